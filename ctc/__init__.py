@@ -1,0 +1,1 @@
+"""The railway: occupancy, signals, interlocking, crossings and the dispatcher's display."""

@@ -1,0 +1,1 @@
+"""The instrument panel, driver aids and risk gauge."""

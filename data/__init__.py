@@ -1,0 +1,1 @@
+"""The shipped routes, trains, signalling systems, scenarios, studies and risk models."""

@@ -1,0 +1,1 @@
+"""The messages, and carrying them over UDP."""

@@ -1,0 +1,1 @@
+"""The risk mathematics on plain arrays."""

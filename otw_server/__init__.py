@@ -1,0 +1,1 @@
+"""The out-the-window view."""

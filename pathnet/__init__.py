@@ -1,0 +1,1 @@
+"""Making routes: build, check, import and edit."""

@@ -1,0 +1,1 @@
+"""The railsim command. Heavy libraries are imported only inside the command that needs them."""

@@ -1,0 +1,66 @@
+"""The command's entry point: gathers the subcommands and turns errors into exit statuses."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from libdb.errors import InputError
+from railsim.cli import (
+    batch,
+    doctor,
+    export,
+    methods,
+    profile,
+    replay,
+    report,
+    risk,
+    route,
+    run,
+    score,
+    study,
+    timetable,
+    workstations,
+)
+from railsim.cli.output import say, show
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for module in (run, replay, score, report, export, batch, profile, doctor, workstations):
+    app.add_typer(module.commands)
+
+risk.commands.add_typer(methods.commands)
+app.add_typer(risk.commands, name="risk", help="Fit and check risk models; other views of safety.")
+app.add_typer(study.commands, name="study", help="Plan, pilot and run an experiment.")
+app.add_typer(route.commands, name="route", help="Import, check, build and edit routes.")
+app.add_typer(timetable.commands, name="timetable", help="Import, check and make timetables.")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        show(f"railsim {version('railsim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _railsim(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """A high-speed rail simulator with live risk monitoring.
+
+    Example: railsim run demo
+    """
+
+
+def main() -> None:
+    try:
+        app(prog_name="railsim")
+    except InputError as error:
+        say(f"error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        sys.exit(2)

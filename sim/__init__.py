@@ -1,0 +1,1 @@
+"""One train: motion, control modes, protection, failures, safety state, recorder and drivers."""
