@@ -1,0 +1,60 @@
+"""Getting an OpenGL context, or a plain account of why there is none."""
+
+import os
+import sys
+from typing import Any
+
+import pyglet
+from pyglet import gl
+
+from libdb.errors import InputError
+
+_LINUX_REMEDY = (
+    "Install Mesa (Debian, Ubuntu: sudo apt install libgl1 libegl1 libgl1-mesa-dri; "
+    "Fedora: sudo dnf install mesa-libGL mesa-libEGL mesa-dri-drivers)."
+)
+GRAPHICS_REMEDY = (
+    _LINUX_REMEDY if sys.platform == "linux" else "Install the graphics card's own driver."
+)
+SCREEN_REMEDY = "Run railsim from a desktop, or without windows: railsim run --headless."
+_SOFTWARE = ("llvmpipe", "softpipe", "swrast", "software", "basic render")
+
+
+def has_screen() -> bool:
+    """Whether there is a desktop to try. Only opening a window proves that it answers."""
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
+
+
+def screen() -> Any:
+    """pyglet's default screen."""
+    if not has_screen():
+        raise InputError("screen", f"there is none (DISPLAY is not set). {SCREEN_REMEDY}")
+    try:
+        return pyglet.display.get_display().get_default_screen()
+    except Exception as error:  # Each platform and missing library raises a kind of its own.
+        raise InputError("screen", f"it cannot be opened ({error}). {SCREEN_REMEDY}") from error
+
+
+def open_context(**window_options: object) -> Any:
+    """A pyglet window with OpenGL 3.3 and a depth buffer, made current."""
+    try:
+        config = gl.Config(major_version=3, minor_version=3, depth_size=24, double_buffer=True)
+        window = pyglet.window.Window(config=config, **window_options)
+        window.switch_to()
+    except Exception as error:  # As above.
+        reason = str(error) or type(error).__name__
+        raise InputError(
+            "graphics",
+            f"OpenGL 3.3 is not available ({reason}). {GRAPHICS_REMEDY} "
+            "railsim doctor checks the result.",
+        ) from error
+    return window
+
+
+def renderer_name() -> str:
+    return str(gl.current_context.get_info().get_renderer())
+
+
+def is_software() -> bool:
+    """Whether the current context draws with the processor."""
+    return any(word in renderer_name().lower() for word in _SOFTWARE)

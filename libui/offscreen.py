@@ -1,0 +1,51 @@
+"""Pictures of a display with no screen: through EGL on Linux, a hidden window elsewhere."""
+
+import ctypes
+import sys
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyglet
+from numpy.typing import NDArray
+from PIL import Image
+from pyglet import gl
+
+from libui.display import Display
+from libui.graphics import open_context
+from libui.layer import Layer
+
+Picture = NDArray[np.uint8]
+
+
+@cache
+def _hidden_window() -> Any:
+    if sys.platform == "linux" and "pyglet.gl" not in sys.modules:
+        pyglet.options.headless = True
+    return open_context(width=16, height=16, visible=False)
+
+
+def ensure_context() -> None:
+    """Make sure of an OpenGL context: the open window's if there is one."""
+    if "pyglet.gl" not in sys.modules or gl.current_context is None:
+        _hidden_window().switch_to()
+
+
+def render(display: Display, width: int = 1280, height: int = 720) -> Picture:
+    """The display as it stands, as rows of red, green and blue from the top."""
+    ensure_context()
+    pixels = np.empty((height, width, 4), np.uint8)
+    layer = Layer(depth=True)
+    with layer.target(width, height) as viewport:
+        gl.glClearColor(0, 0, 0, 1)
+        gl.glClear(gl.GL_COLOR_BUFFER_BIT | gl.GL_DEPTH_BUFFER_BIT)
+        display.draw(viewport)
+        address = pixels.ctypes.data_as(ctypes.c_void_p)
+        gl.glReadPixels(0, 0, width, height, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, address)
+    layer.release()
+    return np.ascontiguousarray(pixels[::-1, :, :3])
+
+
+def save_png(picture: Picture, path: Path | str) -> None:
+    Image.fromarray(picture).save(path, "PNG")
