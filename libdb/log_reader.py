@@ -1,0 +1,75 @@
+"""Reading a session log."""
+
+import math
+import warnings
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Final, NamedTuple
+from urllib.parse import unquote
+
+from libdb.errors import InputError
+from libdb.log import HEADER
+
+LONGEST_ROW: Final = 1 << 20
+
+
+class TornLogWarning(UserWarning):
+    """A log's last line was cut short, as by a power failure."""
+
+
+class Row(NamedTuple):
+    time_s: float
+    event: str
+    position_m: float | None  # The train's odometer.
+    speed_kmh: float | None
+    value: float | None
+    detail: str
+    line: int = 0
+
+    @property
+    def fields(self) -> dict[str, str]:
+        pairs = (pair.partition("=") for pair in self.detail.split("|") if pair)
+        return {key: unquote(text) if "%" in text else text for key, _, text in pairs}
+
+
+def parse_row(text: str, line: int = 0, place: object = "log") -> Row:
+    cells = text.rstrip("\r\n").split("\t")
+    try:
+        time_s, event, position_m, speed_kmh, value, detail = cells
+        numbers = [float(cell) if cell else None for cell in (position_m, speed_kmh, value)]
+        row = Row(float(time_s), event, numbers[0], numbers[1], numbers[2], detail, line)
+        if 0.0 <= row.time_s < math.inf:
+            return row
+    except ValueError:
+        pass
+    raise InputError(
+        f"{place}, line {line}",
+        f"expected the six columns of a session log, found {text.rstrip()[:80]!r}",
+    )
+
+
+def read_lines(path: Path) -> Iterator[tuple[int, str]]:
+    """Each whole line after the header, with its number. A torn last one gives a warning."""
+    with path.open("rb") as file:
+        for number, raw in enumerate(iter(lambda: file.readline(LONGEST_ROW), b""), 1):
+            if not raw.endswith(b"\n"):
+                if file.read(1):
+                    raise InputError(f"{path}, line {number}", "the line is too long for a log's")
+                warnings.warn(f"{path}: ignoring the torn last line, {number}", TornLogWarning, 2)
+                return
+            try:
+                text = raw.decode().removesuffix("\n").removesuffix("\r") + "\n"
+            except UnicodeDecodeError:
+                raise InputError(f"{path}, line {number}", "it is not UTF-8 text") from None
+            if number > 1:
+                yield number, text
+            elif text.removeprefix("\ufeff") != HEADER:
+                raise InputError(f"{path}, line 1", "it does not have a session log's header")
+
+
+def read_log(path: Path, events: Collection[str] | None = None) -> Iterator[Row]:
+    """The rows in order, streamed. Naming the events wanted makes it much faster."""
+    for number, text in read_lines(path):
+        start = text.find("\t") + 1
+        if events is None or not start or text[start : text.find("\t", start)] in events:
+            yield parse_row(text, number, path)

@@ -1,0 +1,60 @@
+"""A scenario as resolved: every name looked up, every default filled in, every train placed."""
+
+from typing import Literal
+
+from libdb.conditions import ConditionSet
+from libdb.network import Place
+from libdb.reading import Schema
+from libdb.settings import DriverParameters, Settings
+from libdb.signalling import Signalling
+from libdb.stock import Stock
+from libdb.vocabulary import Action, DriverKind, Mode
+
+
+class Call(Schema):
+    """Times are in seconds from the session's start, and None where the timetable gives none."""
+
+    station: int
+    arrival_s: float | None = None
+    departure_s: float | None = None
+    reverse: bool = False
+
+
+class TrainPlan(Schema):
+    id: str
+    stock: Stock
+    driver: DriverKind
+    mode: Mode = Mode.MANUAL  # The most automatic mode that a simulated driver will use.
+    manned: bool = False  # Whether it is a participant's train, whoever drives it this time.
+    start: Place
+    calls: list[Call]
+
+
+class Cue(Schema):
+    """A command that the scenario gives by itself, once every trigger that is set has been met."""
+
+    action: Action
+    target: str
+    value: float = 0.0
+    train: str = ""
+    at_s: float = 0.0
+    at_m: float = 0.0  # Of the train's odometer.
+    within_m: float | None = None  # Of a train's coming to the crossing.
+
+
+class Plan(Schema):
+    format: Literal[1] = 1
+    scenario: str
+    seed: int
+    clock_s: float = 0.0  # The time of day at the start, in seconds after midnight.
+    settings: Settings
+    signalling: Signalling
+    trains: list[TrainPlan]
+    cues: list[Cue]
+    simulated_driver: DriverParameters
+    conditions: ConditionSet
+    horizon_s: float | None  # None if the risk model gives no p_horizon.
+    fitted_on: str  # One line on where the risk model comes from.
+
+    def train(self, train_id: str) -> TrainPlan:
+        return next(train for train in self.trains if train.id == train_id)

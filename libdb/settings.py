@@ -1,0 +1,134 @@
+"""The sections of a scenario that the programs read as they are. Defaults live here alone."""
+
+from enum import StrEnum
+from typing import Literal, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from libdb.reading import Schema
+from libdb.vocabulary import Failure, Mode
+from libdb.weather import Weather
+
+
+class Aid(StrEnum):
+    BASIC = "basic"
+    PREVIEW = "preview"
+    PREDICTOR = "predictor"
+    ADVISOR = "advisor"
+
+
+class CabSettings(Schema):
+    modes: list[Mode] = Field(default_factory=lambda: list(Mode))  # Manual always exists.
+    aid: Aid = Aid.BASIC
+    units: Literal["kmh", "mph"] = "kmh"
+    risk_display: Literal["none", "gauge", "gauge_and_tone"] = "gauge"
+    risk_foresight: bool = False  # Whether the gauge may know of a vehicle that is out of sight.
+    risk_tone_above: float = Field(0.1, gt=0, le=1)  # p_horizon, or 1/M where there is none.
+    show_reliability: bool = False
+    reliability_warning: bool = False
+    reliability_takeover: bool = False
+
+
+class ViewSettings(Schema):
+    look: Literal["day", "dusk", "night", "classic"] = "day"
+    sight_m: float = Field(2000.0, ge=50, le=5000)  # In dry weather.
+    field_of_view_deg: float = Field(50.0, ge=10, le=140)  # Horizontal.
+    screen_width_m: PositiveFloat | None = None  # These two together set the field of view.
+    viewing_distance_m: PositiveFloat | None = None
+
+    @model_validator(mode="after")
+    def _both_or_neither(self) -> Self:
+        if (self.screen_width_m is None) != (self.viewing_distance_m is None):
+            raise ValueError("screen_width_m and viewing_distance_m go together")
+        return self
+
+
+class WeatherSettings(Schema):
+    kind: Weather | None = None  # Over the whole railway; None leaves each segment's own.
+    temperature_c: float = Field(15.0, ge=-60, le=60)
+
+
+class Margin(Schema):
+    """Km/h over the permitted speed: `low_kmh` up to one speed, rising to `high_kmh` at another."""
+
+    low_kmh: PositiveFloat
+    high_kmh: PositiveFloat
+    rises_from_kmh: NonNegativeFloat = 110.0
+    rises_to_kmh: PositiveFloat = 210.0
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.high_kmh < self.low_kmh or self.rises_to_kmh <= self.rises_from_kmh:
+            raise ValueError("a margin may only rise with speed")
+        return self
+
+
+class ProtectionSettings(Schema):
+    atp: bool = True
+    warning: Margin = Margin(low_kmh=4, high_kmh=5, rises_to_kmh=140)
+    service: Margin = Margin(low_kmh=5.5, high_kmh=10)
+    emergency: Margin = Margin(low_kmh=7.5, high_kmh=15)
+    acknowledge_s: PositiveFloat = 8.0
+    on_sight_kmh: PositiveFloat = 30.0  # The limit after passing a signal at stop.
+    alerter: bool = True
+    alerter_light_s: PositiveFloat = 60.0  # Of doing nothing, while moving.
+    alerter_sound_s: PositiveFloat = 5.0  # After the light.
+    alerter_penalty_s: PositiveFloat = 10.0  # After the sound.
+    programmed_stop_max_kmh: PositiveFloat = 165.0
+    derailment_ms2: PositiveFloat = 3.5  # Of unbalanced lateral acceleration.
+
+
+class FailureSettings(Schema):
+    per_hour: dict[Failure, NonNegativeFloat] = Field(default_factory=dict)  # While moving.
+    duration_s: PositiveFloat = 120.0  # An unanswered failure then mends, and counts as missed.
+
+
+class CrossingSettings(Schema):
+    warning_s: float = Field(30.0, ge=20)
+    gates_after_s: PositiveFloat = 3.0
+    gate_travel_s: PositiveFloat = 10.0
+    stuck_chance: float = Field(0.0, ge=0, le=1)  # For each approach of a train.
+    stuck_within_m: tuple[PositiveFloat, PositiveFloat] = (600.0, 3000.0)  # Of the train.
+    stuck_for_s: tuple[PositiveFloat, PositiveFloat] = (40.0, 120.0)
+    runner_chance: float = Field(0.0, ge=0, le=1)
+    detector: bool = False
+
+    @model_validator(mode="after")
+    def _gates_are_down_in_time(self) -> Self:
+        if self.gates_after_s + self.gate_travel_s > self.warning_s - 5:
+            raise ValueError("the gates must be down 5 s before the end of warning_s")
+        return self
+
+
+class Settings(Schema):
+    duration_s: PositiveFloat | None = None  # None: until the trains have finished.
+    after_accident: Literal["end", "continue"] = "end"
+    sample_s: float = Field(0.6, ge=0.02)
+    link_timeout_s: PositiveFloat = 3.0
+    lost_cab: Literal["pause", "brake"] = "pause"
+    dwell_s: NonNegativeFloat = 30.0  # The least time at a station.
+    switch_throw_s: PositiveFloat = 5.0
+    cab: CabSettings = CabSettings()
+    view: ViewSettings = ViewSettings()
+    weather: WeatherSettings = WeatherSettings()
+    protection: ProtectionSettings = ProtectionSettings()
+    failures: FailureSettings = FailureSettings()
+    crossings: CrossingSettings = CrossingSettings()
+
+
+class DriverParameters(Schema):
+    """The simulated driver. No figure here has been validated on people."""
+
+    format: Literal[1] = 1
+    reaction_s: PositiveFloat  # Typical; single reactions run from half of it to three times.
+    spread_between_drivers: float = Field(ge=0, lt=1)
+    lapses_per_hour: NonNegativeFloat
+    lapse_s: PositiveFloat
+    lapse_growth_per_hour: NonNegativeFloat
+    lapse_factor: dict[Mode, PositiveFloat]
+    panel_glance_every_s: PositiveFloat
+    panel_glance_s: PositiveFloat
+    notice_failure_chance: float = Field(gt=0, le=1)  # At each glance.
+    wrong_response_chance: float = Field(ge=0, lt=1)
+    recognition_m: PositiveFloat  # Beyond this, a stuck vehicle takes ever longer to make out.
+    speed_margin_kmh: NonNegativeFloat

@@ -1,0 +1,63 @@
+"""What a display sees of a session, whether that is live, replayed or made up by a test."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Protocol
+
+from libdb.inputs import Inputs
+from libnet.messages import Command, Prompt, RailwayState, TrainMarker, TrainState, Wayside
+
+
+class Phase(StrEnum):
+    WAITING = "waiting"
+    RUNNING = "running"
+    PAUSED = "paused"
+    ENDED = "ended"
+
+
+@dataclass
+class Picture:
+    """The latest of everything. A cab's has its train and wayside, a dispatcher's the railway."""
+
+    phase: Phase = Phase.WAITING
+    reason: str = ""  # Why the session waits, is paused or has ended.
+    stale: bool = False  # Nothing has been heard for too long.
+    speed: float = 1.0  # Session seconds for each real one.
+    train: TrainState | None = None
+    wayside: Wayside = Wayside()
+    neighbours: tuple[TrainMarker, ...] = ()  # Other trains near this one.
+    railway: RailwayState | None = None
+    prompt: Prompt | None = None
+
+
+class Link(Protocol):
+    inputs: Inputs
+    picture: Picture
+
+    def poll(self) -> None:
+        """Bring the picture up to date. Never waits."""
+
+    def now_s(self) -> float:
+        """The session clock."""
+
+    def send(self, command: Command) -> None: ...
+
+
+@dataclass
+class StillLink:
+    """A link to one moment, for pictures."""
+
+    inputs: Inputs
+    picture: Picture
+    time_s: float = 0.0
+    on_command: Callable[[Command], object] = lambda command: None
+
+    def poll(self) -> None:
+        pass
+
+    def now_s(self) -> float:
+        return self.time_s
+
+    def send(self, command: Command) -> None:
+        self.on_command(command)

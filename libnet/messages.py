@@ -1,0 +1,187 @@
+"""What the programs tell each other. Fields may be added, with defaults, but never changed."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from libdb.network import Place
+from libdb.vocabulary import Accident, Action, Alerter, Gates, Mode, Supervision, Vehicle
+from libdb.weather import Weather
+
+
+class Command(NamedTuple):
+    """One request, from a person, a script or a simulated driver. `Action` explains the fields."""
+
+    action: Action
+    value: float = 0.0
+    target: str = ""
+    text: str = ""
+    train: str = ""
+    sender: str = ""
+    at_s: float | None = None  # When the key was pressed or the frame shown, on the session clock.
+
+
+class CrossingState(NamedTuple):
+    crossing: int
+    gates: Gates = Gates.OPEN
+    gates_since_s: float = 0.0
+    vehicle: Vehicle = Vehicle.NONE
+    vehicle_since_s: float = 0.0
+
+
+class Wayside(NamedTuple):
+    """From the CTC to a train: the railway within its look-ahead. Sent anew when it changes."""
+
+    admitted: bool = False  # Whether the train is on the railway yet, or still.
+    aspects: tuple[tuple[int, int], ...] = ()  # (signal, aspect). 0 is stop, as is any not listed.
+    switches: tuple[tuple[int, int], ...] = ()  # (connection, position).
+    crossings: tuple[CrossingState, ...] = ()  # Those not listed are open and clear.
+    weather: Weather | None = None  # None for the route's own.
+    temperature_c: float = 15.0
+    collisions: int = 0  # How many times this train has hit, or been hit by, another.
+
+
+class TrainReport(NamedTuple):
+    """From a train to the CTC: each second while it moves, and at once when more changes."""
+
+    train: str
+    tick: int
+    front: Place
+    rear: Place  # Its direction is the train's.
+    speed_ms: float
+    blocks: tuple[int, ...]  # Those it stands in or fouls, rear first, as exit signals.
+    next_call: int
+    finished: bool = False
+    accidents: int = 0
+
+
+class TrainState(NamedTuple):
+    """From a train to its displays: all that they show of it."""
+
+    train: str
+    time_s: float
+    road: int
+    offset_m: float
+    direction: int
+    odometer_m: float = 0.0
+    speed_ms: float = 0.0
+    acceleration_ms2: float = 0.0
+    on_railway: bool = True
+
+    lever: float = 0.0  # As the driver set it.
+    demand: float = 0.0  # As applied, after automation and protection; on the lever's scale.
+    traction: float = 0.0  # Motion's own three, from which the predictor starts.
+    brake_ms2: float = 0.0
+    emergency: bool = False
+    mode: Mode = Mode.MANUAL
+    set_speed_ms: float = 0.0  # What automation aims at.
+    doors_open: bool = False
+    horn: bool = False
+
+    aspect: int = 0  # This block's, as an index into the signalling system's aspects.
+    next_aspect: int = 0
+    limit_ms: float = 0.0  # The lower of the civil and signal limits here.
+    permitted_ms: float = 0.0  # The same, lowered by the braking curves.
+    target_ms: float = 0.0  # The next lower limit or stop, if target_m is not None.
+    target_m: float | None = None
+    supervision: Supervision = Supervision.NORMAL
+    acknowledge_due: bool = False  # A more restrictive aspect is sounding.
+    alerter: Alerter = Alerter.QUIET
+    braking_reason: str = ""  # Why the train brakes, and how to release it.
+    notice: str = ""  # For a few seconds: why a command was refused, and the like.
+    detector_alarm: bool = False  # A crossing ahead reports a stuck vehicle.
+
+    brake_pressure_bar: float = 9.0  # Reservoir: 9 when sound, falling to 5.
+    bearing_c: float = 40.0  # Up to 70 when sound, rising to 130.
+    line_voltage_v: float = 25_000.0
+    motor_currents_a: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)  # 1,000 at greatest effort.
+    traction_health: float = 1.0
+    brake_health: float = 1.0
+
+    next_call: int = 0  # Into the train's calls: the one it stands at or is bound for.
+    at_station: bool = False
+    station_m: float | None = None  # To the next call's mark, once within the look-ahead.
+    lateness_s: float | None = None
+    finished: bool = False
+
+    weather: Weather = Weather.DRY
+    sight_m: float = 2000.0
+    stimuli: tuple[str, ...] = ()  # "vehicle:N" and "signal:N" for the view, "failure:N" the panel.
+
+    safety_state: int = 0  # The true one, for the experimenter. Never show it in the cab.
+    risk_per_s: float | None = None  # 1/M of the true state; None where there is no data.
+    p_horizon: float | None = None
+    gauge_state: int = 0  # The state as far as the driver may know it, with its two figures.
+    gauge_risk_per_s: float | None = None
+    gauge_p_horizon: float | None = None
+    reliability: int = 0  # The driver-reliability score.
+    reliability_warning: bool = False
+    taken_over: bool = False
+
+    accident: Accident | None = None  # Until the emergency brake is released.
+    energy_kwh: float = 0.0
+    max_overspeed_ms: float = 0.0
+
+
+class TrainMarker(NamedTuple):
+    """A train as others see it: on a map, or out of the window."""
+
+    train: str
+    time_s: float
+    front: Place
+    rear: Place
+    speed_ms: float
+    lateness_s: float | None = None
+    risk_per_s: float | None = None
+    p_horizon: float | None = None
+    reliability: int = 0
+    silent: bool = False
+
+
+class SwitchState(NamedTuple):
+    connection: int
+    position: int
+    moving: bool = False
+    locked_for: str = ""
+
+
+class Refusal(NamedTuple):
+    time_s: float
+    sender: str
+    reason: str
+
+
+class RailwayState(NamedTuple):
+    """From the CTC to dispatchers and consoles."""
+
+    time_s: float
+    aspects: tuple[int, ...]  # By signal.
+    held: tuple[int, ...] = ()  # Signals that a dispatcher holds at stop.
+    occupied: tuple[int, ...] = ()  # Blocks.
+    traffic: tuple[int, ...] = ()  # By road: the direction that it is reserved in, or 0.
+    switches: tuple[SwitchState, ...] = ()
+    crossings: tuple[CrossingState, ...] = ()
+    trains: tuple[TrainMarker, ...] = ()
+    refusals: tuple[Refusal, ...] = ()  # The last few.
+    weather: Weather | None = None
+
+
+class PromptKind(StrEnum):
+    TEXT = "text"  # Read, then go on.
+    CHOICE = "choice"
+    NUMBER = "number"
+    SCALE = "scale"
+
+
+class Prompt(NamedTuple):
+    """Blanks a participant's displays and asks something. The reply is an ANSWER command."""
+
+    id: str
+    kind: PromptKind
+    title: str
+    text: str = ""
+    choices: tuple[str, ...] = ()  # For a scale, the labels spread along it.
+    low: float = 0.0
+    high: float = 0.0
+    step: float = 1.0
+    unit: str = ""
+    wait_s: float = 0.0  # How long before it can be answered, as for a break.
