@@ -1,0 +1,8 @@
+"""Safety-state models for railsim: their files, and fitting them to sessions and tables.
+
+Importing this package is light. The modules that fit and validate bring in NumPy and SciPy.
+"""
+
+from railsim.risk.model_file import TrainModel, load_model
+
+__all__ = ["TrainModel", "load_model"]
