@@ -1,0 +1,45 @@
+"""The look that every chart shares. The colours stay apart for colour-blind readers."""
+
+from typing import Any, Final
+
+SERIES: Final = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#7a5c00", "#5d4b9c")
+INK: Final = "#1c2530"
+MUTED: Final = "#667385"
+FAINT: Final = "#dde2e9"
+DANGER: Final = "#c8321e"
+WIDTH_IN: Final = 9.0
+
+RC: Final[dict[Any, Any]] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": MUTED,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": f"cycler(color={list(SERIES)})".replace("#", ""),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9.5,
+    "font.size": 9,
+    "grid.color": FAINT,
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "svg.hashsalt": "railsim",
+    "text.color": INK,
+    "xtick.color": MUTED,
+    "xtick.labelcolor": INK,
+    "ytick.color": MUTED,
+    "ytick.labelcolor": INK,
+}
+
+
+def colour(index: int) -> str:
+    return SERIES[index % len(SERIES)]
+
+
+def literal(text: str) -> str:
+    """A user's text as a label: matplotlib takes $ for mathematics, and hides a leading _."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
