@@ -1,0 +1,181 @@
+"""Checking plain data against a schema, and saying what is wrong in a user's terms."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Final, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from libdb.errors import InputError, suggest
+from libdb.reading.text import shown
+
+Key = str | int
+Model = TypeVar("Model", bound=BaseModel)
+_Fault = tuple[tuple[Key, ...], str]
+
+_MOST_FAULTS: Final = 10
+_EXPECTED: Final = {
+    "bool": "true or false",
+    "dict": "a table of keys and values",
+    "float": "a number",
+    "int": "a whole number",
+    "list": "a list",
+    "model": "a table of keys and values",
+    "tuple": "a list",
+}
+
+
+class Schema(BaseModel):
+    """The base of everything read from a user's file."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+
+def key_path(keys: Sequence[Key]) -> str:
+    """Such as `trains[2].id`. People count entries from 1."""
+    parts = (
+        f"[{key + 1}]" if isinstance(key, int) else f".{key if key.isprintable() else shown(key)}"
+        for key in keys
+    )
+    return "".join(parts).removeprefix(".")
+
+
+def validate(data: object, model: type[Model], place: object) -> Model:
+    """`place` names where the data came from, or is a function from keys to their place."""
+    where: Callable[..., object] = (
+        place if callable(place) else lambda *keys: f"{place}, {key_path(keys)}" if keys else place
+    )
+    _refuse_newer(data, model, where)
+    try:
+        checked = model.model_validate(data)
+    except ValidationError as error:
+        faults = _faults(error.errors(include_url=False)[:1000], data, model)
+    else:
+        faults = list(_truths_taken_as_numbers(data, checked, ()))
+        if not faults:
+            return checked
+    (keys, cause), *others = faults
+    lines = [cause, *(f"{where(*keys)}: {cause}" for keys, cause in others[: _MOST_FAULTS - 1])]
+    if len(faults) > _MOST_FAULTS:
+        lines.append("There are more mistakes after these.")
+    raise InputError(where(*keys), "\n".join(lines))
+
+
+def _refuse_newer(data: object, model: type[BaseModel], where: Callable[..., object]) -> None:
+    field = model.model_fields.get("format")
+    if field is None or not isinstance(data, dict):
+        return
+    known = [n for n in (*get_args(field.annotation), field.default) if isinstance(n, int)]
+    found = data.get("format")
+    if known and isinstance(found, int) and found > max(known):
+        raise InputError(
+            where("format"),
+            f"this is format {found}, from a newer railsim; this one reads up to "
+            f"format {max(known)}. Upgrade railsim.",
+        )
+
+
+def _faults(errors: list[ErrorDetails], data: object, model: type[BaseModel]) -> list[_Fault]:
+    """One for each place. An unknown key comes first: it often explains a missing one."""
+    faults: dict[tuple[Key, ...], str] = {}
+    for error in sorted(errors, key=lambda error: error["type"] != "extra_forbidden"):
+        keys = _keys_in(data, error)
+        if error["type"] == "extra_forbidden":
+            faults.setdefault(keys, _unknown_key(model, keys))
+        else:
+            faults.setdefault(keys, _cause(error))
+    return list(faults.items())
+
+
+def _keys_in(data: Any, error: ErrorDetails) -> tuple[Key, ...]:
+    """pydantic's location, without the names that it gives to the branches of a union."""
+    keys = []
+    for key in error["loc"]:
+        in_list = isinstance(data, list | tuple) and isinstance(key, int) and key < len(data)
+        if in_list or (isinstance(data, dict) and key in data):
+            keys.append(key)
+            data = data[key]
+    if error["type"] == "missing":
+        keys.append(error["loc"][-1])
+    return tuple(keys)
+
+
+def _cause(error: ErrorDetails) -> str:
+    kind, found, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "missing":
+        return "this is required, but missing"
+    if kind in ("value_error", "assertion_error"):
+        return str(context["error"])
+    if kind == "union_tag_not_found":
+        return f"{context['discriminator']} is required, but missing"
+    if kind in ("enum", "literal_error", "union_tag_invalid"):
+        found = context.get("tag", found)
+        choices = context.get("expected") or context["expected_tags"]
+        hint = suggest(str(found)[:100], re.findall(r"'([^']*)'", choices))
+        cause = f"found {shown(found)}, expected {choices}"
+        return f"{cause}. {hint}" if hint.startswith("Did") else cause
+    return f"found {shown(found)}, expected {_expected(error)}"
+
+
+def _expected(error: ErrorDetails) -> str:
+    kind, context = error["type"], error.get("ctx", {})
+    if kind == "too_short":
+        return f"at least {context['min_length']}"
+    if kind == "too_long":
+        return f"at most {context['max_length']}"
+    if kind == "string_type":
+        return "text"
+    if kind.startswith(("greater_than", "less_than")):
+        return error["msg"].replace("Input should be", "a value")
+    plain = re.sub(r"^\w+ should (be |have )?", "", error["msg"]).replace("match ", "text of the ")
+    return _EXPECTED.get(kind.partition("_")[0], plain)
+
+
+def _unknown_key(model: type[BaseModel], keys: tuple[Key, ...]) -> str:
+    models = [model]
+    for key in keys[:-1]:
+        inner = [
+            nested
+            for outer in models
+            for name, field in outer.model_fields.items()
+            if key in (name, field.alias)
+            for nested in _models_in(field.annotation)
+        ]
+        models = inner or models
+    known = [field.alias or name for each in models for name, field in each.model_fields.items()]
+    if len(keys) > 1 and keys[-1] in model.model_fields:
+        return "unknown key here. It belongs at the top level, above the first [section]."
+    return f"unknown key. {suggest(str(keys[-1])[:100], known)}"
+
+
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    arguments = get_args(annotation)
+    if not arguments and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in arguments:
+        yield from _models_in(argument)
+
+
+def _truths_taken_as_numbers(
+    given: object, checked: object, keys: tuple[Key, ...]
+) -> Iterator[_Fault]:
+    """pydantic reads `true` as 1, which is never what `duration_s = true` meant."""
+    if isinstance(given, bool):
+        if type(checked) in (int, float):
+            yield keys, f"found {shown(given)}, expected a number"
+    elif isinstance(given, dict):
+        values = vars(checked) if isinstance(checked, BaseModel) else checked
+        if isinstance(values, dict):
+            for key, value in given.items():
+                yield from _truths_taken_as_numbers(value, values.get(key), (*keys, key))
+    elif isinstance(given, list) and isinstance(checked, list | tuple):
+        for index, (value, taken) in enumerate(zip(given, checked, strict=False)):
+            if isinstance(value, bool | dict | list):
+                yield from _truths_taken_as_numbers(value, taken, (*keys, index))
