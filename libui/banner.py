@@ -1,8 +1,20 @@
 """The banner that keeps stale data from passing for live."""
 
+from libnet.link import Phase, Picture
 from libui import palette
 from libui.canvas import Box, Canvas
 from libui.display import Viewport
+
+_HEADLINES = {Phase.WAITING: "Waiting to start", Phase.PAUSED: "Paused", Phase.ENDED: "Ended"}
+
+
+def link_banner(picture: Picture) -> str | None:
+    """What to say across a display whose picture is not live."""
+    if picture.stale and picture.phase is not Phase.ENDED:
+        return "Link lost: this picture is not live\nCheck the network, and the other workstations."
+    if picture.phase is Phase.RUNNING:
+        return None
+    return f"{_HEADLINES[picture.phase]}\n{picture.reason}"
 
 
 def draw_banner(viewport: Viewport, text: str) -> None:
