@@ -1,0 +1,109 @@
+"""The scores. Their field names are the keys of `railsim score --json`; None is unknown."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class StopScore:
+    station: str
+    at_s: float
+    error_m: float | None  # Past the mark. None if the train ran through.
+    delay_s: float | None
+
+
+@dataclass(frozen=True)
+class FailureScore:
+    kind: str
+    at_s: float
+    response_s: float | None  # To the first response, right or wrong.
+    correct: bool | None  # Of the first response. None if the session ended before any was due.
+    corrected_s: float | None  # To the right response.
+    missed: bool
+
+
+@dataclass(frozen=True)
+class VehicleScore:
+    crossing: str
+    at_s: float
+    distance_m: float | None
+    speed_kmh: float | None
+    response_s: float | None
+    already_braking: bool
+    collided: bool
+
+
+@dataclass(frozen=True)
+class AccidentScore:
+    kind: str
+    at_s: float
+    speed_kmh: float | None
+
+
+@dataclass(frozen=True)
+class PenaltyScore:
+    cause: str
+    at_s: float
+
+
+@dataclass(frozen=True)
+class RiskScore:
+    peak: float
+    average: float
+    cumulative: float
+    peak_p_horizon: float | None
+    expected_accidents: float | None
+
+
+@dataclass(frozen=True)
+class ComfortScore:
+    """Along the track, while the train moves."""
+
+    rms_acceleration_ms2: float | None
+    peak_deceleration_ms2: float | None
+    rms_jerk_ms3: float | None
+
+
+@dataclass(frozen=True)
+class TrainScore:
+    id: str
+    driver: str
+    distance_m: float
+    running_time_s: float
+    energy_kwh: float
+    max_overspeed_kmh: float
+    overspeed_s: float
+    penalty_brakes: int
+    emergency_brakes: int  # The driver's own.
+    false_responses: int  # To a failure, when there was none.
+    stops: list[StopScore]
+    failures: list[FailureScore]
+    vehicles: list[VehicleScore]
+    penalties: list[PenaltyScore]
+    accidents: list[AccidentScore]
+    comfort: ComfortScore
+    risk: RiskScore
+
+
+@dataclass(frozen=True)
+class DispatcherScore:
+    id: str
+    actions: int
+    refusals: int
+    delay_s: float
+
+
+@dataclass(frozen=True)
+class SessionScore:
+    session: str
+    status: str
+    participant: str
+    condition: str
+    simulated_s: float
+    ticks: int
+    timing_problems: list[str]
+    trains: list[TrainScore]
+    dispatchers: list[DispatcherScore]
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)

@@ -1,0 +1,37 @@
+"""A whole session's score."""
+
+from libdb.units import ticks
+from railsim.hosting.timing import timing_faults
+from railsim.risk import load_model
+from railsim.scoring import train
+from railsim.scoring.dispatcher import score_dispatchers
+from railsim.scoring.results import SessionScore
+from railsim.session.folder import Session
+
+
+def score_session(session: Session) -> SessionScore:
+    """Streams each log once. It also scores a session that was cut short."""
+    plan, meta = session.inputs.plan, session.meta
+    table = load_model(session.inputs.model_path).table
+    trains = [
+        train.score_train(
+            train_id,
+            plan.train(train_id).driver,
+            session.rows(train_id, train.EVENTS),
+            table,
+            session.log_path(train_id),
+        )
+        for train_id in session.train_ids
+    ]
+    simulated_s = session.simulated_s
+    return SessionScore(
+        session=str(session.folder),
+        status=session.status,
+        participant=meta.participant,
+        condition=meta.condition,
+        simulated_s=simulated_s,
+        ticks=ticks(simulated_s),
+        timing_problems=timing_faults(meta.timing),
+        trains=trains,
+        dispatchers=score_dispatchers(session),
+    )

@@ -1,0 +1,93 @@
+"""Scores in words, for a terminal."""
+
+from collections.abc import Iterator
+
+from railsim.scoring.results import FailureScore, SessionScore, StopScore, TrainScore, VehicleScore
+
+DRIVERS = {"human": "human driver", "simulated": "simulated driver", "autopilot": "autopilot"}
+
+
+def clock(time_s: float) -> str:
+    minutes, seconds = divmod(int(time_s), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def describe_session(score: SessionScore) -> Iterator[str]:
+    who = [f"participant {score.participant}"] if score.participant else []
+    who += [f"condition {score.condition}"] if score.condition else []
+    yield f"Session {score.session}: " + ", ".join([score.status, clock(score.simulated_s), *who])
+    for problem in score.timing_problems:
+        yield f"Poor timing: {problem}"
+    for train in score.trains:
+        yield ""
+        yield from _describe_train(train)
+    for dispatcher in score.dispatchers:
+        yield (
+            f"\nDispatcher {dispatcher.id}: {dispatcher.actions} actions, "
+            f"{dispatcher.refusals} refused; trains kept waiting {dispatcher.delay_s:.0f} s"
+        )
+
+
+def _describe_train(train: TrainScore) -> Iterator[str]:
+    yield f"Train {train.id} ({DRIVERS[train.driver]})"
+    yield (
+        f"  Run        {train.distance_m / 1000:.1f} km in {clock(train.running_time_s)}, "
+        f"{train.energy_kwh:,.0f} kWh"
+    )
+    yield (
+        f"  Safety     accidents {len(train.accidents)}, penalty brakes {train.penalty_brakes}, "
+        f"most overspeed {train.max_overspeed_kmh:.1f} km/h"
+    )
+    risk, comfort = train.risk, train.comfort
+    yield (
+        f"  Risk, 1/M  peak {risk.peak:.2e}/s, average {risk.average:.2e}/s, "
+        f"cumulative {risk.cumulative:.3g}"
+    )
+    if comfort.rms_acceleration_ms2 is not None:
+        yield (
+            f"  Comfort    {comfort.rms_acceleration_ms2:.2f} m/s² RMS, "
+            f"hardest braking {comfort.peak_deceleration_ms2:.2f} m/s²"
+        )
+    events = [
+        *((stop.at_s, _stop(stop)) for stop in train.stops),
+        *((failure.at_s, _failure(failure)) for failure in train.failures),
+        *((vehicle.at_s, _vehicle(vehicle)) for vehicle in train.vehicles),
+        *((brake.at_s, f"Penalty brake: {_words(brake.cause)}") for brake in train.penalties),
+        *((crash.at_s, f"ACCIDENT: {_words(crash.kind)}") for crash in train.accidents),
+    ]
+    for time_s, text in sorted(events, key=lambda event: event[0]):
+        yield f"  {clock(time_s):<9}  {text}"
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _stop(stop: StopScore) -> str:
+    if stop.error_m is None:
+        return f"Ran through {stop.station}"
+    side = "past" if stop.error_m > 0 else "short of"
+    text = f"Stopped at {stop.station}, {abs(stop.error_m):.2f} m {side} the mark"
+    if stop.delay_s is None:
+        return text
+    return f"{text}, {abs(stop.delay_s):.0f} s {'late' if stop.delay_s > 0 else 'early'}"
+
+
+def _failure(failure: FailureScore) -> str:
+    if failure.response_s is None:
+        outcome = "missed" if failure.missed else "still unanswered at the end"
+    else:
+        outcome = (
+            f"{'right' if failure.correct else 'wrong'} response in {failure.response_s:.3f} s"
+        )
+        if not failure.correct and failure.corrected_s is not None:
+            outcome += f", put right in {failure.corrected_s:.3f} s"
+    return f"{failure.kind.capitalize()} failure: {outcome}"
+
+
+def _vehicle(vehicle: VehicleScore) -> str:
+    if vehicle.response_s is None:
+        outcome = "already braking" if vehicle.already_braking else "the driver did not brake"
+    else:
+        outcome = f"braked {'harder ' * vehicle.already_braking}in {vehicle.response_s:.3f} s"
+    return f"Vehicle stuck at {vehicle.crossing}, {vehicle.distance_m or 0:.0f} m ahead: {outcome}"

@@ -1,0 +1,117 @@
+"""One train's score, in a single pass over its log."""
+
+from collections.abc import Iterable
+
+from libdb.errors import InputError
+from libdb.log import Event
+from libdb.log_reader import Row
+from libdb.units import KMH_PER_MS
+from libdb.vocabulary import Penalty
+from librisk.live import LiveRisk, RiskTable
+from railsim.scoring.responses import Responses
+from railsim.scoring.results import AccidentScore, PenaltyScore, RiskScore, StopScore, TrainScore
+from railsim.scoring.ride import Ride, sampled
+
+EVENTS = Responses.EVENTS | {
+    Event.SAMPLE, Event.SAFETY_STATE, Event.PENALTY, Event.STOP, Event.DEPARTURE, Event.HASH,
+    Event.END,
+}  # fmt: skip
+
+
+def score_train(
+    train_id: str, driver: str, rows: Iterable[Row], table: RiskTable, place: object = "log"
+) -> TrainScore:
+    tally = _Tally(table)
+    for row in rows:
+        try:
+            tally.take(row)
+        except (KeyError, ValueError) as error:
+            cause = f"this {row.event} row is damaged ({error})"
+            raise InputError(f"{place}, line {row.line}", cause) from None
+    return tally.score(train_id, driver)
+
+
+class _Tally:
+    def __init__(self, table: RiskTable) -> None:
+        self._ride = Ride()
+        self._responses = Responses()
+        self._risk = LiveRisk(table)
+        self._peak_p_horizon = None if table.horizon_s is None else 0.0
+        self._time_s = self._distance_m = 0.0
+        self._started_s: float | None = None
+        self._emergency_brakes = 0
+        self._stops: list[StopScore] = []
+        self._penalties: list[PenaltyScore] = []
+        self._accidents: list[AccidentScore] = []
+
+    def take(self, row: Row) -> None:
+        if row.time_s < self._time_s:
+            raise ValueError("time runs backwards")
+        self._time_s, self._distance_m = row.time_s, row.position_m or self._distance_m
+        if self._started_s is None and (row.speed_kmh or row.event == Event.DEPARTURE):
+            self._started_s = row.time_s
+        if row.event in Responses.EVENTS:
+            self._responses.take(row)
+        match row.event:
+            case Event.SAMPLE:
+                self._ride.take(row)
+            case Event.SAFETY_STATE:
+                self._enter(row.time_s, int(row.value or 0))
+            case Event.STOP:
+                self._stops.append(_stop_of(row))
+            case Event.PENALTY:
+                self._brake(row.time_s, row.fields["cause"])
+            case Event.ACCIDENT:
+                self._accidents.append(AccidentScore(row.fields["kind"], row.time_s, row.speed_kmh))
+
+    def score(self, train_id: str, driver: str) -> TrainScore:
+        last, risk = self._ride.last, self._risk.reading(self._time_s)
+        return TrainScore(
+            id=train_id,
+            driver=driver,
+            distance_m=self._distance_m,
+            running_time_s=self._running_time_s(),
+            energy_kwh=sampled(last, "energy_kwh"),
+            max_overspeed_kmh=round(sampled(last, "max_overspeed_ms") * KMH_PER_MS, 3),
+            overspeed_s=round(self._ride.overspeed_s, 3),
+            penalty_brakes=len(self._penalties),
+            emergency_brakes=self._emergency_brakes,
+            false_responses=self._responses.false_responses,
+            stops=self._stops,
+            failures=self._responses.failures(),
+            vehicles=self._responses.vehicles(),
+            penalties=self._penalties,
+            accidents=self._accidents,
+            comfort=self._ride.comfort(),
+            risk=RiskScore(
+                risk.peak,
+                risk.average,
+                risk.cumulative,
+                self._peak_p_horizon,
+                risk.expected_failures,
+            ),
+        )
+
+    def _enter(self, time_s: float, state: int) -> None:
+        self._risk.enter(time_s, state)
+        if self._peak_p_horizon is not None and state not in self._risk.table.failures:
+            self._peak_p_horizon = max(self._peak_p_horizon, self._risk.current.p_horizon or 0.0)
+
+    def _brake(self, time_s: float, cause: str) -> None:
+        if cause == Penalty.EMERGENCY:
+            self._emergency_brakes += 1
+        elif cause != Penalty.ACCIDENT:
+            self._penalties.append(PenaltyScore(cause, time_s))
+
+    def _running_time_s(self) -> float:
+        if self._started_s is None:
+            return 0.0
+        arrived = self._stops and sampled(self._ride.last, "finished")
+        return round((self._stops[-1].at_s if arrived else self._time_s) - self._started_s, 3)
+
+
+def _stop_of(row: Row) -> StopScore:
+    fields = row.fields
+    delay = fields.get("delay_s")
+    at_s = float(fields.get("arrival_s") or row.time_s)
+    return StopScore(fields["station"], at_s, row.value, float(delay) if delay else None)
