@@ -13,6 +13,7 @@ from libdb.network import (
     lane_ahead,
     signal_of,
 )
+from libdb.units import GRAVITY_MS2
 from libdb.weather import Weather, grip
 
 # A curve of radius R resists like a rise of this many metres in R.
@@ -50,6 +51,10 @@ class Piece:
         slope = self.gradient + CURVE_RESISTANCE_M * abs(self.curvature_per_m)
         return self.climb_m + along_m * (slope + 0.5 * self.gradient_change_per_m * along_m)
 
+    def lateral_ms2(self, speed_ms: float) -> float:
+        """The size of the curve force that banking leaves unbalanced."""
+        return abs(speed_ms * speed_ms * self.curvature_per_m - GRAVITY_MS2 * self.banking_rad)
+
 
 class Restriction(NamedTuple):
     start_m: float
@@ -62,6 +67,7 @@ class CourseBlock(NamedTuple):
     end_m: float
     signal_m: float
     signal: int
+    back_signal_m: float  # Where the signal for the other direction stands.
 
 
 class Landmark(NamedTuple):
@@ -109,6 +115,13 @@ class Course:
                 leg = candidate
                 break
         return Place(leg.road, (position_m - leg.origin_m) * leg.direction, leg.direction)
+
+    def position_m(self, place: Place) -> float | None:
+        """Where a place lies on the course, if its road is part of it."""
+        for leg in self.legs:
+            if leg.road == place.road:
+                return leg.origin_m + leg.direction * place.offset_m
+        return None
 
     def pieces(self, weather: Weather | None = None, temperature_c: float = 15.0) -> list[Piece]:
         """The geometry in order. A weather, if given, replaces the route's own."""
@@ -162,13 +175,15 @@ class Course:
                 block = self.network.blocks[number]
                 one_m = leg.origin_m + leg.direction * block.start_m
                 other_m = leg.origin_m + leg.direction * block.end_m
-                signal_m = block.up_signal_m if leg.direction == UP else block.down_signal_m
+                up_m = leg.origin_m + leg.direction * block.up_signal_m
+                down_m = leg.origin_m + leg.direction * block.down_signal_m
                 found.append(
                     CourseBlock(
                         min(one_m, other_m),
                         max(one_m, other_m),
-                        leg.origin_m + leg.direction * signal_m,
+                        up_m if leg.direction == UP else down_m,
                         signal_of(number, leg.direction),
+                        down_m if leg.direction == UP else up_m,
                     )
                 )
         return found
@@ -192,6 +207,20 @@ class Course:
                         if leg.start_m <= position_m <= leg.end_m:
                             found.append(Landmark(position_m, number))
         return sorted(found)
+
+
+def occupied_range(blocks: list[CourseBlock], rear_m: float, front_m: float) -> tuple[int, int]:
+    """The first and last of a course's blocks that a train stands in or fouls.
+
+    It fouls a block as soon as any part of it is beyond the signal that guards that block.
+    """
+    last = 0
+    while last + 1 < len(blocks) and blocks[last].signal_m < front_m:
+        last += 1
+    first = last
+    while first > 0 and blocks[first].back_signal_m > rear_m:
+        first -= 1
+    return first, last
 
 
 def _walk(

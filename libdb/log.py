@@ -79,6 +79,7 @@ class Log:
         self.tick = 0
         self.position_m = -1.0  # Negative for a log that has none.
         self.speed_ms = 0.0
+        self.count = 0  # Of all rows written.
         self._taken = ""
         self._rows: list[str] = []
         self._crc = 0
@@ -87,6 +88,7 @@ class Log:
         """`detail` is key=value pairs joined by |, with any user's text already escaped."""
         seconds, rest = self.tick // TICKS_PER_S, self.tick % TICKS_PER_S
         where = "\t"
+        self.count += 1
         if self.position_m >= 0.0:
             where = f"{fixed(self.position_m, 100)}\t{fixed(self.speed_ms * KMH_PER_MS, 10)}"
         self._rows.append(f"{seconds}.{_MILLISECONDS[rest]}\t{event}\t{where}\t{value}\t{detail}\n")

@@ -79,6 +79,16 @@ class Cursor:
             self.piece = self._pieces[self._index]
         return self.piece.climb_at(position_m)
 
+    def worst_lateral_ms2(self, since_m: float, speed_ms: float) -> float:
+        """The greatest unbalanced curve force on the pieces from a point behind up to here."""
+        worst_ms2 = self.piece.lateral_ms2(speed_ms)
+        if since_m < self.piece.start_m:
+            index = self._index - 1
+            while index >= 0 and self._pieces[index].end_m > since_m:
+                worst_ms2 = max(worst_ms2, self._pieces[index].lateral_ms2(speed_ms))
+                index -= 1
+        return worst_ms2
+
     def climb_ahead_m(self, position_m: float) -> float:
         """The climb at a point further on, without moving there."""
         index = self._index
@@ -88,7 +98,7 @@ class Cursor:
 
 
 class Motion:
-    """A train's front on a course. It never rolls back: a holding brake sees to that."""
+    """A train's front on a course. A holding brake keeps it at a stand until it pulls away."""
 
     def __init__(self, stock: Stock, pieces: list[Piece], position_m: float = 0.0) -> None:
         self.forces = Forces(stock)
@@ -132,7 +142,7 @@ class Motion:
         brake_ms2 = forces.braking_ms2(self.brake_ms2 * health, self.front.piece.grip)
         acceleration_ms2 = self.pull_ms2 - brake_ms2 - self.coasting_loss_ms2()
         new_speed_ms = speed_ms + acceleration_ms2 * step_s
-        if new_speed_ms > 0.0:
+        if new_speed_ms > 0.0 and (speed_ms > 0.0 or self.traction > 0.0):
             moved_m = 0.5 * (speed_ms + new_speed_ms) * step_s
         elif speed_ms > 0.0:
             moved_m = -0.5 * speed_ms * speed_ms / acceleration_ms2
@@ -153,6 +163,11 @@ class Motion:
         self._meter(max(needed_ms2, 0.0), max(-needed_ms2, 0.0), moved_m, step_s)
         self.position_m, self.speed_ms = position_m, speed_ms
         self._feel_track()
+
+    def stop_dead(self, position_m: float) -> None:
+        """Come to rest at once, as in a crash."""
+        self.position_m = position_m
+        self.speed_ms = self.acceleration_ms2 = self.traction = 0.0
 
     def full_power_ms2(self) -> float:
         return self.traction_health * self.forces.traction_ms2(self.speed_ms, self.front.piece.grip)

@@ -13,6 +13,7 @@ from libdb.units import FAR_M
 
 BRAKE_SHARE_PLANNED: Final = 0.85  # The rest is kept for catching up with the curve.
 WEAKEST_PLAN_MS2: Final = 0.05
+SHORTEST_LOOK_M: Final = 6000.0  # Further than anyone can see.
 
 
 class Stretch:
@@ -40,6 +41,11 @@ def planned_rate_ms2(stock: Stock, forces: Forces, gradient: float, grip: float)
     brake_ms2 = BRAKE_SHARE_PLANNED * forces.braking_ms2(forces.service_ms2, grip)
     possible_ms2 = brake_ms2 + forces.gravity_ms2 * gradient
     return max(min(stock.planned_braking_ms2, possible_ms2), WEAKEST_PLAN_MS2)
+
+
+def look_ahead_m(stock: Stock) -> float:
+    """How far ahead a train must know the railway: twice its longest planned stop."""
+    return max(stock.max_speed_ms * stock.max_speed_ms / stock.planned_braking_ms2, SHORTEST_LOOK_M)
 
 
 def speed_profile(
