@@ -1,7 +1,21 @@
 """Users' files, as people really save them: one reader for documents and one for tables."""
 
 from libdb.reading.document import Document, load, read_document
+from libdb.reading.row import TableRow
 from libdb.reading.schema import Schema, validate
+from libdb.reading.table import Table, read_table
 from libdb.reading.text import read_text
+from libdb.reading.unpacking import has_member
 
-__all__ = ["Document", "Schema", "load", "read_document", "read_text", "validate"]
+__all__ = [
+    "Document",
+    "Schema",
+    "Table",
+    "TableRow",
+    "has_member",
+    "load",
+    "read_document",
+    "read_table",
+    "read_text",
+    "validate",
+]

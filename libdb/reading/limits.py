@@ -8,6 +8,8 @@ DOCUMENT_BYTES: Final = 50_000_000
 DEPTH: Final = 64
 VALUES: Final = 5_000_000
 TABLE_BYTES: Final = 2_000_000_000
+LINE_BYTES: Final = 4_000_000
+SHEET_CELLS: Final = 50_000_000
 
 
 def too_large(place: object, limit_bytes: int) -> InputError:

@@ -1,0 +1,189 @@
+"""Tables with a header row: delimited text, packed or not, and workbooks."""
+
+import csv
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Final
+
+from libdb.errors import InputError
+from libdb.reading.header import Header, Wanted
+from libdb.reading.numerals import Numerals
+from libdb.reading.row import Layout, TableRow
+from libdb.reading.unpacking import text_pieces
+from libdb.reading.workbook import Sheet, is_workbook, sheets
+
+if TYPE_CHECKING:
+    from libdb.reading.block import Block
+
+Record = tuple[int, list[str]]
+_Batch = tuple[Sequence[int], dict[str, Sequence[str]]]
+
+_DELIMITERS: Final = ",;\t|"
+_TITLE_LINES: Final = 200
+_SAMPLE_ROWS: Final = 500
+_BATCH_ROWS: Final = 8192
+_LAST_LINE: Final = "\0"  # No text holds it. An unclosed quote is known by swallowing it.
+
+
+class Table:
+    """Read afresh, as a stream, each time that its rows or blocks are asked for."""
+
+    def __init__(self, path: Path, member: str | None, wanted: Wanted) -> None:
+        self.name = f"{path}, {member}" if member else str(path)
+        self._path = path
+        self._member = member
+        self._sheet: Sheet | None = None
+        in_workbook = member is None and is_workbook(path)
+        candidates = self._sheet_headers() if in_workbook else self._text_headers()
+        self._header = wanted.choose(candidates, self.name)
+        self._indices = wanted.indices(self._header, self.name)
+        self._line_word = "row" if in_workbook else "line"
+        self.header = [cell.strip() for cell in self._header.cells]
+        self.columns = list(self._indices)
+        sample = (
+            cells[index]
+            for _, cells in islice(self._records(), _SAMPLE_ROWS)
+            for index in self._indices.values()
+        )
+        # A sheet's own numbers arrive with points, whatever its text cells hold.
+        numerals = Numerals(chain(["0.5"] * in_workbook, sample), self._header.delimiter == ";")
+        self._layout = Layout(self.name, self._line_word, self._indices, numerals)
+
+    def __iter__(self) -> Iterator[TableRow]:
+        for line, cells in self._records():
+            yield TableRow(self._layout, line, cells)
+
+    def blocks(
+        self,
+        numbers: Sequence[str] = (),
+        texts: Sequence[str] = (),
+        may_be_empty: Collection[str] = (),
+        may_be_infinite: Collection[str] = (),
+    ) -> Iterator["Block"]:
+        """Some thousands of rows at a time, as arrays. An empty number is NaN."""
+        from libdb.reading.block import Block
+
+        for lines, cells in self._batches():
+            block = Block(self._layout, lines, cells)
+            for column in filter(cells.__contains__, numbers):
+                block.read_numbers(column, column in may_be_empty, column in may_be_infinite)
+            for column in filter(cells.__contains__, texts):
+                block.read_labels(column)
+            yield block
+
+    def _sheet_headers(self) -> Iterator[Header]:
+        for self._sheet in sheets(self._path):
+            for line, cells in islice(self._sheet.records(), _TITLE_LINES):
+                yield Header(line, cells, "")
+
+    def _text_headers(self) -> Iterator[Header]:
+        lines = _lines(text_pieces(self._path, self._member, self.name))
+        for line, text in enumerate(islice(lines, _TITLE_LINES), 1):
+            text = text[: csv.field_size_limit()]
+            for delimiter in sorted(_DELIMITERS, key=text.count, reverse=True):
+                cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+                yield Header(line, cells, delimiter if len(cells) > 1 else ";")
+
+    def _body(self) -> Iterator[str]:
+        """The pieces of text below the header."""
+        above = self._header.line
+        for piece in text_pieces(self._path, self._member, self.name):
+            if above:
+                *passed, piece = piece.split("\n", above)
+                above -= len(passed)
+            if piece:
+                yield piece
+
+    def _records(self) -> Iterator[Record]:
+        if self._sheet:
+            return self._filled(islice(self._sheet.records(), self._header.line, None))
+        return self._filled(self._parsed(self._body(), self._header.line + 1))
+
+    def _parsed(self, pieces: Iterable[str], first_line: int) -> Iterator[Record]:
+        lines = chain(_lines(pieces), [_LAST_LINE])
+        reader = csv.reader(lines, delimiter=self._header.delimiter, skipinitialspace=True)
+        line = first_line
+        try:
+            for cells in reader:
+                if cells and cells[-1].endswith(_LAST_LINE):
+                    if cells == [_LAST_LINE]:
+                        return
+                    break
+                yield line, cells
+                line = first_line + reader.line_num
+        except csv.Error:
+            pass
+        raise InputError(
+            f"{self.name}, line {line}", "a quote is not closed, or a cell is too long"
+        )
+
+    def _filled(self, records: Iterable[Record]) -> Iterator[Record]:
+        """The rows that are not blank, each at least as wide as the header."""
+        width = len(self._header.cells)
+        for line, cells in records:
+            if not "".join(cells).strip():
+                continue
+            if len(cells) < width:
+                cells += [""] * (width - len(cells))
+            elif len(cells) > width and "".join(cells[width:]).strip():
+                raise InputError(
+                    f"{self.name}, {self._line_word} {line}",
+                    f"found {len(cells)} cells, expected the header's {width}. "
+                    f"A cell with {self._header.delimiter!r} in it needs quotes.",
+                )
+            yield line, cells
+
+    def _batches(self) -> Iterator[_Batch]:
+        if self._sheet:
+            yield from self._batched(self._records())
+            return
+        line = self._header.line + 1
+        pieces = self._body()
+        for piece in pieces:
+            if '"' in piece:  # A quoted cell may run on into the next piece.
+                yield from self._batched(self._filled(self._parsed(chain([piece], pieces), line)))
+                return
+            count = piece.count("\n")
+            cells = self._split_evenly(piece, count)
+            if cells:
+                yield range(line, line + count), cells
+            else:
+                yield from self._batched(self._filled(self._parsed([piece], line)))
+            line += count
+
+    def _split_evenly(self, piece: str, count: int) -> dict[str, Sequence[str]] | None:
+        """The columns, cut out all at once; None if some row may be blank or of another width."""
+        delimiter, step = self._header.delimiter, len(self._header.cells) + 1
+        cells = piece.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+        if len(cells) != count * step + 1 or cells[step - 1 :: step].count("\n") != count:
+            return None
+        if not all(map(str.strip, cells[:-1:step])):
+            return None
+        return {column: cells[index:-1:step] for column, index in self._indices.items()}
+
+    def _batched(self, records: Iterator[Record]) -> Iterator[_Batch]:
+        while batch := list(islice(records, _BATCH_ROWS)):
+            lines, rows = zip(*batch, strict=True)
+            yield lines, {name: [row[at] for row in rows] for name, at in self._indices.items()}
+
+
+def read_table(
+    path: str | Path,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    aliases: Mapping[str, Sequence[str]] | None = None,
+    member: str | None = None,
+) -> Table:
+    """Other columns are ignored. `member` names the table within a zip or a folder."""
+    path = Path(path)
+    if member and path.is_dir():
+        path, member = path / member, None
+    return Table(path, member, Wanted(required, optional, aliases or {}))
+
+
+def _lines(pieces: Iterable[str]) -> Iterator[str]:
+    for piece in pieces:
+        for line in piece[:-1].split("\n"):
+            yield line + "\n"
