@@ -1,0 +1,82 @@
+"""Spacing blocks so that a train can obey every signal."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Final
+
+from libdb.motion import Forces
+from libdb.network import FOULING_M, OVERLAP_M, STAND_OFF_M
+from libdb.profile import planned_rate_ms2
+from libdb.reading import load
+from libdb.shipped import shipped
+from libdb.signalling import Signalling, block_needed_m
+from libdb.stock import Stock
+from pathnet.laying import LaidTrack
+
+MARK_TO_END_M: Final = OVERLAP_M + STAND_OFF_M + 10.0  # From a stop mark to its block's end.
+MARK_REACH_M: Final = 250.0  # A mark this near its block's end counts as being at it.
+LEAST_BLOCK_M: Final = 1000.0
+_SPARE_M: Final = FOULING_M - OVERLAP_M + 10.0  # A signal may stand further back, for a switch.
+
+
+def shipped_signalling() -> list[Signalling]:
+    return [load(path, Signalling) for path in shipped("signalling").values()]
+
+
+class Spacer:
+    def __init__(self, stock: Stock, systems: Sequence[Signalling]) -> None:
+        self._stock = stock
+        self._forces = Forces(stock)
+        self._systems = systems
+
+    def block_ends(
+        self, track: LaidTrack, nodes_m: Sequence[float], marks: Iterable[tuple[float, int]]
+    ) -> list[float]:
+        """One at each node, one just past each stop mark, and as many between as are safe."""
+        fixed_m = list(nodes_m)
+        for mark_m, direction in sorted(marks, key=lambda mark: -mark[1]):
+            if not any(
+                MARK_TO_END_M - 1.0 <= (end_m - mark_m) * direction <= MARK_REACH_M
+                for end_m in fixed_m
+            ):
+                fixed_m.append(mark_m + direction * MARK_TO_END_M)
+        ends_m = sorted(end_m for end_m in fixed_m if track.holds(end_m))
+        for from_m, to_m in pairwise(list(ends_m)):
+            ends_m += self._divide(track, from_m, to_m)
+        return sorted(ends_m)
+
+    def needed_m(self, track: LaidTrack, from_m: float, to_m: float) -> float:
+        """What a block there needs, in the worse direction."""
+        reach_m = 2 * FOULING_M
+        speed_ms = max(
+            track.limits.top_ms(at_m - reach_m, at_m + reach_m) for at_m in (from_m, to_m)
+        )
+        rise_m = track.heights.slope_at(to_m).z_m - track.heights.slope_at(from_m).z_m
+        fall = -abs(rise_m) / (to_m - from_m) - 0.002
+        rate_ms2 = planned_rate_ms2(self._stock, self._forces, fall, 1.0)
+        speed_ms = min(speed_ms, self._stock.max_speed_ms)
+        return _SPARE_M + max(block_needed_m(each, speed_ms, rate_ms2) for each in self._systems)
+
+    def _divide(self, track: LaidTrack, from_m: float, to_m: float) -> list[float]:
+        """The shortest blocks that are safe, with what is left over shared among them."""
+        tight_m = self._fill(track, from_m, to_m, 1.0)
+        if not tight_m:
+            return []
+        last_m = max(self.needed_m(track, tight_m[-1], to_m), LEAST_BLOCK_M)
+        slack = (to_m - from_m) / (tight_m[-1] - from_m + last_m)
+        even_m = self._fill(track, from_m, to_m, max(1.0, 1.0 + 0.9 * (slack - 1.0)))
+        return even_m if len(even_m) == len(tight_m) else tight_m
+
+    def _fill(self, track: LaidTrack, from_m: float, to_m: float, slack: float) -> list[float]:
+        ends_m = [from_m]
+        while ends_m[-1] < to_m:
+            at_m, length_m = ends_m[-1], LEAST_BLOCK_M * slack
+            while (needed_m := self.needed_m(track, at_m, at_m + length_m) * slack) > length_m:
+                length_m = needed_m + 1.0
+            ends_m.append(10.0 * -(-(at_m + length_m) // 10.0))
+        ends_m.pop()
+        while len(ends_m) > 1 and to_m - ends_m[-1] < max(
+            self.needed_m(track, ends_m[-1], to_m), LEAST_BLOCK_M
+        ):
+            ends_m.pop()
+        return ends_m[1:]
