@@ -1,0 +1,184 @@
+"""The messages that make a session out of workstations, and who may give which command."""
+
+from enum import StrEnum
+from typing import Annotated, Final, NamedTuple
+
+from pydantic import Field
+
+from libdb.vocabulary import Action, DriverKind
+from libnet.envelope import Drop
+from libnet.link import Phase
+from libnet.messages import Prompt, RailwayState, TrainMarker, Wayside
+
+# These two become file names in the cache, so nothing else may pass for one.
+Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+SessionId = Annotated[str, Field(pattern=r"^[0-9a-f]{16}$")]
+Name = Annotated[str, Field(max_length=200)]
+
+
+class Role(StrEnum):
+    TRAIN = "train"
+    VIEW = "view"
+    DRIVING_VIEW = "driving_view"  # A view whose window takes the driving keys.
+    DASHBOARD = "dashboard"
+    CAB = "cab"
+    DISPATCHER = "dispatcher"
+    CONSOLE = "console"
+
+
+PANELS: Final = frozenset({Role.DASHBOARD, Role.CAB})
+CAB_DISPLAYS: Final = PANELS | {Role.VIEW, Role.DRIVING_VIEW}
+
+_WATCHING: Final = frozenset({Action.SHOWN, Action.NOTICE, Action.ANSWER})
+_DRIVING: Final = _WATCHING | {
+    *(Action.LEVER, Action.LEVER_STEP, Action.EMERGENCY, Action.ACKNOWLEDGE, Action.HORN),
+    *(Action.DOORS, Action.CHANGE_ENDS, Action.MODE, Action.CRUISE_STEP, Action.RESPOND),
+}
+_DISPATCHING: Final = frozenset({Action.THROW_SWITCH, Action.HOLD_SIGNAL, Action.RELEASE_SIGNAL})
+_EXPERIMENTING: Final = _DISPATCHING | {
+    *(Action.FAIL, Action.STICK_VEHICLE, Action.WEATHER, Action.NOTE),
+    *(Action.START, Action.PAUSE, Action.RESUME, Action.STOP),
+}
+PERMITTED: Final[dict[Role, frozenset[Action]]] = {
+    Role.TRAIN: frozenset(),
+    Role.VIEW: _WATCHING,
+    Role.DRIVING_VIEW: _DRIVING,
+    Role.DASHBOARD: _DRIVING,
+    Role.CAB: _DRIVING,
+    Role.DISPATCHER: _DISPATCHING | {Action.ANSWER},
+    Role.CONSOLE: _EXPERIMENTING,
+}
+
+
+class Join(NamedTuple):
+    role: Role
+    train: Name = ""
+    driver: DriverKind | None = None  # A train's; None for the scenario's.
+    release: Name = ""  # A train's railsim version, which must be the host's.
+
+
+class Offer(NamedTuple):
+    digest: Digest  # SHA-256.
+    size: Annotated[int, Field(ge=0, le=2 << 30)]
+
+
+class Welcome(NamedTuple):
+    session: SessionId
+    name: Name
+    train: Name
+    plan: Offer
+    road: Offer
+    objects: Offer
+    model: Offer
+    log: Offer | None = None  # For a train: what the host already has of its log.
+
+
+class Rejection(NamedTuple):
+    reason: str
+
+
+class Fetch(NamedTuple):
+    digest: Digest
+
+
+class Piece(NamedTuple):
+    """The next part of the file that was asked for."""
+
+    data: bytes
+
+
+class Introduction(NamedTuple):
+    """Where a cab's display finds its train. With no address, the host speaks for the train."""
+
+    address: tuple[str, Annotated[int, Field(ge=1, le=65535)]] | None
+
+
+class Attach(NamedTuple):
+    """A display's first message to its train."""
+
+    session: SessionId
+    name: Name
+    role: Role
+    train: Name
+
+
+class LogRows(NamedTuple):
+    text: str
+
+
+class Question(NamedTuple):
+    prompt: Prompt | None
+
+
+class Farewell(NamedTuple):
+    reason: str
+    more: bool = False  # Whether another session follows at the same address.
+    stored: bool = False  # Whether every log is whole on the host's disk.
+
+
+class Leave(NamedTuple):
+    reason: str = ""
+
+
+class Timeline(NamedTuple):
+    """The session clock, which read `session_s` when the host's own read `host_s`."""
+
+    revision: int = 0
+    phase: Phase = Phase.WAITING
+    reason: str = ""
+    session_s: float = 0.0
+    host_s: float = 0.0
+    speed: Annotated[float, Field(gt=0)] = 1.0
+    over: bool = False  # The drive is finished: trains run up to `session_s` and end their logs.
+
+    def at(self, host_s: float) -> float:
+        if self.phase is not Phase.RUNNING:
+            return self.session_s
+        return self.session_s + max(host_s - self.host_s, 0.0) * self.speed
+
+
+class Surroundings(NamedTuple):
+    tick: int
+    wayside: Wayside
+    neighbours: tuple[TrainMarker, ...] = ()
+
+
+class RailwayPage(NamedTuple):
+    """The items from `start` of the list `field`, which has `total` in all."""
+
+    field: str
+    start: Annotated[int, Field(ge=0)]
+    total: Annotated[int, Field(ge=0)]
+    part: RailwayState  # Its other lists are empty.
+
+
+class Health(NamedTuple):
+    """How a workstation is doing. The figures cover the time that the session has been running."""
+
+    ready: bool = False
+    lack: str = ""  # What a train's cab is without.
+    fault: str = ""  # Why the session cannot go on, whatever the scenario says.
+    loss: float = 0.0
+    outages: int = 0
+    ticks: int = 0
+    late_ticks: int = 0
+    tick_p99_s: float | None = None
+    worst_tick_s: float | None = None
+    frame_p99_s: float | None = None
+    dropped: tuple[tuple[Drop, int], ...] = ()
+
+
+class Member(NamedTuple):
+    name: str
+    role: Role
+    train: str
+    address: str
+    heard: bool
+    round_trip_s: float
+    clock_error_s: float
+    loss: float
+    late_ticks: int
+
+
+class Roster(NamedTuple):
+    members: tuple[Member, ...]
