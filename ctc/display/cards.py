@@ -1,0 +1,107 @@
+"""The cards under the plan: the trains, the detail of what is chosen, and the key."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from ctc.display import wording
+from ctc.display.detail import Detail, verb
+from ctc.display.trains import draw_risk
+from ctc.display.wayside import IDLE, OCCUPIED_WIDTH
+from libdb.plan import Plan
+from libnet.messages import Command, TrainMarker
+from libui import palette
+from libui.buttons import Buttons
+from libui.canvas import Box, Canvas
+
+_PAD = 12.0
+_HEAD = 30.0
+_ROW = 22.0
+
+
+def draw_card(canvas: Canvas, box: Box) -> None:
+    canvas.rectangle(box, palette.SURFACE, 6)
+
+
+def train_rows(box: Box) -> int:
+    return max(int((box.height - _HEAD - 4) // _ROW), 1)
+
+
+def draw_trains(
+    canvas: Canvas, box: Box, plan: Plan, trains: Sequence[TrainMarker], first: int,
+    followed: str, buttons: Buttons, follow: Callable[[str], None],
+) -> None:  # fmt: skip
+    """The rows from `first` on, as many as fit."""
+    left, right = box.x + _PAD, box.right - _PAD
+    step = min(max((box.width - 2 * _PAD) / 4, 62), 96)
+    shown = trains[first : first + train_rows(box)]
+    count = f" {first + 1}–{first + len(shown)}/{len(trains)}" if len(shown) < len(trains) else ""
+    canvas.text(f"TRAIN{count}", (left, box.y + 17), 11, palette.MUTED, bold=True)
+    for column, heading in enumerate(("RISK", "LATE", wording.speed_unit(plan).upper())):
+        canvas.text(heading, (right - column * step, box.y + 17), 11, palette.MUTED, "right", True)
+    for index, train in enumerate(shown):
+        row = Box(box.x + 4, box.y + _HEAD + index * _ROW, box.width - 8, _ROW)
+        y = row.centre[1]
+        if train.train == followed:
+            canvas.rectangle(row, palette.SURFACE.mixed(palette.BLUE, 0.25), 3)
+        buttons.add(f"row {train.train}", row, partial(follow, train.train))
+        room = right - 2 * step - 34 - left
+        canvas.text(train.train, (left, y), 14, palette.WHITE, bold=True, fit=room)
+        if train.silent:
+            canvas.text("not heard", (right, y), 14, palette.ORANGE, "right")
+            continue
+        late, speed = wording.lateness(train), wording.speed_number(plan, train.speed_ms)
+        canvas.text(speed, (right - 2 * step, y), 14, palette.WHITE, "right")
+        canvas.text(late.text, (right - step, y), 14, late.colour, "right")
+        draw_risk(canvas, wording.risk(train), right, y, 14)
+    if not trains:
+        canvas.text("None on the railway", (left, box.y + _HEAD + 11), 14, palette.FAINT)
+
+
+def draw_detail(
+    canvas: Canvas, box: Box, detail: Detail | None, buttons: Buttons,
+    send: Callable[[Command], None] | None,
+) -> None:  # fmt: skip
+    """With no `send`, nothing is offered."""
+    left, right = box.x + _PAD, box.right - _PAD
+    if detail is None:
+        canvas.text("DETAIL", (left, box.y + 17), 11, palette.MUTED, bold=True)
+        hint = "Click a block or a crossing."
+        canvas.text(hint, (left, box.y + _HEAD + 11), 14, palette.FAINT, fit=right - left)
+        return
+    canvas.text(detail.title, (left, box.y + 19), 15, palette.WHITE, bold=True, fit=right - left)
+    pitch = min((box.height - 40) / 4, 30)
+    for index, line in enumerate(detail.lines):
+        y, x, end = box.y + 36 + pitch * (index + 0.5), left + 48, right
+        canvas.text(line.label, (left, y), 12, palette.MUTED)
+        if line.look:
+            canvas.symbol(line.look.shape, (x + 6, y), 6, line.look.colour)
+            x += 19
+        if line.request and send:
+            button = Box(right - 64, y - 12, 64, 24)
+            name = f"{verb(line.request)} {line.label.lower()}"
+            buttons.draw(canvas, verb(line.request), button, partial(send, line.request), name=name)
+            end = button.x - 4
+        canvas.text(line.text, (x, y), 13, palette.GREY, fit=end - x)
+
+
+def draw_key(canvas: Canvas, box: Box, plan: Plan) -> None:
+    aspects = plan.signalling.aspects
+    left, second = box.x + _PAD, box.x + max(box.width * 0.56, box.width - 150)
+    canvas.text("KEY", (left, box.y + 17), 11, palette.MUTED, bold=True)
+    pitch = min((box.height - _HEAD - 6) / max(len(aspects), 5), _ROW)
+    rows = [box.y + _HEAD + pitch * (index + 0.5) for index in range(max(len(aspects), 5))]
+    for y, (rank, aspect) in zip(rows, reversed(list(enumerate(aspects))), strict=False):
+        look = palette.aspect_look(rank, len(aspects))
+        canvas.symbol(look.shape, (left + 6, y), min(5.5, pitch / 3), look.colour)
+        canvas.text(aspect.name, (left + 19, y), 12, palette.GREY, fit=second - left - 22)
+    x = second + 8
+    canvas.line((x - 8, rows[0]), (x + 8, rows[0]), palette.RED, OCCUPIED_WIDTH)
+    canvas.line((x - 8, rows[1]), (x + 8, rows[1]), IDLE, 3)
+    canvas.symbol(palette.Shape.SQUARE, (x, rows[2]), 4, palette.RED)
+    canvas.arc((x, rows[2]), 7.5, palette.BLUE, 2)
+    canvas.arc((x, rows[3]), 6.7, palette.WHITE, 1.6)
+    canvas.disc((x, rows[4]), 7.5, palette.WHITE)
+    for y, ink in ((rows[3], palette.WHITE), (rows[4], palette.BACKGROUND)):
+        canvas.line((x - 6, y), (x + 6, y), ink, 2.4)
+    for y, text in zip(rows, ("occupied", "no route", "held", "switch", "locked"), strict=False):
+        canvas.text(text, (x + 15, y), 12, palette.GREY, fit=box.right - x - 19)

@@ -1,0 +1,217 @@
+"""The dispatcher's display: what it shows, and what its keys and clicks ask for."""
+
+from ctc.display import cards, notices, wording
+from ctc.display.detail import block_under, detail_of, request_for, signal_request, verb
+from ctc.display.indications import Indications
+from ctc.display.layout import canvas_for, lay_out
+from ctc.display.trains import TrainMarks
+from ctc.display.wayside import draw_wayside
+from libdb.network import DOWN, UP, Place, signal_of
+from libnet.link import Link, Phase
+from libnet.messages import Command, RailwayState
+from libui import palette
+from libui.buttons import Buttons
+from libui.canvas import Canvas
+from libui.display import Display, Gesture, Key, Pointer, Viewport
+from libui.layer import Layer
+from libui.plan.labels import Labels
+from libui.plan.painter import Painter
+from libui.plan.sheet import Sheet, xy
+from libui.plan.sites import Kind, Site, Sites
+
+_MOVEMENT_EVERY_S = 0.25  # Trains creep across a plan; anything else is drawn at once.
+_REFUSAL_SHOWN_S = 8.0
+_FOLLOWING_SCALE = 0.12
+_UNKNOWN = RailwayState(0.0, ())
+_HELP = "Drag: pan · Wheel: zoom · Home: all · [ ]: block · T: train"
+_WORKING_HELP = " · U, D: hold or release"
+
+
+class Dispatcher(Display):
+    """Unless it `works` the railway, as in a replay it does not, it can only be looked at."""
+
+    def __init__(self, link: Link, works: bool = True) -> None:
+        self._link, self._works, self._plan = link, works, link.inputs.plan
+        self.sheet = Sheet(link.inputs.network)
+        self.buttons = Buttons()
+        self.chosen: Site | None = None
+        self.followed = ""
+        self._pointed: complex | None = None
+        self._first_row = 0
+        self._layer = Layer()
+        self._trains = TrainMarks(self._plan, self.sheet, self.buttons, self.follow)
+        self._indications = Indications(link.inputs, _UNKNOWN)
+        self._drawn_s = 0.0
+        self._frame(Viewport(0, 0, 1280, 720))
+        self._sites = self.sheet.camera, Sites(self.sheet)
+        self._labels = Labels(self.sheet)
+
+    @property
+    def sites(self) -> Sites:
+        if self._sites[0] != self.sheet.camera:
+            self._sites = self.sheet.camera, Sites(self.sheet)
+        return self._sites[1]
+
+    def follow(self, train: str) -> None:
+        """Keep a train in sight, close up; or stop, if it is the one being followed."""
+        self.followed = "" if train == self.followed else train
+        for marker in self._indications.state.trains:
+            if marker.train == self.followed:
+                self.sheet.centre_on(marker.front, _FOLLOWING_SCALE)
+
+    def update(self, now_s: float) -> bool:
+        state, drawn = self._link.picture.railway or _UNKNOWN, self._indications.state
+        if state is drawn:
+            return False
+        moved_only = state._replace(time_s=drawn.time_s, trains=drawn.trains) == drawn
+        if moved_only and now_s < self._drawn_s + _MOVEMENT_EVERY_S:
+            return False
+        self._drawn_s = now_s
+        return True
+
+    def draw(self, viewport: Viewport) -> None:
+        self._indications = Indications(self._link.inputs, self._link.picture.railway or _UNKNOWN)
+        self._frame(viewport)
+        self._keep_up()
+        still = self.sheet.camera, self._indications.wayside, self.chosen
+        self._layer.show(viewport, still, self._draw_still)
+        self.buttons.clear()
+        with canvas_for(viewport) as canvas:
+            with canvas.clipped(self._layout.plan):
+                self._draw_over_plan(canvas)
+            self._draw_around_plan(canvas)
+
+    def on_key(self, key: Key) -> bool:
+        if not key.pressed:
+            return False
+        if self.sheet.steer(key):
+            self.followed = self.followed if key.name in ("plus", "equal", "minus") else ""
+        elif key.name in ("u", "d"):
+            block = block_under(self.chosen or self._pointed_site())
+            if block is not None:
+                signal = signal_of(block, UP if key.name == "u" else DOWN)
+                self._send(signal_request(self._indications, signal))
+        elif key.name in ("bracketleft", "bracketright"):
+            self._step_block(1 if key.name == "bracketright" else -1)
+        elif key.name == "t":
+            self._follow_next()
+        elif key.name == "escape":
+            self.chosen, self.followed = None, ""
+        else:
+            return False
+        return True
+
+    def on_pointer(self, pointer: Pointer) -> bool:
+        x, y = self._canvas.locate(pointer)
+        before = self.sheet.camera, self._hint()
+        self._pointed = complex(x, y) if self._layout.plan.holds(x, y) else None
+        if pointer.gesture is Gesture.PRESS and self.buttons.click(x, y):
+            return True
+        if pointer.gesture is Gesture.SCROLL and self._layout.trains.holds(x, y):
+            self._first_row -= round(pointer.dy)
+            return True
+        if self.sheet.handle(pointer.gesture, complex(x, y), pointer.dy):
+            self._click(self._pointed_site(), acts=pointer.button == "left")
+            return True
+        if pointer.gesture is Gesture.DRAG and self.sheet.camera != before[0]:
+            self.followed = ""
+        return (self.sheet.camera, self._hint()) != before
+
+    def _frame(self, viewport: Viewport) -> None:
+        self._canvas = canvas_for(viewport)
+        self._layout = lay_out(self._canvas, len(self._plan.trains))
+        self.sheet.frame(self._layout.plan)
+
+    def _keep_up(self) -> None:
+        """The plan moves a page at a time: a still one is easier to read and to click."""
+        middle = self._layout.plan.inset(self._layout.plan.width / 5, self._layout.plan.height / 5)
+        for train in self._indications.state.trains:
+            if train.train == self.followed and not middle.holds(*xy(self.sheet.point(train.front))):
+                self.sheet.centre_on(train.front)
+
+    def _draw_still(self, viewport: Viewport) -> None:
+        layout = self._layout
+        with canvas_for(viewport) as canvas:
+            canvas.clear(palette.BACKGROUND)
+            with canvas.clipped(layout.plan):
+                painter = Painter(canvas, self.sheet, self.sites)
+                draw_wayside(painter, self._indications, self.chosen)
+            self._labels = painter.labels
+            canvas.rectangle(layout.header, palette.SURFACE)
+            for box in {layout.trains, layout.detail, layout.key}:
+                cards.draw_card(canvas, box)
+            if not (self.chosen and layout.key == layout.detail):
+                cards.draw_key(canvas, layout.key, self._plan)
+
+    def _draw_over_plan(self, canvas: Canvas) -> None:
+        state, labels = self._indications.state, self._labels.copy()
+        site = self._pointed_site()
+        if site and site.kind is not Kind.BLOCK:
+            canvas.arc(xy(site.point), 13, palette.BLUE, 1.5)
+        notices.draw_alarms(canvas, self._layout.plan, wording.alarms(self._indications), labels)
+        self._trains.draw(canvas, self._indications, labels, self.followed)
+        shown_s = _REFUSAL_SHOWN_S * max(self._link.picture.speed, 1.0)
+        if state.refusals and state.time_s - state.refusals[-1].time_s < shown_s:
+            notices.draw_refusal(canvas, self._layout.plan, state.refusals[-1].reason)
+
+    def _draw_around_plan(self, canvas: Canvas) -> None:
+        layout, state = self._layout, self._indications.state
+        notices.draw_header(canvas, layout.header, self._link.inputs, state)
+        hidden = len(state.trains) - cards.train_rows(layout.trains)
+        self._first_row = max(min(self._first_row, hidden), 0)
+        cards.draw_trains(
+            canvas, layout.trains, self._plan, state.trains, self._first_row,
+            self.followed, self.buttons, self.follow,
+        )  # fmt: skip
+        if self.chosen or layout.key != layout.detail:
+            detail = self.chosen and detail_of(self._plan, self._indications, self.chosen)
+            send = self._send if self._works else None
+            cards.draw_detail(canvas, layout.detail, detail, self.buttons, send)
+        hint = self._hint()
+        notices.draw_help(canvas, layout.footer, hint or _HELP + _WORKING_HELP * self._works, bool(hint))
+
+    def _pointed_site(self) -> Site | None:
+        return None if self._pointed is None else self.sites.at(self._pointed)
+
+    def _hint(self) -> str:
+        """What a click would do now."""
+        site = self._pointed_site()
+        if site is None:
+            return ""
+        if site.kind is Kind.SWITCH and self.sites.is_crowded(site):
+            return "Click to zoom in on these switches"
+        request = request_for(self._indications, site)
+        if request and self._works:
+            return f"Click to {verb(request).lower()} {site.kind} {request.target} · Right click: detail"
+        return f"{detail_of(self._plan, self._indications, site).title}: click for detail"
+
+    def _click(self, site: Site | None, acts: bool) -> None:
+        if site and site.kind is Kind.SWITCH and self.sites.is_crowded(site):
+            self.sheet.zoom(3, site.point)
+            return
+        self.chosen = site
+        if site and acts and (request := request_for(self._indications, site)):
+            self._send(request)
+
+    def _send(self, request: Command) -> None:
+        """Nothing is asked on the strength of a picture that is not live."""
+        picture = self._link.picture
+        if self._works and picture.railway and not picture.stale and picture.phase is not Phase.ENDED:
+            self._link.send(request)
+
+    def _step_block(self, step: int) -> None:
+        blocks, before = self.sheet.network.blocks, block_under(self.chosen)
+        number = (self.sites.blocks or [0])[0] if before is None else (before + step) % len(blocks)
+        block = blocks[number]
+        middle = Place(block.road, (block.start_m + block.end_m) / 2, UP)
+        if not self._layout.plan.inset(20).holds(*xy(self.sheet.point(middle))):
+            self.sheet.centre_on(middle)
+        self.followed = ""
+        self.chosen = Site(Kind.BLOCK, number, self.sheet.point(middle), self.sheet.heading(middle))
+
+    def _follow_next(self) -> None:
+        names = [train.train for train in self._indications.state.trains]
+        if names:
+            index = (names.index(self.followed) + 1) % len(names) if self.followed in names else 0
+            self.follow(names[index])
+            self._first_row = index

@@ -1,0 +1,67 @@
+"""What the railway's state means for each block, switch and crossing."""
+
+from libdb.inputs import Inputs
+from libdb.network import (
+    DOWN,
+    NONE,
+    NORMAL,
+    UP,
+    block_of,
+    signal_ahead,
+    signal_of,
+)
+from libnet.messages import CrossingState, RailwayState, SwitchState
+from libui.palette import AspectLook, aspect_look
+
+
+class Indications:
+    def __init__(self, inputs: Inputs, state: RailwayState) -> None:
+        self.network, self.signalling = inputs.network, inputs.plan.signalling
+        self.state = state
+        self.held, self.occupied = frozenset(state.held), frozenset(state.occupied)
+        self._switches = {switch.connection: switch for switch in state.switches}
+        self._crossings = {crossing.crossing: crossing for crossing in state.crossings}
+        self.positions = [NORMAL] * len(self.network.connections)
+        for switch in state.switches:
+            self.positions[switch.connection] = switch.position
+
+    @property
+    def wayside(self) -> tuple[object, ...]:
+        """All of the state that does not move with the trains."""
+        state = self.state
+        return state.aspects, state.held, state.occupied, state.traffic, state.switches, state.crossings
+
+    def switch(self, connection: int) -> SwitchState:
+        return self._switches.get(connection) or SwitchState(connection, NORMAL)
+
+    def crossing(self, number: int) -> CrossingState:
+        return self._crossings.get(number) or CrossingState(number)
+
+    def traffic(self, block: int) -> int:
+        """The direction that a block's road is reserved in, or 0."""
+        return self.state.traffic[self.network.blocks[block].road] if self.state.traffic else 0
+
+    def aspect(self, signal: int) -> int:
+        """Stop, if it is not known."""
+        return self.state.aspects[signal] if signal < len(self.state.aspects) else 0
+
+    def look(self, aspect: int) -> AspectLook:
+        return aspect_look(aspect, len(self.signalling.aspects))
+
+    def lane_aspect(self, block: int, direction: int) -> int | None:
+        """What admits a train to a block in one direction. None where no route is set that way."""
+        if block in self.occupied:
+            return 0
+        if self.traffic(block) != direction:
+            return None
+        behind = signal_ahead(self.network, signal_of(block, -direction), self.positions)
+        if behind == NONE:
+            return None
+        entry = behind ^ 1
+        leads_here = block_of(signal_ahead(self.network, entry, self.positions)) == block
+        return self.aspect(entry) if leads_here else None
+
+    def block_aspect(self, block: int) -> int | None:
+        """The more restrictive of the two directions'."""
+        aspects = [self.lane_aspect(block, direction) for direction in (UP, DOWN)]
+        return min((aspect for aspect in aspects if aspect is not None), default=None)

@@ -1,0 +1,34 @@
+"""Where each part of the dispatcher's display goes, in a window of any shape."""
+
+from typing import NamedTuple
+
+from libui.canvas import Box, Canvas
+from libui.display import Viewport
+
+_GUTTER = 8.0
+_THREE_CARDS_FROM = 820.0
+
+
+class Layout(NamedTuple):
+    header: Box
+    plan: Box
+    trains: Box
+    detail: Box
+    key: Box  # In a narrow window, the same as the detail's.
+    footer: Box
+
+
+def canvas_for(viewport: Viewport) -> Canvas:
+    return Canvas(viewport, 540, 600)
+
+
+def lay_out(canvas: Canvas, trains: int) -> Layout:
+    header = Box(0, 0, canvas.width, 42)
+    footer = Box(0, canvas.height - 26, canvas.width, 26)
+    height = max(146.0, min(36 + 22 * trains, 0.28 * canvas.height))
+    top = footer.y - height
+    count = 3 if canvas.width >= _THREE_CARDS_FROM else 2
+    width = (canvas.width - _GUTTER) / count
+    cards = [Box(_GUTTER + index * width, top, width - _GUTTER, height) for index in range(count)]
+    plan = Box(0, header.bottom, canvas.width, top - _GUTTER - header.bottom)
+    return Layout(header, plan, cards[0], cards[1], cards[-1], footer)

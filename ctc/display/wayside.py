@@ -1,0 +1,84 @@
+"""The plan's blocks, signals, switches and crossings, in their present state."""
+
+from ctc.display.indications import Indications
+from libdb.network import DOWN, UP, block_of, direction_of
+from libdb.vocabulary import Gates, Vehicle
+from libui import palette
+from libui.palette import Colour
+from libui.plan.painter import TRACK_WIDTH, Painter, upper_side
+from libui.plan.sheet import xy
+from libui.plan.sites import LEAST_SIGNALLED_BLOCK, Kind, Site, signal_site
+
+IDLE = palette.FAINT
+OCCUPIED_WIDTH = 9.0
+_TWO_LINES_FROM = 0.09  # Canvas units for each metre.
+_NAMED_FROM = 90.0  # The least length of a block that has its name beside it.
+
+
+def draw_wayside(painter: Painter, indications: Indications, chosen: Site | None) -> None:
+    if chosen and chosen.kind is Kind.BLOCK:
+        painter.blocks(lambda block: palette.BLUE if block == chosen.number else None, 19)
+        painter.blocks(lambda block: palette.BACKGROUND if block == chosen.number else None, 16)
+    for site in painter.sites.crossings:
+        _draw_crossing(painter, indications, site)
+    _draw_track(painter, indications)
+    painter.boundaries()
+    _draw_signals(painter, indications)
+    for site in painter.sites.switches:
+        switch = indications.switch(site.number)
+        ring = palette.YELLOW if switch.moving else palette.WHITE
+        position = None if switch.moving else switch.position
+        painter.switch(site, position, ring, bool(switch.locked_for))
+    _draw_names(painter, indications)
+
+
+def _draw_track(painter: Painter, indications: Indications) -> None:
+    def colour(aspect: int | None) -> Colour:
+        return IDLE if aspect is None else indications.look(aspect).colour
+
+    if painter.sheet.camera.scale >= _TWO_LINES_FROM:
+        for block in painter.sites.blocks:
+            for direction in (UP, DOWN):
+                painter.lane(block, direction, colour(indications.lane_aspect(block, direction)))
+    else:
+        aspects = {block: indications.block_aspect(block) for block in painter.sites.blocks}
+        painter.blocks(lambda block: IDLE if aspects[block] is None else None, TRACK_WIDTH - 1.5)
+        painter.blocks(lambda block: None if aspects[block] is None else colour(aspects[block]))
+    painter.blocks(lambda block: palette.RED if block in indications.occupied else None, OCCUPIED_WIDTH)
+
+
+def _draw_signals(painter: Painter, indications: Indications) -> None:
+    sites = painter.sites
+    hidden = [each for each in indications.held if sites.length(block_of(each)) < LEAST_SIGNALLED_BLOCK]
+    for site in [*sites.signals, *(signal_site(painter.sheet, signal) for signal in hidden)]:
+        look = indications.look(indications.aspect(site.number))
+        held = site.number in indications.held
+        if not held and indications.traffic(block_of(site.number)) != direction_of(site.number):
+            look = look._replace(colour=look.colour.mixed(palette.BACKGROUND, 0.55))
+        painter.signal(site, look, held)
+
+
+def _draw_crossing(painter: Painter, indications: Indications, site: Site) -> None:
+    state = indications.crossing(site.number)
+    colour = {Gates.OPEN: palette.MUTED, Gates.CLOSED: palette.WHITE}.get(state.gates, palette.YELLOW)
+    if state.vehicle is Vehicle.STUCK:
+        painter.canvas.disc(xy(site.point), 19, palette.RED.faded(0.3))
+        painter.canvas.arc(xy(site.point), 19, palette.RED, 2)
+    painter.crossing(site, colour, state.gates in (Gates.LOWERING, Gates.CLOSED))
+
+
+def _draw_names(painter: Painter, indications: Indications) -> None:
+    network, sites, sheet = indications.network, painter.sites, painter.sheet
+    painter.station_names()
+    for site in sites.crossings:
+        stuck = indications.crossing(site.number).vehicle is Vehicle.STUCK
+        name, side = network.crossings[site.number].name, upper_side(site.heading)
+        colour = palette.WHITE if stuck else palette.MUTED
+        painter.name(name, site.point, side, 12, colour, bold=stuck, insist=stuck)
+    if sheet.camera.scale < _TWO_LINES_FROM / 2:
+        return
+    for site in sites.switches:
+        painter.name(network.connections[site.number].name, site.point, upper_side(site.heading))
+    for number in sites.blocks:
+        if sites.length(number) >= _NAMED_FROM:
+            painter.block_name(number)

@@ -1,0 +1,66 @@
+"""A train's figures and the railway's alarms, in a dispatcher's words."""
+
+from typing import NamedTuple
+
+from ctc.display.indications import Indications
+from libdb.plan import Plan
+from libdb.units import KMH_PER_MS, METRES_PER_MILE
+from libdb.vocabulary import Vehicle
+from libnet.messages import TrainMarker
+from libui import palette
+from libui.palette import Colour
+
+_LATE_S, _VERY_LATE_S = 60.0, 300.0
+_RISK_COLOURS = ((0.5, palette.RED), (0.1, palette.ORANGE), (0.01, palette.YELLOW))
+
+
+class Phrase(NamedTuple):
+    text: str
+    colour: Colour = palette.GREY
+
+
+def speed_unit(plan: Plan) -> str:
+    return "mph" if plan.settings.cab.units == "mph" else "km/h"
+
+
+def speed_number(plan: Plan, speed_ms: float) -> str:
+    factor = 3600 / METRES_PER_MILE if plan.settings.cab.units == "mph" else KMH_PER_MS
+    return f"{abs(speed_ms) * factor:.0f}"
+
+
+def clock(seconds: float) -> str:
+    whole = int(seconds) % 86_400
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"
+
+
+def lateness(train: TrainMarker) -> Phrase:
+    if train.lateness_s is None:
+        return Phrase("–", palette.FAINT)
+    late_s = round(train.lateness_s)
+    text = f"{'−' if late_s < 0 else '+'}{abs(late_s) // 60}:{abs(late_s) % 60:02}"
+    if late_s < _LATE_S:
+        return Phrase(text)
+    return Phrase(text, palette.YELLOW if late_s < _VERY_LATE_S else palette.ORANGE)
+
+
+def risk(train: TrainMarker) -> Phrase:
+    """The chance of an accident within the horizon; 1/M if the model has no horizon."""
+    chance = train.risk_per_s if train.p_horizon is None else train.p_horizon
+    if chance is None:
+        return Phrase("no data", palette.MUTED)
+    colour = next((colour for least, colour in _RISK_COLOURS if chance >= least), palette.GREY)
+    if train.p_horizon is None:
+        return Phrase(f"{chance:.0e}/s".replace("e-0", "e-"), colour)
+    if chance < 0.001:
+        return Phrase("<0.1%", colour)
+    return Phrase(f"{chance:.0%}" if chance >= 0.1 else f"{chance:.1%}", colour)
+
+
+def alarms(indications: Indications) -> list[Phrase]:
+    state, crossings = indications.state, indications.network.crossings
+    stuck = [each.crossing for each in state.crossings if each.vehicle is Vehicle.STUCK]
+    silent = [train.train for train in state.trains if train.silent]
+    return [
+        *(Phrase(f"Vehicle stuck on {crossings[each].name}", palette.RED) for each in stuck),
+        *(Phrase(f"Train {train} is not heard", palette.ORANGE) for train in silent),
+    ]

@@ -1,0 +1,84 @@
+"""Finding room for names beside the track."""
+
+import copy
+
+import numpy as np
+
+from libui.canvas import Box
+from libui.plan.sheet import Sheet
+
+_TRACK_CLEARANCE = 9.0
+_PROBE_STEP = 6.0
+_FURTHER = (0.0, 14.0, 30.0, 52.0)
+_SLANTS = (1, np.exp(0.7j), np.exp(-0.7j))
+
+
+class Labels:
+    """Hands out boxes that cover neither the track nor each other. The first to ask fare best."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._area = sheet.camera.box.inset(4)
+        self._taken: list[Box] = []
+        probes = []
+        for strand in sheet.diagram.strands:
+            line = sheet.track[strand]
+            travelled = np.concatenate([[0], np.cumsum(np.abs(np.diff(line)))])
+            near = np.flatnonzero(sheet.sees(line, 100 * sheet.camera.scale))
+            if len(near):
+                stops = np.arange(travelled[near[0]], travelled[near[-1]], _PROBE_STEP)
+                probes.append(np.interp(stops, travelled, line))
+        track = np.concatenate(probes) if probes else np.empty(0, np.complex128)
+        self._track = track[sheet.sees(track)]
+
+    def copy(self) -> "Labels":
+        other = copy.copy(self)
+        other._taken = list(self._taken)
+        return other
+
+    def reserve(self, box: Box) -> None:
+        self._taken.append(box)
+
+    def room(
+        self, anchor: complex, side: complex, width: float, height: float, distance: float,
+        insist: bool = False,
+    ) -> Box | None:  # fmt: skip
+        """A free box near the anchor, on the given side if it can be. None unless `insist`."""
+        choices = [
+            _beside(anchor, sign * side * slant, width, height, distance + further)
+            for further in (_FURTHER if insist else _FURTHER[:2])
+            for sign in (1, -1)
+            for slant in _SLANTS
+        ]
+        box = next((box for box in map(self._inside, choices) if self._is_free(box)), None)
+        if box is None and insist:
+            box = self._inside(choices[0])
+        if box is not None:
+            self.reserve(box)
+        return box
+
+    def _inside(self, box: Box) -> Box:
+        area = self._area
+        x = max(min(box.x, area.right - box.width), area.x)
+        return box._replace(x=x, y=max(min(box.y, area.bottom - box.height), area.y))
+
+    def _is_free(self, box: Box) -> bool:
+        if any(_overlap(box.inset(-2), other) for other in self._taken):
+            return False
+        wide, x, y = box.inset(-_TRACK_CLEARANCE), self._track.real, self._track.imag
+        return not np.any((wide.x < x) & (x < wide.right) & (wide.y < y) & (y < wide.bottom))
+
+
+def nearest_edge(box: Box, point: complex) -> complex:
+    return complex(min(max(point.real, box.x), box.right), min(max(point.imag, box.y), box.bottom))
+
+
+def _beside(anchor: complex, side: complex, width: float, height: float, distance: float) -> Box:
+    """The box that just clears a line across `side`, at a distance from the anchor."""
+    lean = complex(*np.clip([2.5 * side.real, 2.5 * side.imag], -1, 1))
+    centre = anchor + side * distance + complex(lean.real * width, lean.imag * height) / 2
+    return Box(centre.real - width / 2, centre.imag - height / 2, width, height)
+
+
+def _overlap(one: Box, other: Box) -> bool:
+    across = one.x < other.right and other.x < one.right
+    return across and one.y < other.bottom and other.y < one.bottom

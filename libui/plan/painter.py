@@ -1,0 +1,201 @@
+"""The symbols of a plan. The caller chooses their colours."""
+
+from collections.abc import Callable
+from itertools import groupby
+
+import numpy as np
+
+from libdb.network import UP, Place, SpanKind
+from libdb.routing import entry
+from libui import palette
+from libui.canvas import Box, Canvas
+from libui.palette import AspectLook, Colour
+from libui.plan.diagram import Points
+from libui.plan.ground import draw_grid, draw_scale
+from libui.plan.labels import Labels, nearest_edge
+from libui.plan.sheet import Sheet, pairs, xy
+from libui.plan.sites import SIGNAL_ASIDE, Site, Sites
+
+TRACK_WIDTH = 4.5
+_LANE_WIDTH, _LANE_ASIDE = 3.2, 2.7
+_CHEVRON_EVERY = 130.0
+_PLATFORM = palette.RAISED.mixed(palette.VIOLET, 0.3)
+
+
+class Painter:
+    """Starts with the ground. Draw the track next, then its symbols, and names last."""
+
+    def __init__(self, canvas: Canvas, sheet: Sheet, sites: Sites) -> None:
+        self.canvas, self.sheet, self.sites = canvas, sheet, sites
+        self.labels = Labels(sheet)
+        draw_grid(canvas, sheet.camera)
+        self.labels.reserve(draw_scale(canvas, sheet.camera))
+        self._spans()
+        self._platforms()
+
+    def stretch(
+        self, road: int, start_m: float, end_m: float, colour: Colour, width: float = TRACK_WIDTH
+    ) -> None:
+        self.canvas.polyline(pairs(self.sheet.path(road, start_m, end_m)), colour, width)
+
+    def blocks(self, colour_of: Callable[[int], Colour | None], width: float = TRACK_WIDTH) -> None:
+        """Each block in sight as one line, unless its colour is None."""
+        blocks = self.sheet.network.blocks
+        for (road, colour, _), run in groupby(
+            enumerate(self.sites.blocks),
+            lambda each: (blocks[each[1]].road, colour_of(each[1]), each[1] - each[0]),
+        ):
+            if colour is not None:
+                numbers = [number for _, number in run]
+                start_m, end_m = blocks[numbers[0]].start_m, blocks[numbers[-1]].end_m
+                self.stretch(road, start_m, end_m, colour, width)
+
+    def lane(self, block: int, direction: int, colour: Colour) -> None:
+        """One direction of a block: the right-hand line of two, with barbs that point the way."""
+        _, road, start_m, end_m, *_ = self.sheet.network.blocks[block]
+        line = self.sheet.path(road, start_m, end_m)[::direction]
+        self.canvas.polyline(pairs(_aside(line, _LANE_ASIDE)), colour, _LANE_WIDTH)
+        count = int(self.sites.length(block) // _CHEVRON_EVERY)
+        places = [
+            Place(road, start_m + (end_m - start_m) * (index + 0.5) / count, direction)
+            for index in range(count)
+        ]
+        for index in self.sheet.visible(places):
+            at, heading = self.sheet.point(places[index]), self.sheet.heading(places[index])
+            self.canvas.polygon([xy(at + heading * z) for z in (6 + 4j, -4 + 9j, -4 + 4j)], colour)
+
+    def boundaries(self) -> None:
+        """White marks between blocks, where there is room for them, and the buffers."""
+        network = self.sheet.network
+        for number in self.sites.blocks:
+            block = network.blocks[number]
+            if block.start_m > 0 and self.sites.length(number) >= 6:
+                place = Place(block.road, block.start_m, UP)
+                self._bar(self.sheet.point(place), self.sheet.heading(place), 7, 2)
+        for site in self.sites.buffers:
+            self._bar(site.point, site.heading, 8, 4)
+
+    def signal(self, site: Site, look: AspectLook, held: bool = False) -> None:
+        canvas, lamp = self.canvas, site.point
+        corner = lamp - 10 * site.heading
+        foot = corner - 1j * site.heading * (SIGNAL_ASIDE - 5)
+        canvas.polyline([xy(foot), xy(corner), xy(lamp)], palette.MUTED, 1.4)
+        canvas.disc(xy(lamp), 9.5 if held else 6.5, palette.BACKGROUND)
+        canvas.symbol(look.shape, xy(lamp), 4.8, look.colour)
+        if held:
+            canvas.arc(xy(lamp), 9, palette.BLUE, 2.4)
+        self.labels.reserve(Box(*xy(lamp), 0, 0).inset(-7))
+
+    def switch(self, site: Site, position: int | None, ring: Colour, locked: bool = False) -> None:
+        """A ring, filled when locked, with its blade towards the leg that is set, if one is."""
+        canvas, centre = self.canvas, xy(site.point)
+        canvas.disc(centre, 9, palette.BACKGROUND)
+        canvas.disc(centre, 7.5, ring)
+        if not locked:
+            canvas.disc(centre, 5.9, palette.BACKGROUND)
+        if position is not None:
+            leg = -site.heading * (np.exp(0.9j * self._side(site)) if position else 1)
+            blade = [xy(site.point + 6 * site.heading), centre, xy(site.point + 6 * leg)]
+            canvas.polyline(blade, palette.BACKGROUND if locked else ring, 2.4)
+        self.labels.reserve(Box(*centre, 0, 0).inset(-8))
+
+    def crossing(self, site: Site, colour: Colour, barred: bool = False) -> None:
+        """The highway's two edges across every track, with the gates across it when barred."""
+        places = self.sheet.network.crossings[site.number].places
+        across = 1j * site.heading
+        offsets = [((self.sheet.point(place) - site.point) / across).real for place in places]
+        ends = [site.point + across * reach for reach in (min(offsets) - 12, max(offsets) + 12)]
+        for edge in (-3 * site.heading, 3 * site.heading):
+            self.canvas.line(xy(ends[0] + edge), xy(ends[1] + edge), colour, 1.4)
+        for end in ends if barred else ():
+            self.canvas.line(xy(end - 6 * site.heading), xy(end + 6 * site.heading), colour, 3)
+
+    def station_names(self) -> None:
+        network = self.sheet.network
+        places = [_platform_middle(each.marks[0], each.platform_m) for each in network.stations]
+        for number in self.sheet.visible(places):
+            point, heading = self.sheet.point(places[number]), self.sheet.heading(places[number])
+            name = network.stations[number].name
+            self.name(name, point, upper_side(heading), 16, palette.WHITE, True, len(places) < 12)
+
+    def block_name(self, number: int) -> None:
+        """Beside the middle of as much of the block as is in sight."""
+        name, road, start_m, end_m, *_ = self.sheet.network.blocks[number]
+        places = [Place(road, float(offset_m), UP) for offset_m in np.linspace(start_m, end_m, 41)]
+        if seen := self.sheet.visible(places):
+            middle = places[seen[len(seen) // 2]]
+            side = -upper_side(self.sheet.heading(middle))
+            self.name(name, self.sheet.point(middle), side, 11, palette.FAINT.mixed(palette.MUTED, 0.5))
+
+    def name(
+        self, text: str, point: complex, side: complex, size: float = 12,
+        colour: Colour = palette.MUTED, bold: bool = False, insist: bool = False,
+    ) -> None:  # fmt: skip
+        """A name beside a point, where there is room."""
+        text = self.canvas.shortened(text, size, 220, bold)
+        width = self.canvas.text_width(text, size, bold)
+        if box := self.labels.room(point, side, width + 4, size + 3, 20, insist):
+            edge = nearest_edge(box, point)
+            if abs(edge - point) > 26:
+                start = point + (edge - point) * 12 / abs(edge - point)
+                self.canvas.line(xy(start), xy(edge), palette.RULE)
+            self.canvas.text(text, box.centre, size, colour, "centre", bold)
+
+    def _bar(self, point: complex, heading: complex, reach: float, width: float) -> None:
+        ends = xy(point - 1j * heading * reach), xy(point + 1j * heading * reach)
+        self.canvas.line(*ends, palette.BACKGROUND, width + 3)
+        self.canvas.line(*ends, palette.WHITE, width)
+
+    def _side(self, site: Site) -> int:
+        """1 if a switch's reverse leg turns to the right of its normal one, or else -1."""
+        network, legs = self.sheet.network, []
+        lanes = network.connections[site.number].lanes[1:]
+        along_m = min(150.0, *(network.roads[lane.road].length_m / 2 for lane in lanes))
+        for lane in lanes:
+            start = entry(network, lane)
+            offset_m = start.offset_m + lane.direction * along_m
+            legs.append(self.sheet.point(start._replace(offset_m=offset_m)))
+        return 1 if ((legs[1] - legs[0]) / -site.heading).imag > 0 else -1
+
+    def _platforms(self) -> None:
+        sheet = self.sheet
+        platforms = {
+            _platform_middle(mark, station.platform_m): station.platform_m
+            for station in sheet.network.stations
+            for mark in station.marks
+        }
+        for middle, length_m in platforms.items():
+            if sheet.sees(np.array([sheet.point(middle)]), 20 + length_m * sheet.camera.scale)[0]:
+                half_m = max(length_m / 2, 7 / sheet.camera.scale)
+                start_m = max(middle.offset_m - half_m, 0.0)
+                end_m = min(middle.offset_m + half_m, sheet.network.roads[middle.road].length_m)
+                self.stretch(middle.road, start_m, end_m, _PLATFORM, 24)
+
+    def _spans(self) -> None:
+        """A bridge has parapets, and a tunnel is a dark band."""
+        scale, blocks = self.sheet.camera.scale, self.sheet.network.blocks
+        for road in sorted({blocks[number].road for number in self.sites.blocks}):
+            for kind, start_m, end_m in self.sheet.network.roads[road].spans:
+                if kind is SpanKind.YARD or (end_m - start_m) * scale < 5:
+                    continue
+                if kind is SpanKind.TUNNEL:
+                    self.stretch(road, start_m, end_m, palette.RAISED, 20)
+                    continue
+                for aside in (-9, 9):
+                    parapet = _aside(self.sheet.path(road, start_m, end_m), aside)
+                    self.canvas.polyline(pairs(parapet), palette.FAINT, 1.2)
+
+
+def upper_side(heading: complex) -> complex:
+    """Across the track: upwards, or to the left where the track itself runs up the canvas."""
+    across = 1j * heading
+    return across if across.imag + 0.4 * across.real < 0 else -across
+
+
+def _platform_middle(mark: Place, length_m: float) -> Place:
+    return Place(mark.road, mark.offset_m - mark.direction * length_m / 2, UP)
+
+
+def _aside(line: Points, distance: float) -> Points:
+    steps = np.gradient(line)
+    return np.asarray(line + 1j * distance * steps / np.maximum(np.abs(steps), 1e-9))
