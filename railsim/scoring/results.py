@@ -94,6 +94,33 @@ class DispatcherScore:
 
 
 @dataclass(frozen=True)
+class BonusScore:
+    per: str
+    count: float
+    points: float
+
+
+@dataclass(frozen=True)
+class RatingScore:
+    scale: str
+    occasion: str
+    score: float | None
+    weighted: float | None
+
+
+@dataclass(frozen=True)
+class StudyScore:
+    name: str
+    practice: bool
+    train: str | None  # The participant's. None for a dispatcher.
+    bonus_points: float | None
+    bonus: list[BonusScore]
+    probe_questions: int
+    probes_right: int
+    ratings: list[RatingScore]
+
+
+@dataclass(frozen=True)
 class SessionScore:
     session: str
     status: str
@@ -104,6 +131,7 @@ class SessionScore:
     timing_problems: list[str]
     trains: list[TrainScore]
     dispatchers: list[DispatcherScore]
+    study: StudyScore | None
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

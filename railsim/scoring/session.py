@@ -5,6 +5,8 @@ from railsim.hosting.timing import timing_faults
 from railsim.risk import load_model
 from railsim.scoring import train
 from railsim.scoring.dispatcher import score_dispatchers
+from railsim.scoring.participant import score_participant
+from railsim.scoring.record import record_of
 from railsim.scoring.results import SessionScore
 from railsim.session.folder import Session
 
@@ -23,6 +25,7 @@ def score_session(session: Session) -> SessionScore:
         )
         for train_id in session.train_ids
     ]
+    dispatchers, record = score_dispatchers(session), record_of(session)
     simulated_s = session.simulated_s
     return SessionScore(
         session=str(session.folder),
@@ -33,5 +36,6 @@ def score_session(session: Session) -> SessionScore:
         ticks=ticks(simulated_s),
         timing_problems=timing_faults(meta.timing),
         trains=trains,
-        dispatchers=score_dispatchers(session),
+        dispatchers=dispatchers,
+        study=score_participant(record, trains, dispatchers) if record else None,
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from railsim.scoring.results import FailureScore, SessionScore, StopScore, TrainScore, VehicleScore
+from railsim.scoring.results import FailureScore, SessionScore, StopScore, StudyScore, TrainScore, VehicleScore
 
 DRIVERS = {"human": "human driver", "simulated": "simulated driver", "autopilot": "autopilot"}
 
@@ -26,6 +26,23 @@ def describe_session(score: SessionScore) -> Iterator[str]:
             f"\nDispatcher {dispatcher.id}: {dispatcher.actions} actions, "
             f"{dispatcher.refusals} refused; trains kept waiting {dispatcher.delay_s:.0f} s"
         )
+    if score.study:
+        yield from _describe_study(score.study)
+
+
+def _describe_study(study: StudyScore) -> Iterator[str]:
+    yield f"\nStudy {study.name}{' (practice)' * study.practice}"
+    if study.probe_questions:
+        yield f"  Probes     {study.probes_right} of {study.probe_questions} right"
+    for rating in study.ratings:
+        if rating.score is not None:
+            weighted = "" if rating.weighted is None else f", weighted {rating.weighted:.1f}"
+            yield f"  Rating     {rating.scale}, {rating.occasion}: {rating.score:.1f}{weighted}"
+    if study.bonus:
+        yield f"  Bonus      {study.bonus_points:g} points"
+    for part in study.bonus:
+        if part.count:
+            yield f"  {part.points:>+9.4g}  {_words(part.per)} × {part.count:g}"
 
 
 def _describe_train(train: TrainScore) -> Iterator[str]:

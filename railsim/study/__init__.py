@@ -1,0 +1,1 @@
+"""Experiments: the study file, each participant's plan, running and piloting it, the console."""
