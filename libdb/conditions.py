@@ -23,11 +23,15 @@ class Comparison(NamedTuple):
     right: Quantity | float
 
 
-def parse_comparison(text: str) -> Comparison:
+def split_comparison(text: str) -> tuple[str, str, str]:
     match = _COMPARISON.fullmatch(text)
     if not match:
         raise ValueError(f"expected a comparison such as 'speed_kmh > 100', found {text!r}")
-    left, operator, right = match.groups()
+    return match[1], match[2], match[3]
+
+
+def parse_comparison(text: str) -> Comparison:
+    left, operator, right = split_comparison(text)
     try:
         number = float(right)
     except ValueError:
