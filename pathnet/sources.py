@@ -1,12 +1,74 @@
 """Reading a route from any kind of file that holds one."""
 
 from pathlib import Path
+from typing import Final, NamedTuple
 
-from libdb.reading import read_document
+from libdb.errors import InputError
+from libdb.reading import Document, read_document
+from libdb.reading.workbook import is_workbook
 from libdb.stock import Stock
+from libsched.gtfs import is_feed
 from pathnet.builder import Layout, build_layout
+from pathnet.importers.line import Line
+
+_MAPS: Final = (".osm", ".osm.gz", ".osm.bz2", ".pbf", ".xml", ".xml.gz")
+_TABLES: Final = (".csv", ".tsv", ".txt", ".csv.gz", ".zip")
+
+
+class Choice(NamedTuple):
+    """Which part of a source to take: between two stops of a map or a trip, or one trip or path."""
+
+    start: str | None = None
+    end: str | None = None
+    trip: str | None = None
 
 
 def read_layout(path: Path, stock: Stock | None = None) -> Layout:
-    document = read_document(path)
-    return build_layout(document.data, document.place, stock)
+    source = read_source(path, Choice())
+    if isinstance(source, Document):
+        return build_layout(source.data, source.place, stock)
+    route = source.route(stock.length_m if stock else 0.0)
+    return build_layout(route, f"{path}, as imported", stock)
+
+
+def read_source(path: Path, choice: Choice) -> Line | Document:
+    """A line that was imported, or else a route file of railsim's own."""
+    name = path.name.casefold()
+    if is_feed(path):
+        from pathnet.importers.gtfs import read_feed
+
+        return read_feed(path, choice.trip, choice.start, choice.end)
+    if name.endswith(_MAPS):
+        from pathnet.importers.osm import read_map
+
+        _refuse(path, "an OpenStreetMap extract", trip=choice.trip)
+        return read_map(path, choice.start, choice.end)
+    if name.endswith(_TABLES) or is_workbook(path):
+        from pathnet.importers.chart import read_chart
+
+        _refuse(path, "a track chart", trip=choice.trip, to=choice.end, from_=choice.start)
+        return read_chart(path)
+    return _from_document(read_document(path), choice)
+
+
+def _from_document(document: Document, choice: Choice) -> Line | Document:
+    path, keys = document.path, document.data if isinstance(document.data, dict) else {}
+    if any(key in keys for key in ("vehicles", "traction", "max traction force")):
+        raise InputError(path, "this is a train; expected a route")
+    if "paths" in keys or "schema" in keys:
+        from pathnet.importers.railtoolkit import read_path
+
+        _refuse(path, "a railtoolkit path", to=choice.end, from_=choice.start)
+        return read_path(document, choice.trip)
+    if "metadata" in keys or "speed limits" in keys:
+        from pathnet.importers.ttobench import read_track
+
+        _refuse(path, "a TTOBench track", trip=choice.trip, to=choice.end, from_=choice.start)
+        return read_track(document)
+    return document
+
+
+def _refuse(path: Path, kind: str, **options: str | None) -> None:
+    for option, value in options.items():
+        if value is not None:
+            raise InputError(path, f"this is {kind}, to which --{option.strip('_')} does not apply")

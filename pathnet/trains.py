@@ -6,7 +6,8 @@ from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
-from libdb.reading import Schema, read_document
+from libdb.errors import InputError
+from libdb.reading import Schema, read_document, validate
 from libdb.stock import Stock
 from libdb.units import KMH_PER_MS
 
@@ -102,4 +103,15 @@ class TrainFile(Schema):
 
 
 def load_stock(path: str | Path) -> Stock:
-    return read_document(path).validate(TrainFile).stock()
+    """The kind of file is told by its keys."""
+    document = read_document(path)
+    keys = document.data if isinstance(document.data, dict) else {}
+    if "paths" in keys or "tracks" in keys or "stops" in keys:
+        raise InputError(path, "this is a route; expected a train")
+    if "vehicles" in keys or "schema" in keys:
+        from pathnet.importers.railtoolkit_train import read_train
+    elif "metadata" in keys:
+        from pathnet.importers.ttobench_train import read_train
+    else:
+        return document.validate(TrainFile).stock()
+    return validate(read_train(document), TrainFile, f"{path}, as imported").stock()

@@ -1,0 +1,147 @@
+"""railtoolkit's rolling stock. Masses are in t, speeds in km/h and coefficients in per mille."""
+
+from collections.abc import Sequence
+from statistics import fmean
+from typing import Annotated, Final, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from libdb.errors import InputError
+from libdb.names import find_name
+from libdb.profile import BRAKE_SHARE_PLANNED
+from libdb.reading import Document
+from libdb.units import GRAVITY_MS2, KMH_PER_MS
+from pathnet.importers.foreign import Foreign
+from pathnet.importers.line import Table
+from pathnet.importers.railtoolkit import Version
+
+REFERENCE_MS: Final = 100 / KMH_PER_MS
+HEAD_WIND_MS: Final = 15 / KMH_PER_MS
+PASSENGER_BRAKING_MS2: Final = 0.375
+FREIGHT_BRAKING_MS2: Final = 0.225
+STEEPEST_FALL: Final = 0.04  # The brakes hold the planned rate down this gradient.
+ADHESION: Final = 0.2  # For a vehicle with no table of tractive effort.
+USUAL_SPEED_KMH: Final = 140.0
+
+Size = Annotated[float, Field(gt=0, le=1e5)]
+Amount = Annotated[float, Field(ge=0, le=1e7)]
+
+
+class Vehicle(Foreign):
+    id: str
+    vehicle_type: Literal["traction unit", "multiple unit", "passenger", "freight"]
+    length: Size
+    mass: Size
+    load_limit: Amount = 0.0
+    mass_traction: Size | None = None
+    speed_limit: Size | None = None
+    a_braking: float | None = None
+    rotation_mass: float | None = Field(None, ge=1, le=2)
+    base_resistance: Amount = 0.0
+    rolling_resistance: Amount = 0.0
+    air_resistance: Amount = 0.0
+    tractive_effort: list[tuple[Amount, Amount]] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _drives_only_its_own_mass(self) -> Self:
+        if self.driven_t > self.mass + self.load_limit:
+            raise ValueError("mass_traction is a part of the mass, and so cannot be greater")
+        return self
+
+    @property
+    def powered(self) -> bool:
+        return self.vehicle_type.endswith("unit")
+
+    @property
+    def driven_t(self) -> float:
+        return self.mass_traction or self.mass
+
+    @property
+    def rotating_factor(self) -> float:
+        return self.rotation_mass or (1.09 if self.powered else 1.06)
+
+    def effort_n(self, speed_kmh: float) -> float:
+        if not self.tractive_effort:
+            return ADHESION * 1000 * self.driven_t * GRAVITY_MS2
+        speeds, efforts = zip(*sorted(self.tractive_effort), strict=True)
+        return float(np.interp(speed_kmh, speeds, efforts))
+
+
+class Formation(Foreign):
+    name: str
+    formation: list[str] = Field(min_length=1, max_length=1000)
+
+
+class StockFile(Foreign):
+    schema_version: Version
+    trains: list[Formation] = Field(min_length=1)
+    vehicles: list[Vehicle] = Field(min_length=1)
+
+
+def read_train(document: Document) -> Table:
+    """The file's first train."""
+    file = document.validate(StockFile)
+    place, ids = document.place("trains", 0, "formation"), [each.id for each in file.vehicles]
+    vehicles = [
+        file.vehicles[find_name(n, ids, "vehicle", place)] for n in file.trains[0].formation
+    ]
+    powered = [vehicle for vehicle in vehicles if vehicle.powered]
+    if not powered:
+        raise InputError(place, "it has no traction unit or multiple unit to pull it")
+    passenger = any(each.vehicle_type in ("passenger", "multiple unit") for each in vehicles)
+    mass_t = sum(vehicle.mass + vehicle.load_limit for vehicle in vehicles)
+    speeds_kmh = sorted({0.0, *(kmh for each in powered for kmh, _ in each.tractive_effort)})
+    limits_kmh = [vehicle.speed_limit for vehicle in vehicles if vehicle.speed_limit]
+    return {
+        "name": file.trains[0].name[:200],
+        "length_m": sum(vehicle.length for vehicle in vehicles),
+        "mass_t": mass_t,
+        "rotating_factor": fmean([v.rotating_factor for v in vehicles], [v.mass for v in vehicles]),
+        "max_speed_kmh": min(limits_kmh, default=USUAL_SPEED_KMH),
+        "traction": {
+            "effort_kn": [
+                (v, sum(each.effort_n(v) for each in powered) / 1000) for v in speeds_kmh
+            ],
+            "driven_share": max(sum(vehicle.driven_t for vehicle in powered) / mass_t, 0.01),
+        },
+        "resistance": _resistance(vehicles, passenger),
+        "brakes": _brakes(powered, passenger),
+    }
+
+
+def _resistance(vehicles: Sequence[Vehicle], passenger: bool) -> Table:
+    """A per mille of a tonne weighs g newtons."""
+    steady = linear = in_wind = in_calm = 0.0
+    for unit in (vehicle for vehicle in vehicles if vehicle.powered):
+        steady += unit.base_resistance * unit.driven_t
+        steady += unit.rolling_resistance * max(unit.mass - unit.driven_t, 0.0)
+        in_wind += unit.air_resistance * unit.mass
+    if hauled := [vehicle for vehicle in vehicles if not vehicle.powered]:
+        mass_t = sum(vehicle.mass + vehicle.load_limit for vehicle in hauled)
+        steady += mass_t * fmean(vehicle.base_resistance for vehicle in hauled)
+        air = mass_t * fmean(vehicle.air_resistance for vehicle in hauled)
+        if passenger:
+            linear = mass_t * fmean(vehicle.rolling_resistance for vehicle in hauled)
+            in_wind += air
+        else:
+            in_calm = air
+    wind = HEAD_WIND_MS / REFERENCE_MS
+    return {
+        "a_n": GRAVITY_MS2 * (steady + in_wind * wind**2),
+        "b_n_per_ms": GRAVITY_MS2 * (linear + 2 * in_wind * wind) / REFERENCE_MS,
+        "c_n_per_ms2": GRAVITY_MS2 * (in_wind + in_calm) / REFERENCE_MS**2,
+    }
+
+
+def _brakes(powered: Sequence[Vehicle], passenger: bool) -> Table:
+    usual_ms2 = PASSENGER_BRAKING_MS2 if passenger else FREIGHT_BRAKING_MS2
+    planned_ms2 = min(
+        (abs(each.a_braking) for each in powered if each.a_braking), default=usual_ms2
+    )
+    service_ms2 = (planned_ms2 + STEEPEST_FALL * GRAVITY_MS2) / BRAKE_SHARE_PLANNED
+    return {
+        "planned_ms2": planned_ms2,
+        "service_ms2": service_ms2,
+        "emergency_ms2": 1.3 * service_ms2,
+    }
