@@ -1,0 +1,155 @@
+"""A timetable on a railway: where its trains start and change ends, and how fast they can run."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from math import ceil
+from typing import Final, NamedTuple
+
+from libdb.errors import InputError
+from libdb.journey import Journey, fastest_run, plan_journey
+from libdb.names import find_name
+from libdb.network import Network, Place
+from libdb.plan import Call
+from libdb.routing import Router, Visit
+from libdb.stock import Stock
+from libsched.timetable import Stop, Timetable
+
+MARGIN: Final = 0.1
+DWELL_S: Final = 60.0
+TURN_S: Final = 180.0
+
+
+class Leg(NamedTuple):
+    """A train's run from one timed call to the next."""
+
+    train: str
+    start: str
+    end: str
+    allowed_s: float
+    fastest_s: float
+    place: str
+
+    @property
+    def possible(self) -> bool:
+        return self.allowed_s >= self.fastest_s
+
+
+def plan_calls(
+    network: Network, stops: Sequence[Stop], clock_s: float = 0.0
+) -> tuple[Place, list[Call]]:
+    """Where a train starts, and its calls, with times that count from `clock_s`."""
+    itinerary = _Itinerary(network, stops)
+    calls = [
+        Call(
+            station=itinerary.stations[number],
+            arrival_s=stop.arrival_s,
+            departure_s=stop.departure_s,
+            reverse=number in itinerary.turns,
+        )
+        for number, stop in enumerate(stop.later(-clock_s) for stop in stops)
+    ]
+    return itinerary.journey(0, itinerary.ends[0]).start, calls
+
+
+def check_timetable(timetable: Timetable, network: Network, stock: Stock) -> list[Leg]:
+    """Every timed run, beside the least time in which a train alone on the line can make it."""
+    legs = []
+    known_s: dict[tuple[str, ...], list[float]] = {}
+    for train, stops in timetable.items():
+        pattern = tuple(stop.station for stop in stops)
+        if pattern not in known_s:
+            known_s[pattern] = list(_Itinerary(network, stops).fastest_s(stock))
+        start, fastest_s = stops[0], 0.0
+        for stop, run_s in zip(stops[1:], known_s[pattern], strict=True):
+            fastest_s += run_s
+            if stop.first_s is None:
+                continue
+            if start.last_s is not None:
+                times_s = stop.first_s - start.last_s, fastest_s
+                legs.append(Leg(train, start.station, stop.station, *times_s, stop.place))
+            start, fastest_s = stop, 0.0
+    return legs
+
+
+def generate_stops(
+    network: Network,
+    stock: Stock,
+    stations: Sequence[str],
+    start_s: float = 0.0,
+    margin: float = MARGIN,
+    dwell_s: float = DWELL_S,
+    turn_s: float = TURN_S,
+) -> list[Stop]:
+    """Each run takes the fastest time and `margin` of it more. A change of ends takes `turn_s`."""
+    if len(stations) < 2:
+        raise InputError(network.name, "a timetable needs two stations or more")
+    itinerary = _Itinerary(network, [Stop(name, place=network.name) for name in stations])
+    names = [network.stations[station].name for station in itinerary.stations]
+    stops, time_s = [Stop(names[0], None, start_s)], start_s
+    for number, run_s in enumerate(itinerary.fastest_s(stock), 1):
+        arrival_s = time_s + ceil(run_s * (1.0 + margin))
+        time_s = arrival_s + (max(turn_s, dwell_s) if number in itinerary.turns else dwell_s)
+        stops.append(Stop(names[number], arrival_s, time_s if number + 1 < len(names) else None))
+    return stops
+
+
+class _Itinerary:
+    """Calls, cut into journeys wherever the train can only go on by changing ends."""
+
+    def __init__(self, network: Network, stops: Sequence[Stop]) -> None:
+        self._network = network
+        names = [station.name for station in network.stations]
+        self.stations = [find_name(stop.station, names, "station", stop.place) for stop in stops]
+        self._router = Router(network, [Visit(station) for station in self.stations], 0.0)
+        self._journeys: dict[tuple[int, ...], Journey] = {}
+        self.ends: list[int] = []
+        first = 0
+        while first + 1 < len(stops):
+            last = self._furthest(first)
+            if last == first:
+                cause = (
+                    f"no track leads from {stops[first].station!r} to {stops[last + 1].station!r}"
+                )
+                raise InputError(stops[first + 1].place, f"{cause} without changing ends between")
+            self.ends.append(first := last)
+        self.turns = set(self.ends[:-1])
+
+    def journey(self, first: int, last: int) -> Journey:
+        stations = tuple(self.stations[first : last + 1])
+        if stations not in self._journeys:
+            self._journeys[stations] = plan_journey(self._network, stations)
+        return self._journeys[stations]
+
+    def fastest_s(self, stock: Stock) -> Iterator[float]:
+        """From each call to the next. After a change of ends, the front is where the rear was."""
+        known_s: dict[tuple[int, float, float], float] = {}
+        arrived: Place | None = None
+        for first, last in pairwise([0, *self.ends]):
+            journey = self.journey(first, last)
+            marks_m = [call.position_m for call in journey.calls]
+            if arrived and arrived.road == journey.start.road:
+                front_m = (journey.course.position_m(arrived) or 0.0) + stock.length_m
+                marks_m[0] = min(max(front_m, journey.course.start_m), marks_m[1] - 1.0)
+            for run_m in pairwise(marks_m):
+                key = (id(journey), *run_m)
+                if key not in known_s:
+                    known_s[key] = fastest_run(stock, journey.course, *run_m).time_s[-1]
+                yield known_s[key]
+            arrived = journey.course.place(marks_m[-1])
+
+    def _furthest(self, first: int) -> int:
+        """The last call that can be reached from one without changing ends, found by doubling."""
+        reached, step = first, 1
+        while step:
+            if self._reaches(first, reached + step):
+                reached, step = reached + step, 2 * step
+            else:
+                step //= 2
+        return reached
+
+    def _reaches(self, first: int, last: int) -> bool:
+        calls = self.stations[first : last + 1]
+        if last >= len(self.stations) or any(one == other for one, other in pairwise(calls)):
+            return False
+        marks = self._network.stations[calls[0]].marks
+        return any(self._router.find_way(mark, first + 1, last + 1) is not None for mark in marks)

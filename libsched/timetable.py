@@ -1,0 +1,81 @@
+"""A timetable, and what must hold of any train's calls."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from libdb.errors import InputError
+from libdb.names import plain
+from libdb.reading import TableRow
+from libsched.times import DAY_S, clock_text, read_time
+
+_NO_TIME = frozenset({"", "-", "--", "–", "—", "na", "n/a"})
+
+
+class Stop(NamedTuple):
+    """Times are in seconds after midnight, and None where the timetable gives none."""
+
+    station: str
+    arrival_s: float | None = None
+    departure_s: float | None = None
+    place: str = "timetable"  # Where it was read, for messages.
+
+    @property
+    def first_s(self) -> float | None:
+        return self.departure_s if self.arrival_s is None else self.arrival_s
+
+    @property
+    def last_s(self) -> float | None:
+        return self.arrival_s if self.departure_s is None else self.departure_s
+
+    def later(self, by_s: float) -> "Stop":
+        arrival_s, departure_s = (None if at_s is None else at_s + by_s for at_s in self[1:3])
+        return self._replace(arrival_s=arrival_s, departure_s=departure_s)
+
+
+Timetable = dict[str, list[Stop]]  # Each train's calls, in order.
+
+
+def time_in(row: TableRow, column: str) -> float | None:
+    text = row.text(column)
+    try:
+        return None if text.casefold() in _NO_TIME else read_time(text)
+    except ValueError as error:
+        raise row.error(column, str(error)) from None
+
+
+def in_order(train: str, stops: Iterable[Stop]) -> list[Stop]:
+    """A train's calls with times that only rise. A time far before the last is on the next day."""
+    ordered: list[Stop] = []
+    latest_s = 0.0
+    for stop in stops:
+        times: list[float | None] = []
+        for time_s in (stop.arrival_s, stop.departure_s):
+            if time_s is not None:
+                time_s = latest_s = _not_before(time_s, latest_s, stop)
+            times.append(time_s)
+        stop = stop._replace(arrival_s=times[0], departure_s=times[1])
+        if ordered and plain(ordered[-1].station) == plain(stop.station):
+            stop = _joined(ordered.pop(), stop)
+        ordered.append(stop)
+    if len(ordered) < 2:
+        raise InputError(ordered[0].place, f"train {train!r} has only one call; it needs two")
+    return ordered
+
+
+def _not_before(time_s: float, latest_s: float, stop: Stop) -> float:
+    while time_s < latest_s - DAY_S / 2:
+        time_s += DAY_S
+    if time_s < latest_s:
+        raise InputError(
+            stop.place,
+            f"{clock_text(time_s)} at {stop.station!r} is earlier than the "
+            f"{clock_text(latest_s)} before it. A train's calls must be in order.",
+        )
+    return time_s
+
+
+def _joined(arrival: Stop, departure: Stop) -> Stop:
+    """Printed timetables give an arrival and its departure a row each."""
+    if arrival.departure_s is not None and departure.arrival_s is not None:
+        raise InputError(departure.place, f"the train calls at {arrival.station!r} twice in a row")
+    return arrival._replace(arrival_s=arrival.first_s, departure_s=departure.last_s)
