@@ -37,6 +37,7 @@ class Forces:
         adhesion_ms2 = TRACTION_ADHESION * stock.driven_share * self.gravity_ms2
         self._dry_traction_ms2 = max(adhesion_ms2, max(efforts))
         self._dry_braking_ms2 = max(BRAKING_ADHESION * self.gravity_ms2, self.emergency_ms2)
+        self.greatest_traction_ms2 = min(max(efforts), self._comfort_ms2)
         self._low_ms = self._high_ms = self._low_effort = self._effort_slope = 0.0
 
     def traction_ms2(self, speed_ms: float, grip: float) -> float:
@@ -168,6 +169,11 @@ class Motion:
         """Come to rest at once, as in a crash."""
         self.position_m = position_m
         self.speed_ms = self.acceleration_ms2 = self.traction = 0.0
+
+    def gradient(self) -> float:
+        """Under the front. `slope` is the mean under the whole train, with curves counted in."""
+        piece = self.front.piece
+        return piece.gradient + piece.gradient_change_per_m * (self.position_m - piece.start_m)
 
     def full_power_ms2(self) -> float:
         return self.traction_health * self.forces.traction_ms2(self.speed_ms, self.front.piece.grip)

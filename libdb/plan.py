@@ -18,6 +18,8 @@ class Call(Schema):
     arrival_s: float | None = None
     departure_s: float | None = None
     reverse: bool = False
+    # How far a punctual train has come from the call before, at equal steps of its running time.
+    pace_m: tuple[float, ...] = ()
 
 
 class TrainPlan(Schema):

@@ -41,7 +41,7 @@ class Wayside(NamedTuple):
 
 
 class TrainReport(NamedTuple):
-    """From a train to the CTC: each second while it moves, and at once when more changes."""
+    """From a train to the CTC: each second, and at once when more than its place changes."""
 
     train: str
     tick: int
@@ -52,6 +52,7 @@ class TrainReport(NamedTuple):
     next_call: int
     finished: bool = False
     accidents: int = 0
+    at_station: bool = False
 
 
 class TrainState(NamedTuple):

@@ -53,7 +53,8 @@ def write_report(log: Log, report: TrainReport) -> None:
         fixed(report.speed_ms, 100),
         f"train={escape(report.train)}|tick={report.tick}|front={_place(report.front)}"
         f"|rear={_place(report.rear)}|blocks={blocks}|next_call={report.next_call}"
-        f"|finished={int(report.finished)}|accidents={report.accidents}",
+        f"|finished={int(report.finished)}|accidents={report.accidents}"
+        f"|at_station={int(report.at_station)}",
     )
 
 

@@ -1,0 +1,78 @@
+"""Turns every demand for power and brake into the one that is applied, and remembers why."""
+
+from typing import Final
+
+from libdb.log import Event, Log
+from libdb.vocabulary import Penalty
+
+_SERVICE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED, Penalty.ALERTER)
+_RELEASED_ON_THE_MOVE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED)
+_WHY: Final = {
+    Penalty.OVERSPEED: "Penalty brake: overspeed",
+    Penalty.UNACKNOWLEDGED: "Penalty brake: signal not acknowledged",
+    Penalty.ALERTER: "Penalty brake: alerter not answered",
+    Penalty.GROSS_OVERSPEED: "Emergency brake: overspeed",
+    Penalty.SIGNAL_PASSED: "Emergency brake: signal passed at stop",
+    Penalty.STOP_FAULT: "Emergency brake: programmed stop fault",
+    Penalty.EMERGENCY: "Emergency brake applied",
+    Penalty.ACCIDENT: "Accident",
+}
+
+
+class Arbiter:
+    def __init__(self, log: Log, accidents_are_final: bool) -> None:
+        self._log = log
+        self._accidents_are_final = accidents_are_final
+        self.latches: list[Penalty] = []
+        self.latched = False
+        self.emergency = False
+        self._service = False
+        self.link_lost = False
+        self.demand = 0.0
+
+    def decide(self, request: float, power_allowed: bool) -> float:
+        """The lever as applied. The emergency brake is apart from it."""
+        if self._service or self.link_lost:
+            request = -1.0
+        elif request > 0.0 and (self.emergency or not power_allowed):
+            request = 0.0
+        self.demand = request
+        return request
+
+    def latch(self, cause: Penalty) -> None:
+        if cause not in self.latches:
+            self._hold([*self.latches, cause])
+            self._log.write(Event.PENALTY, "", f"cause={cause}")
+
+    def obstacle(self, speed_ms: float, permitted_ms: float) -> str:
+        """What must happen before the brake can be released, apart from shutting off power."""
+        if self._accidents_are_final and Penalty.ACCIDENT in self.latches:
+            return "The session is over"
+        if speed_ms > 0.0 and any(cause not in _RELEASED_ON_THE_MOVE for cause in self.latches):
+            return "Wait until the train stands"
+        return "Wait until under the permitted speed" if speed_ms > permitted_ms else ""
+
+    def release(self) -> None:
+        for cause in self.latches:
+            self._log.write(Event.RELEASE, "", f"cause={cause}")
+        self._hold([])
+
+    def reason(self, speed_ms: float, permitted_ms: float, lever: float) -> str:
+        """One line for the panel: why the train brakes, and how to release it."""
+        if not self.latched:
+            return "No link to control. Braking until it is heard again" if self.link_lost else ""
+        gravest = self.latches[0]
+        for cause in self.latches:
+            if cause is Penalty.ACCIDENT or (gravest in _SERVICE and cause not in _SERVICE):
+                gravest = cause
+        step = self.obstacle(speed_ms, permitted_ms) or ("Shut off power" if lever > 0.0 else "")
+        if gravest is Penalty.ACCIDENT and self._accidents_are_final:
+            return f"{_WHY[gravest]}. {step}"
+        remedy = f"{step}, then acknowledge" if step else "Acknowledge to release"
+        return f"{_WHY[gravest]}. {remedy}"
+
+    def _hold(self, latches: list[Penalty]) -> None:
+        self.latches = latches
+        self.latched = bool(latches)
+        self._service = any(cause in _SERVICE for cause in latches)
+        self.emergency = any(cause not in _SERVICE for cause in latches)

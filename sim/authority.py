@@ -1,0 +1,85 @@
+"""The cab signal, and the speed profile that the signals and the civil limits give."""
+
+from typing import Final
+
+from libdb.course import Restriction
+from libdb.log import Event, Log
+from libdb.network import NONE, STAND_OFF_M
+from libdb.plan import Plan
+from libdb.profile import ProfileCursor, speed_profile
+from libdb.stock import Stock
+from libdb.units import FAR_M, KMH_PER_MS
+from sim.line import Line
+
+STOP: Final = 0
+BUFFER_GAP_M: Final = 5.0
+
+
+class Authority:
+    """`aspect` limits the block that the front is in; `next_aspect` is its exit signal's."""
+
+    def __init__(self, plan: Plan, stock: Stock, line: Line, log: Log) -> None:
+        self._stock = stock
+        self._line = line
+        self._log = log
+        self._speeds_ms = plan.signalling.speeds_ms
+        self._on_sight_ms = plan.settings.protection.on_sight_kmh / KMH_PER_MS
+        self._aspects: dict[int, int] = {}
+        self._shown = (STOP, STOP)
+        self.clear = len(self._speeds_ms) - 1
+        self.aspect = STOP
+        self.next_aspect = STOP
+        self.on_sight = False  # In a block that was entered past a signal at stop.
+        self.restrictions = 0  # How often the next aspect has become more restrictive.
+        self.signal = NONE
+        self.signal_m = FAR_M
+        self.stop_m = FAR_M
+        self.survey(0.0)
+
+    def hear(self, aspects: tuple[tuple[int, int], ...]) -> None:
+        self._aspects = dict(aspects)
+
+    def pass_signal(self) -> None:
+        self.aspect = self.next_aspect
+        self.on_sight = self.aspect == STOP
+
+    def turn(self) -> None:
+        self.aspect = self.next_aspect = STOP
+        self.on_sight = False
+
+    def survey(self, front_m: float) -> None:
+        """Work everything out again, after any change to the line or the aspects."""
+        line = self._line
+        ahead = [block for block in line.blocks if block.signal_m >= front_m]
+        self.signal = ahead[0].signal if ahead else NONE
+        self.signal_m = ahead[0].signal_m if ahead else FAR_M
+        self._show(self._aspects.get(self.signal, STOP))
+
+        speed_ms = self._on_sight_ms if self.on_sight else self._speeds_ms[self.aspect]
+        start_m = line.course.start_m
+        self.stop_m = line.course.end_m - BUFFER_GAP_M
+        limits: list[Restriction] = []
+        for block in ahead:
+            if speed_ms < self._stock.max_speed_ms:
+                limits.append(Restriction(start_m, block.signal_m, speed_ms))
+            start_m, aspect = block.signal_m, self._aspects.get(block.signal, STOP)
+            speed_ms = self._speeds_ms[aspect]
+            if aspect == STOP:
+                self.stop_m = block.signal_m - STAND_OFF_M
+                break
+        else:
+            limits.append(Restriction(start_m, FAR_M, speed_ms))
+        stretches = speed_profile(self._stock, line.pieces, line.limits, self.stop_m, limits)
+        self.profile = ProfileCursor(stretches)
+        self.profile.move_to(front_m)
+
+    def _show(self, next_aspect: int) -> None:
+        if next_aspect < self.next_aspect:
+            self.restrictions += 1
+        self.next_aspect = next_aspect
+        if not self.on_sight:
+            # The signal behind fell to stop for this very train, so the one ahead must stand in.
+            self.aspect = max(self.aspect, min(next_aspect + 1, self.clear))
+        if self._shown != (self.aspect, next_aspect):
+            self._shown = (self.aspect, next_aspect)
+            self._log.write(Event.ASPECT, str(self.aspect), f"next={next_aspect}")

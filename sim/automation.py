@@ -1,0 +1,139 @@
+"""Cruise control, the programmed stop and the autopilot."""
+
+from math import sqrt
+from typing import Final
+
+from libdb.log import Event, Log
+from libdb.motion import Motion
+from libdb.network import STAND_OFF_M
+from libdb.profile import Stretch
+from libdb.stock import Stock
+from libdb.units import FAR_M, TICK_S
+from libdb.vocabulary import Mode
+from sim.authority import Authority
+from sim.calls import STARTER_WITHIN_M, Calls
+
+HOLDING_LEVER: Final = -0.3
+PULL_AWAY_LEVER: Final = 0.05  # Downhill too, only power takes off the holding brake.
+BRAKE_DEAD_BAND: Final = 0.02  # Keeps the lever from hunting between power and brake.
+INTEGRATING_MS: Final = 0.3  # The integral works only this near the set speed, so cannot wind up.
+CREEP_MS: Final = 4.0  # The least speed that a programmed stop runs up to its mark at.
+NEAR_MARK_M: Final = 1.0
+NEAR_SIGNAL_M: Final = 5.0
+
+
+def approach_ms2(speed_ms: float, curve_ms: float, rate_ms2: float, gain: float) -> float:
+    """The acceleration that closes on a braking curve, and then follows it down.
+
+    On a curve to a stand the first term is exactly v²/2d, which is what makes stops accurate.
+    """
+    if curve_ms <= 0.0:
+        return -FAR_M
+    ratio = speed_ms / curve_ms
+    return gain * (curve_ms - speed_ms) - rate_ms2 * ratio * ratio
+
+
+def curve_to_ms(distance_m: float, end_ms: float, rate_ms2: float) -> float:
+    return sqrt(end_ms * end_ms + 2.0 * rate_ms2 * max(distance_m, 0.0))
+
+
+class Automation:
+    """No mode sees obstructions, and every one keeps under the speed profile."""
+
+    def __init__(
+        self, stock: Stock, motion: Motion, authority: Authority, calls: Calls, log: Log
+    ) -> None:
+        self._motion = motion
+        self._authority = authority
+        self._calls = calls
+        self._log = log
+        self._gain = min(0.5, 1.25 / stock.brake_build_s)  # As keen as the brakes can follow.
+        self._integral_ms2 = 0.0
+        self._braking = False
+        self._stop_m = FAR_M
+        self._stop_rate_ms2 = stock.planned_braking_ms2
+        self._rated_on: Stretch | None = None
+        self.mode = Mode.MANUAL
+        self.set_speed_ms = 0.0
+
+    def engage(self, mode: Mode, cause: str, set_speed_ms: float = 0.0) -> None:
+        self.set_speed_ms = set_speed_ms
+        if mode is Mode.PROGRAMMED_STOP:
+            self.set_speed_ms = max(self._motion.speed_ms, CREEP_MS)
+            self._aim_at(self.block_stop_m())
+        if mode is not self.mode:
+            self.mode = mode
+            self._integral_ms2 = 0.0
+            self._log.write(Event.MODE, "", f"mode={mode}|cause={cause}")
+
+    def block_stop_m(self) -> float:
+        """Where a programmed stop would end: at this block's stop mark, or short of its signal."""
+        authority, calls = self._authority, self._calls
+        if not calls.at_station and calls.mark_m <= authority.signal_m:
+            return calls.mark_m
+        return min(authority.signal_m - STAND_OFF_M, authority.stop_m)
+
+    def lever(self, tick: int) -> float:
+        motion = self._motion
+        stretch = self._authority.profile.stretch
+        if motion.speed_ms == 0.0 and self._must_stand(tick):
+            return HOLDING_LEVER
+        if self.mode is Mode.AUTOPILOT:
+            self.set_speed_ms = stretch.ceiling_ms
+            if self._calls.at_station:
+                self._stop_m = FAR_M
+            elif self._stop_m != self._calls.mark_m or stretch is not self._rated_on:
+                self._aim_at(self._calls.mark_m)
+        allowed_ms2 = self._allowed_ms2(stretch)
+        wanted_ms2 = self._cruise_ms2(allowed_ms2)
+        return self._lever_for(min(wanted_ms2, allowed_ms2))
+
+    def _must_stand(self, tick: int) -> bool:
+        front_m, calls = self._motion.position_m, self._calls
+        if self.mode is Mode.PROGRAMMED_STOP:
+            if front_m < min(self._stop_m - NEAR_MARK_M, self._authority.stop_m - NEAR_SIGNAL_M):
+                return False
+            self.engage(Mode.MANUAL, "stopped")
+            return True
+        if self.mode is Mode.AUTOPILOT:
+            if calls.due_at(front_m, NEAR_MARK_M):
+                return True
+            if calls.at_station:  # Drawing up to a signal at stop would count as a departure.
+                return not calls.may_depart(tick) or self._is_near_signal(STARTER_WITHIN_M)
+        return self._is_near_signal(NEAR_SIGNAL_M)
+
+    def _is_near_signal(self, within_m: float) -> bool:
+        return self._motion.position_m >= self._authority.stop_m - within_m
+
+    def _aim_at(self, stop_m: float) -> None:
+        profile = self._authority.profile
+        self._stop_m, self._rated_on = stop_m, profile.stretch
+        self._stop_rate_ms2 = profile.weakest_rate_ms2(stop_m)
+
+    def _allowed_ms2(self, stretch: Stretch) -> float:
+        front_m, speed_ms, gain = self._motion.position_m, self._motion.speed_ms, self._gain
+        allowed_ms2 = min(
+            gain * (stretch.ceiling_ms - speed_ms),
+            approach_ms2(speed_ms, stretch.curve_ms(front_m), stretch.rate_ms2, gain),
+        )
+        if self.mode is Mode.CRUISE:
+            return allowed_ms2
+        curve_ms = curve_to_ms(self._stop_m - front_m, 0.0, self._stop_rate_ms2)
+        return min(allowed_ms2, approach_ms2(speed_ms, curve_ms, self._stop_rate_ms2, gain))
+
+    def _cruise_ms2(self, allowed_ms2: float) -> float:
+        """Proportional and integral on the set speed."""
+        error_ms, gain = self.set_speed_ms - self._motion.speed_ms, self._gain
+        wanted_ms2 = gain * error_ms + self._integral_ms2
+        if abs(error_ms) < INTEGRATING_MS and wanted_ms2 < allowed_ms2:
+            self._integral_ms2 += 0.125 * gain * gain * error_ms * TICK_S
+        else:
+            self._integral_ms2 = 0.0
+        return wanted_ms2
+
+    def _lever_for(self, acceleration_ms2: float) -> float:
+        lever = self._motion.lever_for(acceleration_ms2)
+        if self._motion.speed_ms == 0.0:
+            lever = max(lever, PULL_AWAY_LEVER)
+        self._braking = lever < (0.0 if self._braking else -BRAKE_DEAD_BAND)
+        return lever if lever > 0.0 or self._braking else 0.0

@@ -1,0 +1,83 @@
+"""Automatic train protection: it watches the speed, and that cab signals are acknowledged."""
+
+from typing import Final
+
+from libdb.log import Event, Log
+from libdb.profile import Stretch
+from libdb.settings import Margin, ProtectionSettings
+from libdb.units import KMH_PER_MS, ticks
+from libdb.vocabulary import Penalty, Supervision
+from sim.arbiter import Arbiter
+
+INDICATION_S: Final = 8.0  # The panel turns yellow this long before a braking curve is met.
+
+
+class Tolerance:
+    """How far over the permitted speed one level of supervision lets a train go."""
+
+    def __init__(self, margin: Margin) -> None:
+        self._low_ms = margin.low_kmh / KMH_PER_MS
+        self._high_ms = margin.high_kmh / KMH_PER_MS
+        self._from_ms = margin.rises_from_kmh / KMH_PER_MS
+        rise_kmh = margin.high_kmh - margin.low_kmh
+        self._slope = rise_kmh / (margin.rises_to_kmh - margin.rises_from_kmh)
+
+    def at(self, permitted_ms: float) -> float:
+        risen_ms = self._slope * max(permitted_ms - self._from_ms, 0.0)
+        return min(self._low_ms + risen_ms, self._high_ms)
+
+
+class Protection:
+    def __init__(self, settings: ProtectionSettings, arbiter: Arbiter, log: Log) -> None:
+        self._arbiter = arbiter
+        self._log = log
+        self._fitted = settings.atp
+        self._warning = Tolerance(settings.warning)
+        self._service = Tolerance(settings.service)
+        self._emergency = Tolerance(settings.emergency)
+        self._acknowledge_ticks = ticks(settings.acknowledge_s)
+        self._deadline_tick = 0
+        self.acknowledge_due = False
+        self.warning = False
+        self.max_overspeed_ms = 0.0
+
+    def supervise(self, stretch: Stretch, position_m: float, speed_ms: float, tick: int) -> None:
+        if self.acknowledge_due and tick >= self._deadline_tick:
+            self.acknowledge_due = False
+            self._arbiter.latch(Penalty.UNACKNOWLEDGED)
+        permitted_ms = stretch.permitted_ms(position_m)
+        excess_ms = speed_ms - permitted_ms
+        if excess_ms <= 0.0:
+            self.warning = False
+            return
+        self.max_overspeed_ms = max(self.max_overspeed_ms, speed_ms - stretch.ceiling_ms)
+        if not self._fitted:
+            return
+        if not self.warning and excess_ms > self._warning.at(permitted_ms):
+            self.warning = True
+            self._log.write(Event.ALARM, "", "kind=overspeed")
+        if excess_ms > self._service.at(permitted_ms):
+            self._arbiter.latch(Penalty.OVERSPEED)
+        if excess_ms > self._emergency.at(permitted_ms):
+            self._arbiter.latch(Penalty.GROSS_OVERSPEED)
+
+    def signal_passed_at_stop(self) -> None:
+        if self._fitted:
+            self._arbiter.latch(Penalty.SIGNAL_PASSED)
+
+    def aspect_restricted(self, tick: int) -> None:
+        if self._fitted and not self.acknowledge_due:
+            self.acknowledge_due = True
+            self._deadline_tick = tick + self._acknowledge_ticks
+            self._log.write(Event.ALARM, "", "kind=cab_signal")
+
+    def supervision(self, stretch: Stretch, position_m: float, speed_ms: float) -> Supervision:
+        latches = self._arbiter.latches
+        if Penalty.OVERSPEED in latches or Penalty.GROSS_OVERSPEED in latches:
+            return Supervision.INTERVENTION
+        if self.warning:
+            return Supervision.WARNING
+        soon_m = min(position_m + INDICATION_S * speed_ms, stretch.target_m)
+        if speed_ms > stretch.target_ms and speed_ms > stretch.curve_ms(soon_m):
+            return Supervision.BRAKING_NEEDED
+        return Supervision.NORMAL

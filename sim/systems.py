@@ -1,0 +1,140 @@
+"""The train's systems: how they fail, what that does to its motion, and what the gauges read."""
+
+from typing import Final
+
+from libdb.chance import stream
+from libdb.log import Event, Log
+from libdb.motion import Motion
+from libdb.plan import Plan, TrainPlan
+from libdb.units import TICK_S, TICKS_PER_S, ticks
+from libdb.vocabulary import Action, Failure
+
+UPDATE_TICKS: Final = 5
+MOTORS: Final = 4
+
+# How long each failure takes to develop in full, and to fade once it is mended.
+_ONSET_S: Final = {
+    Failure.BRAKE: 20.0,
+    Failure.MOTOR: 0.1,
+    Failure.BEARING: 40.0,
+    Failure.SUPPLY: 3.0,
+}
+BRAKE_LOST: Final = 0.5  # Of the service brake. The emergency brake has its own reservoir.
+POWER_LOST: Final = 0.5
+BEARING_DRAG_MS2: Final = 0.03
+IDLE_CURRENT_A: Final = 80.0  # So that a dead motor shows even when coasting.
+FULL_CURRENT_A: Final = 1000.0
+
+
+class System:
+    def __init__(self, kind: Failure, plan: Plan, train_id: str) -> None:
+        self.kind = kind
+        self.number = 0  # Of its present failure; 0 when it is sound.
+        self.level = 0.0  # How far the failure has developed, up to 1.
+        self.mends_at_tick = 0
+        self.rate = UPDATE_TICKS * TICK_S / _ONSET_S[kind]
+        self.chance_each_s = plan.settings.failures.per_hour.get(kind, 0.0) / 3600.0
+        self.chance = stream(plan.seed, "failure", train_id, kind)
+
+
+class Systems:
+    def __init__(self, plan: Plan, train: TrainPlan, motion: Motion, log: Log) -> None:
+        self._motion = motion
+        self._log = log
+        self._stock = train.stock
+        self._duration_s = plan.settings.failures.duration_s
+        self._cues = [c for c in plan.cues if c.action is Action.FAIL and c.train == train.id]
+        self._all = {kind: System(kind, plan, train.id) for kind in Failure}
+        self._at_risk = [system for system in self._all.values() if system.chance_each_s > 0.0]
+        self._motor_chance = stream(plan.seed, "motor", train.id)
+        self._dead_motor = 0
+        self._count = 0
+        self._settled = True
+        self.brake = self._all[Failure.BRAKE]
+        self.motor = self._all[Failure.MOTOR]
+        self.bearing = self._all[Failure.BEARING]
+        self.supply = self._all[Failure.SUPPLY]
+        self.failed: list[System] = []  # Oldest first.
+
+    def update(self, tick: int) -> None:
+        """Call this every `UPDATE_TICKS`."""
+        if self._cues:
+            self._follow_script(tick)
+        if tick % TICKS_PER_S == 0 and self._motion.speed_ms > 0.0:
+            for system in self._at_risk:
+                if system.chance.random() < system.chance_each_s:
+                    self.fail(system.kind, 0.0, tick)
+        if not self._settled:
+            self._develop(tick)
+
+    def fail(self, kind: Failure, duration_s: float, tick: int) -> bool:
+        """False if that system has failed already."""
+        system = self._all[kind]
+        if system.number:
+            return False
+        self._count += 1
+        system.number = self._count
+        system.mends_at_tick = tick + ticks(duration_s or self._duration_s)
+        if kind is Failure.MOTOR:
+            self._dead_motor = int(MOTORS * self._motor_chance.random())
+        self.failed.append(system)
+        self._settled = False
+        self._log.write(Event.FAILURE, str(system.number), f"kind={kind}")
+        return True
+
+    def respond(self, kind: Failure) -> None:
+        """A wrong response counts against the oldest failure."""
+        correct = self._all[kind].number > 0
+        system = self._all[kind] if correct else self.failed[0]
+        self._log.write(Event.RESPONSE, str(system.number), f"kind={kind}|correct={int(correct)}")
+        if correct:
+            self._mend(system, True)
+
+    def brake_pressure_bar(self) -> float:
+        drawn = self._motion.brake_ms2 / self._stock.emergency_brake_ms2
+        return 9.0 - 0.6 * drawn - 3.4 * self.brake.level
+
+    def bearing_c(self) -> float:
+        pace = self._motion.speed_ms / self._stock.max_speed_ms
+        return 40.0 + 25.0 * pace + 65.0 * self.bearing.level
+
+    def line_voltage_v(self) -> float:
+        sag = 0.03 * self._motion.traction + 0.3 * self.supply.level
+        return self._stock.line_voltage_v * (1.0 - sag)
+
+    def motor_currents_a(self) -> tuple[float, ...]:
+        motion = self._motion
+        current_a = 0.0
+        if motion.speed_ms > 0.0 or motion.traction > 0.0:
+            effort = motion.traction * motion.forces.traction_ms2(motion.speed_ms, 1.0)
+            effort *= (1.0 - POWER_LOST * self.supply.level) / motion.forces.greatest_traction_ms2
+            current_a = IDLE_CURRENT_A + (FULL_CURRENT_A - IDLE_CURRENT_A) * effort
+        currents = [current_a] * MOTORS
+        currents[self._dead_motor] = current_a * (1.0 - self.motor.level)
+        return tuple(currents)
+
+    def _follow_script(self, tick: int) -> None:
+        for cue in list(self._cues):
+            due = tick >= ticks(cue.at_s) and self._motion.position_m >= cue.at_m
+            if due and self.fail(Failure(cue.target), cue.value, tick):
+                self._cues.remove(cue)
+
+    def _develop(self, tick: int) -> None:
+        self._settled = True
+        for system in self._all.values():
+            if system.number and tick >= system.mends_at_tick:
+                self._mend(system, False)
+            change = system.rate if system.number else -system.rate
+            system.level = min(max(system.level + change, 0.0), 1.0)
+            self._settled = self._settled and system.level == 0.0
+        motion = self._motion
+        motion.brake_health = 1.0 - BRAKE_LOST * self.brake.level
+        motion.traction_health = 1.0 - self.motor.level / MOTORS
+        motion.traction_health *= 1.0 - POWER_LOST * self.supply.level
+        motion.drag_ms2 = BEARING_DRAG_MS2 * self.bearing.level
+
+    def _mend(self, system: System, answered: bool) -> None:
+        detail = f"kind={system.kind}|answered={int(answered)}"
+        self._log.write(Event.MENDED, str(system.number), detail)
+        system.number = 0
+        self.failed.remove(system)

@@ -1,0 +1,142 @@
+"""The vehicle: its parts, and the order in which they act in a tick."""
+
+from typing import Final
+
+from libdb.log import Log
+from libdb.motion import Motion
+from libdb.network import NONE, Network
+from libdb.plan import Plan, TrainPlan
+from libdb.units import TICK_S
+from libdb.vocabulary import Accident, Mode, Penalty
+from libnet.messages import Wayside
+from sim.arbiter import Arbiter
+from sim.authority import Authority
+from sim.automation import Automation
+from sim.calls import Calls
+from sim.line import Line
+from sim.lookout import Lookout
+from sim.protection import Protection
+from sim.systems import UPDATE_TICKS, Systems
+from sim.vigilance import Vigilance
+
+BUFFERS_TAKE_MS: Final = 1.0  # Touching them slower than this is no accident.
+
+
+class Trainset:
+    def __init__(self, plan: Plan, train: TrainPlan, network: Network, log: Log) -> None:
+        settings, stock = plan.settings, train.stock
+        self.stock = stock
+        self.log = log
+        self.line = Line(network, stock, train.start, settings.weather)
+        self.motion = Motion(stock, self.line.pieces)
+        self.arbiter = Arbiter(log, settings.after_accident == "end")
+        self.authority = Authority(plan, stock, self.line, log)
+        self.protection = Protection(settings.protection, self.arbiter, log)
+        self.vigilance = Vigilance(settings.protection, self.arbiter, log)
+        self.calls = Calls(plan, train, self.line, log)
+        self.automation = Automation(stock, self.motion, self.authority, self.calls, log)
+        self.systems = Systems(plan, train, self.motion, log)
+        self.lookout = Lookout(settings, self.line, log)
+        self.tick = 0
+        self.wayside = Wayside()
+        self.on_railway = False
+        self.lever = 0.0
+        self.doors_open = False
+        self.accident: Accident | None = None  # Until its brake is released.
+        self.accident_place = ""
+        self.accidents = 0
+        self._derailment_ms2 = settings.protection.derailment_ms2
+        self._restrictions = 0
+
+    def step(self) -> None:
+        self.tick += 1
+        self.log.tick = self.tick
+        motion, arbiter = self.motion, self.arbiter
+        manual = self.automation.mode is Mode.MANUAL
+        request = self.lever if manual else self.automation.lever(self.tick)
+        demand = arbiter.decide(request, self.on_railway and not self.doors_open)
+        from_m = motion.position_m
+        motion.step(demand, arbiter.emergency, TICK_S)
+        self.log.position_m, self.log.speed_ms = motion.position_m, motion.speed_ms
+        if motion.position_m > from_m:
+            self._run_over(from_m)
+            self.calls.move(motion.position_m, self.tick)
+            self.vigilance.count()
+        if motion.speed_ms == 0.0:
+            self.calls.stand(motion.position_m, self.tick)
+        stretch = self.authority.profile.move_to(motion.position_m)
+        self.protection.supervise(stretch, motion.position_m, motion.speed_ms, self.tick)
+        if arbiter.latched:
+            self.automation.engage(Mode.MANUAL, "brake")
+        if self.tick % UPDATE_TICKS == 0:
+            self.systems.update(self.tick)
+
+    def hear(self, wayside: Wayside) -> None:
+        before, self.wayside = self.wayside, wayside
+        self.on_railway = wayside.admitted
+        if not wayside.admitted:
+            return
+        self.authority.hear(wayside.aspects)
+        self.lookout.hear(wayside.crossings)
+        if self.line.hear(wayside, self.motion.position_m):
+            self._follow_line()
+        else:
+            if wayside.aspects != before.aspects:
+                self._read_signals()
+            self._look_out()
+        if wayside.collisions > before.collisions:
+            self._crash(Accident.TRAIN_COLLISION)
+            self.motion.stop_dead(self.motion.position_m)
+
+    def change_ends(self) -> None:
+        self.line.turn(self.motion.position_m)
+        self.authority.turn()
+        self.calls.turn(self.motion.position_m)
+        self._follow_line()
+
+    def permitted_ms(self) -> float:
+        return self.authority.profile.stretch.permitted_ms(self.motion.position_m)
+
+    def _run_over(self, from_m: float) -> None:
+        """Whatever lay on the track between there and here."""
+        motion, course = self.motion, self.line.course
+        if motion.front.worst_lateral_ms2(from_m, motion.speed_ms) > self._derailment_ms2:
+            self._crash(Accident.DERAILMENT)
+            motion.stop_dead(motion.position_m)
+        if motion.position_m > course.end_m:
+            if motion.speed_ms > BUFFERS_TAKE_MS:
+                self._crash(Accident.BUFFER_COLLISION)
+            motion.stop_dead(course.end_m)
+        if motion.position_m > self.authority.signal_m:
+            self.authority.pass_signal()
+            if self.authority.on_sight:
+                self.protection.signal_passed_at_stop()
+            self._read_signals()
+        if motion.position_m >= self.lookout.due_m:
+            crossing = self.lookout.struck(from_m, motion.position_m)
+            if crossing != NONE:
+                self._crash(Accident.CROSSING_COLLISION, self.line.network.crossings[crossing].name)
+            self._look_out()
+        if motion.position_m >= self.line.renew_at_m:
+            self.line.renew(motion.position_m)
+            self._follow_line()
+
+    def _crash(self, kind: Accident, place: str = "") -> None:
+        self.accident, self.accident_place = kind, place
+        self.accidents += 1
+        self.arbiter.latch(Penalty.ACCIDENT)
+
+    def _follow_line(self) -> None:
+        self.motion.follow(self.line.pieces)
+        self.calls.survey()
+        self._read_signals()
+        self._look_out()
+
+    def _read_signals(self) -> None:
+        self.authority.survey(self.motion.position_m)
+        if self.authority.restrictions > self._restrictions and self.motion.speed_ms > 0.0:
+            self.protection.aspect_restricted(self.tick)
+        self._restrictions = self.authority.restrictions
+
+    def _look_out(self) -> None:
+        self.lookout.survey(self.motion.position_m, self.motion.front.piece)

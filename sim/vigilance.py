@@ -1,0 +1,40 @@
+"""The alerter. Only the driver resets it, never automation."""
+
+from libdb.log import Event, Log
+from libdb.settings import ProtectionSettings
+from libdb.units import ticks
+from libdb.vocabulary import Alerter, Penalty
+from sim.arbiter import Arbiter
+
+
+class Vigilance:
+    def __init__(self, settings: ProtectionSettings, arbiter: Arbiter, log: Log) -> None:
+        self._arbiter = arbiter
+        self._log = log
+        self._fitted = settings.alerter
+        self._light_ticks = ticks(settings.alerter_light_s)
+        self._sound_ticks = self._light_ticks + ticks(settings.alerter_sound_s)
+        self._penalty_ticks = self._sound_ticks + ticks(settings.alerter_penalty_s)
+        self.idle_ticks = 0  # Of moving, since the driver last acted.
+        self.stage = Alerter.QUIET
+
+    def count(self) -> None:
+        """One more tick on the move."""
+        self.idle_ticks += 1
+        if self.idle_ticks >= self._light_ticks and self._fitted:
+            self._escalate()
+
+    def reset(self) -> None:
+        self.idle_ticks = 0
+        if Penalty.ALERTER not in self._arbiter.latches:
+            self.stage = Alerter.QUIET
+
+    def _escalate(self) -> None:
+        if self.stage is Alerter.QUIET:
+            self.stage = Alerter.LIGHT
+            self._log.write(Event.ALARM, "", "kind=alerter")
+        elif self.stage is Alerter.LIGHT and self.idle_ticks >= self._sound_ticks:
+            self.stage = Alerter.SOUND
+        elif self.stage is Alerter.SOUND and self.idle_ticks >= self._penalty_ticks:
+            self.stage = Alerter.PENALTY
+            self._arbiter.latch(Penalty.ALERTER)
