@@ -103,7 +103,7 @@ class Channel:
         due = []
         if self.dialled and (quiet or not self.open) and now_s - self._knocked_s >= _KNOCK_EVERY_S:
             self._knocked_s = now_s
-            due.append(self._wrap(0, Packet(now_s)))
+            due.append(self._wrap(0, b""))
         if self.open:
             patience_s = _QUIET_S if quiet else _LEAST_PATIENCE_S + 2 * self.clock.round_trip_s
             chunks = self._outbox.due(now_s, patience_s) if self._outbox else []
@@ -128,8 +128,8 @@ class Channel:
             else:
                 loads[-1][0].append(item)
         head = (now_s, self.clock.transit_at(now_s), self._inbox.expected, self._inbox.beyond)
-        return [self._wrap(self.peer, (*head, *load)) for load in loads]
+        return [self._wrap(self.peer, pack((*head, *load))) for load in loads]
 
-    def _wrap(self, receiver: int, packet: Message) -> Envelope:
+    def _wrap(self, receiver: int, payload: bytes) -> Envelope:
         self._counter += 1
-        return Envelope(self.number, receiver, self._counter, pack(packet))
+        return Envelope(self.number, receiver, self._counter, payload)

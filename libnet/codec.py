@@ -74,6 +74,12 @@ def decode_packet(payload: bytes) -> Packet:
     return _typed(Packet, _unpack(payload))
 
 
+def prepare() -> None:
+    """Build every validator now, and not in the tick that first needs it."""
+    for kind in (Packet, *KINDS.values()):
+        _adapter(kind)
+
+
 def _unpack(data: bytes) -> object:
     try:
         return msgpack.unpackb(data, use_list=False, max_map_len=0, max_array_len=len(data))

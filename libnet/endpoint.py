@@ -105,20 +105,23 @@ class Endpoint:
     def _answer(self, knock: Envelope, address: Address, now_s: float) -> Drop | None:
         """One small reply to each new knock. Nothing is believed until the caller repeats its
         number, which no recording of an earlier datagram can do."""
+        if not (self._listening and knock.sender):
+            return Drop.FOREIGN
+        if knock.counter <= self._spent.get(knock.sender, -1):
+            return Drop.REPEATED
+        if knock.version != VERSION:
+            self._spend(knock.sender, knock.counter)
+            self._wire.send(seal(self._secret, Envelope(1, knock.sender, 0, b"")), address)
+            return Drop.OTHER_VERSION
+        if knock.payload:
+            return Drop.MALFORMED
         channel = self._callers.get(knock.sender)
         if channel is None:
-            if not (self._listening and knock.sender and len(self._channels) < _MOST_CHANNELS):
+            if len(self._channels) >= _MOST_CHANNELS:
                 return Drop.FOREIGN
-            if knock.counter <= self._spent.get(knock.sender, -1):
-                return Drop.REPEATED
-            if knock.version != VERSION:
-                self._spend(knock.sender, knock.counter)
-                self._wire.send(seal(self._secret, Envelope(1, knock.sender, 0, b"")), address)
-                return Drop.OTHER_VERSION
             channel = Channel(address, now_s, knock.sender)
             self._channels[channel.number] = self._callers[knock.sender] = channel
-        fresh = knock.counter > self._spent.get(knock.sender, -1)
-        if not (fresh and channel.counters.admit(knock.counter)):
+        if not channel.counters.admit(knock.counter):
             return Drop.REPEATED
         channel.reply_owed = True
         return None

@@ -20,6 +20,10 @@ class PeerClock:
         self.error_s: float | None = None  # The most that the offset can be wrong by.
         self._observed_s = 0.0
 
+    @property
+    def known(self) -> bool:
+        return self.error_s is not None
+
     def observe(self, now_s: float, sent_s: float, peer_transit_s: float | None) -> None:
         latest_s = now_s - sent_s
         aged_s = self.transit_at(now_s)

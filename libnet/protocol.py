@@ -27,7 +27,9 @@ class Role(StrEnum):
 
 
 PANELS: Final = frozenset({Role.DASHBOARD, Role.CAB})
-CAB_DISPLAYS: Final = PANELS | {Role.VIEW, Role.DRIVING_VIEW}
+VIEWS: Final = frozenset({Role.VIEW, Role.DRIVING_VIEW, Role.CAB})
+CONTROLS: Final = PANELS | {Role.DRIVING_VIEW}
+CAB_DISPLAYS: Final = PANELS | VIEWS
 
 _WATCHING: Final = frozenset({Action.SHOWN, Action.NOTICE, Action.ANSWER})
 _DRIVING: Final = _WATCHING | {
@@ -39,7 +41,7 @@ _EXPERIMENTING: Final = _DISPATCHING | {
     *(Action.FAIL, Action.STICK_VEHICLE, Action.WEATHER, Action.NOTE),
     *(Action.START, Action.PAUSE, Action.RESUME, Action.STOP),
 }
-PERMITTED: Final[dict[Role, frozenset[Action]]] = {
+_PERMITTED: Final[dict[Role, frozenset[Action]]] = {
     Role.TRAIN: frozenset(),
     Role.VIEW: _WATCHING,
     Role.DRIVING_VIEW: _DRIVING,
@@ -50,11 +52,18 @@ PERMITTED: Final[dict[Role, frozenset[Action]]] = {
 }
 
 
+def permits(role: Role, action: Action, driver: DriverKind | None) -> bool:
+    """`driver` is that of the display's train, which takes no orders unless a person drives it."""
+    watching = role in CAB_DISPLAYS and driver is not DriverKind.HUMAN
+    return action in (_WATCHING if watching else _PERMITTED[role])
+
+
 class Join(NamedTuple):
     role: Role
     train: Name = ""
     driver: DriverKind | None = None  # A train's; None for the scenario's.
     release: Name = ""  # A train's railsim version, which must be the host's.
+    relayed: bool = False  # A cab's display that would hear of its train through the host.
 
 
 class Offer(NamedTuple):
@@ -116,12 +125,11 @@ class Farewell(NamedTuple):
     stored: bool = False  # Whether every log is whole on the host's disk.
 
 
-class Leave(NamedTuple):
-    reason: str = ""
-
-
 class Timeline(NamedTuple):
-    """The session clock, which read `session_s` when the host's own read `host_s`."""
+    """The session clock, which read `session_s` when the host's own read `host_s`.
+
+    Once it has ended, trains run up to `session_s` and end their logs.
+    """
 
     revision: int = 0
     phase: Phase = Phase.WAITING
@@ -129,7 +137,6 @@ class Timeline(NamedTuple):
     session_s: float = 0.0
     host_s: float = 0.0
     speed: Annotated[float, Field(gt=0)] = 1.0
-    over: bool = False  # The drive is finished: trains run up to `session_s` and end their logs.
 
     def at(self, host_s: float) -> float:
         if self.phase is not Phase.RUNNING:
@@ -156,7 +163,6 @@ class Health(NamedTuple):
     """How a workstation is doing. The figures cover the time that the session has been running."""
 
     ready: bool = False
-    lack: str = ""  # What a train's cab is without.
     fault: str = ""  # Why the session cannot go on, whatever the scenario says.
     loss: float = 0.0
     outages: int = 0
@@ -164,8 +170,13 @@ class Health(NamedTuple):
     late_ticks: int = 0
     tick_p99_s: float | None = None
     worst_tick_s: float | None = None
+    frames: int = 0
     frame_p99_s: float | None = None
     dropped: tuple[tuple[Drop, int], ...] = ()
+
+
+class Leave(NamedTuple):
+    health: Health  # For the last time.
 
 
 class Member(NamedTuple):

@@ -64,9 +64,9 @@ class Socket:
 
 
 def parse_address(text: str, option: str) -> Address:
-    """HOST:PORT, [IPV6]:PORT, HOST for the default port, or :PORT for loopback."""
+    """HOST:PORT, [IPV6]:PORT, HOST for the default port, or PORT for loopback."""
     host, colon, port = text.strip().rpartition(":")
-    if not colon or port.endswith("]"):
+    if port.endswith("]") or not (colon or port.isdigit()):
         host, port = text.strip(), str(DEFAULT_PORT)
     if not (port.isascii() and port.isdigit() and len(port) <= 5 and int(port) <= 65535):
         raise InputError(option, f"expected HOST:PORT with a port up to 65535, found {text!r}")
