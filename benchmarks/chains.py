@@ -67,7 +67,10 @@ def condition_mean_times(families: Sequence[Family], needed: int, fail: float) -
     for held in classes:
         row = {-1: Fraction(fail)} if sum(held) >= needed else {}
         for index, (family, count) in enumerate(zip(families, held, strict=True)):
-            for change, ways, chance in ((1, family.size - count, family.on), (-1, count, family.off)):
+            for change, ways, chance in (
+                (1, family.size - count, family.on),
+                (-1, count, family.off),
+            ):
                 if ways:
                     other = (*held[:index], count + change, *held[index + 1 :])
                     row[number[other]] = ways * Fraction(chance)

@@ -8,20 +8,55 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from librisk.errors import AccuracyError, DataError, DataWarning
+    from librisk.fitting import fit, validate
     from librisk.live import LiveRisk
+    from librisk.model import Model
+    from librisk.reliability import ReliabilityScorer, control_mode
+    from librisk.solving.chain import failure_chances, failure_within, mean_time_to_failure
+    from librisk.targets import TargetInputs, safety_targets
+    from librisk.trips import Environment, failure_index, mode_index
+    from librisk.validation import Validation
 
 __all__ = [
     "AccuracyError",
     "DataError",
     "DataWarning",
+    "Environment",
     "LiveRisk",
+    "Model",
+    "ReliabilityScorer",
+    "TargetInputs",
+    "Validation",
+    "control_mode",
+    "failure_chances",
+    "failure_index",
+    "failure_within",
+    "fit",
+    "mean_time_to_failure",
+    "mode_index",
+    "safety_targets",
+    "validate",
 ]
 
 _HOMES = {
     "AccuracyError": "errors",
     "DataError": "errors",
     "DataWarning": "errors",
+    "Environment": "trips",
     "LiveRisk": "live",
+    "Model": "model",
+    "ReliabilityScorer": "reliability",
+    "TargetInputs": "targets",
+    "Validation": "validation",
+    "control_mode": "reliability",
+    "failure_chances": "solving.chain",
+    "failure_index": "trips",
+    "failure_within": "solving.chain",
+    "fit": "fitting",
+    "mean_time_to_failure": "solving.chain",
+    "mode_index": "trips",
+    "safety_targets": "targets",
+    "validate": "fitting",
 }
 
 

@@ -42,17 +42,17 @@ def failure_within(matrix: Any, failures: Iterable[int], steps: int) -> Floats:
 
 def checked_chain(matrix: Any, failures: Iterable[int]) -> "Chain":
     try:
-        square = matrix if issparse(matrix) else np.asarray(matrix, dtype=np.float64)
+        square: Any = matrix if issparse(matrix) else np.asarray(matrix, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise DataError(f"expected a matrix of numbers: {error}") from None
     if square.ndim != 2 or square.shape[0] != square.shape[1]:
         raise DataError(f"expected a square matrix, found the shape {square.shape}")
-    sparse = csr_array(square, dtype=np.float64)
+    sparse: Sparse = csr_array(square, dtype=np.float64)
     size = sparse.shape[0]
     listed = failure_list(failures)
     if listed.max() >= size:
         raise DataError(f"the failure state {listed.max()} is not among the {size} states")
-    sums = sparse @ np.ones(size)
+    sums = sparse.sum(axis=1)
     if sparse.nnz and not (sparse.data.min() >= 0.0 and np.isfinite(sums).all()):
         entry = int(np.argmin(np.isfinite(sparse.data) & (sparse.data >= 0.0)))
         raise DataError(
@@ -86,7 +86,7 @@ class Chain:
         self._failed[failures] = True
 
     def mean_times(self) -> Floats:
-        certain = ~reaching(self._rates, ~self._may_fail) & ~self._failed
+        certain = ~reaching(self._rates, ~self.may_fail) & ~self._failed
         times = np.where(self._failed, 0.0, np.inf)
         if certain.any():
             times[certain] = _solve(*self._among(certain), None)[:, 0]
@@ -95,25 +95,25 @@ class Chain:
     def chances(self) -> Floats:
         chances = np.zeros((len(self._failed), len(self._failures)))
         chances[self._failures, np.arange(len(self._failures))] = 1.0
-        undecided = self._may_fail & ~self._failed
+        undecided = self.may_fail & ~self._failed
         if undecided.any():
-            loads = (self._rates @ chances)[undecided]
+            loads = np.asarray(self._rates @ chances)[undecided]
             chances[undecided] = _solve(*self._among(undecided), loads)
         return np.minimum(chances, 1.0)
 
-    def within(self, steps: int) -> Floats:
-        chances = self._failed.astype(np.float64)
+    def within(self, steps: int, so_far: Floats | None = None) -> Floats:
+        """`so_far` is an earlier answer, to carry on from for so many more steps."""
+        chances = self._failed.astype(np.float64) if so_far is None else so_far
         size = len(chances)
         by_squaring = size**3 / 20 * steps.bit_length() < steps * (self._matrix.nnz + 5000)
         if size <= DENSE_STATES and by_squaring:
-            return self._within_by_squaring(steps)
+            return self._within_by_squaring(steps, chances)
         for _ in range(steps):
-            chances = self._matrix @ chances
+            chances = np.asarray(self._matrix @ chances)
             chances[self._failures] = 1.0
         return np.minimum(chances, 1.0)
 
-    def _within_by_squaring(self, steps: int) -> Floats:
-        chances = self._failed.astype(np.float64)
+    def _within_by_squaring(self, steps: int, chances: Floats) -> Floats:
         power = self._matrix.toarray()
         power[self._failures] = 0.0
         power[self._failures, self._failures] = 1.0
@@ -132,7 +132,7 @@ class Chain:
         return without_diagonal(rates)
 
     @cached_property
-    def _may_fail(self) -> Flags:
+    def may_fail(self) -> Flags:
         return reaching(self._rates, self._failed)
 
     def _among(self, states: Flags) -> tuple[Sparse, Floats]:

@@ -1,0 +1,119 @@
+"""Scoring a model's forecasts on groups that its fit never saw, a forecast for every slice."""
+
+from typing import Final, NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from librisk.arrays import Floats, Integers, totals
+from librisk.causes import NEAR_COLLISION
+from librisk.model import Model
+from librisk.validation.timeline import Timeline
+
+MOST_FOLDS: Final = 10
+_BIN_EDGES: Final = (1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.2, 0.4, 0.7)
+
+
+class CalibrationBin(NamedTuple):
+    """The slices given like forecasts, and how often a failure did follow within the horizon."""
+
+    predicted: float
+    observed: float
+    low: float
+    high: float
+    slices: float
+
+
+class Forecasts(NamedTuple):
+    folds: int
+    brier: float  # Of p_horizon. Lower is better.
+    brier_base_rate: float
+    brier_inverse_mttf: float  # Of 1 − exp(−horizon/M).
+    calibration: list[CalibrationBin]
+    warning_times_s: list[float]  # For each failure, how long p_horizon had been high before it.
+    observed_failures: int
+    expected_failures: float  # The sum of the one-step chances.
+    cumulative_risk: float
+
+
+def score_forecasts(model: Model, timeline: Timeline) -> Forecasts | None:
+    """None if there is one group only, or no record outlasts the horizon or fails."""
+    groups, member = np.unique(timeline.group, return_inverse=True)
+    bad, good = _outcomes(timeline, model.terms.horizon_slices)
+    seen = bad + good
+    if len(np.unique(member[seen > 0.0])) < 2:
+        return None
+    folds = min(MOST_FOLDS, len(groups))
+    p_horizon, p_step, risk, base_rate = np.zeros((4, len(seen)))
+    for fold in range(folds):
+        weights = np.ones(len(model.counts.groups))
+        weights[groups[fold::folds]] = 0.0
+        trained, held = model.weighted(weights), member % folds == fold
+        places = timeline.place[held]
+        p_horizon[held], p_step[held] = trained.p_horizon[places], trained.p_step[places]
+        risk[held] = trained.risk[places]
+        base_rate[held] = bad[~held].sum() / max(seen[~held].sum(), 1.0)
+
+    def brier(forecast: Floats) -> float:
+        return float((bad @ (1 - forecast) ** 2 + good @ forecast**2) / seen.sum())
+
+    return Forecasts(
+        folds=folds,
+        brier=brier(p_horizon),
+        brier_base_rate=brier(base_rate),
+        brier_inverse_mttf=brier(-np.expm1(-risk * model.horizon_s)),
+        calibration=_calibration(p_horizon, bad, seen, member),
+        warning_times_s=_warning_times_s(timeline, p_horizon),
+        observed_failures=int(timeline.fails.sum()),
+        expected_failures=float(p_step @ timeline.slices),
+        cumulative_risk=float(risk @ timeline.duration_s),
+    )
+
+
+def _outcomes(timeline: Timeline, horizon: int) -> tuple[Floats, Floats]:
+    """For each stay, how many of its slices had a failure within the horizon, and how many not.
+
+    A slice whose record ends too soon to tell has no outcome. Merely dropping those would
+    overstate the risk, so the others are weighted by the inverse of their chance of being known.
+    """
+    failed, ended = timeline.lengths
+    lags = np.arange(1, horizon + 1)
+    lengths = np.sort(np.append(failed, ended))
+    shorter = np.searchsorted(lengths, lags, side="right")
+    beyond = lengths.sum() - np.append(0, np.cumsum(lengths))[shorter]
+    going_on = beyond - lags * (len(lengths) - shorter)
+    lost = len(ended) - np.searchsorted(ended, lags)
+    known = np.cumprod(np.append(1.0, (going_on / np.maximum(going_on + lost, 1))[:-1]))
+    weights = 1 / np.where(known > 0.0, known, np.inf)
+    summed = np.append(0.0, np.cumsum(weights))
+    start, end = timeline.remaining, timeline.remaining - timeline.slices
+    bad = (summed[np.minimum(start, horizon)] - summed[np.minimum(end, horizon)]) * timeline.doomed
+    too_near = np.where(timeline.doomed, horizon, horizon - 1)
+    return bad, np.maximum(start - np.maximum(end, too_near), 0) * weights[-1]
+
+
+def _calibration(
+    forecast: Floats, bad: Floats, seen: Floats, member: Integers
+) -> list[CalibrationBin]:
+    bins, number = [], np.digitize(forecast, _BIN_EDGES)
+    for inside in (number == each for each in np.unique(number[seen > 0.0])):
+        slices = seen[inside].sum()
+        observed = bad[inside].sum() / slices
+        groups = len(np.unique(member[inside]))
+        reach = np.nan
+        if groups > 1 and 0.0 < observed < 1.0:
+            excess = totals(member[inside], (bad - observed * seen)[inside], 0)
+            error = np.sqrt(excess @ excess * groups / (groups - 1)) / slices
+            reach = stdtrit(groups - 1, 0.975) * error
+        low, high = np.clip([observed - reach, observed + reach], 0.0, 1.0)
+        predicted = forecast[inside] @ seen[inside] / slices
+        bins.append(CalibrationBin(*map(float, (predicted, observed, low, high, slices))))
+    return bins
+
+
+def _warning_times_s(timeline: Timeline, forecast: Floats) -> list[float]:
+    high = forecast >= NEAR_COLLISION
+    end_s = np.cumsum(timeline.duration_s)
+    start_s = np.append(0.0, end_s[:-1])
+    since_s = np.maximum.accumulate(np.where(high, start_s * timeline.first, end_s))
+    return [round(float(time_s), 6) for time_s in (end_s - since_s)[timeline.fails]]
