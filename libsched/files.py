@@ -1,4 +1,4 @@
-"""Timetable files: tables with the columns train, station, arrival and departure, and GTFS feeds."""
+"""Timetable files: tables of train, station, arrival and departure, and GTFS feeds."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -27,7 +27,7 @@ def read_timetable(path: str | Path, trains: Sequence[str] = ()) -> Timetable:
     """The named trains, or all of a table's. A feed's are named by trip_id or trip_short_name."""
     path = Path(path)
     if is_feed(path):
-        trips = [read_trip(path, name) for name in trains or [None]]
+        trips = [read_trip(path, name) for name in trains] or [read_trip(path, None)]
         return {trip.name: trip.stops for trip in trips}
     timetable = _over_midnight(_read_rows(path))
     names = list(timetable)

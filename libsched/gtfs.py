@@ -55,7 +55,7 @@ def read_trip(feed: Path, name: str | None) -> Trip:
 
 def _find_trip(feed: Path, name: str | None) -> TableRow:
     ids: list[str] = []
-    named = []
+    named: list[TableRow] = []
     for row in feed_table(feed, "trips.txt", ["trip_id"], "trip_short_name", "shape_id"):
         if row.text("trip_id") == name:
             return row

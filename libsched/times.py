@@ -6,7 +6,7 @@ from typing import Final
 DAY_S: Final = 86_400
 _LAST_HOUR: Final = 167
 _TIME: Final = re.compile(
-    r"(?:\d{4}-\d\d-\d\d[ t])?"  # A spreadsheet's date, which the order of the calls makes needless.
+    r"(?:\d{4}-\d\d-\d\d[ t])?"  # A spreadsheet's date. The order of the calls says as much.
     r"(?P<hours>\d{1,3})"
     r"(?:\s?[:h]\s?(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
     r"\s*(?:(?P<half>[ap])\.?\s?(?:m\.?)?)?"

@@ -1,4 +1,4 @@
-"""Building a route's network: tracks are cut into roads at their switches, and roads into blocks."""
+"""Building a network: tracks are cut into roads at their switches, and roads into blocks."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
@@ -91,8 +91,14 @@ class Layout:
         arc = plan.arcs[max(index - 1, 0)]
         return cutting.track.source.name, arc.from_m + (distance_m - arc.distance_m) / arc.scale
 
+    def may_end_block(self, track: str, at_m: float) -> bool:
+        """Whether the switches and the other stations leave room for a block end there."""
+        nodes_m = [stop.at_m for stop in self._stops[track]]
+        fixed_m = self._spacer.fixed_ends(self.tracks[track], nodes_m, self._marks_on(track))
+        return any(abs(end_m - at_m) < MIN_ROAD_M for end_m in fixed_m)
+
     @cached_property
-    def spacer(self) -> Spacer:
+    def _spacer(self) -> Spacer:
         return Spacer(self.stock, shipped_signalling())
 
     def _find_marks(self) -> Iterator[list[Spot]]:
@@ -160,8 +166,11 @@ class Layout:
             for index, end_m in enumerate(given_m):
                 track.require(end_m, self.where, "tracks", track.number, "block_ends_m", index)
             return sorted(given_m)
-        marks = [spot[1:] for spots in self._marks for spot in spots if spot[0] == name]
-        return self.spacer.block_ends(track, [stop.at_m for stop in self._stops[name]], marks)
+        nodes_m = [stop.at_m for stop in self._stops[name]]
+        return self._spacer.block_ends(track, nodes_m, self._marks_on(name))
+
+    def _marks_on(self, track: str) -> list[tuple[float, int]]:
+        return [spot[1:] for spots in self._marks for spot in spots if spot[0] == track]
 
     def _crossing_edges(self, track: str) -> list[float]:
         edges_m: list[float] = []

@@ -31,14 +31,28 @@ def build_route(path: str | Path, stock: Stock | None = None) -> BuiltRoute:
     """
     path = Path(path)
     if path.suffix.lower() == ROAD_SUFFIX:
-        return open_databases(path)
+        return _open_databases(path)
     road_path = cache_folder() / "routes" / f"{_fingerprint(path, stock)}{ROAD_SUFFIX}"
     with suppress(InputError):
-        return open_databases(road_path)
-    return write_databases(path, road_path, stock)
+        return _open_databases(road_path)
+    return _write_databases(path, road_path, stock)
 
 
-def open_databases(road_path: Path) -> BuiltRoute:
+def load_network(path: Path) -> Network:
+    """From the same kinds of file as `build_route`, without the work of making scenery."""
+    from pathnet.sources import read_layout
+
+    return read_network(path) if path.suffix.lower() == ROAD_SUFFIX else read_layout(path).network
+
+
+def copy_databases(built: BuiltRoute, folder: Path, name: str) -> BuiltRoute:
+    copy = BuiltRoute(built.network, folder / (name + ROAD_SUFFIX), folder / (name + OBJECT_SUFFIX))
+    write_atomically(copy.object_path, built.object_path.read_bytes())
+    write_network(copy.road_path, built.network)
+    return copy
+
+
+def _open_databases(road_path: Path) -> BuiltRoute:
     from libdb.object_file import check_objects
 
     built = BuiltRoute(read_network(road_path), road_path, road_path.with_suffix(OBJECT_SUFFIX))
@@ -46,7 +60,7 @@ def open_databases(road_path: Path) -> BuiltRoute:
     return built
 
 
-def write_databases(source: Path, road_path: Path, stock: Stock | None = None) -> BuiltRoute:
+def _write_databases(source: Path, road_path: Path, stock: Stock | None = None) -> BuiltRoute:
     from pathnet.scenery import build_objects
     from pathnet.sources import read_layout
 

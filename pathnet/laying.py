@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from math import asin, copysign, pi, radians, sqrt
 from typing import Final
 
@@ -119,6 +120,11 @@ def require_few_segments(count: int, place: Where) -> None:
         raise InputError(place(), f"the route is past the limit of {MAX_SEGMENTS:,} segments")
 
 
+def too_long(place: object, length_m: float) -> InputError:
+    limit = f"the limit of {MAX_ROUTE_M / 1000:,.0f} km"
+    return InputError(place, f"the route is {length_m / 1000:,.6g} km long, past {limit}")
+
+
 def turnout_m(junction: Junction | None, offset_m: float) -> float:
     """The length in which a track moves over to its place beside another."""
     if junction is None:
@@ -142,11 +148,7 @@ def _require_size(route: Route, place: Where) -> None:
     require_few_segments(sum(len(track.segments) for track in route.tracks), place)
     length_m = sum(segment.length_m for track in route.tracks for segment in track.segments)
     if length_m > MAX_ROUTE_M:
-        raise InputError(
-            place(),
-            f"the route is {length_m / 1000:,.6g} km long, "
-            f"past the limit of {MAX_ROUTE_M / 1000:,.0f} km",
-        )
+        raise too_long(place(), length_m)
 
 
 def _lay_own(number: int, track: Track, tracks: Tracks, place: Where) -> LaidTrack:
@@ -184,8 +186,9 @@ def _add_segments(
     plan: Alignment, segments: Sequence[RouteSegment], limits: Limits, place: Where
 ) -> None:
     before = Bend(0.0, 0.0)
-    for segment in segments:
-        bend = _bend(segment, limits.top_ms(plan.to_m, plan.to_m + segment.length_m))
+    for segment, following in zip_longest(segments, segments[1:]):
+        curve_m = segment.length_m + (following.transition_m if following else 0.0)
+        bend = _bend(segment, limits.top_ms(plan.to_m, plan.to_m + curve_m))
         if segment.transition_m < LEAST_M:
             plan.add(bend)
         else:

@@ -35,15 +35,17 @@ Speed = Annotated[float, Field(ge=1, le=1000)]
 class Origin(Schema):
     x_m: Position = 0.0
     y_m: Position = 0.0
-    height_m: float = Field(0.0, ge=-1e4, le=1e4)
-    heading_deg: float = Field(90.0, ge=-360, le=360)  # Clockwise from north.
+    height_m: float = Field(default=0.0, ge=-1e4, le=1e4)
+    heading_deg: float = Field(default=90.0, ge=-360, le=360)  # Clockwise from north.
 
 
 class RouteSegment(Schema):
     length_m: float = Field(ge=0.01)
     radius_m: Annotated[float, AfterValidator(_not_too_tight)] = 0.0
-    transition_m: float = Field(0.0, ge=0)  # Of its length, spent easing from the curve before.
-    cant_mm: float | None = Field(None, ge=0, le=300)
+    transition_m: float = Field(
+        default=0.0, ge=0
+    )  # Of its length, spent easing from the curve before.
+    cant_mm: float | None = Field(default=None, ge=0, le=300)
 
     @model_validator(mode="after")
     def _holds_its_transition(self) -> Self:
@@ -80,12 +82,12 @@ class Structure(Stretch):
 
 class WeatherZone(Stretch):
     kind: Weather
-    temperature_c: float = Field(15.0, ge=-60, le=60)
+    temperature_c: float = Field(default=15.0, ge=-60, le=60)
 
 
 class Beside(Stretch):
     track: Name
-    offset_m: float = Field(4.5, ge=-100, le=100)
+    offset_m: float = Field(default=4.5, ge=-100, le=100)
 
 
 class Junction(Schema):
@@ -149,7 +151,7 @@ class RouteStation(Schema):
     at_m: Position  # Where the front of an up train stops.
     down_m: Position | None = None  # Of a down train; by default, across the next block end.
     tracks: list[Name] = Field(default_factory=list)  # By default, the first.
-    platform_m: float = Field(400.0, ge=10, le=2000)
+    platform_m: float = Field(default=400.0, ge=10, le=2000)
 
 
 class RouteCrossing(Schema):
@@ -158,13 +160,13 @@ class RouteCrossing(Schema):
     name: Name
     at_m: Position
     track: Name | None = None
-    width_m: float = Field(8.0, ge=2, le=100)
+    width_m: float = Field(default=8.0, ge=2, le=100)
 
 
 class Route(Schema):
     format: Literal[1] = 1
     name: Name
-    credit: str = Field("", max_length=1000)
+    credit: str = Field(default="", max_length=1000)
     tracks: list[Track] = Field(min_length=1)
     stations: list[RouteStation] = Field(default_factory=list)
     crossings: list[RouteCrossing] = Field(default_factory=list)

@@ -7,9 +7,12 @@ from libdb.errors import InputError
 from libdb.reading import Document, read_document
 from libdb.reading.workbook import is_workbook
 from libdb.stock import Stock
+from libdb.writing import write_atomically
 from libsched.gtfs import is_feed
 from pathnet.builder import Layout, build_layout
+from pathnet.databases import ROAD_SUFFIX
 from pathnet.importers.line import Line
+from pathnet.route import Route
 
 _MAPS: Final = (".osm", ".osm.gz", ".osm.bz2", ".pbf", ".xml", ".xml.gz")
 _TABLES: Final = (".csv", ".tsv", ".txt", ".csv.gz", ".zip")
@@ -31,9 +34,28 @@ def read_layout(path: Path, stock: Stock | None = None) -> Layout:
     return build_layout(route, f"{path}, as imported", stock)
 
 
+def import_route(source: Path, choice: Choice, out: Path) -> tuple[Layout, list[str]]:
+    """Writes a route file, but only once it is known to build. Gives what was assumed."""
+    from pathnet.route_text import route_text
+
+    if out.suffix.casefold() != ".toml":
+        raise InputError(out, "a route file's name must end in .toml")
+    line = read_source(source, choice)
+    if isinstance(line, Document):
+        line.validate(Route)
+        raise InputError(source, "this is a railsim route already, and needs no importing")
+    route, assumed = line.route(), line.assumptions()
+    layout = build_layout(route, f"{source}, as imported")
+    notes = [f"Imported from {source.resolve().name}. Assumed:", *(f"- {each}" for each in assumed)]
+    write_atomically(out, route_text(route, notes))
+    return layout, assumed
+
+
 def read_source(path: Path, choice: Choice) -> Line | Document:
     """A line that was imported, or else a route file of railsim's own."""
     name = path.name.casefold()
+    if name.endswith(ROAD_SUFFIX):
+        raise InputError(path, "this is a built database; give the route that it was built from")
     if is_feed(path):
         from pathnet.importers.gtfs import read_feed
 

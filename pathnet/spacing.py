@@ -1,5 +1,6 @@
 """Spacing blocks so that a train can obey every signal."""
 
+from bisect import bisect_right, insort
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Final
@@ -14,7 +15,6 @@ from libdb.stock import Stock
 from pathnet.laying import LaidTrack
 
 MARK_TO_END_M: Final = OVERLAP_M + STAND_OFF_M + 10.0  # From a stop mark to its block's end.
-MARK_REACH_M: Final = 250.0  # A mark this near its block's end counts as being at it.
 LEAST_BLOCK_M: Final = 1000.0
 _SPARE_M: Final = FOULING_M - OVERLAP_M + 10.0  # A signal may stand further back, for a switch.
 
@@ -32,20 +32,40 @@ class Spacer:
     def block_ends(
         self, track: LaidTrack, nodes_m: Sequence[float], marks: Iterable[tuple[float, int]]
     ) -> list[float]:
-        """One at each node, one just past each stop mark, and as many between as are safe."""
-        fixed_m = list(nodes_m)
-        for mark_m, direction in sorted(marks, key=lambda mark: -mark[1]):
-            if not any(
-                MARK_TO_END_M - 1.0 <= (end_m - mark_m) * direction <= MARK_REACH_M
-                for end_m in fixed_m
-            ):
-                fixed_m.append(mark_m + direction * MARK_TO_END_M)
-        ends_m = sorted(end_m for end_m in fixed_m if track.holds(end_m))
+        """The fixed ones, and as many between as are safe."""
+        ends_m = self.fixed_ends(track, nodes_m, marks)
         for from_m, to_m in pairwise(list(ends_m)):
             ends_m += self._divide(track, from_m, to_m)
         return sorted(ends_m)
 
-    def needed_m(self, track: LaidTrack, from_m: float, to_m: float) -> float:
+    def fixed_ends(
+        self, track: LaidTrack, nodes_m: Sequence[float], marks: Iterable[tuple[float, int]]
+    ) -> list[float]:
+        """One at each node, and one just past each stop mark where that leaves room to brake."""
+        ends_m = list(nodes_m)
+        for mark_m, direction in sorted(marks, key=lambda mark: -mark[1]):
+            end_m = mark_m + direction * MARK_TO_END_M
+            if self._has_room(track, ends_m, end_m):
+                insort(ends_m, end_m)
+        return ends_m
+
+    def _has_room(self, track: LaidTrack, ends_m: Sequence[float], end_m: float) -> bool:
+        """Whether one more block end would leave room to brake on both sides of it."""
+        after = bisect_right(ends_m, end_m)
+        if not 0 < after < len(ends_m):
+            return False
+        buffers = (
+            after == 1 and not track.source.start,
+            after + 1 == len(ends_m) and not track.source.end,
+        )
+        blocks_m = (ends_m[after - 1], end_m), (end_m, ends_m[after])
+        return all(
+            to_m - from_m >= 2 * OVERLAP_M
+            and (at_buffers or to_m - from_m >= self._needed_m(track, from_m, to_m))
+            for (from_m, to_m), at_buffers in zip(blocks_m, buffers, strict=True)
+        )
+
+    def _needed_m(self, track: LaidTrack, from_m: float, to_m: float) -> float:
         """What a block there needs, in the worse direction."""
         reach_m = 2 * FOULING_M
         speed_ms = max(
@@ -62,7 +82,7 @@ class Spacer:
         tight_m = self._fill(track, from_m, to_m, 1.0)
         if not tight_m:
             return []
-        last_m = max(self.needed_m(track, tight_m[-1], to_m), LEAST_BLOCK_M)
+        last_m = max(self._needed_m(track, tight_m[-1], to_m), LEAST_BLOCK_M)
         slack = (to_m - from_m) / (tight_m[-1] - from_m + last_m)
         even_m = self._fill(track, from_m, to_m, max(1.0, 1.0 + 0.9 * (slack - 1.0)))
         return even_m if len(even_m) == len(tight_m) else tight_m
@@ -71,12 +91,12 @@ class Spacer:
         ends_m = [from_m]
         while ends_m[-1] < to_m:
             at_m, length_m = ends_m[-1], LEAST_BLOCK_M * slack
-            while (needed_m := self.needed_m(track, at_m, at_m + length_m) * slack) > length_m:
+            while (needed_m := self._needed_m(track, at_m, at_m + length_m) * slack) > length_m:
                 length_m = needed_m + 1.0
             ends_m.append(10.0 * -(-(at_m + length_m) // 10.0))
         ends_m.pop()
         while len(ends_m) > 1 and to_m - ends_m[-1] < max(
-            self.needed_m(track, ends_m[-1], to_m), LEAST_BLOCK_M
+            self._needed_m(track, ends_m[-1], to_m), LEAST_BLOCK_M
         ):
             ends_m.pop()
         return ends_m[1:]

@@ -21,12 +21,12 @@ Share = Annotated[float, Field(ge=0.01, le=1)]
 
 class Traction(Schema):
     effort_kn: list[tuple[Figure, Figure]] = Field(min_length=1)  # Pairs of km/h and kN.
-    power_kw: float | None = Field(None, ge=1, le=1e6)
+    power_kw: float | None = Field(default=None, ge=1, le=1e6)
     max_acceleration_ms2: Rate | None = None
     build_s: Seconds = 2.0
     driven_share: Share = 0.5
     efficiency: Share = 0.85
-    line_voltage_v: float = Field(25_000.0, ge=1, le=1e6)
+    line_voltage_v: float = Field(default=25_000.0, ge=1, le=1e6)
 
     @model_validator(mode="after")
     def _pulls_in_order(self) -> Self:
@@ -54,7 +54,7 @@ class Brakes(Schema):
     emergency_build_s: Seconds = 2.0
     regeneration_kn: Figure = 0.0
     regeneration_kw: Figure = 0.0
-    regeneration_efficiency: float = Field(0.85, ge=0, le=1)
+    regeneration_efficiency: float = Field(default=0.85, ge=0, le=1)
 
     @model_validator(mode="after")
     def _rise_in_strength(self) -> Self:
@@ -68,7 +68,7 @@ class TrainFile(Schema):
     name: str = Field(min_length=1, max_length=200)
     length_m: float = Field(ge=5, le=1900)
     mass_t: float = Field(ge=1, le=1e5)
-    rotating_factor: float = Field(1.06, ge=1, le=2)
+    rotating_factor: float = Field(default=1.06, ge=1, le=2)
     max_speed_kmh: float = Field(ge=5, le=1000)
     traction: Traction
     resistance: Resistance

@@ -42,7 +42,9 @@ class Document:
         """Such as "x.toml, line 7, trains[2].id". A missing key gets its table's line."""
         known = (keys[:length] for length in range(len(keys), 0, -1))
         line = next((self._lines[part] for part in known if part in self._lines), None)
-        return ", ".join(filter(None, [str(self.path), line and f"line {line}", key_path(keys)]))
+        return ", ".join(
+            filter(None, [str(self.path), f"line {line}" if line else "", key_path(keys)])
+        )
 
     def validate(self, model: type[Model]) -> Model:
         return validate(self.data, model, self.place)

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from libdb.errors import InputError
 from libdb.reading.text import shown
+
+_SIGNS: Final = str.maketrans({"²": "2", "%": "percent", "‰": "permille"})
 
 
 class Header(NamedTuple):
@@ -76,4 +78,4 @@ class Wanted:
 
 def folded(name: str) -> str:
     """Without case, spaces or punctuation, so that "Speed (km/h)" is speed_kmh."""
-    return re.sub(r"[\W_]+", "", name[:200].replace("²", "2")).casefold()
+    return re.sub(r"[\W_]+", "", name[:200].translate(_SIGNS)).casefold()

@@ -54,6 +54,10 @@ class Table:
         for line, cells in self._records():
             yield TableRow(self._layout, line, cells)
 
+    def heading(self, column: str) -> str:
+        """A column's name as the file spells it."""
+        return self.header[self._indices[column]]
+
     def blocks(
         self,
         numbers: Sequence[str] = (),
@@ -73,8 +77,9 @@ class Table:
             yield block
 
     def _sheet_headers(self) -> Iterator[Header]:
-        for self._sheet in sheets(self._path):
-            for line, cells in islice(self._sheet.records(), _TITLE_LINES):
+        for sheet in sheets(self._path):
+            self._sheet = sheet
+            for line, cells in islice(sheet.records(), _TITLE_LINES):
                 yield Header(line, cells, "")
 
     def _text_headers(self) -> Iterator[Header]:

@@ -11,14 +11,14 @@ from libdb.names import distinct
 from pathnet.alignment import Point
 
 RUN_ON_M: Final = 1000.0  # Beyond the first and last stations: room for a train, and to overshoot.
-STRAIGHT_PER_M: Final = 1e-6
+STRAIGHT_PER_M: Final = 1e-8
 _LEAST_SEGMENT_M: Final = 0.01
 
 Table = dict[str, Any]
 
 
 class Knot(NamedTuple):
-    """Curvature, positive to the left, changes evenly between knots. Two at one place are a jump."""
+    """Curvature, positive to the left, changes evenly between knots. Two in one place jump."""
 
     at_m: float
     curvature_per_m: float
@@ -65,7 +65,7 @@ class Line:
             *self.assumed,
             *["The line is level: the source gives no gradients."] * (not self.gradients),
             *["The line is straight: the source gives no curves."] * (not self.curvature),
-            f"One track, which runs on straight for {RUN_ON_M:g} m beyond the end stations.",
+            f"One track, which runs on for {RUN_ON_M:g} m beyond the end stations.",
             "Blocks are spaced for the train's braking, and end just beyond the stations.",
             "Terrain and scenery are made up from the seed.",
         ]

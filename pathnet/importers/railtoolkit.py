@@ -25,7 +25,7 @@ Version = Annotated[str, AfterValidator(_not_newer)]
 class Section(Foreign):
     position: Position
     speed: Speed | None = None
-    resistance: float | None = Field(None, ge=-200, le=200)
+    resistance: float | None = Field(default=None, ge=-200, le=200)
 
     @model_validator(mode="before")
     @classmethod

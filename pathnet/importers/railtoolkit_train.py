@@ -37,7 +37,7 @@ class Vehicle(Foreign):
     mass_traction: Size | None = None
     speed_limit: Size | None = None
     a_braking: float | None = None
-    rotation_mass: float | None = Field(None, ge=1, le=2)
+    rotation_mass: float | None = Field(default=None, ge=1, le=2)
     base_resistance: Amount = 0.0
     rolling_resistance: Amount = 0.0
     air_resistance: Amount = 0.0

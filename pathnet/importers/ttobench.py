@@ -26,7 +26,7 @@ Radius = Annotated[float, BeforeValidator(_straight_as_zero)]
 
 class Metadata(Foreign):
     id: str
-    created_by: str = Field("", alias="created by")
+    created_by: str = Field(default="", alias="created by")
     license: str = ""
 
 
@@ -49,8 +49,8 @@ class Units(Foreign):
     position: Length
     velocity: Literal["km/h", "m/s"] = "km/h"
     slope: Literal["permil", "%"] = "permil"
-    first_radius: Length = Field("m", alias="radius at start")
-    last_radius: Length = Field("m", alias="radius at end")
+    first_radius: Length = Field(default="m", alias="radius at start")
+    last_radius: Length = Field(default="m", alias="radius at end")
 
 
 class Changes(Foreign):

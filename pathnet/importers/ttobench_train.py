@@ -51,7 +51,7 @@ Percent = Annotated[float, Field(ge=0, le=100), _measured_in({"%": 1.0})]
 class Efficiency(Foreign):
     """One figure, or a map of load (%), speed (km/h) and losses (kW)."""
 
-    value: float | None = Field(None, ge=0, le=100)
+    value: float | None = Field(default=None, ge=0, le=100)
     values: list[tuple[float, float, float]] = Field(default_factory=list)
 
     def share(self, force_n: float, power_w: float, driving: bool) -> float:
@@ -70,13 +70,13 @@ class BenchTrain(Foreign):
     mass: Annotated[float, Field(gt=0), _measured_in({"kg": 1.0, "t": 1e3})]
     rho: Percent = 6.0
     speed: Annotated[float, _measured_in(_SPEEDS)] = Field(alias="max speed")
-    power: Power | None = Field(None, alias="max traction power")
-    force: Force | None = Field(None, alias="max traction force")
-    electric_power: Power | None = Field(None, alias="max reg braking power")
-    electric_force: Force = Field(0.0, alias="max reg braking force")
-    friction_force: Force | None = Field(None, alias="max pn braking force")
-    acceleration: Rate | None = Field(None, alias="max acceleration")
-    deceleration: Rate | None = Field(None, alias="max deceleration")
+    power: Power | None = Field(default=None, alias="max traction power")
+    force: Force | None = Field(default=None, alias="max traction force")
+    electric_power: Power | None = Field(default=None, alias="max reg braking power")
+    electric_force: Force = Field(default=0.0, alias="max reg braking force")
+    friction_force: Force | None = Field(default=None, alias="max pn braking force")
+    acceleration: Rate | None = Field(default=None, alias="max acceleration")
+    deceleration: Rate | None = Field(default=None, alias="max deceleration")
     r0: Force = Field(alias="rolling resistance r0")
     r1: Annotated[float, _measured_in(_force_per_speed("", 1))] = Field(
         alias="rolling resistance r1"
@@ -84,8 +84,8 @@ class BenchTrain(Foreign):
     r2: Annotated[float, _measured_in(_force_per_speed("^2", 2))] = Field(
         alias="rolling resistance r2"
     )
-    driving: Efficiency = Field(Efficiency(), alias="efficiency traction")
-    braking: Efficiency = Field(Efficiency(), alias="efficiency reg brake")
+    driving: Efficiency = Field(default=Efficiency(), alias="efficiency traction")
+    braking: Efficiency = Field(default=Efficiency(), alias="efficiency reg brake")
 
     @property
     def inertia_kg(self) -> float:

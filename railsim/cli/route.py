@@ -1,3 +1,150 @@
+"""railsim route: import, build, check, describe and edit routes."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
-commands = typer.Typer()
+from railsim.cli.output import JsonFlag, progress, say, show, show_json, show_table
+
+if TYPE_CHECKING:
+    from libdb.stock import Stock
+    from pathnet.summary import Summary
+
+commands = typer.Typer(no_args_is_help=True, epilog="Example: railsim route info valley")
+
+RouteName = Annotated[str, typer.Argument(help="A shipped route, or a file that holds one.")]
+TrainName = Annotated[str, typer.Option(help="The train: a shipped name or a file.")]
+
+
+@commands.command("import")
+def import_(
+    source: Annotated[
+        Path,
+        typer.Argument(help="OpenStreetMap, a GTFS feed, railtoolkit, TTOBench or a track chart."),
+    ],
+    out: Annotated[Path, typer.Option(help="The route file to write, ending in .toml.")],
+    start: Annotated[str | None, typer.Option("--from", help="The first stop's name.")] = None,
+    end: Annotated[str | None, typer.Option("--to", help="The last stop's name.")] = None,
+    trip: Annotated[str | None, typer.Option(help="A GTFS trip, or a railtoolkit path.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Make an editable route file from another format, and say what was assumed.
+
+    Example: railsim route import line.osm.pbf --from "Erfurt Hbf" --to Weimar --out line.toml
+    """
+    from pathnet.checks import check_route
+    from pathnet.sources import Choice, import_route
+    from pathnet.spacing import shipped_signalling
+    from pathnet.summary import summarise
+
+    with progress(f"Importing {source.name}", None):
+        layout, assumed = import_route(source, Choice(start, end, trip), out)
+    summary = summarise(layout.network)
+    for sentence in assumed:
+        say(f"assumed: {sentence}")
+    if findings := check_route(layout, shipped_signalling()):
+        say(f"warning: {len(findings)} to mend; see: railsim route check {out}")
+    if as_json:
+        show_json({"route": str(out), **summary._asdict(), "assumed": assumed})
+    else:
+        _show_summary(summary)
+        show(f"Wrote {out}. Drive it with: railsim run --route {out}")
+
+
+@commands.command()
+def build(
+    route: RouteName,
+    out: Annotated[
+        Path | None, typer.Option(help="A folder for the databases, in place of the cache.")
+    ] = None,
+    train: TrainName = "ice3",
+    as_json: JsonFlag = False,
+) -> None:
+    """Build a route's road and object databases. Other commands do this when they need to.
+
+    Example: railsim route build valley --out built
+    """
+    from libdb.shipped import locate
+    from pathnet.databases import build_route, copy_databases
+
+    path = locate("routes", route)
+    with progress(f"Building {path.name}", None):
+        built = build_route(path, stock_named(train))
+    if out:
+        built = copy_databases(built, out, path.resolve().name.partition(".")[0])
+    if as_json:
+        show_json({"road": str(built.road_path), "objects": str(built.object_path)})
+    else:
+        show(f"{built.road_path}\n{built.object_path}")
+
+
+@commands.command()
+def check(
+    route: RouteName,
+    train: TrainName = "ice3",
+    signalling: Annotated[
+        str | None, typer.Option(help="One signalling system, in place of all that are shipped.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Find gaps, kinks, dead ends, short blocks, tight curves, fast crossings and stray stations.
+
+    Example: railsim route check valley --signalling five-aspect
+    """
+    from libdb.reading import load
+    from libdb.shipped import locate
+    from libdb.signalling import Signalling
+    from pathnet.checks import check_route
+    from pathnet.sources import read_layout
+    from pathnet.spacing import shipped_signalling
+
+    layout = read_layout(locate("routes", route), stock_named(train))
+    systems = [load(locate("signalling", signalling), Signalling)] if signalling else []
+    findings = check_route(layout, systems or shipped_signalling())
+    if as_json:
+        show_json({"ok": not findings, "findings": [finding._asdict() for finding in findings]})
+    else:
+        for _, track, position_m, fault, remedy in findings:
+            show(f"{track} at {position_m:,.0f} m: {fault}\n    {remedy}")
+        show(f"{layout.route.name}: {len(findings) or 'nothing'} to mend.")
+    raise typer.Exit(1 if findings else 0)
+
+
+@commands.command()
+def info(route: RouteName, as_json: JsonFlag = False) -> None:
+    """Show a route's length, top speed, stations and crossings.
+
+    Example: railsim route info valley --json
+    """
+    from libdb.shipped import locate
+    from pathnet.databases import load_network
+    from pathnet.summary import summarise
+
+    summary = summarise(load_network(locate("routes", route)))
+    if as_json:
+        show_json(summary._asdict())
+    else:
+        _show_summary(summary)
+
+
+def stock_named(train: str) -> "Stock":
+    from libdb.shipped import locate
+    from pathnet import load_stock
+
+    return load_stock(locate("trains", train))
+
+
+def _show_summary(summary: "Summary") -> None:
+    show(f"{summary.name}: {_km(summary.length_m)} km, up to {summary.max_speed_kmh:.0f} km/h")
+    show(
+        f"Track {_km(summary.track_m)} km, blocks {summary.blocks}, "
+        f"switches {summary.switches}, crossings {summary.crossings}"
+    )
+    show_table(("Station", "km"), ((s["name"], _km(s["position_m"])) for s in summary.stations))
+    if summary.credit:
+        show(summary.credit)
+
+
+def _km(length_m: float | None) -> str:
+    return "-" if length_m is None else f"{length_m / 1000:.2f}"

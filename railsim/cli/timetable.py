@@ -1,3 +1,129 @@
+"""railsim timetable: import, check and generate timetables."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
-commands = typer.Typer()
+from libdb.errors import InputError
+from railsim.cli.output import JsonFlag, progress, show, show_json, show_table
+from railsim.cli.route import TrainName, stock_named
+
+if TYPE_CHECKING:
+    from libsched import Timetable
+
+commands = typer.Typer(
+    no_args_is_help=True, epilog="Example: railsim timetable generate --route valley --out day.csv"
+)
+
+Source = Annotated[Path, typer.Argument(help="A GTFS feed (folder or zip), a CSV or a workbook.")]
+Trips = Annotated[
+    list[str] | None,
+    typer.Option("--trip", help="A feed's trip, or one of a table's trains. May be repeated."),
+]
+RouteOption = Annotated[str, typer.Option(help="The route: a shipped name or a file.")]
+Out = Annotated[Path, typer.Option(help="The CSV file to write.")]
+
+
+@commands.command("import")
+def import_(feed: Source, out: Out, trips: Trips = None, as_json: JsonFlag = False) -> None:
+    """Write a timetable with the columns train, station, arrival and departure.
+
+    Example: railsim timetable import feed.zip --trip 441 --out evening.csv
+    """
+    from libsched import read_timetable
+
+    with progress(f"Reading {feed.name}", None):
+        timetable = read_timetable(feed, trips or ())
+    _write(out, timetable, as_json)
+
+
+@commands.command()
+def check(
+    timetable: Source,
+    route: RouteOption,
+    train: TrainName = "ice3",
+    trips: Trips = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Compare the time allowed for each run with the fastest possible. Fails if any is too short.
+
+    Example: railsim timetable check day.csv --route valley
+    """
+    from libdb.shipped import locate
+    from libsched import check_timetable, read_timetable
+    from pathnet.databases import load_network
+
+    network = load_network(locate("routes", route))
+    legs = check_timetable(read_timetable(timetable, trips or ()), network, stock_named(train))
+    short = [leg for leg in legs if not leg.possible]
+    if as_json:
+        keys = ("train", "start", "end", "allowed_s", "fastest_s", "possible")
+        show_json({"ok": not short, "legs": [{k: getattr(leg, k) for k in keys} for leg in legs]})
+    else:
+        rows = (
+            (
+                f"{leg.train}: {leg.start} to {leg.end}",
+                f"{leg.allowed_s:.0f}",
+                f"{leg.fastest_s:.0f}",
+                f"{leg.allowed_s / leg.fastest_s - 1:+.0%}",
+            )
+            for leg in legs
+        )
+        show_table(("Run", "Allowed (s)", "Fastest (s)", "Margin"), rows)
+        for leg in short:
+            show(f"{leg.place}: {leg.end!r} is {leg.fastest_s - leg.allowed_s:.1f} s out of reach.")
+        show(f"{len(legs) - len(short)} of {len(legs)} runs can be made in time.")
+    raise typer.Exit(1 if short else 0)
+
+
+@commands.command()
+def generate(
+    route: RouteOption,
+    out: Out,
+    train: TrainName = "ice3",
+    stations: Annotated[
+        list[str] | None,
+        typer.Option("--call", help="A station, once for each call. By default, the whole line."),
+    ] = None,
+    train_id: Annotated[str, typer.Option("--id", help="The train's name.")] = "1",
+    start: Annotated[str, typer.Option(help="The time of the first departure.")] = "08:00",
+    margin: Annotated[
+        float, typer.Option(min=0, max=1000, help="Per cent more than the fastest run.")
+    ] = 10.0,
+    dwell: Annotated[float, typer.Option(min=0, max=86_400, help="Seconds at each call.")] = 60.0,
+    as_json: JsonFlag = False,
+) -> None:
+    """Make one train's timetable from its fastest run and a margin.
+
+    Example: railsim timetable generate --route valley --margin 7 --start 9:30 --out day.csv
+    """
+    from libdb.journey import whole_line
+    from libdb.shipped import locate
+    from libsched import generate_stops, read_time
+    from pathnet.databases import load_network
+
+    try:
+        start_s = read_time(start)
+    except ValueError as error:
+        raise InputError("--start", f"found {start!r}, expected {error}") from None
+    if not margin + dwell >= 0 or not train_id.strip():
+        raise InputError("--margin, --dwell and --id", "expected two numbers and a name")
+    network = load_network(locate("routes", route))
+    calls = stations or [network.stations[call.number].name for call in whole_line(network).calls]
+    stops = generate_stops(network, stock_named(train), calls, start_s, margin / 100, dwell)
+    _write(out, {train_id: stops}, as_json)
+
+
+def _write(out: Path, timetable: "Timetable", as_json: bool) -> None:
+    from libsched import clock_text, write_timetable
+
+    write_timetable(out, timetable)
+    calls = sum(map(len, timetable.values()))
+    if as_json:
+        show_json({"timetable": str(out), "trains": list(timetable), "calls": calls})
+        return
+    for train, (first, *_, last) in timetable.items():
+        start, end = clock_text(first.last_s), clock_text(last.first_s)
+        show(f"{train}: {first.station} {start} to {last.station} {end}")
+    show(f"Wrote {calls} calls to {out}.")

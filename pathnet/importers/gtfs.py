@@ -1,0 +1,170 @@
+"""A line from the shape and the stops of one trip of a GTFS feed."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import ceil
+from pathlib import Path
+from typing import Final
+
+import numpy as np
+
+from libdb.centreline import Floats
+from libdb.errors import InputError
+from libdb.names import find_name
+from libdb.reading import TableRow, has_member
+from libdb.soundness import MAX_ROUTE_M
+from libdb.units import KMH_PER_MS
+from libsched.gtfs import Trip, feed_table, read_trip
+from libsched.timetable import Stop
+from pathnet.importers.curve_limits import limit_curves
+from pathnet.importers.fitting import LEAST_LINE_M, STEP_M, fit_curves
+from pathnet.importers.globe import distances_m, in_space, unrolled
+from pathnet.importers.line import Line, Posted, Site
+from pathnet.laying import too_long
+
+SHAPE_ERROR_M: Final = 15.0
+NO_SHAPE_ERROR_M: Final = 300.0
+FURTHEST_STOP_M: Final = 1000.0  # From the shape.
+LEAST_LEG_M: Final = 50.0
+TOP_OVER_MEAN: Final = 1.7  # A train's top speed, against its mean from start to stop.
+USUAL_KMH: Final = 120.0
+
+
+def read_feed(feed: Path, trip_name: str | None, start: str | None, end: str | None) -> Line:
+    trip = _between(read_trip(feed, trip_name), start, end, feed)
+    stops_m = in_space(np.array([_degrees(row, "stop_lat", "stop_lon") for row in trip.stop_rows]))
+    shape_m = _shape(feed, trip.shape_id)
+    points_m = _without_spikes(stops_m if shape_m is None else shape_m)
+    length_m = distances_m(points_m)[-1]
+    if length_m > MAX_ROUTE_M:
+        raise too_long(feed, length_m)
+    if length_m < LEAST_LINE_M:
+        raise InputError(feed, f"trip {trip.name!r} is only {length_m:.0f} m long")
+    points_m, calls_m = _cut_to_stops(points_m, stops_m, trip.stops)
+    speed_kmh = _line_speed_kmh(trip.stops, calls_m)
+    speeds_ms = np.full(len(points_m) - 1, speed_kmh / KMH_PER_MS)
+    error_m = NO_SHAPE_ERROR_M if shape_m is None else SHAPE_ERROR_M
+    fit = fit_curves(unrolled(points_m), speeds_ms, error_m)
+    line = Line(
+        f"{trip.stops[0].station} to {trip.stops[-1].station}",
+        0.0,
+        fit.knots[-1].at_m,
+        [Posted(0.0, speed_kmh, speed_kmh)],
+        [
+            Site(fit.position_m(m), stop.station)
+            for m, stop in zip(calls_m, trip.stops, strict=True)
+        ],
+        curvature=fit.knots,
+        start=fit.start,
+        credit=_credit(feed),
+        assumed=[f"A limit of {speed_kmh:g} km/h, judged from the trip's times."],
+    )
+    if shape_m is None:
+        line.assumed.append("The track runs straight from stop to stop: the trip has no shape.")
+    limit_curves(line)
+    return line
+
+
+def _between(trip: Trip, start: str | None, end: str | None, feed: Path) -> Trip:
+    names = [stop.station for stop in trip.stops]
+    first = 0 if start is None else find_name(start, names, "stop on this trip named", feed)
+    last = len(names) - 1 if end is None else find_name(end, names, "stop on this trip named", feed)
+    if last <= first:
+        raise InputError(feed, f"the trip does not go on from {names[first]!r} to {names[last]!r}")
+    part = slice(first, last + 1)
+    return trip._replace(stops=trip.stops[part], stop_rows=trip.stop_rows[part])
+
+
+def _degrees(row: TableRow, latitude: str, longitude: str) -> tuple[float, float]:
+    for column, most in ((latitude, 90), (longitude, 180)):
+        if abs(row.number(column)) > most:
+            raise row.error(column, f"degrees from -{most} to {most}")
+    return row.number(latitude), row.number(longitude)
+
+
+def _shape(feed: Path, shape_id: str) -> Floats | None:
+    if not (shape_id and has_member(feed, "shapes.txt")):
+        return None
+    columns = ["shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"]
+    points = sorted(
+        (row.number("shape_pt_sequence"), *_degrees(row, "shape_pt_lat", "shape_pt_lon"))
+        for row in feed_table(feed, "shapes.txt", columns)
+        if row.text("shape_id") == shape_id
+    )
+    return in_space(np.array(points)[:, 1:]) if len(points) > 1 else None
+
+
+def _without_spikes(points_m: Floats) -> Floats:
+    """Shapes repeat points, and dart out to a station's building and back."""
+    kept = [points_m[0]]
+    for point_m in points_m[1:]:
+        while len(kept) > 1 and _turns_back(kept[-2], kept[-1], point_m):
+            kept.pop()
+        if np.linalg.norm(point_m - kept[-1]) > 1.0:
+            kept.append(point_m)
+    return np.array(kept)
+
+
+def _turns_back(before_m: Floats, here_m: Floats, after_m: Floats) -> bool:
+    inward_m, outward_m = here_m - before_m, after_m - here_m
+    lengths_m = np.linalg.norm([inward_m, outward_m], axis=1)
+    cosine = inward_m @ outward_m / max(lengths_m.prod(), 1e-9)
+    return bool(cosine < (0.3 if lengths_m.min() < 200.0 else -0.9))
+
+
+def _cut_to_stops(
+    points_m: Floats, stops_m: Floats, stops: Sequence[Stop]
+) -> tuple[Floats, list[float]]:
+    """The shape from the first stop to the last, and how far along that each stop lies."""
+    along_m = distances_m(points_m)
+
+    def points_at(at_m: Floats) -> Floats:
+        return np.stack([np.interp(at_m, along_m, axis) for axis in points_m.T], -1)
+
+    grid_m = np.linspace(0.0, along_m[-1], ceil(along_m[-1] / STEP_M) + 1)
+    calls_m = grid_m[_nearest_in_order(points_at(grid_m), stops_m)]
+    aside_m = np.linalg.norm(points_at(calls_m) - stops_m, axis=1)
+    for stop, off_m, leg_m in zip(stops, aside_m, [np.inf, *np.diff(calls_m)], strict=True):
+        if off_m > FURTHEST_STOP_M or leg_m < LEAST_LEG_M:
+            raise InputError(
+                stop.place,
+                f"{stop.station!r} does not lie further along the trip's shape than the stop "
+                "before it. If the train changes ends, take one part with --from and --to.",
+            )
+    inner_m = along_m[(along_m > calls_m[0] + 1.0) & (along_m < calls_m[-1] - 1.0)]
+    cut_m = points_at(np.concatenate([calls_m[:1], inner_m, calls_m[-1:]]))
+    return cut_m, (calls_m - calls_m[0]).tolist()
+
+
+def _nearest_in_order(samples_m: Floats, stops_m: Floats) -> list[int]:
+    """A sample for each stop, in order and nearest in sum, so that a loop is matched rightly."""
+    numbers = np.arange(len(samples_m), dtype=np.int32)
+    least_m, choices = np.zeros(len(samples_m)), []
+    for stop_m in stops_m:
+        total_m = least_m + np.linalg.norm(samples_m - stop_m, axis=1)
+        least_m = np.minimum.accumulate(total_m)
+        choices.append(np.maximum.accumulate(np.where(total_m == least_m, numbers, 0)))
+    found = [len(samples_m) - 1]
+    for choice in reversed(choices):
+        found.append(int(choice[found[-1]]))
+    return found[:0:-1]
+
+
+def _line_speed_kmh(stops: Sequence[Stop], calls_m: Sequence[float]) -> float:
+    timed = [(stop, at_m) for stop, at_m in zip(stops, calls_m, strict=True) if stop.last_s]
+    means_ms = [
+        (end_m - start_m) / allowed_s
+        for (start, start_m), (end, end_m) in pairwise(timed)
+        if (allowed_s := (end.first_s or 0.0) - (start.last_s or 0.0)) > 0
+    ]
+    if not means_ms:
+        return USUAL_KMH
+    speed_kmh = TOP_OVER_MEAN * KMH_PER_MS * float(np.percentile(means_ms, 90))
+    return min(max(10.0 * ceil(speed_kmh / 10), 60.0), 300.0)
+
+
+def _credit(feed: Path) -> str:
+    if not has_member(feed, "agency.txt"):
+        return ""
+    names = [row.text("agency_name") for row in feed_table(feed, "agency.txt", [], "agency_name")]
+    return f"From the GTFS feed of {', '.join(names[:3])}" if any(names) else ""
