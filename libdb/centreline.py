@@ -70,7 +70,7 @@ def within_span(road: Road, kind: SpanKind, offsets_m: Floats) -> Flags:
     return inside
 
 
-def room_beside(poses: Poses, others_m: Floats, reach_m: float) -> dict[int, Floats]:
+def room_beside(poses: Poses, others_m: Floats, reach_m: Floats | float) -> dict[int, Floats]:
     """How far it is to another track on each side of each pose, or infinity.
 
     `others_m` holds points of the other tracks nearby, no more than twice `reach_m` apart.
@@ -79,7 +79,9 @@ def room_beside(poses: Poses, others_m: Floats, reach_m: float) -> dict[int, Flo
     sine, cosine = np.sin(poses.heading_rad)[:, None], np.cos(poses.heading_rad)[:, None]
     ahead_m = apart_m[..., 0] * cosine + apart_m[..., 1] * sine
     left_m = apart_m[..., 1] * cosine - apart_m[..., 0] * sine
-    abreast = (np.abs(ahead_m) <= reach_m) & (np.abs(apart_m[..., 2]) < _SAME_LEVEL_M)
+    abreast = (np.abs(ahead_m) <= np.reshape(reach_m, (-1, 1))) & (
+        np.abs(apart_m[..., 2]) < _SAME_LEVEL_M
+    )
     return {
         side: np.where(abreast & (side * left_m > 0.3), side * left_m, np.inf).min(
             1, initial=np.inf

@@ -181,6 +181,8 @@ class Canvas:
         x, y = centre
         if shape is Shape.DISC:
             self.disc(centre, radius, colour)
+        elif shape is Shape.RING:
+            self.arc(centre, 0.76 * radius, colour, 0.48 * radius)
         elif shape is Shape.SQUARE:
             self.rectangle(Box(x, y, 0, 0).inset(-0.92 * radius), colour, 0.12 * radius)
         else:

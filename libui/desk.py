@@ -57,7 +57,7 @@ class _Repeat(NamedTuple):
 class Desk:
     def __init__(self, link: Link, controls: Controls, lever: Lever | None = None) -> None:
         self._link = link
-        self._controls = controls
+        self.controls = controls
         self._commands = commands(controls, link.inputs.plan.settings.cab.units)
         self._lever = lever
         self._repeat: _Repeat | None = None
@@ -74,11 +74,19 @@ class Desk:
         return running and picture.prompt is None and picture.train is not None
 
     def on_key(self, key: Key) -> bool:
-        control = self._controls.bound_to(key.name)
+        control = self.controls.bound_to(key.name)
         if control is None or control not in self._commands:
             return False
         self._work(control, key.pressed, key.at_s)
         return True
+
+    def click(self, control: Control, at_s: float) -> None:
+        if self.live:
+            self._send(self._commands[control], at_s)
+
+    def drag_lever(self, position: float, at_s: float) -> None:
+        if self.live:
+            self._send(Command(Action.LEVER, position), at_s)
 
     def poll(self, now_s: float) -> None:
         if self._lever is not None:
@@ -115,7 +123,7 @@ class Desk:
             return
         if lever.status is not self._logged_status:
             self._logged_status = lever.status
-            self._sent_position = None if lever.status is not LeverStatus.AT_POWER else lever.position
+            self._sent_position = lever.position if lever.status is LeverStatus.AT_POWER else None
             text = lever.status.value or "The lever is in use."
             self._send(Command(Action.NOTICE, text=text), now_s)
         position = lever.position

@@ -11,8 +11,9 @@ from libui.display import Viewport
 class Layer:
     """An opaque off-screen target. It takes no OpenGL resources until it is first drawn into."""
 
-    def __init__(self, depth: bool = False) -> None:
-        self._depth = depth
+    def __init__(self, depth: bool = False, samples: int = 0) -> None:
+        """With `samples` for each pixel it smooths edges, and can be copied only to a layer."""
+        self._depth, self._samples = depth, samples
         self._size = (0, 0)
         self._framebuffer = 0
         self._buffers: list[int] = []
@@ -73,7 +74,9 @@ class Layer:
         for attachment, storage in attachments.items():
             gl.glGenRenderbuffers(1, name)
             gl.glBindRenderbuffer(gl.GL_RENDERBUFFER, name)
-            gl.glRenderbufferStorage(gl.GL_RENDERBUFFER, storage, width, height)
+            gl.glRenderbufferStorageMultisample(
+                gl.GL_RENDERBUFFER, self._samples, storage, width, height
+            )
             gl.glFramebufferRenderbuffer(gl.GL_FRAMEBUFFER, attachment, gl.GL_RENDERBUFFER, name)
             self._buffers.append(name.value)
 

@@ -52,6 +52,7 @@ def ink_on(fill: Colour) -> Colour:
 
 class Shape(Enum):
     DISC = "disc"
+    RING = "ring"
     DIAMOND = "diamond"
     TRIANGLE = "triangle"
     SQUARE = "square"
@@ -60,6 +61,15 @@ class Shape(Enum):
 class AspectLook(NamedTuple):
     colour: Colour
     shape: Shape
+
+
+ASPECT_LOOKS = {  # By the colour that the signalling system gives an aspect.
+    "red": AspectLook(RED, Shape.SQUARE),
+    "orange": AspectLook(ORANGE, Shape.TRIANGLE),
+    "yellow": AspectLook(YELLOW, Shape.DIAMOND),
+    "white": AspectLook(WHITE, Shape.RING),
+    "green": AspectLook(GREEN, Shape.DISC),
+}
 
 
 def aspect_look(rank: int, count: int) -> AspectLook:

@@ -1,0 +1,72 @@
+"""The cab signal for this block and the next, with the limit and the next target."""
+
+from typing import NamedTuple
+
+from dashboard_server.instrument import caption, card, cells
+from libdb.signalling import Signalling
+from libdb.units import KMH_PER_MS
+from libdb.vocabulary import Supervision
+from libnet.messages import TrainState
+from libui import palette
+from libui.canvas import Box, Canvas
+from libui.units import Units
+
+_LIMITS = 84.0
+
+
+class Indication(NamedTuple):
+    name: str
+    speed: int
+    look: palette.AspectLook
+
+
+class CabSignal(NamedTuple):
+    next_block: Indication
+    this_block: Indication
+    limit: int
+    target: tuple[int, str] | None  # Its speed, and how far off it is.
+    braking_needed: bool
+
+    def paint(self, canvas: Canvas, box: Box) -> None:
+        upper, lower = cells(box._replace(height=box.height - _LIMITS - 6), 1, 2)
+        _paint_indication(canvas, upper, "Next block", self.next_block)
+        _paint_indication(canvas, lower, "This block", self.this_block)
+        foot = Box(box.x, box.bottom - _LIMITS, box.width, _LIMITS)
+        card(canvas, foot)
+        left, right = foot.x + 10, foot.right - 10
+        caption(canvas, "Limit", left, foot.y + 19)
+        canvas.text(str(self.limit), (right, foot.y + 19), 21, palette.WHITE, "right", True)
+        caption(canvas, "Target", left, foot.y + 46)
+        if self.target is None:
+            canvas.text("–", (right, foot.y + 46), 21, palette.FAINT, "right", True)
+            return
+        speed, distance = self.target
+        ink = palette.YELLOW if self.braking_needed else palette.GREY
+        canvas.text(str(speed), (right, foot.y + 46), 21, ink, "right", True)
+        canvas.text(f"in {distance}", (right, foot.y + 69), 14, ink, "right")
+
+
+def read_cab_signal(state: TrainState, signalling: Signalling, units: Units) -> CabSignal:
+    def indication(number: int) -> Indication:
+        aspect = signalling.aspects[number]
+        speed = units.speed(aspect.speed_kmh / KMH_PER_MS)
+        return Indication(aspect.name, speed, palette.ASPECT_LOOKS[aspect.colour])
+
+    target_m = state.target_m
+    return CabSignal(
+        indication(state.next_aspect),
+        indication(state.aspect),
+        units.speed(state.limit_ms),
+        None if target_m is None else (units.speed(state.target_ms), units.distance(target_m)),
+        state.supervision is not Supervision.NORMAL,
+    )
+
+
+def _paint_indication(canvas: Canvas, box: Box, title: str, shown: Indication) -> None:
+    card(canvas, box, title)
+    lamp = box.x + 32, box.centre[1] + 2
+    canvas.disc(lamp, 22, palette.BACKGROUND)
+    canvas.symbol(shown.look.shape, lamp, 15, shown.look.colour)
+    canvas.text(str(shown.speed), (box.right - 10, lamp[1]), 28, shown.look.colour, "right", True)
+    at = box.right - 10, box.bottom - 12
+    canvas.text(shown.name, at, 12, palette.GREY, "right", fit=box.width - 16)

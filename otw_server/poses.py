@@ -1,0 +1,52 @@
+"""Poses along roads and courses, with banking that changes smoothly."""
+
+import numpy as np
+
+from libdb.centreline import Floats, Poses, poses_along
+from libdb.course import Course
+from libdb.geometry import segment_index
+from libdb.network import UP, Road
+
+_EASING_M = 15.0  # Each side of a change in banking.
+
+
+def eased_poses(road: Road, offsets_m: Floats) -> Poses:
+    """The database steps the banking from segment to segment; this is its running mean."""
+    first = segment_index(road, float(offsets_m.min()) - _EASING_M)
+    last = segment_index(road, float(offsets_m.max()) + _EASING_M)
+    ends_m, sums = [road.segments[first].start_m], [0.0]
+    for segment in road.segments[first : last + 1]:
+        ends_m.append(segment.start_m + segment.length_m)
+        sums.append(sums[-1] + segment.length_m * segment.banking_rad)
+    behind, ahead = np.interp([offsets_m - _EASING_M, offsets_m + _EASING_M], ends_m, sums)
+    return poses_along(road, offsets_m)._replace(banking_rad=(ahead - behind) / (2 * _EASING_M))
+
+
+def poses_on(course: Course, positions_m: Floats) -> Poses:
+    """Looking along the course. The positions must rise."""
+    cuts = np.searchsorted(positions_m, [leg.end_m for leg in course.legs[:-1]], side="right")
+    parts = []
+    for leg, on_leg_m in zip(course.legs, np.split(positions_m, cuts), strict=True):
+        if len(on_leg_m):
+            road = course.network.roads[leg.road]
+            poses = eased_poses(road, (on_leg_m - leg.origin_m) * leg.direction)
+            parts.append(poses if leg.direction == UP else turned_round(poses))
+    return joined(parts)
+
+
+def turned_round(poses: Poses) -> Poses:
+    return Poses(poses.at_m, poses.heading_rad + np.pi, -poses.gradient, -poses.banking_rad)
+
+
+def joined(parts: list[Poses]) -> Poses:
+    return parts[0] if len(parts) == 1 else Poses(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def on_rails(poses: Poses, left_m: Floats | float, up_m: Floats | float = 0.0) -> Floats:
+    """The points so far to the left and above, leaning with the track."""
+    sine, cosine = np.sin(poses.banking_rad), np.cos(poses.banking_rad)
+    return poses.beside(left_m * cosine + up_m * sine, up_m * cosine - left_m * sine)
+
+
+def forwards(poses: Poses) -> Floats:
+    return np.stack([np.cos(poses.heading_rad), np.sin(poses.heading_rad), poses.gradient], axis=-1)

@@ -1,0 +1,51 @@
+"""Pictures of the boards beside the line."""
+
+from enum import Enum
+from typing import NamedTuple
+
+from PIL import Image, ImageDraw
+
+from libui.glyphs import font, legible
+
+_WIDTH_PX = 256
+_WHITE, _BLACK = "#f4f4f0", "#111214"
+
+
+class Board(Enum):
+    """Width and height in metres, and the colours of its face, its border and its lettering."""
+
+    SIGNAL = (1.1, 1.5, _BLACK, _WHITE, _WHITE)
+    BACK = (1.1, 1.5, "#4b4f54", "#4b4f54", _WHITE)
+    BLOCK = (1.5, 0.6, _WHITE, _BLACK, _BLACK)
+    POST = (1.5, 0.9, _WHITE, _WHITE, _BLACK)
+    LIMIT = (1.4, 1.4, _WHITE, "#d02a30", _BLACK)
+    STOP = (1.3, 0.8, _BLACK, _WHITE, _WHITE)
+    STATION = (3.6, 0.7, "#1c3f7c", _WHITE, _WHITE)
+    SWITCH = (0.7, 0.7, _BLACK, _BLACK, _WHITE)
+    BUFFERS = (2.4, 0.6, "#c4262c", _WHITE, _WHITE)
+
+    @property
+    def size_m(self) -> tuple[float, float]:
+        return self.value[:2]
+
+
+class Sign(NamedTuple):
+    board: Board
+    text: str = ""
+
+    def paint(self) -> Image.Image:
+        width_m, height_m, face, border, ink = self.board.value
+        scale = _WIDTH_PX / max(width_m, height_m)
+        width, height = round(scale * width_m), round(scale * height_m)
+        image = Image.new("RGBA", (width, height))
+        pen = ImageDraw.Draw(image)
+        least = min(width, height)
+        disc = self.board is Board.LIMIT
+        rounding = least // (2 if disc else 3 if self.board in (Board.SIGNAL, Board.BACK) else 10)
+        rim = least // (9 if disc else 20)
+        pen.rounded_rectangle((2, 2, width - 3, height - 3), rounding, face, border, rim)
+        text, size_px = legible(self.text)[:40], round(0.72 * height)
+        room_px = (0.68 if disc else 0.86) * width
+        size_px = min(size_px, int(room_px * 100 / max(font(100, True).getlength(text), 1)))
+        pen.text((width / 2, height / 2), text, ink, font(max(size_px, 6), True), anchor="mm")
+        return image.convert("RGBa")

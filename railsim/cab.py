@@ -1,0 +1,160 @@
+"""The driver's windows: the view, the panel, or both in one. The keys work in each."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from time import perf_counter
+
+from dashboard_server import Panel, sounds_for
+from dashboard_server.message_line import Equipment
+from libdb.vocabulary import Action
+from libnet.link import Link, Phase
+from libnet.messages import Command
+from libui.banner import link_banner
+from libui.controls import Control, load_controls
+from libui.desk import Desk
+from libui.display import Display, Key, Pointer, Viewport
+from libui.key_card import draw_key_card, key_cap
+from libui.lever import Lever
+from libui.prompt import PromptDisplay
+from libui.sound import Speaker
+from libui.window import Frame, Tile, run_window
+from otw_server import View
+
+Placing = Tile | tuple[int, int]
+Poll = Callable[[], object]
+Until = Callable[[], bool]
+
+NO_SOUND = "There is no sound device: the cab's alarms are silent."
+_PANEL_SHAPE = 3.05  # Its width over its height, where the window is tall enough.
+
+
+class Cab(Display):
+    """The view above the panel, or either alone; in their place, a prompt that awaits an answer."""
+
+    def __init__(self, link: Link, desk: Desk, view: View | None, panel: Panel | None) -> None:
+        self._link, self._desk, self._view, self._panel = link, desk, view, panel
+        self._parts: list[Display] = [part for part in (view, panel) if part is not None]
+        self._prompt = PromptDisplay(link)
+        self._prompted = False
+        self._showing_keys = False
+
+    def banner(self) -> str | None:
+        picture = self._link.picture
+        return None if picture.prompt and not picture.stale else link_banner(picture)
+
+    def update(self, now_s: float) -> bool:
+        changes = [part.update(now_s) for part in self._front()]
+        return any(changes) or self._prompted != bool(self._link.picture.prompt)
+
+    def draw(self, viewport: Viewport) -> None:
+        front, self._prompted = self._front(), bool(self._link.picture.prompt)
+        places = split(viewport) if len(front) > 1 else (viewport,)
+        for part, place in zip(front, places, strict=True):
+            part.draw(place)
+        if self._showing_keys and not self._prompted:
+            draw_key_card(places[0], self._desk.controls)
+
+    def shown(self, now_s: float) -> None:
+        for part in [self._prompt] if self._prompted else self._parts:
+            part.shown(now_s)
+
+    def on_key(self, key: Key) -> bool:
+        if self._link.picture.prompt:
+            return self._prompt.on_key(key)
+        control = self._desk.controls.bound_to(key.name)
+        if control is Control.SHOW_KEYS:
+            self._showing_keys ^= key.pressed
+            return True
+        if not self._desk.on_key(key) and control and key.pressed and self._panel:
+            self._panel.work(control, key.at_s)
+        return False  # The picture changes when the train has answered.
+
+    def on_text(self, text: str) -> bool:
+        return bool(self._link.picture.prompt) and self._prompt.on_text(text)
+
+    def on_pointer(self, pointer: Pointer) -> bool:
+        return self._front()[-1].on_pointer(pointer)
+
+    def _front(self) -> list[Display]:
+        return [self._prompt] if self._link.picture.prompt else self._parts
+
+
+class Attendant:
+    """Sounds the alarms, and has the panel and the log say what is amiss with the equipment."""
+
+    def __init__(self, link: Link, desk: Desk, panel: Panel, lever: Lever | None) -> None:
+        self._link, self._desk, self._panel, self._lever = link, desk, panel, lever
+        self._speaker = Speaker()
+        self._silence_logged = False
+        keys = desk.controls.keys[Control.SHOW_KEYS]
+        self._keys_hint = f"{key_cap(keys[0])} shows the keys" if keys else ""
+
+    def poll(self) -> None:
+        speaker = self._speaker
+        speaker.play(sounds_for(self._link.picture, self._link.inputs.plan.settings.cab))
+        if speaker.silent and self._desk.live and not self._silence_logged:
+            self._silence_logged = True
+            self._link.send(Command(Action.NOTICE, text=NO_SOUND))
+        lever_fault = self._lever.status.value if self._lever else ""
+        self._panel.equipment = Equipment(self._keys_hint, speaker.silent, lever_fault)
+
+    def close(self) -> None:
+        self._speaker.play(frozenset())
+        if self._lever is not None:
+            self._lever.close()
+
+
+def split(viewport: Viewport) -> tuple[Viewport, Viewport]:
+    """The view's part of a window, and the panel's."""
+    edge = 1 - min(viewport.width / _PANEL_SHAPE / viewport.height, 0.47)
+    return viewport.part(0, 0, 1, edge), viewport.part(0, edge, 1, 1)
+
+
+def open_view(
+    link: Link, *, place: Placing = Tile.VIEW, poll: Poll | None = None, until: Until | None = None
+) -> list[Frame]:
+    """Returns when the window is closed or `until` says so: by default, when the session ends."""
+    return _open(link, "railsim view", place, poll, until, View(link), with_panel=False)
+
+
+def open_dashboard(
+    link: Link, *, place: Placing = Tile.PANEL, poll: Poll | None = None, until: Until | None = None
+) -> list[Frame]:
+    """The window with the panel also makes the sounds and reads the lever."""
+    return _open(link, "railsim panel", place, poll, until, None, with_panel=True)
+
+
+def open_cab(
+    link: Link, *, place: Placing = Tile.CAB, poll: Poll | None = None, until: Until | None = None
+) -> list[Frame]:
+    return _open(link, "railsim cab", place, poll, until, View(link), with_panel=True)
+
+
+def _open(
+    link: Link, title: str, place: Placing, poll: Poll | None, until: Until | None,
+    view: View | None, with_panel: bool,
+) -> list[Frame]:  # fmt: skip
+    controls = load_controls()
+    lever = Lever(controls.lever) if with_panel and controls.lever else None
+    desk = Desk(link, controls, lever)
+    polls: list[Poll] = [poll or link.poll, lambda: desk.poll(perf_counter())]
+
+    def poll_all() -> None:
+        for each in polls:
+            each()
+
+    def ended() -> bool:
+        return link.picture.phase is Phase.ENDED and not link.picture.prompt
+
+    with ExitStack() as stack:
+        panel = None
+        if with_panel:
+            panel = Panel(link, desk, stack.enter_context(ThreadPoolExecutor(1)))
+            attendant = Attendant(link, desk, panel, lever)
+            stack.callback(attendant.close)
+            polls.append(attendant.poll)
+        cab = Cab(link, desk, view, panel)
+        return run_window(
+            cab, title, place=place, poll=poll_all, until=until or ended, banner=cab.banner
+        )
