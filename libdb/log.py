@@ -40,7 +40,7 @@ class Event(StrEnum):
     CLEARED = "cleared"  # stimulus: a stuck vehicle that had been visible is gone.
     STOP = "stop"  # Metres past the mark, or none if missed; station arrival_s delay_s.
     DEPARTURE = "departure"  # Seconds late; station.
-    RELIABILITY = "reliability"  # The score, when any condition changes; each one's signal.
+    RELIABILITY = "reliability"  # The score, when either count changes; reduced improved.
 
     # The CTC's.
     ENTERED = "entered"  # train.

@@ -5,6 +5,7 @@ from typing import Literal
 from libdb.conditions import ConditionSet
 from libdb.network import Place
 from libdb.reading import Schema
+from libdb.reliability import ReliabilitySet
 from libdb.settings import DriverParameters, Settings
 from libdb.signalling import Signalling
 from libdb.stock import Stock
@@ -55,6 +56,7 @@ class Plan(Schema):
     cues: list[Cue]
     simulated_driver: DriverParameters
     conditions: ConditionSet
+    reliability: ReliabilitySet
     horizon_s: float | None  # None if the risk model gives no p_horizon.
     fitted_on: str  # One line on where the risk model comes from.
 

@@ -90,14 +90,11 @@ class Situation:
         return (speed_ms * speed_ms - target_ms * target_ms) / (2.0 * max(self.to(target_m), 1.0))
 
 
-Reader = Callable[[Situation], float]
-
-
 def _flag(holds: bool) -> float:
     return 1.0 if holds else 0.0
 
 
-READERS: Final[dict[Quantity, Reader]] = {
+_READERS: Final[dict[Quantity, Callable[[Situation], float]]] = {
     Quantity.SPEED: lambda now: now.motion.speed_ms * KMH_PER_MS,
     Quantity.LIMIT: lambda now: now.authority.profile.stretch.ceiling_ms * KMH_PER_MS,
     Quantity.PERMITTED: lambda now: now.trainset.permitted_ms() * KMH_PER_MS,
@@ -139,3 +136,13 @@ READERS: Final[dict[Quantity, Reader]] = {
     ),
     Quantity.TIME: lambda now: now.trainset.tick * TICK_S,
 }
+
+
+class Sampler:
+    """Reads some of the signals, in a fixed order."""
+
+    def __init__(self, quantities: list[Quantity]) -> None:
+        self._readers = [_READERS[quantity] for quantity in quantities]
+
+    def read(self, situation: Situation) -> list[float]:
+        return [reader(situation) for reader in self._readers]

@@ -1,0 +1,72 @@
+"""Collisions between trains. Only trains that share a block can have one."""
+
+from typing import Final
+
+from ctc.movement import Movement
+from libdb.log import Event, Log, escape
+from libdb.network import connection_ahead
+
+CLEARANCE_M: Final = 40.0  # This near to a switch, trains on its two tracks would touch.
+
+_Stretch = tuple[int, float, float]  # A road, and the least and greatest offset.
+
+
+class Collisions:
+    """Checked ten times a second, in which no two trains can pass through each other."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._tangled: set[tuple[str, str]] = set()
+
+    def detect(self, movements: list[Movement], tick: int) -> list[Movement]:
+        """The trains that have newly collided. A pair counts once, until it shares no block."""
+        sharing: set[tuple[str, str]] = set()
+        struck: list[Movement] = []
+        for index, one in enumerate(movements):
+            for other in movements[:index]:
+                pair = (other.id, one.id)
+                if any(block in other.blocks for block in one.blocks):
+                    sharing.add(pair)
+                    if pair not in self._tangled and _touch(one, other, tick):
+                        self._tangled.add(pair)
+                        struck += [other, one]
+                        detail = f"train={escape(other.id)}|other={escape(one.id)}"
+                        self._log.write(Event.COLLISION, "", detail)
+        self._tangled &= sharing
+        return struck
+
+
+def _touch(one: Movement, other: Movement, tick: int) -> bool:
+    for road, low_m, high_m in _covered(one, tick):
+        for other_road, other_low_m, other_high_m in _covered(other, tick):
+            if road == other_road and low_m <= other_high_m and other_low_m <= high_m:
+                return True
+    return any(
+        connection == other_connection and branch != other_branch
+        for connection, branch in _fouled(one, tick)
+        for other_connection, other_branch in _fouled(other, tick)
+    )
+
+
+def _covered(movement: Movement, tick: int) -> list[_Stretch]:
+    front_m = movement.front_m + movement.run_since_report_m(tick)
+    covered: list[_Stretch] = []
+    for leg in movement.course.legs:
+        start_m, end_m = max(leg.start_m, front_m - movement.length_m), min(leg.end_m, front_m)
+        if start_m <= end_m:
+            one_m = (start_m - leg.origin_m) * leg.direction
+            other_m = (end_m - leg.origin_m) * leg.direction
+            covered.append((leg.road, min(one_m, other_m), max(one_m, other_m)))
+    return covered
+
+
+def _fouled(movement: Movement, tick: int) -> list[tuple[int, int]]:
+    """Each switch that a train stands too near to on one of its branches, with that road."""
+    network, fouled = movement.network, []
+    for road, low_m, high_m in _covered(movement, tick):
+        for direction, gap_m in ((-1, low_m), (1, network.roads[road].length_m - high_m)):
+            connection = connection_ahead(network, road, direction)
+            branches = [lane.road for lane in network.connections[connection].lanes[1:]]
+            if gap_m < CLEARANCE_M and len(branches) == 2 and road in branches:
+                fouled.append((connection, road))
+    return fouled

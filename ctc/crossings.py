@@ -1,0 +1,180 @@
+"""Grade crossings: their lights and gates, and the road traffic that goes wrong on them."""
+
+from typing import Final
+
+from ctc.movement import Movement
+from libdb.chance import stream
+from libdb.log import Log
+from libdb.motion import Forces
+from libdb.network import Network
+from libdb.plan import Plan
+from libdb.settings import CrossingSettings
+from libdb.units import FAR_M, TICKS_PER_S, ticks
+from libdb.vocabulary import Gates, Vehicle
+from libnet.messages import CrossingState
+from libnet.rows import write_crossing
+
+REPORT_LAG_S: Final = 2.0
+CLEAR_BY_M: Final = 10.0
+RUNNER_LEAD_S: Final = (5.0, 14.0)
+RUNNER_CROSSES_S: Final = 3.0
+
+
+class Crossing:
+    def __init__(self, number: int) -> None:
+        self.number = number
+        self.gates = Gates.OPEN
+        self.gates_since_tick = 0
+        self.vehicle = Vehicle.NONE
+        self.vehicle_since_tick = 0
+        self.vehicle_until_tick = 0
+        self.warned_for = 0  # How many trains.
+
+    def is_at_rest(self) -> bool:
+        return self.gates is Gates.OPEN and self.vehicle is Vehicle.NONE and not self.warned_for
+
+    def state(self) -> CrossingState:
+        gates_s = self.gates_since_tick / TICKS_PER_S
+        vehicle_s = self.vehicle_since_tick / TICKS_PER_S
+        return CrossingState(self.number, self.gates, gates_s, self.vehicle, vehicle_s)
+
+
+class Passage:
+    """One train's coming to one crossing. What will go wrong is drawn when it begins."""
+
+    def __init__(self, settings: CrossingSettings, draws: list[float]) -> None:
+        self.warned = False
+        sticks, runs = draws[0] < settings.stuck_chance, draws[1] < settings.runner_chance
+        self.stuck_within_m = _between(settings.stuck_within_m, draws[2]) if sticks else -FAR_M
+        self.stuck_for_s = _between(settings.stuck_for_s, draws[3])
+        self.runner_lead_s = _between(RUNNER_LEAD_S, draws[4]) if runs else 0.0
+
+
+class _Traveller:
+    def __init__(self, movement: Movement, warning_s: float) -> None:
+        gaining_ms2 = Forces(movement.plan.stock).greatest_traction_ms2
+        self.gained_m = 0.5 * gaining_ms2 * warning_s * warning_s
+        self.passages: dict[int, Passage] = {}
+        self.counts: dict[int, int] = {}
+
+
+class Crossings:
+    def __init__(self, plan: Plan, network: Network, log: Log) -> None:
+        settings = plan.settings.crossings
+        self._settings = settings
+        self._seed = plan.seed
+        self._log = log
+        self._warning_s = settings.warning_s + REPORT_LAG_S
+        self._stuck_within_m = max(settings.stuck_within_m)
+        self._lights_ticks = ticks(settings.gates_after_s)
+        self._travel_ticks = ticks(settings.gate_travel_s)
+        self._travellers: dict[str, _Traveller] = {}
+        self._active: list[Crossing] = []
+        self.all = [Crossing(number) for number in range(len(network.crossings))]
+        self.changed: list[int] = []
+
+    def states(self) -> tuple[CrossingState, ...]:
+        return tuple([crossing.state() for crossing in self._active])
+
+    def watch(self, movement: Movement) -> None:
+        """After each report. The warning allows for the train's gaining speed all the way."""
+        if movement.id not in self._travellers:
+            self._travellers[movement.id] = _Traveller(movement, self._warning_s)
+        traveller, speed_ms = self._travellers[movement.id], movement.report.speed_ms
+        warning_m = speed_ms * self._warning_s + traveller.gained_m
+        near: list[int] = []
+        for landmark in movement.crossings if movement.on_railway else []:
+            distance_m, number = landmark.position_m - movement.front_m, landmark.number
+            if distance_m > max(warning_m, self._stuck_within_m) and number not in traveller.passages:
+                break
+            if distance_m >= -movement.length_m - CLEAR_BY_M:
+                near.append(number)
+                passage = traveller.passages.get(number) or self._begin(movement, number)
+                warned = distance_m <= warning_m or (passage.warned and speed_ms > 0.0)
+                self._warn(self.all[number], passage, warned)
+                self._tempt(self.all[number], passage, distance_m, speed_ms)
+        if len(near) < len(traveller.passages):
+            for number in [number for number in traveller.passages if number not in near]:
+                self._warn(self.all[number], traveller.passages.pop(number), False)
+
+    def stick(self, number: int, duration_s: float) -> None:
+        """With no duration, it stays for the middle of the scenario's range."""
+        duration_s = duration_s or _between(self._settings.stuck_for_s, 0.5)
+        self._put(self.all[number], Vehicle.STUCK, duration_s)
+
+    def clear_wreck(self, movement: Movement) -> None:
+        """After an accident, of any vehicle that the train has just run through."""
+        for landmark in movement.crossings:
+            crossing = self.all[landmark.number]
+            if landmark.position_m <= movement.front_m and crossing.vehicle is not Vehicle.NONE:
+                self._put(crossing, Vehicle.NONE, 0.0)
+
+    def step(self, tick: int) -> None:
+        for crossing in self._active:
+            if crossing.vehicle is not Vehicle.NONE and tick >= crossing.vehicle_until_tick:
+                self._put(crossing, Vehicle.NONE, 0.0)
+            gates = self._next_gates(crossing, tick - crossing.gates_since_tick)
+            if gates is not crossing.gates:
+                crossing.gates, crossing.gates_since_tick = gates, tick
+                self._note(crossing)
+        if self.changed:
+            self._active = [crossing for crossing in self._active if not crossing.is_at_rest()]
+
+    def _begin(self, movement: Movement, number: int) -> Passage:
+        """Each passage has a stream of its own, so hazards do not depend on how a train is driven."""
+        traveller = self._travellers[movement.id]
+        count = traveller.counts[number] = traveller.counts.get(number, 0) + 1
+        chance = stream(self._seed, "crossing", movement.id, number, count)
+        passage = Passage(self._settings, [chance.random() for _ in range(5)])
+        traveller.passages[number] = passage
+        return passage
+
+    def _warn(self, crossing: Crossing, passage: Passage, warned: bool) -> None:
+        if warned != passage.warned:
+            passage.warned = warned
+            crossing.warned_for += 1 if warned else -1
+            self._activate(crossing)
+
+    def _tempt(self, crossing: Crossing, passage: Passage, distance_m: float, speed_ms: float) -> None:
+        if crossing.vehicle is not Vehicle.NONE or distance_m <= 0.0:
+            return
+        if distance_m <= passage.stuck_within_m:
+            passage.stuck_within_m = -FAR_M
+            self._put(crossing, Vehicle.STUCK, passage.stuck_for_s)
+        elif distance_m <= passage.runner_lead_s * speed_ms:
+            passage.runner_lead_s = 0.0
+            if distance_m > (RUNNER_CROSSES_S + 0.5) * speed_ms:
+                self._put(crossing, Vehicle.RUNNING, RUNNER_CROSSES_S)
+
+    def _next_gates(self, crossing: Crossing, age_ticks: int) -> Gates:
+        gates, travelled = crossing.gates, age_ticks >= self._travel_ticks
+        if crossing.warned_for:
+            if gates is Gates.OPEN:
+                return Gates.LIGHTS
+            if gates is Gates.RAISING and travelled:  # The lights have not stopped.
+                return Gates.LOWERING
+            if gates is Gates.LIGHTS and age_ticks >= self._lights_ticks:
+                return Gates.LOWERING
+        elif gates is Gates.LIGHTS or (gates is Gates.RAISING and travelled):
+            return Gates.OPEN
+        elif gates is Gates.CLOSED:
+            return Gates.RAISING
+        return Gates.CLOSED if gates is Gates.LOWERING and travelled else gates
+
+    def _put(self, crossing: Crossing, vehicle: Vehicle, duration_s: float) -> None:
+        crossing.vehicle, crossing.vehicle_since_tick = vehicle, self._log.tick
+        crossing.vehicle_until_tick = self._log.tick + ticks(duration_s)
+        self._activate(crossing)
+        self._note(crossing)
+
+    def _activate(self, crossing: Crossing) -> None:
+        if crossing not in self._active:
+            self._active.append(crossing)
+
+    def _note(self, crossing: Crossing) -> None:
+        self.changed.append(crossing.number)
+        write_crossing(self._log, crossing.state())
+
+
+def _between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] + share * (ends[1] - ends[0])

@@ -1,0 +1,91 @@
+"""Whether every train could still get through, if each went as far as its route is set.
+
+This is the banker's algorithm. A train can get through if it has a way to its last call that needs
+no road on which another will stand. Once through it is gone, which may free others. If all can get
+through, in some order, then some train can always be let on without spoiling that.
+"""
+
+from typing import Final
+
+from ctc.interlocking import Interlocking
+from ctc.movement import Movement, Reservation
+from libdb.network import STAND_OFF_M, Network
+
+STANDING_ROOM_M: Final = STAND_OFF_M + 30.0  # Drivers stop somewhat short of a signal.
+
+
+def horizon(reservation: Reservation) -> int:
+    """The visit up to which ways are sought: far enough to go once round any shuttle's circuit."""
+    calls = reservation.movement.plan.calls
+    return min(reservation.visit_after + 2 * reservation.movement.stations + 2, len(calls))
+
+
+class Foresight:
+    def __init__(self, network: Network, interlocking: Interlocking) -> None:
+        self._network = network
+        self._interlocking = interlocking
+        self._known_ways: dict[str, tuple[tuple[int, int, int], list[int]]] = {}
+
+    def stuck(self, movements: list[Movement]) -> int:
+        """How many of the trains might never get through."""
+        waiting = [movement for movement in movements if movement.route]
+        footprints = {movement.id: self._footprint(movement) for movement in waiting}
+        standing: dict[int, int] = {}
+        for movement in waiting:
+            _count(standing, footprints[movement.id], 1)
+        while waiting:
+            left: list[Movement] = []
+            for movement in waiting:
+                tip, footprint = movement.route[-1], footprints.pop(movement.id)
+                _count(standing, footprint, -1)
+                if not (self._leads(tip, footprints) and self._gets_through(tip, standing)):
+                    footprints[movement.id] = footprint
+                    _count(standing, footprint, 1)
+                    left.append(movement)
+            if len(left) == len(waiting):
+                break
+            waiting = left
+        return len(waiting)
+
+    def _leads(self, tip: Reservation, footprints: dict[str, list[int]]) -> bool:
+        """Whether no train will stand before it on its last road."""
+        for ahead in self._interlocking.queues[tip.road]:
+            if ahead is tip:
+                break
+            if tip.road in footprints.get(ahead.movement.id, []):
+                return False
+        return True
+
+    def _footprint(self, movement: Movement) -> list[int]:
+        """The roads that a train may be standing on when it can go no further."""
+        roads: list[int] = []
+        for reservation in reversed(movement.route):
+            roads.append(reservation.road)
+            is_first = self._interlocking.queues[reservation.road][0] is reservation
+            if is_first and self._has_room(reservation):
+                break
+        return roads
+
+    def _has_room(self, reservation: Reservation) -> bool:
+        road, blocks = self._network.roads[reservation.road], self._network.blocks
+        room_m = blocks[road.last_block].up_signal_m - blocks[road.first_block].down_signal_m
+        return room_m >= reservation.movement.length_m + STANDING_ROOM_M
+
+    def _gets_through(self, tip: Reservation, standing: dict[int, int]) -> bool:
+        if tip.is_last:
+            return True
+        movement = tip.movement
+        start = (tip.road, tip.exit_direction, tip.visit_after)
+        known = self._known_ways.get(movement.id)
+        if known and known[0] == start and not any(standing.get(road, 0) for road in known[1]):
+            return True
+        blocked = {road for road, count in standing.items() if count}
+        way = movement.router.find_way(tip.exit(), tip.visit_after, horizon(tip), blocked)
+        if way is not None:
+            self._known_ways[movement.id] = (start, [step.lane.road for step in way])
+        return way is not None
+
+
+def _count(standing: dict[int, int], roads: list[int], change: int) -> None:
+    for road in roads:
+        standing[road] = standing.get(road, 0) + change

@@ -1,0 +1,113 @@
+"""Who holds each road, and so which signals may show more than stop.
+
+Trains that share a road all run one way, and queue in the order in which they stand. Only the first
+of a queue may hold anything beyond that road. A train that will change ends has its road alone.
+"""
+
+from ctc.movement import Movement, Reservation
+from ctc.switches import Switches
+from libdb.log import Event, Log
+from libdb.network import NONE, Network, Place
+
+
+class Interlocking:
+    def __init__(self, network: Network, switches: Switches, log: Log) -> None:
+        self._network = network
+        self._switches = switches
+        self._log = log
+        self._traffic = [0] * len(network.roads)
+        self.queues: list[list[Reservation]] = [[] for _ in network.roads]
+        self.changed: list[int] = []  # Roads.
+        self.revision = 0
+
+    def traffic(self) -> tuple[int, ...]:
+        return tuple(self._traffic)
+
+    def locks_on(self, connection: int) -> list[Reservation]:
+        return self._switches.locks[connection]
+
+    def allows(self, road: int, direction: int) -> bool:
+        """Whether nobody holds a road in the other direction."""
+        return all(holder.direction == direction for holder in self.queues[road])
+
+    def is_set_beyond(self, road: int, direction: int) -> bool:
+        """Whether the first train on a road has its next one, with the switch lying for it."""
+        if not self.queues[road]:
+            return False
+        first = self.queues[road][0]
+        route = first.movement.route
+        if first.direction != direction or route[-1] is first:
+            return False
+        onward = route[route.index(first) + 1]
+        return self._switches.is_set(onward.connection, onward.position)
+
+    def is_available(self, drafted: Reservation) -> bool:
+        for holder in self.queues[drafted.road]:
+            alone = holder.turns or drafted.turns or holder.movement is drafted.movement
+            if alone or holder.direction != drafted.direction:
+                return False
+        connection = drafted.connection
+        return connection == NONE or self._switches.is_free_for(connection, drafted.position)
+
+    def pencil_in(self, reservation: Reservation, place_in_queue: int) -> None:
+        """Add a road to a route, only to see what would follow. `rub_out` must undo it."""
+        reservation.movement.route.append(reservation)
+        self.queues[reservation.road].insert(place_in_queue, reservation)
+
+    def rub_out(self, movement: Movement) -> int:
+        """Take the last road off a route. Gives the place that it had in its queue."""
+        reservation = movement.route.pop()
+        place_in_queue = self.queues[reservation.road].index(reservation)
+        del self.queues[reservation.road][place_in_queue]
+        return place_in_queue
+
+    def grant(self, reservation: Reservation, place_in_queue: int) -> None:
+        route = reservation.movement.route
+        if route:
+            self._note(route[-1].road)
+        self.pencil_in(reservation, place_in_queue)
+        if reservation.connection != NONE:
+            self._switches.lock(reservation)
+        self._note(reservation.road)
+
+    def cancel_from(self, movement: Movement, index: int) -> None:
+        """Give up a route's roads from one on."""
+        while len(movement.route) > index:
+            self._drop(movement.route.pop())
+        if movement.route:
+            self._note(movement.route[-1].road)
+
+    def release_first(self, movement: Movement) -> None:
+        """The tail is clear of a road, and so of the switch beyond it."""
+        self._drop(movement.route.pop(0))
+        if movement.route and movement.route[0].connection != NONE:
+            passed = movement.route[0]
+            self._switches.unlock(passed)
+            self._switches.preferred.pop(passed.connection, None)
+            passed.connection = NONE
+
+    def trains_ahead(self, place: Place) -> int:
+        """How many of a road's queue are further on than a place: its own place in that queue."""
+        return len([each for each in self.queues[place.road] if _is_beyond(each, place)])
+
+    def _drop(self, reservation: Reservation) -> None:
+        self.queues[reservation.road].remove(reservation)
+        if reservation.connection != NONE:
+            self._switches.unlock(reservation)
+        self._note(reservation.road)
+
+    def _note(self, road: int) -> None:
+        self.revision += 1
+        self.changed.append(road)
+        direction = self.queues[road][0].direction if self.queues[road] else 0
+        if direction != self._traffic[road]:
+            self._traffic[road] = direction
+            self._log.write(Event.TRAFFIC, str(direction), f"road={road}")
+
+
+def _is_beyond(holder: Reservation, place: Place) -> bool:
+    movement = holder.movement
+    front = movement.report.front
+    if front.road == place.road:
+        return (front.offset_m - place.offset_m) * place.direction > 0.0
+    return any(later.road == front.road for later in movement.route[movement.route.index(holder) :])

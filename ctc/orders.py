@@ -1,0 +1,114 @@
+"""What the commands of dispatchers and experimenters do to the railway, or why they are refused."""
+
+from math import isfinite
+from typing import Final
+
+from ctc.plant import Plant
+from libdb.errors import suggest
+from libdb.log import Event, Log
+from libdb.network import ConnectionKind, signal_name
+from libdb.vocabulary import Action, Vehicle
+from libdb.weather import Weather
+from libnet.messages import Command
+
+ROUTE_WEATHER: Final = "route"
+LONGEST_STUCK_S: Final = 1e6
+
+_WEATHERS: Final = {str(weather): weather for weather in Weather}
+_ONLY_LOGGED: Final = (
+    Action.NOTE, Action.NOTICE, Action.SHOWN, Action.ANSWER, Action.FAIL,
+    Action.START, Action.PAUSE, Action.RESUME, Action.STOP,
+)  # fmt: skip
+
+
+class Orders:
+    """Each method that takes a command gives its refusal, or nothing."""
+
+    def __init__(self, plant: Plant, log: Log) -> None:
+        network = plant.network
+        self._plant = plant
+        self._log = log
+        self._signals = {signal_name(network, n): n for n in range(2 * len(network.blocks))}
+        self._crossings = {each.name: number for number, each in enumerate(network.crossings)}
+        self._switches = {
+            each.name: number
+            for number, each in enumerate(network.connections)
+            if each.kind is ConnectionKind.SWITCH
+        }
+
+    def crossing(self, name: str) -> int:
+        return self._crossings[name]
+
+    def apply(self, command: Command) -> str:
+        action, name = command.action, command.target
+        if action in _ONLY_LOGGED:
+            return ""
+        if not isfinite(command.value):
+            return "The value is not a number"
+        if action is Action.THROW_SWITCH:
+            return _unknown("switch", name, self._switches) or self._throw(name)
+        if action is Action.HOLD_SIGNAL:
+            return _unknown("signal", name, self._signals) or self._hold(name)
+        if action is Action.RELEASE_SIGNAL:
+            return _unknown("signal", name, self._signals) or self._release(name)
+        if action is Action.STICK_VEHICLE:
+            return _unknown("crossing", name, self._crossings) or self._stick(name, command.value)
+        if action is Action.WEATHER:
+            return self._change_weather(name, command.value)
+        return f"The railway cannot carry out {action}"
+
+    def _throw(self, name: str) -> str:
+        switches, connection = self._plant.switches, self._switches[name]
+        if switches.locks[connection]:
+            return f"Switch {name} is locked for train {switches.locks[connection][0].movement.id}"
+        if switches.is_moving(connection):
+            return f"Switch {name} is still moving"
+        switches.preferred[connection] = 1 - switches.positions[connection]
+        switches.throw(connection, switches.preferred[connection])
+        self._plant.interlocking.revision += 1
+        return ""
+
+    def _hold(self, name: str) -> str:
+        plant, signal, tick = self._plant, self._signals[name], self._log.tick
+        if signal in plant.signals.held:
+            return f"Signal {name} is held already"
+        if plant.signals.aspects[signal]:
+            for movement in plant.running:
+                if not plant.approach.can_stop_at(movement, signal, tick):
+                    return f"Train {movement.id} is too near to stop for signal {name}"
+        plant.signals.hold(signal, True)
+        for movement in plant.running:
+            if not movement.is_silent(tick):  # A silent one may be past the signal already.
+                plant.setter.cut_back(movement, signal)
+        return ""
+
+    def _release(self, name: str) -> str:
+        if self._signals[name] not in self._plant.signals.held:
+            return f"Signal {name} is not held"
+        self._plant.signals.hold(self._signals[name], False)
+        self._plant.interlocking.revision += 1
+        return ""
+
+    def _stick(self, name: str, duration_s: float) -> str:
+        plant, number = self._plant, self._crossings[name]
+        if plant.crossings.all[number].vehicle is Vehicle.STUCK:
+            return f"A vehicle is stuck on {name} already"
+        for movement in plant.running:
+            if -movement.length_m <= movement.distance_to_crossing_m(number) <= 0.0:
+                return f"Train {movement.id} is on {name}"
+        plant.crossings.stick(number, min(max(duration_s, 0.0), LONGEST_STUCK_S))
+        return ""
+
+    def _change_weather(self, name: str, temperature_c: float) -> str:
+        if name != ROUTE_WEATHER and name not in _WEATHERS:
+            return f"There is no weather {name!r}. {suggest(name, [*_WEATHERS, ROUTE_WEATHER])}"
+        plant = self._plant
+        plant.weather, plant.temperature_c = _WEATHERS.get(name), temperature_c
+        self._log.write(Event.WEATHER, repr(temperature_c), f"kind={name}")
+        for movement in plant.running:
+            plant.tell(movement)
+        return ""
+
+
+def _unknown(kind: str, name: str, known: dict[str, int]) -> str:
+    return "" if name in known else f"There is no {kind} {name!r}. {suggest(name, known)}"

@@ -1,0 +1,169 @@
+"""Sets each train's route from its timetable, a little ahead of it and never into a deadlock."""
+
+from typing import Final
+
+from ctc.deadlock import Foresight, horizon
+from ctc.interlocking import Interlocking
+from ctc.movement import Movement, Reservation
+from ctc.signals import Signals
+from ctc.switches import Switches
+from libdb.network import UP, Lane, Network, block_of, direction_of, exits
+from libdb.routing import entry
+from libdb.units import ticks
+
+SET_BEFORE_DEPARTURE_S: Final = 30.0
+SETTING_S: Final = 30.0  # Running time in hand, beyond twice the braking distance.
+SHORT_ROAD_BLOCKS: Final = 2  # Rather than queue for so short a road, a train takes another.
+LONGEST_ROUTE: Final = 200  # In roads.
+
+
+class _Search:
+    """The best extension found so far: the one that leaves the fewest trains stuck."""
+
+    def __init__(self, granted: int) -> None:
+        self.granted = granted
+        self.seen: set[tuple[int, int, int]] = set()
+        self.best: list[Reservation] = []
+        self.stuck = 1 << 20
+
+
+class RouteSetter:
+    def __init__(
+        self,
+        network: Network,
+        movements: list[Movement],
+        interlocking: Interlocking,
+        switches: Switches,
+        signals: Signals,
+    ) -> None:
+        self._network = network
+        self._movements = movements
+        self._interlocking = interlocking
+        self._switches = switches
+        self._signals = signals
+        self._foresight = Foresight(network, interlocking)
+
+    def stuck(self) -> int:
+        return self._foresight.stuck(self._movements)
+
+    def extend(self, movement: Movement, tick: int) -> None:
+        interlocking = self._interlocking
+        while movement.sought_at_revision != interlocking.revision and self._wants(movement, tick):
+            search = _Search(len(movement.route))
+            self._seek(movement, search)
+            # Where some are stuck already, as after a signal was passed, it is enough to do no harm.
+            if search.best and (search.stuck == 0 or search.stuck <= self.stuck()):
+                for reservation in search.best:
+                    interlocking.grant(reservation, len(interlocking.queues[reservation.road]))
+            else:
+                movement.sought_at_revision = interlocking.revision
+
+    def cut_back(self, movement: Movement, signal: int) -> None:
+        """Free what is set beyond a held signal, unless others would then be stuck."""
+        ahead = [b.signal for b in movement.course_blocks if b.signal_m >= movement.front_m]
+        road = self._network.blocks[block_of(signal)].road
+        roads = [reservation.road for reservation in movement.route]
+        is_passed = road == movement.report.front.road and signal not in ahead
+        if road not in roads or is_passed:
+            return
+        kept = roads.index(road) + 1
+        if kept < len(movement.lanes()) or movement.route[kept - 1].direction != direction_of(signal):
+            return
+        stuck, beyond = self.stuck(), movement.route[kept:]
+        places = [self._interlocking.rub_out(movement) for _ in beyond]
+        is_harmless = self.stuck() <= stuck
+        for reservation in beyond:
+            self._interlocking.pencil_in(reservation, places.pop())
+        if is_harmless:
+            self._interlocking.cancel_from(movement, kept)
+
+    def _wants(self, movement: Movement, tick: int) -> bool:
+        tip, report = movement.route[-1], movement.report
+        if tip.is_last or tip.turns or self._interlocking.queues[tip.road][0] is not tip:
+            return False
+        departure_s = movement.plan.calls[report.next_call].departure_s or 0.0
+        leaving = report.at_station and tick >= ticks(departure_s - SET_BEFORE_DEPARTURE_S)
+        if tip.visit_after > report.next_call + int(leaving):
+            return False
+        return self._nears_end(movement) and not self._is_held(movement)
+
+    def _nears_end(self, movement: Movement) -> bool:
+        """Whether the route's end is about to show in the cab, or in the braking curves."""
+        network, report = self._network, movement.report
+        signals, distance_m = 0, 0.0
+        for reservation in reversed(movement.route):
+            road = network.roads[reservation.road]
+            if reservation.road == report.front.road:
+                here, up = block_of(report.blocks[-1]), reservation.direction == UP
+                if road.first_block <= here <= road.last_block:
+                    signals += 1 + (road.last_block - here if up else here - road.first_block)
+                distance_m += road.length_m - report.front.offset_m if up else report.front.offset_m
+                break
+            signals += road.last_block - road.first_block + 1
+            distance_m += road.length_m
+        stopping_s = report.speed_ms / movement.plan.stock.planned_braking_ms2
+        needed_m = report.speed_ms * (stopping_s + SETTING_S)
+        return signals <= self._signals.clear + 1 or distance_m < needed_m
+
+    def _is_held(self, movement: Movement) -> bool:
+        """Whether a dispatcher holds a signal between the train and the end of its route."""
+        if not self._signals.held:
+            return False
+        roads = [reservation.road for reservation in movement.route]
+        return any(
+            block.signal in self._signals.held
+            and block.signal_m >= movement.front_m
+            and self._network.blocks[block_of(block.signal)].road in roads
+            for block in movement.course_blocks
+        )
+
+    def _seek(self, movement: Movement, search: _Search) -> None:
+        """Depth first, the best way first, for the shortest extension that leaves nobody stuck."""
+        interlocking = self._interlocking
+        for drafted in self._choices(movement.route[-1]):
+            key = (drafted.road, drafted.direction, drafted.visit_after)
+            if key in search.seen or not interlocking.is_available(drafted):
+                continue
+            search.seen.add(key)
+            ahead = len(interlocking.queues[drafted.road])
+            interlocking.pencil_in(drafted, ahead)
+            stuck = self.stuck()
+            if stuck < search.stuck:
+                search.best, search.stuck = movement.route[search.granted :], stuck
+            if stuck and not ahead and self._may_run_through(drafted):
+                self._seek(movement, search)
+            interlocking.rub_out(movement)
+            if search.stuck == 0:
+                return
+
+    def _may_run_through(self, drafted: Reservation) -> bool:
+        if drafted.turns or drafted.is_last or len(drafted.movement.route) >= LONGEST_ROUTE:
+            return False
+        return not any(
+            self._network.blocks[block_of(signal)].road == drafted.road
+            and direction_of(signal) == drafted.direction
+            for signal in self._signals.held
+        )
+
+    def _choices(self, tip: Reservation) -> list[Reservation]:
+        """The roads beyond a route's end from which the train can make its calls, best first."""
+        movement, preferred = tip.movement, self._switches.preferred
+        lanes = [lane for lane, _ in exits(self._network, tip.road, tip.direction)]
+        if len(lanes) < 2:
+            return [self._draft(tip, lane) for lane in lanes]
+        way = movement.router.find_way(tip.exit(), tip.visit_after, horizon(tip), (), preferred)
+        if not way:
+            return []
+        best = self._draft(tip, way[0].lane)
+        other = self._draft(tip, lanes[1 - lanes.index(way[0].lane)])
+        if movement.router.find_way(other.exit(), other.visit_after, horizon(tip)) is None:
+            return [best]
+        road = self._network.roads[best.road]
+        is_short = road.last_block - road.first_block < SHORT_ROAD_BLOCKS
+        would_queue = is_short and bool(self._interlocking.queues[best.road])
+        return [other, best] if would_queue and best.connection not in preferred else [best, other]
+
+    def _draft(self, before: Reservation, lane: Lane) -> Reservation:
+        drafted = Reservation(before.movement, entry(self._network, lane), before.visit_after)
+        drafted.follow(before)
+        return drafted

@@ -1,0 +1,113 @@
+"""Block occupancy, and the automatic signals that follow from it."""
+
+from ctc.interlocking import Interlocking
+from ctc.switches import Switches
+from libdb.log import Event, Log
+from libdb.network import (
+    DOWN,
+    NONE,
+    UP,
+    Lane,
+    Network,
+    block_of,
+    direction_of,
+    exits,
+    first_signal,
+    is_last_signal,
+    signal_ahead,
+    signal_of,
+)
+
+
+class Signals:
+    """Only signals near a change are worked out again, however long the route is."""
+
+    def __init__(
+        self, network: Network, clear: int, interlocking: Interlocking, switches: Switches, log: Log
+    ) -> None:
+        self._network = network
+        self._interlocking = interlocking
+        self._switches = switches
+        self._log = log
+        self._doubtful = list(range(2 * len(network.blocks)))
+        self._allowed = [True] * (2 * len(network.roads))
+        self.clear = clear
+        self.aspects = [0] * (2 * len(network.blocks))
+        self.occupants = [0] * len(network.blocks)
+        self.held: set[int] = set()
+
+    def occupy(self, block: int, change: int) -> None:
+        self.occupants[block] += change
+        if self.occupants[block] == max(change, 0):
+            self._log.write(Event.OCCUPANCY, str(self.occupants[block]), f"block={block}")
+            self._doubt_behind(signal_of(block, UP))
+            self._doubt_behind(signal_of(block, DOWN))
+
+    def hold(self, signal: int, held: bool) -> None:
+        if held:
+            self.held.add(signal)
+        else:
+            self.held.discard(signal)
+        self._doubtful.append(signal)
+        self._log.write(Event.HOLD, str(int(held)), f"signal={signal}")
+
+    def review_road(self, road: int) -> None:
+        """After a change in who holds it."""
+        for direction in (UP, DOWN):
+            first, last = _first_and_last(self._network, road, direction)
+            self._doubtful.append(last)
+            lane, allowed = signal_of(road, direction), self._interlocking.allows(road, direction)
+            if allowed != self._allowed[lane]:
+                self._allowed[lane] = allowed
+                self._doubtful += range(first, last, 2 * direction)
+                self._doubt_behind(first)
+
+    def review_connection(self, connection: int) -> None:
+        for lane in self._network.connections[connection].lanes:
+            self._doubtful.append(_first_and_last(self._network, lane.road, -lane.direction)[1])
+
+    def is_settled(self) -> bool:
+        return not self._doubtful
+
+    def settle(self) -> list[int]:
+        """Bring every aspect up to date, and give the signals that changed."""
+        before: dict[int, int] = {}
+        while self._doubtful:
+            signal = self._doubtful.pop()
+            aspect = self._work_out(signal)
+            if aspect != self.aspects[signal]:
+                before.setdefault(signal, self.aspects[signal])
+                self.aspects[signal] = aspect
+                self._doubt_behind(signal)
+        changed = sorted([signal for signal, was in before.items() if was != self.aspects[signal]])
+        for signal in changed:
+            self._log.write(Event.ASPECT, str(self.aspects[signal]), f"signal={signal}")
+        return changed
+
+    def _work_out(self, signal: int) -> int:
+        network, direction = self._network, direction_of(signal)
+        road = network.blocks[block_of(signal)].road
+        if signal in self.held:
+            return 0
+        if is_last_signal(network, signal) and not self._interlocking.is_set_beyond(road, direction):
+            return 0
+        ahead = signal_ahead(network, signal, self._switches.positions)
+        if ahead == NONE or self.occupants[block_of(ahead)]:
+            return 0
+        if not self._allowed[signal_of(network.blocks[block_of(ahead)].road, direction_of(ahead))]:
+            return 0
+        return min(self.aspects[ahead] + 1, self.clear)
+
+    def _doubt_behind(self, signal: int) -> None:
+        network, direction = self._network, direction_of(signal)
+        road = network.blocks[block_of(signal)].road
+        if signal != first_signal(network, Lane(road, direction)):
+            self._doubtful.append(signal - 2 * direction)
+            return
+        for lane, _ in exits(network, road, -direction):
+            self._doubtful.append(_first_and_last(network, lane.road, -lane.direction)[1])
+
+
+def _first_and_last(network: Network, road: int, direction: int) -> tuple[int, int]:
+    far_block = block_of(first_signal(network, Lane(road, -direction)))
+    return first_signal(network, Lane(road, direction)), signal_of(far_block, direction)

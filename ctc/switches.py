@@ -1,0 +1,72 @@
+"""The switches: where each lies, whether it is moving, and whom it is locked for."""
+
+from ctc.movement import Reservation
+from libdb.log import Event, Log, escape
+from libdb.network import NORMAL, ConnectionKind, Network
+from libdb.units import ticks
+from libnet.messages import SwitchState
+
+
+class Switches:
+    """Indexed by connection. One that is not a switch always lies normal."""
+
+    def __init__(self, network: Network, throw_s: float, log: Log) -> None:
+        self._log = log
+        self._throw_ticks = ticks(throw_s)
+        self._is_switch = [each.kind is ConnectionKind.SWITCH for each in network.connections]
+        self._settles_at_tick: dict[int, int] = {}
+        self.positions = [NORMAL] * len(network.connections)
+        self.locks: list[list[Reservation]] = [[] for _ in network.connections]
+        self.preferred: dict[int, int] = {}  # As a dispatcher threw them, until a train passes.
+        self.changed: list[int] = []
+
+    def is_moving(self, connection: int) -> bool:
+        return connection in self._settles_at_tick
+
+    def is_free_for(self, connection: int, position: int) -> bool:
+        return not self.locks[connection] or self.positions[connection] == position
+
+    def is_set(self, connection: int, position: int) -> bool:
+        return self.positions[connection] == position and not self.is_moving(connection)
+
+    def throw(self, connection: int, position: int) -> None:
+        self.positions[connection] = position
+        self._settles_at_tick[connection] = self._log.tick + self._throw_ticks
+        self._note(connection)
+
+    def lock(self, reservation: Reservation) -> None:
+        """A switch that is locked the other way stays so: only a train past a red signal asks."""
+        connection = reservation.connection
+        movable = not self.locks[connection]
+        self.locks[connection].append(reservation)
+        if movable and self.positions[connection] != reservation.position:
+            self.throw(connection, reservation.position)
+        else:
+            self._note(connection)
+
+    def unlock(self, reservation: Reservation) -> None:
+        self.locks[reservation.connection].remove(reservation)
+        self._note(reservation.connection)
+
+    def step(self, tick: int) -> None:
+        if self._settles_at_tick:
+            for connection, settled_tick in list(self._settles_at_tick.items()):
+                if tick >= settled_tick:
+                    del self._settles_at_tick[connection]
+                    self._note(connection)
+
+    def state(self, connection: int) -> SwitchState:
+        locks = self.locks[connection]
+        holder = locks[0].movement.id if locks else ""
+        return SwitchState(connection, self.positions[connection], self.is_moving(connection), holder)
+
+    def states(self) -> tuple[SwitchState, ...]:
+        return tuple([self.state(index) for index, is_so in enumerate(self._is_switch) if is_so])
+
+    def _note(self, connection: int) -> None:
+        self.changed.append(connection)
+        if self._is_switch[connection]:
+            state = self.state(connection)
+            detail = f"connection={connection}|moving={int(state.moving)}"
+            detail += f"|locked_for={escape(state.locked_for)}"
+            self._log.write(Event.SWITCH, str(state.position), detail)

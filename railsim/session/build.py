@@ -1,0 +1,22 @@
+"""Which build of railsim this is."""
+
+from importlib.metadata import version
+from typing import Final
+
+from sim import train
+
+FORMAT: Final = 1  # Of the session folder.
+PHYSICS: Final = 1  # Raise it with any change that alters a log for the same inputs.
+
+UNCOMPILED_ADVICE: Final = (
+    "The cores are running as plain Python, with the same results but about ten times slower. "
+    "For the fast build, install a C compiler and then railsim itself without -e: pip install ."
+)
+
+
+def compiled() -> bool:
+    return not str(train.__file__).endswith(".py")
+
+
+def railsim_version() -> str:
+    return version("railsim")

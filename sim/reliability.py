@@ -1,0 +1,72 @@
+"""Scores the driver's situation live, and where the scenario asks, warns or takes over."""
+
+from typing import Final
+
+from libdb.log import Event
+from libdb.plan import Plan
+from libdb.quantities import Quantity
+from libdb.units import TICKS_PER_S
+from libdb.vocabulary import Mode
+from librisk.reliability import ControlMode, ReliabilityScorer, control_mode
+from sim.controls import Controls
+from sim.situation import Sampler, Situation
+from sim.trainset import Trainset
+
+SCORE_TICKS: Final = TICKS_PER_S
+RECOVERY_TICKS: Final = 5 * TICKS_PER_S  # Of tactical or better, before a warning goes off.
+TAKEOVER_NOTICE: Final = "The autopilot has taken over. Brake, or select manual, to take control"
+
+
+class ReliabilityMonitor:
+    def __init__(self, plan: Plan, trainset: Trainset, controls: Controls) -> None:
+        names = plan.reliability.signals
+        self._sampler = Sampler([Quantity(name) for name in names])
+        self._scorer = ReliabilityScorer(plan.reliability.rules(names))
+        self._situation = Situation(trainset, False)  # A warning must not betray a hidden vehicle.
+        self._trainset = trainset
+        self._controls = controls
+        self._warns = plan.settings.cab.reliability_warning
+        self._takes_over = plan.settings.cab.reliability_takeover
+        self._counts = (-1, -1)
+        self._poor_at_tick = 0
+        self._armed = True
+        self._took_over = False
+        self.score = 0
+        self.warning = False
+
+    def taken_over(self) -> bool:
+        return self._took_over and self._trainset.automation.mode is Mode.AUTOPILOT
+
+    def update(self) -> None:
+        """Call this every `SCORE_TICKS`."""
+        trainset = self._trainset
+        reduced, improved, self.score = self._scorer.score(self._sampler.read(self._situation))
+        if (reduced, improved) != self._counts:
+            self._counts = (reduced, improved)
+            detail = f"reduced={reduced}|improved={improved}"
+            trainset.log.write(Event.RELIABILITY, str(self.score), detail)
+        self._took_over = self.taken_over()
+        mode = control_mode(self.score)
+        if mode is ControlMode.OPPORTUNISTIC or mode is ControlMode.SCRAMBLED:
+            self._poor_at_tick = trainset.tick
+            self._warn()
+            if mode is ControlMode.SCRAMBLED:
+                self._take_over()
+        elif trainset.tick >= self._poor_at_tick + RECOVERY_TICKS:
+            self.warning, self._armed = False, True
+
+    def _warn(self) -> None:
+        if self._warns and not self.warning:
+            self.warning = True
+            self._trainset.log.write(Event.ALARM, "", "kind=reliability")
+
+    def _take_over(self) -> None:
+        """Once for each spell, and never from a braking driver: the autopilot sees no obstacle."""
+        trainset = self._trainset
+        braking = trainset.lever < 0.0 or trainset.arbiter.latched
+        needed = trainset.motion.speed_ms > 0.0 and trainset.automation.mode is not Mode.AUTOPILOT
+        if self._takes_over and self._armed and needed and not braking:
+            self._armed, self._took_over = False, True
+            trainset.lever = 0.0
+            trainset.automation.engage(Mode.AUTOPILOT, "takeover")
+            self._controls.tell(TAKEOVER_NOTICE)
