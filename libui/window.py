@@ -47,6 +47,7 @@ def run_window(
     poll: Callable[[], object] = lambda: None,
     until: Callable[[], bool] = lambda: False,
     banner: Callable[[], str | None] = lambda: None,
+    on_frame: Callable[[Frame], object] = lambda frame: None,
 ) -> list[Frame]:
     """Show a display until its window is closed or `until` says so. Gives the last frames' times.
 
@@ -82,6 +83,7 @@ def run_window(
             if not frames:
                 gc.freeze()  # A full collection of all that was loaded would cost a frame.
             frames.append(Frame(shown_s, shown_s - now_s))
+            on_frame(frames[-1])
             due_s = max(due_s + 1 / frames_per_s, now_s + 0.5 / frames_per_s)
     finally:
         window.close()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from time import perf_counter
+from typing import TypedDict, Unpack
 
 from dashboard_server import Panel, sounds_for
 from dashboard_server.message_line import Equipment
@@ -20,10 +21,6 @@ from libui.prompt import PromptDisplay
 from libui.sound import Speaker
 from libui.window import Frame, Tile, run_window
 from otw_server import View
-
-Placing = Tile | tuple[int, int]
-Poll = Callable[[], object]
-Until = Callable[[], bool]
 
 NO_SOUND = "There is no sound device: the cab's alarms are silent."
 _PANEL_SHAPE = 3.05  # Its width over its height, where the window is tall enough.
@@ -111,50 +108,54 @@ def split(viewport: Viewport) -> tuple[Viewport, Viewport]:
     return viewport.part(0, 0, 1, edge), viewport.part(0, edge, 1, 1)
 
 
-def open_view(
-    link: Link, *, place: Placing = Tile.VIEW, poll: Poll | None = None, until: Until | None = None
-) -> list[Frame]:
-    """Returns when the window is closed or `until` says so: by default, when the session ends."""
-    return _open(link, "railsim view", place, poll, until, View(link), with_panel=False)
+class WindowOptions(TypedDict, total=False):
+    place: Tile | tuple[int, int]
+    poll: Callable[[], object]  # By default the link's own.
+    until: Callable[[], bool]  # By default, until the session has ended.
+    on_frame: Callable[[Frame], object]
 
 
-def open_dashboard(
-    link: Link, *, place: Placing = Tile.PANEL, poll: Poll | None = None, until: Until | None = None
-) -> list[Frame]:
+def open_view(link: Link, **options: Unpack[WindowOptions]) -> None:
+    """Returns when the window is closed or `until` says so."""
+    _open(link, "railsim view", Tile.VIEW, options)
+
+
+def open_dashboard(link: Link, **options: Unpack[WindowOptions]) -> None:
     """The window with the panel also makes the sounds and reads the lever."""
-    return _open(link, "railsim panel", place, poll, until, None, with_panel=True)
+    _open(link, "railsim panel", Tile.PANEL, options)
 
 
-def open_cab(
-    link: Link, *, place: Placing = Tile.CAB, poll: Poll | None = None, until: Until | None = None
-) -> list[Frame]:
-    return _open(link, "railsim cab", place, poll, until, View(link), with_panel=True)
+def open_cab(link: Link, **options: Unpack[WindowOptions]) -> None:
+    _open(link, "railsim cab", Tile.CAB, options)
 
 
-def _open(
-    link: Link, title: str, place: Placing, poll: Poll | None, until: Until | None,
-    view: View | None, with_panel: bool,
-) -> list[Frame]:  # fmt: skip
+def _open(link: Link, title: str, tile: Tile, options: WindowOptions) -> None:
     controls = load_controls()
-    lever = Lever(controls.lever) if with_panel and controls.lever else None
+    lever = Lever(controls.lever) if controls.lever and tile is not Tile.VIEW else None
     desk = Desk(link, controls, lever)
-    polls: list[Poll] = [poll or link.poll, lambda: desk.poll(perf_counter())]
+    polls = [options.get("poll", link.poll), lambda: desk.poll(perf_counter())]
 
     def poll_all() -> None:
-        for each in polls:
-            each()
+        for poll in polls:
+            poll()
 
     def ended() -> bool:
         return link.picture.phase is Phase.ENDED and not link.picture.prompt
 
     with ExitStack() as stack:
         panel = None
-        if with_panel:
+        if tile is not Tile.VIEW:
             panel = Panel(link, desk, stack.enter_context(ThreadPoolExecutor(1)))
             attendant = Attendant(link, desk, panel, lever)
             stack.callback(attendant.close)
             polls.append(attendant.poll)
-        cab = Cab(link, desk, view, panel)
-        return run_window(
-            cab, title, place=place, poll=poll_all, until=until or ended, banner=cab.banner
+        cab = Cab(link, desk, None if tile is Tile.PANEL else View(link), panel)
+        run_window(
+            cab,
+            title,
+            place=options.get("place", tile),
+            poll=poll_all,
+            until=options.get("until", ended),
+            banner=cab.banner,
+            on_frame=options.get("on_frame", lambda frame: None),
         )
