@@ -23,7 +23,7 @@ class StateSpace:
             raise DataError(f"the conditions take {self.bits} bits; the limit is {STATE_BITS}")
 
     def holds(self, states: Integers) -> Flags:
-        held = states >> self.bits == 0
+        held: Flags = states >> self.bits == 0
         for shift, mask, count in self._fields():
             if count <= mask:
                 held &= (states >> shift & mask) < count

@@ -34,7 +34,8 @@ class Stays(NamedTuple):
         slices = np.floor((self.end_s - self.start_s) / slice_s + HALF_SLICE)
         if len(slices) and not slices.max() < 2.0**53:
             raise DataError(f"a stay is too long to count in slices of {slice_s:g} s")
-        return np.maximum(slices.astype(np.int64), self.following != END)
+        least: Integers = (self.following != END).astype(np.int64)
+        return np.maximum(slices.astype(np.int64), least)
 
 
 class StayCutter:

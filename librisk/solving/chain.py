@@ -52,7 +52,7 @@ def checked_chain(matrix: Any, failures: Iterable[int]) -> "Chain":
     listed = failure_list(failures)
     if listed.max() >= size:
         raise DataError(f"the failure state {listed.max()} is not among the {size} states")
-    sums = sparse.sum(axis=1)
+    sums: Floats = sparse.sum(axis=1)
     if sparse.nnz and not (sparse.data.min() >= 0.0 and np.isfinite(sums).all()):
         entry = int(np.argmin(np.isfinite(sparse.data) & (sparse.data >= 0.0)))
         raise DataError(

@@ -46,7 +46,8 @@ def _solve_block(rates: Floats, exits: Floats, loads: Floats) -> Floats:
         row = onwards / onwards[: size - state].sum()
         table[:, state + 1 :] += table[:, state, None] * row
         table[state, state + 1 :] = row
-    return table[:, size + 1 :] @ loads
+    answer: Floats = table[:, size + 1 :] @ loads
+    return answer
 
 
 def solve_sparse(rates: Sparse, exits: Floats, loads: Floats) -> Floats:

@@ -71,7 +71,7 @@ class Iteration:
         raise AccuracyError("the iteration did not converge")
 
     def _apply(self, vector: Floats) -> Floats:
-        result: Floats = self._rates @ vector
+        result: Floats = np.asarray(self._rates @ vector)
         np.subtract(self._shift * vector.sum(), result, out=result)
         result *= self._holds
         result += vector

@@ -1,3 +1,39 @@
+"""railsim report."""
+
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from railsim.cli.output import JsonFlag, progress, show, show_json
+
 commands = typer.Typer()
+
+
+@commands.command()
+def report(
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Sessions, or folders that hold them.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE.html", help="The page to write.")],
+    model: Annotated[
+        str | None,
+        typer.Option(
+            metavar="M", help="simulated, published or a file. Default: the sessions' own."
+        ),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write one self-contained HTML page on any number of sessions, findings first.
+
+    Example: railsim report sessions --out report.html
+    """
+    from railsim.report.page import write_report
+
+    with progress("Writing the report", 1.0) as advance:
+        sections = write_report(folders, out, model, advance)
+    findings = [finding.text for section in sections for finding in section.findings]
+    if as_json:
+        show_json({"report": str(out), "findings": findings})
+    else:
+        show("\n".join([*(f"- {finding}" for finding in findings), f"\nThe report is {out}"]))

@@ -1,3 +1,180 @@
+"""railsim risk fit, validate and causes."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
-commands = typer.Typer()
+from libdb.errors import InputError
+from railsim.cli.output import JsonFlag, progress, say, show_json
+
+if TYPE_CHECKING:
+    from railsim.risk.fitted import Fitted
+    from railsim.risk.gathering import Gathering
+
+commands = typer.Typer(no_args_is_help=True)
+
+Inputs = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="INPUT...", help="Sessions, folders that hold them, or tables of id, time, state."
+    ),
+]
+Conditions = Annotated[
+    str | None,
+    typer.Option(metavar="C", help="crossing, frontal or a file. Default: the sessions' own."),
+]
+Failures = Annotated[
+    list[int] | None,
+    typer.Option("--failure", metavar="STATE", help="A table's failure state; may be repeated."),
+]
+Slice = Annotated[
+    float | None, typer.Option("--slice", metavar="S", help="Seconds in a step. Default: 1.")
+]
+Horizon = Annotated[
+    float | None,
+    typer.Option("--horizon", metavar="S", help="Seconds that p_horizon looks ahead. Default: 60."),
+]
+Prior = Annotated[
+    bool | None,
+    typer.Option(help="Give each state never seen to leave one made-up stay. Default: yes."),
+]
+ModelOut = Annotated[Path | None, typer.Option(metavar="MODEL", help="Save the model, as JSON.")]
+
+
+@commands.command()
+def fit(
+    inputs: Inputs,
+    conditions: Conditions = None,
+    failures: Failures = None,
+    slice_s: Slice = None,
+    horizon_s: Horizon = None,
+    prior: Prior = None,
+    resamples: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="For the intervals; 0 for none. Default: up to 200."),
+    ] = None,
+    out: ModelOut = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Fit a safety-state model. To add to a saved model, give it as one of the inputs.
+
+    Example: railsim risk fit sessions --out lab.json
+    """
+    from railsim.cli import risk_results
+    from railsim.risk.faults import blamed_on
+    from railsim.risk.figures import cautions, state_rows
+    from railsim.risk.gathering import Choices, Gathering
+
+    _check_out(out)
+    gathering = Gathering(inputs, Choices(conditions, failures or (), slice_s, horizon_s, prior))
+    fitted = _count(gathering)
+    resamples = fitted.usual_resamples if resamples is None else resamples
+    with blamed_on("the model"), progress("Resampling", resamples) as advance:
+        rows = state_rows(fitted, resamples, advance)
+    warnings = cautions(fitted, resamples)
+    for warning in warnings:
+        say(f"warning: {warning}")
+    _save(fitted, out)
+    if as_json:
+        show_json(risk_results.fit_json(fitted, rows, warnings))
+    else:
+        risk_results.show_fit(fitted, rows)
+
+
+@commands.command()
+def validate(
+    inputs: Inputs,
+    conditions: Conditions = None,
+    failures: Failures = None,
+    slice_s: Slice = None,
+    horizon_s: Horizon = None,
+    prior: Prior = None,
+    out: ModelOut = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Test a model on held-out participants. Exits with 1 if a check finds fault.
+
+    Example: railsim risk validate sessions --horizon 30
+    """
+    from librisk.validation import validate_model
+    from railsim.cli import risk_results
+    from railsim.risk.faults import blamed_on
+    from railsim.risk.gathering import Choices, Gathering
+
+    _check_out(out)
+    choices = Choices(conditions, failures or (), slice_s, horizon_s, prior)
+    gathering = Gathering(inputs, choices, keep_history=True)
+    fitted = _count(gathering)
+    with blamed_on("the model"), progress("Validating", None):
+        validation = validate_model(fitted.model, gathering.tally.history())
+        _save(fitted, out)
+    if as_json:
+        show_json(risk_results.validation_json(validation))
+    else:
+        risk_results.show_validation(fitted, validation)
+    raise typer.Exit(0 if validation.passed else 1)
+
+
+@commands.command()
+def causes(
+    inputs: Inputs,
+    conditions: Conditions = None,
+    failures: Failures = None,
+    slice_s: Slice = None,
+    horizon_s: Horizon = None,
+    threshold: Annotated[
+        float, typer.Option(metavar="P", help="The p_horizon that makes a near collision.")
+    ] = 0.1,
+    tree: Annotated[
+        int | None, typer.Option(min=0, metavar="STATE", help="Draw the event tree from a state.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Say what led to each accident and near collision, by a model fitted to the inputs.
+
+    Example: railsim risk causes sessions --tree 65
+    """
+    from librisk.causes import event_tree
+    from railsim.cli import risk_results
+    from railsim.risk.causes import Causes
+    from railsim.risk.faults import blamed_on
+    from railsim.risk.gathering import Choices, Gathering
+
+    if not 0.0 < threshold <= 1.0:
+        raise InputError("--threshold", f"found {threshold:g}, expected above 0 and at most 1")
+    choices = Choices(conditions, failures or (), slice_s, horizon_s)
+    gathering = Gathering(inputs, choices, keep_history=True)
+    fitted = _count(gathering)
+    with blamed_on("--tree"):
+        root = None if tree is None else event_tree(fitted.model, tree)
+    with blamed_on("the model"):
+        table = fitted.model.table
+    found = Causes.find(gathering.tally.history(), table, fitted.conditions, threshold)
+    if as_json:
+        show_json(risk_results.causes_json(found, root))
+    else:
+        risk_results.show_causes(fitted, found, root)
+
+
+def _count(gathering: "Gathering") -> "Fitted":
+    with progress("Counting", len(gathering)) as advance:
+        fitted = gathering.count(advance)
+    for note in gathering.notes:
+        say(f"warning: {note}")
+    return fitted
+
+
+def _check_out(out: Path | None) -> None:
+    from railsim.risk.model_file import check_model_path
+
+    if out is not None:
+        check_model_path(out)
+
+
+def _save(fitted: "Fitted", out: Path | None) -> None:
+    from libdb.writing import write_atomically
+
+    if out is not None:
+        write_atomically(out, fitted.to_file().to_json())
+        say(f"Saved the model as {out}")

@@ -1,6 +1,10 @@
 """The look that every chart shares. The colours stay apart for colour-blind readers."""
 
-from typing import Any, Final
+from typing import Any, Final, Literal
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 SERIES: Final = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#7a5c00", "#5d4b9c")
 INK: Final = "#1c2530"
@@ -8,6 +12,7 @@ MUTED: Final = "#667385"
 FAINT: Final = "#dde2e9"
 DANGER: Final = "#c8321e"
 WIDTH_IN: Final = 9.0
+MOST_PANELS: Final = 4  # Drives that get a panel of their own.
 
 RC: Final[dict[Any, Any]] = {
     "axes.axisbelow": True,
@@ -26,6 +31,7 @@ RC: Final[dict[Any, Any]] = {
     "grid.linewidth": 0.5,
     "legend.frameon": False,
     "lines.linewidth": 1.3,
+    "svg.fonttype": "none",
     "svg.hashsalt": "railsim",
     "text.color": INK,
     "xtick.color": MUTED,
@@ -37,6 +43,28 @@ RC: Final[dict[Any, Any]] = {
 
 def colour(index: int) -> str:
     return SERIES[index % len(SERIES)]
+
+
+def legend_above(figure: Figure) -> None:
+    """One legend for all the panels, with each label once."""
+    pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
+    handles = {label: handle for panel in pairs for handle, label in panel}
+    if handles:
+        figure.legend(
+            handles.values(), handles, loc="outside upper right", ncols=min(len(handles), 5)
+        )
+
+
+def log_scale(axes: Axes, name: Literal["x", "y"] = "y") -> None:
+    """Call this once the data are drawn. It always spans a factor of three, so as to have ticks."""
+    axes.set(**{f"{name}scale": "log"})
+    axis = axes.xaxis if name == "x" else axes.yaxis
+    low, high = axis.get_view_interval()
+    if high < 3 * low:
+        axes.set(**{f"{name}lim": (low / 1.7, high * 1.7)})
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1,), numticks=6))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def literal(text: str) -> str:

@@ -1,0 +1,63 @@
+"""What led to the accidents and near collisions."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from librisk.causes import NEAR_COLLISION, event_tree
+from railsim.report.parts import Block, Finding, Section, Table
+from railsim.risk.causes import Causes, Incident
+from railsim.risk.fitted import Fitted
+from railsim.risk.wording import counted, state_words, tree_rows
+
+
+def cause_sections(causes: Causes, fitted: Fitted | None) -> list[Section]:
+    """The event tree comes from `fitted`, if that has seen the state that it starts from."""
+    blocks: list[Block] = []
+    findings = []
+    if causes.smallest_sets:
+        first, total = causes.smallest_sets[0], counted(len(causes.accidents), "accident")
+        findings.append(
+            Finding(f"Before {first.accidents} of {total}, these held: {first.conditions}.")
+        )
+        caption = "The smallest sets of conditions from which an accident followed."
+        blocks.append(
+            Table(
+                "smallest-sets", caption, ["Conditions", "State", "Accidents"], causes.smallest_sets
+            )
+        )
+    if causes.accidents:
+        caption = "The chain of states before each accident, timed from the accident."
+        blocks.append(_chains("accidents", caption, causes.accidents))
+    if causes.near_collisions:
+        caption = (
+            f"Near collisions, gravest first: spells with p_horizon at {NEAR_COLLISION} or more "
+            "that ended without an accident. Each is timed from its peak."
+        )
+        blocks.append(_chains("near-collisions", caption, causes.near_collisions))
+    if blocks and fitted:
+        blocks += _tree(fitted, [*causes.accidents, *causes.near_collisions])
+    return [Section("Causes", findings, blocks)] if blocks else []
+
+
+def _chains(name: str, caption: str, incidents: Sequence[Incident]) -> Table:
+    rows = [(i.record, i.time_s, i.peak_p_horizon, i.high_for_s, i.chain) for i in incidents]
+    return Table(name, caption, ["Drive", "At (s)", "Peak", "High for (s)", "Chain"], rows, 5)
+
+
+def _tree(fitted: Fitted, incidents: Sequence[Incident]) -> list[Block]:
+    """From the state that most often came two changes before an incident's end."""
+    model = fitted.model
+    starts = Counter(incident.states[-3:][0] for incident in incidents)
+    known = set(model.states[model.observed].tolist())
+    state = next((state for state, _ in starts.most_common() if state in known), None)
+    if state is None:
+        return []
+    rows = [
+        ("\u2003\u2003" * depth + words, branch.state, branch.chance, branch.path_chance)
+        for depth, words, branch in tree_rows(fitted.conditions, event_tree(model, state, 3, 0.05))
+    ]
+    caption = (
+        f"The event tree from state {state} ({state_words(fitted.conditions, state)}), for three "
+        "changes. Paths with a chance under 0.05 are left out, unless they end in an accident."
+    )
+    return [Table("event-tree", caption, ["Change", "State", "Chance next", "Whole path"], rows)]

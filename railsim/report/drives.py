@@ -1,0 +1,132 @@
+"""What the report keeps of each drive: one manned train in one session."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Final, NamedTuple
+
+from libdb.log import Event
+from librisk.live import LiveRisk, RiskReading, RiskTable
+from librisk.reliability import ControlMode
+from railsim.methods.reliability import Scores, logged_scores
+from railsim.methods.samples import condition_of, participant_of
+from railsim.risk.trajectories import Trajectory, drive_name
+from railsim.session.folder import Session
+
+_SPELLS: Final = 120  # That each drive is cut into, for the charts of all drives.
+
+
+class Moment(NamedTuple):
+    """The figures are None in a failure state, and where the model has no data."""
+
+    time_s: float
+    state: int
+    risk: float | None
+    p_horizon: float | None
+
+
+class Spell(NamedTuple):
+    end_s: float
+    peak: float  # Of p_horizon or, for a model that gives none, of 1/M.
+    cumulative: float
+    average: float
+
+
+@dataclass(frozen=True)
+class Drive:
+    name: str
+    participant: str
+    condition: str
+    driver: str
+    status: str
+    duration_s: float
+    accidents_s: list[float]  # Of every kind.
+    risk: RiskReading
+    unobserved_s: float
+    spells: list[Spell]
+    seconds_by_mode: dict[ControlMode, float]
+    moments: list[Moment]  # These two only for a drive that gets a panel of its own.
+    scores: Scores | None
+
+
+def summarise(
+    session: Session,
+    train_id: str,
+    trajectories: Sequence[Trajectory],
+    table: RiskTable,
+    in_full: bool,
+) -> Drive:
+    changes = list(_changes(trajectories, min(table.failures)))
+    risk, spells = _spells(changes, table)
+    moments = [_moment(time_s, state, table) for time_s, state in changes]
+    scores = logged_scores(session, train_id)
+    return Drive(
+        drive_name(session, train_id),
+        participant_of(session),
+        condition_of(session),
+        str(session.meta.drivers.get(train_id, "unknown")),
+        str(session.status),
+        changes[-1][0] if changes else 0.0,
+        [row.time_s for row in session.rows(train_id, {Event.ACCIDENT})],
+        risk,
+        sum(b[0] - a[0] for a, b in pairwise(changes) if not table.of(a[1]).observed),
+        spells,
+        scores.seconds_by_mode(),
+        moments if in_full else [],
+        scores if in_full else None,
+    )
+
+
+def by_condition(drives: Iterable[Drive]) -> dict[str, list[Drive]]:
+    groups: dict[str, list[Drive]] = {}
+    for drive in drives:
+        groups.setdefault(drive.condition, []).append(drive)
+    return dict(sorted(groups.items()))
+
+
+def by_participant(drives: Iterable[Drive]) -> dict[tuple[str, str], list[Drive]]:
+    """The keys are a participant and a condition."""
+    groups: dict[tuple[str, str], list[Drive]] = {}
+    for drive in drives:
+        groups.setdefault((drive.participant, drive.condition), []).append(drive)
+    return dict(sorted(groups.items()))
+
+
+def average_risk(drives: Sequence[Drive]) -> float:
+    exposure_s = sum(drive.risk.exposure_s for drive in drives)
+    return sum(drive.risk.cumulative for drive in drives) / exposure_s if exposure_s else 0.0
+
+
+def _changes(trajectories: Sequence[Trajectory], failure: int) -> Iterable[tuple[float, int]]:
+    """Between two records no time counts, just as in a failure state."""
+    for trajectory in trajectories:
+        yield from zip(trajectory.times_s, map(int, trajectory.states), strict=True)
+        if trajectory is not trajectories[-1]:
+            yield trajectory.times_s[-1], failure
+
+
+def _moment(time_s: float, state: int, table: RiskTable) -> Moment:
+    figures = table.of(state)
+    if state in table.failures or not figures.observed:
+        return Moment(time_s, state, None, None)
+    return Moment(time_s, state, figures.risk, figures.p_horizon)
+
+
+def _spells(changes: list[tuple[float, int]], table: RiskTable) -> tuple[RiskReading, list[Spell]]:
+    live, spells, waiting = LiveRisk(table), [], changes[::-1]
+    duration_s = changes[-1][0] if changes else 0.0
+    for number in range(1, _SPELLS + 1):
+        end_s, peak = duration_s * (number / _SPELLS), _level(live)
+        while waiting and waiting[-1][0] <= end_s:
+            live.enter(*waiting.pop())
+            peak = max(peak, _level(live))
+        reading = live.reading(end_s)
+        spells.append(Spell(round(end_s, 2), peak, reading.cumulative, reading.average))
+    return reading, spells
+
+
+def _level(live: LiveRisk) -> float:
+    figures = live.current
+    if live.state in live.table.failures:
+        return 0.0
+    return figures.risk if figures.p_horizon is None else figures.p_horizon

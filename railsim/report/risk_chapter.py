@@ -1,0 +1,132 @@
+"""The chapter on the safety-state model. It counts the sessions, and asks for its sections."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import cast
+
+from libdb.errors import InputError
+from librisk.counting import DEFAULT_HORIZON_S, Tally
+from librisk.model import Model
+from librisk.validation import validate_model
+from railsim.report.cause_section import cause_sections
+from railsim.report.drives import Drive, summarise
+from railsim.report.model_section import model_section, occupancy_section, printed_section
+from railsim.report.over_time import risk_section
+from railsim.report.parts import Finding, Section, Table
+from railsim.report.reliability_section import reliability_sections
+from railsim.report.style import MOST_PANELS
+from railsim.report.validation_section import validation_section
+from railsim.risk.causes import Causes
+from railsim.risk.faults import blamed_on
+from railsim.risk.fitted import Fitted, terms_for
+from railsim.risk.model_file import Drivers, Source, load_model, read_model_file
+from railsim.risk.trajectories import add_session, session_trajectories
+from railsim.risk.wording import counted, span
+from railsim.session.folder import Session
+
+
+class RiskChapter:
+    """One model measures every drive: the one chosen, or else the first session's."""
+
+    def __init__(self, first: Session, model: str | Path | None) -> None:
+        self._chosen = model is not None
+        self._model = load_model(first.inputs.model_path if model is None else model)
+        self._model_bytes = self._model.path.read_bytes()
+        table = self._model.table
+        horizon_s = table.horizon_s or DEFAULT_HORIZON_S
+        with blamed_on(self._model.path):
+            terms = terms_for(
+                self._model.conditions, list(table.failures), table.slice_s, horizon_s
+            )
+        self._tally = Tally(terms, keep_history=True)
+        self._drives: list[Drive] = []
+        self._other_models = 0
+
+    def add(self, session: Session) -> None:
+        conditions, table = self._model.conditions, self._model.table
+        if not self._chosen and session.inputs.plan.conditions != conditions:
+            cause = (
+                "its conditions differ from the first session's. Give --model to apply one to all"
+            )
+            raise InputError(session.folder, cause)
+        self._other_models += session.inputs.model_path.read_bytes() != self._model_bytes
+        for train_id in session.subject_ids:
+            trajectories = session_trajectories(session, train_id, conditions)
+            add_session(self._tally, session, train_id, trajectories)
+            in_full = len(self._drives) < MOST_PANELS
+            self._drives.append(summarise(session, train_id, trajectories, table, in_full))
+
+    def overview(self) -> Section:
+        drives = self._drives
+        rows = [
+            (
+                d.name,
+                d.participant,
+                d.condition,
+                d.driver,
+                d.status,
+                d.duration_s / 60,
+                len(d.accidents_s),
+            )
+            for d in drives
+        ]
+        header = ["Drive", "Participant", "Condition", "Driver", "Status", "Minutes", "Accidents"]
+        table = Table("drives", "A drive is one manned train in one session.", header, rows, 8)
+        return Section("Sessions", self._findings(), [table])
+
+    def sections(self) -> Sequence[Section]:
+        own, in_use = self._own, self._model
+        with blamed_on("the model"):
+            shown, origin = self._shown()
+            validation = validate_model(own.model, self._tally.history())
+            return [
+                risk_section(self._drives, in_use.table),
+                model_section(shown, origin)
+                if shown
+                else printed_section(in_use.table, in_use.conditions, in_use.fitted_on),
+                occupancy_section(own.model.counts, own.model.slice_s, in_use.conditions),
+                *cause_sections(self._causes, shown),
+                validation_section(validation, own.model.horizon_s),
+                *reliability_sections(self._drives, in_use.table),
+            ]
+
+    @cached_property
+    def _own(self) -> Fitted:
+        sources = [Source(name=d.name, drivers=cast(Drivers, d.driver)) for d in self._drives]
+        with blamed_on("the sessions"):
+            model = Model(self._tally.close(), self._tally.terms)
+        return Fitted(model, self._model.conditions, sources)
+
+    @cached_property
+    def _causes(self) -> Causes:
+        return Causes.find(self._tally.history(), self._model.table, self._own.conditions)
+
+    def _shown(self) -> tuple[Fitted | None, str]:
+        """The sessions' own model where they can support one, unless another was chosen."""
+        own, saved = self._own, read_model_file(self._model.path)
+        supported = own.model.failure_count and len(own.model.counts.groups) > 1
+        if supported and not (self._chosen and saved.counts):
+            return own, "This model is fitted to the sessions in this report."
+        origin = "This is the model that measures these sessions; it is not fitted here."
+        return (Fitted.from_file(saved) if saved.counts else None), origin
+
+    def _findings(self) -> list[Finding]:
+        drives, own = self._drives, self._own
+        accidents = counted(sum(len(drive.accidents_s) for drive in drives), "accident")
+        if self._model.table.horizon_s is not None:
+            accidents += f" and {counted(len(self._causes.near_collisions), 'near collision')}"
+        duration = span(sum(drive.duration_s for drive in drives))
+        findings = [Finding(f"{own.fitted_on}, {duration} in all, had {accidents}.")]
+        basis = f"Risk is measured by a model fitted on {self._model.fitted_on}."
+        if "simulated" in self._model.fitted_on or any(d.driver == "simulated" for d in drives):
+            basis += " No human has validated the simulated driver: refit on your own participants."
+        if self._other_models and not self._chosen:
+            basis += f" {counted(self._other_models, 'session')} ran with another model."
+        findings.append(Finding(basis, caution=True))
+        for status, count in Counter(drive.status for drive in drives).items():
+            if status != "complete":
+                text = f"Counted only as far as the log goes: {counted(count, f'{status} drive')}."
+                findings.append(Finding(text, caution=True))
+        return findings

@@ -1,0 +1,55 @@
+"""Each kind of injected failure: how often harm followed, its category and its safety target."""
+
+from collections.abc import Sequence
+
+from librisk.targets import safety_targets
+from railsim.methods.controllability import AFTERMATH_S, CAUTION, Trials
+from railsim.report.parts import Block, Finding, Section, Table
+from railsim.risk.wording import counted
+from railsim.session.folder import Session
+
+
+class TargetChapter:
+    def __init__(self) -> None:
+        self._trials = Trials()
+
+    def add(self, session: Session) -> None:
+        self._trials.add(session)
+
+    def sections(self) -> Sequence[Section]:
+        outcomes = self._trials.outcomes(safety_targets())
+        if not outcomes:
+            return []
+        rows = [
+            (
+                kind,
+                found.trials,
+                found.events,
+                *found.interval,
+                background,
+                found.target.category,
+                *found.target[2:],
+            )
+            for kind, found, background in outcomes
+        ]
+        header = [
+            "Failure", "Trials", "Harm followed", "Share, low", "Share, high", "Share by chance",
+            "Category", "Target, low (per h)", "Target, high (per h)",
+        ]  # fmt: skip
+        caption = (
+            f"How often an incident or accident came during a failure or within {AFTERMATH_S:g} s "
+            "of its end, with the exact 95% interval, and how often one would in as long a spell "
+            "with no failure. The category is the one that the interval's upper end supports."
+        )
+        blocks: list[Block] = [
+            f"A target is the tolerable failure rate of one system, for one fatality. {CAUTION}",
+            Table("controllability", caption, header, rows),
+            *(f"{each.kind.capitalize()}: {each.advice}" for each in outcomes if each.advice),
+        ]
+        events, trials = (sum(row[column] for row in rows) for column in (2, 1))
+        categories = ", ".join(f"{row[0]} {row[6]}" for row in rows)
+        text = (
+            f"An incident or accident followed {events:,} of {counted(trials, 'injected failure')}. "
+            f"The mildest categories that so many trials can support are: {categories}."
+        )
+        return [Section("Safety targets", [Finding(text)], blocks)]

@@ -1,0 +1,116 @@
+"""Safety-state trajectories, from tables and from sessions."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from libdb.conditions import ConditionSet
+from libdb.errors import InputError
+from libdb.log import Event
+from libdb.log_reader import Row
+from libdb.reading import read_table
+from libdb.reading.block import Block
+from librisk.arrays import Integers
+from librisk.counting import Tally
+from librisk.errors import DataError
+from railsim.session.folder import Session
+
+_EVENTS: Final = frozenset({Event.SAFETY_STATE, Event.ACCIDENT, Event.HASH, Event.END})
+_ALIASES: Final = {"time": ["time_s"], "state": ["safety_state"]}
+
+
+class Trajectory(NamedTuple):
+    """Columns of the rows of one unbroken record."""
+
+    times_s: list[float]
+    states: list[float]
+    lines: list[int]
+
+
+def add_table(tally: Tally, path: Path) -> None:
+    """Rows of id, time and state. A `participant` column says which ids to resample together."""
+    table = read_table(path, ["time", "state"], ["id", "participant"], aliases=_ALIASES)
+    numbers: dict[str, int] = {}
+    for block in table.blocks(["time", "state"], ["id", "participant"]):
+        records = _records(tally, block, numbers, path.name)
+        try:
+            tally.add(records, block.numbers["time"], block.numbers["state"])
+        except DataError as error:
+            place = path if error.row is None else block.place(error.row)
+            raise InputError(place, error.cause) from None
+    if not numbers:
+        raise InputError(path, "the table has no rows")
+
+
+def _records(tally: Tally, block: Block, numbers: dict[str, int], file: str) -> Integers:
+    participants = block.texts.get("participant")
+    column = "id" if "id" in block.texts or participants is None else "participant"
+    codes, names = block.texts.get(column) or (np.zeros(len(block), dtype=np.intp), [file])
+    _, first_rows = np.unique(codes, return_index=True)
+    for name, row in zip(names, first_rows.tolist(), strict=True):
+        if not name:
+            raise block.error(row, column, "the name or number of a trajectory")
+        if name not in numbers:
+            group = participants and participants.names[participants.codes[row]]
+            numbers[name] = tally.open(name, group or f"{file}, {name}")
+    return np.array([numbers[name] for name in names], dtype=np.int64)[codes]
+
+
+def session_trajectories(
+    session: Session, train_id: str, conditions: ConditionSet
+) -> list[Trajectory]:
+    """From the log or, for conditions other than its own, by running the train again."""
+    if conditions == session.inputs.plan.conditions:
+        rows = session.rows(train_id, _EVENTS)
+    else:
+        from railsim.session.rerun import safety_states
+
+        rows = safety_states(session, train_id, conditions)
+    return list(_split(rows, conditions))
+
+
+def _split(rows: Iterable[Row], conditions: ConditionSet) -> Iterator[Trajectory]:
+    """An accident of a kind that the conditions do not list just ends the record."""
+    listed = {accident for failure in conditions.failures for accident in failure.accidents}
+    current, row = Trajectory([], [], []), None
+    for row in rows:
+        if row.event == Event.SAFETY_STATE:
+            _append(current, row, np.nan if row.value is None else row.value)
+        elif (
+            row.event == Event.ACCIDENT and current.states and row.fields.get("kind") not in listed
+        ):
+            if len(current.states) > 1 and current.times_s[-1] == row.time_s:
+                current.states[-1] = current.states[-2]  # That change was the accident's doing.
+            _append(current, row, current.states[-1])
+            yield current
+            current = Trajectory([], [], [])
+    if row and current.states:
+        _append(current, row, current.states[-1])
+        yield current
+
+
+def _append(trajectory: Trajectory, row: Row, state: float) -> None:
+    trajectory.times_s.append(row.time_s)
+    trajectory.states.append(state)
+    trajectory.lines.append(row.line)
+
+
+def add_session(
+    tally: Tally, session: Session, train_id: str, trajectories: Iterable[Trajectory]
+) -> None:
+    group = session.meta.participant or session.folder.resolve().name
+    for times_s, states, lines in trajectories:
+        record = tally.open(drive_name(session, train_id), group)
+        try:
+            tally.add(np.full(len(lines), record), np.array(times_s), np.array(states))
+        except DataError as error:
+            place = f"{session.log_path(train_id)}, line {lines[error.row or 0]}"
+            raise InputError(place, error.cause) from None
+
+
+def drive_name(session: Session, train_id: str) -> str:
+    """The session's name, with the train's where it has several drivers."""
+    name = session.folder.resolve().name
+    return name if len(session.subject_ids) == 1 else f"{name}, train {train_id}"
