@@ -1,7 +1,7 @@
 """Timetables: reading and writing them, checking them against the fastest run, and making them."""
 
 from libsched.files import read_timetable, write_timetable
-from libsched.running import Leg, check_timetable, generate_stops, plan_calls
+from libsched.running import Leg, check_timetable, fastest_between, generate_stops, plan_calls
 from libsched.times import clock_text, read_time
 from libsched.timetable import Stop, Timetable
 
@@ -11,6 +11,7 @@ __all__ = [
     "Timetable",
     "check_timetable",
     "clock_text",
+    "fastest_between",
     "generate_stops",
     "plan_calls",
     "read_time",

@@ -6,7 +6,7 @@ from math import ceil
 from typing import Final, NamedTuple
 
 from libdb.errors import InputError
-from libdb.journey import Journey, fastest_run, plan_journey
+from libdb.journey import Journey, Run, fastest_run, plan_journey
 from libdb.names import find_name
 from libdb.network import Network, Place
 from libdb.plan import Call
@@ -49,6 +49,11 @@ def plan_calls(
         for number, stop in enumerate(stop.later(-clock_s) for stop in stops)
     ]
     return itinerary.journey(0, itinerary.ends[0]).start, calls
+
+
+def fastest_between(network: Network, stops: Sequence[Stop], stock: Stock) -> list[Run]:
+    """The fastest run from each call to the next."""
+    return list(_Itinerary(network, stops).fastest_runs(stock))
 
 
 def check_timetable(timetable: Timetable, network: Network, stock: Stock) -> list[Leg]:
@@ -121,8 +126,11 @@ class _Itinerary:
         return self._journeys[stations]
 
     def fastest_s(self, stock: Stock) -> Iterator[float]:
+        return (run.time_s[-1] for run in self.fastest_runs(stock))
+
+    def fastest_runs(self, stock: Stock) -> Iterator[Run]:
         """From each call to the next. After a change of ends, the front is where the rear was."""
-        known_s: dict[tuple[int, float, float], float] = {}
+        known: dict[tuple[int, float, float], Run] = {}
         arrived: Place | None = None
         for first, last in pairwise([0, *self.ends]):
             journey = self.journey(first, last)
@@ -132,9 +140,9 @@ class _Itinerary:
                 marks_m[0] = min(max(front_m, journey.course.start_m), marks_m[1] - 1.0)
             for run_m in pairwise(marks_m):
                 key = (id(journey), *run_m)
-                if key not in known_s:
-                    known_s[key] = fastest_run(stock, journey.course, *run_m).time_s[-1]
-                yield known_s[key]
+                if key not in known:
+                    known[key] = fastest_run(stock, journey.course, *run_m)
+                yield known[key]
             arrived = journey.course.place(marks_m[-1])
 
     def _furthest(self, first: int) -> int:
