@@ -23,15 +23,20 @@ def write_atomically(path: str | Path, content: bytes | str) -> None:
     path = Path(path)
     if path.is_dir():
         raise InputError(path, "this is a folder; expected the name of a file to write")
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise InputError(path, "this is a device or a pipe; expected the name of a file to write")
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("xb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:

@@ -53,7 +53,7 @@ class Stop(NamedTuple):
 def find_nodes(tracks: Tracks, place: Where) -> dict[str, list[Stop]]:
     """Each track's nodes in order, from its start to its end."""
     stops: dict[str, list[Stop]] = {}
-    names: set[str] = set()
+    names: dict[str, Node] = {}
     for name, track in tracks.items():
         ends = []
         for key, junction, at_m, direction in (
@@ -69,7 +69,7 @@ def find_nodes(tracks: Tracks, place: Where) -> dict[str, list[Stop]]:
             if fault:
                 raise InputError(place("tracks", track.number, key), fault)
             node.name = junction.name if junction else node.name
-            names.add(node.name)
+            names[node.name] = node
             ends.append(stop)
         stops[name] = ends
     return stops
@@ -93,9 +93,9 @@ def _attach(
     return Stop(at_m, there.node, there.side if junction.direction == "up" else -there.side)
 
 
-def _fault(node: Node, junction: Junction | None, names: set[str]) -> str:
+def _fault(node: Node, junction: Junction | None, names: dict[str, Node]) -> str:
     name = junction.name if junction else node.name
-    if name in names and (junction is None or name != node.name):
+    if names.get(name, node) is not node:
         return f"there is already a switch named {name!r}"
     if len(node.legs) > 3:
         return f"switch {node.name!r} is already there; move this one by a few metres"

@@ -90,8 +90,8 @@ def draw_key(canvas: Canvas, box: Box, plan: Plan) -> None:
     canvas.text("KEY", (left, box.y + 17), 11, palette.MUTED, bold=True)
     pitch = min((box.height - _HEAD - 6) / max(len(aspects), 5), _ROW)
     rows = [box.y + _HEAD + pitch * (index + 0.5) for index in range(max(len(aspects), 5))]
-    for y, (rank, aspect) in zip(rows, reversed(list(enumerate(aspects))), strict=False):
-        look = palette.aspect_look(rank, len(aspects))
+    for y, aspect in zip(rows, reversed(aspects), strict=False):
+        look = palette.ASPECT_LOOKS[aspect.colour]
         canvas.symbol(look.shape, (left + 6, y), min(5.5, pitch / 3), look.colour)
         canvas.text(aspect.name, (left + 19, y), 12, palette.GREY, fit=second - left - 22)
     x = second + 8

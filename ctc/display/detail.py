@@ -18,7 +18,11 @@ _VEHICLES = {
     Vehicle.RUNNING: "a vehicle is crossing",
     Vehicle.STUCK: "a vehicle is stuck",
 }
-_VERBS = {Action.HOLD_SIGNAL: "Hold", Action.RELEASE_SIGNAL: "Release", Action.THROW_SWITCH: "Throw"}
+_VERBS = {
+    Action.HOLD_SIGNAL: "Hold",
+    Action.RELEASE_SIGNAL: "Release",
+    Action.THROW_SWITCH: "Throw",
+}
 
 
 class Line(NamedTuple):
@@ -48,7 +52,9 @@ def request_for(indications: Indications, site: Site) -> Command | None:
     if site.kind is Kind.SIGNAL:
         return signal_request(indications, site.number)
     if site.kind is Kind.SWITCH:
-        return Command(Action.THROW_SWITCH, target=indications.network.connections[site.number].name)
+        return Command(
+            Action.THROW_SWITCH, target=indications.network.connections[site.number].name
+        )
     return None
 
 
@@ -104,7 +110,9 @@ def _occupancy(indications: Indications, block: int) -> str:
     trains = [
         train.train
         for train in indications.state.trains
-        if any(block_at(indications.network, *end[:2]) == block for end in (train.front, train.rear))
+        if any(
+            block_at(indications.network, *end[:2]) == block for end in (train.front, train.rear)
+        )
     ]
     return f"occupied by {', '.join(trains)}" if trains else "occupied"
 
@@ -127,7 +135,12 @@ def _switch_detail(indications: Indications, site: Site) -> Detail:
     return Detail(
         f"Switch {connection.name}",
         [
-            Line("Set", f"moving to {position}" if switch.moving else position, None, request_for(indications, site)),
+            Line(
+                "Set",
+                f"moving to {position}" if switch.moving else position,
+                None,
+                request_for(indications, site),
+            ),
             Line("To", network.roads[connection.lanes[1 + switch.position].road].name),
             Line("Lock", f"locked for {switch.locked_for}" if switch.locked_for else "free"),
         ],

@@ -126,7 +126,9 @@ class Dispatcher(Display):
         """The plan moves a page at a time: a still one is easier to read and to click."""
         middle = self._layout.plan.inset(self._layout.plan.width / 5, self._layout.plan.height / 5)
         for train in self._indications.state.trains:
-            if train.train == self.followed and not middle.holds(*xy(self.sheet.point(train.front))):
+            if train.train == self.followed and not middle.holds(
+                *xy(self.sheet.point(train.front))
+            ):
                 self.sheet.centre_on(train.front)
 
     def _draw_still(self, viewport: Viewport) -> None:
@@ -168,7 +170,9 @@ class Dispatcher(Display):
             send = self._send if self._works else None
             cards.draw_detail(canvas, layout.detail, detail, self.buttons, send)
         hint = self._hint()
-        notices.draw_help(canvas, layout.footer, hint or _HELP + _WORKING_HELP * self._works, bool(hint))
+        notices.draw_help(
+            canvas, layout.footer, hint or _HELP + _WORKING_HELP * self._works, bool(hint)
+        )
 
     def _pointed_site(self) -> Site | None:
         return None if self._pointed is None else self.sites.at(self._pointed)
@@ -196,7 +200,12 @@ class Dispatcher(Display):
     def _send(self, request: Command) -> None:
         """Nothing is asked on the strength of a picture that is not live."""
         picture = self._link.picture
-        if self._works and picture.railway and not picture.stale and picture.phase is not Phase.ENDED:
+        if (
+            self._works
+            and picture.railway
+            and not picture.stale
+            and picture.phase is not Phase.ENDED
+        ):
             self._link.send(request)
 
     def _step_block(self, step: int) -> None:

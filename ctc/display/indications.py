@@ -11,7 +11,7 @@ from libdb.network import (
     signal_of,
 )
 from libnet.messages import CrossingState, RailwayState, SwitchState
-from libui.palette import AspectLook, aspect_look
+from libui.palette import ASPECT_LOOKS, AspectLook
 
 
 class Indications:
@@ -29,7 +29,14 @@ class Indications:
     def wayside(self) -> tuple[object, ...]:
         """All of the state that does not move with the trains."""
         state = self.state
-        return state.aspects, state.held, state.occupied, state.traffic, state.switches, state.crossings
+        return (
+            state.aspects,
+            state.held,
+            state.occupied,
+            state.traffic,
+            state.switches,
+            state.crossings,
+        )
 
     def switch(self, connection: int) -> SwitchState:
         return self._switches.get(connection) or SwitchState(connection, NORMAL)
@@ -46,7 +53,7 @@ class Indications:
         return self.state.aspects[signal] if signal < len(self.state.aspects) else 0
 
     def look(self, aspect: int) -> AspectLook:
-        return aspect_look(aspect, len(self.signalling.aspects))
+        return ASPECT_LOOKS[self.signalling.aspects[aspect].colour]
 
     def lane_aspect(self, block: int, direction: int) -> int | None:
         """What admits a train to a block in one direction. None where no route is set that way."""

@@ -24,7 +24,9 @@ _TAG_HEIGHT, _LINE_HEIGHT = 24.0, 18.0
 
 
 class TrainMarks:
-    def __init__(self, plan: Plan, sheet: Sheet, buttons: Buttons, follow: Callable[[str], None]) -> None:
+    def __init__(
+        self, plan: Plan, sheet: Sheet, buttons: Buttons, follow: Callable[[str], None]
+    ) -> None:
         self._plan, self._sheet, self._buttons, self._follow = plan, sheet, buttons, follow
         self._lengths_m = {train.id: train.stock.length_m for train in plan.trains}
 
@@ -56,7 +58,9 @@ class TrainMarks:
         self, canvas: Canvas, train: TrainMarker, labels: Labels, chosen: bool, full: bool
     ) -> None:
         name = canvas.shortened(train.train, 14, 110, True)
-        speed = f"{wording.speed_number(self._plan, train.speed_ms)} {wording.speed_unit(self._plan)}"
+        speed = (
+            f"{wording.speed_number(self._plan, train.speed_ms)} {wording.speed_unit(self._plan)}"
+        )
         late, risk = wording.lateness(train), wording.risk(train)
         risk = risk._replace(text=f"risk {risk.text}")
         if train.silent:
@@ -65,7 +69,9 @@ class TrainMarks:
         width = max(name_width + 72, 142) if full else name_width
         heading = self._sheet.heading(train.front)
         anchor = self._sheet.point(train.front) - 7 * heading
-        box = labels.room(anchor, -upper_side(heading), width, _TAG_HEIGHT + full * _LINE_HEIGHT, 26, full)
+        box = labels.room(
+            anchor, -upper_side(heading), width, _TAG_HEIGHT + full * _LINE_HEIGHT, 26, full
+        )
         if box is None:
             return
         edge = nearest_edge(box, anchor)
@@ -85,7 +91,9 @@ def draw_risk(canvas: Canvas, risk: Phrase, right: float, y: float, size: float)
     """A high risk is a filled plate, so that it stands out whatever the eye makes of its hue."""
     if risk.colour in (palette.ORANGE, palette.RED):
         width = canvas.text_width(risk.text, size, True)
-        canvas.rectangle(Box(right - width - 4, y - size * 0.68, width + 8, size * 1.36), risk.colour, 3)
+        canvas.rectangle(
+            Box(right - width - 4, y - size * 0.68, width + 8, size * 1.36), risk.colour, 3
+        )
         canvas.text(risk.text, (right, y), size, palette.ink_on(risk.colour), "right", True)
     else:
         canvas.text(risk.text, (right, y), size, risk.colour, "right")

@@ -44,12 +44,16 @@ def _draw_track(painter: Painter, indications: Indications) -> None:
         aspects = {block: indications.block_aspect(block) for block in painter.sites.blocks}
         painter.blocks(lambda block: IDLE if aspects[block] is None else None, TRACK_WIDTH - 1.5)
         painter.blocks(lambda block: None if aspects[block] is None else colour(aspects[block]))
-    painter.blocks(lambda block: palette.RED if block in indications.occupied else None, OCCUPIED_WIDTH)
+    painter.blocks(
+        lambda block: palette.RED if block in indications.occupied else None, OCCUPIED_WIDTH
+    )
 
 
 def _draw_signals(painter: Painter, indications: Indications) -> None:
     sites = painter.sites
-    hidden = [each for each in indications.held if sites.length(block_of(each)) < LEAST_SIGNALLED_BLOCK]
+    hidden = [
+        each for each in indications.held if sites.length(block_of(each)) < LEAST_SIGNALLED_BLOCK
+    ]
     for site in [*sites.signals, *(signal_site(painter.sheet, signal) for signal in hidden)]:
         look = indications.look(indications.aspect(site.number))
         held = site.number in indications.held
@@ -60,7 +64,9 @@ def _draw_signals(painter: Painter, indications: Indications) -> None:
 
 def _draw_crossing(painter: Painter, indications: Indications, site: Site) -> None:
     state = indications.crossing(site.number)
-    colour = {Gates.OPEN: palette.MUTED, Gates.CLOSED: palette.WHITE}.get(state.gates, palette.YELLOW)
+    colour = {Gates.OPEN: palette.MUTED, Gates.CLOSED: palette.WHITE}.get(
+        state.gates, palette.YELLOW
+    )
     if state.vehicle is Vehicle.STUCK:
         painter.canvas.disc(xy(site.point), 19, palette.RED.faded(0.3))
         painter.canvas.arc(xy(site.point), 19, palette.RED, 2)

@@ -37,6 +37,8 @@ def parse_yaml(text: str, name: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         cause = getattr(error, "problem", None) or str(error).partition("\n")[0]
         place = f"{name}, line {mark.line + 1}" if mark else name
+        if "nesting depth" in cause:  # The scanner looks ahead, and may reach its own limit first.
+            raise limits.too_deep(place) from None
         raise InputError(place, f"this is not valid YAML: {cause}") from None
 
 

@@ -125,7 +125,9 @@ class Painter:
         if seen := self.sheet.visible(places):
             middle = places[seen[len(seen) // 2]]
             side = -upper_side(self.sheet.heading(middle))
-            self.name(name, self.sheet.point(middle), side, 11, palette.FAINT.mixed(palette.MUTED, 0.5))
+            self.name(
+                name, self.sheet.point(middle), side, 11, palette.FAINT.mixed(palette.MUTED, 0.5)
+            )
 
     def name(
         self, text: str, point: complex, side: complex, size: float = 12,

@@ -121,7 +121,9 @@ class Sheet:
         ends = self.diagram.chainage(road, [start_m, end_m])
         low, high = np.sort(ends)
         first, last = np.searchsorted(self.diagram.chainages, [low, high])
-        line = np.concatenate([self.points(low)[None], self.track[first:last], self.points(high)[None]])
+        line = np.concatenate(
+            [self.points(low)[None], self.track[first:last], self.points(high)[None]]
+        )
         travelled = np.concatenate([[0], np.cumsum(np.abs(np.diff(line)))])
         kept = np.diff(travelled // _FINEST_STEP, prepend=-1) > 0
         kept[-1] = True

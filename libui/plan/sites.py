@@ -67,9 +67,13 @@ class Sites:
             if self.length(block) >= LEAST_SIGNALLED_BLOCK
             for direction in (UP, DOWN)
         ]
-        joints = self._seen(Kind.SWITCH, [connection_place(network, c) for c in network.connections])
+        joints = self._seen(
+            Kind.SWITCH, [connection_place(network, c) for c in network.connections]
+        )
         self.switches = [
-            site for site in joints if network.connections[site.number].kind is ConnectionKind.SWITCH
+            site
+            for site in joints
+            if network.connections[site.number].kind is ConnectionKind.SWITCH
         ]
         self.buffers = [
             site for site in joints if network.connections[site.number].kind is ConnectionKind.ENTRY

@@ -1,0 +1,30 @@
+"""A small GTFS feed: 6 km eastwards along the equator, with a call just after midnight."""
+
+import zipfile
+
+TABLES = {
+    "agency.txt": "agency_name\nEquator Rail\n",
+    "trips.txt": "trip_id,trip_short_name,shape_id\nlate,9,east\nearly,1,east\nother,1,\n",
+    "stops.txt": "stop_id,stop_name,stop_lat,stop_lon\n"
+    "a,Ash,0.0002,0\nb,Birch,-0.0002,0.027\nc,Cedar,0,0.054\n",
+    "stop_times.txt": "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
+    "late,24:04:00,24:04:00,c,10\nlate,23:55:00,23:55:00,a,1\nlate,,,b,2\n"
+    "other,6:00:00,6:00:00,c,1\nother,6:05:00,6:06:00,a,2\n",
+    "shapes.txt": "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\n"
+    "east,0,-0.01,1\neast,0,0.027,2\neast,-0.0002,0.027,3\neast,0,0.027,4\neast,0,0.07,10\n",
+}
+
+
+def write_feed(folder, zipped=False, **changes):
+    """A change to None leaves that table out."""
+    tables = TABLES | {f"{name}.txt": text for name, text in changes.items()}
+    tables = {name: text for name, text in tables.items() if text is not None}
+    if zipped:
+        with zipfile.ZipFile(folder / "feed.zip", "w") as archive:
+            for name, text in tables.items():
+                archive.writestr(f"feed/{name}", text)
+        return folder / "feed.zip"
+    (folder / "feed").mkdir()
+    for name, text in tables.items():
+        (folder / "feed" / name).write_text(text)
+    return folder / "feed"

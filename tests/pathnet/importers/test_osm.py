@@ -1,0 +1,187 @@
+import gzip
+from xml.sax.saxutils import quoteattr
+
+import osmium
+import pytest
+
+from libdb.errors import InputError
+from libdb.journey import fastest_runs, whole_line
+from libdb.network import SpanKind
+from pathnet.builder import build_layout
+from pathnet.checks import check_route
+from pathnet.importers import osm_extract
+from pathnet.importers.osm_speeds import posted_kmh
+from pathnet.sources import Choice, import_route, read_source
+from pathnet.spacing import shipped_signalling
+
+EAST_M, NORTH_M = 111_319.49, 110_574.3  # Of a degree, at the equator.
+RAIL = {"railway": "rail", "maxspeed": "100"}
+CROSSING = {"railway": "level_crossing"}
+
+
+def stop(name):
+    return {"railway": "stop", "name": name}
+
+
+# A line from west to east, and a branch that only a train from the west can take.
+NODES = {
+    1: (0, 0, stop("Westham")),
+    2: (2000, 0, CROSSING),
+    3: (3000, 0, {"railway": "switch"}),
+    4: (4000, 0, {}),
+    5: (4200, 0, {}),
+    6: (8000, 0, stop("Eastleigh")),
+    7: (3500, 20, {}),
+    8: (6000, 400, stop("Upton")),
+    9: (6000, -30, {"railway": "station", "name": "Midford"}),
+    10: (2000, 50, {}),
+    11: (0, 5000, stop("Tramside")),
+    12: (0, -5000, stop("Oldbury")),
+}
+WAYS = [
+    ([1, 2, 3, 4], RAIL | {"maxspeed": "60 mph"}),
+    ([4, 5], RAIL | {"bridge": "yes"}),
+    ([6, 5], {"railway": "rail", "maxspeed:forward": "80", "maxspeed:backward": "120"}),
+    ([3, 7, 8, 99], RAIL),
+    ([10, 2], {"highway": "residential", "name": "Mill <Lane>"}),
+    ([1, 11], {"railway": "tram"}),
+    ([1, 12], RAIL | {"disused": "yes"}),
+]
+
+
+def xml(nodes=NODES, ways=WAYS, sign=1):
+    def tagged(tags):
+        return "".join(f"<tag k={quoteattr(k)} v={quoteattr(v)}/>" for k, v in tags.items())
+
+    lines = [
+        f'<node id="{sign * n}" lon="{x / EAST_M:.7f}" lat="{y / NORTH_M:.7f}">{tagged(t)}</node>'
+        for n, (x, y, t) in nodes.items()
+    ]
+    for number, (refs, tags) in enumerate(ways, 1):
+        members = "".join(f'<nd ref="{sign * ref}"/>' for ref in refs)
+        lines.append(f'<way id="{sign * number}">{members}{tagged(tags)}</way>')
+    return '<osm version="0.6">\n' + "\n".join(lines[::sign]) + "\n</osm>\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def line(start=None, end=None, content=None, name="map.osm"):
+        content = xml() if content is None else content
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_source(tmp_path / name, Choice(start, end))
+
+    return line
+
+
+def test_a_line_has_the_maps_stations_limits_crossings_and_bridges(read):
+    route = read("westham", "Eastleigh").route()
+    [track] = route["tracks"]
+    stations = [(station["name"], station["at_m"]) for station in route["stations"]]
+    assert stations == [
+        ("Westham", 0),
+        ("Midford", pytest.approx(6000, abs=50)),
+        ("Eastleigh", 8000),
+    ]
+    assert [list(limit.values())[1:] for limit in track["limits"]] == [[96.56], [100], [120, 80]]
+    assert route["crossings"] == [{"name": "Mill <Lane>", "at_m": 2000}]
+    assert track["structures"] == [{"kind": "bridge", "from_m": 4000, "to_m": 4200}]
+    assert "OpenStreetMap contributors" in route["credit"]
+
+
+def test_limits_by_direction_turn_with_the_line(read):
+    assert read("Eastleigh", "Westham").limits[0][1:] == (80, 120)
+
+
+def test_a_switch_is_taken_but_never_reversed_through(read):
+    assert read("Westham", "Upton").stations[-1].at_m == pytest.approx(6029, abs=3)
+    with pytest.raises(InputError, match="no track leads from 'Eastleigh' to 'Upton'"):
+        read("Eastleigh", "Upton")
+
+
+def test_tracks_that_only_cross_are_not_joined(read):
+    nodes = {
+        1: (0, 0, stop("A")),
+        2: (1000, 0, {"railway": "railway_crossing"}),
+        3: (2000, 0, {}),
+        4: (0, -100, {}),
+        5: (2000, 100, stop("B")),
+    }
+    with pytest.raises(InputError, match="no track leads"):
+        read("A", "B", xml(nodes, [([1, 2, 3], RAIL), ([4, 2, 5], RAIL)]))
+
+
+def test_with_no_stops_named_the_longest_line_is_taken(read):
+    assert {station.name for station in read().stations} == {"Westham", "Midford", "Eastleigh"}
+    assert read(end="Upton").name == "Westham to Upton"
+
+
+def test_every_form_of_an_extract_gives_the_same_route(read, tmp_path, monkeypatch):
+    ends = "Westham", "Eastleigh"
+    route = read(*ends).route()
+    with osmium.SimpleWriter(str(tmp_path / "made.osm.pbf")) as writer:
+        for item in osmium.FileProcessor(tmp_path / "map.osm"):
+            writer.add(item)
+    assert read(*ends, (tmp_path / "made.osm.pbf").read_bytes(), "a.osm.pbf").route() == route
+    assert read(*ends, gzip.compress(xml().encode()), "a.osm.gz").route() == route
+    assert read(*ends, xml(sign=-1)).route() == route  # An editor's ids, and ways before nodes.
+    monkeypatch.setattr(osm_extract, "_LARGE_BYTES", 0)
+    assert read(*ends).route()["tracks"] == route["tracks"]
+
+
+@pytest.mark.parametrize(
+    ("text", "speed_kmh"),
+    [
+        ("160", 160),
+        ("50 mph", 80.47),
+        ("80;100", 80),
+        ("signals", None),
+        ("0", None),
+        ("90 km/h", 90),
+    ],
+)
+def test_maxspeed_is_read_as_mappers_write_it(text, speed_kmh):
+    assert posted_kmh({"maxspeed": text}, True) == speed_kmh
+
+
+@pytest.mark.parametrize(
+    ("end", "content", "message"),
+    [
+        ("Eastley", xml(), "no stop named 'Eastley'. Did you mean 'Eastleigh'"),
+        ("Tramside", xml(), "no stop named 'Tramside'"),
+        ("Oldbury", xml(), "no stop named 'Oldbury'"),
+        ("Westham", xml(), "name two stops"),
+        ("Eastleigh", xml(ways=WAYS[4:]), "it holds no railway"),
+        ("Eastleigh", xml(nodes={}), "no stop named"),
+        ("Eastleigh", xml()[:700], "damaged"),
+        ("Eastleigh", xml().replace('lat="0.0000000"', 'lat="north"'), "damaged"),
+        ("Eastleigh", gzip.compress(xml().encode())[:200], "damaged"),
+        ("Eastleigh", b"\0\0\0\x0d\x0a\x09OSMHeader", "damaged"),
+        ("Eastleigh", "", "damaged"),
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_what_cannot_be_imported_gets_a_plain_message(read, end, content, message):
+    with pytest.raises(InputError, match=message):
+        read("Westham", end, content)
+
+
+def test_erfurt_to_halle_has_its_published_length_and_speed(reference, tmp_path):
+    choice = Choice("Erfurt Hbf", "Halle (Saale) Hauptbahnhof")
+    layout, assumed = import_route(
+        reference / "osm/vde8.2-rail.osm.pbf", choice, tmp_path / "a.toml"
+    )
+    journey = whole_line(layout.network)
+    assert journey.length_m == pytest.approx(91_860, rel=0.01)
+    fast_m = sum(end - start for start, end, ms in journey.course.limits() if ms > 299 / 3.6)
+    assert fast_m == pytest.approx(75_000, rel=0.02)
+    assert not any("lowered" in sentence for sentence in assumed)
+    assert max(fastest_runs(layout.stock, journey)[0].speed_ms) == pytest.approx(300 / 3.6)
+    assert sum(span.kind is SpanKind.TUNNEL for span in layout.network.roads[0].spans) == 3
+    assert check_route(layout, shipped_signalling()) == []
+
+
+def test_a_towns_extract_gives_a_line_with_its_crossings(reference):
+    layout = build_layout(read_source(reference / "osm/bad-hersfeld.osm.gz", Choice()).route())
+    assert "Bad Hersfeld" in [station.name for station in layout.network.stations]
+    assert len(layout.network.crossings) >= 12
+    assert check_route(layout, shipped_signalling()) == []
