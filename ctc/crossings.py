@@ -85,7 +85,10 @@ class Crossings:
         near: list[int] = []
         for landmark in movement.crossings if movement.on_railway else []:
             distance_m, number = landmark.position_m - movement.front_m, landmark.number
-            if distance_m > max(warning_m, self._stuck_within_m) and number not in traveller.passages:
+            if (
+                distance_m > max(warning_m, self._stuck_within_m)
+                and number not in traveller.passages
+            ):
                 break
             if distance_m >= -movement.length_m - CLEAR_BY_M:
                 near.append(number)
@@ -135,7 +138,9 @@ class Crossings:
             crossing.warned_for += 1 if warned else -1
             self._activate(crossing)
 
-    def _tempt(self, crossing: Crossing, passage: Passage, distance_m: float, speed_ms: float) -> None:
+    def _tempt(
+        self, crossing: Crossing, passage: Passage, distance_m: float, speed_ms: float
+    ) -> None:
         if crossing.vehicle is not Vehicle.NONE or distance_m <= 0.0:
             return
         if distance_m <= passage.stuck_within_m:

@@ -27,7 +27,9 @@ class Feed:
         movement, network = self._movement, self._movement.network
         ahead = [b.signal for b in movement.course_blocks if b.signal_m >= movement.front_m]
         self.signals = ahead[:MOST_SIGNALS]
-        passed = [connection_ahead(network, leg.road, leg.direction) for leg in movement.course.legs]
+        passed = [
+            connection_ahead(network, leg.road, leg.direction) for leg in movement.course.legs
+        ]
         self.switches = [
             connection
             for connection in passed[:-1]

@@ -3,7 +3,17 @@
 from typing import Final
 
 from libdb.course import Course, occupied_range
-from libdb.network import NONE, NORMAL, Lane, Network, Place, block_of, connection_ahead, direction_of, exits
+from libdb.network import (
+    NONE,
+    NORMAL,
+    Lane,
+    Network,
+    Place,
+    block_of,
+    connection_ahead,
+    direction_of,
+    exits,
+)
 from libdb.plan import TrainPlan
 from libdb.profile import look_ahead_m
 from libdb.routing import Router, Visit, entry

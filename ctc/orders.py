@@ -7,12 +7,10 @@ from ctc.plant import Plant
 from libdb.errors import suggest
 from libdb.log import Event, Log
 from libdb.network import ConnectionKind, signal_name
+from libdb.settings import LONGEST_SESSION_S
 from libdb.vocabulary import Action, Vehicle
-from libdb.weather import Weather
+from libdb.weather import ROUTE_WEATHER, Weather
 from libnet.messages import Command
-
-ROUTE_WEATHER: Final = "route"
-LONGEST_STUCK_S: Final = 1e6
 
 _WEATHERS: Final = {str(weather): weather for weather in Weather}
 _ONLY_LOGGED: Final = (
@@ -96,7 +94,7 @@ class Orders:
         for movement in plant.running:
             if -movement.length_m <= movement.distance_to_crossing_m(number) <= 0.0:
                 return f"Train {movement.id} is on {name}"
-        plant.crossings.stick(number, min(max(duration_s, 0.0), LONGEST_STUCK_S))
+        plant.crossings.stick(number, min(max(duration_s, 0.0), LONGEST_SESSION_S))
         return ""
 
     def _change_weather(self, name: str, temperature_c: float) -> str:

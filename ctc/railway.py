@@ -142,4 +142,6 @@ class Railway:
     def _marker(self, movement: Movement) -> TrainMarker:
         report, silent = movement.report, movement.is_silent(self.tick)
         time_s = report.tick * TICK_S
-        return TrainMarker(movement.id, time_s, report.front, report.rear, report.speed_ms, silent=silent)
+        return TrainMarker(
+            movement.id, time_s, report.front, report.rear, report.speed_ms, silent=silent
+        )

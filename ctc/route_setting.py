@@ -67,7 +67,9 @@ class RouteSetter:
         if road not in roads or is_passed:
             return
         kept = roads.index(road) + 1
-        if kept < len(movement.lanes()) or movement.route[kept - 1].direction != direction_of(signal):
+        if kept < len(movement.lanes()) or movement.route[kept - 1].direction != direction_of(
+            signal
+        ):
             return
         stuck, beyond = self.stuck(), movement.route[kept:]
         places = [self._interlocking.rub_out(movement) for _ in beyond]

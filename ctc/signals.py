@@ -89,7 +89,9 @@ class Signals:
         road = network.blocks[block_of(signal)].road
         if signal in self.held:
             return 0
-        if is_last_signal(network, signal) and not self._interlocking.is_set_beyond(road, direction):
+        if is_last_signal(network, signal) and not self._interlocking.is_set_beyond(
+            road, direction
+        ):
             return 0
         ahead = signal_ahead(network, signal, self._switches.positions)
         if ahead == NONE or self.occupants[block_of(ahead)]:

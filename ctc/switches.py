@@ -58,7 +58,9 @@ class Switches:
     def state(self, connection: int) -> SwitchState:
         locks = self.locks[connection]
         holder = locks[0].movement.id if locks else ""
-        return SwitchState(connection, self.positions[connection], self.is_moving(connection), holder)
+        return SwitchState(
+            connection, self.positions[connection], self.is_moving(connection), holder
+        )
 
     def states(self) -> tuple[SwitchState, ...]:
         return tuple([self.state(index) for index, is_so in enumerate(self._is_switch) if is_so])

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
+from libdb.errors import InputError
 from libdb.network import Network
 from libdb.plan import Plan
 from libdb.reading import load
 from libdb.road_file import read_network
+from libdb.writing import write_atomically
 
 ROAD_FILE: Final = "route.road"
 OBJECT_FILE: Final = "route.objects"
@@ -25,10 +27,20 @@ class Inputs:
 
 
 def read_inputs(folder: Path) -> Inputs:
-    return Inputs(
-        load(folder / PLAN_FILE, Plan),
-        read_network(folder / ROAD_FILE),
-        folder / ROAD_FILE,
-        folder / OBJECT_FILE,
-        folder / MODEL_FILE,
-    )
+    plan, network = load(folder / PLAN_FILE, Plan), read_network(folder / ROAD_FILE)
+    for train in plan.trains:
+        stations = [call.station for call in train.calls]
+        if not (
+            all(0 <= station < len(network.stations) for station in stations)
+            and train.start in network.stations[stations[0]].marks
+        ):
+            cause = f"train {train.id} does not fit the route in {ROAD_FILE}"
+            raise InputError(folder / PLAN_FILE, cause)
+    return Inputs(plan, network, folder / ROAD_FILE, folder / OBJECT_FILE, folder / MODEL_FILE)
+
+
+def write_inputs(inputs: Inputs, folder: Path) -> None:
+    write_atomically(folder / PLAN_FILE, inputs.plan.model_dump_json(indent=1))
+    write_atomically(folder / ROAD_FILE, inputs.road_path.read_bytes())
+    write_atomically(folder / OBJECT_FILE, inputs.object_path.read_bytes())
+    write_atomically(folder / MODEL_FILE, inputs.model_path.read_bytes())

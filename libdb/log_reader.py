@@ -43,7 +43,7 @@ def parse_row(text: str, line: int = 0, place: object = "log") -> Row:
     except ValueError:
         pass
     raise InputError(
-        f"{place}, line {line}",
+        f"{place}, line {line}" if line else place,
         f"expected the six columns of a session log, found {text.rstrip()[:80]!r}",
     )
 
@@ -73,3 +73,13 @@ def read_log(path: Path, events: Collection[str] | None = None) -> Iterator[Row]
         start = text.find("\t") + 1
         if events is None or not start or text[start : text.find("\t", start)] in events:
             yield parse_row(text, number, path)
+
+
+def last_time_s(path: Path) -> float:
+    """The time of the last whole row, found without reading the rest. 0 if there is none."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 2 * LONGEST_ROW, 0))
+        *before, _torn = file.read().rsplit(b"\n", 2)
+    if len(before) < 2:
+        return 0.0
+    return parse_row(before[1].decode(errors="replace"), place=f"{path}, last line").time_s

@@ -1,6 +1,8 @@
 """A scenario as resolved: every name looked up, every default filled in, every train placed."""
 
-from typing import Literal
+from typing import Final, Literal
+
+from pydantic import Field
 
 from libdb.conditions import ConditionSet
 from libdb.network import Place
@@ -10,6 +12,8 @@ from libdb.settings import DriverParameters, Settings
 from libdb.signalling import Signalling
 from libdb.stock import Stock
 from libdb.vocabulary import Action, DriverKind, Mode
+
+TRAIN_ID: Final = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"  # It is part of a file's name.
 
 
 class Call(Schema):
@@ -24,13 +28,13 @@ class Call(Schema):
 
 
 class TrainPlan(Schema):
-    id: str
+    id: str = Field(pattern=f"^{TRAIN_ID}$")
     stock: Stock
     driver: DriverKind
     mode: Mode = Mode.MANUAL  # The most automatic mode that a simulated driver will use.
     manned: bool = False  # Whether it is a participant's train, whoever drives it this time.
     start: Place
-    calls: list[Call]
+    calls: list[Call] = Field(min_length=2)
 
 
 class Cue(Schema):
@@ -52,7 +56,7 @@ class Plan(Schema):
     clock_s: float = 0.0  # The time of day at the start, in seconds after midnight.
     settings: Settings
     signalling: Signalling
-    trains: list[TrainPlan]
+    trains: list[TrainPlan] = Field(min_length=1)
     cues: list[Cue]
     simulated_driver: DriverParameters
     conditions: ConditionSet

@@ -1,13 +1,15 @@
 """The sections of a scenario that the programs read as they are. Defaults live here alone."""
 
 from enum import StrEnum
-from typing import Literal, Self
+from typing import Final, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from libdb.reading import Schema
 from libdb.vocabulary import Failure, Mode
 from libdb.weather import Weather
+
+LONGEST_SESSION_S: Final = 30 * 24 * 3600.0
 
 
 class Aid(StrEnum):
@@ -101,7 +103,7 @@ class CrossingSettings(Schema):
 
 
 class Settings(Schema):
-    duration_s: PositiveFloat | None = None  # None: until the trains have finished.
+    duration_s: float | None = Field(None, gt=0, le=LONGEST_SESSION_S)  # None: until all finish.
     after_accident: Literal["end", "continue"] = "end"
     sample_s: float = Field(0.6, ge=0.02)
     link_timeout_s: PositiveFloat = 3.0

@@ -11,6 +11,8 @@ class Weather(StrEnum):
     FOG = "fog"
 
 
+ROUTE_WEATHER: Final = "route"  # In a command: back to each segment's own.
+
 _GRIP: Final = {Weather.DRY: 1.0, Weather.FOG: 0.9, Weather.RAIN: 0.7, Weather.SNOW: 0.55}
 _SIGHT: Final = {Weather.DRY: 1.0, Weather.RAIN: 0.6, Weather.SNOW: 0.4, Weather.FOG: 0.15}
 _ICE: Final = 0.85

@@ -1,1 +1,38 @@
-"""What a user calls."""
+"""A real-time, multi-workstation high-speed rail simulator with live risk monitoring.
+
+The names in `__all__` are the public API (see docs/api.md); all else is internal. They load on
+first use, so that the command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from libdb.errors import InputError
+    from libdb.vocabulary import Action
+    from libnet.messages import Command
+    from railsim.session.folder import Session, open_session
+    from railsim.session.simulating import simulate
+    from sim.drivers.outlook import Outlook
+
+__all__ = ["Action", "Command", "InputError", "Outlook", "Session", "open_session", "simulate"]
+
+_HOMES = {
+    "Action": "libdb.vocabulary",
+    "Command": "libnet.messages",
+    "InputError": "libdb.errors",
+    "Outlook": "sim.drivers.outlook",
+    "Session": "railsim.session.folder",
+    "open_session": "railsim.session.folder",
+    "simulate": "railsim.session.simulating",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'railsim' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -5,7 +5,7 @@ from typing import Final
 
 from libdb.course import occupied_range
 from libdb.network import block_of
-from libdb.settings import Settings
+from libdb.settings import LONGEST_SESSION_S, Settings
 from libdb.units import KMH_PER_MS, TICKS_PER_S
 from libdb.vocabulary import Action, DriverKind, Failure, Mode, Penalty
 from libnet.messages import Command
@@ -15,7 +15,6 @@ from sim.trainset import Trainset
 NOTICE_TICKS: Final = 4 * TICKS_PER_S
 HORN_TICKS: Final = TICKS_PER_S
 SLOWEST_CRUISE_MS: Final = 5.0 / KMH_PER_MS
-LONGEST_FAILURE_S: Final = 1e6
 
 _ONLY_LOGGED: Final = (Action.SHOWN, Action.NOTICE, Action.NOTE, Action.ANSWER)
 _MODES: Final = {str(mode): mode for mode in Mode}
@@ -210,7 +209,7 @@ class Controls:
         trainset = self._trainset
         if command.target not in _FAILURES:
             return f"There is no system {command.target!r}"
-        duration_s = min(max(command.value, 0.0), LONGEST_FAILURE_S)
+        duration_s = min(max(command.value, 0.0), LONGEST_SESSION_S)
         if not trainset.systems.fail(_FAILURES[command.target], duration_s, trainset.tick):
             return f"The {command.target} has failed already"
         return ""

@@ -3,8 +3,8 @@
 from libdb.course import occupied_range
 from libdb.network import Place
 from libdb.units import FAR_M, JOULES_PER_KWH, TICK_S
-from librisk.live import StateRisk
 from libnet.messages import TrainReport, TrainState
+from librisk.live import StateRisk
 from sim.controls import Controls
 from sim.reliability import ReliabilityMonitor
 from sim.safety import SafetyMonitor

@@ -5,7 +5,6 @@ from typing import Final
 
 from sim import train
 
-FORMAT: Final = 1  # Of the session folder.
 PHYSICS: Final = 1  # Raise it with any change that alters a log for the same inputs.
 
 UNCOMPILED_ADVICE: Final = (

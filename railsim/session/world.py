@@ -37,7 +37,10 @@ class World:
     """`hosted` names the trains that run here. `drivers` replace those that the scenario gives."""
 
     def __init__(
-        self, inputs: Inputs, hosted: Sequence[str], drivers: Mapping[str, Driver | None] | None = None
+        self,
+        inputs: Inputs,
+        hosted: Sequence[str],
+        drivers: Mapping[str, Driver | None] | None = None,
     ) -> None:
         table = load_model(inputs.model_path).table
         self.railway = Railway(inputs.plan, inputs.network)
@@ -81,3 +84,8 @@ class World:
             wayside = self.railway.take_wayside(seat.train.id)
             if wayside is not None:
                 seat.train.receive(wayside)
+
+
+def step_until(core: Train | Railway, tick: int) -> None:
+    while core.tick < tick:
+        core.step()

@@ -79,7 +79,9 @@ class SimulatedDriver(Driver):
         elif glancing and self._respond_at_tick == NEVER and outlook.failures:
             if self._chance.random() < self._notice_chance:
                 choosing_ticks = self._attention.reaction_ticks()
-                self._respond_at_tick = train.tick + choosing_ticks + self._attention.reaction_ticks()
+                self._respond_at_tick = (
+                    train.tick + choosing_ticks + self._attention.reaction_ticks()
+                )
 
     def _avoids_vehicle(self, train: Train, outlook: Outlook) -> bool:
         """Whether the driver is taken up with a stuck vehicle."""
@@ -136,7 +138,9 @@ class SimulatedDriver(Driver):
     def _can_program_stop(self, outlook: Outlook) -> bool:
         in_reach = SERVICE_WILL_DO * outlook.stopping_m(False) < outlook.station_m
         in_block = outlook.station_m < outlook.signal_m
-        return self._uses_stop and in_reach and in_block and 0.0 < outlook.speed_ms < self._stop_max_ms
+        return (
+            self._uses_stop and in_reach and in_block and 0.0 < outlook.speed_ms < self._stop_max_ms
+        )
 
 
 def _alarm_sounds(outlook: Outlook) -> bool:

@@ -1,0 +1,93 @@
+"""From a scenario to a plan: every file read, every name looked up, every mistake refused."""
+
+from libdb.errors import InputError
+from libdb.inputs import Inputs
+from libdb.names import find_name
+from libdb.network import ConnectionKind, Network, signal_name
+from libdb.plan import Cue, Plan, TrainPlan
+from libdb.reading import load
+from libdb.reliability import load_train_reliability
+from libdb.settings import LONGEST_SESSION_S, DriverParameters, Settings
+from libdb.signalling import Signalling
+from libdb.vocabulary import Action, DriverKind, Failure
+from libdb.weather import ROUTE_WEATHER, Weather
+from pathnet import build_route
+from railsim.risk import load_model
+from railsim.scenario.file import Scenario
+from railsim.scenario.trains import Roster
+
+
+def resolve(
+    scenario: Scenario,
+    seed: int | None = None,
+    driver: DriverKind | None = None,
+    duration_s: float | None = None,
+) -> Inputs:
+    """The three options replace the scenario's own. `driver` is for the manned trains."""
+    file = scenario.file
+    if duration_s is not None and not 0.0 < duration_s <= LONGEST_SESSION_S:
+        cause = f"expected more than 0 and at most {LONGEST_SESSION_S:.0f} s, found {duration_s}"
+        raise InputError("the duration", cause)
+    settings = {key: getattr(file, key) for key in Settings.model_fields}
+    settings["duration_s"] = duration_s or file.duration_s
+    roster = Roster(scenario, settings["duration_s"])
+    built = build_route(scenario.locate("routes", file.route, "route"), roster.stock(0))
+    model = load_model(scenario.locate("models", file.risk_model, "risk_model"))
+    trains = [roster.plan(number, built.network, driver) for number in range(len(roster.entries))]
+    parameters = scenario.locate("drivers", file.simulated_driver, "simulated_driver")
+    reliability = scenario.locate("reliability", file.reliability, "reliability")
+    plan = Plan(
+        scenario=scenario.name,
+        seed=file.seed if seed is None else seed,
+        clock_s=roster.clock_s,
+        settings=Settings(**settings),
+        signalling=load(scenario.locate("signalling", file.signalling, "signalling"), Signalling),
+        trains=trains,
+        cues=[_cue(scenario, number, built.network, trains) for number in range(len(file.events))],
+        simulated_driver=load(parameters, DriverParameters),
+        conditions=model.conditions,
+        reliability=load_train_reliability(reliability),
+        horizon_s=model.table.horizon_s,
+        fitted_on=model.fitted_on,
+    )
+    return Inputs(plan, built.network, built.road_path, built.object_path, model.path)
+
+
+def _cue(scenario: Scenario, number: int, network: Network, trains: list[TrainPlan]) -> Cue:
+    event = scenario.file.events[number]
+    action, ids, train = Action(event.action), [train.id for train in trains], ""
+    kind, known = _targets(action, network)
+    target = known[find_name(event.target, known, kind, scenario.place("events", number, "target"))]
+    if event.train is not None:
+        train = ids[find_name(event.train, ids, "train", scenario.place("events", number, "train"))]
+    elif action is Action.FAIL:
+        train = next((train.id for train in trains if train.manned), ids[0])
+    value = event.for_s or 0.0
+    if action is Action.WEATHER:
+        usual_c = scenario.file.weather.temperature_c
+        value = usual_c if event.temperature_c is None else event.temperature_c
+    return Cue(
+        action=action,
+        target=target,
+        value=value,
+        train=train,
+        at_s=event.at_s,
+        at_m=event.at_m or 0.0,
+        within_m=event.within_m,
+    )
+
+
+def _targets(action: Action, network: Network) -> tuple[str, list[str]]:
+    match action:
+        case Action.FAIL:
+            return "system", [str(failure) for failure in Failure]
+        case Action.WEATHER:
+            return "weather", [*map(str, Weather), ROUTE_WEATHER]
+        case Action.STICK_VEHICLE:
+            return "crossing", [crossing.name for crossing in network.crossings]
+        case Action.THROW_SWITCH:
+            return "switch", [
+                c.name for c in network.connections if c.kind is ConnectionKind.SWITCH
+            ]
+        case _:
+            return "signal", [signal_name(network, n) for n in range(2 * len(network.blocks))]

@@ -1,0 +1,160 @@
+"""The session folder. docs/sessions.md gives its format."""
+
+import os
+import re
+import time
+from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+from typing import Any, Final
+
+from libdb.errors import InputError, suggest
+from libdb.inputs import Inputs, read_inputs, write_inputs
+from libdb.log import HEADER
+from libdb.log_reader import Row, last_time_s, read_log
+from libdb.reading import load
+from libdb.writing import write_atomically
+from railsim.session.meta import Meta, Status, new_meta
+
+__all__ = ["Session", "Status", "create_session", "find_sessions", "open_session"]
+
+META_FILE: Final = "session.json"
+INPUTS_FOLDER: Final = "inputs"
+DEFAULT_PARENT: Final = Path("sessions")
+ABANDONED_AFTER_S: Final = 10.0
+
+
+class Session:
+    """One recorded run of the simulator. Logs are read when asked for, and streamed."""
+
+    def __init__(self, folder: Path, meta: Meta) -> None:
+        self.folder = folder
+        self.meta = meta
+
+    def __repr__(self) -> str:
+        return f"Session({str(self.folder)!r})"
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return read_inputs(self.folder / INPUTS_FOLDER)
+
+    @property
+    def status(self) -> Status:
+        """One whose programs all died still says that it is running, but nothing writes to it."""
+        if self.meta.status is not Status.RUNNING:
+            return self.meta.status
+        files = [self.folder / META_FILE, *self.folder.glob("*.tsv")]
+        idle_s = time.time() - max(path.stat().st_mtime for path in files)
+        return Status.RUNNING if idle_s < ABANDONED_AFTER_S else Status.INTERRUPTED
+
+    @property
+    def train_ids(self) -> list[str]:
+        return [train.id for train in self.inputs.plan.trains]
+
+    @property
+    def subject_ids(self) -> list[str]:
+        """The trains whose driving is under study: the manned ones or, if none is, all."""
+        return [train.id for train in self.inputs.plan.trains if train.manned] or self.train_ids
+
+    @property
+    def simulated_s(self) -> float:
+        if self.meta.status is Status.COMPLETE:
+            return last_time_s(self.log_path(None))
+        return max(last_time_s(self.log_path(name)) for name in [None, *self.train_ids])
+
+    def log_path(self, train_id: str | None) -> Path:
+        """A train's log, or with None the CTC's."""
+        if train_id is None:
+            return self.folder / "ctc.tsv"
+        if train_id not in self.train_ids:
+            cause = f"it has no train {train_id!r}. {suggest(train_id, self.train_ids)}"
+            raise InputError(self.folder, cause)
+        return self.folder / f"train-{train_id}.tsv"
+
+    def rows(self, train_id: str | None, events: Collection[str] | None = None) -> Iterator[Row]:
+        """The rows of a train's log, or with None the CTC's: all, or those of some events."""
+        return read_log(self.log_path(train_id), {events} if isinstance(events, str) else events)
+
+    def score(self) -> dict[str, Any]:
+        """What `railsim score --json` prints."""
+        from railsim.scoring import score_session
+
+        return dict(score_session(self).as_json())
+
+    def verify(self) -> bool:
+        """Whether running it again from its inputs gives the same logs, to the byte."""
+        from railsim.session.rerun import verify
+
+        return verify(self).identical
+
+    def update(self, **changes: Any) -> None:
+        meta = Meta.model_validate({**dict(self.meta), **changes})
+        write_atomically(self.folder / META_FILE, meta.model_dump_json(indent=2) + "\n")
+        self.meta = meta
+
+
+def create_session(folder: str | Path | None, inputs: Inputs, **meta: Any) -> Session:
+    """With its inputs, and logs that hold only their header. No folder means a new one."""
+    path = _new_folder(inputs.plan.scenario) if folder is None else Path(folder)
+    _claim(path)
+    session = Session(path, new_meta(inputs, **meta))
+    write_inputs(inputs, path / INPUTS_FOLDER)
+    for name in [None, *session.train_ids]:
+        session.log_path(name).write_bytes(HEADER.encode())
+    session.update()
+    return session
+
+
+def open_session(folder: str | Path) -> Session:
+    """A recorded session, whether complete or cut short."""
+    path = Path(folder)
+    if path.name == META_FILE:
+        path = path.parent
+    if not (path / META_FILE).is_file():
+        found = f"it has no {META_FILE}" if path.exists() else "there is no such folder"
+        raise InputError(path, f"expected a session folder, but {found}")
+    return Session(path, load(path / META_FILE, Meta))
+
+
+def find_sessions(folders: Iterable[str | Path]) -> list[Path]:
+    """The sessions at or anywhere below some folders, each once, in the order of their names."""
+    found: dict[Path, Path] = {}
+    for folder in map(Path, folders):
+        below = list(_sessions_below(folder.parent if folder.name == META_FILE else folder))
+        if not below:
+            cause = "there is no session in it" if folder.is_dir() else "there is no such folder"
+            raise InputError(folder, f"expected sessions, but {cause}")
+        for path in below:
+            found.setdefault(path.resolve(), path)
+    return list(found.values())
+
+
+def _sessions_below(folder: Path) -> Iterator[Path]:
+    for parent, names, files in os.walk(folder):
+        names[:] = [] if META_FILE in files else sorted(n for n in names if not n.startswith("."))
+        if META_FILE in files:
+            yield Path(parent)
+
+
+def _new_folder(scenario: str) -> Path:
+    stem = re.sub(r"[^\w-]+", "-", scenario) + time.strftime("-%Y%m%d-%H%M%S")
+    for number in count(1):
+        path = DEFAULT_PARENT / (stem if number == 1 else f"{stem}-{number}")
+        try:
+            path.mkdir(parents=True)
+        except FileExistsError:
+            continue
+        break
+    return path
+
+
+def _claim(path: Path) -> None:
+    """Making the inputs folder is what claims it, so that of two programs only one can."""
+    taken = InputError(path, "it is not empty, and a session never overwrites. Choose a new folder")
+    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        raise taken
+    try:
+        (path / INPUTS_FOLDER).mkdir(parents=True)
+    except FileExistsError:
+        raise taken from None
