@@ -36,7 +36,7 @@ class Approach:
         return []
 
     def _can_obey(self, movement: Movement, positions_m: list[float], tick: int) -> bool:
-        """The last of the signals would show stop, and those before it the aspects that lead there."""
+        """The last signal would show stop, and those before it the aspects that lead there."""
         if movement.report.speed_ms == 0.0:
             return True
         speed_ms = movement.report.speed_ms + GAINED_MS

@@ -124,7 +124,7 @@ class Crossings:
             self._active = [crossing for crossing in self._active if not crossing.is_at_rest()]
 
     def _begin(self, movement: Movement, number: int) -> Passage:
-        """Each passage has a stream of its own, so hazards do not depend on how a train is driven."""
+        """Each passage has its own stream, so hazards do not depend on how a train is driven."""
         traveller = self._travellers[movement.id]
         count = traveller.counts[number] = traveller.counts.get(number, 0) + 1
         chance = stream(self._seed, "crossing", movement.id, number, count)

@@ -9,7 +9,7 @@ from typing import Final
 
 from ctc.interlocking import Interlocking
 from ctc.movement import Movement, Reservation
-from libdb.network import STAND_OFF_M, Network
+from libdb.network import STAND_OFF_M, UP, Network
 
 STANDING_ROOM_M: Final = STAND_OFF_M + 30.0  # Drivers stop somewhat short of a signal.
 
@@ -61,15 +61,27 @@ class Foresight:
         roads: list[int] = []
         for reservation in reversed(movement.route):
             roads.append(reservation.road)
-            is_first = self._interlocking.queues[reservation.road][0] is reservation
-            if is_first and self._has_room(reservation):
+            if self._has_room(reservation):
                 break
         return roads
 
     def _has_room(self, reservation: Reservation) -> bool:
+        """Whether a train fits on a road, once it and those before it have closed up to its end."""
         road, blocks = self._network.roads[reservation.road], self._network.blocks
-        room_m = blocks[road.last_block].up_signal_m - blocks[road.first_block].down_signal_m
-        return room_m >= reservation.movement.length_m + STANDING_ROOM_M
+        up = reservation.direction == UP
+        last = road.last_block if up else road.first_block
+        for holder in self._interlocking.queues[reservation.road]:
+            first, needed_m = last, holder.movement.length_m + STANDING_ROOM_M
+            while True:
+                if not road.first_block <= last <= road.last_block:
+                    return False
+                low, high = min(first, last), max(first, last)
+                last -= reservation.direction
+                if blocks[high].up_signal_m - blocks[low].down_signal_m >= needed_m:
+                    break
+            if holder is reservation:
+                break
+        return True
 
     def _gets_through(self, tip: Reservation, standing: dict[int, int]) -> bool:
         if tip.is_last:

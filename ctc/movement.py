@@ -6,6 +6,7 @@ from libdb.course import Course, occupied_range
 from libdb.network import (
     NONE,
     NORMAL,
+    UP,
     Lane,
     Network,
     Place,
@@ -135,6 +136,28 @@ class Movement:
                 reservation.follow(route[-1])
             route.append(reservation)
         return route
+
+    def route_left_m(self) -> float:
+        front, left_m = self.report.front, 0.0
+        for reservation in reversed(self.route):
+            length_m = self.network.roads[reservation.road].length_m
+            if reservation.road == front.road:
+                return left_m + (
+                    length_m - front.offset_m if front.direction == UP else front.offset_m
+                )
+            left_m += length_m
+        return left_m
+
+    def signals_left(self) -> int:
+        """Up to and with the one at the end of its route."""
+        here, left = block_of(self.report.blocks[-1]), 0
+        for reservation in reversed(self.route):
+            road = self.network.roads[reservation.road]
+            if road.first_block <= here <= road.last_block:
+                up = reservation.direction == UP
+                return left + 1 + (road.last_block - here if up else here - road.first_block)
+            left += 1 + road.last_block - road.first_block
+        return left
 
     def locate(self) -> bool:
         """Find the newest report's place on the course. False if the train has left it."""

@@ -5,14 +5,16 @@ from typing import Final
 from ctc.deadlock import Foresight, horizon
 from ctc.interlocking import Interlocking
 from ctc.movement import Movement, Reservation
+from ctc.precedence import Precedence
 from ctc.signals import Signals
 from ctc.switches import Switches
-from libdb.network import UP, Lane, Network, block_of, direction_of, exits
+from libdb.network import Lane, Network, block_of, direction_of, exits
 from libdb.routing import entry
 from libdb.units import ticks
 
 SET_BEFORE_DEPARTURE_S: Final = 30.0
 SETTING_S: Final = 30.0  # Running time in hand, beyond twice the braking distance.
+AT_ROUTE_END_M: Final = 600.0
 SHORT_ROAD_BLOCKS: Final = 2  # Rather than queue for so short a road, a train takes another.
 LONGEST_ROUTE: Final = 200  # In roads.
 
@@ -20,8 +22,11 @@ LONGEST_ROUTE: Final = 200  # In roads.
 class _Search:
     """The best extension found so far: the one that leaves the fewest trains stuck."""
 
-    def __init__(self, granted: int) -> None:
-        self.granted = granted
+    def __init__(self, movement: Movement, tick: int) -> None:
+        self.granted = len(movement.route)
+        self.tick = tick
+        self.is_pressed = _is_pressed(movement)
+        self.gave_way = False
         self.seen: set[tuple[int, int, int]] = set()
         self.best: list[Reservation] = []
         self.stuck = 1 << 20
@@ -42,6 +47,7 @@ class RouteSetter:
         self._switches = switches
         self._signals = signals
         self._foresight = Foresight(network, interlocking)
+        self._precedence = Precedence(movements)
 
     def stuck(self) -> int:
         return self._foresight.stuck(self._movements)
@@ -49,12 +55,14 @@ class RouteSetter:
     def extend(self, movement: Movement, tick: int) -> None:
         interlocking = self._interlocking
         while movement.sought_at_revision != interlocking.revision and self._wants(movement, tick):
-            search = _Search(len(movement.route))
+            search = _Search(movement, tick)
             self._seek(movement, search)
-            # Where some are stuck already, as after a signal was passed, it is enough to do no harm.
+            # Where some are stuck already, as after a signal was passed, doing no harm will do.
             if search.best and (search.stuck == 0 or search.stuck <= self.stuck()):
                 for reservation in search.best:
                     interlocking.grant(reservation, len(interlocking.queues[reservation.road]))
+            elif search.gave_way:
+                return
             else:
                 movement.sought_at_revision = interlocking.revision
 
@@ -87,25 +95,8 @@ class RouteSetter:
         leaving = report.at_station and tick >= ticks(departure_s - SET_BEFORE_DEPARTURE_S)
         if tip.visit_after > report.next_call + int(leaving):
             return False
-        return self._nears_end(movement) and not self._is_held(movement)
-
-    def _nears_end(self, movement: Movement) -> bool:
-        """Whether the route's end is about to show in the cab, or in the braking curves."""
-        network, report = self._network, movement.report
-        signals, distance_m = 0, 0.0
-        for reservation in reversed(movement.route):
-            road = network.roads[reservation.road]
-            if reservation.road == report.front.road:
-                here, up = block_of(report.blocks[-1]), reservation.direction == UP
-                if road.first_block <= here <= road.last_block:
-                    signals += 1 + (road.last_block - here if up else here - road.first_block)
-                distance_m += road.length_m - report.front.offset_m if up else report.front.offset_m
-                break
-            signals += road.last_block - road.first_block + 1
-            distance_m += road.length_m
-        stopping_s = report.speed_ms / movement.plan.stock.planned_braking_ms2
-        needed_m = report.speed_ms * (stopping_s + SETTING_S)
-        return signals <= self._signals.clear + 1 or distance_m < needed_m
+        shows_in_cab = movement.signals_left() <= self._signals.clear + 1
+        return (shows_in_cab or _is_pressed(movement)) and not self._is_held(movement)
 
     def _is_held(self, movement: Movement) -> bool:
         """Whether a dispatcher holds a signal between the train and the end of its route."""
@@ -125,6 +116,9 @@ class RouteSetter:
         for drafted in self._choices(movement.route[-1]):
             key = (drafted.road, drafted.direction, drafted.visit_after)
             if key in search.seen or not interlocking.is_available(drafted):
+                continue
+            if not search.is_pressed and self._precedence.belongs_to_another(drafted, search.tick):
+                search.gave_way = True
                 continue
             search.seen.add(key)
             ahead = len(interlocking.queues[drafted.road])
@@ -169,3 +163,10 @@ class RouteSetter:
         drafted = Reservation(before.movement, entry(self._network, lane), before.visit_after)
         drafted.follow(before)
         return drafted
+
+
+def _is_pressed(movement: Movement) -> bool:
+    """Whether a train will soon have to brake for the end of its route, or stands there."""
+    speed_ms = movement.report.speed_ms
+    stopping_s = speed_ms / movement.plan.stock.planned_braking_ms2
+    return movement.route_left_m() < speed_ms * (stopping_s + SETTING_S) + AT_ROUTE_END_M

@@ -25,7 +25,9 @@ class CabSettings(Schema):
     units: Literal["kmh", "mph"] = "kmh"
     risk_display: Literal["none", "gauge", "gauge_and_tone"] = "gauge"
     risk_foresight: bool = False  # Whether the gauge may know of a vehicle that is out of sight.
-    risk_tone_above: float = Field(0.1, gt=0, le=1)  # p_horizon, or 1/M where there is none.
+    risk_tone_above: float = Field(
+        default=0.1, gt=0, le=1
+    )  # p_horizon, or 1/M where there is none.
     show_reliability: bool = False
     reliability_warning: bool = False
     reliability_takeover: bool = False
@@ -33,8 +35,8 @@ class CabSettings(Schema):
 
 class ViewSettings(Schema):
     look: Literal["day", "dusk", "night", "classic"] = "day"
-    sight_m: float = Field(2000.0, ge=50, le=5000)  # In dry weather.
-    field_of_view_deg: float = Field(50.0, ge=10, le=140)  # Horizontal.
+    sight_m: float = Field(default=2000.0, ge=50, le=5000)  # In dry weather.
+    field_of_view_deg: float = Field(default=50.0, ge=10, le=140)  # Horizontal.
     screen_width_m: PositiveFloat | None = None  # These two together set the field of view.
     viewing_distance_m: PositiveFloat | None = None
 
@@ -47,7 +49,7 @@ class ViewSettings(Schema):
 
 class WeatherSettings(Schema):
     kind: Weather | None = None  # Over the whole railway; None leaves each segment's own.
-    temperature_c: float = Field(15.0, ge=-60, le=60)
+    temperature_c: float = Field(default=15.0, ge=-60, le=60)
 
 
 class Margin(Schema):
@@ -86,13 +88,13 @@ class FailureSettings(Schema):
 
 
 class CrossingSettings(Schema):
-    warning_s: float = Field(30.0, ge=20)
+    warning_s: float = Field(default=30.0, ge=20)
     gates_after_s: PositiveFloat = 3.0
     gate_travel_s: PositiveFloat = 10.0
-    stuck_chance: float = Field(0.0, ge=0, le=1)  # For each approach of a train.
+    stuck_chance: float = Field(default=0.0, ge=0, le=1)  # For each approach of a train.
     stuck_within_m: tuple[PositiveFloat, PositiveFloat] = (600.0, 3000.0)  # Of the train.
     stuck_for_s: tuple[PositiveFloat, PositiveFloat] = (40.0, 120.0)
-    runner_chance: float = Field(0.0, ge=0, le=1)
+    runner_chance: float = Field(default=0.0, ge=0, le=1)
     detector: bool = False
 
     @model_validator(mode="after")
@@ -103,9 +105,11 @@ class CrossingSettings(Schema):
 
 
 class Settings(Schema):
-    duration_s: float | None = Field(None, gt=0, le=LONGEST_SESSION_S)  # None: until all finish.
+    duration_s: float | None = Field(
+        default=None, gt=0, le=LONGEST_SESSION_S
+    )  # None: until all finish.
     after_accident: Literal["end", "continue"] = "end"
-    sample_s: float = Field(0.6, ge=0.02)
+    sample_s: float = Field(default=0.6, ge=0.02)
     link_timeout_s: PositiveFloat = 3.0
     lost_cab: Literal["pause", "brake"] = "pause"
     dwell_s: NonNegativeFloat = 30.0  # The least time at a station.

@@ -43,10 +43,10 @@ class TrainEntry(Schema):
     driver: DriverKind = DriverKind.AUTOPILOT
     mode: Mode | None = None
     service: str | None = None  # Its name in the timetable, if that is not its id.
-    calls: list[str] | None = Field(None, min_length=2)
+    calls: list[str] | None = Field(default=None, min_length=2)
     shuttle: bool = False
     departs_s: Moment = 0.0
-    margin: float = Field(0.08, ge=0, le=10)
+    margin: float = Field(default=0.08, ge=0, le=10)
     platform: PositiveInt | None = None
 
     @model_validator(mode="after")
@@ -64,9 +64,9 @@ class EventEntry(Schema):
     train: str | None = None
     at_s: Moment = 0.0
     at_m: NonNegativeFloat | None = None
-    within_m: float | None = Field(None, gt=0, le=5000)
-    for_s: PositiveFloat | None = Field(None, le=LONGEST_SESSION_S)
-    temperature_c: float | None = Field(None, ge=-60, le=60)
+    within_m: float | None = Field(default=None, gt=0, le=5000)
+    for_s: PositiveFloat | None = Field(default=None, le=LONGEST_SESSION_S)
+    temperature_c: float | None = Field(default=None, ge=-60, le=60)
 
     @model_validator(mode="after")
     def _keys_suit_the_action(self) -> Self:

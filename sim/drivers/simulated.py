@@ -76,12 +76,12 @@ class SimulatedDriver(Driver):
                 wrong = others[int(len(others) * self._chance.random())]
                 mistaken = self._chance.random() < self._wrong_chance
                 self.send(train, Action.RESPOND, target=str(wrong if mistaken else failure))
-        elif glancing and self._respond_at_tick == NEVER and outlook.failures:
-            if self._chance.random() < self._notice_chance:
-                choosing_ticks = self._attention.reaction_ticks()
-                self._respond_at_tick = (
-                    train.tick + choosing_ticks + self._attention.reaction_ticks()
-                )
+        elif glancing and self._respond_at_tick == NEVER and self._notices(outlook):
+            choosing_ticks = self._attention.reaction_ticks()
+            self._respond_at_tick = train.tick + choosing_ticks + self._attention.reaction_ticks()
+
+    def _notices(self, outlook: Outlook) -> bool:
+        return bool(outlook.failures) and self._chance.random() < self._notice_chance
 
     def _avoids_vehicle(self, train: Train, outlook: Outlook) -> bool:
         """Whether the driver is taken up with a stuck vehicle."""
@@ -96,7 +96,7 @@ class SimulatedDriver(Driver):
         if train.tick >= self._brake_at_tick and not outlook.brake_latched:
             share = SERVICE_WILL_DO * outlook.stopping_m(False) / distance_m
             lever = -min(float(int(10.0 * share) + 3) / 10.0, 1.0)
-            if share > 1.0 and outlook.lever > -1.0 or share > SERVICE_WILL_DO:
+            if share > (SERVICE_WILL_DO if outlook.lever <= -1.0 else 1.0):
                 self.send(train, Action.EMERGENCY)
             elif lever < outlook.lever:
                 self.send(train, Action.LEVER, lever)
