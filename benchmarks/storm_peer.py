@@ -44,7 +44,7 @@ def main(matrix_path: str, solver: str, times_path: str, repeats: str) -> None:
         start = time.perf_counter()
         result = stormpy.model_checking(model, question, environment=environment)
         print(time.perf_counter() - start, flush=True)
-    np.save(times_path, np.array(result.get_values()))
+    np.save(times_path, np.array(result.get_finite_value_vector()))
 
 
 if __name__ == "__main__":

@@ -49,6 +49,7 @@ def resample(
     low, high = np.full((2, *centre.shape), np.nan)
     if model.failure_count and _group_count(model) > 1:
         reach = _half_width(model, centre, resamples, seed, progress)
+        reach[model.witnesses < 2] = np.nan  # One group never differs from itself.
         low, high = centre - reach, centre + reach
     low[np.isneginf(centre)] = -np.inf
     risk = Bounds(np.exp(low[:, 0]), np.exp(high[:, 0]))

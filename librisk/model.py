@@ -97,13 +97,17 @@ class Model:
         return float(self.risk @ self.slices / self.slices.sum())
 
     @cached_property
-    def thin(self) -> Flags:
-        """States left too seldom, or by too few groups, for their figures to be trusted."""
+    def witnesses(self) -> Integers:
+        """How many groups were seen to leave each state."""
         counts, size = self.counts, len(self.states)
         leaves = (counts.origin != counts.target) & (counts.slices > 0.0)
         pairs = np.unique(counts.group[leaves] * size + self._origin[leaves])
-        groups = np.bincount(pairs % size, minlength=size)
-        few_groups = groups < min(THIN_GROUPS, len(counts.groups))
+        return np.bincount(pairs % size, minlength=size)
+
+    @cached_property
+    def thin(self) -> Flags:
+        """States left too seldom, or by too few groups, for their figures to be trusted."""
+        few_groups = self.witnesses < min(THIN_GROUPS, len(self.counts.groups))
         thin: Flags = ((self.exits < THIN_EXITS) | few_groups) & ~self.failed
         return thin
 

@@ -138,6 +138,9 @@ class Chain:
     def _among(self, states: Flags) -> tuple[Sparse, Floats]:
         """The rates between some states, and from each to all the others."""
         exits = self._rates @ (~states).astype(np.float64)
+        count = int(states.sum())
+        if states[:count].all():  # The usual case, with the failures last, is far quicker.
+            return self._rates[:count, :count], exits[:count]
         return self._rates[states][:, states], exits[states]
 
 

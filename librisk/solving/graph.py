@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from librisk.arrays import Flags, Sparse
 
-_SWEEPS: Final = 6  # Together about as dear as turning the graph round.
+_SWEEPS: Final = 16  # Together about as dear as turning the graph round.
 
 
 def reaching(rates: Sparse, targets: Flags) -> Flags:

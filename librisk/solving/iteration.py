@@ -13,7 +13,6 @@ from collections.abc import Callable
 from typing import Final
 
 import numpy as np
-from scipy.linalg.blas import daxpy
 
 from librisk.arrays import Floats, Sparse
 from librisk.errors import AccuracyError
@@ -55,7 +54,7 @@ class Iteration:
         for _ in range(_MOST_PASSES):
             if not residual.any():
                 return high + low, level
-            sizes.append(float(np.linalg.norm(residual * self._holds)))
+            sizes.append(_norm(residual * self._holds))
             if len(sizes) > 3 and not sizes[-1] < sizes[-4] / 10:
                 break
             step = self._correction(residual, level, scale)
@@ -83,19 +82,19 @@ class Iteration:
         shadow = np.random.default_rng(0).random(len(load))
         answer, best = np.zeros(len(load)), np.zeros(len(load))
         direction = residual.copy()
-        overlap = shadow @ residual
-        first = least = float(np.linalg.norm(residual))
+        overlap = _dot(shadow, residual)
+        first = least = _norm(residual)
         waited = 0
         while waited < self._patience and overlap:
             along = self._apply(direction)
-            alpha = overlap / (shadow @ along)
-            daxpy(along, residual, a=-alpha)
+            alpha = overlap / _dot(shadow, along)
+            residual -= alpha * along
             across = self._apply(residual)
-            omega = (across @ residual) / (across @ across) if across.any() else 0.0
-            daxpy(direction, answer, a=alpha)
-            daxpy(residual, answer, a=omega)
-            daxpy(across, residual, a=-omega)
-            size = float(np.linalg.norm(residual))
+            omega = _dot(across, residual) / (_dot(across, across) or 1.0)
+            answer += alpha * direction
+            answer += omega * residual
+            residual -= omega * across
+            size = _norm(residual)
             waited += 1
             if size < least / 2:
                 least, waited = size, 0
@@ -105,8 +104,8 @@ class Iteration:
                 return answer
             if not (omega and np.isfinite(size)):
                 break
-            previous, overlap = overlap, shadow @ residual
-            daxpy(along, direction, a=-omega)
+            previous, overlap = overlap, _dot(shadow, residual)
+            direction -= omega * along
             direction *= overlap / previous * alpha / omega
             direction += residual
         if not least < first / 2:
@@ -138,6 +137,15 @@ class Iteration:
             flow[first + filled] += np.add.reduceat(terms, offsets)
             traffic[first + filled] += np.add.reduceat(np.abs(terms, out=terms), offsets)
         return flow, traffic
+
+
+def _dot(first: Floats, second: Floats) -> np.float64:
+    """Not through BLAS, whose threads make this thirty times slower on a busy machine."""
+    return np.float64(np.einsum("i,i", first, second))
+
+
+def _norm(vector: Floats) -> float:
+    return float(np.sqrt(_dot(vector, vector)))
 
 
 def _add_exactly(high: Floats, low: Floats, step: Floats) -> tuple[Floats, Floats]:

@@ -32,7 +32,8 @@ def model_section(fitted: Fitted, origin: str) -> Section:
     rows = sorted(state_rows(fitted, resamples), key=lambda row: (not row.observed, -row.p_horizon))
     shown = sorted([row for row in rows if row.observed][:_MOST_STATES])
     blocks: list[Block] = [
-        f"{origin} It rests on {fitted.fitted_on}, with {counted(model.failure_count, 'accident')}. "
+        f"{origin} It rests on {fitted.fitted_on}, "
+        f"with {counted(model.failure_count, 'accident')}. "
         "M is the mean time to an accident. Intervals are at 95%, from resampling whole "
         "participants or sessions. A thin state was left fewer than ten times, or by fewer than "
         "three of them; an unobserved one was never seen to leave, and its figures are made up.",

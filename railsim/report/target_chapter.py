@@ -49,7 +49,7 @@ class TargetChapter:
         events, trials = (sum(row[column] for row in rows) for column in (2, 1))
         categories = ", ".join(f"{row[0]} {row[6]}" for row in rows)
         text = (
-            f"An incident or accident followed {events:,} of {counted(trials, 'injected failure')}. "
+            f"An incident or accident followed {events:,} of {counted(trials, 'failure')}. "
             f"The mildest categories that so many trials can support are: {categories}."
         )
         return [Section("Safety targets", [Finding(text)], blocks)]

@@ -19,6 +19,7 @@ _DRIVEN_BY: Final = {
     "human": "of human drivers",
     "simulated": "of simulated drivers",
     "autopilot": "on the autopilot",
+    "custom": "of scripted drivers",
 }
 
 

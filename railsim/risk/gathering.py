@@ -122,8 +122,8 @@ class Gathering:
         if own != conditions and not self._chosen:
             raise InputError(
                 session.folder,
-                f"it was recorded with the conditions {own.name!r}, which differ from the "
-                f"{conditions.name!r} of the other inputs. Give --conditions to apply one set to all",
+                f"its conditions, {own.name!r}, differ from the other inputs' {conditions.name!r}. "
+                "Give --conditions to apply one set to all",
             )
         if session.status != "complete":
             self.notes.append(f"{session.folder} is {session.status}; it counts as far as it goes.")

@@ -13,7 +13,7 @@ from libdb.reading import Schema, load
 from libdb.shipped import locate
 from librisk.live import RiskTable, StateRisk
 
-Drivers = Literal["human", "simulated", "autopilot", "unknown"]
+Drivers = Literal["human", "simulated", "autopilot", "custom", "unknown"]
 Chance = Annotated[float, Field(ge=0, le=1)]
 
 

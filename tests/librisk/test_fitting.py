@@ -160,6 +160,7 @@ def test_one_session_has_figures_but_no_intervals():
 def test_states_seldom_left_are_thin():
     model = librisk.fit([*sessions(2, 5, 3000), [(0, 7), (3, 0), (9, 0)]], [FAILURE])
     assert model.states[model.thin].tolist() == [7]
+    assert model.states[np.isnan(model.intervals(10).risk.low)].tolist() == [7]
 
 
 def test_intervals_widen_when_sessions_belong_to_few_unlike_participants():

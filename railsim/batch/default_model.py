@@ -1,0 +1,50 @@
+"""Fits the shipped model `simulated`: python -m railsim.batch.default_model [MODEL]."""
+
+import sys
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Final
+
+from libdb.shipped import shipped
+from libdb.vocabulary import Mode
+from libdb.writing import write_atomically
+from railsim.batch.folder import BatchFolder
+from railsim.batch.local import run_locally, usable_cores
+from railsim.batch.running import batch_inputs, run_batch
+from railsim.cli.output import progress, say
+from railsim.risk.gathering import Choices, Gathering
+from railsim.session.build import UNCOMPILED_ADVICE, compiled
+
+SESSIONS_IN_EACH_MODE: Final = 24
+FIRST_SEED: Final = 101  # Clear of the seeds that users try first, so that theirs are unseen.
+
+
+def simulate_study(
+    out: Path, first_seed: int, sessions: int, duration_s: float | None = None
+) -> None:
+    """So many `shuttle` sessions in each control mode."""
+    with progress("Simulating", sessions * len(Mode)) as advance:
+        for seed, mode in enumerate(Mode, first_seed):
+            changes = {"mode": mode, "risk_model": "published"}
+            folder = BatchFolder(
+                out / mode, batch_inputs("shuttle", seed, duration_s, changes), mode
+            )
+            run_batch(folder, sessions, partial(run_locally, jobs=usable_cores()), advance)
+
+
+def main(out: Path) -> None:
+    if not compiled():
+        say(UNCOMPILED_ADVICE)
+    with TemporaryDirectory() as scratch:
+        simulate_study(Path(scratch), FIRST_SEED, SESSIONS_IN_EACH_MODE)
+        fitted = Gathering([Path(scratch)], Choices()).count(lambda _: None)
+    for caution in fitted.model.cautions():
+        say(f"warning: {caution}")
+    write_atomically(out, fitted.to_file().to_json())
+    say(f"{out}: fitted on {fitted.fitted_on}, with {fitted.model.failure_count} collisions")
+
+
+if __name__ == "__main__":
+    beside = shipped("models")["published"]
+    main(Path(sys.argv[1]) if sys.argv[1:] else beside.with_name("simulated.json"))

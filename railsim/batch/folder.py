@@ -1,0 +1,104 @@
+"""A batch's folder. A session appears in it only once whole, so a batch can always carry on."""
+
+import hashlib
+import re
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Final, Literal, NamedTuple
+
+from libdb.errors import InputError
+from libdb.inputs import Inputs
+from libdb.log import Event
+from libdb.reading import Schema, load
+from libdb.units import ticks
+from libdb.writing import write_atomically
+from railsim.session.build import PHYSICS
+from railsim.session.folder import Session
+
+MANIFEST_FILE: Final = "batch.json"
+SEEDS_APART: Final = 10_000_000  # So that batches with different seeds share no session.
+_DRAFTS: Final = ".unfinished"
+
+
+class Manifest(Schema):
+    format: Literal[1] = 1
+    scenario: str
+    seed: int
+    duration_s: float | None
+    physics: int
+    inputs: str  # A digest.
+
+
+class Totals(NamedTuple):
+    sessions: int = 0
+    ticks: int = 0
+    accidents: int = 0
+
+    @classmethod
+    def of(cls, session: Session) -> "Totals":
+        logs = (session.rows(train_id, {Event.ACCIDENT}) for train_id in session.train_ids)
+        return cls(1, ticks(session.simulated_s), sum(1 for rows in logs for _ in rows))
+
+    def plus(self, other: "Totals") -> "Totals":
+        return Totals(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
+
+
+class BatchFolder(NamedTuple):
+    path: Path
+    inputs: Inputs
+    condition: str | None = None
+
+    def claim(self) -> None:
+        """The folder must be new, empty, or an earlier run of this same batch."""
+        manifest, path = self._manifest(), self.path / MANIFEST_FILE
+        if path.is_file():
+            earlier = load(path, Manifest)
+            for key, value in manifest:
+                if getattr(earlier, key) != value:
+                    found = "other inputs" if key == "inputs" else f"{key} {getattr(earlier, key)}"
+                    raise InputError(
+                        self.path, f"it holds a batch with {found}. Choose a new folder"
+                    )
+        elif self.path.exists() and (not self.path.is_dir() or any(self.path.iterdir())):
+            raise InputError(self.path, "it is not empty, and holds no batch. Choose a new folder")
+        else:
+            write_atomically(path, manifest.model_dump_json(indent=2) + "\n")
+
+    def seeds(self, sessions: int) -> range:
+        first = self.inputs.plan.seed * SEEDS_APART + 1
+        return range(first, first + sessions)
+
+    def session_path(self, seed: int) -> Path:
+        stem = re.sub(r"[^\w-]+", "-", self.inputs.plan.scenario)
+        return self.path / f"{stem}-{seed:08}"
+
+    @contextmanager
+    def draft(self, seed: int) -> Iterator[Path]:
+        """Where to record a session. It takes its proper name if nothing goes wrong."""
+        draft = self.path / _DRAFTS / uuid.uuid4().hex
+        yield draft
+        if not self.session_path(seed).exists():
+            draft.rename(self.session_path(seed))
+
+    def clear_drafts(self) -> None:
+        shutil.rmtree(self.path / _DRAFTS, ignore_errors=True)
+
+    def _manifest(self) -> Manifest:
+        inputs, plan = self.inputs, self.inputs.plan
+        digest = hashlib.sha256(plan.model_dump_json().encode())
+        digest.update(inputs.road_path.read_bytes() + inputs.model_path.read_bytes())
+        return Manifest(
+            scenario=plan.scenario,
+            seed=plan.seed,
+            duration_s=plan.settings.duration_s,
+            physics=PHYSICS,
+            inputs=digest.hexdigest()[:20],
+        )
+
+
+def seeded(inputs: Inputs, seed: int) -> Inputs:
+    return replace(inputs, plan=inputs.plan.model_copy(update={"seed": seed}))
