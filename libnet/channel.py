@@ -117,7 +117,8 @@ class Channel:
         self._sent_s, self.reply_owed = now_s, False
         loads: list[tuple[list[Chunk], list[bytes]]] = [([], [])]
         room = _ROOM
-        for item in (*chunks, *states):
+        items: list[Chunk | bytes] = [*chunks, *states]
+        for item in items:
             size = _ITEM_BYTES + len(item if isinstance(item, bytes) else item[2])
             if size > room:
                 loads.append(([], []))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, Final
 
 from libnet.codec import encode
-from libnet.messages import RailwayState
+from libnet.messages import RailwayState, TrainMarker
 from libnet.protocol import RailwayPage
 from libnet.stream import CHUNK_BYTES
 
@@ -56,7 +56,7 @@ class Binder:
             return None
         lists: dict[str, Any] = {field: tuple(items) for field, items in self._items.items()}
         # When a train leaves, the rest move up, so a lost page can leave one of them twice.
-        markers = {}
+        markers: dict[str, TrainMarker] = {}
         for marker in lists["trains"]:
             if marker.train not in markers or marker.time_s > markers[marker.train].time_s:
                 markers[marker.train] = marker

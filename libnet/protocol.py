@@ -8,12 +8,14 @@ from pydantic import Field
 from libdb.vocabulary import Action, DriverKind
 from libnet.envelope import Drop
 from libnet.link import Phase
-from libnet.messages import Prompt, RailwayState, TrainMarker, Wayside
+from libnet.messages import Command, Prompt, RailwayState, TrainMarker, Wayside
 
 # These two become file names in the cache, so nothing else may pass for one.
 Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 SessionId = Annotated[str, Field(pattern=r"^[0-9a-f]{16}$")]
-Name = Annotated[str, Field(max_length=200)]
+LONGEST_NAME: Final = 200
+_LONGEST_TEXT: Final = 4000
+Name = Annotated[str, Field(max_length=LONGEST_NAME)]
 
 
 class Role(StrEnum):
@@ -58,6 +60,14 @@ def permits(role: Role, action: Action, driver: DriverKind | None) -> bool:
     return action in (_WATCHING if watching else _PERMITTED[role])
 
 
+def signed(command: Command, sender: str, train: str) -> Command:
+    """Who sent a command, and from which cab, is for its receiver to say."""
+    target, text, train = (
+        words[:_LONGEST_TEXT] for words in (command.target, command.text, train or command.train)
+    )
+    return command._replace(target=target, text=text, train=train, sender=sender)
+
+
 class Join(NamedTuple):
     role: Role
     train: Name = ""
@@ -73,13 +83,14 @@ class Offer(NamedTuple):
 
 class Welcome(NamedTuple):
     session: SessionId
-    name: Name
+    name: str
     train: Name
     plan: Offer
     road: Offer
     objects: Offer
     model: Offer
     log: Offer | None = None  # For a train: what the host already has of its log.
+    driver: DriverKind | None = None  # For a train.
 
 
 class Rejection(NamedTuple):
@@ -106,7 +117,7 @@ class Attach(NamedTuple):
     """A display's first message to its train."""
 
     session: SessionId
-    name: Name
+    name: Annotated[str, Field(max_length=2 * LONGEST_NAME)]
     role: Role
     train: Name
 

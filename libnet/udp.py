@@ -100,6 +100,17 @@ def reachable_as(address: Address) -> Address:
     return socket.gethostname(), address[1]
 
 
+def local_as(address: Address) -> Address:
+    """Where programs on this machine reach a socket bound to `address`."""
+    if not ip_address(address[0]).is_unspecified:
+        return address
+    return ("::1" if ":" in address[0] else LOOPBACK), address[1]
+
+
+def is_loopback(address: Address) -> bool:
+    return address[0].startswith(("127.", "::ffff:127.")) or address[0] == "::1"
+
+
 def is_refusing(address: Address) -> bool:
     """Whether the machine itself says that no program has this port."""
     with socket.socket(_family(address), socket.SOCK_DGRAM) as probe:

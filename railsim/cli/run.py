@@ -1,3 +1,222 @@
+"""railsim run and railsim host."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from libdb.errors import InputError
+from libdb.vocabulary import DriverKind
+from railsim.cli.output import JsonFlag, progress, say
+
+if TYPE_CHECKING:
+    from libdb.inputs import Inputs
+    from railsim.hosting.setup import Setup
+    from railsim.scenario import Scenario
+    from railsim.session.folder import Session
+
 commands = typer.Typer()
+
+_SCENARIO = "A scenario file, or a shipped one's name."
+_SPEEDS = (0.01, 10_000.0)
+_SHOWCASE_S = 20.0  # About how long a run with no screen takes.
+_SHOWCASE_SPEED = 50.0  # Where the session's length is not known.
+
+_Seed = Annotated[int | None, typer.Option(metavar="N", min=0, help="For all that is by chance.")]
+_Duration = Annotated[float | None, typer.Option(metavar="S", help="End after S seconds.")]
+_Speed = Annotated[float | None, typer.Option(metavar="X", help="Run at X times real time.")]
+_Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The session's folder, if not under ./sessions.")
+]
+
+
+@commands.command()
+def run(
+    scenario: Annotated[
+        str | None, typer.Argument(metavar="[SCENARIO]", help=_SCENARIO, show_default="demo")
+    ] = None,
+    driver: Annotated[DriverKind | None, typer.Option(help="Who drives the manned trains.")] = None,
+    seed: _Seed = None,
+    duration: _Duration = None,
+    out: _Out = None,
+    route: Annotated[
+        str | None, typer.Option(metavar="R", help="With no scenario: drive this route end to end.")
+    ] = None,
+    train: Annotated[str | None, typer.Option(metavar="T", help="The train for --route.")] = None,
+    headless: Annotated[
+        bool, typer.Option("--headless", help="No windows; live risk in the terminal.")
+    ] = False,
+    speed: _Speed = None,
+    fast: Annotated[
+        bool, typer.Option("--fast", help="One process, no windows, as fast as it goes.")
+    ] = False,
+    report: Annotated[
+        bool, typer.Option("--report", help="Afterwards, write report.html beside the logs.")
+    ] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Drive one session on this machine, and record it.
+
+    Example: railsim run demo
+    """
+    from libui.screen import has_screen
+
+    from railsim.hosting.setup import Setup
+
+    _check_speed(speed)
+    if fast and speed is not None:
+        raise InputError("--speed", "it paces real time, and --fast has no pace. Give one of them.")
+    if driver is DriverKind.HUMAN and (fast or headless):
+        raise InputError("--driver", "a person needs windows. Choose autopilot or simulated.")
+    screenless = not (fast or headless or has_screen())
+    windows = not (fast or headless or screenless)
+    inputs = _resolve(_choose(scenario, route, train), seed, driver, duration, people=windows)
+    if screenless:
+        duration_s = inputs.plan.settings.duration_s
+        speed = speed or (max(duration_s // _SHOWCASE_S, 1.0) if duration_s else _SHOWCASE_SPEED)
+        say(
+            "There is no screen, so the same programs run without windows and with nobody at "
+            f"the controls, at {speed:g} times real time."
+        )
+    if fast:
+        session = _run_fast(inputs, out)
+    else:
+        session = _run_live(inputs, out, Setup(speed or 1.0, windows))
+    _conclude(session, as_json, pictures=screenless, report=report)
+
+
+@commands.command(rich_help_panel="On several machines")
+def host(
+    scenario: Annotated[str, typer.Argument(metavar="[SCENARIO]", help=_SCENARIO)] = "demo",
+    listen: Annotated[
+        str, typer.Option(metavar="HOST:PORT", help="0.0.0.0 lets other machines join.")
+    ] = "127.0.0.1:47800",
+    key: Annotated[
+        str | None,
+        typer.Option(envvar="RAILSIM_KEY", help="16 characters or more; by default a new one."),
+    ] = None,
+    seed: _Seed = None,
+    duration: _Duration = None,
+    speed: _Speed = None,
+    out: _Out = None,
+    wait: Annotated[bool, typer.Option("--wait", help="Start at a console's word.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run a session that workstations join, and record it.
+
+    Example: railsim host demo --listen 0.0.0.0:47800
+    """
+    from libnet.envelope import secret_of
+    from libnet.udp import parse_address
+    from railsim.hosting.setup import Setup
+    from railsim.scenario import load_scenario
+
+    _check_speed(speed)
+    if key is not None:
+        secret_of(key)
+    address = parse_address(listen, "--listen")
+    inputs = _resolve(load_scenario(scenario), seed, None, duration, people=True)
+    setup = Setup(speed or 1.0, roles=(), listen=address, key=key, wait=wait)
+    _conclude(_run_live(inputs, out, setup), as_json)
+
+
+def _check_speed(speed: float | None) -> None:
+    least, most = _SPEEDS
+    if speed is not None and not least <= speed <= most:
+        raise InputError("--speed", f"expected from {least:g} to {most:g}, found {speed:g}")
+
+
+def _choose(scenario: str | None, route: str | None, train: str | None) -> "Scenario":
+    from railsim.scenario import load_scenario, route_scenario
+
+    if route is None and train is None:
+        return load_scenario(scenario or "demo")
+    if scenario is not None:
+        option = "--train" if route is None else "--route"
+        raise InputError(option, "a scenario has its own route and trains. Leave one of them out.")
+    if route is None:
+        raise InputError("--train", "it goes with --route, such as --route valley")
+    return route_scenario(route, train)
+
+
+def _resolve(
+    scenario: "Scenario",
+    seed: int | None,
+    driver: DriverKind | None,
+    duration_s: float | None,
+    people: bool,
+) -> "Inputs":
+    """With no `people`, a simulated driver takes each person's place."""
+    from railsim.scenario import resolve, scenario_warnings
+
+    if not people and driver in (None, DriverKind.HUMAN):
+        wanted = driver or any(t.driver is DriverKind.HUMAN for t in scenario.file.trains)
+        driver = DriverKind.SIMULATED if wanted else None
+    with progress("Preparing the session", None):
+        inputs = resolve(scenario, seed, driver, duration_s)
+    for warning in scenario_warnings(inputs):
+        say(f"warning: {warning}")
+    return inputs
+
+
+def _run_fast(inputs: "Inputs", out: Path | None) -> "Session":
+    from railsim.session.fast import run_fast
+    from railsim.session.folder import create_session
+
+    session = create_session(out, inputs)
+    bar = progress("Simulating", inputs.plan.settings.duration_s)
+    with suppress(KeyboardInterrupt), bar as advance:
+        run_fast(session, progress=advance)
+    return session
+
+
+def _run_live(inputs: "Inputs", out: Path | None, setup: "Setup") -> "Session":
+    import shutil
+
+    from railsim.hosting.launcher import run_live
+    from railsim.session.folder import create_session
+
+    existed = out is not None and out.exists()
+    session = create_session(out, inputs)
+    try:
+        run_live(session, setup)
+    finally:
+        # One that never began would only stand in the way of the next attempt.
+        if not (begun := session.simulated_s > 0.0):
+            shutil.rmtree(session.folder)
+            if existed:
+                session.folder.mkdir()
+    if not begun:
+        say("The session never began, so there is nothing to keep.")
+        raise typer.Exit
+    return session
+
+
+def _conclude(
+    session: "Session", as_json: bool, pictures: bool = False, report: bool = False
+) -> None:
+    from railsim.cli.score import show_score
+
+    show_score(session, as_json)
+    say(f"\nThe session is in {session.folder}")
+    if pictures:
+        _take_pictures(session)
+    if report:
+        from railsim.report.page import write_report
+
+        with progress("Writing the report", 1.0) as advance:
+            write_report([session.folder], session.folder / "report.html", progress=advance)
+        say(f"Its report is {session.folder / 'report.html'}")
+
+
+def _take_pictures(session: "Session") -> None:
+    from railsim.replay import write_snapshots
+
+    folder = session.folder / "pictures"
+    try:
+        write_snapshots(session, folder, None, None)
+    except InputError as error:
+        say(f"There are no pictures: {error}")
+    else:
+        say(f"Its pictures are in {folder}: view.png, dashboard.png and dispatcher.png")

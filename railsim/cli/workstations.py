@@ -1,3 +1,117 @@
+"""The commands that join a host: train, view, dashboard, cab, dispatcher and console."""
+
+from typing import Annotated
+
 import typer
 
+from libdb.vocabulary import DriverKind
+from railsim.cli.output import say
+
 commands = typer.Typer()
+
+_PANEL = "On several machines"
+_Join = Annotated[str, typer.Option(metavar="HOST:PORT", help="The host's address.")]
+_Key = Annotated[str, typer.Option(envvar="RAILSIM_KEY", help="The key that the host printed.")]
+_Id = Annotated[
+    str, typer.Option("--id", metavar="TRAIN", help="Which train, if several are manned.")
+]
+_Headless = Annotated[bool, typer.Option("--headless", help="Open no window: try the link.")]
+
+
+@commands.command(rich_help_panel=_PANEL)
+def train(
+    join: _Join,
+    key: _Key,
+    train_id: _Id = "",
+    driver: Annotated[
+        DriverKind | None, typer.Option(help="Who drives, if not as the scenario says.")
+    ] = None,
+    listen: Annotated[
+        str | None,
+        typer.Option(metavar="HOST:PORT", help="A fixed port for its displays, for a firewall."),
+    ] = None,
+) -> None:
+    """Run one train of a hosted session.
+
+    Example: railsim train --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    """
+    _attend("train", join, key, train_id, window=False, driver=driver, listen=listen)
+
+
+@commands.command(rich_help_panel=_PANEL)
+def view(
+    join: _Join,
+    key: _Key,
+    train_id: _Id = "",
+    keys: Annotated[bool, typer.Option("--keys", help="Take the driving keys too.")] = False,
+    headless: _Headless = False,
+) -> None:
+    """Show the view from a train's cab.
+
+    Example: railsim view --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    """
+    _attend("driving_view" if keys else "view", join, key, train_id, window=not headless)
+
+
+@commands.command(rich_help_panel=_PANEL)
+def dashboard(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = False) -> None:
+    """Show a train's panel, and drive from it.
+
+    Example: railsim dashboard --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    """
+    _attend("dashboard", join, key, train_id, window=not headless)
+
+
+@commands.command(rich_help_panel=_PANEL)
+def cab(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = False) -> None:
+    """Show the view above the panel in one window, and drive from it.
+
+    Example: railsim cab --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    """
+    _attend("cab", join, key, train_id, window=not headless)
+
+
+@commands.command(rich_help_panel=_PANEL)
+def dispatcher(join: _Join, key: _Key, headless: _Headless = False) -> None:
+    """Show the railway's map, and work its switches and signals.
+
+    Example: railsim dispatcher --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    """
+    _attend("dispatcher", join, key, window=not headless)
+
+
+@commands.command(rich_help_panel=_PANEL)
+def console(join: _Join, key: _Key) -> None:
+    """Watch over a session as its experimenter: start, pause, failures, weather, notes.
+
+    Example: railsim console --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    """
+    _attend("console", join, key)
+
+
+def _attend(
+    role: str,
+    address: str,
+    key: str,
+    train_id: str = "",
+    *,
+    window: bool = True,
+    driver: DriverKind | None = None,
+    listen: str | None = None,
+) -> None:
+    from libdb.errors import InputError
+    from libnet.envelope import secret_of
+    from libnet.protocol import LONGEST_NAME, Join, Role
+    from libnet.udp import parse_address
+    from railsim.hosting.interruptions import counting_interruptions
+    from railsim.hosting.workstation import Workstation
+
+    secret_of(key)
+    host = parse_address(address, "--join")
+    if not host[1]:
+        raise InputError("--join", "port 0 is no host's. Give the port that the host printed.")
+    own = parse_address(listen, "--listen") if listen else None
+    join = Join(Role(role), train_id[:LONGEST_NAME], driver)
+    with counting_interruptions() as interruptions:
+        if not Workstation(host, key, join, interruptions, say, window, own).attend():
+            raise typer.Exit(1)

@@ -63,7 +63,7 @@ class Hook:
     hold: str = ""
 
     def poll(self, stage: Stage) -> None:
-        """Every tick or sooner, from before the start until the end."""
+        """After each tick and at least twenty times a second, until the very end."""
 
     def heard(self, command: Command) -> None:
         """A console's or dispatcher's command, or the first answer to the open prompt."""

@@ -1,11 +1,12 @@
 """How well a real-time session kept time, as its folder records it."""
 
 from collections.abc import Iterator, Mapping
-from typing import Final
+from typing import Final, Self
 
 from pydantic import Field
 
 from libdb.reading import Schema, validate
+from libnet.protocol import Health
 
 LATE_S: Final = 0.01  # A tick that starts more than this after its time counts as late.
 
@@ -30,6 +31,12 @@ class ProgramTiming(Schema):
     frames: int = 0
     frame_p99_s: float | None = None
     dropped: dict[str, int] = Field(default_factory=dict)
+
+    @classmethod
+    def of(cls, name: str, health: Health, clock_error_s: float | None = None) -> Self:
+        figures = {key: getattr(health, key) for key in Health._fields if key in cls.model_fields}
+        figures["dropped"] = {drop.value: count for drop, count in health.dropped}
+        return cls(name=name, clock_error_s=clock_error_s, **figures)
 
 
 class Timing(Schema):

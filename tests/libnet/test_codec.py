@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -6,7 +7,7 @@ from hypothesis import strategies as st
 
 from libdb.network import Place
 from libdb.vocabulary import Action
-from libnet.codec import decode, encode, pack
+from libnet.codec import KINDS, decode, encode, pack
 from libnet.messages import (
     Command,
     CrossingState,
@@ -20,7 +21,7 @@ from libnet.messages import (
     Wayside,
 )
 from libnet.pages import Binder, paginate
-from libnet.protocol import Question, Surroundings
+from libnet.protocol import Member, Offer, Question, Surroundings
 from libnet.stream import CHUNK_BYTES
 
 _SCALARS = {
@@ -105,3 +106,12 @@ def test_lost_pages_never_show_a_train_twice_and_are_made_good(chance):
         names = [marker.train for marker in binder.state().trains]
         assert len(names) == len(set(names))
     assert binder.state() == state
+
+
+def test_the_documented_fields_are_the_real_ones():
+    page = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text(encoding="utf-8")
+    rows = [line.strip("| ").split(" | ") for line in page.splitlines() if line.startswith("|")]
+    documented = {(row[0].strip("`"), row[-1].replace("`", "")) for row in rows}
+    records = [Offer, Place, Wayside, CrossingState, TrainMarker, RailwayState, SwitchState, Prompt]
+    for name, kind in [*KINDS.items(), *[(kind.__name__, kind) for kind in [*records, Member]]]:
+        assert (name, ", ".join(kind._fields)) in documented

@@ -1,0 +1,52 @@
+"""A program that the launcher starts: `python -m railsim.hosting.child ROLE ADDRESS [TRAIN]`.
+
+Its standard input is a pipe from the launcher. The key comes down it, where other users of the
+machine cannot read it, and the pipe's closing tells the child that the launcher is gone.
+"""
+
+import json
+import os
+import sys
+import threading
+import time
+from typing import Final
+
+from libdb.errors import InputError
+from libnet.protocol import Join, Role
+from libnet.udp import parse_address
+from railsim.hosting.interruptions import Interruptions, counting_interruptions
+from railsim.hosting.workstation import Workstation
+
+_LAST_WORDS_S: Final = 2.0
+
+
+def main(role: str, address: str, train: str = "") -> int:
+    if not (orders := sys.stdin.buffer.readline()):
+        return 0
+    key, window = json.loads(orders)
+    join = Join(Role(role), train)
+    with counting_interruptions() as interruptions:
+        threading.Thread(target=_follow_launcher, args=[interruptions], daemon=True).start()
+        host = parse_address(address, "address")
+        try:
+            return 0 if Workstation(host, key, join, interruptions, _hush, window).attend() else 1
+        except InputError as error:
+            from railsim.cli.output import say
+
+            say(f"error: {error}")
+            return 2
+
+
+def _follow_launcher(interruptions: Interruptions) -> None:
+    os.read(0, 1)  # Not through sys.stdin, whose lock the interpreter wants at its exit.
+    interruptions.add()
+    time.sleep(_LAST_WORDS_S)
+    os._exit(0)
+
+
+def _hush(_: str) -> None:
+    """The launcher shares this terminal, and says what there is to say."""
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

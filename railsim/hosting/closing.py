@@ -1,0 +1,46 @@
+"""From the end of the drive to the host's exit: gathering the logs, and saying farewell."""
+
+from typing import Final
+
+from libnet.protocol import Farewell
+from railsim.hosting.disk import Disk
+from railsim.hosting.roll import Roll
+from railsim.hosting.traffic import Traffic
+
+_LOG_PATIENCE_S: Final = 15.0  # Of silence from a train whose log lacks its end.
+_SLOW_S: Final = 2.0
+_PARTING_S: Final = 3.0
+
+
+class Closing:
+    def __init__(self, reason: str, now_s: float, roll: Roll, traffic: Traffic, disk: Disk) -> None:
+        self.reason = reason
+        self.dismissed_s: float | None = None
+        self._begun_s = now_s
+        self._roll = roll
+        self._traffic = traffic
+        self._disk = disk
+
+    def awaited(self, now_s: float) -> str:
+        """What must still happen before the folder is whole."""
+        for train in self._traffic.unfinished():
+            seat = self._traffic.seat_of(train)
+            heard_s = max(seat.channel.heard_s if seat else self._begun_s, self._begun_s)
+            if now_s - heard_s < _LOG_PATIENCE_S:
+                return f"the log of train {train}"
+        return "" if self._disk.stored else self._disk.fault or "the disk"
+
+    def is_slow(self, now_s: float) -> bool:
+        return now_s - self._begun_s > _SLOW_S
+
+    def dismiss(self, now_s: float, more: bool) -> None:
+        self.dismissed_s = now_s
+        farewell = Farewell(self.reason, more, stored=self._traffic.is_stored())
+        for seat in self._roll.seats.values():
+            seat.channel.send(farewell)
+
+    def has_parted(self, now_s: float) -> bool:
+        if self.dismissed_s is None:
+            return False
+        present = any(seat.heard for seat in self._roll.seats.values())
+        return not present or now_s - self.dismissed_s > _PARTING_S

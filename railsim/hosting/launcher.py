@@ -1,0 +1,104 @@
+"""Running a session in real time: the host in this process, and its children beside it."""
+
+import gc
+import shlex
+from collections.abc import Iterator
+from contextlib import ExitStack
+
+from libdb.errors import InputError
+from libdb.plan import Plan
+from libdb.vocabulary import DriverKind
+from libnet.channel import Address
+from libnet.endpoint import Endpoint
+from libnet.envelope import new_key, secret_of
+from libnet.protocol import CAB_DISPLAYS, Role
+from libnet.udp import LOOPBACK, Socket, is_loopback, local_as, reachable_as, written
+from railsim.hosting.children import Child
+from railsim.hosting.disk import Disk, flushing
+from railsim.hosting.hook import Ending, Hook
+from railsim.hosting.host import Host
+from railsim.hosting.interruptions import Interruptions, counting_interruptions
+from railsim.hosting.monitor import Monitor
+from railsim.hosting.pace import Beat
+from railsim.hosting.setup import ONE_MACHINE, Setup
+from railsim.hosting.terminal import Terminal
+from railsim.session.folder import Session
+
+__all__ = ["ONE_MACHINE", "Setup", "run_live"]
+
+
+def run_live(session: Session, setup: Setup, hook: Hook | None = None) -> Ending:
+    """Returns when the session is over, its folder is written and every child has ended."""
+    key, plan = setup.key or new_key(), session.inputs.plan
+    secret_of(key)
+    with ExitStack() as stack:
+        interruptions = stack.enter_context(counting_interruptions())
+        wire = stack.enter_context(Socket(setup.listen or (LOOPBACK, 0)))
+        terminal = stack.enter_context(Terminal())
+        if setup.listen:
+            terminal.say("\n".join(_invitation(plan, setup, wire.address, key)))
+        children: list[Child] = []
+        stack.callback(_end, children)
+        for role, train in _programs(plan, setup):
+            children.append(Child(role, train, local_as(wire.address), key, setup.windows))
+        disk = Disk()
+        host = Host(session, Endpoint(key, wire, True), disk, setup, hook or Hook(), terminal.say)
+        stack.enter_context(flushing(disk))
+        stack.callback(host.close)
+        gc.freeze()  # A full collection of all that is loaded by now would make a tick late.
+        stack.callback(gc.unfreeze)
+        _serve(host, wire, children, terminal, interruptions)
+    for child in children:
+        if child.failed:
+            raise InputError(child.name, "it could not run, so the session has been ended.")
+    return host.ending or Ending.INTERRUPTED
+
+
+def _serve(
+    host: Host, wire: Socket, children: list[Child], terminal: Terminal, signals: Interruptions
+) -> None:
+    people = any(train.driver is DriverKind.HUMAN for train in host.session.inputs.plan.trains)
+    monitor = Monitor(terminal, discreet=people and bool(children))
+    beat = Beat(0.05)
+    while not (host.done or signals.count > 1):
+        if host.poll() and beat(wire.now_s()):
+            monitor.update(host, wire.now_s())
+            if signals.count:
+                host.interrupt("The session was interrupted.")
+            for child in [] if host.dismissed else children:
+                if not child.keep_alive(terminal.say):
+                    host.interrupt(f"The session ended with {child.name}.")
+        wire.wait(host.wait_s())
+
+
+def _programs(plan: Plan, setup: Setup) -> Iterator[tuple[Role, str]]:
+    """A process for each manned train, and a cab for each that a person drives, or for one."""
+    trains = [train for train in plan.trains if train.manned] or plan.trains[:1]
+    cabs = [train for train in trains if train.driver is DriverKind.HUMAN] or trains[:1]
+    for role in setup.roles:
+        if role is Role.TRAIN or role in CAB_DISPLAYS:
+            yield from ((role, train.id) for train in (trains if role is Role.TRAIN else cabs))
+        else:
+            yield role, ""
+
+
+def _end(children: list[Child]) -> None:
+    for child in children:
+        child.dismiss()
+    for child in children:
+        child.reap()
+
+
+def _invitation(plan: Plan, setup: Setup, address: Address, key: str) -> Iterator[str]:
+    where = f"--join {written(reachable_as(address))} --key {shlex.quote(key)}"
+    yield "Type on the workstations, in any order:\n"
+    for train in [train for train in plan.trains if train.manned]:
+        roles = [] if Role.TRAIN in setup.roles else ["train"]
+        if not CAB_DISPLAYS & set(setup.roles):
+            roles += ["view", "dashboard"]
+        yield from (f"  railsim {role} {where} --id {shlex.quote(train.id)}" for role in roles)
+    yield f"  railsim dispatcher {where}"
+    yield f"  railsim console {where}"
+    yield "\nOn a single screen, railsim cab stands for both view and dashboard."
+    if is_loopback(address):
+        yield f"Only this machine can join. For others, add --listen 0.0.0.0:{address[1]}"

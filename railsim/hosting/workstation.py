@@ -1,0 +1,135 @@
+"""One workstation's life on a real network: arrive, take part, leave."""
+
+import gc
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Final
+
+from libnet.channel import Address
+from libnet.endpoint import Endpoint
+from libnet.link import Phase
+from libnet.protocol import Health, Join, Role
+from libnet.udp import Socket, facing, is_refusing, written
+from railsim.hosting.disk import Disk, flushing
+from railsim.hosting.interruptions import Interruptions
+from railsim.hosting.live_link import LiveLink
+from railsim.hosting.membership import PATIENCE_S, Membership
+from railsim.hosting.pace import LONGEST_WAIT_S
+
+_PUZZLED_AFTER_S: Final = 2.0
+_LEAVING_S: Final = 1.0
+
+
+@dataclass
+class Workstation:
+    host: Address
+    key: str
+    join: Join
+    interruptions: Interruptions
+    say: Callable[[str], None]
+    window: bool = True
+    listen: Address | None = None
+
+    def attend(self) -> bool:
+        """Take part until the end, or until the user leaves. False if the host was lost."""
+        with Socket(self.listen or facing(self.host)) as wire:
+            while True:
+                endpoint = Endpoint(self.key, wire, listening=self.join.role is Role.TRAIN)
+                membership = Membership(endpoint, self.host, self.join)
+                self._arrive(membership, wire)
+                health = self._take_part(membership, wire) if membership.equipped else Health()
+                if membership.channel.forgotten and not self.interruptions.count:
+                    continue
+                farewell, lost = membership.farewell, membership.lost
+                _leave(membership, wire, health)
+                if farewell:
+                    self.say(farewell.reason)
+                elif lost:
+                    self.say(f"Nothing has been heard from the host for {PATIENCE_S:.0f} s.")
+                    return membership.timeline.phase is Phase.ENDED
+                if self.interruptions.count or not (farewell and farewell.more):
+                    return True
+
+    def _arrive(self, membership: Membership, wire: Socket) -> None:
+        puzzled = False
+        while not (membership.equipped or membership.over or self.interruptions.count):
+            membership.endpoint.flush()
+            wire.wait(LONGEST_WAIT_S)
+            membership.receive()
+            if not (puzzled or membership.channel.open) and membership.silent_s > _PUZZLED_AFTER_S:
+                puzzled = True
+                self.say(_why_unanswered(self.host))
+        membership.endpoint.flush()
+
+    def _take_part(self, membership: Membership, wire: Socket) -> Health:
+        self.say(f"Joined the session at {written(self.host)} as {membership.welcome.name}.")
+        if self.join.role is Role.TRAIN:
+            return self._run_train(membership, wire)
+        link = LiveLink(membership, wire.wait)
+
+        def until() -> bool:
+            return membership.over or self.interruptions.count > 0
+
+        if self.window:
+            _open(self.join.role, link, until)
+        else:
+            while not until():
+                link.poll()
+                link.wait(LONGEST_WAIT_S)
+        return link.health
+
+    def _run_train(self, membership: Membership, wire: Socket) -> Health:
+        from railsim.hosting.train_station import TrainStation
+
+        disk = Disk()
+        station = TrainStation(membership, disk)
+        gc.freeze()
+        with flushing(disk):
+            while not (membership.over or self.interruptions.count):
+                station.poll()
+                wire.wait(station.wait_s())
+        if membership.farewell and membership.farewell.stored:
+            station.log.path.unlink(missing_ok=True)
+        else:
+            self.say(f"This train's own copy of its log is {station.log.path}")
+        return station.health
+
+
+def _open(role: Role, link: LiveLink, until: Callable[[], bool]) -> None:
+    if role is Role.CONSOLE:
+        from railsim.study.console import open_console
+
+        open_console(link, until=until)
+        return
+    open_window: Callable[..., object]
+    if role is Role.DISPATCHER:
+        from ctc.display import open_dispatcher
+
+        open_window = open_dispatcher
+    else:
+        from railsim.cab import open_cab, open_dashboard, open_view
+
+        open_window = {Role.DASHBOARD: open_dashboard, Role.CAB: open_cab}.get(role, open_view)
+    open_window(link, until=until, on_frame=lambda frame: link.frame_took(frame.took_s))
+
+
+def _leave(membership: Membership, wire: Socket, health: Health) -> None:
+    membership.leave(health)
+    until_s = wire.now_s() + _LEAVING_S
+    while membership.channel.open and membership.channel.backlog and wire.now_s() < until_s:
+        membership.endpoint.flush()
+        wire.wait(LONGEST_WAIT_S)
+        membership.endpoint.receive()
+
+
+def _why_unanswered(host: Address) -> str:
+    if is_refusing(host):
+        return (
+            f"No host is at {written(host)} yet. Check that railsim host is running there, and "
+            "that --join is as it printed. Waiting for it; Ctrl-C gives up."
+        )
+    return (
+        f"No answer from {written(host)}. Check the key, for a host does not answer a wrong one; "
+        f"then the address, that the host is running, and that its firewall lets in UDP port "
+        f"{host[1]}. Waiting for it; Ctrl-C gives up."
+    )

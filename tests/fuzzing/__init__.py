@@ -1,0 +1,1 @@
+"""Seeded mutation fuzzing of everything that parses bytes: `python -m tests.fuzzing`."""
