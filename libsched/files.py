@@ -48,13 +48,13 @@ def _read_rows(path: Path) -> Timetable:
     timetable: Timetable = {}
     train = ""
     for row in read_table(path, COLUMNS, aliases=_ALIASES):
-        train = _unguarded(row.text("train")) or train  # It may be named on its first row alone.
+        train = _unguarded(row.name("train")) or train  # It may be named on its first row alone.
         if not train:
             raise row.error("train", "the train's name")
         if not row.text("station"):
             raise row.error("station", "a station's name")
         times = time_in(row, "arrival"), time_in(row, "departure")
-        stop = Stop(_unguarded(row.text("station")), *times, row.place())
+        stop = Stop(_unguarded(row.name("station")), *times, row.place())
         timetable.setdefault(train, []).append(stop)
     if not timetable:
         raise InputError(path, "it has a header, but no calls")

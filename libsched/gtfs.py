@@ -45,7 +45,7 @@ def read_trip(feed: Path, name: str | None) -> Trip:
         if call.text("stop_id") not in places:
             raise call.error("stop_id", "one of those in stops.txt")
     rows = [places[call.text("stop_id")] for call in calls]
-    names = distinct((row.text("stop_name") or row.text("stop_id"))[:90] for row in rows)
+    names = distinct((row.name("stop_name") or row.text("stop_id"))[:90] for row in rows)
     stops = (
         Stop(station, time_in(call, "arrival_time"), time_in(call, "departure_time"), call.place())
         for station, call in zip(names, calls, strict=True)

@@ -18,6 +18,7 @@ _SYNTAXES: Final = {".toml": "TOML", ".yaml": "YAML", ".yml": "YAML", ".json": "
 _LONG_DOTTED_KEY: Final = re.compile(rf"(?:\.[ \t]*[\w-]++[ \t]*){{{limits.DEPTH}}}")
 _TOML_HINTS: Final = (
     (r"[“”‘’]", 'Use straight quotes (").'),
+    ("[\u00a0\u202f]", "Replace the no-break space with a plain one."),
     (r"=\s*[-+]?\d+,\d", "Write decimals with a point."),
     (r'"[A-Za-z]:\\|"\.*\w*\\[^"\\nt]', "Put a path with backslashes in 'single quotes'."),
     (r"=\s*(True|False|TRUE|FALSE|yes|no)\b", "Write true or false."),

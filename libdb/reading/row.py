@@ -48,6 +48,10 @@ class TableRow:
         index = self._layout.indices.get(column)
         return "" if index is None else self._cells[index].strip()
 
+    def name(self, column: str) -> str:
+        """Text on one line, with plain single spaces."""
+        return " ".join(self.text(column).split())
+
     def number(self, column: str) -> float:
         return self._layout.number(self.line, column, self.text(column))
 

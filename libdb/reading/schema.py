@@ -61,6 +61,9 @@ def validate(data: object, model: type[Model], place: object) -> Model:
         faults = list(_truths_taken_as_numbers(data, checked, ()))
         if not faults:
             return checked
+    if data == {}:
+        missing = ", ".join(sorted(key_path(keys) for keys, _ in faults if keys))
+        raise InputError(where(), f"it is empty; expected {missing}" if missing else faults[0][1])
     (keys, cause), *others = faults
     lines = [cause, *(f"{where(*keys)}: {cause}" for keys, cause in others[: _MOST_FAULTS - 1])]
     if len(faults) > _MOST_FAULTS:

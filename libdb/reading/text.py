@@ -1,6 +1,7 @@
 """From a file's bytes to text, whatever the encoding and the line ends."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import IO, Final
 
@@ -9,6 +10,7 @@ from libdb.reading import limits
 
 UTF_8: Final = "utf-8-sig"
 WINDOWS: Final = "cp1252"
+_OTHER_SCRIPT: Final = re.compile(rb"[\xa1-\xff]{6}")
 _MARKS: Final = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16's, with which it begins.
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,10 +58,16 @@ def wide_encoding(start: bytes) -> str | None:
 
 
 def decode_narrow(content: bytes) -> str:
-    """Windows-1252 text with any accent in it is all but never valid UTF-8."""
+    """Windows-1252 text with any accent in it is all but never valid UTF-8.
+
+    Damaged UTF-8 and the code pages of other scripts would pass for it, and so are told apart.
+    """
     try:
         return content.decode(UTF_8)
     except UnicodeDecodeError:
+        beyond_ascii = re.sub(r"[\0-\x7f]+", "", content.decode(UTF_8, "replace"))
+        if 2 * beyond_ascii.count("\ufffd") < len(beyond_ascii) or _OTHER_SCRIPT.search(content):
+            raise
         return content.removeprefix(codecs.BOM_UTF8).decode(WINDOWS)
 
 
@@ -68,7 +76,7 @@ def with_line_feeds(text: str) -> str:
 
 
 def not_text(place: object) -> InputError:
-    return InputError(place, "this is not text in UTF-8, UTF-16 or Windows-1252")
+    return InputError(place, "this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
 def shown(value: object) -> str:

@@ -97,7 +97,7 @@ def _measure(row: TableRow, column: str, sizes: dict[str, float]) -> float | Non
 
 
 def _name(row: TableRow, column: str, position: float) -> str:
-    text = row.text(column)
+    text = row.name(column)
     if text.casefold() in _YES:
         return f"{column.capitalize()} {position:g}"
     return "" if text.casefold() in _NOTHING else text

@@ -22,6 +22,7 @@ class Foreign(Schema):
         return {
             key: value
             for key, value in data.items()
+            if value is not None
             if key in known or get_close_matches(str(key)[:100].casefold(), absent, cutoff=0.85)
         }
 

@@ -81,8 +81,11 @@ def test_a_mistake_is_named_with_its_line_and_key(saved, syntax, old, new, messa
         ('{"a": 1,\n}', "json", "line 2: this is not valid JSON"),
         ("a: [1\nb: 2\n", "yaml", "line 2: this is not valid YAML"),
         ("a: !!python/name:os.getcwd\n", "yaml", "found the tag"),
+        ("# Nothing yet.\n", "toml", "it is empty; expected cars"),
         ("format = 2\n", "toml", "format 2, from a newer railsim"),
         ("[[cars]]\nname = 'a'\nlength_m = nan\n", "toml", "expected a finite number"),
+        ("a = 'Zürich Genève'".encode() + b"#\xb5", "toml", "save it as UTF-8"),
+        ("a = 'Москва'".encode("cp1251"), "toml", "save it as UTF-8"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "toml", "not text"),
     ],
 )
