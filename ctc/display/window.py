@@ -52,14 +52,15 @@ def open_dispatcher(
     place: Tile | tuple[int, int] = Tile.MAP,
     poll: Callable[[], object] | None = None,
     until: Callable[[], bool] | None = None,
-) -> list[Frame]:
+    on_frame: Callable[[Frame], object] = lambda frame: None,
+) -> None:
     """Returns when the window is closed or `until` says so: by default, when the session ends."""
 
     def ended() -> bool:
         return link.picture.phase is Phase.ENDED and not link.picture.prompt
 
     desk = Desk(link)
-    return run_window(
+    run_window(
         desk, "railsim dispatcher", place=place, frames_per_s=30,
-        poll=poll or link.poll, until=until or ended, banner=desk.banner,
+        poll=poll or link.poll, until=until or ended, banner=desk.banner, on_frame=on_frame,
     )  # fmt: skip
