@@ -1,3 +1,119 @@
+"""railsim replay."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from libdb.errors import InputError
+from railsim.cli.output import JsonFlag, progress, say, show, show_json
+
+if TYPE_CHECKING:
+    from railsim.session.folder import Session
+
 commands = typer.Typer()
+
+
+@commands.command()
+def replay(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A session's folder.")],
+    verify: Annotated[
+        bool,
+        typer.Option("--verify", help="Run it again from its inputs; exit with 1 if it differs."),
+    ] = False,
+    at: Annotated[
+        float | None, typer.Option(metavar="S", help="The moment to open at, or to picture.")
+    ] = None,
+    snapshot: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="OUT",
+            help="Write view.png, dashboard.png and dispatcher.png to this folder, with no "
+            "screen. Without --at they show the moment of highest risk.",
+        ),
+    ] = None,
+    train_id: Annotated[
+        str | None, typer.Option("--id", metavar="TRAIN", help="Whose cab to show.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Watch a recorded session, take pictures of it, or check that it reproduces.
+
+    Example: railsim replay sessions/p01-manual --at 95 --snapshot pictures
+    """
+    from railsim.session.folder import open_session
+
+    if verify and (at is not None or snapshot or train_id):
+        raise InputError("--verify", "it checks the whole session: leave out the other options")
+    session = open_session(folder)
+    if verify:
+        _verify(session, as_json)
+    elif snapshot:
+        _take_pictures(session, snapshot, at, train_id, as_json)
+    else:
+        _watch(session, at, train_id, as_json)
+
+
+def _verify(session: "Session", as_json: bool) -> None:
+    from railsim.session.build import PHYSICS
+    from railsim.session.rerun import verify
+
+    with progress("Running it again", len(session.train_ids) + 1) as advance:
+        verdict = verify(session, advance)
+    if as_json:
+        differences = [each._asdict() | {"log": str(each.log)} for each in verdict.differences]
+        facts = {"session": str(session.folder), "status": session.status}
+        figures = verdict._asdict() | {"differences": differences}
+        show_json(facts | {"identical": verdict.identical} | figures)
+    elif verdict.identical:
+        extent = (
+            "" if session.status == "complete" else f", as far as this {session.status} one goes"
+        )
+        show(
+            f"{session.folder} reproduces exactly: all {verdict.rows:,} rows are the same{extent}."
+        )
+    else:
+        show("\n".join([f"{session.folder} does not reproduce.", *map(str, verdict.differences)]))
+    if verdict.other_physics:
+        meaning = (
+            "That made no difference to it."
+            if verdict.identical
+            else "So a difference is to be expected, and is no sign that the logs were altered. "
+            f"Verify it with railsim {session.meta.railsim}. It can still be watched and scored."
+        )
+        (say if as_json else show)(
+            f"It was recorded with other physics: version {session.meta.physics}, where this "
+            f"railsim has version {PHYSICS}. {meaning}"
+        )
+    if not verdict.identical:
+        raise typer.Exit(1)
+
+
+def _take_pictures(
+    session: "Session", folder: Path, at_s: float | None, train_id: str | None, as_json: bool
+) -> None:
+    from railsim.replay import write_snapshots
+
+    at_s, paths = write_snapshots(session, folder, at_s, train_id)
+    if as_json:
+        show_json({"at_s": at_s, "pictures": [str(path) for path in paths]})
+    else:
+        show("\n".join([f"At {at_s:g} s:", *map(str, paths)]))
+
+
+def _watch(session: "Session", at_s: float | None, train_id: str | None, as_json: bool) -> None:
+    from libui.screen import has_screen
+
+    from railsim.replay import watch
+
+    if not has_screen():
+        raise InputError(
+            "screen",
+            "there is none (DISPLAY is not set). Use a desktop, or take pictures with "
+            "--at S --snapshot OUT.",
+        )
+    at_s = round(watch(session, at_s, train_id), 2)
+    if as_json:
+        show_json({"at_s": at_s})
+    else:
+        say(f"To come back to where you left off, add --at {at_s:.10g}")

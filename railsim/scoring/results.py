@@ -124,8 +124,8 @@ class StudyScore:
 class SessionScore:
     session: str
     status: str
-    participant: str
-    condition: str
+    participant: str | None
+    condition: str | None
     simulated_s: float
     ticks: int
     timing_problems: list[str]

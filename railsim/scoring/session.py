@@ -13,12 +13,12 @@ from railsim.session.folder import Session
 
 def score_session(session: Session) -> SessionScore:
     """Streams each log once. It also scores a session that was cut short."""
-    plan, meta = session.inputs.plan, session.meta
+    meta = session.meta
     table = load_model(session.inputs.model_path).table
     trains = [
         train.score_train(
             train_id,
-            plan.train(train_id).driver,
+            meta.drivers.get(train_id, "unknown"),
             session.rows(train_id, train.EVENTS),
             table,
             session.log_path(train_id),

@@ -2,9 +2,14 @@
 
 from collections.abc import Iterator
 
-from railsim.scoring.results import FailureScore, SessionScore, StopScore, StudyScore, TrainScore, VehicleScore
-
-DRIVERS = {"human": "human driver", "simulated": "simulated driver", "autopilot": "autopilot"}
+from railsim.scoring.results import (
+    FailureScore,
+    SessionScore,
+    StopScore,
+    StudyScore,
+    TrainScore,
+    VehicleScore,
+)
 
 
 def clock(time_s: float) -> str:
@@ -46,7 +51,7 @@ def _describe_study(study: StudyScore) -> Iterator[str]:
 
 
 def _describe_train(train: TrainScore) -> Iterator[str]:
-    yield f"Train {train.id} ({DRIVERS[train.driver]})"
+    yield f"Train {train.id} ({train.driver}{' driver' * (train.driver != 'autopilot')})"
     yield (
         f"  Run        {train.distance_m / 1000:.1f} km in {clock(train.running_time_s)}, "
         f"{train.energy_kwh:,.0f} kWh"

@@ -1,0 +1,54 @@
+"""Pictures of one moment of a session, with no screen."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ctc.display import Dispatcher
+from dashboard_server import Panel
+from dashboard_server.risk_gauge import HISTORY_S
+from libdb.errors import InputError
+from libui.display import Display
+from libui.offscreen import ensure_context, render, save_png
+from otw_server import View
+from railsim.replay.player import Player
+from railsim.session.folder import Session
+
+
+def write_snapshots(
+    session: Session, folder: Path, at_s: float | None = None, train_id: str | None = None
+) -> tuple[float, list[Path]]:
+    """Gives the time shown, by default that of the highest risk, and the files."""
+    player = Player(session, train_id)
+    wind_to(player, _riskiest_s(player) if at_s is None else at_s)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(folder, "this is a file; expected a folder for the three pictures")
+    ensure_context()
+    panel = Panel(player)
+    panel.recall(player.recent_states(HISTORY_S))
+    displays: dict[Path, Display] = {
+        folder / "view.png": View(player, smooth=True),
+        folder / "dashboard.png": panel,
+        folder / "dispatcher.png": Dispatcher(player, works=False),
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, display in displays.items():
+        save_png(render(display, 1280, 720), path)
+    return player.now_s(), list(displays)
+
+
+def wind_to(player: Player, at_s: float) -> None:
+    """Seek to a time that a user gave."""
+    if not 0.0 <= at_s <= player.length_s:
+        cause = f"expected from 0 to the session's {player.length_s:g} s, found {at_s:g}"
+        raise InputError("--at", cause)
+    player.seek(at_s)
+
+
+def _riskiest_s(player: Player) -> float:
+    """Late in the stay, when whatever is at fault is nearest."""
+    times_s, risks, _ = player.story
+    if len(risks) < 2:
+        return 0.0
+    peak = int(np.argmax(risks[:-1]))
+    return round(float(times_s[peak] + 0.8 * (times_s[peak + 1] - times_s[peak])), 2)
