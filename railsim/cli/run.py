@@ -60,7 +60,6 @@ def run(
 
     Example: railsim run demo
     """
-    from libui.screen import has_screen
 
     from railsim.hosting.setup import Setup
 
@@ -69,7 +68,7 @@ def run(
         raise InputError("--speed", "it paces real time, and --fast has no pace. Give one of them.")
     if driver is DriverKind.HUMAN and (fast or headless):
         raise InputError("--driver", "a person needs windows. Choose autopilot or simulated.")
-    screenless = not (fast or headless or has_screen())
+    screenless = not (fast or headless or _has_screen())
     windows = not (fast or headless or screenless)
     inputs = _resolve(_choose(scenario, route, train), seed, driver, duration, people=windows)
     if screenless:
@@ -79,6 +78,10 @@ def run(
             "There is no screen, so the same programs run without windows and with nobody at "
             f"the controls, at {speed:g} times real time."
         )
+    if windows:
+        from libui.controls import load_controls
+
+        load_controls()  # So that a bad file is refused before anything starts.
     if fast:
         session = _run_fast(inputs, out)
     else:
@@ -119,6 +122,12 @@ def host(
     inputs = _resolve(load_scenario(scenario), seed, None, duration, people=True)
     setup = Setup(speed or 1.0, roles=(), listen=address, key=key, wait=wait)
     _conclude(_run_live(inputs, out, setup), as_json)
+
+
+def _has_screen() -> bool:
+    from libui.graphics import has_screen
+
+    return has_screen()
 
 
 def _check_speed(speed: float | None) -> None:

@@ -46,14 +46,14 @@ class Host:
         self._hook, self._say = hook, say
         plan = session.inputs.plan
         self._traffic = Traffic(session, disk, endpoint.now_s, hook.logged)
-        self._roll = Roll(plan, endpoint, say)
+        self._roll = Roll(plan, endpoint, say, announcing=setup.listen is not None)
         self._reception = Reception(session.inputs, endpoint, self._roll, self._traffic, self._obey)
         self._attendance = Attendance(plan, setup.roles, setup.awaited)
         self._broadcast = Broadcast(self._traffic)
         self._conduct = Conduct(setup, self._traffic, say)
         self._closing: Closing | None = None
         self._pace, self._cadence, self._record_beat = Pace(), Cadence(), Beat(2.0)
-        self._impatient = False
+        self.interrupted = False
 
     @property
     def phase(self) -> Phase:
@@ -103,7 +103,7 @@ class Host:
         self._disk.later(partial(self.session.update, **changes))
 
     def interrupt(self, reason: str) -> None:
-        self._impatient = True
+        self.interrupted = True
         self._end(Ending.INTERRUPTED, reason)
 
     def poll(self) -> bool:
@@ -189,12 +189,12 @@ class Host:
             self._closing = Closing(reason, now_s, self._roll, self._traffic, self._disk)
 
     def _wind_up(self, closing: Closing, now_s: float) -> None:
-        if self._hook.hold and not self._impatient:
+        if self._hook.hold and not self.interrupted:
             return
         if not (awaited := closing.awaited(now_s)):
             if self._traffic.unfinished():
-                self.ending = Ending.INTERRUPTED
-            closing.dismiss(now_s, more=self._setup.more and self.ending is not Ending.INTERRUPTED)
+                self.ending, self.interrupted = Ending.INTERRUPTED, True
+            closing.dismiss(now_s, more=self._setup.more and not self.interrupted)
             self._record()
         elif closing.is_slow(now_s) and self._conduct.explain(f"Waiting for {awaited}."):
             self._say(f"{closing.reason} Waiting for {awaited}. Ctrl-C twice gives up.")

@@ -28,7 +28,10 @@ __all__ = ["ONE_MACHINE", "Setup", "run_live"]
 
 
 def run_live(session: Session, setup: Setup, hook: Hook | None = None) -> Ending:
-    """Returns when the session is over, its folder is written and every child has ended."""
+    """Returns when the session is over, its folder is written and every child has ended.
+
+    Ctrl-C gives INTERRUPTED even when it came after the drive, whose status is then complete.
+    """
     key, plan = setup.key or new_key(), session.inputs.plan
     secret_of(key)
     with ExitStack() as stack:
@@ -51,7 +54,7 @@ def run_live(session: Session, setup: Setup, hook: Hook | None = None) -> Ending
     for child in children:
         if child.failed:
             raise InputError(child.name, "it could not run, so the session has been ended.")
-    return host.ending or Ending.INTERRUPTED
+    return host.ending if host.ending and not host.interrupted else Ending.INTERRUPTED
 
 
 def _serve(

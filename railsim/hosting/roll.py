@@ -23,11 +23,15 @@ _MOST_FORMER: Final = 500
 
 
 class Roll:
-    def __init__(self, plan: Plan, endpoint: Endpoint, say: Callable[[str], None]) -> None:
+    def __init__(
+        self, plan: Plan, endpoint: Endpoint, say: Callable[[str], None], announcing: bool
+    ) -> None:
+        """`announcing`: whether to say who comes and goes, which is no news to a launcher."""
         self.seats: dict[Channel, Seat] = {}
         self._plan = plan
         self._endpoint = endpoint
         self._say = say
+        self._announce = say if announcing else lambda _: None
         self._release = railsim_version()
         self._applicants: dict[Channel, tuple[Join, float]] = {}
         self._dismissed: dict[Channel, float] = {}  # When to close each.
@@ -85,7 +89,7 @@ class Roll:
     def release(self, seat: Seat, expected: bool) -> None:
         self._unseat(seat)
         if not expected:
-            self._say(f"{seat.name} has left.")
+            self._announce(f"{seat.name} has left.")
 
     def timings(self) -> list[ProgramTiming]:
         """Of all who have taken part while the session ran."""
@@ -123,7 +127,7 @@ class Roll:
         taken = {seat.name for seat in self.seats.values()}
         names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
         seat = self.seats[channel] = Seat(channel, join, next(n for n in names if n not in taken))
-        self._say(f"{seat.name} has joined from {channel.address[0]}.")
+        self._announce(f"{seat.name} has joined from {channel.address[0]}.")
         return seat
 
     def _dismiss(self, channel: Channel, reason: str) -> None:

@@ -6,7 +6,7 @@ from typing import Final
 
 from libdb.errors import suggest
 from libdb.units import TICK_S, ticks
-from libdb.vocabulary import Action, DriverKind
+from libdb.vocabulary import Action, DriverKind, Failure
 from libnet.messages import Command, RailwayState, TrainMarker, TrainReport, TrainState
 from libnet.protocol import LogRows, Surroundings
 from railsim.hosting.disk import Disk, LogFile, ends_log
@@ -16,6 +16,7 @@ from railsim.session.folder import Session
 from railsim.session.world import World, make_driver
 
 _STAND_IN: Final = DriverKind.AUTOPILOT  # Drives a person's train until someone takes it.
+_SYSTEMS: Final = [failure.value for failure in Failure]
 _LOST_CAB: Final = Command(Action.LEVER, -1.0, sender="lost cab")
 
 
@@ -156,6 +157,8 @@ class Traffic:
             manned = [train.id for train in self._plan.trains if train.manned]
             if not command.train and len(manned) == 1:
                 command = command._replace(train=manned[0])
+            if command.target not in _SYSTEMS:  # A train elsewhere could not answer in time.
+                return f"There is no system {command.target!r}. {suggest(command.target, _SYSTEMS)}"
             if refusal := self.command_train(command):
                 return refusal
         return self._railway.command(command)
