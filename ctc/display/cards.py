@@ -86,7 +86,7 @@ def draw_detail(
 
 def draw_key(canvas: Canvas, box: Box, plan: Plan) -> None:
     aspects = plan.signalling.aspects
-    left, second = box.x + _PAD, box.x + max(box.width * 0.56, box.width - 150)
+    left, second = box.x + _PAD, box.x + max(box.width * 0.62, box.width - 150)
     canvas.text("KEY", (left, box.y + 17), 11, palette.MUTED, bold=True)
     pitch = min((box.height - _HEAD - 6) / max(len(aspects), 5), _ROW)
     rows = [box.y + _HEAD + pitch * (index + 0.5) for index in range(max(len(aspects), 5))]

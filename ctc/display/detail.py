@@ -88,16 +88,18 @@ def _block_detail(plan: Plan, indications: Indications, number: int) -> Detail:
     road = network.roads[block.road]
     start_km, end_km = ((road.post_m + at_m) / 1000 for at_m in (block.start_m, block.end_m))
     ends_m = [*(limit.start_m for limit in road.limits[1:]), road.length_m]
-    limit_ms = min(
-        min(limit.up_ms, limit.down_ms)
+    limits_ms = sorted(
+        speed_ms
         for limit, end_m in zip(road.limits, ends_m, strict=True)
         if limit.start_m < block.end_m and end_m > block.start_m
+        for speed_ms in (limit.up_ms, limit.down_ms)
     )
-    speed = f"{wording.speed_number(plan, limit_ms)} {wording.speed_unit(plan)}"
+    figures = dict.fromkeys(wording.speed_number(plan, limits_ms[end]) for end in (0, -1))
+    speed = f"{'–'.join(figures)} {wording.speed_unit(plan)}"
     return Detail(
         f"Block {block.name}",
         [
-            Line("km", f"{start_km:.2f} to {end_km:.2f} · {speed}"),
+            Line("km", f"{start_km:.1f}–{end_km:.1f} · {speed}"),
             Line("State", _occupancy(indications, number)),
             *(_signal_line(plan, indications, number, direction) for direction in (UP, DOWN)),
         ],

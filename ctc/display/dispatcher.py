@@ -20,7 +20,6 @@ from libui.plan.sheet import Sheet, xy
 from libui.plan.sites import Kind, Site, Sites
 
 _MOVEMENT_EVERY_S = 0.25  # Trains creep across a plan; anything else is drawn at once.
-_REFUSAL_SHOWN_S = 8.0
 _FOLLOWING_SCALE = 0.12
 _UNKNOWN = RailwayState(0.0, ())
 _HELP = "Drag: pan · Wheel: zoom · Home: all · [ ]: block · T: train"
@@ -43,13 +42,15 @@ class Dispatcher(Display):
         self._indications = Indications(link.inputs, _UNKNOWN)
         self._drawn_s = 0.0
         self._frame(Viewport(0, 0, 1280, 720))
-        self._sites = self.sheet.camera, Sites(self.sheet)
+        self._sites: tuple[object, Sites] = None, Sites(self.sheet)
         self._labels = Labels(self.sheet)
 
     @property
     def sites(self) -> Sites:
-        if self._sites[0] != self.sheet.camera:
-            self._sites = self.sheet.camera, Sites(self.sheet)
+        shown = self._indications
+        key = self.sheet.camera, shown.state.traffic, shown.held
+        if self._sites[0] != key:
+            self._sites = key, Sites(self.sheet, shown.in_use, shown.held)
         return self._sites[1]
 
     def follow(self, train: str) -> None:
@@ -146,15 +147,14 @@ class Dispatcher(Display):
                 cards.draw_key(canvas, layout.key, self._plan)
 
     def _draw_over_plan(self, canvas: Canvas) -> None:
-        state, labels = self._indications.state, self._labels.copy()
+        labels = self._labels.copy()
         site = self._pointed_site()
         if site and site.kind is not Kind.BLOCK:
             canvas.arc(xy(site.point), 13, palette.BLUE, 1.5)
-        notices.draw_alarms(canvas, self._layout.plan, wording.alarms(self._indications), labels)
+        alarms = wording.alarms(self._indications, self._link.picture.speed)
+        plates = notices.place_alarms(canvas, self._layout.plan, alarms, labels)
         self._trains.draw(canvas, self._indications, labels, self.followed)
-        shown_s = _REFUSAL_SHOWN_S * max(self._link.picture.speed, 1.0)
-        if state.refusals and state.time_s - state.refusals[-1].time_s < shown_s:
-            notices.draw_refusal(canvas, self._layout.plan, state.refusals[-1].reason)
+        notices.draw_alarms(canvas, plates)
 
     def _draw_around_plan(self, canvas: Canvas) -> None:
         layout, state = self._layout, self._indications.state
@@ -162,7 +162,7 @@ class Dispatcher(Display):
         hidden = len(state.trains) - cards.train_rows(layout.trains)
         self._first_row = max(min(self._first_row, hidden), 0)
         cards.draw_trains(
-            canvas, layout.trains, self._plan, state.trains, self._first_row,
+            canvas, layout.trains, self._plan, self._indications.trains, self._first_row,
             self.followed, self.buttons, self.follow,
         )  # fmt: skip
         if self.chosen or layout.key != layout.detail:
@@ -186,7 +186,8 @@ class Dispatcher(Display):
             return "Click to zoom in on these switches"
         request = request_for(self._indications, site)
         if request and self._works:
-            return f"Click to {verb(request).lower()} {site.kind} {request.target} · Right click: detail"
+            action = f"{verb(request).lower()} {site.kind} {request.target}"
+            return f"Click to {action} · Right click: detail"
         return f"{detail_of(self._plan, self._indications, site).title}: click for detail"
 
     def _click(self, site: Site | None, acts: bool) -> None:
@@ -219,7 +220,7 @@ class Dispatcher(Display):
         self.chosen = Site(Kind.BLOCK, number, self.sheet.point(middle), self.sheet.heading(middle))
 
     def _follow_next(self) -> None:
-        names = [train.train for train in self._indications.state.trains]
+        names = [train.train for train in self._indications.trains]
         if names:
             index = (names.index(self.followed) + 1) % len(names) if self.followed in names else 0
             self.follow(names[index])

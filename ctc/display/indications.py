@@ -1,5 +1,7 @@
 """What the railway's state means for each block, switch and crossing."""
 
+from functools import cached_property
+
 from libdb.inputs import Inputs
 from libdb.network import (
     DOWN,
@@ -10,7 +12,7 @@ from libdb.network import (
     signal_ahead,
     signal_of,
 )
-from libnet.messages import CrossingState, RailwayState, SwitchState
+from libnet.messages import CrossingState, RailwayState, SwitchState, TrainMarker
 from libui.palette import ASPECT_LOOKS, AspectLook
 
 
@@ -18,6 +20,7 @@ class Indications:
     def __init__(self, inputs: Inputs, state: RailwayState) -> None:
         self.network, self.signalling = inputs.network, inputs.plan.signalling
         self.state = state
+        self._ranks = {train.id: rank for rank, train in enumerate(inputs.plan.trains)}
         self.held, self.occupied = frozenset(state.held), frozenset(state.occupied)
         self._switches = {switch.connection: switch for switch in state.switches}
         self._crossings = {crossing.crossing: crossing for crossing in state.crossings}
@@ -37,6 +40,17 @@ class Indications:
             state.switches,
             state.crossings,
         )
+
+    @cached_property
+    def in_use(self) -> frozenset[int]:
+        """The signals that face the way in which their road is reserved."""
+        blocks = range(len(self.network.blocks))
+        return frozenset(signal_of(block, way) for block in blocks if (way := self.traffic(block)))
+
+    @cached_property
+    def trains(self) -> list[TrainMarker]:
+        """In the scenario's order, so that a train's row stays where it is."""
+        return sorted(self.state.trains, key=lambda train: self._ranks.get(train.train, 0))
 
     def switch(self, connection: int) -> SwitchState:
         return self._switches.get(connection) or SwitchState(connection, NORMAL)

@@ -1,5 +1,7 @@
 """The words around the plan: the header, alarms, the last refusal and the line of help."""
 
+from typing import NamedTuple
+
 from ctc.display import wording
 from ctc.display.wording import Phrase
 from libdb.inputs import Inputs
@@ -8,7 +10,14 @@ from libui import palette
 from libui.canvas import Box, Canvas
 from libui.plan.labels import Labels
 
-_MOST_ALARMS = 3
+_MOST_ALARMS = 4
+_LINE_HEIGHT = 18.0
+
+
+class Plate(NamedTuple):
+    box: Box
+    lines: list[str]
+    colour: palette.Colour
 
 
 def draw_header(canvas: Canvas, box: Box, inputs: Inputs, state: RailwayState) -> None:
@@ -22,26 +31,28 @@ def draw_header(canvas: Canvas, box: Box, inputs: Inputs, state: RailwayState) -
     canvas.text(inputs.network.name, (14, y), 17, palette.WHITE, bold=True, fit=right - 14)
 
 
-def draw_alarms(canvas: Canvas, plan: Box, alarms: list[Phrase], labels: Labels) -> None:
+def place_alarms(canvas: Canvas, plan: Box, alarms: list[Phrase], labels: Labels) -> list[Plate]:
+    """Down from the plan's top left corner, where no name may then stand."""
     if len(alarms) > _MOST_ALARMS:
         more = Phrase(f"and {len(alarms) - _MOST_ALARMS + 1} more alarms", palette.ORANGE)
         alarms = [*alarms[: _MOST_ALARMS - 1], more]
-    for index, (text, colour) in enumerate(alarms):
-        text = canvas.shortened(text, 14, plan.width - 40, True)
-        box = Box(plan.x + 8, plan.y + 8 + 30 * index, canvas.text_width(text, 14, True) + 20, 26)
-        canvas.rectangle(box, colour, 4)
-        canvas.text(text, box.centre, 14, palette.ink_on(colour), "centre", True)
+    plates, top = [], plan.y + 8
+    for text, colour in alarms:
+        lines = canvas.wrapped(text, 14, plan.width - 40, True)[:3]
+        width = max(canvas.text_width(line, 14, True) for line in lines)
+        box = Box(plan.x + 8, top, width + 20, 8 + _LINE_HEIGHT * len(lines))
         labels.reserve(box)
+        plates.append(Plate(box, lines, colour))
+        top = box.bottom + 4
+    return plates
 
 
-def draw_refusal(canvas: Canvas, plan: Box, reason: str) -> None:
-    lines = canvas.wrapped(f"Refused: {reason}", 15, plan.width - 60)[:3]
-    width = max(canvas.text_width(line, 15) for line in lines) + 28
-    height = 14 + 20 * len(lines)
-    box = Box(plan.centre[0] - width / 2, plan.bottom - height - 6, width, height)
-    canvas.rectangle(box, palette.ORANGE, 5)
-    for index, line in enumerate(lines):
-        canvas.text(line, (box.x + 14, box.y + 17 + 20 * index), 15, palette.BACKGROUND)
+def draw_alarms(canvas: Canvas, plates: list[Plate]) -> None:
+    for box, lines, colour in plates:
+        canvas.rectangle(box, colour, 4)
+        for row, line in enumerate(lines):
+            at = box.x + 10, box.y + 4 + _LINE_HEIGHT * (row + 0.5)
+            canvas.text(line, at, 14, palette.ink_on(colour), bold=True)
 
 
 def draw_help(canvas: Canvas, box: Box, text: str, urgent: bool) -> None:

@@ -20,6 +20,7 @@ from libui.plan.sheet import Sheet, pairs, xy
 
 _ARROW = (3 + 0j, -7 + 6.5j, -17 + 6.5j, -17 - 6.5j, -7 - 6.5j)
 _MOST_FULL_TAGS = 12
+_FURTHEST_KEPT = 70.0
 _TAG_HEIGHT, _LINE_HEIGHT = 24.0, 18.0
 
 
@@ -29,6 +30,7 @@ class TrainMarks:
     ) -> None:
         self._plan, self._sheet, self._buttons, self._follow = plan, sheet, buttons, follow
         self._lengths_m = {train.id: train.stock.length_m for train in plan.trains}
+        self._tags: dict[str, complex] = {}  # Where each train's tag last stood, from the train.
 
     def draw(self, canvas: Canvas, indications: Indications, labels: Labels, followed: str) -> None:
         everywhere = indications.state.trains
@@ -69,11 +71,13 @@ class TrainMarks:
         width = max(name_width + 72, 142) if full else name_width
         heading = self._sheet.heading(train.front)
         anchor = self._sheet.point(train.front) - 7 * heading
-        box = labels.room(
-            anchor, -upper_side(heading), width, _TAG_HEIGHT + full * _LINE_HEIGHT, 26, full
-        )
+        height, last = _TAG_HEIGHT + full * _LINE_HEIGHT, self._tags.pop(train.train, None)
+        before = None if last is None else Box(*xy(anchor + last), width, height)
+        box = labels.room(anchor, -upper_side(heading), width, height, 26, full, before)
         if box is None:
             return
+        if abs(nearest_edge(box, anchor) - anchor) < _FURTHEST_KEPT:
+            self._tags[train.train] = complex(box.x, box.y) - anchor
         edge = nearest_edge(box, anchor)
         canvas.line(xy(anchor), xy(edge), palette.MUTED, 1.2)
         canvas.rectangle(box, palette.BLUE if chosen else palette.FAINT, 4)

@@ -1,17 +1,17 @@
 """The plan's blocks, signals, switches and crossings, in their present state."""
 
 from ctc.display.indications import Indications
-from libdb.network import DOWN, UP, block_of, direction_of
+from libdb.network import DOWN, UP
 from libdb.vocabulary import Gates, Vehicle
 from libui import palette
 from libui.palette import Colour
 from libui.plan.painter import TRACK_WIDTH, Painter, upper_side
 from libui.plan.sheet import xy
-from libui.plan.sites import LEAST_SIGNALLED_BLOCK, Kind, Site, signal_site
+from libui.plan.sites import Kind, Site
 
 IDLE = palette.FAINT
-OCCUPIED_WIDTH = 9.0
-_TWO_LINES_FROM = 0.09  # Canvas units for each metre.
+OCCUPIED_WIDTH = 8.0
+_SWITCHES_NAMED_FROM = 0.045  # Canvas units for each metre.
 _NAMED_FROM = 90.0  # The least length of a block that has its name beside it.
 
 
@@ -26,7 +26,7 @@ def draw_wayside(painter: Painter, indications: Indications, chosen: Site | None
     _draw_signals(painter, indications)
     for site in painter.sites.switches:
         switch = indications.switch(site.number)
-        ring = palette.YELLOW if switch.moving else palette.WHITE
+        ring = palette.BLUE if switch.moving else palette.WHITE
         position = None if switch.moving else switch.position
         painter.switch(site, position, ring, bool(switch.locked_for))
     _draw_names(painter, indications)
@@ -36,7 +36,7 @@ def _draw_track(painter: Painter, indications: Indications) -> None:
     def colour(aspect: int | None) -> Colour:
         return IDLE if aspect is None else indications.look(aspect).colour
 
-    if painter.sheet.camera.scale >= _TWO_LINES_FROM:
+    if painter.sheet.close:
         for block in painter.sites.blocks:
             for direction in (UP, DOWN):
                 painter.lane(block, direction, colour(indications.lane_aspect(block, direction)))
@@ -50,15 +50,11 @@ def _draw_track(painter: Painter, indications: Indications) -> None:
 
 
 def _draw_signals(painter: Painter, indications: Indications) -> None:
-    sites = painter.sites
-    hidden = [
-        each for each in indications.held if sites.length(block_of(each)) < LEAST_SIGNALLED_BLOCK
-    ]
-    for site in [*sites.signals, *(signal_site(painter.sheet, signal) for signal in hidden)]:
+    for site in painter.sites.signals:
         look = indications.look(indications.aspect(site.number))
         held = site.number in indications.held
-        if not held and indications.traffic(block_of(site.number)) != direction_of(site.number):
-            look = look._replace(colour=look.colour.mixed(palette.BACKGROUND, 0.55))
+        if not held and site.number not in indications.in_use:
+            look = look._replace(colour=look.colour.mixed(palette.BACKGROUND, 0.45))
         painter.signal(site, look, held)
 
 
@@ -81,7 +77,7 @@ def _draw_names(painter: Painter, indications: Indications) -> None:
         name, side = network.crossings[site.number].name, upper_side(site.heading)
         colour = palette.WHITE if stuck else palette.MUTED
         painter.name(name, site.point, side, 12, colour, bold=stuck, insist=stuck)
-    if sheet.camera.scale < _TWO_LINES_FROM / 2:
+    if sheet.camera.scale < _SWITCHES_NAMED_FROM:
         return
     for site in sites.switches:
         painter.name(network.connections[site.number].name, site.point, upper_side(site.heading))

@@ -10,8 +10,9 @@ from libnet.messages import TrainMarker
 from libui import palette
 from libui.palette import Colour
 
+_REFUSAL_SHOWN_S = 8.0
 _LATE_S, _VERY_LATE_S = 60.0, 300.0
-_RISK_COLOURS = ((0.5, palette.RED), (0.1, palette.ORANGE), (0.01, palette.YELLOW))
+_RISK_COLOURS = ((0.1, palette.RED), (0.01, palette.ORANGE), (0.001, palette.YELLOW))
 
 
 class Phrase(NamedTuple):
@@ -56,11 +57,15 @@ def risk(train: TrainMarker) -> Phrase:
     return Phrase(f"{chance:.0%}" if chance >= 0.1 else f"{chance:.1%}", colour)
 
 
-def alarms(indications: Indications) -> list[Phrase]:
+def alarms(indications: Indications, session_speed: float) -> list[Phrase]:
+    """A refusal comes first, as it answers what was just asked."""
     state, crossings = indications.state, indications.network.crossings
+    since_s = state.time_s - _REFUSAL_SHOWN_S * max(session_speed, 1.0)
+    refused = [refusal.reason for refusal in state.refusals[-1:] if refusal.time_s > since_s]
     stuck = [each.crossing for each in state.crossings if each.vehicle is Vehicle.STUCK]
     silent = [train.train for train in state.trains if train.silent]
     return [
+        *(Phrase(f"Refused: {reason}", palette.ORANGE) for reason in refused),
         *(Phrase(f"Vehicle stuck on {crossings[each].name}", palette.RED) for each in stuck),
         *(Phrase(f"Train {train} is not heard", palette.ORANGE) for train in silent),
     ]

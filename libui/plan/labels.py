@@ -9,8 +9,8 @@ from libui.plan.sheet import Sheet
 
 _TRACK_CLEARANCE = 9.0
 _PROBE_STEP = 6.0
-_FURTHER = (0.0, 14.0, 30.0, 52.0)
-_SLANTS = (1, np.exp(0.7j), np.exp(-0.7j))
+_FURTHER = (0.0, 14.0, 30.0, 52.0, 80.0, 115.0, 155.0)
+_SLANTS = tuple(np.exp(1j * np.array([0.0, 0.7, -0.7, 1.3, -1.3])))
 
 
 class Labels:
@@ -40,15 +40,20 @@ class Labels:
 
     def room(
         self, anchor: complex, side: complex, width: float, height: float, distance: float,
-        insist: bool = False,
+        insist: bool = False, before: Box | None = None,
     ) -> Box | None:  # fmt: skip
-        """A free box near the anchor, on the given side if it can be. None unless `insist`."""
+        """A free box near the anchor, on the given side if it can be. None unless `insist`.
+
+        The box that it had `before` comes first, so that a name does not hop about.
+        """
         choices = [
             _beside(anchor, sign * side * slant, width, height, distance + further)
             for further in (_FURTHER if insist else _FURTHER[:2])
             for sign in (1, -1)
-            for slant in _SLANTS
+            for slant in (_SLANTS if insist else _SLANTS[:3])
         ]
+        if before is not None:
+            choices.insert(0, before._replace(width=width, height=height))
         box = next((box for box in map(self._inside, choices) if self._is_free(box)), None)
         if box is None and insist:
             box = self._inside(choices[0])

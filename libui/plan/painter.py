@@ -19,7 +19,8 @@ from libui.plan.sites import SIGNAL_ASIDE, Site, Sites
 TRACK_WIDTH = 4.5
 _LANE_WIDTH, _LANE_ASIDE = 3.2, 2.7
 _CHEVRON_EVERY = 130.0
-_PLATFORM = palette.RAISED.mixed(palette.VIOLET, 0.3)
+_LEAST_PLATFORM = 24.0
+_PLATFORM = palette.RAISED.mixed(palette.BLUE, 0.2)
 
 
 class Painter:
@@ -65,23 +66,25 @@ class Painter:
             self.canvas.polygon([xy(at + heading * z) for z in (6 + 4j, -4 + 9j, -4 + 4j)], colour)
 
     def boundaries(self) -> None:
-        """White marks between blocks, where there is room for them, and the buffers."""
+        """Marks between blocks, where there is room for them, and the buffers."""
         network = self.sheet.network
+        reach = 8 if self.sheet.close else 5
         for number in self.sites.blocks:
             block = network.blocks[number]
-            if block.start_m > 0 and self.sites.length(number) >= 6:
+            if block.start_m > 0 and min(map(self.sites.length, (number - 1, number))) >= 8:
                 place = Place(block.road, block.start_m, UP)
-                self._bar(self.sheet.point(place), self.sheet.heading(place), 7, 2)
+                self._bar(self.sheet.point(place), self.sheet.heading(place), reach, 1.6)
         for site in self.sites.buffers:
-            self._bar(site.point, site.heading, 8, 4)
+            self._bar(site.point, site.heading, reach, 3)
 
     def signal(self, site: Site, look: AspectLook, held: bool = False) -> None:
+        """A lamp on a post that bends the way that its trains run."""
         canvas, lamp = self.canvas, site.point
-        corner = lamp - 10 * site.heading
-        foot = corner - 1j * site.heading * (SIGNAL_ASIDE - 5)
-        canvas.polyline([xy(foot), xy(corner), xy(lamp)], palette.MUTED, 1.4)
+        corner = lamp - (10 if self.sheet.close else 0) * site.heading
+        foot = corner - 1j * site.heading * (SIGNAL_ASIDE - 4)
+        canvas.polyline([xy(foot), xy(corner), xy(lamp)], palette.FAINT, 1.4)
         canvas.disc(xy(lamp), 9.5 if held else 6.5, palette.BACKGROUND)
-        canvas.symbol(look.shape, xy(lamp), 4.8, look.colour)
+        canvas.symbol(look.shape, xy(lamp), 5.2 if self.sheet.close else 4.2, look.colour)
         if held:
             canvas.arc(xy(lamp), 9, palette.BLUE, 2.4)
         self.labels.reserve(Box(*xy(lamp), 0, 0).inset(-7))
@@ -89,23 +92,25 @@ class Painter:
     def switch(self, site: Site, position: int | None, ring: Colour, locked: bool = False) -> None:
         """A ring, filled when locked, with its blade towards the leg that is set, if one is."""
         canvas, centre = self.canvas, xy(site.point)
-        canvas.disc(centre, 9, palette.BACKGROUND)
-        canvas.disc(centre, 7.5, ring)
+        radius = 9.0 if self.sheet.close else 5.5
+        canvas.disc(centre, radius + 1.5, palette.BACKGROUND)
+        canvas.disc(centre, radius, ring)
         if not locked:
-            canvas.disc(centre, 5.9, palette.BACKGROUND)
+            canvas.disc(centre, radius - 1.4, palette.BACKGROUND)
         if position is not None:
-            leg = -site.heading * (np.exp(0.9j * self._side(site)) if position else 1)
-            blade = [xy(site.point + 6 * site.heading), centre, xy(site.point + 6 * leg)]
-            canvas.polyline(blade, palette.BACKGROUND if locked else ring, 2.4)
-        self.labels.reserve(Box(*centre, 0, 0).inset(-8))
+            trunk = 0.8 * radius * site.heading
+            leg = -trunk * (np.exp(0.9j * self._side(site)) if position else 1)
+            blade = [xy(site.point + trunk), centre, xy(site.point + leg)]
+            canvas.polyline(blade, palette.BACKGROUND if locked else ring, 0.32 * radius)
+        self.labels.reserve(Box(*centre, 0, 0).inset(-radius))
 
     def crossing(self, site: Site, colour: Colour, barred: bool = False) -> None:
         """The highway's two edges across every track, with the gates across it when barred."""
         places = self.sheet.network.crossings[site.number].places
         across = 1j * site.heading
         offsets = [((self.sheet.point(place) - site.point) / across).real for place in places]
-        ends = [site.point + across * reach for reach in (min(offsets) - 12, max(offsets) + 12)]
-        for edge in (-3 * site.heading, 3 * site.heading):
+        ends = [site.point + across * reach for reach in (min(offsets) - 10, max(offsets) + 10)]
+        for edge in (-2.5 * site.heading, 2.5 * site.heading):
             self.canvas.line(xy(ends[0] + edge), xy(ends[1] + edge), colour, 1.4)
         for end in ends if barred else ():
             self.canvas.line(xy(end - 6 * site.heading), xy(end + 6 * site.heading), colour, 3)
@@ -146,7 +151,7 @@ class Painter:
     def _bar(self, point: complex, heading: complex, reach: float, width: float) -> None:
         ends = xy(point - 1j * heading * reach), xy(point + 1j * heading * reach)
         self.canvas.line(*ends, palette.BACKGROUND, width + 3)
-        self.canvas.line(*ends, palette.WHITE, width)
+        self.canvas.line(*ends, palette.GREY, width)
 
     def _side(self, site: Site) -> int:
         """1 if a switch's reverse leg turns to the right of its normal one, or else -1."""
@@ -160,18 +165,22 @@ class Painter:
         return 1 if ((legs[1] - legs[0]) / -site.heading).imag > 0 else -1
 
     def _platforms(self) -> None:
-        sheet = self.sheet
-        platforms = {
-            _platform_middle(mark, station.platform_m): station.platform_m
-            for station in sheet.network.stations
-            for mark in station.marks
-        }
-        for middle, length_m in platforms.items():
-            if sheet.sees(np.array([sheet.point(middle)]), 20 + length_m * sheet.camera.scale)[0]:
-                half_m = max(length_m / 2, 7 / sheet.camera.scale)
-                start_m = max(middle.offset_m - half_m, 0.0)
-                end_m = min(middle.offset_m + half_m, sheet.network.roads[middle.road].length_m)
-                self.stretch(middle.road, start_m, end_m, _PLATFORM, 24)
+        """Along each track; or, where they would be too short to see, one plate for them all."""
+        sheet, scale = self.sheet, self.sheet.camera.scale
+        for _, marks, length_m in sheet.network.stations:
+            middles = list(dict.fromkeys(_platform_middle(mark, length_m) for mark in marks))
+            points = np.array([sheet.point(middle) for middle in middles])
+            if not sheet.sees(points, 20 + length_m * scale).any():
+                continue
+            if length_m * scale < _LEAST_PLATFORM:
+                across = 1j * sheet.heading(middles[0])
+                offsets = ((points - points.mean()) / across).real
+                ends = points.mean() + across * np.array([offsets.min() - 5, offsets.max() + 5])
+                self.canvas.line(xy(ends[0]), xy(ends[1]), _PLATFORM, 16, rounded=True)
+                continue
+            for road, middle_m, _ in middles:
+                end_m = min(middle_m + length_m / 2, sheet.network.roads[road].length_m)
+                self.stretch(road, max(middle_m - length_m / 2, 0.0), end_m, _PLATFORM, 24)
 
     def _spans(self) -> None:
         """A bridge has parapets, and a tunnel is a dark band."""

@@ -13,6 +13,7 @@ from libui.plan.camera import Camera, fitted
 from libui.plan.diagram import Diagram, Points, Reals, project
 
 _CLOSEST = 12.0  # Canvas units for each metre.
+_CLOSE_FROM = 0.09
 _ZOOM_STEP = 1.5
 _PAN_STEP = 90.0
 _CLICK_SLACK = 4.0
@@ -91,9 +92,14 @@ class Sheet:
         return False
 
     @property
+    def close(self) -> bool:
+        """Whether there is room to show each direction of a track, and all its signals."""
+        return self.camera.scale >= _CLOSE_FROM
+
+    @property
     def gap(self) -> float:
         """The least distance between neighbouring tracks. It grows as more is drawn beside them."""
-        return min(max(16 + 7 * math.log2(self.camera.scale / 0.03), 16.0), 34.0)
+        return min(max(14 + 10 * math.log2(self.camera.scale / 0.03), 14.0), 44.0)
 
     @property
     def track(self) -> Points:

@@ -1,5 +1,6 @@
 """Where a sheet shows each thing that can be pointed at."""
 
+from collections.abc import Collection
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -19,10 +20,10 @@ from libdb.network import (
 from libdb.routing import entry
 from libui.plan.sheet import Sheet
 
-SIGNAL_ASIDE = 13.0
-LEAST_SIGNALLED_BLOCK = 46.0  # Canvas units. A shorter block has no room for its signals.
+SIGNAL_ASIDE = 14.0
+_LEAST_SIGNALLED_BLOCK = 30.0  # Canvas units. A shorter block has no room for its signals.
 REACH = 11.0
-_SIGNAL_SET_BACK = 16.0
+_SIGNAL_SET_BACK = 12.0
 
 
 class Kind(StrEnum):
@@ -58,14 +59,21 @@ def signal_site(sheet: Sheet, signal: int) -> Site:
 class Sites:
     """All that is in sight through the sheet's present camera."""
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(
+        self, sheet: Sheet, in_use: Collection[int] = (), insisted: Collection[int] = ()
+    ) -> None:
+        """From afar, only signals `in_use` are shown. The `insisted` ones always are."""
         network, self._sheet = sheet.network, sheet
         self.blocks = sheet.visible_blocks()
+        signals = (signal_of(block, direction) for block in self.blocks for direction in (UP, DOWN))
         self.signals = [
-            signal_site(sheet, signal_of(block, direction))
-            for block in self.blocks
-            if self.length(block) >= LEAST_SIGNALLED_BLOCK
-            for direction in (UP, DOWN)
+            signal_site(sheet, signal)
+            for signal in signals
+            if signal in insisted
+            or (
+                (sheet.close or signal in in_use)
+                and self.length(block_of(signal)) >= _LEAST_SIGNALLED_BLOCK
+            )
         ]
         joints = self._seen(
             Kind.SWITCH, [connection_place(network, c) for c in network.connections]
