@@ -62,7 +62,7 @@ def episodes(
 
     def episode(row: int) -> Episode:
         top = rising[row] + int(np.argmax(chances[rising[row] : row + 1]))
-        lead_in = LEAD_IN_STAYS if high[row] else MOST_STEPS
+        lead_in = LEAD_IN_STAYS * (1 if high[row] else 2)
         start = max(opening[row], rising[row] - lead_in, row + 1 - MOST_STEPS)
         return Episode(
             int(stays.record[row]),

@@ -16,6 +16,7 @@ from librisk.validation.forecasts import Forecasts, score_forecasts
 from librisk.validation.timeline import Timeline
 
 FEW_FAILURES: Final = 10
+_FEW_STAYS: Final = 100
 _MOST_SHORT_STAYS: Final = 0.25
 _MOST_DISTORTION: Final = 0.05
 _TOLERATED_BRIER: Final = 1.02  # Where states are all alike, chance alone loses by a little.
@@ -121,11 +122,19 @@ def _stay_check(model: Model, timeline: Timeline) -> Check:
     failing = assumptions.ageing(model, timeline, timeline.fails)
     leaving = assumptions.ageing(model, timeline, timeline.following != END)
     if not (failing or leaving):
-        return Check("stay lengths", True, "No state's future depends on how long it has lasted.")
+        return _unrefuted("stay lengths", timeline, "on how long it has lasted")
     states = len({found.state for found in (*failing, *leaving)})
     example = _ageing("fails", failing[0]) if failing else _ageing("ends", leaving[0])
     finding = f"In {_states(states)}, what happens depends on how long the stay has lasted. "
     return Check("stay lengths", False, finding + example)
+
+
+def _unrefuted(name: str, timeline: Timeline, what: str) -> Check:
+    if len(timeline.slices) < _FEW_STAYS:
+        return Check(
+            name, None, f"Stays are too few to tell whether a state's future depends {what}."
+        )
+    return Check(name, True, f"No state's future was found to depend {what}.")
 
 
 def _ageing(verb: str, found: Ageing) -> str:
@@ -138,7 +147,7 @@ def _ageing(verb: str, found: Ageing) -> str:
 def _memory_check(model: Model, timeline: Timeline) -> Check:
     found = assumptions.memory(model, timeline)
     if not found:
-        return Check("previous state", True, "No state's successor depends on its predecessor.")
+        return _unrefuted("previous state", timeline, "on the state before it")
     worst = found[0]
     return Check(
         "previous state",

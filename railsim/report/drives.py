@@ -45,8 +45,20 @@ class Drive:
     unobserved_s: float
     spells: list[Spell]
     seconds_by_mode: dict[ControlMode, float]
-    moments: list[Moment]  # These two only for a drive that gets a panel of its own.
-    scores: Scores | None
+
+
+class Trace(NamedTuple):
+    """All of a drive's changes, kept only if it gets a panel of its own."""
+
+    title: str
+    drive: Drive
+    moments: list[Moment]
+    scores: Scores
+
+
+def title_of(session: Session, train_id: str) -> str:
+    name, condition = drive_name(session, train_id), session.meta.condition
+    return f"{name} ({condition})" if condition and condition not in name else name
 
 
 def summarise(
@@ -54,13 +66,12 @@ def summarise(
     train_id: str,
     trajectories: Sequence[Trajectory],
     table: RiskTable,
-    in_full: bool,
-) -> Drive:
+) -> Trace:
     changes = list(_changes(trajectories, min(table.failures)))
     risk, spells = _spells(changes, table)
     moments = [_moment(time_s, state, table) for time_s, state in changes]
     scores = logged_scores(session, train_id)
-    return Drive(
+    drive = Drive(
         drive_name(session, train_id),
         participant_of(session),
         condition_of(session),
@@ -72,9 +83,8 @@ def summarise(
         sum(b[0] - a[0] for a, b in pairwise(changes) if not table.of(a[1]).observed),
         spells,
         scores.seconds_by_mode(),
-        moments if in_full else [],
-        scores if in_full else None,
     )
+    return Trace(title_of(session, train_id), drive, moments, scores)
 
 
 def by_condition(drives: Iterable[Drive]) -> dict[str, list[Drive]]:

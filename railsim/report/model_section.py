@@ -13,7 +13,7 @@ from libdb.conditions import ConditionSet
 from librisk.counting import Counts
 from librisk.live import RiskTable
 from librisk.model import Model
-from railsim.report.parts import Block, Chart, Finding, Section, Table
+from railsim.report.parts import Block, Cell, Chart, Finding, Section, Table
 from railsim.report.style import MUTED, colour, legend_above, literal, log_scale
 from railsim.risk.figures import StateRow, cautions, state_rows
 from railsim.risk.fitted import Fitted
@@ -26,13 +26,14 @@ _SETTLING_STEPS: Final = 24
 _SETTLING_STATES: Final = 5
 
 
-def model_section(fitted: Fitted, origin: str) -> Section:
-    """`origin` says which model this is."""
+def model_section(fitted: Fitted, is_own: bool) -> Section:
+    """A model that was not fitted to the report's own sessions gives no findings on them."""
+    origin = "fitted to the sessions in this report" if is_own else "the one in use, not a new fit"
     model, resamples = fitted.model, fitted.usual_resamples
     rows = sorted(state_rows(fitted, resamples), key=lambda row: (not row.observed, -row.p_horizon))
     shown = sorted([row for row in rows if row.observed][:_MOST_STATES])
     blocks: list[Block] = [
-        f"{origin} It rests on {fitted.fitted_on}, "
+        f"This model is {origin}. It rests on {fitted.fitted_on}, "
         f"with {counted(model.failure_count, 'accident')}. "
         "M is the mean time to an accident. Intervals are at 95%, from resampling whole "
         "participants or sessions. A thin state was left fewer than ten times, or by fewer than "
@@ -42,11 +43,10 @@ def model_section(fitted: Fitted, origin: str) -> Section:
     findings = [Finding(text, caution=True) for text in cautions(fitted, resamples)]
     if shown and model.failure_count:
         blocks += [_by_state(model, shown), _matrix(model, [row.state for row in shown])]
-        solid = [row for row in rows if not row.thin] or rows
-        findings.insert(0, _riskiest(model, solid[0]))
+        findings.insert(0, _riskiest(model, max(shown, key=_surely_risky)))
         if len(model.counts.groups) > 2 and resamples:
-            blocks.append(_settling(model, solid))
-    return Section("Risk by state", findings, blocks)
+            blocks.append(_settling(model, shown))
+    return Section("Risk by state", findings if is_own else [], blocks)
 
 
 def printed_section(table: RiskTable, conditions: ConditionSet, fitted_on: str) -> Section:
@@ -94,11 +94,16 @@ def occupancy_section(counts: Counts, slice_s: float, conditions: ConditionSet) 
     return Section("State occupancy", [], [chart])
 
 
+def _surely_risky(row: StateRow) -> tuple[float, float]:
+    low, _ = row.p_horizon_interval
+    return low if low > 0.0 else 0.0, row.p_horizon
+
+
 def _riskiest(model: Model, row: StateRow) -> Finding:
     interval = between(*row.p_horizon_interval)
     return Finding(
-        f"The riskiest {'' if row.thin else 'well-observed '}state is {row.state} "
-        f"({row.conditions}): the chance of an accident within {model.horizon_s:g} s is "
+        f"Risk is most clearly high in {'the thinly observed ' if row.thin else ''}state "
+        f"{row.state} ({row.conditions}): the chance of an accident within {model.horizon_s:g} s is "
         f"{digits(row.p_horizon)}{'' if interval == '–' else f' (95% interval {interval})'}."
     )
 
@@ -109,7 +114,7 @@ def _state_table(model: Model, rows: Sequence[StateRow]) -> Table:
         "State", "Conditions", "Slices", f"P({model.horizon_s:g} s)", "Low", "High", "1/M", "M (s)",
         "M low", "M high", *kinds, "Data",
     ]  # fmt: skip
-    cells = [
+    cells: list[Sequence[Cell]] = [
         (
             *row[:3],
             row.p_horizon,
@@ -144,7 +149,7 @@ def _by_state(model: Model, rows: Sequence[StateRow]) -> Chart:
         legend_above(figure)
 
     header = [f"{field}{end}" for field in names for end in ("", "_low", "_high")]
-    cells = [
+    cells: list[Sequence[Cell]] = [
         (row.state, row.data, *(x for field in names for x in _with_interval(row, field)))
         for row in rows
     ]
@@ -190,6 +195,7 @@ def _matrix(model: Model, states: list[int]) -> Chart:
         axes.set_xticks(range(len(targets)), map(str, targets), fontsize=size, rotation=90)
         axes.set_yticks(range(len(states)), map(str, states), fontsize=size)
         axes.set(xlabel="To state", ylabel="From state")
+        axes.grid(False)
 
     rows = [(states[i], targets[j], chances[i, j]) for i, j in np.argwhere(chances)]
     caption = "The transition matrix among the observed states. Failure is at the right."
@@ -198,10 +204,10 @@ def _matrix(model: Model, states: list[int]) -> Chart:
     )
 
 
-def _settling(model: Model, solid: Sequence[StateRow]) -> Chart:
-    """The riskiest states and the commonest, as groups are added in their order."""
-    busiest = max(solid, key=lambda row: row.slices).state
-    states = list(dict.fromkeys([*(row.state for row in solid[: _SETTLING_STATES - 1]), busiest]))
+def _settling(model: Model, observed: Sequence[StateRow]) -> Chart:
+    """The states that carry most of the risk, as groups are added in their order."""
+    carriers = sorted(observed, key=lambda row: -row.p_horizon * row.slices)
+    states = [row.state for row in carriers[:_SETTLING_STATES]]
     groups, places = len(model.counts.groups), model.index(np.array(states))
     sizes = np.unique(np.linspace(1, groups, _SETTLING_STEPS).round().astype(int)).tolist()
     models = (model.weighted((np.arange(groups) < size).astype(np.float64)) for size in sizes)
@@ -225,7 +231,7 @@ def _settling(model: Model, solid: Sequence[StateRow]) -> Chart:
         (size, s, *figures[n, :, k]) for n, size in enumerate(sizes) for k, s in enumerate(states)
     ]
     caption = (
-        "How the risk function settles as data are added, for the riskiest states and the "
-        "commonest. Once the lines run level, more data will change little."
+        "How the risk function settles as data are added, for the states that carry most "
+        "of the risk. Once the lines run level, more data will change little."
     )
     return Chart("settling", caption, ["groups", "state", "p_horizon", "risk"], rows, draw)

@@ -11,19 +11,21 @@ from matplotlib.figure import Figure
 
 from librisk.causes import NEAR_COLLISION
 from librisk.live import RiskTable
-from railsim.report.drives import Drive, Moment, average_risk, by_condition, by_participant
+from railsim.report.drives import Drive, Moment, Trace, average_risk, by_condition, by_participant
 from railsim.report.parts import Block, Chart, Finding, Section, Table
+from railsim.report.showcase import Showcase
 from railsim.report.style import DANGER, INK, MUTED, colour, legend_above, literal, log_scale
+from railsim.risk.wording import counted, span
 from railsim.risk.wording import figure as digits
 
 _MOST_DRAWN: Final = 200
 _MOST_LABELS: Final = 40
 
 
-def risk_section(drives: Sequence[Drive], table: RiskTable) -> Section:
-    traced, drawn = [drive for drive in drives if drive.moments], drives[:_MOST_DRAWN]
-    blocks: list[Block] = [_instantaneous(traced, len(drives), table)] if traced else []
-    if len(drives) > len(traced):
+def risk_section(drives: Sequence[Drive], showcase: Showcase[Trace], table: RiskTable) -> Section:
+    drawn = drives[:_MOST_DRAWN]
+    blocks: list[Block] = [_instantaneous(showcase, table)]
+    if len(drives) > len(showcase.items):
         blocks.append(_strips(drawn, table))
     blocks.append(_accumulated(drawn, table))
     if len(drives) > 1:
@@ -45,60 +47,79 @@ def _findings(drives: Sequence[Drive], table: RiskTable) -> list[Finding]:
             f" It was highest in {high} ({digits(averages[high])}) and lowest in {low} "
             f"({digits(averages[low])}); this alone is no test of a difference."
         )
+    findings = [Finding(text), *_peak(drives, table)]
     share = sum(d.unobserved_s for d in drives) / max(sum(d.duration_s for d in drives), 1e-9)
     if share < 0.01:
-        return [Finding(text)]
+        return findings
     caution = f"{share:.0%} of the time was spent in states for which the model has no data."
-    return [Finding(text), Finding(caution, caution=True)]
+    return [*findings, Finding(caution, caution=True)]
+
+
+def _peak(drives: Sequence[Drive], table: RiskTable) -> list[Finding]:
+    spells = ((spell, drive) for drive in drives for spell in drive.spells)
+    spell, drive = max(spells, key=lambda pair: pair[0].peak)
+    if not spell.peak:
+        return []
+    level = (
+        "1/M"
+        if table.horizon_s is None
+        else f"The chance of an accident within {table.horizon_s:g} s"
+    )
+    where = f" {drive.name}" if len(drives) > 1 else " the drive"
+    return [
+        Finding(f"{level} peaked at {digits(spell.peak)}, about {span(spell.end_s)} into{where}.")
+    ]
 
 
 def level_name(table: RiskTable) -> str:
     return "1/M (per s)" if table.horizon_s is None else f"P(accident in {table.horizon_s:g} s)"
 
 
-def draw_level(axes: Axes, drive: Drive, table: RiskTable, field: str) -> None:
-    """One of a moment's two figures, on a logarithmic scale, with the accidents."""
-    levels = np.array([getattr(moment, field) or np.nan for moment in drive.moments])
-    minutes = [moment.time_s / 60 for moment in drive.moments]
-    axes.step(minutes, levels, where="post", color=colour(0), linewidth=0.9)
-    if field == "p_horizon":
-        axes.axhline(NEAR_COLLISION, color=colour(1), linewidth=0.8, label="near collision")
-    elif table.system_average:
-        _draw_system_average(axes, table.system_average)
-    for time_s in drive.accidents_s:
-        axes.plot(
-            time_s / 60, 1, "X", color=DANGER, transform=axes.get_xaxis_transform(), clip_on=False,
-            label="accident",
-        )  # fmt: skip
-    if np.isfinite(levels).any():
-        log_scale(axes)
-    axes.set_xmargin(0.01)
+def draw_levels(
+    panels: Sequence[Axes], traces: Sequence[Trace], table: RiskTable, field: str
+) -> None:
+    """One of a moment's two figures, with the accidents, on one logarithmic scale."""
+    for axes, trace in zip(panels, traces, strict=True):
+        levels = [getattr(moment, field) or np.nan for moment in trace.moments]
+        minutes = [moment.time_s / 60 for moment in trace.moments]
+        axes.step(minutes, levels, where="post", color=colour(0), linewidth=0.8)
+        if field == "p_horizon":
+            axes.axhline(NEAR_COLLISION, color=colour(1), linewidth=0.8, label="near collision")
+        elif table.system_average:
+            _draw_system_average(axes, table.system_average)
+        for time_s in trace.drive.accidents_s:
+            place = axes.get_xaxis_transform()
+            axes.plot(time_s / 60, 0.95, "X", color=DANGER, transform=place, label="accident")
+        axes.margins(0.01, 0.08)
+    panels[-1].set_xlabel("Minutes")
+    if any(getattr(moment, field) for trace in traces for moment in trace.moments):
+        log_scale(panels[0])
 
 
 def _draw_system_average(axes: Axes, average: float) -> None:
     axes.axhline(average, color=INK, linestyle="--", linewidth=0.8, label="system average")
 
 
-def _instantaneous(traced: Sequence[Drive], total: int, table: RiskTable) -> Chart:
-    fields = ["risk"] if table.horizon_s is None else ["p_horizon", "risk"]
+def _instantaneous(showcase: Showcase[Trace], table: RiskTable) -> Chart:
+    traces = showcase.items
+    names = {"risk": "1/M (per s)"}
+    if table.horizon_s is not None:
+        names = {"p_horizon": level_name(table), **names}
 
     def draw(figure: Figure) -> None:
-        panels = figure.subplots(len(traced), len(fields), sharex=True, squeeze=False)
-        for row, drive in zip(panels, traced, strict=True):
-            for axes, field in zip(row, fields, strict=True):
-                draw_level(axes, drive, table, field)
-                name = "1/M (per s)" if field == "risk" else level_name(table)
-                axes.set_title(literal(f"{drive.name}: {name}"))
-        for axes in panels[-1]:
-            axes.set_xlabel("Minutes")
+        panels = figure.subplots(len(traces), len(names), sharex=True, sharey="col", squeeze=False)
+        for column, (field, name) in zip(panels.T, names.items(), strict=True):
+            draw_levels(list(column), traces, table, field)
+            for axes in column:
+                axes.set_ylabel(name, fontsize=8)
+        for axes, trace in zip(panels[:, 0], traces, strict=True):
+            axes.set_title(literal(trace.title))
         legend_above(figure)
 
     caption = "Instantaneous risk. A gap is an accident's aftermath, zero, or a state with no data."
-    if total > len(traced):
-        caption += f" These are the first {len(traced)} of {total} drives."
-    rows = [(drive.name, *moment) for drive in traced for moment in drive.moments]
-    height_in = 1.2 + 1.35 * len(traced)
-    return Chart("instantaneous-risk", caption, ["drive", *Moment._fields], rows, draw, height_in)
+    rows = [(trace.drive.name, *moment) for trace in traces for moment in trace.moments]
+    header, height_in = ["drive", *Moment._fields], 1.2 + 1.45 * len(traces)
+    return Chart("instantaneous-risk", caption + showcase.note, header, rows, draw, height_in)
 
 
 def _strips(drives: Sequence[Drive], table: RiskTable) -> Chart:
@@ -121,7 +142,7 @@ def _strips(drives: Sequence[Drive], table: RiskTable) -> Chart:
         axes.grid(False)
         legend_above(figure)
 
-    caption = "Instantaneous risk in every drive, a row for each, by condition and participant."
+    caption = f"Instantaneous risk in {len(drives)} drives, a row for each, sorted by condition."
     rows = [(d.name, d.participant, d.condition, *s[:2]) for d in ordered for s in d.spells]
     header = ["drive", "participant", "condition", "until_s", "peak"]
     return Chart("peak-risk", caption, header, rows, draw, min(1.6 + 0.16 * len(ordered), 6.5))
@@ -155,10 +176,11 @@ def _accumulated(drives: Sequence[Drive], table: RiskTable) -> Chart:
             _draw_system_average(mean, table.system_average)
         total.set(title="Cumulative 1/M", xlabel="Minutes", xlim=(0, None), ylim=(0, None))
         mean.set(title="Average 1/M so far (per s)", xlabel="Minutes", xlim=(0, None))
-        mean.ticklabel_format(axis="y", scilimits=(-9, 9))
+        if any(drive.risk.cumulative for drive in drives):
+            log_scale(mean)
         legend_above(figure)
 
-    caption = "Cumulative and average risk, with a line for each drive."
+    caption = f"Cumulative and average risk in {counted(len(drives), 'drive')}."
     rows = [(d.name, d.participant, d.condition, s.end_s, *s[2:]) for d in drives for s in d.spells]
     header = ["drive", "participant", "condition", "time_s", "cumulative", "average"]
     return Chart("cumulative-risk", caption, header, rows, draw)

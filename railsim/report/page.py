@@ -57,12 +57,25 @@ def render(title: str, sections: Sequence[Section]) -> str:
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters.update(cell=_cell, csv=_csv_address, picture=_picture_address)
+    environment.filters.update(cell=_cell, shown=_shown, csv=_csv_address, picture=_picture_address)
     environment.tests.update(chart=lambda block: isinstance(block, Chart))
     templates = files(__package__) / "templates"
     template = environment.from_string((templates / "report.html").read_text("utf-8"))
     style = (templates / "report.css").read_text("utf-8")
     return template.render(title=title, sections=sections, style=style, version=version("railsim"))
+
+
+def _shown(table: Table) -> Table:
+    """Its first rows, without the columns that are empty in all of them."""
+    rows = table.rows[: table.shown]
+    kept = [
+        at
+        for at in range(len(table.header))
+        if any(_cell(row[at]) not in ("", "–") for row in rows)
+    ]
+    return table._replace(
+        header=[table.header[at] for at in kept], rows=[[row[at] for at in kept] for row in rows]
+    )
 
 
 def _cell(value: Cell) -> str:

@@ -10,16 +10,19 @@ from matplotlib.figure import Figure
 from librisk.live import RiskTable
 from librisk.reliability import ControlMode
 from railsim.methods.reliability import CAUTION, COLUMNS, Scores
-from railsim.report.drives import Drive, by_condition, by_participant
-from railsim.report.over_time import draw_level, level_name
-from railsim.report.parts import Block, Chart, Finding, Section, Table
+from railsim.report.drives import Drive, Trace, by_condition, by_participant
+from railsim.report.over_time import draw_levels, level_name
+from railsim.report.parts import Block, Cell, Chart, Finding, Section, Table
+from railsim.report.showcase import Showcase
 from railsim.report.style import DANGER, INK, colour, legend_above, literal
 
 _SHADES: Final = dict(zip(ControlMode, (colour(2), colour(4), colour(1), DANGER), strict=True))
 _BANDS: Final = ((3.5, 9.5), (-1.5, 3.5), (-5.5, -1.5), (-9.5, -5.5))
 
 
-def reliability_sections(drives: Sequence[Drive], table: RiskTable) -> list[Section]:
+def reliability_sections(
+    drives: Sequence[Drive], showcase: Showcase[Trace], table: RiskTable
+) -> list[Section]:
     drives = [drive for drive in drives if any(drive.seconds_by_mode.values())]
     if not drives:
         return []
@@ -29,14 +32,12 @@ def reliability_sections(drives: Sequence[Drive], table: RiskTable) -> list[Sect
         "Each performance condition counts as improved, not significant or reduced, and the score "
         f"is the improved less the reduced. {CAUTION}"
     ]
-    traced = [(drive, drive.scores) for drive in drives if drive.scores]
-    if traced:
-        blocks.append(_over_time(traced, table))
+    blocks.append(_over_time(showcase, table))
     if len(drives) > 1:
         blocks.append(
             _modes({name: _shares(group) for name, group in by_condition(drives).items()})
         )
-    rows = [
+    rows: list[Sequence[Cell]] = [
         (*key, *(round(100 * share, 2) for share in _shares(group)))
         for key, group in by_participant(drives).items()
     ]
@@ -51,21 +52,23 @@ def _shares(drives: Sequence[Drive]) -> list[float]:
     return [each / sum(seconds) for each in seconds]
 
 
-def _over_time(traced: Sequence[tuple[Drive, Scores]], table: RiskTable) -> Chart:
+def _over_time(showcase: Showcase[Trace], table: RiskTable) -> Chart:
+    traces = showcase.items
+
     def draw(figure: Figure) -> None:
-        panels = figure.subplots(len(traced), 2, sharex=True, squeeze=False)
-        for (left, right), (drive, scores) in zip(panels, traced, strict=True):
-            _draw_scores(left, scores)
-            draw_level(right, drive, table, "risk" if table.horizon_s is None else "p_horizon")
-            left.set_title(literal(f"{drive.name}: score"))
-            right.set_title(level_name(table))
-        for axes in panels[-1]:
-            axes.set_xlabel("Minutes")
+        panels = figure.subplots(len(traces), 2, sharex=True, sharey="col", squeeze=False)
+        for (left, right), trace in zip(panels, traces, strict=True):
+            _draw_scores(left, trace.scores)
+            left.set(title=literal(trace.title), ylabel="Score")
+            right.set_ylabel(level_name(table), fontsize=8)
+        panels[-1, 0].set_xlabel("Minutes")
+        field = "risk" if table.horizon_s is None else "p_horizon"
+        draw_levels(list(panels[:, 1]), traces, table, field)
         legend_above(figure)
 
-    rows = [(drive.name, *row) for drive, scores in traced for row in scores.rows()]
-    caption = "The reliability score over its control modes, beside the instantaneous risk."
-    return Chart("reliability", caption, ["drive", *COLUMNS], rows, draw, 1.3 + 1.35 * len(traced))
+    rows = [(trace.drive.name, *row) for trace in traces for row in trace.scores.rows()]
+    caption = f"The reliability score and its control modes, beside the risk.{showcase.note}"
+    return Chart("reliability", caption, ["drive", *COLUMNS], rows, draw, 1.3 + 1.45 * len(traces))
 
 
 def _draw_scores(axes: Axes, scores: Scores) -> None:
@@ -89,7 +92,7 @@ def _modes(shares: Mapping[str, list[float]]) -> Chart:
         axes.set(xlabel="Share of the time (%)", xlim=(0, 100), ylim=(len(shares) - 0.4, -0.6))
         legend_above(figure)
 
-    rows = [(name, *values) for name, values in shares.items()]
+    rows: list[Sequence[Cell]] = [(name, *values) for name, values in shares.items()]
     caption = "The share of time in each control mode, by condition."
     header = ["condition", *ControlMode]
     return Chart("control-modes", caption, header, rows, draw, 1.1 + 0.3 * min(len(shares), 16))

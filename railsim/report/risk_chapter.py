@@ -11,12 +11,12 @@ from librisk.counting import DEFAULT_HORIZON_S, Tally
 from librisk.model import Model
 from librisk.validation import validate_model
 from railsim.report.cause_section import cause_sections
-from railsim.report.drives import Drive, summarise
+from railsim.report.drives import Drive, Trace, summarise
 from railsim.report.model_section import model_section, occupancy_section, printed_section
 from railsim.report.over_time import risk_section
 from railsim.report.parts import Finding, Section, Table
 from railsim.report.reliability_section import reliability_sections
-from railsim.report.style import MOST_PANELS
+from railsim.report.showcase import Showcase
 from railsim.report.validation_section import validation_section
 from railsim.risk.causes import Causes
 from railsim.risk.faults import blamed_on
@@ -42,6 +42,7 @@ class RiskChapter:
             )
         self._tally = Tally(terms, keep_history=True)
         self._drives: list[Drive] = []
+        self._showcase: Showcase[Trace] = Showcase()
         self._other_models = 0
 
     def add(self, session: Session) -> None:
@@ -55,8 +56,10 @@ class RiskChapter:
         for train_id in session.subject_ids:
             trajectories = session_trajectories(session, train_id, conditions)
             add_session(self._tally, session, train_id, trajectories)
-            in_full = len(self._drives) < MOST_PANELS
-            self._drives.append(summarise(session, train_id, trajectories, table, in_full))
+            trace = summarise(session, train_id, trajectories, table)
+            self._drives.append(trace.drive)
+            if self._showcase.makes_room(trace.drive.condition):
+                self._showcase.items.append(trace)
 
     def overview(self) -> Section:
         drives = self._drives
@@ -79,17 +82,17 @@ class RiskChapter:
     def sections(self) -> Sequence[Section]:
         own, in_use = self._own, self._model
         with blamed_on("the model"):
-            shown, origin = self._shown()
+            shown = self._shown()
             validation = validate_model(own.model, self._tally.history())
             return [
-                risk_section(self._drives, in_use.table),
-                model_section(shown, origin)
+                risk_section(self._drives, self._showcase, in_use.table),
+                model_section(shown, shown is own)
                 if shown
                 else printed_section(in_use.table, in_use.conditions, in_use.fitted_on),
                 occupancy_section(own.model.counts, own.model.slice_s, in_use.conditions),
                 *cause_sections(self._causes, shown),
                 validation_section(validation, own.model.horizon_s),
-                *reliability_sections(self._drives, in_use.table),
+                *reliability_sections(self._drives, self._showcase, in_use.table),
             ]
 
     @cached_property
@@ -103,14 +106,13 @@ class RiskChapter:
     def _causes(self) -> Causes:
         return Causes.find(self._tally.history(), self._model.table, self._own.conditions)
 
-    def _shown(self) -> tuple[Fitted | None, str]:
+    def _shown(self) -> Fitted | None:
         """The sessions' own model where they can support one, unless another was chosen."""
         own, saved = self._own, read_model_file(self._model.path)
         supported = own.model.failure_count and len(own.model.counts.groups) > 1
         if supported and not (self._chosen and saved.counts):
-            return own, "This model is fitted to the sessions in this report."
-        origin = "This is the model that measures these sessions; it is not fitted here."
-        return (Fitted.from_file(saved) if saved.counts else None), origin
+            return own
+        return Fitted.from_file(saved) if saved.counts else None
 
     def _findings(self) -> list[Finding]:
         drives, own = self._drives, self._own

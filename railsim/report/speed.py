@@ -11,10 +11,11 @@ from libdb.log import Event
 from libdb.log_reader import Row
 from libdb.units import KMH_PER_MS
 from libdb.vocabulary import Penalty
-from railsim.methods.samples import reading
+from railsim.methods.samples import condition_of, reading
+from railsim.report.drives import title_of
 from railsim.report.parts import Chart, Section
-from railsim.report.style import DANGER, INK, MOST_PANELS, MUTED, colour, legend_above, literal
-from railsim.risk.trajectories import drive_name
+from railsim.report.showcase import Showcase
+from railsim.report.style import DANGER, INK, MUTED, colour, legend_above, literal
 from railsim.session.folder import Session
 
 _FARTHEST_KM: Final = 120.0
@@ -38,29 +39,27 @@ class Point(NamedTuple):
 
 class SpeedChapter:
     def __init__(self) -> None:
-        self._traces: list[tuple[str, list[Point]]] = []
-        self._drives = 0
+        self._showcase: Showcase[tuple[str, list[Point]]] = Showcase()
 
     def add(self, session: Session) -> None:
         for train_id in session.subject_ids:
-            self._drives += 1
-            if len(self._traces) < MOST_PANELS:
+            if self._showcase.makes_room(condition_of(session)):
                 with reading(session, train_id):
                     points = _points(session.rows(train_id, None))
-                self._traces.append((drive_name(session, train_id), points))
+                self._showcase.items.append((title_of(session, train_id), points))
 
     def sections(self) -> Sequence[Section]:
-        if not any(points for _, points in self._traces):
+        traces = self._showcase.items
+        if not any(points for _, points in traces):
             return []
         caption = (
             "Speed against distance run, under the lower of the line's and the signals' limits."
         )
-        if self._drives > len(self._traces):
-            caption += f" These are the first {len(self._traces)} of {self._drives} drives."
-        if any(points and points[-1].distance_km > _FARTHEST_KM for _, points in self._traces):
+        caption += self._showcase.note
+        if any(points and points[-1].distance_km > _FARTHEST_KM for _, points in traces):
             caption += f" Each is shown for its first {_FARTHEST_KM:g} km."
-        rows = [(name, *point) for name, points in self._traces for point in points]
-        draw, height_in = partial(_draw, self._traces), 1.2 + 1.5 * len(self._traces)
+        rows = [(name, *point) for name, points in traces for point in points]
+        draw, height_in = partial(_draw, traces), 1.2 + 1.5 * len(traces)
         chart = Chart("speed", caption, ["drive", *Point._fields], rows, draw, height_in)
         return [Section("Speed", [], [chart])]
 

@@ -4,7 +4,7 @@ from typing import Any, Final, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 SERIES: Final = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#7a5c00", "#5d4b9c")
 INK: Final = "#1c2530"
@@ -12,7 +12,6 @@ MUTED: Final = "#667385"
 FAINT: Final = "#dde2e9"
 DANGER: Final = "#c8321e"
 WIDTH_IN: Final = 9.0
-MOST_PANELS: Final = 4  # Drives that get a panel of their own.
 
 RC: Final[dict[Any, Any]] = {
     "axes.axisbelow": True,
@@ -56,15 +55,15 @@ def legend_above(figure: Figure) -> None:
 
 
 def log_scale(axes: Axes, name: Literal["x", "y"] = "y") -> None:
-    """Call this once the data are drawn. It always spans a factor of three, so as to have ticks."""
+    """Call this once the data are drawn. It always spans a factor of ten, so as to have ticks."""
     axes.set(**{f"{name}scale": "log"})
     axis = axes.xaxis if name == "x" else axes.yaxis
     low, high = axis.get_view_interval()
-    if high < 3 * low:
-        axes.set(**{f"{name}lim": (low / 1.7, high * 1.7)})
+    if high < 10 * low:
+        axes.set(**{f"{name}lim": ((low * high / 10) ** 0.5, (low * high * 10) ** 0.5)})
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1,), numticks=6))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def literal(text: str) -> str:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from librisk.targets import safety_targets
-from railsim.methods.controllability import AFTERMATH_S, CAUTION, Trials
+from librisk.targets import CATEGORIES, safety_targets
+from railsim.methods.controllability import AFTERMATH_S, CAUTION, Outcome, Trials
 from railsim.report.parts import Block, Finding, Section, Table
 from railsim.risk.wording import counted
 from railsim.session.folder import Session
@@ -46,10 +46,19 @@ class TargetChapter:
             Table("controllability", caption, header, rows),
             *(f"{each.kind.capitalize()}: {each.advice}" for each in outcomes if each.advice),
         ]
-        events, trials = (sum(row[column] for row in rows) for column in (2, 1))
-        categories = ", ".join(f"{row[0]} {row[6]}" for row in rows)
-        text = (
-            f"An incident or accident followed {events:,} of {counted(trials, 'failure')}. "
-            f"The mildest categories that so many trials can support are: {categories}."
-        )
-        return [Section("Safety targets", [Finding(text)], blocks)]
+        return [Section("Safety targets", [_finding(outcomes)], blocks)]
+
+
+def _finding(outcomes: Sequence[Outcome]) -> Finding:
+    found = {outcome.kind: outcome.assessment for outcome in outcomes}
+    events = sum(each.events for each in found.values())
+    trials = counted(sum(each.trials for each in found.values()), "injected failure")
+    placed = [
+        f"{kind} is {'at worst ' if each.rival else ''}{each.target.category}"
+        for kind, each in found.items()
+        if not each.rival or each.target.category != CATEGORIES[0]
+    ]
+    verdict = "Trials are too few to place any kind in a category."
+    if placed:
+        verdict = f"By controllability, {', '.join(placed)}."
+    return Finding(f"An incident or accident followed {events:,} of {trials}. {verdict}")

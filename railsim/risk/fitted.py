@@ -16,10 +16,10 @@ from railsim.risk.wording import counted
 # Each resample is a solve, so larger models get fewer unless more are asked for.
 _RESAMPLES_UP_TO: Final = ((600, DEFAULT_RESAMPLES), (5000, 30))
 _DRIVEN_BY: Final = {
-    "human": "of human drivers",
-    "simulated": "of simulated drivers",
-    "autopilot": "on the autopilot",
-    "custom": "of scripted drivers",
+    "human": ("of a human driver", "of human drivers"),
+    "simulated": ("of a simulated driver", "of simulated drivers"),
+    "autopilot": ("on the autopilot", "on the autopilot"),
+    "custom": ("of a scripted driver", "of scripted drivers"),
 }
 
 
@@ -38,7 +38,7 @@ class Fitted(NamedTuple):
     @property
     def fitted_on(self) -> str:
         return " and ".join(
-            f"{counted(count, 'session')} {_DRIVEN_BY[drivers]}"
+            f"{counted(count, 'session')} {_DRIVEN_BY[drivers][count > 1]}"
             if drivers in _DRIVEN_BY
             else f"{counted(count, 'table')} of trajectories"
             for drivers, count in Counter(source.drivers for source in self.sources).most_common()

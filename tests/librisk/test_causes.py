@@ -46,7 +46,7 @@ def test_published_collisions_follow_from_two_smallest_sets(reference):
     stays = stays_of(list(enumerate(state for each in sequences for state in each)), 128)
     accidents, _ = episodes(stays, RiskTable({}, frozenset([128]), 1, None, None))
     chains = [[step.state for step in accident.chain] for accident in accidents]
-    assert chains == [each[-13:-1] for each in sequences]
+    assert chains == [each[-8:-1] for each in sequences]
     assert {chain[-1] for chain in chains} == {70, 78, 114}
     found = minimal_sets([chain[-1] for chain in chains], StateSpace([4, 2, 2, 4, 2]))
     assert found == [(70, 9), (114, 1)]
