@@ -150,7 +150,8 @@ class _Leg:
 
     def held_to(self, speed_ms: float) -> Array:
         braked = self._start - 2 * np.cumsum([0.0, *(self._braking_ms2 * self._step_m)])
-        return np.minimum(self.fastest(), np.maximum(braked, speed_ms**2))
+        curve: Array = np.minimum(self.fastest(), np.maximum(braked, speed_ms**2))
+        return curve
 
     def cheapest(self, price: float) -> Array:
         """The curve of least energy plus `price` times its time."""
@@ -183,7 +184,8 @@ class _Leg:
 
     def _steps_s(self, curve: Array) -> Array:
         speeds_ms = np.sqrt(curve)
-        return 2 * self._step_m / (speeds_ms[:-1] + speeds_ms[1:])
+        steps_s: Array = 2 * self._step_m / (speeds_ms[:-1] + speeds_ms[1:])
+        return steps_s
 
     def _reachable(self) -> Array:
         """By step, way of driving and speed: where power, coasting and the electric brake lead."""
@@ -196,7 +198,8 @@ class _Leg:
         regenerated = here - twice_m * np.minimum(loss + electric, self._braking_ms2[:, None])
         coasted = here - twice_m * loss
         reach = np.stack([powered, coasted, np.minimum(regenerated, coasted)], axis=1)
-        return np.minimum(np.maximum(reach, _CRAWL_M2S2), self._top[1:, None, None])
+        bounded: Array = np.minimum(np.maximum(reach, _CRAWL_M2S2), self._top[1:, None, None])
+        return bounded
 
     def _cost(self, reach: Array, price: float) -> Array:
         here, step_m = self._grid[:-1, None], self._step_m[:, None, None]

@@ -102,7 +102,7 @@ def starts(counts: NDArray[Any]) -> Integers:
 
 
 class Ground:
-    """The terrain's height anywhere. A cell is two triangles, parted from south-west to north-east."""
+    """The terrain's height anywhere. A cell's two triangles part from south-west to north-east."""
 
     def __init__(self, tiles: Records) -> None:
         self.tiles = tiles

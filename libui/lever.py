@@ -84,7 +84,7 @@ class Lever:
 
 def read_all(find: Callable[[], list[Stick]] = find_sticks) -> Readings:
     """Every axis and button of every device, as it stands now."""
-    readings = {}
+    readings: dict[tuple[str, str], float] = {}
     for stick in find():
         with suppress(OSError):
             stick.open()

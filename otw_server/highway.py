@@ -60,7 +60,7 @@ class Highway:
                 (near_m, self.at(across_m, -half_m - 7, -3.5)),
                 (self.at(across_m, half_m + 7, -3.5), far_m),
             ):
-                mesh.add(Material.GROUND, ribbon(right_m, left_m)[beside], GRASS)
+                mesh.add(Material.GROUND, ribbon(right_m, left_m)[beside], mesh.under_snow(GRASS))
         for along_m in (-half_m + 0.3, half_m - 0.3):
             line_m = self.at(across_m, along_m, 0.05)
             mesh.strokes(line_m[:-1], line_m[1:], 0.07, _WHITE, Light(range_m=500.0))

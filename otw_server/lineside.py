@@ -27,7 +27,7 @@ from libui.outlook import posts
 from libui.units import Units
 from otw_server.atlas import Atlas, Subject
 from otw_server.camera import Sector
-from otw_server.mesh import Light, Mesh
+from otw_server.mesh import Light, Material, Mesh
 from otw_server.objects import Placed
 from otw_server.signs import Board, Sign
 from otw_server.tracks import Tracks
@@ -175,7 +175,8 @@ def _put_up(
     range_m = np.array([_BOARD_RANGE_M if sign.text else 2000.0 for sign in signs])
     sizes_m = np.array([sign.board.size_m for sign in signs])
     reflecting = Light(1.0, 0.45 * mesh.look.darkness, range_m)
-    mesh.sprites(feet_m, sizes_m, np.array([pictures[s] for s in signs]), (1, 1, 1), reflecting)
+    places = np.array([pictures[sign] for sign in signs])
+    mesh.sprites(Material.SIGN, feet_m, sizes_m, places, (1, 1, 1), reflecting)
     tops_m = feet_m + 0.25 * np.array([math.cos(heading_rad), math.sin(heading_rad), 0.4])
     bases_m = tops_m - np.outer([each.post_m for each in standing], (0, 0, 1))
     mesh.strokes(bases_m, tops_m, 0.13, (0.42, 0.44, 0.46), Light(range_m=range_m))

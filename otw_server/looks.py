@@ -7,7 +7,7 @@ from libdb.weather import Weather
 
 Rgb = tuple[float, float, float]
 
-FURTHEST_M = 4200.0
+FURTHEST_M = 3700.0
 _CLEAR_AIR_PER_M = 1 / 3800  # Haze halves a contrast within the inverse of this.
 
 
@@ -62,7 +62,7 @@ def look_for(name: str, weather: Weather, sight_m: float) -> Look:
         daylight=_dimmed(look.daylight, 0.72 if weather is Weather.RAIN else 0.9),
         cloud_cover=0.7,
         sunshine=0.3,
-        snow=0.85 if weather is Weather.SNOW and not look.wire_frame else 0.0,
+        snow=0.93 if weather is Weather.SNOW and not look.wire_frame else 0.0,
         haze_per_m=halvings / sight_m,
         reach_m=min(FURTHEST_M, 2.4 * sight_m) + 100,
     )

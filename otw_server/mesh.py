@@ -23,15 +23,17 @@ _CORNERS = np.array([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)])
 
 
 class Material(Enum):
-    """In the order of drawing: opaque things from near to far, then those that blend."""
+    """In the order of drawing: the backdrop, what is opaque, and then what blends."""
 
+    SKY = auto()  # Extra: the place in the panorama.
     SOLID = auto()
     WALL = auto()  # Extra: the place on it, in windows along and up, and a number of its own.
     BED = auto()  # Extra: metres across and along the track.
-    GROUND = auto()  # Extra: how much of it is fields.
-    SKY = auto()  # Extra: the heights of two distant ridges.
+    PLANT = auto()  # Extra: metres to the right and up, and the place in the atlas.
+    GROUND = auto()
+    LAND = auto()  # Ground that is too far off to need a texture.
     WIRE = auto()
-    SPRITE = auto()  # Extra: metres to the right and up, and the place in the atlas.
+    SIGN = auto()  # Extra: as for a plant.
     STROKE = auto()  # Extra: the way to the other end, and half the width, signed.
     LAMP = auto()  # Extra: the corner, and the radius in metres and at least.
     BEACON = auto()  # A lamp that nothing hides.
@@ -84,11 +86,14 @@ class Mesh:
         """Flat faces, anticlockwise from outside, shaded by the sun and lying under any snow."""
         normals = np.cross(corners_m[:, 2] - corners_m[:, 0], corners_m[:, 3] - corners_m[:, 1])
         normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
-        if self.look.snow:
-            lying = self.look.snow * np.clip(2 * normals[:, 2] - 0.6, 0, 1) * np.asarray(light.day)
-            colour = colour + lying[:, None] * (_SNOW - np.asarray(colour))
+        lying = np.clip(2 * normals[:, 2] - 0.6, 0, 1) * np.asarray(light.day)
+        colour = self.under_snow(colour, lying[:, None])
         day = self.shading(normals) * np.asarray(light.day)
         return self.add(material, corners_m, colour, light._replace(day=day))
+
+    def under_snow(self, colour: ArrayLike, share: Floats | float = 1.0) -> Floats:
+        bare: Floats = np.asarray(colour, np.float64)
+        return bare + self.look.snow * share * (_SNOW - bare)
 
     def shading(self, normals: Floats) -> Floats:
         sun = np.maximum(normals @ _SUN, 0.0) - 0.7
@@ -106,12 +111,14 @@ class Mesh:
         quads[..., 12] = np.reshape(width_m, (-1, 1)) * [-0.5, 0.5, -0.5, 0.5]
 
     def sprites(
-        self, feet_m: Floats, sizes_m: Floats, pictures: Floats, tint: ArrayLike, light: Light
-    ) -> None:
+        self, material: Material, feet_m: Floats, sizes_m: Floats, pictures: Floats,
+        tint: ArrayLike, light: Light,
+    ) -> Quads:  # fmt: skip
         """Upright pictures that face the eye. Each is given as left, foot, right and top."""
-        quads = self.add(Material.SPRITE, feet_m[:, None], tint, light)
+        quads = self.add(material, feet_m[:, None], tint, light)
         quads[..., 9:11] = sizes_m[:, None] * (_CORNERS + np.array([0.0, 1.0])) / 2
         quads[..., 11], quads[..., 12] = pictures[:, [0, 2, 2, 0]], pictures[:, [1, 1, 3, 3]]
+        return quads
 
     def lamps(self, material: Material, lamps: list[Lamp]) -> None:
         if lamps:

@@ -41,7 +41,7 @@ class Placed(NamedTuple):
     figure: Integers
 
     def pick(self, which: Flags | slice) -> "Placed":
-        return Placed(*(column[which] for column in self))
+        return self._make(column[which] for column in self)
 
     @property
     def chance(self) -> Integers:
@@ -108,7 +108,10 @@ class Objects:
         faces = self._landscape.faces[self._face[quad]]
         colour = faces["colour"] / 255
         if wire_frame:
-            mesh.add(Material.WIRE, corners_m, colour / np.maximum(colour.max(1), 0.1)[:, None])
+            # Dim with distance, or a town's lines would drown the signals.
+            glow = 0.85 / (1 + np.maximum(placed.distance_m[owner], 0) / 220)
+            colour *= (glow / np.maximum(colour.max(axis=1), 0.1))[:, None]
+            mesh.add(Material.WIRE, corners_m[::-1], colour[::-1])
             return
         for finish, material in _MATERIALS.items():
             which = faces["finish"] == finish
@@ -122,7 +125,6 @@ class Objects:
                 quads[..., 11] = placed.chance[owner[which], None] % 97 / 97
 
     def plant(self, mesh: Mesh, placed: Placed, atlas: Atlas) -> None:
-        """From the furthest to the nearest, as their soft edges need."""
         if mesh.look.wire_frame:
             return
         ranges_m, pictures = np.full(len(Figure), -np.inf), np.zeros((len(Figure), VARIANTS, 4))
@@ -130,17 +132,21 @@ class Objects:
             ranges_m[figure] = range_m
             pictures[figure] = [atlas.place(Plant(figure, variant)) for variant in range(VARIANTS)]
         placed = placed.pick(placed.distance_m < ranges_m[placed.figure] + _LEAD_M)
-        placed = placed.pick(slice(None, None, -1))
         chance = placed.chance
         tint = 0.86 + np.column_stack([chance % 7 / 22, chance % 7 / 40 + 0.04, chance % 5 / 30])
         tint *= 1 + mesh.look.snow * np.array([0.25, 0.05, 0.9])
-        mesh.sprites(
+        quads = mesh.sprites(
+            Material.PLANT,
             placed.at_m,
             self._sizes_m(placed)[:, 1:] * (1.12, 1.0),
             pictures[placed.figure, chance % VARIANTS],
             tint,
             Light(range_m=ranges_m[placed.figure]),
         )
+        # Half of a conifer's picture is empty, and is trimmed off to save drawing it.
+        tops = quads[:, 2:, 9:12:2]
+        middles = tops.mean(axis=1, keepdims=True)
+        tops -= 0.9 * (tops - middles) * (placed.figure == Figure.CONIFER)[:, None, None]
 
     def light_lamps(self, mesh: Mesh, placed: Placed) -> None:
         if mesh.look.darkness:

@@ -57,7 +57,7 @@ def _masts(mesh: Mesh, tracks: Tracks, which: Integers, side: Integers, contact_
     poses = tracks.poses.pick(which)
 
     def on_mast(up_m: float) -> Floats:
-        return poses.beside(side * _MAST_OUT_M, up_m)
+        return poses.beside(side.astype(np.float64) * _MAST_OUT_M, up_m)
 
     mesh.strokes(on_mast(-1.2), on_mast(7.9), 0.27, _STEEL, tracks.light(which, 1800.0))
     near = tracks.distance_m[which] < 750

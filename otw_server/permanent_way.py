@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from libdb.centreline import LEFT, RIGHT, Floats
+from libdb.centreline import LEFT, RIGHT, Flags, Floats
 from libdb.network import ConnectionKind, Network, SpanKind
 from libdb.objects import BORE_M, FORMATION_M, NEIGHBOUR_M, Ground
 from otw_server.mesh import Lamp, Material, Mesh, ribbon
 from otw_server.poses import on_rails
 from otw_server.tracks import Tracks
 
-GRASS = (0.40, 0.49, 0.24)
+GRASS = (0.41, 0.50, 0.25)
 RAIL_M = 0.7535  # From the centre line to the middle of a rail's head.
 _BALLAST = (0.50, 0.47, 0.44)
 _BED_M = ((-3.1, FORMATION_M), (-1.9, -0.2), (1.9, -0.2), (3.1, FORMATION_M))
@@ -68,7 +68,7 @@ def raise_banks(mesh: Mesh, tracks: Tracks, ground: Ground) -> None:
     poses = tracks.poses
     which = tracks.goes_on & ~tracks.spans[SpanKind.BRIDGE] & ~tracks.spans[SpanKind.TUNNEL]
     below_m = poses.at_m[:, 2] - ground.height_m(poses.at_m[:, 0], poses.at_m[:, 1])
-    depth_m = np.nan_to_num(below_m) + 4.0
+    depth_m = 1.3 * np.nan_to_num(below_m) + 1.0
     for side in (LEFT, RIGHT):
         rows_m = [
             poses.beside(side * 2.9, FORMATION_M - 0.02),
@@ -79,7 +79,7 @@ def raise_banks(mesh: Mesh, tracks: Tracks, ground: Ground) -> None:
         beside = which & (outermost | np.roll(outermost, -1))
         for strip, colour in enumerate(((0.46, 0.47, 0.30), GRASS)):
             corners_m = ribbon(*rows_m[strip : strip + 2][::side])[beside[:-1]]
-            mesh.add(Material.GROUND, corners_m, colour)
+            mesh.add(Material.GROUND, corners_m, mesh.under_snow(colour))
 
 
 def bore_tunnels(mesh: Mesh, tracks: Tracks) -> None:
@@ -90,17 +90,17 @@ def bore_tunnels(mesh: Mesh, tracks: Tracks) -> None:
     # Rings of lighter and darker lining give the eye something to judge speed by.
     tone = np.where(tracks.offset_m % 50 < 25, 0.62, 0.54)
 
-    def line(one_m: Floats, other_m: Floats, where: np.ndarray, shade: float) -> None:
+    def line(corners_m: Floats, where: Flags, shade: float) -> None:
         which = np.flatnonzero(where)
         colour = shade * tone[which, None] * np.ones(3)
-        mesh.add(Material.SOLID, ribbon(one_m, other_m)[which], colour, tracks.light(which))
+        mesh.add(Material.SOLID, corners_m[which], colour, tracks.light(which))
 
-    line(poses.beside(crown_m, roof_m), poses.beside(-crown_m, roof_m), inside, 0.6)
+    line(ribbon(poses.beside(crown_m, roof_m), poses.beside(-crown_m, roof_m)), inside, 0.6)
     for side in (LEFT, RIGHT):
         walled = inside & (tracks.room_m[side] > NEIGHBOUR_M)
         rows_m = [poses.beside(side * out_m, up_m) for out_m, up_m in ((2.8, -0.75), *BORE_M)]
         for strip, shade in enumerate((0.7, 1.1, 0.9, 0.72)):
-            line(*rows_m[strip : strip + 2][::side], walled, shade)
+            line(ribbon(*rows_m[strip : strip + 2][::side]), walled, shade)
         lit = poses.pick(walled & (tracks.offset_m % 50 == 0))
         lamps = [Lamp(at_m, (1.0, 0.93, 0.75), 0.09, 0.3) for at_m in lit.beside(side * 3.6, 3.4)]
         mesh.lamps(Material.LAMP, lamps)

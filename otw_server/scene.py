@@ -23,6 +23,7 @@ from otw_server.mesh import Mesh
 from otw_server.objects import Objects
 from otw_server.overhead_line import string_overhead_line
 from otw_server.painter import Batch
+from otw_server.sky import hang_sky
 from otw_server.tracks import TrackIndex
 
 # How far the eye may move and turn before a new scene is begun; twice that, and it is waited for.
@@ -102,7 +103,7 @@ class Stage:
         yield
         if not look.wire_frame:
             permanent_way.raise_banks(mesh, tracks, self._ground)
-            terrain.hang_sky(mesh)
+            hang_sky(mesh)
         permanent_way.bore_tunnels(mesh, tracks)
         yield
         string_overhead_line(mesh, tracks)

@@ -1,23 +1,27 @@
-"""The ground and the sky."""
+"""The ground."""
 
 import numpy as np
 
 from libdb.centreline import Floats, Integers
 from libdb.objects import CELL_M, CELLS, TILE_M, Cover, Records
 from otw_server.camera import Sector
-from otw_server.mesh import Material, Mesh, ribbon
+from otw_server.mesh import Material, Mesh
 from otw_server.permanent_way import GRASS
 
-_COVER = np.array([GRASS, (0.22, 0.32, 0.17), (0.43, 0.51, 0.30)])
+_COVER = np.array([GRASS, (0.29, 0.39, 0.2), (0.43, 0.51, 0.30)])
+_CROPS = np.array([
+    (104, 134, 62), (118, 144, 68), (94, 124, 60), (132, 148, 74), (110, 138, 72), (122, 140, 64),
+    (184, 168, 100), (164, 158, 88), (138, 120, 86), (98, 130, 58), (190, 178, 114),
+]) / 255  # fmt: skip
 _WIRE = (0.1, 0.42, 0.2)
 _EAST, _NORTH = np.array([0, 1, 1, 0]), np.array([0, 0, 1, 1])  # Of a cell's corners.
-_SKY_M = 100.0
-_SKY_COLUMNS = 480
+_TUFTED_M = 450.0  # Further off, the grass is too fine to be seen.
+_PATCHWORK = 64  # It repeats after so many cells.
 
 
 def tile_corners_m(tiles: Records) -> Floats:
     """The south-west ones."""
-    return np.column_stack([tiles["column"], tiles["row"]]) * TILE_M
+    return np.column_stack([tiles["column"], tiles["row"]]).astype(np.float64) * TILE_M
 
 
 def tiles_within(tiles: Records, sector: Sector) -> Integers:
@@ -26,7 +30,7 @@ def tiles_within(tiles: Records, sector: Sector) -> Integers:
         tiles["column"], [int(west_m // TILE_M), int(east_m // TILE_M) + 1]
     )
     middles_m = tile_corners_m(tiles[first:last]) + TILE_M / 2
-    return first + np.flatnonzero(sector.holds(middles_m, TILE_M))
+    return int(first) + np.flatnonzero(sector.holds(middles_m, TILE_M))
 
 
 def spread_ground(mesh: Mesh, tiles: Records, sector: Sector) -> None:
@@ -46,19 +50,20 @@ def spread_ground(mesh: Mesh, tiles: Records, sector: Sector) -> None:
     northwards, eastwards = np.gradient(heights_m, CELL_M / 2, axis=(1, 2))
     normals = np.stack([-eastwards[points], -northwards[points], np.ones_like(east_m)], axis=-1)
     cover = tiles["cover"][points]
-    quads = mesh.add(Material.GROUND, corners_m, GRASS)
-    quads[..., 3:6] = _COVER[cover]
-    quads[..., 6] = mesh.shading(normals / np.linalg.norm(normals, axis=-1, keepdims=True))
-    quads[..., 9] = cover == Cover.FIELDS
+    crops = _crops(*(middles_m[seen] // CELL_M).astype(np.int64).T)
+    farmed = (cover == Cover.FIELDS).all(axis=1)
+    colours = mesh.under_snow(np.where(farmed[:, None, None], crops[:, None], _COVER[cover]))
+    shading = mesh.shading(normals / np.linalg.norm(normals, axis=-1, keepdims=True))
+    near = sector.distance_m(middles_m[seen]) < _TUFTED_M
+    for material, which in ((Material.GROUND, near), (Material.LAND, ~near)):
+        quads = mesh.add(material, corners_m[which], GRASS)
+        quads[..., 3:6], quads[..., 6] = colours[which], shading[which]
 
 
-def hang_sky(mesh: Mesh) -> None:
-    """A drum round the eye, with two ranges of far hills along its foot."""
-    angle = np.linspace(0, 2 * np.pi, _SKY_COLUMNS + 1)
-    ring_m = _SKY_M * np.column_stack([np.cos(angle), np.sin(angle), np.zeros_like(angle)])
-    rows_m = (ring_m + np.array([0.0, 0.0, up * _SKY_M]) for up in (-0.01, 4.0))
-    quads = mesh.add(Material.SKY, ribbon(next(rows_m), next(rows_m)) + mesh.origin_m, (0, 0, 0))
-    waves = np.array([3, 7, 12, 23, 41, 67])[:, None]
-    for column, mean in ((9, 0.009), (10, 0.018)):
-        ridge = mean * (1 + (np.sin(waves * angle + column * waves**2) / waves**0.75).sum(axis=0))
-        quads[..., column] = np.column_stack([ridge[:-1], ridge[1:], ridge[1:], ridge[:-1]])
+def _crops(column: Integers, row: Integers) -> Floats:
+    """Each cell's colour, in a patchwork of fields one to three cells long."""
+    column, row = column % _PATCHWORK, row % _PATCHWORK
+    strip = row // 2 + (column // 5 % 2) * (row % 2) * 40
+    field = (column + strip * strip) // (1 + (strip * 7 + 1) % 3)
+    colours: Floats = _CROPS[(field * 7919 + strip * 104729) ** 2 // 64 % len(_CROPS)]
+    return colours

@@ -25,7 +25,7 @@ from otw_server.poses import eased_poses, joined
 SPAN_M = 50.0  # Between masts. Every sampling includes each mast's place.
 _CHUNK_M = 2 * SPAN_M
 _STEPS_M = ((300.0, 10.0), (800.0, 25.0), (np.inf, SPAN_M))  # Up to each distance.
-_TUNNEL_LAMPS = 0.3
+_TUNNEL_LAMPS = 0.42
 
 
 class Stretch(NamedTuple):
@@ -114,5 +114,5 @@ def _sample(road: Road, starts_m: Floats, distances_m: Floats) -> Floats:
     for start_m, distance_m in zip(starts_m.tolist(), distances_m.tolist(), strict=True):
         step_m = next(step_m for up_to_m, step_m in _STEPS_M if distance_m < up_to_m)
         parts.append(np.arange(start_m, start_m + _CHUNK_M, step_m))
-    offsets_m = np.unique(np.concatenate(parts))
+    offsets_m: Floats = np.unique(np.concatenate(parts))
     return offsets_m[(offsets_m >= starts_m[0]) & (offsets_m <= end_m)]

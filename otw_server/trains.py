@@ -14,7 +14,9 @@ from otw_server.poses import on_rails, poses_on
 from otw_server.reckoning import travelled_m
 
 _CAR_M = 25.0
-_SIDE_M = ((1.25, 0.15), (1.47, 0.85), (1.48, 1.45), (1.48, 1.68), (1.46, 1.95), (1.38, 2.7), (0.95, 3.7))  # fmt: skip
+_SIDE_M = (  # Out from the middle, and up.
+    (1.25, 0.15), (1.47, 0.85), (1.48, 1.45), (1.48, 1.68), (1.46, 1.95), (1.38, 2.7), (0.95, 3.7),
+)  # fmt: skip
 _WHITE, _GLASS = (0.93, 0.94, 0.95), (0.07, 0.09, 0.12)
 _BANDS = ((0.25, 0.26, 0.28), _WHITE, (0.8, 0.1, 0.12), _WHITE, _GLASS, _WHITE)
 _NOSE = ((0.0, 0.0, 0.3), (0.15, 0.5, 0.38), (1.3, 0.8, 0.56), (3.6, 0.96, 0.88), (6.0, 1.0, 1.0))

@@ -1,29 +1,25 @@
 """The cab's own frame round the picture."""
 
 from libui import palette
-from libui.canvas import Canvas
+from libui.canvas import Box, Canvas
 from libui.display import Viewport
 
-PILLAR = 0.035  # The most of the width that each pillar hides.
-_FRAME = palette.BACKGROUND
-_SEAL = palette.RAISED
+_BORDER, _CORNER = 5.0, 36.0  # In thousandths of the width.
 
 
-def draw_windscreen(viewport: Viewport) -> None:
+def draw_frame(viewport: Viewport) -> None:
     with Canvas(viewport, 1000, 1) as canvas:
-        width, height = canvas.width, canvas.height
-        for edge, inwards in ((0.0, 1), (width, -1)):
-            top, foot = edge + inwards * PILLAR * width, edge + inwards * 8
-            outside = edge - inwards * 4
-            for grown, ink in ((3, _SEAL), (0, _FRAME)):
-                x = inwards * (grown - 3)
-                pillar = [
-                    (outside, -4),
-                    (top + x, -4),
-                    (foot + x, height + 4),
-                    (outside, height + 4),
-                ]
-                canvas.polygon(pillar, ink)
-        sill = [(width * n / 24, height - 4 - 14 * (n / 12 - 1) ** 4) for n in range(25)]
-        canvas.area(sill, height + 1, _FRAME)
-        canvas.polyline(sill, _SEAL, 3)
+        pane = canvas.box.inset(_BORDER)
+        for edge in (
+            Box(0, 0, canvas.width, pane.y),
+            Box(0, pane.bottom, canvas.width, pane.y),
+            Box(0, 0, pane.x, canvas.height),
+            Box(pane.right, 0, pane.x, canvas.height),
+        ):
+            with canvas.clipped(edge):
+                canvas.clear(palette.BACKGROUND)
+        radius = min(_CORNER, pane.height / 2)
+        x, y, right, bottom = *pane.inset(radius)[:2], pane.right - radius, pane.bottom - radius
+        for quarter, centre in enumerate(((right, y), (right, bottom), (x, bottom), (x, y))):
+            sweep_deg = 90.0 * quarter, 90.0 * (quarter + 1)
+            canvas.arc(centre, 1.22 * radius, palette.BACKGROUND, 0.44 * radius, *sweep_deg)

@@ -1,4 +1,4 @@
-"""Makes a route's object database: terrain, plants, buildings, structures and the user's objects."""
+"""Makes a route's object database: terrain, plants, buildings, works and the user's objects."""
 
 from collections.abc import Callable
 

@@ -30,7 +30,7 @@ def build_landscape(network: Network, scenery: Scenery, place: Callable[..., obj
     engineer.build()
     models = {
         **READY,
-        **{name: Model(_solid(Part(shape=name, size_m=(10, 10, 10)))) for name in _PRIMITIVES},
+        **{name: Model(_solid(_lone(name))) for name in _PRIMITIVES},
         **{name: Model(sum(map(_solid, parts), ())) for name, parts in scenery.shapes.items()},
     }
     taken_m = engineer.taken_m
@@ -41,6 +41,10 @@ def build_landscape(network: Network, scenery: Scenery, place: Callable[..., obj
             raise InputError(place("scenery", "objects", number), str(error)) from error
     Planter(site, survey, scenery, np.concatenate(taken_m)).plant()
     return site.landscape(network.identity)
+
+
+def _lone(shape: str) -> Part:
+    return Part.model_validate({"shape": shape, "size_m": (10, 10, 10)})
 
 
 def _solid(part: Part) -> Solid:

@@ -13,7 +13,7 @@ from pathnet.scenery.placing import Site
 from pathnet.scenery.section import Scenery
 from pathnet.scenery.shapes import Model
 from pathnet.scenery.survey import Scatter, Survey
-from pathnet.scenery.terrain import batches, cover_at, grid_points
+from pathnet.scenery.terrain import batches, cover_at, grid_points, metres
 
 _PLOTS: Final = 3  # Along a cell's side; each takes one building at most.
 _TREE_TRIES: Final = 40  # In each cell beside the line.
@@ -31,7 +31,7 @@ class Planter:
             self._plant_tiles(tiles)
 
     def _plant_tiles(self, tiles: Records) -> None:
-        x_m, y_m = (index * CELL_M for index in grid_points(tiles, CELLS))
+        x_m, y_m = map(metres, grid_points(tiles, CELLS))
         track_m = self._survey.coarse_track.distance_m(x_m + CELL_M / 2, y_m + CELL_M / 2, 900)
         self._copses(*self._within_cells(x_m, y_m, 1), track_m)
         built = Scatter(self._buildings(x_m[track_m < 700], y_m[track_m < 700]))
@@ -44,7 +44,7 @@ class Planter:
         """Woods away from the line are made of whole clumps of trees."""
         wooded = self._cover(x_m, y_m) == Cover.WOOD
         x_m, y_m = x_m[wooded], y_m[wooded]
-        chosen = self._draw(np.where(track_m[wooded] < 900, 1.0, 0.6)) & self._clear(x_m, y_m, 62)
+        chosen = self._draw(np.where(track_m[wooded] < 900, 0.85, 0.5)) & self._clear(x_m, y_m, 110)
         self._grow(catalogue.COPSE, x_m[chosen], y_m[chosen])
 
     def _lineside(self, x_m: Floats, y_m: Floats, built: Scatter) -> None:
@@ -54,7 +54,7 @@ class Planter:
         wooded = self._cover(x_m, y_m) == Cover.WOOD
         hedge = ease(0.45, 0.7, noise(seed, "hedges", x_m, y_m, 260)) * (track_m < 30)
         free = self._clear(x_m, y_m, 14) & (built.distance_m(x_m, y_m, 17) > 16)
-        tree = free & (track_m > 19) & self._draw(trees * np.where(wooded, 0.6, 0.35 * hedge))
+        tree = free & (track_m > 19) & self._draw(trees * np.where(wooded, 0.42, 0.35 * hedge))
         bush = free & ~tree & (track_m < 30) & self._draw(trees * (0.08 + 0.6 * hedge))
         conifer = wooded & self._draw(ease(0.4, 0.6, noise(seed, "conifers", x_m, y_m, 700)))
         self._grow(catalogue.CONIFER, x_m[tree & conifer], y_m[tree & conifer])

@@ -1,6 +1,7 @@
 """Solids as lists of faces, and the tables of models that they become."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from math import cos, pi, radians, sin
 from typing import NamedTuple
 
@@ -84,7 +85,7 @@ def extruded(
     x = length_m / 2
     return tuple(
         Face(((-x, *one), (x, *one), (x, *other), (-x, *other)), colour, finish)
-        for one, other in zip(profile, profile[1:], strict=False)
+        for one, other in pairwise(profile)
     )
 
 

@@ -21,7 +21,7 @@ def make_terrain(survey: Survey, scenery: Scenery) -> Records:
     keys, ceilings_m = _ceilings(survey)
     for batch in batches(tiles):
         column, row = grid_points(batch, CELLS + 1)
-        x_m, y_m = column * CELL_M, row * CELL_M
+        x_m, y_m = metres(column), metres(row)
         height_m = _natural_height_m(survey, scenery, x_m, y_m)
         found = np.minimum(np.searchsorted(keys, grid_key(column, row)), len(keys) - 1)
         held = keys[found] == grid_key(column, row)
@@ -45,6 +45,10 @@ def grid_points(tiles: Records, side: int) -> tuple[Integers, Integers]:
         tiles[axis].astype(np.int64)[:, np.newaxis] * CELLS for axis in ("column", "row")
     )
     return (column + east).ravel(), (row + north).ravel()
+
+
+def metres(cells: Integers) -> Floats:
+    return cells.astype(np.float64) * CELL_M
 
 
 def cover_at(survey: Survey, scenery: Scenery, x_m: Floats, y_m: Floats) -> Integers:
