@@ -1,9 +1,59 @@
-"""Finds the packages."""
+"""Finds the packages, and compiles the tick path with mypyc.
 
-from setuptools import find_packages, setup
+An editable install, one with RAILSIM_COMPILE=0 and one on a machine with no C compiler all run the
+same source as Python, with the same results.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+
+TICK_PATH = [
+    "libdb/course.py", "libdb/log.py", "libdb/motion.py", "libdb/profile.py", "libdb/routing.py",
+    "libdb/journey.py", "libdb/units.py", "libdb/vocabulary.py", "libdb/weather.py",
+    "librisk/live.py", "librisk/reliability.py", "librisk/rule.py", "libnet/rows.py",
+    "sim/*.py", "sim/drivers/*.py", "ctc/*.py", "railsim/session/world.py",
+]  # fmt: skip
+
+
+def compiled_cores() -> list[Extension]:
+    building = {"bdist_wheel", "build", "build_ext"} & set(sys.argv)
+    if not building or os.environ.get("RAILSIM_COMPILE") == "0":
+        return []
+    from mypyc.build import mypycify
+
+    paths = [path for pattern in TICK_PATH for path in sorted(Path().glob(pattern))]
+    sources = [path.as_posix() for path in paths if path.name != "__init__.py"]
+    # The build's environment has no dependencies, so mypy's settings in pyproject cannot be met.
+    options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
+    extensions = mypycify(
+        [*options, *sources], group_name="railsim_cores", opt_level="2", debug_level="0"
+    )
+    for extension in extensions:
+        extension.optional = True
+        if sys.platform != "win32":  # MSVC does not fuse multiplication and addition by default.
+            extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]
+    return extensions
+
+
+class AllOrNothing(build_ext):
+    """The compiled modules share one library, so if any fails to build none may be installed."""
+
+    def run(self) -> None:
+        super().run()
+        built = [Path(self.get_ext_fullpath(extension.name)) for extension in self.extensions]
+        if not all(path.exists() for path in built):
+            for path in built:
+                path.unlink(missing_ok=True)
+
 
 setup(
     packages=[*find_packages(exclude=["tests*", "benchmarks*", "data*"]), "railsim_data"],
     package_dir={"railsim_data": "data"},
     package_data={"": ["py.typed", "templates/*"], "railsim_data": ["*/*"]},
+    ext_modules=compiled_cores(),
+    cmdclass={"build_ext": AllOrNothing},
 )

@@ -16,7 +16,8 @@ from libnet.rows import write_crossing
 
 REPORT_LAG_S: Final = 2.0
 CLEAR_BY_M: Final = 10.0
-RUNNER_LEAD_S: Final = (5.0, 14.0)
+RUNNER_LEAST_LEAD_S: Final = 5.0
+RUNNER_MOST_LEAD_S: Final = 14.0
 RUNNER_CROSSES_S: Final = 3.0
 
 
@@ -47,7 +48,8 @@ class Passage:
         sticks, runs = draws[0] < settings.stuck_chance, draws[1] < settings.runner_chance
         self.stuck_within_m = _between(settings.stuck_within_m, draws[2]) if sticks else -FAR_M
         self.stuck_for_s = _between(settings.stuck_for_s, draws[3])
-        self.runner_lead_s = _between(RUNNER_LEAD_S, draws[4]) if runs else 0.0
+        lead_s = _between((RUNNER_LEAST_LEAD_S, RUNNER_MOST_LEAD_S), draws[4])
+        self.runner_lead_s = lead_s if runs else 0.0
 
 
 class _Traveller:

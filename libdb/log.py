@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import Final
 from zlib import crc32
 
-from libdb.units import KMH_PER_MS, TICKS_PER_S
+from libdb.units import KMH_PER_MS, TICK_S
 
 HEADER: Final = "time_s\tevent\tposition_m\tspeed_kmh\tvalue\tdetail\n"
 
@@ -59,6 +59,11 @@ _ESCAPES: Final = {
     code: "".join(f"%{byte:02X}" for byte in chr(code).encode())
     for code in (*range(32), *range(127, 160), *b"%|\"'#\\", 0x2028, 0x2029)
 }
+_NAMES: Final = {event: str(event) for event in Event}
+_WHOLES: Final = [str(whole) for whole in range(1000)]
+_TENTHS: Final = [f".{rest}" for rest in range(10)]
+_HUNDREDTHS: Final = [f".{rest:02}" for rest in range(100)]
+_THOUSANDTHS: Final = [f".{rest:03}" for rest in range(1000)]
 
 
 def escape(text: str) -> str:
@@ -66,10 +71,12 @@ def escape(text: str) -> str:
 
 
 def fixed(value: float, scale: int) -> str:
-    """A number to the decimals of `scale`, a power of ten. Faster than Python's formatting."""
-    whole = int(abs(value) * scale + 0.5)
-    sign = "-" if value < 0.0 and whole else ""
-    return f"{sign}{whole // scale}.{str(whole % scale + scale)[1:]}"
+    """A number to the decimals of `scale`: 10, 100 or 1000. Faster than Python's formatting."""
+    parts = int(abs(value) * scale + 0.5)
+    whole, rest = parts // scale, parts % scale
+    fractions = _THOUSANDTHS if scale == 1000 else _HUNDREDTHS if scale == 100 else _TENTHS
+    text = (_WHOLES[whole] if whole < len(_WHOLES) else str(whole)) + fractions[rest]
+    return "-" + text if value < 0.0 and parts else text
 
 
 class Log:
@@ -80,18 +87,21 @@ class Log:
         self.position_m = -1.0  # Negative for a log that has none.
         self.speed_ms = 0.0
         self.count = 0  # Of all rows written.
-        self._taken = ""
+        self._folded: list[str] = []
         self._rows: list[str] = []
         self._crc = 0
+        self._timed_tick = -1
+        self._time = ""
 
     def write(self, event: Event, value: str = "", detail: str = "") -> None:
         """`detail` is key=value pairs joined by |, with any user's text already escaped."""
-        seconds, rest = self.tick // TICKS_PER_S, self.tick % TICKS_PER_S
+        if self.tick != self._timed_tick:
+            self._timed_tick, self._time = self.tick, fixed(self.tick * TICK_S, 1000)
         where = "\t"
-        self.count += 1
         if self.position_m >= 0.0:
             where = f"{fixed(self.position_m, 100)}\t{fixed(self.speed_ms * KMH_PER_MS, 10)}"
-        self._rows.append(f"{seconds}.{_MILLISECONDS[rest]}\t{event}\t{where}\t{value}\t{detail}\n")
+        self.count += 1
+        self._rows.append(f"{self._time}\t{_NAMES[event]}\t{where}\t{value}\t{detail}\n")
 
     def write_hash(self, state: bytes) -> None:
         self._fold()
@@ -100,15 +110,12 @@ class Log:
     def take(self) -> str:
         """The rows written since the last call."""
         self._fold()
-        text, self._taken = self._taken, ""
-        return text
+        folded, self._folded = self._folded, []
+        return "".join(folded)
 
     def _fold(self) -> None:
         if self._rows:
             text = "".join(self._rows)
             self._crc = crc32(text.encode(), self._crc)
-            self._taken += text
+            self._folded.append(text)
             self._rows = []
-
-
-_MILLISECONDS: Final = [f"{tick * 1000 // TICKS_PER_S:03}" for tick in range(TICKS_PER_S)]

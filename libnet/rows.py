@@ -6,7 +6,7 @@ from libdb.log import Event, Log, escape, fixed
 from libdb.network import Place
 from libnet.messages import Command, CrossingState, TrainReport, TrainState, Wayside
 
-_STATE_KEYS: Final = [f"{name}=" for name in TrainState._fields]
+_STATE_KEYS: Final = [f"|{name}=" for name in TrainState._fields]
 _STATE_DEFAULTS: Final = [TrainState._field_defaults.get(name, ...) for name in TrainState._fields]
 _FIRST_SAMPLED: Final = 2  # The train and the time are known from the file and the row.
 
@@ -58,19 +58,30 @@ def write_report(log: Log, report: TrainReport) -> None:
     )
 
 
-def write_sample(log: Log, state: TrainState) -> None:
-    values: tuple[object, ...] = state
-    pairs: list[str] = []
-    for index in range(_FIRST_SAMPLED, len(values)):
-        value = values[index]
-        if value is not _STATE_DEFAULTS[index] and value != _STATE_DEFAULTS[index]:
-            pairs.append(_STATE_KEYS[index] + _cell(value))
-    log.write(Event.SAMPLE, fixed(state.lever, 1000), "|".join(pairs))
+class SampleWriter:
+    """Most fields are the same from one sample to the next, so their text is kept."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._values: list[object] = list(_STATE_DEFAULTS)
+        self._pairs = [""] * len(_STATE_KEYS)
+
+    def write(self, state: TrainState) -> None:
+        values: tuple[object, ...] = state
+        for index in range(_FIRST_SAMPLED, len(values)):
+            value = values[index]
+            if value is not self._values[index] and value != self._values[index]:
+                self._values[index] = value
+                is_default = value == _STATE_DEFAULTS[index]
+                self._pairs[index] = "" if is_default else _STATE_KEYS[index] + _cell(value)
+        self._log.write(Event.SAMPLE, fixed(state.lever, 1000), "".join(self._pairs)[1:])
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.3e}" if 0.0 < abs(value) < 0.01 else fixed(value, 1000)
+        if value == int(value):
+            return str(int(value))
+        return f"{value:.3e}" if abs(value) < 0.01 else fixed(value, 1000)
     if isinstance(value, str):
         return escape(str(value))
     if isinstance(value, tuple):

@@ -92,15 +92,15 @@ class Systems:
 
     def brake_pressure_bar(self) -> float:
         drawn = self._motion.brake_ms2 / self._stock.emergency_brake_ms2
-        return 9.0 - 0.6 * drawn - 3.4 * self.brake.level
+        return _reading(9.0 - 0.6 * drawn - 3.4 * self.brake.level, 100.0)
 
     def bearing_c(self) -> float:
         pace = self._motion.speed_ms / self._stock.max_speed_ms
-        return 40.0 + 25.0 * pace + 65.0 * self.bearing.level
+        return _reading(40.0 + 25.0 * pace + 65.0 * self.bearing.level, 10.0)
 
     def line_voltage_v(self) -> float:
         sag = 0.03 * self._motion.traction + 0.3 * self.supply.level
-        return self._stock.line_voltage_v * (1.0 - sag)
+        return _reading(self._stock.line_voltage_v * (1.0 - sag), 1.0)
 
     def motor_currents_a(self) -> tuple[float, ...]:
         motion = self._motion
@@ -109,8 +109,8 @@ class Systems:
             effort = motion.traction * motion.forces.traction_ms2(motion.speed_ms, 1.0)
             effort *= (1.0 - POWER_LOST * self.supply.level) / motion.forces.greatest_traction_ms2
             current_a = IDLE_CURRENT_A + (FULL_CURRENT_A - IDLE_CURRENT_A) * effort
-        currents = [current_a] * MOTORS
-        currents[self._dead_motor] = current_a * (1.0 - self.motor.level)
+        currents = [_reading(current_a, 1.0)] * MOTORS
+        currents[self._dead_motor] = _reading(current_a * (1.0 - self.motor.level), 1.0)
         return tuple(currents)
 
     def _follow_script(self, tick: int) -> None:
@@ -138,3 +138,8 @@ class Systems:
         self._log.write(Event.MENDED, str(system.number), detail)
         system.number = 0
         self.failed.remove(system)
+
+
+def _reading(value: float, steps_in_a_unit: float) -> float:
+    """As finely as its gauge shows it."""
+    return float(int(value * steps_in_a_unit + 0.5)) / steps_in_a_unit

@@ -9,7 +9,7 @@ from libdb.plan import Plan
 from libdb.units import TICKS_PER_S, ticks
 from libdb.vocabulary import Action
 from libnet.messages import Command, TrainReport, TrainState, Wayside
-from libnet.rows import write_command, write_outcome, write_sample, write_wayside
+from libnet.rows import SampleWriter, write_command, write_outcome, write_wayside
 from librisk.live import RiskTable
 from sim.controls import Controls
 from sim.reliability import SCORE_TICKS, ReliabilityMonitor
@@ -41,6 +41,7 @@ class Train:
         self.last_report: TrainReport | None = None
         self._report_at_tick = 0
         self._news = (0, 0, False, 0)  # What the CTC must hear of at once.
+        self._samples = SampleWriter(self.log)
         self._sample_ticks = ticks(settings.sample_s)
         self._sparse = settings.sample_s >= SPARSE_SAMPLE_S
         self._sample_at_tick = 0
@@ -120,7 +121,7 @@ class Train:
         self.safety.update()
 
     def _sample(self) -> None:
-        write_sample(self.log, self.state())
+        self._samples.write(self.state())
         self._sampled_count = self.log.count
         # A train that waits to enter, or has left, shows nothing worth a row each time.
         waiting = not self.trainset.on_railway

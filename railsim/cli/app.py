@@ -1,6 +1,8 @@
 """The command's entry point: gathers the subcommands and turns errors into exit statuses."""
 
 import sys
+import warnings
+from io import TextIOWrapper
 from typing import Annotated
 
 import typer
@@ -56,6 +58,9 @@ def _railsim(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, TextIOWrapper):  # A name may not fit the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.showwarning = lambda message, *_: say(f"warning: {message}")
     try:
         app(prog_name="railsim")
     except InputError as error:
