@@ -1,3 +1,78 @@
+"""railsim profile: the fastest run over a route, or the one that takes least energy."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from railsim.cli.output import JsonFlag, say, show_json, show_table
+
+if TYPE_CHECKING:
+    from libdb.journey import Run
+
 commands = typer.Typer()
+
+
+@commands.command()
+def profile(
+    route: Annotated[
+        str, typer.Option(help="A shipped route, or a file that holds one.")
+    ] = "valley",
+    train: Annotated[str, typer.Option(help="A shipped train, or a file that holds one.")] = "ice3",
+    time: Annotated[
+        float | None, typer.Option(help="Seconds of running time in which to use least energy.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="A CSV file for the speed curve.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Work out the fastest run from the first station to the last, calling at each.
+
+    Times leave out the stands at stations.
+
+    Example: railsim profile --route valley --train ice3 --time 1400
+    """
+    from libdb.journey import fastest_runs, whole_line
+    from libdb.shipped import locate
+    from libdb.units import JOULES_PER_KWH
+    from pathnet import load_stock
+    from pathnet.databases import load_network
+
+    stock, network = load_stock(locate("trains", train)), load_network(locate("routes", route))
+    journey = whole_line(network)
+    if time is None:
+        runs = fastest_runs(stock, journey)
+    else:
+        from libdb.least_energy import least_energy_runs
+
+        runs = least_energy_runs(stock, journey, time)
+    if out:
+        _write_curve(out, runs)
+    legs = [
+        (run.position_m[-1] - run.position_m[0], run.time_s[-1], run.energy_j[-1] / JOULES_PER_KWH)
+        for run in runs
+    ]
+    whole = [sum(column) for column in zip(*legs, strict=True)]
+    if as_json:
+        show_json(dict(zip(["length_m", "running_time_s", "energy_kwh"], whole, strict=True)))
+        return
+    names = [f"to {network.stations[call.number].name}" for call in journey.calls[1:]]
+    rows = [*zip(names, legs, strict=True), ("in all", tuple(whole))]
+    show_table(
+        [f"From {network.stations[journey.calls[0].number].name}", "km", "Seconds", "kWh"],
+        [[name, f"{m / 1000:.3f}", f"{s:.1f}", f"{kwh:.1f}"] for name, (m, s, kwh) in rows],
+    )
+
+
+def _write_curve(path: Path, runs: "list[Run]") -> None:
+    from libdb.units import JOULES_PER_KWH, KMH_PER_MS
+    from libdb.writing import write_csv
+
+    rows, before_s, before_j = [], 0.0, 0.0
+    for run in runs:
+        for position_m, speed_ms, time_s, energy_j in zip(*run, strict=True):
+            energy_kwh = (before_j + energy_j) / JOULES_PER_KWH
+            figures = position_m, speed_ms * KMH_PER_MS, before_s + time_s, energy_kwh
+            rows.append([round(figure, 3) for figure in figures])
+        before_s, before_j = before_s + run.time_s[-1], before_j + run.energy_j[-1]
+    write_csv(path, ["position_m", "speed_kmh", "time_s", "energy_kwh"], rows)
+    say(f"Wrote {path}")

@@ -1,0 +1,75 @@
+# Each target does all the set-up that it needs.
+
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check
+INSTALL := $(PIP) install --quiet --constraint constraints.txt
+
+# The compiled build, apart from the editable one so that it never hides a change to the source.
+FAST := $(CURDIR)/build/fast
+COMPILED := cd $(FAST) && PYTHONPATH=$(FAST) $(BIN)/python
+SOURCES := $(shell find railsim sim ctc otw_server dashboard_server pathnet lib* data \
+	-type f -not -name '*.pyc') setup.py
+
+export RAILSIM_REFERENCE ?= $(abspath ../shared/reference)
+export RAILSIM_PEERS ?= $(CURDIR)/.venv-peers
+
+.PHONY: run test test-slow lint bench fuzz model clean
+
+run: .venv/installed
+	@sh .ci/system-packages run
+	$(BIN)/railsim run demo --report
+
+test: .venv/installed-dev
+	@sh .ci/system-packages test
+	$(BIN)/python -m pytest -m "not slow" --numprocesses 2 --dist worksteal
+
+test-slow: .venv/installed-dev
+	@sh .ci/system-packages test-slow
+	$(BIN)/python -m pytest -m slow
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# All of them, or those named: make bench ONLY="ticks solve"
+bench: build/fast/built .venv-peers/installed
+	@sh .ci/system-packages test
+	rm -rf $(FAST)/benchmarks $(FAST)/tests && cp -R benchmarks tests $(FAST)
+	$(COMPILED) -m benchmarks $(ONLY)
+
+fuzz: .venv/installed-dev
+	$(BIN)/python -m tests.fuzzing --seconds 600
+
+model: build/fast/built
+	$(COMPILED) -m railsim.risk.default_model $(CURDIR)/data/models/simulated.json
+
+clean:
+	rm -rf .venv .venv-peers build dist *.egg-info
+
+.venv/bin/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "railsim needs Python 3.11 or later. Name one: make PYTHON=python3.12"; exit 1; }
+	@PYTHON=$(PYTHON) sh .ci/system-packages venv
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | .venv/bin/python
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | .venv/bin/python
+	$(INSTALL) --editable '.[dev]'
+	@touch .venv/installed $@
+
+.venv-peers/installed: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip --disable-pip-version-check install --quiet --requirement $<
+	@touch $@
+
+build/fast/built: $(SOURCES) | .venv/installed-dev
+	@echo "Compiling the cores, which takes a few minutes."
+	rm -rf $(FAST)
+	$(INSTALL) --no-deps --target $(FAST) .
+	@touch $@
