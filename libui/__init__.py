@@ -1,12 +1,11 @@
 """What every window shares: frame loop, palette, text, sound, cab input and the plan map."""
 
-import os
-import sys
-
 import pyglet
+
+from libui.screen import has_screen
 
 # pyglet reads these once, when its OpenGL module is first used.
 pyglet.options.shadow_window = False
 pyglet.options.debug_gl = False
-if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+if not has_screen():
     pyglet.options.headless = True

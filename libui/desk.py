@@ -68,7 +68,11 @@ class Desk:
 
     @property
     def live(self) -> bool:
-        """Nothing done in a pause or behind a prompt may reach the train afterwards."""
+        """Nothing done in a pause, behind a prompt or while cut off may reach the train later."""
+        return self._running and not self._link.picture.stale
+
+    @property
+    def _running(self) -> bool:
         picture = self._link.picture
         running = picture.phase is Phase.RUNNING
         return running and picture.prompt is None and picture.train is not None
@@ -81,7 +85,7 @@ class Desk:
         return True
 
     def click(self, control: Control, at_s: float) -> None:
-        if self.live:
+        if self._takes(control):
             self._send(self._commands[control], at_s)
 
     def drag_lever(self, position: float, at_s: float) -> None:
@@ -99,12 +103,16 @@ class Desk:
             self._repeat = _Repeat(repeat.control, now_s + _REPEAT_EVERY_S, repeat.left - 1)
 
     def _work(self, control: Control, pressed: bool, at_s: float) -> None:
-        if pressed and self.live:
+        if pressed and self._takes(control):
             command = self._commands[control]
             self._repeat = _Repeat(control, at_s + _REPEAT_AFTER_S, self._steps(command) - 1)
             self._send(command, at_s)
         elif self._repeat is not None and self._repeat.control is control:
             self._repeat = None
+
+    def _takes(self, control: Control) -> bool:
+        """A full brake is worth trying even over a link that seems lost."""
+        return self._running if control in (Control.EMERGENCY, Control.FULL_BRAKE) else self.live
 
     def _steps(self, command: Command) -> float:
         """How often a held key acts. The lever stops at coast, and needs a new press to go on."""

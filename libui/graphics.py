@@ -1,6 +1,5 @@
 """Getting an OpenGL context, or a plain account of why there is none."""
 
-import os
 import sys
 from typing import Any
 
@@ -8,6 +7,7 @@ import pyglet
 from pyglet import gl
 
 from libdb.errors import InputError
+from libui.screen import has_screen
 
 _LINUX_REMEDY = (
     "Install Mesa (Debian, Ubuntu: sudo apt install libgl1 libegl1 libgl1-mesa-dri; "
@@ -18,11 +18,6 @@ GRAPHICS_REMEDY = (
 )
 SCREEN_REMEDY = "Run railsim from a desktop, or without windows: railsim run --headless."
 _SOFTWARE = ("llvmpipe", "softpipe", "swrast", "software", "basic render")
-
-
-def has_screen() -> bool:
-    """Whether there is a desktop to try. Only opening a window proves that it answers."""
-    return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
 
 
 def screen() -> Any:
@@ -45,8 +40,7 @@ def open_context(**window_options: object) -> Any:
         reason = str(error) or type(error).__name__
         raise InputError(
             "graphics",
-            f"OpenGL 3.3 is not available ({reason}). {GRAPHICS_REMEDY} "
-            "railsim doctor checks the result.",
+            f"OpenGL 3.3 is not available ({reason}). {GRAPHICS_REMEDY}",
         ) from error
     return window
 

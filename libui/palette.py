@@ -70,14 +70,3 @@ ASPECT_LOOKS = {  # By the colour that the signalling system gives an aspect.
     "white": AspectLook(WHITE, Shape.RING),
     "green": AspectLook(GREEN, Shape.DISC),
 }
-
-
-def aspect_look(rank: int, count: int) -> AspectLook:
-    """How to show one of `count` aspects, ranked from 0 (stop) to `count - 1` (clear)."""
-    if rank <= 0:
-        return AspectLook(RED, Shape.SQUARE)
-    if rank >= count - 1:
-        return AspectLook(GREEN, Shape.DISC)
-    if rank <= (count - 2) // 2:
-        return AspectLook(ORANGE, Shape.TRIANGLE)
-    return AspectLook(YELLOW, Shape.DIAMOND)

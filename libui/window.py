@@ -1,13 +1,9 @@
 """The frame loop of a process's one window."""
 
 import gc
-import json
-import os
 import sys
-from collections import deque
 from collections.abc import Callable
 from enum import Enum
-from pathlib import Path
 from time import perf_counter, sleep
 from typing import Any, NamedTuple
 
@@ -20,8 +16,6 @@ from libui.events import Events
 
 _POLL_S = 0.002
 _TITLE_BAR_PX = 32
-_FRAMES_KEPT = 20_000
-FRAME_LOG = "RAILSIM_FRAME_LOG"  # A folder in which each window leaves its frame times.
 
 
 class Tile(Enum):
@@ -48,8 +42,8 @@ def run_window(
     until: Callable[[], bool] = lambda: False,
     banner: Callable[[], str | None] = lambda: None,
     on_frame: Callable[[Frame], object] = lambda frame: None,
-) -> list[Frame]:
-    """Show a display until its window is closed or `until` says so. Gives the last frames' times.
+) -> None:
+    """Show a display until its window is closed or `until` says so.
 
     Input is read and `poll` is called every few milliseconds. A frame is drawn as soon as the
     display has changed, but no more often than `frames_per_s`. While `banner` gives a text, the
@@ -58,8 +52,7 @@ def run_window(
     window = _open(title, place)
     events = Events(display)
     window.push_handlers(events)
-    frames: deque[Frame] = deque(maxlen=_FRAMES_KEPT)
-    due_s, notice = perf_counter(), None
+    due_s, notice, first = perf_counter(), None, True
     try:
         while not (events.closed or until()):
             window.dispatch_events()
@@ -80,17 +73,13 @@ def run_window(
             _draw(window, display, notice)
             shown_s = perf_counter()
             display.shown(shown_s)
-            if not frames:
+            if first:
+                first = False
                 gc.freeze()  # A full collection of all that was loaded would cost a frame.
-            frames.append(Frame(shown_s, shown_s - now_s))
-            on_frame(frames[-1])
+            on_frame(Frame(shown_s, shown_s - now_s))
             due_s = max(due_s + 1 / frames_per_s, now_s + 0.5 / frames_per_s)
     finally:
         window.close()
-        if folder := os.environ.get(FRAME_LOG):
-            record = json.dumps({"title": title, "frames": list(frames)})
-            (Path(folder) / f"frames-{os.getpid()}.json").write_text(record, encoding="utf-8")
-    return list(frames)
 
 
 def _open(title: str, place: Tile | tuple[int, int]) -> Any:

@@ -92,8 +92,8 @@ class Mesh:
         return self.add(material, corners_m, colour, light._replace(day=day))
 
     def under_snow(self, colour: ArrayLike, share: Floats | float = 1.0) -> Floats:
-        bare: Floats = np.asarray(colour, np.float64)
-        return bare + self.look.snow * share * (_SNOW - bare)
+        covered: Floats = colour + self.look.snow * share * np.subtract(_SNOW, colour)
+        return covered
 
     def shading(self, normals: Floats) -> Floats:
         sun = np.maximum(normals @ _SUN, 0.0) - 0.7

@@ -41,7 +41,8 @@ class Placed(NamedTuple):
     figure: Integers
 
     def pick(self, which: Flags | slice) -> "Placed":
-        return self._make(column[which] for column in self)
+        records, at_m, distance_m, figure = self
+        return Placed(records[which], at_m[which], distance_m[which], figure[which])
 
     @property
     def chance(self) -> Integers:

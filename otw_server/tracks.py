@@ -114,5 +114,4 @@ def _sample(road: Road, starts_m: Floats, distances_m: Floats) -> Floats:
     for start_m, distance_m in zip(starts_m.tolist(), distances_m.tolist(), strict=True):
         step_m = next(step_m for up_to_m, step_m in _STEPS_M if distance_m < up_to_m)
         parts.append(np.arange(start_m, start_m + _CHUNK_M, step_m))
-    offsets_m: Floats = np.unique(np.concatenate(parts))
-    return offsets_m[(offsets_m >= starts_m[0]) & (offsets_m <= end_m)]
+    return np.unique(np.clip(np.concatenate(parts), float(starts_m[0]), float(end_m)))

@@ -133,7 +133,10 @@ def _open(link: Link, title: str, tile: Tile, options: WindowOptions) -> None:
     controls = load_controls()
     lever = Lever(controls.lever) if controls.lever and tile is not Tile.VIEW else None
     desk = Desk(link, controls, lever)
-    polls = [options.get("poll", link.poll), lambda: desk.poll(perf_counter())]
+    polls: list[Callable[[], object]] = [
+        options.get("poll", link.poll),
+        lambda: desk.poll(perf_counter()),
+    ]
 
     def poll_all() -> None:
         for poll in polls:

@@ -1,0 +1,177 @@
+"""Tries all that a workstation needs, and says how to mend what it lacks."""
+
+import os
+import secrets
+import sys
+from collections.abc import Callable
+from enum import StrEnum
+from time import perf_counter, sleep
+from typing import NamedTuple
+
+from libdb.errors import InputError
+from libdb.units import TICK_S
+from libnet.channel import Address, Channel
+from libnet.endpoint import Endpoint
+from libnet.udp import LOOPBACK, Socket, facing, is_refusing, written
+from libui import graphics, sticks
+from libui.controls import Controls, controls_path, load_controls
+from libui.lever import Lever, LeverStatus
+from libui.screen import has_screen
+from libui.sound import SOUND_REMEDY, sound_driver
+from railsim.session.build import UNCOMPILED_ADVICE, compiled
+
+_PATIENCE_S = 2.0
+_WAKINGS = 50
+_LATE_S = 0.005
+_SLOW_LINK_S = 0.02
+
+
+class Verdict(StrEnum):
+    GOOD = "good"
+    WARNING = "warning"  # railsim runs, but look into it before a study.
+    FAULT = "fault"
+
+
+class Finding(NamedTuple):
+    verdict: Verdict
+    found: str
+    remedy: str = ""
+
+
+def check_all(host: tuple[Address, str] | None = None) -> dict[str, Finding]:
+    """With a host's address and key, the link to it; otherwise the link within this machine."""
+    checks: dict[str, Callable[[], Finding]] = {
+        "screen": check_screen,
+        "graphics": check_graphics,
+        "sound": check_sound,
+        "controls": check_controls,
+        "lever": lambda: check_lever(load_controls()),
+        "link": lambda: check_link(*host) if host else check_loopback(),
+        "cores": check_cores,
+        "timing": check_timing,
+    }
+    findings = {}
+    for name, check in checks.items():
+        try:
+            findings[name] = check()
+        except InputError as error:
+            findings[name] = Finding(
+                Verdict.FAULT, error.cause if error.place == name else str(error)
+            )
+    return findings
+
+
+def check_screen() -> Finding:
+    if not has_screen():
+        return Finding(Verdict.WARNING, "none: DISPLAY is not set", graphics.SCREEN_REMEDY)
+    screen = graphics.screen()
+    size = f"{screen.width}×{screen.height}"
+    if screen.width < 1280 or screen.height < 720:
+        return Finding(Verdict.WARNING, size, "The displays need 1280×720 or more to be legible.")
+    return Finding(Verdict.GOOD, size)
+
+
+def check_graphics() -> Finding:
+    window = graphics.open_context(width=16, height=16, visible=False)
+    name, software = graphics.renderer_name(), graphics.is_software()
+    window.close()
+    if software:
+        remedy = "Keep the view to about 1280×720, or install the graphics card's own driver."
+        return Finding(Verdict.WARNING, f"OpenGL in software, by {name}", remedy)
+    return Finding(Verdict.GOOD, f"OpenGL on {name}")
+
+
+def check_sound() -> Finding:
+    if (driver := sound_driver()) is None:
+        return Finding(Verdict.WARNING, "no device: the cab's alarms are silent", SOUND_REMEDY)
+    return Finding(Verdict.GOOD, f"through {driver}. To hear each alarm: railsim doctor --sounds")
+
+
+def check_controls() -> Finding:
+    load_controls()
+    path = controls_path()
+    return Finding(Verdict.GOOD, f"from {path}" if path.exists() else "the shipped keys")
+
+
+def check_lever(
+    controls: Controls, find: Callable[[], list[sticks.Stick]] = sticks.find_sticks
+) -> Finding:
+    if controls.lever is None:
+        if names := ", ".join(stick.name for stick in find()):
+            remedy = f"To drive with one: railsim doctor --calibrate. Found: {names}."
+            return Finding(Verdict.GOOD, "none is calibrated, so the keys and mouse drive", remedy)
+        return Finding(Verdict.GOOD, "none, so the keys and mouse drive", _access_remedy())
+    lever = Lever(controls.lever, find)
+    lever.poll(0.0)
+    lever.close()
+    if lever.status is LeverStatus.IN_USE:
+        return Finding(Verdict.GOOD, f"{controls.lever.device}, now at {lever.position:+.2f}")
+    remedy = f"Plug it in, or calibrate another with railsim doctor --calibrate. {_access_remedy()}"
+    return Finding(Verdict.FAULT, f"{controls.lever.device} is not plugged in", remedy.strip())
+
+
+def check_loopback() -> Finding:
+    key = secrets.token_hex(16)
+    with Socket((LOOPBACK, 0)) as wire:
+        if _call(wire.address, key, Endpoint(key, wire, listening=True)).open:
+            found = "works within this machine. To try a host: railsim doctor --join HOST:PORT"
+            return Finding(Verdict.GOOD, found)
+    remedy = f"Let Python send and receive UDP on {LOOPBACK} in the firewall."
+    return Finding(Verdict.FAULT, "datagrams are lost even within this machine", remedy)
+
+
+def check_link(address: Address, key: str) -> Finding:
+    channel, host = _call(address, key), written(address)
+    if channel.other_version is not None:
+        remedy = "Install the same railsim --version on both machines."
+        return Finding(Verdict.FAULT, f"{host} speaks another version of the protocol", remedy)
+    if not channel.open and is_refusing(address):
+        remedy = "Start railsim host there, and check its --listen."
+        return Finding(Verdict.FAULT, f"nothing listens at {host}", remedy)
+    if not channel.open:
+        remedy = "Check the key, the cable, the host's --listen, and that its firewall passes UDP."
+        return Finding(Verdict.FAULT, f"{host} does not answer", remedy)
+    found = f"{host} answers in {1000 * channel.clock.round_trip_s:.1f} ms"
+    if channel.clock.round_trip_s > _SLOW_LINK_S:
+        return Finding(Verdict.WARNING, found, "That is slow. Use a cable rather than wireless.")
+    return Finding(Verdict.GOOD, found)
+
+
+def check_cores() -> Finding:
+    if compiled():
+        return Finding(Verdict.GOOD, "compiled")
+    return Finding(Verdict.WARNING, "not compiled", UNCOMPILED_ADVICE)
+
+
+def check_timing(pause: Callable[[float], object] = sleep) -> Finding:
+    """How late this machine wakes a program that sleeps for a tick."""
+    late_s = 0.0
+    for _ in range(_WAKINGS):
+        due_s = perf_counter() + TICK_S
+        pause(TICK_S)
+        late_s = max(late_s, perf_counter() - due_s)
+    found = f"the latest of {_WAKINGS} ticks woke {1000 * late_s:.1f} ms late"
+    if late_s > _LATE_S:
+        remedy = "Close other programs, plug in the mains, and turn off power saving."
+        return Finding(Verdict.WARNING, found, remedy)
+    return Finding(Verdict.GOOD, found)
+
+
+def _call(address: Address, key: str, own_host: Endpoint | None = None) -> Channel:
+    """Open a channel, without joining the session."""
+    with Socket(facing(address)) as wire:
+        endpoint = Endpoint(key, wire)
+        channel, until_s = endpoint.dial(address), perf_counter() + _PATIENCE_S
+        while perf_counter() < until_s and not channel.clock.known:
+            for each in filter(None, (endpoint, own_host)):
+                each.receive()
+                each.flush()
+            wire.wait(0.002)
+    return channel
+
+
+def _access_remedy() -> str:
+    devices = list(sticks.EVENT_FOLDER.glob("event*")) if sys.platform == "linux" else []
+    if devices and not any(os.access(device, os.R_OK) for device in devices):
+        return "No input device is readable: join the group 'input', and log in again."
+    return ""
