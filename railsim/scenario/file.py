@@ -57,7 +57,7 @@ def load_scenario(
     base = Source(document.place, path.parent)
     changer = Source(place or (lambda *keys: f"changes, {key_path(keys)}"), beside)
     file = validate(
-        _merged(document.data, changes) if changes else document.data,
+        merged(document.data, changes) if changes else document.data,
         ScenarioFile,
         lambda *keys: _source_of(keys, changes, base, changer).place(*keys),
     )
@@ -74,10 +74,10 @@ def route_scenario(route: str | Path, train: str | Path | None = None) -> Scenar
     return Scenario(Path(route).name.partition(".")[0], file, source, {}, source)
 
 
-def _merged(base: Any, changes: Any) -> Any:
+def merged(base: Any, changes: Any) -> Any:
     if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
         return changes
-    return {**base, **{key: _merged(base.get(key), value) for key, value in changes.items()}}
+    return {**base, **{key: merged(base.get(key), value) for key, value in changes.items()}}
 
 
 def _source_of(keys: tuple[Key, ...], changes: Any, base: Source, changer: Source) -> Source:
