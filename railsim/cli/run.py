@@ -125,7 +125,7 @@ def host(
 
 
 def _has_screen() -> bool:
-    from libui.graphics import has_screen
+    from libui.screen import has_screen
 
     return has_screen()
 

@@ -8,6 +8,7 @@ from libdb.errors import suggest
 from libdb.plan import Plan
 from libnet.channel import Channel
 from libnet.endpoint import Endpoint
+from libnet.envelope import Drop
 from libnet.protocol import CAB_DISPLAYS, PANELS, Join, Rejection, Role
 from railsim.hosting.membership import PATIENCE_S
 from railsim.hosting.seat import Seat
@@ -20,6 +21,7 @@ _VACANT_AFTER_S: Final = 2.5
 _IN_FLIGHT_S: Final = 0.3
 _ONE_A_TRAIN: Final = {Role.TRAIN, Role.DRIVING_VIEW, *PANELS}
 _MOST_FORMER: Final = 500
+_STRANGENESS: Final = {Drop.FORGED: "another key", Drop.OTHER_VERSION: "another version of railsim"}
 
 
 class Roll:
@@ -36,6 +38,7 @@ class Roll:
         self._applicants: dict[Channel, tuple[Join, float]] = {}
         self._dismissed: dict[Channel, float] = {}  # When to close each.
         self._former: list[ProgramTiming] = []
+        self._strangers: set[str] = set()
 
     def apply(self, channel: Channel, join: Join) -> None:
         if channel in self._applicants or channel in self._dismissed:
@@ -82,6 +85,10 @@ class Roll:
                 seat.clock_error.add(error_s)
             if silent_s > PATIENCE_S and seat.role is not Role.TRAIN:
                 self._unseat(seat)
+        for machine, drop in self._endpoint.strangers.items():
+            if machine not in self._strangers:
+                self._strangers.add(machine)
+                self._say(f"{machine} is sending with {_STRANGENESS[drop]}, and is ignored.")
         for channel in [channel for channel, due_s in self._dismissed.items() if now_s > due_s]:
             del self._dismissed[channel]
             self._endpoint.close(channel)

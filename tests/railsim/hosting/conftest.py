@@ -3,6 +3,7 @@ import os
 import pytest
 
 from tests.railsim.hosting.lab import inputs_of
+from tests.railsim.hosting.processes import Program
 
 
 @pytest.fixture
@@ -15,3 +16,18 @@ def hasty_disk(monkeypatch):
 def demo():
     """Half a minute, with a person in train 101 and the host driving 202."""
     return inputs_of(duration_s=30)
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts `railsim ARGUMENTS`, which does not outlive the test."""
+    programs = []
+
+    def start_program(*arguments, **options):
+        stem = tmp_path / f"{len(programs)}-{arguments[0]}"
+        programs.append(Program(stem, arguments, cwd=tmp_path, **options))
+        return programs[-1]
+
+    yield start_program
+    for program in programs:
+        program.kill()

@@ -111,13 +111,14 @@ class Lab:
         self.until(lambda: self.host.phase is Phase.RUNNING)
         self.run(0.1)
 
-    def finish(self, within_s=60.0):
+    def finish(self, verified=True):
         """Run to the host's exit. Gives the folder, which must verify."""
-        self.until(lambda: self.host.done, within_s)
+        self.until(lambda: self.host.done)
         self.host.close()
         self.disk.flush()
         session = open_session(self.session.folder)
-        assert not [str(difference) for difference in verify(session).differences]
+        if verified:
+            assert not [str(difference) for difference in verify(session).differences]
         return session
 
 
