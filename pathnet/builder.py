@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from libdb.errors import InputError
+from libdb.geometry import Pose, pose_at
 from libdb.network import (
     DOWN,
     OVERLAP_M,
@@ -90,6 +91,12 @@ class Layout:
         index = bisect_right(plan.arcs, distance_m, key=lambda arc: arc.distance_m)
         arc = plan.arcs[max(index - 1, 0)]
         return cutting.track.source.name, arc.from_m + (distance_m - arc.distance_m) / arc.scale
+
+    def pose(self, track: str | None, at_m: float) -> Pose:
+        """Looking up a track, or up the first. An InputError if there is no such place."""
+        laid = self.tracks.named(track, self.where)
+        laid.require(at_m, self.where)
+        return pose_at(self.network, self.place(laid.source.name, at_m))
 
     def may_end_block(self, track: str, at_m: float) -> bool:
         """Whether the switches and the other stations leave room for a block end there."""

@@ -139,7 +139,7 @@ def _chains(network: Network) -> list[list[Lane]]:
     chains, taken = [], set()
 
     def follow(lane: Lane) -> list[Lane]:
-        found = []
+        found: list[Lane] = []
         while True:
             straight = [onward for onward, position in exits(network, *lane) if position == NORMAL]
             if not straight or straight[0].road in taken:

@@ -128,6 +128,28 @@ def info(route: RouteName, as_json: JsonFlag = False) -> None:
         _show_summary(summary)
 
 
+@commands.command()
+def edit(
+    route: Annotated[str, typer.Argument(help="A route file, a shipped route, or a new file.")],
+    out: Annotated[Path | None, typer.Option(help="Where to save, if not to the file.")] = None,
+    train: TrainName = "ice3",
+) -> None:
+    """Edit a route in a window, with a plan, a profile and live checks.
+
+    Example: railsim route edit valley --out my-valley.toml
+    """
+    from libui.window import run_window
+    from pathnet.editor.draft import open_draft
+    from pathnet.editor.editor import Editor
+
+    draft = open_draft(route, out, stock_named(train))
+    try:
+        run_window(Editor(draft), f"railsim route editor: {draft.path.name}")
+    finally:
+        if draft.modified:
+            say(f"The edits that were not saved are in {draft.rescue()}")
+
+
 def stock_named(train: str) -> "Stock":
     from libdb.shipped import locate
     from pathnet import load_stock

@@ -1,0 +1,164 @@
+"""Changing, moving and deleting the things of a route."""
+
+import math
+from typing import Any, Final, NamedTuple
+
+from libdb.errors import InputError
+from libdb.reading.outline import Keys
+from pathnet.editor.additions import require_terrain
+from pathnet.editor.changes import Change, Verb, value_at
+from pathnet.editor.draft import Draft
+from pathnet.editor.things import Part, Thing, block_ends_m
+
+_KEYS: Final = {
+    Part.SEGMENT: ("length_m", "radius_m", "transition_m", "cant_mm"),
+    Part.GRADIENT: ("permille", "from_m"),
+    Part.LIMIT: ("speed_kmh", "down_kmh", "from_m"),
+    Part.STATION: ("name", "at_m", "down_m", "tracks", "platform_m"),
+    Part.CROSSING: ("name", "at_m", "width_m"),
+    Part.STRUCTURE: ("kind", "from_m", "to_m"),
+    Part.OBJECT: ("shape", "x_m", "y_m", "up_m", "turn_deg", "size_m", "colour"),
+    Part.PRIMITIVE: ("shape", "size_m", "at_m", "turn_deg", "colour"),
+}
+_WORDS: Final = frozenset({"name", "kind", "shape", "colour", "track"})
+
+
+class Field(NamedTuple):
+    label: str  # The key, as the file spells it.
+    keys: Keys
+    text: str
+
+
+def fields_of(draft: Draft, thing: Thing) -> list[Field]:
+    if thing.part is Part.SIGNAL:
+        return [Field("at_m", thing.keys, _text(thing.at_m))]
+    keys = [(*thing.keys, key) for key in _KEYS.get(thing.part, ("name", "speed_kmh"))]
+    if thing.part is Part.SWITCH:
+        keys.append(_position_keys(draft, thing))
+        keys += [(*keys[-1][:-1], "offset_m")] * ("beside" in keys[-1])
+    if thing.part is Part.OBJECT and value_at(draft.data, (*thing.keys, "at_m")) is not None:
+        keys[1:3] = (*thing.keys, "at_m"), (*thing.keys, "left_m")
+    return [Field(str(each[-1]), each, _text(value_at(draft.data, each))) for each in keys]
+
+
+def set_field(draft: Draft, thing: Thing, field: Field, text: str) -> None:
+    """Empty text leaves the key at its default."""
+    text = text.strip()
+    if text == field.text:
+        return
+    if thing.part is Part.SIGNAL:
+        draft.edit([_with_signals(draft, thing, [_number(field, text)])])
+    elif not text:
+        draft.edit([Change(Verb.DELETE, field.keys)])
+    else:
+        value = _value(thing, field, text)
+        if field.label in ("x_m", "y_m"):
+            x_m, y_m = (
+                (value, thing.point.imag) if field.label == "x_m" else (thing.point.real, value)
+            )
+            require_terrain(draft, complex(x_m, y_m))
+        draft.edit([Change(Verb.SET, field.keys, value)])
+
+
+def move_along(draft: Draft, thing: Thing, at_m: float) -> None:
+    """`at_m` is a position on the track that `carrier` names."""
+    if thing.part is Part.SIGNAL:
+        draft.edit([_with_signals(draft, thing, [at_m])])
+        return
+    keys = _position_keys(draft, thing)
+    step_m = at_m - value_at(draft.data, keys)
+    changes = [Change(Verb.SET, keys, at_m)]
+    for partner in ((*thing.keys, key) for key in ("to_m", "down_m")):
+        if (partner_m := value_at(draft.data, partner)) is not None:
+            changes.append(Change(Verb.SET, partner, round(partner_m + step_m, 2)))
+    draft.edit(changes)
+
+
+def carrier(draft: Draft, thing: Thing) -> str:
+    """The track along which a thing moves: for a switch, the one that its own track leaves."""
+    if thing.part is not Part.SWITCH:
+        return thing.track
+    return str(value_at(draft.data, (*_position_keys(draft, thing)[:-1], "track")))
+
+
+def move_object(draft: Draft, thing: Thing, point: complex) -> None:
+    require_terrain(draft, point)
+    placed = value_at(draft.data, thing.keys)
+    by_track = [key for key in placed if key in ("at_m", "left_m", "track", "road")]
+    draft.edit(
+        [
+            *(Change(Verb.DELETE, (*thing.keys, key)) for key in by_track),
+            Change(Verb.SET, (*thing.keys, "x_m"), round(point.real)),
+            Change(Verb.SET, (*thing.keys, "y_m"), round(point.imag)),
+        ]
+    )
+
+
+def delete(draft: Draft, thing: Thing) -> None:
+    """A track goes with its last switch."""
+    if thing.part is Part.SIGNAL:
+        draft.edit([_with_signals(draft, thing, [])])
+    elif thing.part is Part.SWITCH and _holds_its_track(draft, thing):
+        draft.edit(_without_track(draft, thing))
+    else:
+        siblings = value_at(draft.data, thing.keys[:-1])
+        is_last = isinstance(siblings, list) and len(siblings) == 1
+        draft.edit([Change(Verb.DELETE, thing.keys[:-1] if is_last else thing.keys)])
+
+
+def _holds_its_track(draft: Draft, switch: Thing) -> bool:
+    track = draft.layout.tracks[switch.track].source
+    return not (track.start and track.end) or (switch.keys[-1] == "start" and not track.beside)
+
+
+def _without_track(draft: Draft, switch: Thing) -> list[Change]:
+    changes = [
+        Change(Verb.SET, ("stations", number, "tracks"), others)
+        for number, station in enumerate(draft.layout.route.stations)
+        if switch.track in station.tracks
+        if (others := [name for name in station.tracks if name != switch.track])
+    ]
+    return [*changes, Change(Verb.DELETE, switch.keys[:2])]
+
+
+def _with_signals(draft: Draft, thing: Thing, in_its_place_m: list[float]) -> Change:
+    track = draft.layout.tracks[thing.track]
+    if track.source.block_ends_m is not None:
+        verb = Verb.SET if in_its_place_m else Verb.DELETE
+        return Change(verb, thing.keys, *in_its_place_m)
+    ends_m, index = block_ends_m(draft.layout, track), int(thing.keys[-1])
+    ends_m[index : index + 1] = in_its_place_m
+    return Change(Verb.SET, thing.keys[:-1], ends_m)
+
+
+def _position_keys(draft: Draft, thing: Thing) -> Keys:
+    if thing.part is Part.SWITCH and draft.layout.tracks[thing.track].source.beside:
+        return (*thing.keys[:2], "beside", "from_m" if thing.keys[-1] == "start" else "to_m")
+    at_a_point = thing.part in (Part.SWITCH, Part.STATION, Part.CROSSING)
+    return (*thing.keys, "at_m" if at_a_point else "from_m")
+
+
+def _value(thing: Thing, field: Field, text: str) -> Any:
+    if field.label in _WORDS:
+        return text
+    if field.label == "tracks":
+        return [name.strip() for name in text.split(",") if name.strip()]
+    if field.label == "size_m" or (thing.part, field.label) == (Part.PRIMITIVE, "at_m"):
+        return [_number(field, word) for word in text.replace(",", " ").split()]
+    return _number(field, text)
+
+
+def _number(field: Field, text: str) -> float:
+    try:
+        number = float(text.replace("−", "-"))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(field.label, f"found {text!r}, expected a number such as 1200 or -2.5")
+    return number
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
