@@ -93,6 +93,10 @@ def _forecast_checks(forecasts: Forecasts | None) -> list[Check]:
         f"{forecasts.brier_base_rate:.4g} for the base rate and "
         f"{forecasts.brier_inverse_mttf:.4g} for 1/M (lower is better)."
     )
+    if verdict is None:
+        scores += (
+            " It does no better, nor much worse." if enough else " Accidents are too few to judge."
+        )
     low, high = rate_interval(forecasts.observed_failures, 1.0, 1 - assumptions.SIGNIFICANCE)
     expected = forecasts.expected_failures
     agrees = low <= expected <= high or abs(expected / forecasts.observed_failures - 1) < 0.2
@@ -102,9 +106,7 @@ def _forecast_checks(forecasts: Forecasts | None) -> list[Check]:
         f"once, comes to {forecasts.cumulative_risk:,.1f}."
     )
     return [
-        Check(
-            "forecasts", verdict, scores if enough else f"{scores} Accidents are too few to judge."
-        ),
+        Check("forecasts", verdict, scores),
         Check("failure count", agrees if enough else None, count),
         Check("warning time", None, _warnings(forecasts.warning_times_s)),
     ]

@@ -184,7 +184,7 @@ def _outcome_json(outcome: Outcome, rate_per_h: float | None) -> dict[str, objec
 
 def _show_outcome(outcome: Outcome, rate_per_h: float | None) -> None:
     found, target = outcome.assessment, outcome.assessment.target
-    show(f"\n{outcome.kind}: {target.category}")
+    show(f"\n{outcome.kind}: {target.category}{' at worst' if found.rival else ''}")
     text = (
         f"An incident or accident followed {found.events:,} of {counted(found.trials, 'failure')} "
         f"(95% interval {between(*found.interval)}); with no failure, {outcome.background:.1%} of "

@@ -101,10 +101,11 @@ def _surely_risky(row: StateRow) -> tuple[float, float]:
 
 def _riskiest(model: Model, row: StateRow) -> Finding:
     interval = between(*row.p_horizon_interval)
+    note = "" if interval == "–" else f" (95% interval {interval})"
     return Finding(
         f"Risk is most clearly high in {'the thinly observed ' if row.thin else ''}state "
-        f"{row.state} ({row.conditions}): the chance of an accident within {model.horizon_s:g} s is "
-        f"{digits(row.p_horizon)}{'' if interval == '–' else f' (95% interval {interval})'}."
+        f"{row.state} ({row.conditions}): the chance of an accident within "
+        f"{model.horizon_s:g} s is {digits(row.p_horizon)}{note}."
     )
 
 

@@ -1,0 +1,1 @@
+from tests.railsim.risk.recorded import study  # noqa: F401
