@@ -1,3 +1,45 @@
+"""railsim export."""
+
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from libdb.errors import InputError
+from railsim.cli.output import JsonFlag, progress, show, show_json
+
 commands = typer.Typer()
+
+
+@commands.command()
+def export(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A session, or a folder that holds sessions.")
+    ],
+    csv: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="Write tidy tables and their dictionary.")
+    ] = None,
+    bids: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="Write a behavioural BIDS data set.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write sessions to a new folder as data for R, Python, a spreadsheet or BIDS tools.
+
+    Example: railsim export results --csv tables
+    """
+    from railsim.export import read_sources, write_bids, write_tidy
+    from railsim.risk.wording import counted
+    from railsim.session.folder import find_sessions
+
+    out = csv or bids
+    if out is None or (csv and bids):
+        raise InputError("export", "give either --csv OUT or --bids OUT")
+    paths = find_sessions([folder])
+    with progress("Exporting", len(paths)) as advance:
+        files = (write_tidy if csv else write_bids)(read_sources(folder, paths, advance), out)
+    if as_json:
+        show_json({"out": str(out), "sessions": len(paths), "files": list(map(str, files))})
+    else:
+        start = out / ("dictionary.csv" if csv else "README")
+        show(f"Wrote {counted(len(paths), 'session')} to {out}. Begin with {start}")

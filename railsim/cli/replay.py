@@ -66,12 +66,9 @@ def _verify(session: "Session", as_json: bool) -> None:
         figures = verdict._asdict() | {"differences": differences}
         show_json(facts | {"identical": verdict.identical} | figures)
     elif verdict.identical:
-        extent = (
-            "" if session.status == "complete" else f", as far as this {session.status} one goes"
-        )
-        show(
-            f"{session.folder} reproduces exactly: all {verdict.rows:,} rows are the same{extent}."
-        )
+        show(f"{session.folder} reproduces exactly: all {verdict.rows:,} rows are the same.")
+        if session.status != "complete":
+            show(f"The session is {session.status}, so it was checked as far as its logs go.")
     else:
         show("\n".join([f"{session.folder} does not reproduce.", *map(str, verdict.differences)]))
     if verdict.other_physics:
@@ -103,7 +100,6 @@ def _take_pictures(
 
 def _watch(session: "Session", at_s: float | None, train_id: str | None, as_json: bool) -> None:
     from libui.screen import has_screen
-
     from railsim.replay import watch
 
     if not has_screen():

@@ -108,6 +108,7 @@ def _notes(session: Session) -> Iterator[Mark]:
     for row in session.rows(None, Event.COMMAND):
         fields = row.fields
         if fields.get("action") == Action.NOTE:
-            yield Mark(row.time_s, Kind.NOTE, f"Note: {fields.get('text', '')}")
+            begun_s = float(fields.get("at_s", row.time_s))
+            yield Mark(begun_s, Kind.NOTE, f"Note: {fields.get('text', '')}")
         elif fields.get("action") == Action.PAUSE and fields.get("sender") == "host":
             yield Mark(row.time_s, Kind.NOTE, f"Paused: {fields.get('text', '')}")

@@ -18,7 +18,7 @@ from railsim.replay.player import LEAD_IN_S, Player
 from railsim.replay.story import Kind, Mark
 from railsim.scoring.summary import clock
 
-LEAST_SIZE: Final = (1180, 140)
+LEAST_SIZE: Final = (1180, 152)
 STEP_S: Final = 0.1
 JUMPS: Final = {"c": Kind.NEAR_COLLISION, "f": Kind.FAILURE, "a": Kind.ACCIDENT}
 _LOOKS: Final = {
@@ -34,7 +34,7 @@ _TICKS_S: Final = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21
 _SHORTEST_SPAN_S: Final = 20.0
 _REACH: Final = 7.0  # Of the pointer, to a mark.
 _KEYS: Final = (
-    "Space: play · ← →: 5 s · , .: step · ↑ ↓: speed · PgUp PgDn: event · Tab: train · V: layout"
+    "Space: play · ← →: 5 s · < >: step · ↑ ↓: speed · PgUp PgDn: event · Tab: train · V: layout"
 )
 
 

@@ -56,7 +56,7 @@ class Viewer(Display):
             part.draw(place)
 
     def on_key(self, key: Key) -> bool:
-        player, back = self._player, key.shift
+        player = self._player
         if not key.pressed:
             return False
         match key.name:
@@ -65,18 +65,20 @@ class Viewer(Display):
             case "left" | "right":
                 skip_s = _LONG_SKIP_S if key.shift else _SKIP_S
                 player.seek(player.now_s() + (skip_s if key.name == "right" else -skip_s))
-            case "comma" | "period":
-                player.step(STEP_S if key.name == "period" else -STEP_S)
+            case "comma" | "less":
+                player.step(-STEP_S)
+            case "period" | "greater":
+                player.step(STEP_S)
             case "up" | "down":
                 player.change_speed(1 if key.name == "up" else -1)
             case "pageup" | "pagedown":
                 player.jump(list(Kind), backwards=key.name == "pageup")
             case name if name in JUMPS:
-                player.jump([JUMPS[name]], back)
+                player.jump([JUMPS[name]], backwards=key.shift)
             case "0":
                 player.seek(0.0)
             case "tab":
-                player.change_train(-1 if back else 1)
+                player.change_train(-1 if key.shift else 1)
             case "v":
                 self._layout = next(self._layouts)
             case _:
@@ -92,7 +94,7 @@ class Viewer(Display):
 
     def _lay_out(self, viewport: Viewport) -> dict[Display, Viewport]:
         width, height = LEAST_SIZE
-        edge = 1 - min(height / width * viewport.width / viewport.height, 0.19)
+        edge = 1 - min(height / width * viewport.width / viewport.height, 0.21)
         places: dict[Display, Viewport] = {self.timeline: viewport.part(0, edge, 1, 1)}
         if self._layout is not Layout.MAP:
             cab = viewport.part(0, 0, self._layout.value, edge)

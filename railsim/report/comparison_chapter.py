@@ -13,7 +13,7 @@ from railsim.report.comparison_charts import Grid, conditions_chart, standings_c
 from railsim.report.contrasts import Estimate
 from railsim.report.parts import Block, Cell, Finding, Section, Table
 from railsim.risk.wording import counted, figure
-from railsim.scoring import score_session
+from railsim.scoring import score_session, subject_trains
 from railsim.scoring.measures import Measure, measure
 from railsim.scoring.record import StudyRecord, record_of
 from railsim.session.folder import Session, Status
@@ -48,8 +48,8 @@ class ComparisonChapter:
         self._cautions["Timing was poor enough to put response times in doubt in {}."] += bool(
             score.timing_problems
         )
-        subjects = [record.train] if record and record.train else session.subject_ids
-        for train in [train for train in score.trains if train.id in subjects]:
+        subjects = subject_trains(session, score)
+        for train in subjects:
             who = participant_of(session)
             who += f", train {train.id}" * (record is None and len(subjects) > 1)
             for each, value in measure(score, train).items():

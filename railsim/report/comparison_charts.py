@@ -59,8 +59,8 @@ def _draw_panel(axes: Axes, grid: Grid, conditions: list[str]) -> None:
             axes.errorbar(index + 0.12, mean, spans, fmt="o", color=colour(index), capsize=3)
     crowded = sum(map(len, conditions)) > 28
     labels = [literal(name if len(name) < 18 else f"{name[:16]}…") for name in conditions]
-    turn = {"rotation": 30, "ha": "right"} if crowded else {}
-    axes.set_xticks(range(len(conditions)), labels, **turn)
+    turn, side = (30, "right") if crowded else (0, "center")
+    axes.set_xticks(range(len(conditions)), labels, rotation=turn, ha=side)
     axes.set_xlim(-0.4, len(conditions) - 0.5)
     axes.grid(axis="x", visible=False)
 
@@ -78,8 +78,9 @@ def standings_chart(scores: dict[Measure, list[float | None]], people: list[str]
             ink = "white" if abs(value) > 1.7 else INK
             axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=ink, size=8)
         labels = [literal(each.label) for each in scores]
+        names = [literal(who[-24:]) for who in people[:_MOST_ROWS]]
         axes.set_xticks(np.arange(len(labels)) + 0.5, labels, rotation=30, ha="left")
-        axes.set_yticks(np.arange(len(shown)) + 0.5, [literal(row[0][-24:]) for row in shown])
+        axes.set_yticks(np.arange(len(shown)) + 0.5, names)
         axes.xaxis.tick_top()
         axes.invert_yaxis()
         axes.tick_params(length=0)

@@ -11,7 +11,7 @@ from scipy.special import stdtr, stdtrit
 class Estimate(NamedTuple):
     """With its 95% interval from Student's t, where there are enough values to give one."""
 
-    count: int
+    participants: int
     value: float
     low: float | None = None
     high: float | None = None

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from statistics import fmean
 from typing import Final, NamedTuple
 
+from railsim.scoring.record import Occasion
 from railsim.scoring.results import SessionScore, TrainScore
 
 
@@ -12,6 +13,7 @@ class Measure(NamedTuple):
     label: str
     unit: str
     description: str
+    leading: bool = False  # One of the few that a report draws.
 
     @property
     def heading(self) -> str:
@@ -83,20 +85,25 @@ _OF_A_TRAIN: Final[list[tuple[str, str, str, str, Callable[[TrainScore], float |
      lambda train: train.running_time_s),
     ("energy_kwh", "Energy", "kWh", "Energy used.", lambda train: train.energy_kwh),
 ]  # fmt: skip
-_ACTIONS: Final = Measure("dispatcher_actions", "Dispatcher's actions", "", "Requests made.")
-_REFUSALS: Final = Measure("dispatcher_refusals", "Dispatcher's refusals", "", "Requests refused.")
+_LEADING: Final = 9  # The first so many of those.
+_ACTIONS: Final = Measure("dispatcher_actions", "Dispatcher's actions", "", "Requests made.", True)
+_REFUSALS: Final = Measure("dispatcher_refusals", "Refusals", "", "Requests refused.", True)
 _DELAY: Final = Measure(
-    "dispatcher_delay_s", "Delay caused", "s", "Time that trains stood at or behind a held signal."
-)
-_BONUS: Final = Measure("bonus_points", "Bonus points", "", "Points by the study's rules.")
+    "dispatcher_delay_s", "Delay caused", "s", "Time that trains stood at or behind a held signal.",
+    True,
+)  # fmt: skip
+_BONUS: Final = Measure("bonus_points", "Bonus points", "", "Points by the study's rules.", True)
 _PROBES: Final = Measure(
-    "probes_right", "Probes answered right", "share", "Share of probe questions answered right."
+    "probes_right", "Probes answered right", "share", "Share of questions answered right.", True
 )
 
 
 def measure(score: SessionScore, train: TrainScore) -> Values:
     """A train's measures, then those of the whole session. None where there was no occasion."""
-    values: Values = {Measure(*entry[:4]): entry[4](train) for entry in _OF_A_TRAIN}
+    values: Values = {
+        Measure(name, label, unit, description, index < _LEADING): of(train)
+        for index, (name, label, unit, description, of) in enumerate(_OF_A_TRAIN)
+    }
     study = score.study
     if score.dispatchers or (study and study.train is None):
         values[_ACTIONS] = sum(each.actions for each in score.dispatchers)
@@ -109,10 +116,12 @@ def measure(score: SessionScore, train: TrainScore) -> Values:
     if study.probe_questions:
         values[_PROBES] = study.probes_right / study.probe_questions
     for rating in study.ratings:
+        if rating.occasion in (Occasion.START, Occasion.END):
+            continue  # These are the participant's, and belong to no condition.
         name = f"rating_{rating.scale}_{rating.occasion}"
         label = f"{rating.scale.replace('_', ' ').capitalize()}, {rating.occasion}"
         if rating.score is not None:
-            values[Measure(name, label, "", "The scale's unweighted score.")] = rating.score
+            values[Measure(name, label, "", "The scale's unweighted score.", True)] = rating.score
         if rating.weighted is not None:
             meaning = "The scale's score, each item weighted by the pairs that it won."
             values[Measure(f"{name}_weighted", f"{label}, weighted", "", meaning)] = rating.weighted

@@ -87,6 +87,7 @@ class StudyRecord(Schema):
     number: int  # Among the participant's sessions, from 1.
     period: int  # Among the participant's conditions, from 1; 0 for practice.
     attempt: int = 1
+    stopped: bool = False  # Ended early by the experimenter.
     train: str | None  # The participant's. None for a dispatcher.
     bonus: list[BonusRule] = Field(default_factory=list)
     scales: dict[str, Scale] = Field(default_factory=dict)

@@ -7,7 +7,7 @@ from railsim.scoring import train
 from railsim.scoring.dispatcher import score_dispatchers
 from railsim.scoring.participant import score_participant
 from railsim.scoring.record import record_of
-from railsim.scoring.results import SessionScore
+from railsim.scoring.results import SessionScore, TrainScore
 from railsim.session.folder import Session
 
 
@@ -39,3 +39,9 @@ def score_session(session: Session) -> SessionScore:
         dispatchers=dispatchers,
         study=score_participant(record, trains, dispatchers) if record else None,
     )
+
+
+def subject_trains(session: Session, score: SessionScore) -> list[TrainScore]:
+    """The participant's own train in a study; otherwise all whose driving is under study."""
+    own = [score.study.train] if score.study and score.study.train else session.subject_ids
+    return [train for train in score.trains if train.id in own]

@@ -106,24 +106,24 @@ QUESTIONS: Final = {
 
 
 def spare_s(probes: Probes, duration_s: float) -> float:
-    """How much later than their earliest the random probes may fall. Negative if they do not fit."""
+    """How much later than their earliest random probes may fall. Negative if they do not fit."""
     needed_s = probes.earliest_s + ((probes.count or 1) - 1) * probes.apart_s
     return duration_s - END_MARGIN_S - needed_s
 
 
-def probe_times_s(probes: Probes, seed: int, period: int, duration_s: float | None) -> list[float]:
+def probe_times_s(probes: Probes, seed: int, session: int, duration_s: float | None) -> list[float]:
     """They differ between a participant's sessions even where the hazards are held equal."""
     if probes.count is None or duration_s is None:
         return sorted(probes.at_s)
-    chance, spare = stream(seed, "probe times", period), spare_s(probes, duration_s)
+    chance, spare = stream(seed, "probe times", session), spare_s(probes, duration_s)
     shifts = sorted(chance.uniform(0.0, spare) for _ in range(probes.count))
     return [probes.earliest_s + index * probes.apart_s + s for index, s in enumerate(shifts)]
 
 
-def probe_questions(probes: Probes, seed: int, period: int, number: int) -> list[str]:
+def probe_questions(probes: Probes, seed: int, session: int, number: int) -> list[str]:
     if probes.each is None:
         return probes.questions
-    chance = stream(seed, "probe questions", period, number)
+    chance = stream(seed, "probe questions", session, number)
     return sorted(probes.questions, key=lambda _: chance.random())[: probes.each]
 
 

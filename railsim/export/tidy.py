@@ -1,0 +1,56 @@
+"""The CSV export: a table for each kind of thing, and a dictionary of every column."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Final
+
+from libdb.writing import csv_text
+from railsim.export.source import Source, new_folder
+from railsim.export.tables import KEYS, TABLES, Record, keys_of
+from railsim.scoring.measures import Measure, measure
+
+_ROWS_AT_ONCE: Final = 5000
+_MEASURES_ROW: Final = "a session's train, with every measure of the report"
+
+
+def write_tidy(sources: Iterable[Source], out: Path) -> list[Path]:
+    """Every table is written, if only as its header, so that a script can rely on it."""
+    measures: dict[str, Measure] = {}
+    drives: list[Record] = []
+    with new_folder(out) as folder:
+        for name, table in TABLES.items():
+            _write(folder / f"{name}.csv", [*KEYS, *table.columns], [])
+        for source in sources:
+            keys = keys_of(source)
+            for name, table in TABLES.items():
+                records = (record | keys for record in table.records(source))
+                _write(folder / f"{name}.csv", [*KEYS, *table.columns], records)
+            for train in source.trains:
+                values = measure(source.score, train)
+                measures |= {each.name: each for each in values}
+                drives.append(keys | {"train": train.id} | {m.name: v for m, v in values.items()})
+        _write(folder / "measures.csv", [*KEYS, "train", *measures], drives)
+        header = ["table", "row", "column", "unit", "description"]
+        entries = (Record(zip(header, entry, strict=True)) for entry in _dictionary(measures))
+        _write(folder / "dictionary.csv", header, entries)
+        return [out / path.name for path in sorted(folder.iterdir())]
+
+
+def _write(path: Path, columns: list[str], records: Iterable[Record]) -> None:
+    """Adds to the file, and begins it if it is new."""
+    header, rows = csv_text(columns, []), ([each.get(c) for c in columns] for each in records)
+    with path.open("a", encoding="utf-8", newline="") as file:
+        if not file.tell():
+            file.write(header)
+        while some := list(islice(rows, _ROWS_AT_ONCE)):
+            file.write(csv_text(columns, some).removeprefix(header))
+
+
+def _dictionary(measures: dict[str, Measure]) -> Iterator[tuple[str, ...]]:
+    own = {name: (each.unit, each.description) for name, each in measures.items()}
+    described = {name: (table.row, table.columns) for name, table in TABLES.items()}
+    described["measures"] = _MEASURES_ROW, {"train": ("", "The train's id.")} | own
+    for name, (row, columns) in described.items():
+        for column, (unit, meaning) in (KEYS | columns).items():
+            yield f"{name}.csv", row, column, unit, meaning

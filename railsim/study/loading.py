@@ -1,0 +1,211 @@
+"""Reading a study and all that it names, so that any mistake shows before a session starts."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from libdb.errors import InputError, suggest
+from libdb.inputs import Inputs
+from libdb.names import plain
+from libdb.reading import Document, load, read_document
+from libdb.reading.schema import Key
+from libdb.shipped import locate
+from libdb.vocabulary import DriverKind
+from railsim.scenario import Scenario, load_scenario, resolve, scenario_warnings
+from railsim.scenario.file import merged
+from railsim.scoring.record import Occasion, StudyRecord
+from railsim.scoring.scales import Scale
+from railsim.study.design import Slot
+from railsim.study.file import Condition, Probes, StudyFile
+from railsim.study.probes import END_MARGIN_S, QUESTIONS, spare_s
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    file: StudyFile
+    digest: str
+    pilot: bool
+    inputs: dict[str, Inputs]  # By the name of each condition and practice run.
+    scales: dict[str, Scale]
+    ratings: dict[Occasion, list[str]]  # Names among `scales`.
+
+    @property
+    def title(self) -> str:
+        return self.file.title or self.name
+
+    def inputs_for(self, slot: Slot) -> Inputs:
+        inputs = self.inputs[slot.condition.name]
+        return replace(inputs, plan=inputs.plan.model_copy(update={"seed": slot.seed}))
+
+    def record_for(self, slot: Slot) -> StudyRecord:
+        manned = (t.id for t in self.inputs[slot.condition.name].plan.trains if t.manned)
+        return StudyRecord(
+            name=self.name,
+            title=self.title,
+            digest=self.digest,
+            design=self.file.design,
+            conditions=[condition.name for condition in self.file.conditions],
+            pilot=self.pilot,
+            order=slot.order,
+            number=slot.number,
+            period=slot.period,
+            train=next(manned) if self.file.role == "driver" else None,
+            bonus=self.file.bonus,
+            scales=self.scales,
+        )
+
+    def warnings(self) -> list[str]:
+        names: dict[str, list[str]] = {}
+        for name, inputs in self.inputs.items():
+            for warning in scenario_warnings(inputs):
+                names.setdefault(warning, []).append(name)
+        return [f"In {', '.join(where)}: {warning}" for warning, where in names.items()]
+
+
+def load_study(name: str | Path, pilot: bool = False, duration_s: float | None = None) -> Study:
+    """In a `pilot`, simulated drivers take the people's trains, for `duration_s` if given."""
+    document = read_document(locate("studies", name))
+    file = document.validate(StudyFile)
+    _check_names(document, file)
+    if file.probes:
+        _check_questions(document, file.probes, file.role)
+    scales, ratings = _load_scales(document, file)
+    digest = sha256(file.model_dump_json().encode())
+    for scale in scales.values():
+        digest.update(scale.model_dump_json().encode())
+    inputs = {}
+    for keys, condition in _sessions(file):
+        scenario = _scenario_of(document, file, keys, condition)
+        inputs[condition.name] = own = _resolve(scenario, file, condition, pilot, duration_s)
+        if file.probes and (keys[0] == "conditions" or file.probes.in_practice):
+            _check_schedule(document, file.probes, condition, scenario.file.duration_s)
+        digest.update(scenario.file.model_dump_json().encode())
+        digest.update(own.road_path.read_bytes() + own.model_path.read_bytes())
+    return Study(document.path.stem, file, digest.hexdigest()[:16], pilot, inputs, scales, ratings)
+
+
+def _sessions(file: StudyFile) -> Iterator[tuple[tuple[str, int], Condition]]:
+    for key, conditions in (("practice", file.practice), ("conditions", file.conditions)):
+        yield from (((key, index), condition) for index, condition in enumerate(conditions))
+
+
+def _check_names(document: Document, file: StudyFile) -> None:
+    seen = set()
+    for keys, condition in _sessions(file):
+        if plain(condition.name) in seen:
+            cause = f"another condition or practice run is called {condition.name!r}"
+            raise InputError(document.place(*keys, "name"), cause)
+        seen.add(plain(condition.name))
+
+
+def _scenario_of(
+    document: Document, file: StudyFile, keys: tuple[str, int], condition: Condition
+) -> Scenario:
+    def place(*inner: Key) -> str:
+        table = (*keys, "changes") if _sets(condition.changes, inner) else ("changes",)
+        return document.place(*table, *inner)
+
+    folder = document.path.parent
+    try:
+        path = locate("scenarios", file.scenario, folder)
+    except InputError as error:
+        raise InputError(document.place("scenario"), str(error)) from None
+    changes = merged(file.changes, condition.changes)
+    if "seed" in changes:
+        cause = "each session's seed comes from the study's own, above the first [section]"
+        raise InputError(place("seed"), cause)
+    return load_scenario(path.absolute(), changes, folder, place)
+
+
+def _sets(changes: Any, keys: tuple[Key, ...]) -> bool:
+    for key in keys:
+        if not isinstance(changes, Mapping):
+            break
+        if key not in changes:
+            return False
+        changes = changes[key]
+    return True
+
+
+def _resolve(
+    scenario: Scenario, file: StudyFile, condition: Condition, pilot: bool, duration_s: float | None
+) -> Inputs:
+    people = any(train.driver is DriverKind.HUMAN for train in scenario.file.trains)
+    simulated = people and (pilot or file.role == "dispatcher")
+    try:
+        if scenario.file.cab.risk_foresight:
+            raise InputError(
+                scenario.place("cab", "risk_foresight"),
+                "in a study the gauge may not know of a vehicle before the driver could see it, "
+                "or response times would mean nothing",
+            )
+        if file.role == "driver" and not people:
+            cause = 'no train has driver = "human", so the participant would have none to drive'
+            raise InputError(scenario.place("trains"), cause)
+        return resolve(scenario, None, DriverKind.SIMULATED if simulated else None, duration_s)
+    except InputError as error:
+        raise InputError(error.place, f"{error.cause} (in {condition.name!r})") from None
+
+
+def _load_scales(
+    document: Document, file: StudyFile
+) -> tuple[dict[str, Scale], dict[Occasion, list[str]]]:
+    scales: dict[str, Scale] = {}
+    ratings: dict[Occasion, list[str]] = {}
+    for occasion, given in file.ratings.items():
+        names = ratings[occasion] = []
+        for index, source in enumerate(given):
+            place = document.place("ratings", occasion.value, index)
+            try:
+                path = locate("scales", source, document.path.parent)
+            except InputError as error:
+                raise InputError(place, str(error)) from None
+            name, scale = re.sub(r"\W+", "_", path.stem.lower()), load(path, Scale)
+            if name in names or scales.setdefault(name, scale) != scale:
+                raise InputError(place, f"there is already a scale called {name!r}")
+            names.append(name)
+    return scales, ratings
+
+
+def _check_questions(document: Document, probes: Probes, role: str) -> None:
+    known = [name for name, question in QUESTIONS.items() if question.role == role]
+    for index, name in enumerate(probes.questions):
+        place = document.place("probes", "questions", index)
+        if name not in known:
+            raise InputError(
+                place, f"there is no {role}'s question {name!r}. {suggest(name, known)}"
+            )
+        if name in probes.questions[:index]:
+            raise InputError(place, f"{name!r} is listed twice")
+    numbers = [name for name in probes.questions if QUESTIONS[name].choices is None]
+    for name in probes.tolerances:
+        if name not in numbers:
+            cause = f"{name!r} is not asked here, or its answer is no number. "
+            raise InputError(
+                document.place("probes", "tolerances", name), cause + suggest(name, numbers)
+            )
+
+
+def _check_schedule(
+    document: Document, probes: Probes, condition: Condition, duration_s: float | None
+) -> None:
+    place = document.place("probes", "count")
+    if duration_s is None:
+        if probes.count:
+            cause = f"probes at random times need a duration_s, and {condition.name!r} has none"
+            raise InputError(place, cause)
+        return
+    length = f"the {duration_s:g} s of {condition.name!r}"
+    if probes.count and spare_s(probes, duration_s) < 0:
+        raise InputError(
+            place,
+            f"{probes.count} at least {probes.apart_s:g} s apart, from {probes.earliest_s:g} s on "
+            f"and not in the last {END_MARGIN_S:g} s, do not fit {length}",
+        )
+    for index, at_s in enumerate(probes.at_s):
+        if at_s >= duration_s:
+            raise InputError(document.place("probes", "at_s", index), f"it is not within {length}")

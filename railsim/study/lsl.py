@@ -1,0 +1,108 @@
+"""Lab Streaming Layer: a session's events as markers, and its speed, lever and risk as a stream."""
+
+import math
+from bisect import bisect_right
+from typing import Any, Final
+
+from libdb.errors import InputError
+from libdb.log import Event, escape
+from libdb.log_reader import Row, parse_row
+from libdb.units import KMH_PER_MS
+from libdb.vocabulary import Action
+from libnet.link import Phase
+from libnet.messages import Command
+from railsim.hosting.hook import Hook, Stage
+from railsim.session.folder import Session
+
+CHANNELS: Final = {
+    "speed": "km/h",
+    "lever": "fraction",
+    "risk": "1/s",
+    "p_horizon": "fraction",
+    "session_time": "s",
+}
+_UNMARKED: Final = (Event.SAMPLE, Event.HASH, Event.WAYSIDE, Event.APPLIED)
+
+
+class Outlets:
+    """They last through all of a participant's sessions, so that one recording takes them in."""
+
+    def __init__(self, participant: str) -> None:
+        try:
+            import pylsl
+        except (ImportError, RuntimeError) as error:
+            remedy = 'Install the extra, from the checkout: pip install ".[lsl]"'
+            reason = str(error).strip().splitlines()[0]
+            raise InputError("--lsl", f"pylsl cannot be loaded ({reason}). {remedy}") from None
+        source = f"railsim-{participant}"
+        markers = pylsl.StreamInfo(
+            "railsim-markers", "Markers", 1, 0, "string", f"{source}-markers"
+        )
+        train = pylsl.StreamInfo("railsim-train", "Simulator", len(CHANNELS), 0, "double64", source)
+        train.set_channel_labels(list(CHANNELS))
+        train.set_channel_units(list(CHANNELS.values()))
+        self.markers: Any = pylsl.StreamOutlet(markers)
+        self.train: Any = pylsl.StreamOutlet(train)
+        self.clock = pylsl.local_clock
+
+
+class Streaming(Hook):
+    """Adds the streams to another hook. Each sample bears the time at which it happened."""
+
+    def __init__(self, outlets: Outlets, inner: Hook, session: Session) -> None:
+        self._outlets, self._inner = outlets, inner
+        self._train_id = session.subject_ids[0]
+        self._spells: list[tuple[float, float]] = []  # Each start: session time, then LSL's.
+        self._running = False
+        self._sampled_s = -1.0
+        self.hold = inner.hold
+        meta = session.meta
+        who = (
+            f"participant={escape(meta.participant or '')}|condition={escape(meta.condition or '')}"
+        )
+        self._mark(f"session|{who}", outlets.clock())
+
+    def poll(self, stage: Stage) -> None:
+        self._inner.poll(stage)
+        self.hold = self._inner.hold
+        was_running, self._running = self._running, stage.phase is Phase.RUNNING
+        if self._running and not was_running:
+            self._spells.append((stage.now_s(), self._outlets.clock()))
+        state = stage.train_state(self._train_id)
+        if self._spells and state and state.time_s > self._sampled_s:
+            self._sampled_s = state.time_s
+            risks = [math.nan if r is None else r for r in (state.risk_per_s, state.p_horizon)]
+            sample = [state.speed_ms * KMH_PER_MS, state.lever, *risks, state.time_s]
+            self._outlets.train.push_sample(sample, self._stamp(state.time_s, state.time_s))
+
+    def heard(self, command: Command) -> None:
+        self._inner.heard(command)
+        if command.action is Action.ANSWER:
+            self._mark(f"answer|prompt={escape(command.target)}", self._outlets.clock())
+
+    def logged(self, train_id: str | None, rows: str) -> None:
+        self._inner.logged(train_id, rows)
+        if train_id in (None, self._train_id):
+            for row in map(parse_row, rows.split("\n")[:-1]):
+                if train_id and row.event not in _UNMARKED:
+                    at_s = float(row.fields.get("at_s", row.time_s))
+                    self._mark(_text_of(row), self._stamp(at_s, row.time_s))
+                elif row.event == Event.COMMAND and row.fields["action"] != Action.ANSWER:
+                    # These may come while the session's clock stands.
+                    self._mark(_text_of(row), self._outlets.clock())
+
+    def _stamp(self, at_s: float, logged_s: float) -> float:
+        """LSL's time, by the spell of running in which something was logged."""
+        if not self._spells:
+            return float(self._outlets.clock())
+        index = max(bisect_right(self._spells, logged_s, key=lambda spell: spell[0]) - 1, 0)
+        session_s, lsl_s = self._spells[index]
+        return lsl_s + at_s - session_s
+
+    def _mark(self, text: str, stamp_s: float) -> None:
+        self._outlets.markers.push_sample([text], stamp_s)
+
+
+def _text_of(row: Row) -> str:
+    value = "" if row.value is None else f"value={row.value:g}"
+    return "|".join(filter(None, [row.event, f"time_s={row.time_s:.3f}", value, row.detail]))

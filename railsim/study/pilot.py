@@ -1,0 +1,63 @@
+"""A whole design in fast time, with simulated drivers."""
+
+from collections import Counter
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import Final
+
+from libdb.errors import InputError
+from railsim.scoring import score_session
+from railsim.session.fast import run_fast
+from railsim.session.folder import Status, open_session
+from railsim.study.archive import Archive
+from railsim.study.design import Slot, whole_plan
+from railsim.study.loading import Study
+from railsim.workers import in_workers
+
+COUNTED: Final = ("sessions", "stops", "failures", "vehicles", "penalties", "accidents")
+
+
+def pilot_slots(study: Study, participants: int) -> list[Slot]:
+    """Practice is left out, as a simulated driver does not learn."""
+    plans = whole_plan(study.file, participants).values()
+    return [slot for slots in plans for slot in slots if slot.period]
+
+
+def run_pilot(
+    study: Study, slots: list[Slot], folder: Path, jobs: int, progress: Callable[[float], None]
+) -> dict[str, Counter[str]]:
+    """The events in each condition. Sessions that an earlier start completed are kept."""
+    archive = Archive(folder, study)
+    if archive.changed:
+        cause = "it holds a pilot of the study as it was before a change. Choose another folder"
+        raise InputError(folder, cause)
+    counts = {condition.name: Counter[str]() for condition in study.file.conditions}
+    folders = (_prepare(study, archive, slot) for slot in slots)
+    with closing(in_workers(_simulate, folders, min(jobs, len(slots)), folder)) as results:
+        for condition, events in results:
+            counts[condition].update(events)
+            progress(1)
+    return counts
+
+
+def _prepare(study: Study, archive: Archive, slot: Slot) -> Path:
+    earlier = archive.completed(slot)
+    if earlier is None:
+        archive.discard(slot)
+        return archive.begin(slot).session.folder
+    if earlier.session.inputs.plan != study.inputs_for(slot).plan:
+        cause = "it was run for another --duration. Choose another folder"
+        raise InputError(earlier.session.folder, cause)
+    return earlier.session.folder
+
+
+def _simulate(folder: Path) -> tuple[str, Counter[str]]:
+    session = open_session(folder)
+    if session.meta.status is not Status.COMPLETE:
+        run_fast(session)
+    counts = Counter(sessions=1)
+    for train in score_session(session).trains:
+        if train.id in session.subject_ids:
+            counts.update({name: len(getattr(train, name)) for name in COUNTED[1:]})
+    return session.meta.condition or "", counts

@@ -1,0 +1,94 @@
+"""Taking one participant through the sessions that they have still to do."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from railsim.hosting.hook import Ending, Hook
+from railsim.hosting.launcher import Setup, run_live
+from railsim.scoring import score_session
+from railsim.session.folder import create_session
+from railsim.study.archive import Archive, Attempt
+from railsim.study.design import Slot
+from railsim.study.loading import Study
+from railsim.study.lsl import Outlets, Streaming
+from railsim.study.proctor import Debriefing, Proctor
+from railsim.study.script import ratings_after
+
+
+class Standing(NamedTuple):
+    """How far a participant has come with one session."""
+
+    number: int
+    condition: str
+    practice: bool
+    finished: bool
+    session: str | None  # The folder of its complete drive.
+    bonus_points: float | None
+
+
+class Visit:
+    """One start of `study run`."""
+
+    def __init__(
+        self, study: Study, archive: Archive, setup: Setup, say: Callable[[str], None]
+    ) -> None:
+        self._study, self._archive, self._setup, self._say = study, archive, setup, say
+        self._outlets: Outlets | None = None
+        self._rested = True
+
+    def stream(self, participant: str) -> None:
+        self._outlets = Outlets(participant)
+
+    def run(self, slots: list[Slot], most: int | None = None) -> bool:
+        """The next `most` sessions, or all that remain. False if one of them was cut short."""
+        due = [slot for slot in slots if not self._is_finished(slot)][:most]
+        for slot in due:
+            setup = replace(self._setup, more=slot is not due[-1])
+            # The condition goes unnamed, as the participant may see this terminal.
+            heading = f"{slot.participant}, session {slot.number} of {len(slots)}"
+            if driven := self._archive.completed(slot):
+                self._say(f"{heading}: the drive is stored, and some ratings remain.")
+                ending = self._debrief(slot, driven, setup)
+            else:
+                self._say(f"{heading}.")
+                ending = self._drive(slot, setup)
+            if ending is Ending.INTERRUPTED or not self._is_finished(slot):
+                return False
+        return True
+
+    def standing(self, slot: Slot) -> Standing:
+        driven = self._archive.completed(slot)
+        score = score_session(driven.session).study if driven and driven.record.bonus else None
+        return Standing(
+            slot.number,
+            slot.condition.name,
+            not slot.period,
+            self._is_finished(slot),
+            str(driven.session.folder) if driven else None,
+            score.bonus_points if score else None,
+        )
+
+    def _is_finished(self, slot: Slot) -> bool:
+        driven = self._archive.completed(slot)
+        return driven is not None and not ratings_after(self._study, slot, driven.record)
+
+    def _drive(self, slot: Slot, setup: Setup) -> Ending:
+        attempt = self._archive.begin(slot)
+        if attempt.record.attempt > 1:
+            self._say("An earlier attempt was cut short. It is kept, and the session starts anew.")
+        hook: Hook = Proctor(self._study, slot, attempt, self._rested)
+        if self._outlets:
+            hook = Streaming(self._outlets, hook, attempt.session)
+        self._rested = False
+        try:
+            return run_live(attempt.session, setup, hook)
+        finally:
+            self._archive.set_aside(attempt)
+
+    def _debrief(self, slot: Slot, driven: Attempt, setup: Setup) -> Ending:
+        with TemporaryDirectory(prefix="railsim-") as folder:
+            stand_in = create_session(Path(folder) / "ratings", driven.session.inputs)
+            return run_live(stand_in, setup, Debriefing(self._study, slot, driven))
