@@ -22,10 +22,10 @@ LONGEST_ROUTE: Final = 200  # In roads.
 class _Search:
     """The best extension found so far: the one that leaves the fewest trains stuck."""
 
-    def __init__(self, movement: Movement, tick: int) -> None:
+    def __init__(self, movement: Movement, tick: int, is_pressed: bool) -> None:
         self.granted = len(movement.route)
         self.tick = tick
-        self.is_pressed = _is_pressed(movement)
+        self.is_pressed = is_pressed
         self.gave_way = False
         self.seen: set[tuple[int, int, int]] = set()
         self.best: list[Reservation] = []
@@ -55,7 +55,7 @@ class RouteSetter:
     def extend(self, movement: Movement, tick: int) -> None:
         interlocking = self._interlocking
         while movement.sought_at_revision != interlocking.revision and self._wants(movement, tick):
-            search = _Search(movement, tick)
+            search = _Search(movement, tick, _is_pressed(movement))
             self._seek(movement, search)
             # Where some are stuck already, as after a signal was passed, doing no harm will do.
             if search.best and (search.stuck == 0 or search.stuck <= self.stuck()):
@@ -65,6 +65,14 @@ class RouteSetter:
                 return
             else:
                 movement.sought_at_revision = interlocking.revision
+
+    def escape(self, movement: Movement, most_stuck: int, tick: int) -> list[Reservation] | None:
+        """An extension, not yet granted, that leaves no more than so many trains stuck."""
+        if not self._may_go_on(movement):
+            return None
+        search = _Search(movement, tick, True)
+        self._seek(movement, search)
+        return search.best if search.stuck <= most_stuck else None
 
     def cut_back(self, movement: Movement, signal: int) -> None:
         """Free what is set beyond a held signal, unless others would then be stuck."""
@@ -87,9 +95,13 @@ class RouteSetter:
         if is_harmless:
             self._interlocking.cancel_from(movement, kept)
 
+    def _may_go_on(self, movement: Movement) -> bool:
+        tip = movement.route[-1]
+        return not (tip.is_last or tip.turns) and self._interlocking.queues[tip.road][0] is tip
+
     def _wants(self, movement: Movement, tick: int) -> bool:
         tip, report = movement.route[-1], movement.report
-        if tip.is_last or tip.turns or self._interlocking.queues[tip.road][0] is not tip:
+        if not self._may_go_on(movement):
             return False
         departure_s = movement.plan.calls[report.next_call].departure_s or 0.0
         leaving = report.at_station and tick >= ticks(departure_s - SET_BEFORE_DEPARTURE_S)

@@ -24,9 +24,10 @@ class Tracker:
         route = movement.reservations_here()
         if not all(self._can_join(reservation, tick) for reservation in route):
             return False
-        if not movement.plan.manned and self._would_jam(movement, route):
+        onward = self._way_out_of_a_jam(movement, route, tick)
+        if onward is None and not movement.plan.manned:
             return False
-        for reservation in route:
+        for reservation in route + (onward or []):
             self._interlocking.grant(reservation, self._place_in_queue(reservation))
         self._occupy(movement, [block_of(signal) for signal in movement.report.blocks])
         return True
@@ -81,14 +82,22 @@ class Tracker:
             for behind in queue[self._place_in_queue(reservation) :]
         )
 
-    def _would_jam(self, movement: Movement, route: list[Reservation]) -> bool:
+    def _way_out_of_a_jam(
+        self, movement: Movement, route: list[Reservation], tick: int
+    ) -> list[Reservation] | None:
+        """The roads, if any, that an entering train must be given at once to leave none stuck.
+
+        None if no route would do. From a terminus with one track, it needs the way to a loop.
+        """
         before = self._setter.stuck()
         for reservation in route:
             self._interlocking.pencil_in(reservation, self._place_in_queue(reservation))
-        after = self._setter.stuck()
+        onward: list[Reservation] | None = []
+        if self._setter.stuck() > before:
+            onward = self._setter.escape(movement, before, tick)
         for _ in route:
             self._interlocking.rub_out(movement)
-        return after > before
+        return onward
 
     def _make_way_for(self, intruder: Reservation) -> None:
         """Take back from others what a train has run into, as far as they are not on it yet."""

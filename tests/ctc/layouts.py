@@ -1,0 +1,80 @@
+"""Random railways, timetables and dispatchers."""
+
+import random
+
+from libdb.network import ConnectionKind, signal_name
+from tests.rig import Rig
+
+LOOP_M = 900
+
+
+def random_rig(seed):
+    """A single line with loops here and there, some of them stations, and trains both ways."""
+    chance = random.Random(seed)
+    tracks, stations, ends_m, at_m = [], [], [], 500
+    for number in range(chance.randint(3, 5)):
+        length_m = chance.choice([LOOP_M, LOOP_M, 2 * LOOP_M])
+        platforms = ["main"]
+        if chance.random() < 0.7:
+            platforms.append(f"loop{number}")
+            tracks.append(passing_loop(number, at_m, length_m))
+        else:
+            ends_m += [at_m, at_m + length_m]
+        if length_m > LOOP_M:
+            ends_m.append(at_m + LOOP_M)
+        if number < 2 or chance.random() < 0.7:
+            marks = {"at_m": at_m + length_m - 130, "down_m": at_m + 130}
+            stations.append({"name": f"S{number}", "tracks": platforms, **marks})
+        gap_m = chance.choice([250, 700, 1500])
+        at_m += length_m + gap_m
+        if gap_m > 1000:
+            ends_m.append(at_m - gap_m // 2)
+    main = {
+        "name": "main",
+        "segments": [{"length_m": at_m + 300}],
+        "limits": [{"from_m": 0, "speed_kmh": chance.choice([80, 120])}],
+        "block_ends_m": sorted(ends_m),
+    }
+    route = {"name": "random", "tracks": [main, *tracks], "stations": stations}
+    names = [station["name"] for station in stations]
+    trains = [random_train(chance, number, names) for number in range(chance.randint(2, 6))]
+    signalling = chance.choice(["five-aspect", "seven-aspect"])
+    return Rig(route, trains=trains, signalling=signalling, dwell_s=5, sample_s=60)
+
+
+def passing_loop(number, from_m, length_m, speed_kmh=80):
+    return {
+        "name": f"loop{number}",
+        "beside": {"track": "main", "from_m": from_m, "to_m": from_m + length_m},
+        "start": {"name": f"W{number}", "speed_kmh": speed_kmh},
+        "end": {"name": f"E{number}", "speed_kmh": speed_kmh},
+        "block_ends_m": [from_m + LOOP_M] if length_m > LOOP_M else [],
+    }
+
+
+def random_train(chance, number, names):
+    calls = sorted(chance.sample(names, chance.randint(2, len(names))), reverse=number % 2 == 1)
+    if chance.random() < 0.3:
+        calls.append(chance.choice(calls[:-1]))
+    return {"id": f"T{number}", "calls": calls, "departs_s": chance.choice([0, 0, 60, 200])}
+
+
+class Meddler:
+    """A dispatcher who throws, holds and releases at random."""
+
+    def __init__(self, rig, seed):
+        network = rig.inputs.network
+        self._rig, self._chance, self._held = rig, random.Random(seed), []
+        self._signals = [signal_name(network, n) for n in range(2 * len(network.blocks))]
+        self._switches = [c.name for c in network.connections if c.kind is ConnectionKind.SWITCH]
+
+    def act(self):
+        draw = self._chance.random()
+        if draw < 0.1 and self._switches:
+            self._rig.order("throw_switch", self._chance.choice(self._switches))
+        elif draw < 0.2 and len(self._held) < 4:
+            signal = self._chance.choice(self._signals)
+            if not self._rig.order("hold_signal", signal):
+                self._held.append(signal)
+        elif draw < 0.28 and self._held:
+            self._rig.order("release_signal", self._held.pop(0))
