@@ -44,7 +44,7 @@ fuzz: .venv/installed-dev
 	$(BIN)/python -m tests.fuzzing --seconds 600
 
 model: build/fast/built
-	$(COMPILED) -m railsim.risk.default_model $(CURDIR)/data/models/simulated.json
+	$(COMPILED) -m railsim.batch.default_model $(CURDIR)/data/models/simulated.json
 
 clean:
 	rm -rf .venv .venv-peers build dist *.egg-info
