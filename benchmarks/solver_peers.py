@@ -1,15 +1,19 @@
-"""Storm's mean times for a saved matrix. It runs under the peers' Python, not railsim's.
+"""A peer's mean times for a saved matrix. It runs under the peers' Python, not railsim's.
 
-    python storm_peer.py MATRIX.npz SOLVER TIMES.npy REPEATS
+    python solver_peers.py MATRIX.npz SOLVER TIMES.npy REPEATS
 
-It prints the seconds that each check took. Building Storm's model is not timed.
+SOLVER is scipy, default (Storm's), or one of Storm's equation solvers. It prints the seconds that
+each solve took. Loading the matrix and building Storm's model are not timed.
 """
 
 import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
 import stormpy
+from scipy.sparse import csr_array, eye_array
+from scipy.sparse.linalg import spsolve
 from stormpy import datastructures, environments, models
 
 
@@ -32,19 +36,29 @@ def build(path: str) -> object:
     return models.SparseDtmc[float](components)
 
 
-def main(matrix_path: str, solver: str, times_path: str, repeats: str) -> None:
-    model = build(matrix_path)
-    question = stormpy.parse_property('R=? [F "failed"]')
-    environment = None
+def storm_solver(path: str, solver: str) -> Callable[[], object]:
+    model, question = build(path), stormpy.parse_property('R=? [F "failed"]')
+    environment = environments.Environment()
     if solver != "default":
-        environment = environments.Environment()
         kind = environments.EquationSolverType[solver.upper()]
         environment.solver().set_linear_equation_solver_type(kind)
+    return lambda: stormpy.model_checking(model, question, environment=environment)
+
+
+def scipy_solver(path: str) -> Callable[[], object]:
+    saved = np.load(path)
+    among = csr_array((saved["data"], saved["indices"], saved["indptr"]))[:-1, :-1]
+    size = among.shape[0]
+    return lambda: spsolve((eye_array(size) - among).tocsc(), np.ones(size))
+
+
+def main(matrix_path: str, solver: str, times_path: str, repeats: str) -> None:
+    solve = scipy_solver(matrix_path) if solver == "scipy" else storm_solver(matrix_path, solver)
     for _ in range(int(repeats)):
         start = time.perf_counter()
-        result = stormpy.model_checking(model, question, environment=environment)
+        result = solve()
         print(time.perf_counter() - start, flush=True)
-    np.save(times_path, np.array(result.get_finite_value_vector()))
+    np.save(times_path, result if solver == "scipy" else result.get_finite_value_vector())
 
 
 if __name__ == "__main__":
