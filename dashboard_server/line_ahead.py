@@ -1,8 +1,9 @@
 """What lies on the line ahead, gathered for the preview."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from libdb.course import Restriction
+from libdb.course import Piece, Restriction
 from libdb.inputs import Inputs
 from libdb.profile import look_ahead_m
 from libnet.messages import TrainState, Wayside
@@ -10,6 +11,8 @@ from libui.outlook import course_round, is_on
 
 FURTHEST_M = 20_000.0
 _SPARE_M = 1000.0  # The train runs so far before the line is gathered again.
+
+Stretch = tuple[float, float, float]  # Its start, its end, and what holds along it.
 
 
 class Named(NamedTuple):
@@ -27,12 +30,12 @@ class LineAhead:
         ahead_m = max(FURTHEST_M, look_ahead_m(self.stock)) + _SPARE_M
         self.course = course_round(network, state, wayside, self.stock.length_m + 10, ahead_m)
         self.pieces = self.course.pieces(wayside.weather, wayside.temperature_c)
-        self.limits = self.course.limits()
+        self.limits = _merged(self.course.limits())
         self.blocks = self.course.blocks()
         self.aspects = dict(wayside.aspects)
         self.stations = [Named(at, network.stations[n].name) for at, n in self.course.marks()]
         self.crossings = [Named(at, network.crossings[n].name) for at, n in self.course.crossings()]
-        self.gradients = _gradients(self)
+        self.gradients = _merged(map(_gradient, self.pieces))
 
     def serves(self, state: TrainState, wayside: Wayside) -> bool:
         near = 0 <= state.odometer_m - self._gathered_m < _SPARE_M
@@ -51,12 +54,15 @@ class LineAhead:
         return found
 
 
-def _gradients(line: LineAhead) -> list[tuple[float, float, int]]:
-    """Stretches of one gradient, in whole per mille."""
-    found: list[tuple[float, float, int]] = []
-    for piece in line.pieces:
-        middle = piece.gradient + piece.gradient_change_per_m * (piece.end_m - piece.start_m) / 2
-        permille = round(1000 * middle)
-        start_m = found.pop()[0] if found and found[-1][2] == permille else piece.start_m
-        found.append((start_m, piece.end_m, permille))
+def _gradient(piece: Piece) -> Stretch:
+    """In whole per mille."""
+    middle = piece.gradient + piece.gradient_change_per_m * (piece.end_m - piece.start_m) / 2
+    return piece.start_m, piece.end_m, round(1000 * middle)
+
+
+def _merged(stretches: Iterable[Stretch]) -> list[Stretch]:
+    found: list[Stretch] = []
+    for start_m, end_m, value in stretches:
+        same = bool(found) and found[-1][2] == value
+        found.append((found.pop()[0] if same else start_m, end_m, value))
     return found

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 
-from dashboard_server import lever_gauge, systems
+from dashboard_server import lever_gauge, systems, target
 from dashboard_server.aids import Aids
 from dashboard_server.cab_signal import read_cab_signal
 from dashboard_server.instrument import Instrument
@@ -143,6 +143,8 @@ class Panel(Display):
             state = state._replace(
                 aspect=0, next_aspect=0, gauge_risk_per_s=None, gauge_p_horizon=None
             )
+        if not target.is_near(state, stock):
+            state = state._replace(target_m=None)
         instruments: dict[Slot, Instrument] = {
             Slot.JOURNEY: read_journey(state, inputs, units),
             Slot.BRAKE: systems.read_brake(state),

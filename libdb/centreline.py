@@ -28,7 +28,9 @@ class Poses(NamedTuple):
     def beside(self, left_m: Floats | float, up_m: Floats | float = 0.0) -> Floats:
         """The points so far to the left and above, whatever the banking."""
         sine, cosine = np.sin(self.heading_rad), np.cos(self.heading_rad)
-        shift_m = np.stack(np.broadcast_arrays(-sine * left_m, cosine * left_m, up_m), axis=-1)
+        shift_m: Floats = np.stack(
+            np.broadcast_arrays(-sine * left_m, cosine * left_m, up_m), axis=-1
+        )
         return self.at_m + shift_m
 
     def pick(self, which: Flags | Integers | slice) -> "Poses":

@@ -14,6 +14,7 @@ from libui.lever import Lever, LeverStatus
 
 _REPEAT_AFTER_S = 0.35
 _REPEAT_EVERY_S = 0.08
+_MOST_REPEATS = 100  # Or a weight on the key would keep the alerter quiet.
 _LEVER_EVERY_S = 0.02
 
 
@@ -118,7 +119,7 @@ class Desk:
         """How often a held key acts. The lever stops at coast, and needs a new press to go on."""
         state = self._link.picture.train
         if command.action is not Action.LEVER_STEP or state is None:
-            return math.inf if command.action is Action.CRUISE_STEP else 1
+            return _MOST_REPEATS if command.action is Action.CRUISE_STEP else 1
         travel = abs(state.lever) if state.lever * command.value < 0 else 1 - abs(state.lever)
         return math.ceil(travel / abs(command.value) - 1e-6)
 

@@ -52,8 +52,12 @@ def run_window(
     window = _open(title, place)
     events = Events(display)
     window.push_handlers(events)
-    due_s, notice, first = perf_counter(), None, True
     try:
+        # The first frame is slow. It comes before the first poll, which lets a session start.
+        notice = banner()
+        _draw(window, display, notice)
+        gc.freeze()  # A full collection of all that was loaded would cost a frame.
+        due_s = perf_counter()
         while not (events.closed or until()):
             window.dispatch_events()
             pyglet.app.platform_event_loop.dispatch_posted_events()
@@ -73,9 +77,6 @@ def run_window(
             _draw(window, display, notice)
             shown_s = perf_counter()
             display.shown(shown_s)
-            if first:
-                first = False
-                gc.freeze()  # A full collection of all that was loaded would cost a frame.
             on_frame(Frame(shown_s, shown_s - now_s))
             due_s = max(due_s + 1 / frames_per_s, now_s + 0.5 / frames_per_s)
     finally:

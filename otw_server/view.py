@@ -4,6 +4,7 @@ import math
 
 from libdb.centreline import Floats
 from libdb.object_file import read_objects
+from libdb.weather import Weather, sight_m
 from libnet.link import Link
 from libnet.messages import TrainState
 from libui import palette
@@ -42,6 +43,7 @@ class View(Display):
         self._drawn: tuple[object, ...] = ()
         self._odometer_m = math.nan
         self._blur_m = 0.0
+        self._rehearsed = False
 
     def update(self, now_s: float) -> bool:
         return self._moment() != self._drawn
@@ -50,18 +52,15 @@ class View(Display):
         self._drawn, state = self._moment(), self._link.picture.train
         if self._smooth is None:
             self._smooth = not is_software()
-        if state is None:
-            Canvas(viewport, 1, 1).clear(palette.BACKGROUND)
+        if state is not None:
+            self._draw_edged(viewport, state)
+            draw_frame(viewport)
             return
-        if self._smooth:
-            with self._resolved.target(viewport.width, viewport.height) as whole:
-                with self._sampled.target(viewport.width, viewport.height):
-                    self._draw_world(whole, state)
-                self._sampled.copy(whole)
-            self._resolved.copy(viewport)
-        else:
-            self._draw_world(viewport, state)
-        draw_frame(viewport)
+        if not self._rehearsed:
+            self._rehearsed = True
+            self._draw_edged(viewport, self._starting_state())
+            self._witness.drew(())
+        Canvas(viewport, 1, 1).clear(palette.BACKGROUND)
 
     def shown(self, now_s: float) -> None:
         self._witness.shown(now_s)
@@ -70,6 +69,23 @@ class View(Display):
         picture = self._link.picture
         now_s = None if picture.stale else self._link.now_s()
         return now_s, picture.train, picture.wayside, picture.neighbours
+
+    def _starting_state(self) -> TrainState:
+        """Drawn unseen while there is no train, so that the first true frame is not a slow one."""
+        train, settings = max(self._plan.trains, key=lambda each: each.manned), self._plan.settings
+        weather = settings.weather.kind or Weather.DRY
+        in_sight_m = sight_m(weather, settings.view.sight_m)
+        return TrainState(train.id, 0.0, *train.start, weather=weather, sight_m=in_sight_m)
+
+    def _draw_edged(self, viewport: Viewport, state: TrainState) -> None:
+        if not self._smooth:
+            self._draw_world(viewport, state)
+            return
+        with self._resolved.target(viewport.width, viewport.height) as whole:
+            with self._sampled.target(viewport.width, viewport.height):
+                self._draw_world(whole, state)
+            self._sampled.copy(whole)
+        self._resolved.copy(viewport)
 
     def _draw_world(self, viewport: Viewport, state: TrainState) -> None:
         picture, plan, now_s = self._link.picture, self._plan, self._link.now_s()

@@ -53,7 +53,8 @@ class Cab(Display):
             draw_key_card(places[0], self._desk.controls)
 
     def shown(self, now_s: float) -> None:
-        for part in [self._prompt] if self._prompted else self._parts:
+        uncovered = self._parts[1:] if self._showing_keys else self._parts
+        for part in [self._prompt] if self._prompted else uncovered:
             part.shown(now_s)
 
     def on_key(self, key: Key) -> bool:

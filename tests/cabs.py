@@ -2,6 +2,8 @@
 
 from functools import cache
 
+import numpy as np
+
 from libdb.conditions import load_conditions
 from libdb.course import Course
 from libdb.inputs import Inputs
@@ -69,3 +71,9 @@ def link_at(inputs, at_m, kmh=0.0, wayside=None, **fields):
     link = StillLink(inputs, picture, state.time_s, sent.append)
     link.sent = sent
     return link
+
+
+def pixels_like(picture, colour, within=14):
+    """The columns and rows of the pixels that have a colour."""
+    rows, columns = np.nonzero(np.abs(picture.astype(int) - colour[:3]).max(axis=2) <= within)
+    return columns, rows

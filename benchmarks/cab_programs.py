@@ -1,0 +1,71 @@
+"""What the cab's benchmark runs on its X server: `view LOOK`, or `session FOLDER ROLE...`."""
+
+import json
+import sys
+from pathlib import Path
+from time import perf_counter
+
+from libdb.journey import whole_line
+from libnet.link import Phase, Picture
+from libnet.messages import TrainState, Wayside
+from libnet.protocol import Role
+from railsim.scenario import load_scenario, resolve
+
+SPEED_MS = 300 / 3.6
+STARTS_M = (7_000, 14_600, 20_400, 26_600)  # Fields, the viaduct, woods and the tunnel.
+STRETCH_S = 10.0
+
+
+class Dash:
+    """A link to a train that runs each stretch at 300 km/h, and is heard twice a second."""
+
+    def __init__(self, look: str) -> None:
+        self.inputs = resolve(load_scenario("demo", {"view": {"look": look}}), seed=1)
+        self._course = whole_line(self.inputs.network).course
+        clear = tuple((block.signal, 4) for block in self._course.blocks())
+        self.picture = Picture(Phase.RUNNING, wayside=Wayside(True, clear))
+        self._started_s = self._now_s = 0.0
+
+    def poll(self) -> None:
+        self._started_s = self._started_s or perf_counter()
+        self._now_s = perf_counter() - self._started_s
+        heard_s = self._now_s // 0.5 * 0.5
+        stretch, along_s = divmod(heard_s, STRETCH_S)
+        if stretch >= len(STARTS_M):
+            self.picture.phase = Phase.ENDED
+            return
+        at_m = STARTS_M[int(stretch)] + SPEED_MS * along_s
+        train = self.inputs.plan.trains[0].id
+        self.picture.train = TrainState(train, heard_s, *self._course.place(at_m), at_m, SPEED_MS)
+
+    def now_s(self) -> float:
+        return self._now_s
+
+    def send(self, command: object) -> None:
+        pass
+
+
+def view(look: str) -> None:
+    """Prints the frames' times, less the first after each jump to a new stretch."""
+    from railsim.cab import open_view
+
+    link, frames = Dash(look), [[] for _ in range(len(STARTS_M) + 1)]
+    open_view(
+        link,
+        place=(1280, 720),
+        on_frame=lambda frame: frames[int(link.now_s() // STRETCH_S)].append(frame.took_s),
+    )
+    print(json.dumps([took_s for stretch in frames for took_s in stretch[1:]]))
+
+
+def session(folder: str, *roles: str) -> None:
+    from railsim.hosting.launcher import run_live
+    from railsim.hosting.setup import Setup
+    from railsim.session.folder import create_session
+
+    inputs = resolve(load_scenario("demo", {"cab": {"aid": "advisor"}}), seed=1)
+    run_live(create_session(Path(folder), inputs), Setup(roles=tuple(map(Role, roles))))
+
+
+if __name__ == "__main__":
+    {"view": view, "session": session}[sys.argv[1]](*sys.argv[2:])

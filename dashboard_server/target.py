@@ -1,0 +1,16 @@
+"""When the next lower limit or stop is near enough to be worth showing."""
+
+from libdb.stock import Stock
+from libdb.vocabulary import Supervision
+from libnet.messages import TrainState
+
+_NOTICE_S = 60.0  # Of running at the limit, before braking has to begin.
+
+
+def is_near(state: TrainState, stock: Stock) -> bool:
+    """The train also has a target at the end of what it knows, which recedes as it runs."""
+    if state.target_m is None:
+        return False
+    braking_m = (state.limit_ms**2 - state.target_ms**2) / (2 * stock.planned_braking_ms2)
+    pressing = state.supervision is Supervision.BRAKING_NEEDED
+    return pressing or state.target_m < braking_m + _NOTICE_S * state.limit_ms

@@ -1,0 +1,72 @@
+import json
+import os
+import subprocess
+import sys
+import time
+
+from libnet.udp import LOOPBACK, Socket, written
+from railsim import checkup
+from railsim.checkup import Verdict
+
+KEY = "a key for the doctor's tests"
+NO_OPENGL = {"MESA_GL_VERSION_OVERRIDE": "2.1"}
+HOST = f"""
+from libnet.endpoint import Endpoint
+from libnet.udp import Socket
+wire = Socket(("{LOOPBACK}", 0))
+host = Endpoint({KEY!r}, wire, listening=True)
+print(wire.address[1], flush=True)
+while True:
+    wire.wait(0.01), host.receive(), host.flush()
+"""
+
+
+def checks(done):
+    return {check["name"]: check for check in json.loads(done.stdout)["checks"]}
+
+
+def test_doctor_passes_a_working_machine_and_gives_a_remedy_with_each_warning(cli, xvfb):
+    found = checks(cli("doctor", "--json", env=xvfb))
+    assert {"graphics", "sound", "lever", "link", "cores", "timing"} <= found.keys()
+    assert (found["screen"]["found"], found["link"]["verdict"]) == ("1920×1080", "good")
+    assert all(check["remedy"] for check in found.values() if check["verdict"] != "good")
+
+
+def test_doctor_names_each_fault(cli, xvfb, tmp_path):
+    path = tmp_path / "controls.toml"
+    path.write_text('[lever]\ndevice="Gone"\naxis="z"\nfull_brake=0\ncoast=5\nfull_power=9\n')
+    with Socket((LOOPBACK, 0)) as silent:
+        host = written(silent.address)
+        environment = xvfb | NO_OPENGL | {"RAILSIM_CONTROLS": str(path)}
+        done = cli("doctor", "--json", "--join", host, "--key", KEY, env=environment, status=1)
+    faults = {name: c["found"] for name, c in checks(done).items() if c["verdict"] == "fault"}
+    assert "OpenGL 3.3 is not available" in faults.pop("graphics")
+    assert faults == {"lever": "Gone is not plugged in", "link": f"{host} does not answer"}
+
+
+def test_run_without_opengl_says_so_and_starts_no_train(cli, xvfb, tmp_path):
+    done = cli("run", "demo", "--out", tmp_path / "s", env=xvfb | NO_OPENGL, status=2)
+    assert "OpenGL 3.3 is not available" in done.stderr
+    assert not (tmp_path / "s").exists()
+
+
+def test_link_is_good_with_the_key_and_a_fault_without_it_or_without_the_host():
+    with subprocess.Popen([sys.executable, "-c", HOST], stdout=subprocess.PIPE) as host:
+        try:
+            address = LOOPBACK, int(host.stdout.readline())
+            right, wrong = (checkup.check_link(address, key) for key in (KEY, KEY + "!"))
+        finally:
+            host.terminate()
+    assert "answers in" in right.found
+    assert (wrong.verdict, "Check the key" in wrong.remedy) == (Verdict.FAULT, True)
+    assert "nothing listens" in checkup.check_link(address, KEY).found
+
+
+def test_machine_that_wakes_late_is_warned_of():
+    pauses = iter([0.06])
+    assert checkup.check_timing(lambda _: time.sleep(next(pauses, 0))).verdict is Verdict.WARNING
+
+
+def test_join_without_a_key_is_refused(cli):
+    environment = {name: value for name, value in os.environ.items() if name != "RAILSIM_KEY"}
+    assert "--key" in cli("doctor", "--join", "127.0.0.1:1", env=environment, status=2).stderr
