@@ -79,12 +79,17 @@ class _DataSet:
         people = sorted((subject, code) for code, subject in self._subjects.items())
         self._table("participants.tsv", ["participant_id", "code"], people)
         self._json("participants.json", _sidecar({"code": KEYS["participant"]}))
-        self._json("task-drive_events.json", {"TaskName": "drive", **events.COLUMNS})
+        title, version = "; ".join(self._titles), railsim_version()
+        task = {
+            "TaskName": "drive",
+            "TaskDescription": "Driving or dispatching trains on a simulated railway.",
+            "StimulusPresentation": {"SoftwareName": "railsim", "SoftwareVersion": version},
+        }
+        self._json("task-drive_events.json", task | events.COLUMNS)
         if self._rated:
             self._json(
                 "task-ratings_beh.json", {"TaskName": "ratings", **_sidecar(_RATING_COLUMNS)}
             )
-        title, version = "; ".join(self._titles), railsim_version()
         description = {"Name": title, "BIDSVersion": _BIDS_VERSION, "DatasetType": "raw"}
         maker = {"GeneratedBy": [{"Name": "railsim", "Version": version}]}
         self._json("dataset_description.json", description | maker)

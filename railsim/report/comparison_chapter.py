@@ -20,6 +20,13 @@ from railsim.session.folder import Session, Status
 
 _MOST_FINDINGS: Final = 4
 _MOST_CONDITIONS: Final = 8  # Beyond this, each is set only against the first.
+_PILOT: Final = (
+    "The scores include {} from a pilot. Their differences follow from the simulated driver's "
+    "assumptions, and predict nothing about people."
+)
+_TIMING: Final = "Timing was poor enough to put response times in doubt in {}."
+_STOPPED: Final = "The experimenter stopped {} early, which lowers counts and totals."
+_UNFINISHED: Final = "The scores leave out {} that did not finish."
 
 
 class _Contrast(NamedTuple):
@@ -45,9 +52,7 @@ class ComparisonChapter:
             return
         condition, score = condition_of(session), score_session(session)
         self._conditions[condition] = True
-        self._cautions["Timing was poor enough to put response times in doubt in {}."] += bool(
-            score.timing_problems
-        )
+        self._cautions[_TIMING] += bool(score.timing_problems)
         subjects = subject_trains(session, score)
         for train in subjects:
             who = participant_of(session)
@@ -74,7 +79,7 @@ class ComparisonChapter:
         sections = [Section("Scores", findings, list(_scores(grids, conditions, people)))]
         if len(conditions) > 1:
             sections.append(_comparison(grids, conditions))
-        if len(people) > 2:
+        if len(people) > 2 and _varying(grids):
             sections.append(_standings(grids, people))
         return sections
 
@@ -82,14 +87,10 @@ class ComparisonChapter:
         self._digests[record.name].add(record.digest)
         self._conditions |= {name: self._conditions.get(name, False) for name in record.conditions}
         if record.period and session.status is not Status.COMPLETE:
-            self._cautions["The scores leave out {} that did not finish."] += 1
+            self._cautions[_UNFINISHED] += 1
         elif record.period:
-            self._cautions["The experimenter stopped {} early; counts and totals are lower."] += (
-                record.stopped
-            )
-            self._cautions["The scores include {} from a pilot, with simulated drivers."] += (
-                record.pilot
-            )
+            self._cautions[_STOPPED] += record.stopped
+            self._cautions[_PILOT] += record.pilot
             return True
         return False
 
@@ -101,11 +102,20 @@ def _grid(cells: dict[tuple[str, str], list[float]], conditions: list[str]) -> G
     return grid
 
 
+def _varying(grids: dict[Measure, Grid]) -> dict[Measure, Grid]:
+    """The main measures, but for those that are the same for everyone."""
+    return {
+        each: grid
+        for each, grid in grids.items()
+        if each.leading and len({v for values in grid.values() for v in values.values()}) > 1
+    }
+
+
 def _scores(
     grids: dict[Measure, Grid], conditions: list[str], people: list[str]
 ) -> Iterator[Block]:
-    if len(people) > 1 or len(conditions) > 1:
-        yield conditions_chart(grids, conditions)
+    if _varying(grids):
+        yield conditions_chart(grids, list(_varying(grids)), conditions)
     means = [
         [each.heading, *(fmean(grid[name].values()) if grid[name] else None for name in conditions)]
         for each, grid in grids.items()
@@ -141,8 +151,10 @@ def _contrasts(grids: dict[Measure, Grid], conditions: list[str]) -> Iterator[_C
 
 
 def _comparison(grids: dict[Measure, Grid], conditions: list[str]) -> Section:
-    found = list(_contrasts(grids, conditions))
-    adjusted = contrasts.holm([contrast.difference.p for contrast in found])
+    found = sorted(_contrasts(grids, conditions), key=lambda each: not each.measure.leading)
+    main = sum(contrast.measure.leading for contrast in found)
+    adjusted = contrasts.holm([each.difference.p for each in found[:main]])
+    adjusted += [None] * (len(found) - main)
     rows = [
         (each.heading, f"{second} − {first}", paired, *difference, holm_p)
         for (each, first, second, paired, difference), holm_p in zip(found, adjusted, strict=True)
@@ -150,14 +162,14 @@ def _comparison(grids: dict[Measure, Grid], conditions: list[str]) -> Section:
     header = ["Measure", "Conditions", "Paired", "Participants", "Difference", "Low", "High", "p"]
     caption = (
         "Mean differences with 95% intervals: paired where the same participants did both "
-        "conditions, and Welch's otherwise. Holm's p allows for every test in this table. There "
-        "is no interval where all the differences are alike."
+        "conditions, and Welch's otherwise. The main measures come first, and Holm's p allows "
+        "for all the tests on them. There is no interval where all the differences are alike."
     )
     note = (
         "This is a first look. It takes no account of the order of sessions, and t intervals suit "
         "rare counts badly: for the analysis that you will publish, use railsim export."
     )
-    table = Table("differences", caption, [*header, "Holm's p"], rows, 30)
+    table = Table("differences", caption, [*header, "Holm's p"], rows, min(main, 45))
     return Section("Comparison of conditions", _findings(found, adjusted), [note, table])
 
 
@@ -168,8 +180,8 @@ def _findings(found: list[_Contrast], adjusted: list[float | None]) -> list[Find
     clear = sorted((p or 0.0, holm_p, c) for p, holm_p, c in tested if (p or 0.0) < 0.05)
     surviving = sum(holm_p < 0.05 for _, holm_p, _ in clear)
     text = (
-        f"Of {counted(len(tested), 'difference')} between conditions, {len(clear)} had a 95% "
-        f"interval that leaves out 0, where chance alone would give about {0.05 * len(tested):.0f}."
+        f"Of {counted(len(tested), 'difference')} in the main measures, {len(clear)} had a 95% "
+        f"interval that leaves out 0; chance alone would give {0.05 * len(tested):.1f} on average."
     )
     text += f" Allowing for so many tests, {surviving or 'none'} held." * bool(clear)
     return [Finding(text), *(Finding(_in_words(c)) for _, _, c in clear[:_MOST_FINDINGS])]
@@ -186,7 +198,7 @@ def _in_words(contrast: _Contrast) -> str:
 
 
 def _standings(grids: dict[Measure, Grid], people: list[str]) -> Section:
-    scores = {each: _standing(people, grid) for each, grid in grids.items() if each.leading}
+    scores = {each: _standing(people, grid) for each, grid in _varying(grids).items()}
     return Section("Each driver against the group", [], [standings_chart(scores, people)])
 
 

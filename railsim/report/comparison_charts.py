@@ -20,15 +20,16 @@ _MOST_LINES: Final = 60  # Of participants in one panel.
 _MOST_ROWS: Final = 40
 
 
-def conditions_chart(grids: dict[Measure, Grid], conditions: list[str]) -> Chart:
-    leading = {each: grid for each, grid in grids.items() if each.leading}
-    lines = math.ceil(len(leading) / _COLUMNS)
+def conditions_chart(
+    grids: dict[Measure, Grid], drawn: list[Measure], conditions: list[str]
+) -> Chart:
+    lines = math.ceil(len(drawn) / _COLUMNS)
 
     def draw(figure: Figure) -> None:
-        for index, (each, grid) in enumerate(leading.items(), 1):
+        for index, each in enumerate(drawn, 1):
             axes = figure.add_subplot(lines, _COLUMNS, index)
             axes.set_title(literal(each.heading))
-            _draw_panel(axes, grid, conditions)
+            _draw_panel(axes, grids[each], conditions)
 
     rows = [
         (each.heading, name, *mean_of(list(values.values()))[:4])
@@ -37,7 +38,7 @@ def conditions_chart(grids: dict[Measure, Grid], conditions: list[str]) -> Chart
         if values
     ]
     caption = (
-        "The main measures by condition: the mean with its 95% interval, and in grey each "
+        "The main measures that varied, by condition: the mean with its 95% interval, and in grey each "
         "participant. The CSV has every measure."
     )
     header = ["Measure", "Condition", "Participants", "Mean", "Low", "High"]

@@ -2,6 +2,7 @@
 
 import shutil
 import time
+import uuid
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +12,7 @@ from libdb.errors import InputError
 from railsim.scoring.record import Occasion, Rating, StudyRecord, record_of
 from railsim.session.folder import (
     ABANDONED_AFTER_S,
+    INPUTS_FOLDER,
     META_FILE,
     Session,
     Status,
@@ -93,8 +95,11 @@ class Archive:
         number = max((record.attempt for _, record in kept), default=0) + 1
         changes = {"attempt": number, "ratings": _inherited(earlier)}
         record = self._study.record_for(slot).model_copy(update=changes)
+        folder = self._folder / slot.participant / slot.folder_name(number)
+        if (folder / INPUTS_FOLDER).exists() and not (folder / META_FILE).exists():
+            _hide(folder)  # Its making was cut short.
         session = create_session(
-            self._folder / slot.participant / slot.folder_name(number),
+            folder,
             self._study.inputs_for(slot),
             participant=slot.participant,
             condition=slot.condition.name,
@@ -109,7 +114,7 @@ class Archive:
         """One whose drive never began is no session, but may hold answers."""
         folder = attempt.session.folder
         if not (attempt.begun or folder.name.startswith(_UNSTARTED)):
-            folder.rename(folder.with_name(f"{_UNSTARTED}{time.time_ns()}"))
+            _hide(folder)
 
     def discard(self, slot: Slot) -> None:
         """For a pilot, which can make the same session again."""
@@ -121,6 +126,10 @@ class Archive:
     def _read(self, code: str) -> list[Attempt]:
         sessions = map(open_session, sorted(self._folder.glob(f"{code}/*/{META_FILE}")))
         return [Attempt(session, record) for session in sessions if (record := record_of(session))]
+
+
+def _hide(folder: Path) -> None:
+    folder.rename(folder.with_name(f"{_UNSTARTED}{uuid.uuid4().hex[:8]}"))
 
 
 def _inherited(attempts: list[Attempt]) -> list[Rating]:

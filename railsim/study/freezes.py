@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from enum import Enum, auto
 from functools import partial
-from time import monotonic
 from typing import Final
 
 from libdb.inputs import Inputs
@@ -18,14 +17,12 @@ from railsim.study.interview import Interview, Listener
 
 _BLANK: Final = Prompt("blank", PromptKind.TEXT, "")
 _LONGEST_DEFERRAL_S: Final = 60.0
-_BEARINGS_S: Final = 2.0  # To see the displays again, and put a hand on the lever.
 
 
 class _Step(Enum):
     DRIVING = auto()
     FREEZING = auto()
     ASKING = auto()
-    RETURNING = auto()
 
 
 class Freezes:
@@ -44,12 +41,9 @@ class Freezes:
         self._latest_s = (duration_s or math.inf) - asking.END_MARGIN_S
         self._step = _Step.DRIVING
         self._number = 0
-        self._answered_s = 0.0
 
     @property
     def hold(self) -> str:
-        if self._step is _Step.RETURNING:
-            return "The drive goes on in a moment."
         return "" if self._step is _Step.DRIVING else f"Probe {self._number}."
 
     def poll(self, stage: Stage) -> None:
@@ -61,8 +55,6 @@ class Freezes:
                 self._step = _Step.ASKING
                 self._ask(stage)
             case _Step.ASKING if self._interview.prompt is None:
-                self._step, self._answered_s = _Step.RETURNING, monotonic()
-            case _Step.RETURNING if monotonic() - self._answered_s > _BEARINGS_S:
                 self._step = _Step.DRIVING
 
     def _is_due(self, stage: Stage) -> bool:

@@ -18,6 +18,7 @@ from railsim.study.interview import Interview
 from railsim.study.loading import Study
 
 _STORING_PATIENCE_S: Final = 10.0
+_BEARINGS_S: Final = 2.0  # After a prompt: to see the displays, and put a hand on the lever.
 
 
 class _Questioner(Hook):
@@ -60,19 +61,24 @@ class Proctor(_Questioner):
         probes, self._freezes = study.file.probes, None
         if probes and (slot.period or probes.in_practice):
             self._freezes = Freezes(probes, session.inputs, record, self._interview, self._keep)
+        self._prompted_s = monotonic()
         self._ended_s: float | None = None
         self.hold = self._reading()
 
     def poll(self, stage: Stage) -> None:
-        hold = ""
-        if stage.over:
-            hold = self._conclude(stage)
-        elif self._freezes:
-            self._freezes.poll(stage)
-            hold = self._freezes.hold
+        hold = self._conclude(stage) if stage.over else self._supervise(stage)
         self._interview.poll(stage)
         self._store(stage.store)
         self.hold = hold or self._reading()
+
+    def _supervise(self, stage: Stage) -> str:
+        if self._freezes:
+            self._freezes.poll(stage)
+        if self._interview.prompt:
+            self._prompted_s = monotonic()
+        elif monotonic() - self._prompted_s < _BEARINGS_S:
+            return "Get ready to drive." if self._record.train else "Get ready."
+        return self._freezes.hold if self._freezes else ""
 
     def _conclude(self, stage: Stage) -> str:
         """The ratings wait until the drive is safe on the disk: it need then never be repeated."""

@@ -15,6 +15,7 @@ HISTORY_S: Final = 120.0
 LONGEST_NOTE: Final = 500
 _LOOK_AHEAD_M: Final = 60_000.0
 _SURE_WITHIN_S: Final = 4.0
+_LAST_CALL_S: Final = 0.5
 
 
 class ConsoleLink(Link, Protocol):
@@ -64,6 +65,9 @@ class Desk:
         self._now_s, time_s = now_s, self.link.now_s()
         for refusal in self.link.take_refusals():
             self.journal.append(Entry(time_s, f"Refused: {refusal.reason}", refused=True))
+        duration_s = self.link.inputs.plan.settings.duration_s
+        if duration_s and duration_s - time_s < _LAST_CALL_S * self.link.picture.speed:
+            self.file_note()  # Half a note is better than none, and the log is about to end.
         for train in self.trains:
             risks = self.risks[train.train]
             risk = (train.risk_per_s if train.p_horizon is None else train.p_horizon) or 0.0
@@ -104,10 +108,13 @@ class Desk:
 
     def stop(self) -> None:
         if self.stopping:
+            self.file_note()
             self._send(Command(Action.STOP), "Stop")
         self._stop_asked_s = None if self.stopping else self._now_s
 
     def type(self, text: str) -> None:
+        if self.link.picture.phase is Phase.ENDED:
+            return
         if not self.note:
             self.noted_s = self.link.now_s()
         self.note = (self.note + text)[:LONGEST_NOTE]

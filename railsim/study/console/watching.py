@@ -8,6 +8,7 @@ from typing import Final
 from ctc.display import wording
 from ctc.display.trains import draw_risk
 from dashboard_server.risk_gauge import share_of_scale
+from libnet.link import Phase
 from libnet.messages import TrainMarker
 from libnet.protocol import Member
 from librisk.reliability import ControlMode, control_mode
@@ -136,6 +137,8 @@ def draw_journal(canvas: Canvas, box: Box, desk: Desk) -> None:
     x, y = field.x + 10, field.centre[1]
     if not desk.note:
         hint = "Type a note, then Enter. It is timed from its first letter."
+        if desk.link.picture.phase is Phase.ENDED:
+            hint = "The drive is over, so its log takes no more notes."
         canvas.text(hint, (x, y), 13, palette.FAINT, fit=field.width - 20)
         return
     x += canvas.text(clock(desk.noted_s), (x, y), 13, palette.BLUE) + 10
