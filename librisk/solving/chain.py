@@ -86,7 +86,9 @@ class Chain:
         self._failed[failures] = True
 
     def mean_times(self) -> Floats:
-        certain = ~reaching(self._rates, ~self.may_fail) & ~self._failed
+        certain = ~self._failed
+        if not self.may_fail.all():
+            certain &= ~reaching(self._absorbing(), ~self.may_fail)
         times = np.where(self._failed, 0.0, np.inf)
         if certain.any():
             times[certain] = _solve(*self._among(certain), None)[:, 0]
@@ -97,7 +99,7 @@ class Chain:
         chances[self._failures, np.arange(len(self._failures))] = 1.0
         undecided = self.may_fail & ~self._failed
         if undecided.any():
-            loads = np.asarray(self._rates @ chances)[undecided]
+            loads = np.asarray(self._matrix @ chances)[undecided]
             chances[undecided] = _solve(*self._among(undecided), loads)
         return np.minimum(chances, 1.0)
 
@@ -124,24 +126,24 @@ class Chain:
             power, steps = power @ power, steps >> 1
         return np.minimum(chances, 1.0)
 
-    @cached_property
-    def _rates(self) -> Sparse:
-        rates = self._matrix.copy()
+    def _absorbing(self) -> Sparse:
+        """A copy in which nothing leads out of a failure."""
+        matrix = self._matrix.copy()
         for state in self._failures:
-            rates.data[rates.indptr[state] : rates.indptr[state + 1]] = 0.0
-        return without_diagonal(rates)
+            matrix.data[matrix.indptr[state] : matrix.indptr[state + 1]] = 0.0
+        return matrix
 
     @cached_property
     def may_fail(self) -> Flags:
-        return reaching(self._rates, self._failed)
+        return reaching(self._matrix, self._failed)
 
     def _among(self, states: Flags) -> tuple[Sparse, Floats]:
         """The rates between some states, and from each to all the others."""
-        exits = self._rates @ (~states).astype(np.float64)
+        exits = self._matrix @ (~states).astype(np.float64)
         count = int(states.sum())
-        if states[:count].all():  # The usual case, with the failures last, is far quicker.
-            return self._rates[:count, :count], exits[:count]
-        return self._rates[states][:, states], exits[states]
+        if states[:count].all():  # Failures last: far quicker to cut.
+            return without_diagonal(self._matrix[:count, :count]), exits[:count]
+        return without_diagonal(self._matrix[states][:, states]), exits[states]
 
 
 def _solve(rates: Sparse, exits: Floats, loads: Floats | None) -> Floats:

@@ -44,7 +44,8 @@ def _connect(address: str) -> Any:
     except ImportError:
         cause = 'it needs Dask: install railsim with its extra, as in pip install ".[cluster]"'
         raise InputError("--scheduler", cause) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs what it also raises.
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # They log what they also raise.
     try:
         return Client(address, timeout=CONNECT_S, set_as_default=False, direct_to_workers=False)
     except OSError:

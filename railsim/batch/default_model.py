@@ -10,11 +10,12 @@ from libdb.shipped import shipped
 from libdb.vocabulary import Mode
 from libdb.writing import write_atomically
 from railsim.batch.folder import BatchFolder
-from railsim.batch.local import run_locally, usable_cores
+from railsim.batch.local import run_locally
 from railsim.batch.running import batch_inputs, run_batch
 from railsim.cli.output import progress, say
 from railsim.risk.gathering import Choices, Gathering
 from railsim.session.build import UNCOMPILED_ADVICE, compiled
+from railsim.workers import usable_cores
 
 SESSIONS_IN_EACH_MODE: Final = 24
 FIRST_SEED: Final = 101  # Clear of the seeds that users try first, so that theirs are unseen.

@@ -67,8 +67,9 @@ def batch(
 
 def _runner(jobs: int | None, scheduler: str | None) -> "Runner":
     from railsim.batch.cluster import run_on_cluster
-    from railsim.batch.local import run_locally, usable_cores
+    from railsim.batch.local import run_locally
     from railsim.session.build import UNCOMPILED_ADVICE, compiled
+    from railsim.workers import usable_cores
 
     if scheduler is None:
         if not compiled():

@@ -108,6 +108,12 @@ def test_chances_of_two_failures_in_a_large_chain_match_a_dense_solve():
     assert librisk.failure_chances(matrix, failures)[alive] == pytest.approx(exact, abs=1e-8)
 
 
+def test_what_follows_a_failure_does_not_matter_and_the_matrix_is_left_alone():
+    matrix = csr_array([[0.5, 0.5, 0], [0, 0, 1], [0, 0, 1]])
+    assert librisk.mean_time_to_failure(matrix, [1]).tolist() == [2, 0, np.inf]
+    assert matrix.toarray().tolist() == [[0.5, 0.5, 0], [0, 0, 1], [0, 0, 1]]
+
+
 def test_answer_beyond_floating_point_is_refused():
     matrix = np.array([[1, 1e-200, 0], [1, 0, 1e-200], [0, 0, 1]])
     with pytest.raises(librisk.AccuracyError):
