@@ -32,7 +32,10 @@ _AHEAD_S: Final = 0.5  # A train that ran on while cut off waits for the session
 class LiveLink:
     """A cab's display hears its train directly where it can, and all else from the host."""
 
-    def __init__(self, membership: Membership, wait: Callable[[float], None]) -> None:
+    def __init__(
+        self, membership: Membership, wait: Callable[[float], None], drawing: bool = False
+    ) -> None:
+        """One that is `drawing` holds the session back until its slow first frame is over."""
         self.inputs = membership.read_inputs()
         self.picture = Picture()
         self.roster: tuple[Member, ...] = ()
@@ -48,6 +51,7 @@ class LiveLink:
         self._ready = False
         self._outages = 0
         self._frames = Histogram()
+        self._warming = drawing
 
     @property
     def health(self) -> Health:
@@ -90,7 +94,9 @@ class LiveLink:
         return refusals
 
     def frame_took(self, seconds: float) -> None:
-        if self.picture.phase is Phase.RUNNING:
+        if self._warming:
+            self._warming = not (self.picture.train or self.picture.railway)
+        elif self.picture.phase is Phase.RUNNING:
             self._frames.add(seconds)
 
     def _take_state(self, message: Message) -> bool:
@@ -137,7 +143,8 @@ class LiveLink:
         picture.phase, picture.reason = timeline.phase, timeline.reason
         picture.speed = timeline.speed
         age_s = self._endpoint.now_s() - self._fresh_s
-        ready = age_s <= self.inputs.plan.settings.link_timeout_s
+        self._warming = self._warming and picture.prompt is None
+        ready = not self._warming and age_s <= self.inputs.plan.settings.link_timeout_s
         self._outages += self._ready and not ready and timeline.phase is not Phase.ENDED
         self._ready = ready
         # While the session stands, the host's reason says more than that a train is missing.

@@ -65,7 +65,7 @@ class Workstation:
         self.say(f"Joined the session at {written(self.host)} as {membership.welcome.name}.")
         if self.join.role is Role.TRAIN:
             return self._run_train(membership, wire)
-        link = LiveLink(membership, wire.wait)
+        link = LiveLink(membership, wire.wait, self.window and self.join.role is not Role.CONSOLE)
 
         def until() -> bool:
             return membership.over or self.interruptions.count > 0
