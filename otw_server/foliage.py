@@ -73,11 +73,11 @@ class _Brush:
 
     def copse(self) -> None:
         chance = self._chance
-        self._polygon([(0.07, 1.0), (0.1, 0.6), (0.9, 0.6), (0.93, 1.0)], _LEAVES[1], 0.4)
+        self._polygon([(0.07, 1.0), (0.25, 0.6), (0.75, 0.6), (0.93, 1.0)], _LEAVES[1], 0.4)
         for y, high in ((0.42, 0.36), (0.72, 0.32)):
             for tree in range(7):
                 x = 0.11 + 0.13 * tree + chance.uniform(-0.015, 0.015)
-                centre = x, y + chance.uniform(-0.03, 0.1) + 0.5 * (x - 0.5) ** 2
+                centre = x, y + chance.uniform(-0.04, 0.14) + 1.5 * (x - 0.5) ** 2
                 colour = tuple(round(0.88 * part) for part in chance.choice((*_LEAVES, _NEEDLES)))
                 self.crown(centre, (0.09, high), colour, 12, 0.006, 16)
 

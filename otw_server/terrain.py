@@ -13,7 +13,7 @@ _CROPS = np.array([
     (104, 134, 62), (118, 144, 68), (94, 124, 60), (132, 148, 74), (110, 138, 72), (122, 140, 64),
     (184, 168, 100), (164, 158, 88), (138, 120, 86), (98, 130, 58), (190, 178, 114),
 ]) / 255  # fmt: skip
-_WIRE = (0.1, 0.42, 0.2)
+_WIRE = (0.2, 0.3, 0.55)
 _EAST, _NORTH = np.array([0, 1, 1, 0]), np.array([0, 0, 1, 1])  # Of a cell's corners.
 _TUFTED_M = 450.0  # Further off, the grass is too fine to be seen.
 _PATCHWORK = 64  # It repeats after so many cells.
@@ -45,7 +45,8 @@ def spread_ground(mesh: Mesh, tiles: Records, sector: Sector) -> None:
     east_m, north_m = (origins_m[seen, axis, None] + points[2 - axis] * CELL_M for axis in (0, 1))
     corners_m = np.stack([east_m, north_m, heights_m[points]], axis=-1)
     if mesh.look.wire_frame:
-        mesh.add(Material.WIRE, corners_m, _WIRE)
+        glow = 1 / (1 + sector.distance_m(middles_m[seen]) / 500)
+        mesh.add(Material.WIRE, corners_m, np.outer(glow, _WIRE))
         return
     northwards, eastwards = np.gradient(heights_m, CELL_M / 2, axis=(1, 2))
     normals = np.stack([-eastwards[points], -northwards[points], np.ones_like(east_m)], axis=-1)

@@ -80,7 +80,7 @@ def _scenery(layout: Layout) -> Iterator[Thing]:
     for number, placed in enumerate(scenery.objects):
         keys = ("scenery", "objects", number)
         try:
-            x_m, y_m, _ = placed.locate(layout.network)
+            x_m, y_m, _ = placed.locate(layout.pose)
         except ValueError as error:
             raise InputError(layout.where(*keys), str(error)) from None
         yield Thing(Part.OBJECT, keys, point=complex(x_m, y_m))

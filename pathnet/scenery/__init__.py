@@ -3,21 +3,17 @@
 from collections.abc import Callable
 
 from libdb.network import Network
-from pathnet.scenery.section import PRIMITIVES, READY_MADE, Part, Scenery, SceneryObject
+from pathnet.scenery.section import PRIMITIVES, READY_MADE, Part, PoseOf, Scenery, SceneryObject
 
 __all__ = ["PRIMITIVES", "READY_MADE", "Part", "Scenery", "SceneryObject", "build_objects"]
 
 
-def _dotted(*keys: str | int) -> str:
-    return ".".join(map(str, keys))
-
-
 def build_objects(
-    network: Network, scenery: Scenery, place: Callable[..., object] = _dotted
+    network: Network, scenery: Scenery, place: Callable[..., object], pose_of: PoseOf
 ) -> bytes:
     """The object database's file. `place` says where a key stands in the route file."""
     # A route that is already built is read without loading NumPy and SciPy.
     from libdb.object_file import encode_objects
     from pathnet.scenery.assembly import build_landscape
 
-    return encode_objects(build_landscape(network, scenery, place))
+    return encode_objects(build_landscape(network, scenery, place, pose_of))

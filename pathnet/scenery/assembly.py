@@ -14,7 +14,7 @@ from pathnet.scenery import shapes
 from pathnet.scenery.catalogue import READY
 from pathnet.scenery.placing import Site
 from pathnet.scenery.planting import Planter
-from pathnet.scenery.section import Part, Scenery, SceneryObject
+from pathnet.scenery.section import Part, PoseOf, Scenery, SceneryObject
 from pathnet.scenery.shapes import Model, Solid
 from pathnet.scenery.structures import Engineer
 from pathnet.scenery.survey import Survey
@@ -23,7 +23,9 @@ from pathnet.scenery.terrain import make_terrain
 _PRIMITIVES: Final = {"cube": shapes.cube, "pyramid": shapes.pyramid, "column": shapes.column}
 
 
-def build_landscape(network: Network, scenery: Scenery, place: Callable[..., object]) -> Landscape:
+def build_landscape(
+    network: Network, scenery: Scenery, place: Callable[..., object], pose_of: PoseOf
+) -> Landscape:
     survey = Survey(network)
     site = Site(make_terrain(survey, scenery))
     engineer = Engineer(site, survey)
@@ -36,9 +38,9 @@ def build_landscape(network: Network, scenery: Scenery, place: Callable[..., obj
     taken_m = engineer.taken_m
     for number, placed in enumerate(scenery.objects):
         try:
-            taken_m.append(_put(site, network, placed, models[placed.shape]))
-        except ValueError as error:
-            raise InputError(place("scenery", "objects", number), str(error)) from error
+            taken_m.append(_put(site, pose_of, placed, models[placed.shape]))
+        except InputError as error:
+            raise InputError(place("scenery", "objects", number), error.cause) from error
     Planter(site, survey, scenery, np.concatenate(taken_m)).plant()
     return site.landscape(network.identity)
 
@@ -52,17 +54,19 @@ def _solid(part: Part) -> Solid:
     return shapes.moved(solid, part.at_m, part.turn_deg)
 
 
-def _put(site: Site, network: Network, placed: SceneryObject, model: Model) -> Floats:
-    x_m, y_m, heading_rad = placed.locate(network)
+def _put(site: Site, pose_of: PoseOf, placed: SceneryObject, model: Model) -> Floats:
+    x_m, y_m, heading_rad = placed.locate(pose_of)
     at_m = site.on_ground(np.array([x_m]), np.array([y_m]))
     at_m[:, 2] += placed.up_m
     if np.isnan(at_m).any():
-        raise ValueError("it stands beyond the terrain, which reaches 2 km from the track")
+        raise InputError(
+            placed.shape, "it stands beyond the terrain, which reaches 2 km from the track"
+        )
     if placed.colour:
         model = model._replace(faces=tuple(f._replace(colour=placed.colour) for f in model.faces))
     size_m = shapes.size_of(model)
     scale = np.divide(placed.size_m or size_m, size_m)
     if scale.max() > 10_000:
-        raise ValueError("size_m is over 10,000 times the size of its shape")
+        raise InputError(placed.shape, "size_m is over 10,000 times the size of its shape")
     site.put(model, at_m, heading_rad + radians(placed.turn_deg), scale)
     return at_m

@@ -1,13 +1,13 @@
 """The route file's [scenery] section."""
 
+from collections.abc import Callable
 from math import cos, sin
 from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
 from libdb.errors import suggest
-from libdb.geometry import pose_at
-from libdb.network import UP, Network, Place
+from libdb.geometry import Pose
 from libdb.reading import Schema
 
 PRIMITIVES: Final = ("cube", "pyramid", "column")
@@ -16,6 +16,7 @@ READY_MADE: Final = ("tree", "conifer", "bush", "house", "barn", "block", "churc
 Length = Annotated[float, Field(ge=0.01, le=1000)]
 Shift = Annotated[float, Field(ge=-2000, le=2000)]
 Colour = Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]
+PoseOf = Callable[[str | None, float], Pose]  # From a track and a position; or an InputError.
 
 
 class Part(Schema):
@@ -29,48 +30,43 @@ class Part(Schema):
 
 
 class SceneryObject(Schema):
-    """Stands on the ground, either beside a road or at a point of the plan."""
+    """Stands on the ground, either beside a track or at a point of the plan."""
 
     shape: str
-    road: str | None = None  # The first, if none is named.
-    at_m: float | None = Field(None, ge=0)
+    track: str | None = None  # The first, if none is named.
+    at_m: float | None = None
     left_m: Shift = 0.0
     x_m: float | None = None
     y_m: float | None = None
     up_m: Shift = 0.0
-    turn_deg: float = 0.0  # Anticlockwise, from the road's heading or from east.
+    turn_deg: float = 0.0  # Anticlockwise, from the track's heading or from east.
     size_m: tuple[Length, Length, Length] | None = None  # A primitive is 10 m each way without.
     colour: Colour | None = None
 
     @model_validator(mode="after")
     def _has_one_place(self) -> Self:
         in_plan = [self.x_m is not None, self.y_m is not None]
-        by_road = self.at_m is not None or self.road is not None or self.left_m != 0
-        if (any(in_plan) and by_road) or not (all(in_plan) or self.at_m is not None):
-            raise ValueError("give either at_m (with road and left_m), or x_m and y_m")
+        by_track = self.at_m is not None or self.track is not None or self.left_m != 0
+        if (any(in_plan) and by_track) or not (all(in_plan) or self.at_m is not None):
+            raise ValueError("give either at_m (with track and left_m), or x_m and y_m")
         return self
 
-    def locate(self, network: Network) -> tuple[float, float, float]:
-        """East, north, and the heading that `turn_deg` counts from. ValueError if it is nowhere."""
+    def locate(self, pose_of: PoseOf) -> tuple[float, float, float]:
+        """East, north, and the heading that `turn_deg` counts from."""
         if self.at_m is None:
             return self.x_m or 0.0, self.y_m or 0.0, 0.0
-        names = [road.name for road in network.roads]
-        if self.road is not None and self.road not in names:
-            raise ValueError(f"there is no road {self.road!r}. {suggest(self.road, names)}")
-        number = 0 if self.road is None else names.index(self.road)
-        length_m = network.roads[number].length_m
-        if self.at_m > length_m:
-            raise ValueError(f"at_m is {self.at_m:g}, but {names[number]!r} is {length_m:g} m long")
-        x_m, y_m, _, heading_rad, *_ = pose_at(network, Place(number, self.at_m, UP))
+        x_m, y_m, _, heading_rad, *_ = pose_of(self.track, self.at_m)
         left_m = self.left_m
         return x_m - left_m * sin(heading_rad), y_m + left_m * cos(heading_rad), heading_rad
 
 
 class Scenery(Schema):
-    seed: int = Field(1, ge=0)
-    hills_m: float = Field(70.0, ge=0, le=500)  # Their height above the line; 0 for a plain.
-    trees: float = Field(1.0, ge=0, le=2)  # How many, against the usual.
-    buildings: float = Field(1.0, ge=0, le=2)
+    seed: int = Field(default=1, ge=0)
+    hills_m: float = Field(
+        default=70.0, ge=0, le=500
+    )  # Their height above the line; 0 for a plain.
+    trees: float = Field(default=1.0, ge=0, le=2)  # How many, against the usual.
+    buildings: float = Field(default=1.0, ge=0, le=2)
     shapes: dict[str, Annotated[list[Part], Field(min_length=1, max_length=1000)]] = Field(
         default_factory=dict
     )

@@ -188,7 +188,7 @@ def test_horizon_tilts_with_the_banking():
     inputs = inputs_for(view={"look": "classic"})
     banking_rad = pose_at(inputs.network, line_of(inputs).place(7700)).banking_rad
     picture = shot(link_at(inputs, 7700), (1280, 720))
-    right = picture[230:350, 680:]
+    right = picture[270:430, 680:]
     steel = (right.min(axis=2) > 75) & (np.ptp(right, axis=2) < 12)
     outer_edge = [np.flatnonzero(row).max() for row in steel]  # Of the nearest mast.
     lean = np.polyfit(range(len(outer_edge)), outer_edge, 1)[0]
@@ -252,9 +252,13 @@ def test_weather_hides_the_distance_and_snow_lies():
     def picture(weather):
         return shot(link_at(inputs_for(), 1700, weather=weather, sight_m=sight_m(weather, 2000.0)))
 
+    def contrast(picture):
+        """Between the sky and the far land below it."""
+        return np.median(np.abs(picture[170] - picture[191]))
+
     dry, rain, fog, snow = map(picture, (Weather.DRY, Weather.RAIN, Weather.FOG, Weather.SNOW))
-    horizon, field = (slice(183, 192), slice(20, 620)), (slice(230, 300), slice(520, 620))
-    assert fog[horizon][..., 1].std() < 0.5 * dry[horizon][..., 1].std()
+    field = (slice(230, 300), slice(520, 620))
+    assert contrast(fog) < 0.25 * contrast(dry)
     assert rain[:100, :, 2].mean() < 0.75 * dry[:100, :, 2].mean()
     assert np.median(snow[field]) > 1.7 * np.median(dry[field])
 

@@ -7,7 +7,7 @@ from libdb.centreline import evenly, poses_along
 from libdb.errors import InputError
 from libdb.object_file import decode_objects, read_objects
 from libdb.objects import STEPS_PER_M, TILE_M, Figure, Ground
-from pathnet.builder import build_network
+from pathnet.builder import build_layout
 from pathnet.scenery import Scenery, build_objects
 from tests.cabs import built
 
@@ -15,15 +15,15 @@ PLANTS = (Figure.BROADLEAF, Figure.CONIFER, Figure.BUSH, Figure.COPSE)
 BARE = {"trees": 0, "buildings": 0, "hills_m": 0}
 
 
-def straight(**track):
-    line = {"name": "main", "segments": [{"length_m": 1200}], "block_ends_m": [], **track}
-    return build_network(
-        {"name": "x", "tracks": [{"limits": [{"from_m": 0, "speed_kmh": 80}], **line}]}
-    )
+def file_of(**scenery):
+    limits = [{"from_m": 0, "speed_kmh": 80}]
+    track = {"name": "main", "segments": [{"length_m": 1200}], "limits": limits, "block_ends_m": []}
+    layout = build_layout({"name": "x", "tracks": [track]})
+    return build_objects(layout.network, Scenery(**scenery), lambda *keys: keys, layout.pose)
 
 
-def landscape_of(network, **scenery):
-    return decode_objects(build_objects(network, Scenery.model_validate(scenery)))
+def landscape_of(**scenery):
+    return decode_objects(file_of(**scenery))
 
 
 def places_m(landscape):
@@ -64,12 +64,12 @@ def test_each_platform_has_name_boards(valley):
 
 
 def test_same_seed_gives_the_same_file_and_another_does_not():
-    files = [build_objects(straight(), Scenery(seed=seed)) for seed in (1, 1, 2)]
+    files = [file_of(seed=seed) for seed in (1, 1, 2)]
     assert files[0] == files[1] != files[2]
 
 
 def test_bare_plain_has_nothing_on_it():
-    landscape = landscape_of(straight(), **BARE)
+    landscape = landscape_of(**BARE)
     assert len(landscape.objects) == 0
     assert np.ptp(landscape.tiles["height_dm"] + 10 * landscape.tiles["base_m"][:, None, None]) <= 3
 
@@ -80,7 +80,7 @@ def test_users_own_shape_stands_where_it_is_put():
         {"shape": "pyramid", "size_m": [6, 6, 5], "at_m": [0, 0, 20], "colour": "#ff0000"},
     ]
     objects = [{"shape": "tower", "at_m": 300, "left_m": 25, "size_m": [6, 6, 50]}]
-    landscape = landscape_of(straight(), shapes={"tower": parts}, objects=objects, **BARE)
+    landscape = landscape_of(shapes={"tower": parts}, objects=objects, **BARE)
     assert places_m(landscape) == pytest.approx(np.array([(300, 25, -1)]), abs=0.11)
     assert landscape.objects["scale"].tolist() == [[1, 1, 2]]
     assert [255, 0, 0] in landscape.faces["colour"].tolist()
@@ -89,15 +89,15 @@ def test_users_own_shape_stands_where_it_is_put():
 @pytest.mark.parametrize(
     ("placed", "cause"),
     [
-        ({"at_m": 5000}, "is 1200 m long"),
-        ({"at_m": 5, "road": "mian"}, "Did you mean"),
+        ({"at_m": 5000}, "1,?200"),
+        ({"at_m": 5, "track": "mian"}, "Did you mean"),
         ({"x_m": 0, "y_m": 90_000}, "beyond the terrain"),
     ],
 )
 def test_object_that_is_nowhere_is_refused_with_its_place(placed, cause):
     with pytest.raises(InputError, match=cause) as refusal:
-        landscape_of(straight(), objects=[{"shape": "house", **placed}], **BARE)
-    assert refusal.value.place == "scenery.objects.0"
+        landscape_of(objects=[{"shape": "house", **placed}], **BARE)
+    assert refusal.value.place == str(("scenery", "objects", 0))
 
 
 def test_unknown_shape_is_refused_with_the_nearest():
