@@ -9,7 +9,7 @@ from libdb.errors import InputError
 from libdb.reading import read_document, read_text, validate
 from libdb.writing import write_atomically
 from libui.controls import Calibration, Control
-from libui.sticks import Stick, find_sticks
+from libui.sticks import NewSticks, Stick, find_sticks
 
 Readings = Mapping[tuple[str, str], float]  # By device and axis.
 _SEARCH_EVERY_S = 2.0
@@ -27,13 +27,13 @@ class LeverStatus(Enum):
 
 class Lever:
     def __init__(
-        self, calibration: Calibration, find: Callable[[], list[Stick]] = find_sticks
+        self, calibration: Calibration, find: Callable[[], list[Stick]] | None = None
     ) -> None:
         self.status = LeverStatus.ABSENT
         self.position: float | None = None  # None until the lever has first been read.
         self.held: frozenset[Control] = frozenset()
         self._calibration = calibration
-        self._find = find
+        self._find = find or NewSticks()
         self._stick: Stick | None = None
         self._search_s: float | None = None
 

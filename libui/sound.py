@@ -1,6 +1,8 @@
 """The cab's sounds, made from tones. They differ in rhythm as well as in pitch."""
 
+import io
 import sys
+import wave
 from enum import Enum
 from typing import Any, NamedTuple
 
@@ -38,11 +40,11 @@ def waveform(sound: Sound) -> NDArray[np.int16]:
     parts = []
     for tone in sound.value:
         time_s = np.arange(round(tone.length_s * SAMPLES_PER_S)) / SAMPLES_PER_S
-        wave = np.zeros_like(time_s)
+        mixed = np.zeros_like(time_s)
         for order, pitch_hz in enumerate(tone.pitches_hz, 1):
-            wave += np.sin(2 * np.pi * pitch_hz * time_s) / order
+            mixed += np.sin(2 * np.pi * pitch_hz * time_s) / order
         edges = np.minimum(np.minimum(time_s, tone.length_s - time_s) / _EDGE_S, 1.0)
-        parts.append(wave * edges * np.exp(-tone.fade_per_s * time_s))
+        parts.append(mixed * edges * np.exp(-tone.fade_per_s * time_s))
     whole = np.concatenate(parts)
     return np.asarray(whole / np.abs(whole).max() * 10_000, np.int16)
 
@@ -59,7 +61,8 @@ class Speaker:
         self._players: dict[Sound, Any] = {}
 
     def play(self, wanted: frozenset[Sound]) -> None:
-        """Start those that are new, and stop all others."""
+        """Start those that are new, and stop all others. Call it often, for them to repeat."""
+        pyglet.app.platform_event_loop.dispatch_posted_events()
         if self.silent or wanted == self._players.keys():
             return
         try:
@@ -72,10 +75,14 @@ class Speaker:
 
 
 def _start(sound: Sound) -> Any:
-    codecs = pyglet.media.codecs.base
-    form = codecs.AudioFormat(channels=1, sample_size=16, sample_rate=SAMPLES_PER_S)
+    file = io.BytesIO()
+    with wave.open(file, "wb") as writer:
+        writer.setparams((1, 2, SAMPLES_PER_S, 0, "NONE", ""))
+        writer.writeframes(waveform(sound).tobytes())
+    file.seek(0)
+    decoder = pyglet.media.codecs.wave.WaveDecoder()
     player = pyglet.media.Player()
     player.loop = True
-    player.queue(codecs.StaticMemorySource(waveform(sound).tobytes(), form))
+    player.queue(pyglet.media.load("sound.wav", file, streaming=False, decoder=decoder))
     player.play()
     return player

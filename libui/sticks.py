@@ -45,6 +45,24 @@ def find_sticks() -> list[Stick]:
     ]
 
 
+class NewSticks:
+    """Finds sticks only if something was plugged in or out, since Linux is slow to list them."""
+
+    def __init__(self) -> None:
+        self._changed_ns: int | None = None
+
+    def __call__(self) -> list[Stick]:
+        if sys.platform != "linux":
+            return find_sticks()
+        try:
+            nodes = [EVENT_FOLDER, *EVENT_FOLDER.glob("event*")]
+            changed_ns = max(node.stat().st_ctime_ns for node in nodes)
+        except OSError:
+            return []
+        before_ns, self._changed_ns = self._changed_ns, changed_ns
+        return find_sticks() if changed_ns != before_ns else []
+
+
 class _Device:
     def __init__(self, device: Any) -> None:
         self.name = str(device.name).strip()

@@ -7,8 +7,6 @@ from enum import Enum
 from time import perf_counter, sleep
 from typing import Any, NamedTuple
 
-import pyglet
-
 from libui import graphics
 from libui.banner import draw_banner
 from libui.display import Display, Viewport
@@ -60,7 +58,6 @@ def run_window(
         due_s = perf_counter()
         while not (events.closed or until()):
             window.dispatch_events()
-            pyglet.app.platform_event_loop.dispatch_posted_events()
             poll()
             if events.full_screen_asked:
                 events.full_screen_asked = False

@@ -73,13 +73,15 @@ def _calibrate() -> None:
 
 
 def _play_sounds() -> None:
-    from time import sleep
+    from time import perf_counter, sleep
 
     from libui.sound import Sound, Speaker
 
     speaker = Speaker()
     for sound in () if speaker.silent else Sound:
         say(f"Playing: {sound.name.lower().replace('_', ' ')}")
-        speaker.play(frozenset({sound}))
-        sleep(_SOUNDING_S)
+        until_s = perf_counter() + _SOUNDING_S
+        while perf_counter() < until_s:
+            speaker.play(frozenset({sound}))
+            sleep(0.005)
     speaker.play(frozenset())

@@ -1,3 +1,4 @@
+import sys
 import tomllib
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 from libdb.errors import InputError
 from libdb.vocabulary import Action
 from libnet.link import Phase
+from libui import sticks
 from libui.controls import Calibration, Control, load_controls
 from libui.desk import Desk
 from libui.lever import Lever, LeverStatus, calibration_from, read_all, save_calibration
@@ -105,3 +107,14 @@ def test_doctor_reads_the_lever_or_says_that_it_is_unplugged():
     assert check_lever(controls, stick.find)[:2] == (Verdict.GOOD, "Throttle, now at +1.00")
     stick.plugged = False
     assert check_lever(controls, stick.find)[:2] == (Verdict.FAULT, "Throttle is not plugged in")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the folder of devices")
+def test_devices_are_listed_again_only_when_one_is_plugged_in(tmp_path, monkeypatch):
+    monkeypatch.setattr(sticks, "EVENT_FOLDER", tmp_path)
+    monkeypatch.setattr(sticks, "find_sticks", Throttle(0).find)
+    find, before_ns = sticks.NewSticks(), tmp_path.stat().st_ctime_ns
+    assert [len(find()), len(find())] == [1, 0]
+    while (node := tmp_path / "event7").touch() or node.stat().st_ctime_ns == before_ns:
+        pass
+    assert len(find()) == 1

@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from libui.sound import SAMPLES_PER_S, Sound, waveform
+from libui.sound import SAMPLES_PER_S, Sound, Speaker, waveform
 
 
 def test_no_two_sounds_share_their_strongest_pitch():
@@ -20,3 +20,11 @@ def test_sound_loops_without_a_click_and_three_at_once_do_not_clip(sound):
     wave = np.abs(waveform(sound).astype(int))
     assert max(wave[0], wave[-1]) < 50
     assert 5000 < wave.max() < 2**15 / 3
+
+
+def test_speaker_starts_and_stops_every_sound_without_falling_silent():
+    speaker = Speaker()
+    speaker.silent = False  # With no device, pyglet's silent driver takes the same calls.
+    for wanted in (frozenset(Sound), frozenset({Sound.HORN}), frozenset()):
+        speaker.play(wanted)
+    assert not speaker.silent
