@@ -100,6 +100,8 @@ class Controls:
                 return "No power while the doors are open"
             if trainset.calls.finished:
                 return "No power: the run is complete"
+            if not trainset.on_railway:
+                return "No power until control gives the train its platform"
             if trainset.automation.mode is not Mode.MANUAL:
                 return "Automation has the power. Brake, or select manual, to take over"
         trainset.lever = lever

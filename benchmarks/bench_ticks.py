@@ -1,0 +1,88 @@
+"""Fast time on one core: beside SUMO's rail model, and as trains and route grow."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+from benchmarks.figure import Figure
+from benchmarks.lines import railsim_scenario, sumo_command
+from libdb.units import TICKS_PER_S
+from railsim.scenario import load_scenario, resolve
+from railsim.session.fast import run_fast
+from railsim.session.folder import create_session
+
+REPEATS = 5
+
+
+def measure():
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        yield from beside_sumo(folder, 1, 300, 3000, at_least=3)
+        yield from beside_sumo(folder, 20, 500, 600, at_least=2)
+        yield from growth(folder)
+    yield Figure("railsim --help", median(_help_s() for _ in range(REPEATS)), "s", at_most=0.3)
+
+
+def beside_sumo(folder, trains, length_km, duration_s, at_least):
+    """The two take turns, so that whatever else the machine does falls on both."""
+    scenario = railsim_scenario(folder, trains, length_km, duration_s)
+    inputs, sparse = _inputs(scenario), _inputs(scenario, sample_s=10)
+    programs = Path(os.environ["RAILSIM_PEERS"]) / "bin"
+    command = sumo_command(programs, folder, trains, length_km, duration_s)
+    turns = [
+        (_sumo_updates_a_second(command), _speed(folder, inputs), _speed(folder, sparse))
+        for _ in range(REPEATS)
+    ]
+    name = f"{trains} train{'s' * (trains > 1)}"
+    yield _spread(f"{name}: SUMO", [sumo / 1e3 for sumo, _, _ in turns], "thousand updates/s")
+    yield _spread(f"{name}: railsim", [own / 1e3 for _, own, _ in turns], "thousand updates/s")
+    yield _spread(f"{name}: railsim ÷ SUMO", [own / sumo for sumo, own, _ in turns], "×", at_least)
+    yield _spread(f"{name}: the same, sampling as a batch", [s / sumo for sumo, _, s in turns], "×")
+
+
+def growth(folder):
+    def speed(trains, length_km):
+        inputs = _inputs(railsim_scenario(folder, trains, length_km, 1200 if trains < 50 else 300))
+        return median(_speed(folder, inputs) for _ in range(3))
+
+    fifty, five_long, five_short = speed(50, 1100), speed(5, 1100), speed(5, 200)
+    yield Figure("50 trains against real time", fifty / 50 / TICKS_PER_S, "×", at_least=1)
+    yield Figure("A train's tick among 50 ÷ among 5", five_long / fifty, "×", at_most=1.5)
+    yield Figure("A tick on 1,100 km ÷ on 200 km", five_short / five_long, "×", at_most=1.2)
+
+
+def _inputs(scenario, **changes):
+    return resolve(load_scenario(scenario, changes))
+
+
+def _speed(folder, inputs):
+    """Train updates a second, with the simulated driver, signalling, risk and logs on disk."""
+    session = create_session(folder / "session", inputs)
+    started_s = time.perf_counter()
+    run_fast(session)
+    taken_s = time.perf_counter() - started_s
+    updates = session.simulated_s * TICKS_PER_S * len(inputs.plan.trains)
+    shutil.rmtree(session.folder)
+    return updates / taken_s
+
+
+def _sumo_updates_a_second(command):
+    """SUMO's own figure, which leaves out its loading."""
+    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return float(re.search(r"UPS: ([\d.]+)", printed)[1])
+
+
+def _help_s():
+    started_s = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "railsim", "--help"], check=True, capture_output=True)
+    return time.perf_counter() - started_s
+
+
+def _spread(name, values, unit, at_least=None):
+    return Figure(name, median(values), unit, at_least, spread=(min(values), max(values)))
