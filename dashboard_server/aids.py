@@ -20,7 +20,7 @@ class Aids:
         cab = inputs.plan.settings.cab
         self._inputs, self._aid, self._units = inputs, cab.aid, UNITS[cab.units]
         self._ranges_m = [reach * self._units.long_m for reach in _RANGES[cab.units]]
-        self._range = 3
+        self._range = 2
         self._advisor = Advisor(inputs, planner)
         self._preview: Preview | None = None
         self._made_for: tuple[object, ...] = ()

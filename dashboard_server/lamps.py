@@ -40,7 +40,7 @@ class Lamps(NamedTuple):
             if not lamp.light:
                 canvas.outline(cell, palette.RAISED, 1, 6)
             ink = palette.ink_on(lamp.light) if lamp.light else palette.FAINT
-            size = 12 if cell.width < 120 else 14
+            size = min(14, cell.width / 8)
             canvas.text(lamp.word, cell.centre, size, ink, "centre", bold=True)
 
     def placed(self, box: Box) -> list[tuple[Lamp, Box]]:

@@ -224,9 +224,9 @@ def test_preview_puts_a_signal_at_its_distance_over_the_range_chosen():
         seen.look()
         return (seen.find(box._replace(height=44), palette.ORANGE)[0].mean() - plot.x) / plot.width
 
-    assert share() == pytest.approx(2000 / 8000, abs=0.005)
-    seen.point(Gesture.SCROLL, box.centre, dy=1)
     assert share() == pytest.approx(2000 / 4000, abs=0.005)
+    seen.point(Gesture.SCROLL, box.centre, dy=-1)
+    assert share() == pytest.approx(2000 / 8000, abs=0.005)
     for _ in range(9):
         seen.panel.work(Control.PREVIEW_FURTHER, 0.0)
     assert share() == pytest.approx(2000 / 20_000, abs=0.005)
