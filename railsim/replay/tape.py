@@ -51,7 +51,7 @@ class Tape:
         text = self._bytes[position : self._bytes.find(b"\n", position)].decode(errors="replace")
         try:
             return message_of(parse_row(text))
-        except (LookupError, ValueError):
+        except (ArithmeticError, LookupError, ValueError):
             line = self._bytes[:position].count(b"\n") + 1
             cause = f"this row is damaged: {text[:80]!r}"
             raise InputError(f"{self._path}, line {line}", cause) from None

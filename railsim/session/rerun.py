@@ -60,7 +60,7 @@ class Follower:
         if not (self.ahead or self._collect() or self.ended):
             try:
                 self._advance(parse_row(recorded))
-            except ValueError:
+            except (ArithmeticError, LookupError, ValueError):
                 return ""
         return self.ahead.popleft() if self.ahead else ""
 
@@ -160,7 +160,7 @@ def _run_again(session: Session, train: Train, stride: int) -> Iterator[None]:
         try:
             if row.event in _TRAIN_INPUTS:
                 _take_input(train, row)
-        except ValueError:
+        except (ArithmeticError, LookupError, ValueError):
             raise InputError(f"{path}, line {number}", f"this {row.event} row is damaged") from None
 
 
