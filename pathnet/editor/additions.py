@@ -1,8 +1,10 @@
 """Adding things to a route. Each gives the keys of what it added."""
 
 from bisect import bisect_right
+from cmath import rect
 from collections.abc import Callable, Iterable
 from itertools import count
+from math import ceil, floor
 from typing import Any, Final
 
 from libdb.errors import InputError
@@ -143,8 +145,7 @@ def add_bridge(draft: Draft, track: LaidTrack, at_m: float) -> Keys:
 
 
 def add_object(draft: Draft, point: complex) -> Keys:
-    require_terrain(draft, point)
-    cube = {"shape": "cube", "x_m": round(point.real), "y_m": round(point.imag)}
+    cube = {"shape": "cube", **beside_track(draft, point)}
     return _add(draft, ("scenery", "objects"), len(draft.layout.route.scenery.objects), cube)
 
 
@@ -165,12 +166,26 @@ def add_primitive(draft: Draft, thing: Thing) -> Keys:
     return (*keys, 1)
 
 
-def require_terrain(draft: Draft, point: complex) -> None:
-    for plan in (track.plan for track in draft.layout.tracks.values()):
-        for at_m in range(int(plan.from_m), int(plan.to_m) + 1, 200):
-            if abs(complex(*plan.point_at(at_m)[:2]) - point) < FURTHEST_OBJECT_M:
-                return
-    raise InputError("object", f"it must stand within {FURTHEST_OBJECT_M:,.0f} m of the track")
+def beside_track(draft: Draft, point: complex) -> dict[str, Any]:
+    """A point of the plan as an object's keys, by which it follows the track when that changes."""
+
+    def seen_from(track: LaidTrack, at_m: float) -> complex:
+        """Ahead, and to the left."""
+        x_m, y_m, heading_rad = track.plan.point_at(at_m)
+        return (point - complex(x_m, y_m)) * rect(1.0, -heading_rad)
+
+    spots = (
+        (track, float(at_m))
+        for track in draft.layout.tracks.values()
+        if not track.source.beside
+        for at_m in range(ceil(track.plan.from_m), ceil(track.plan.to_m), 100)
+    )
+    track, at_m = min(spots, key=lambda spot: abs(seen_from(*spot)))
+    if abs(seen_from(track, at_m)) > FURTHEST_OBJECT_M:
+        raise InputError("object", f"it must stand within {FURTHEST_OBJECT_M:,.0f} m of the track")
+    at_m += max(min(seen_from(track, at_m).real, 100.0), -100.0)
+    at_m = min(max(round(at_m), ceil(track.plan.from_m)), floor(track.plan.to_m))
+    return {"track": track.source.name, "at_m": at_m, "left_m": round(seen_from(track, at_m).imag)}
 
 
 def _add(draft: Draft, keys: Keys, index: int, value: Any) -> Keys:

@@ -5,7 +5,7 @@ from typing import Any, Final, NamedTuple
 
 from libdb.errors import InputError
 from libdb.reading.outline import Keys
-from pathnet.editor.additions import require_terrain
+from pathnet.editor.additions import beside_track
 from pathnet.editor.changes import Change, Verb, value_at
 from pathnet.editor.draft import Draft
 from pathnet.editor.things import Part, Thing, block_ends_m
@@ -17,10 +17,10 @@ _KEYS: Final = {
     Part.STATION: ("name", "at_m", "down_m", "tracks", "platform_m"),
     Part.CROSSING: ("name", "at_m", "width_m"),
     Part.STRUCTURE: ("kind", "from_m", "to_m"),
-    Part.OBJECT: ("shape", "x_m", "y_m", "up_m", "turn_deg", "size_m", "colour"),
+    Part.OBJECT: ("shape", "at_m", "left_m", "up_m", "turn_deg", "size_m", "colour"),
     Part.PRIMITIVE: ("shape", "size_m", "at_m", "turn_deg", "colour"),
 }
-_WORDS: Final = frozenset({"name", "kind", "shape", "colour", "track"})
+_WORDS: Final = frozenset({"name", "kind", "shape", "colour"})
 
 
 class Field(NamedTuple):
@@ -36,8 +36,8 @@ def fields_of(draft: Draft, thing: Thing) -> list[Field]:
     if thing.part is Part.SWITCH:
         keys.append(_position_keys(draft, thing))
         keys += [(*keys[-1][:-1], "offset_m")] * ("beside" in keys[-1])
-    if thing.part is Part.OBJECT and value_at(draft.data, (*thing.keys, "at_m")) is not None:
-        keys[1:3] = (*thing.keys, "at_m"), (*thing.keys, "left_m")
+    if thing.part is Part.OBJECT and value_at(draft.data, (*thing.keys, "at_m")) is None:
+        keys[1:3] = (*thing.keys, "x_m"), (*thing.keys, "y_m")
     return [Field(str(each[-1]), each, _text(value_at(draft.data, each))) for each in keys]
 
 
@@ -51,13 +51,7 @@ def set_field(draft: Draft, thing: Thing, field: Field, text: str) -> None:
     elif not text:
         draft.edit([Change(Verb.DELETE, field.keys)])
     else:
-        value = _value(thing, field, text)
-        if field.label in ("x_m", "y_m"):
-            x_m, y_m = (
-                (value, thing.point.imag) if field.label == "x_m" else (thing.point.real, value)
-            )
-            require_terrain(draft, complex(x_m, y_m))
-        draft.edit([Change(Verb.SET, field.keys, value)])
+        draft.edit([Change(Verb.SET, field.keys, _value(thing, field, text))])
 
 
 def move_along(draft: Draft, thing: Thing, at_m: float) -> None:
@@ -82,16 +76,11 @@ def carrier(draft: Draft, thing: Thing) -> str:
 
 
 def move_object(draft: Draft, thing: Thing, point: complex) -> None:
-    require_terrain(draft, point)
-    placed = value_at(draft.data, thing.keys)
-    by_track = [key for key in placed if key in ("at_m", "left_m", "track", "road")]
-    draft.edit(
-        [
-            *(Change(Verb.DELETE, (*thing.keys, key)) for key in by_track),
-            Change(Verb.SET, (*thing.keys, "x_m"), round(point.real)),
-            Change(Verb.SET, (*thing.keys, "y_m"), round(point.imag)),
-        ]
-    )
+    in_plan = [key for key in value_at(draft.data, thing.keys) if key in ("x_m", "y_m")]
+    changes = [Change(Verb.DELETE, (*thing.keys, key)) for key in in_plan]
+    for key, value in beside_track(draft, point).items():
+        changes.append(Change(Verb.SET, (*thing.keys, key), value))
+    draft.edit(changes)
 
 
 def delete(draft: Draft, thing: Thing) -> None:

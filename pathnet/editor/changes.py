@@ -9,7 +9,8 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 import tomlkit
-from tomlkit.items import AoT, Array, Comment, Table, Whitespace
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import AoT, Comment, Table, Whitespace
 
 from libdb.reading.outline import TOKEN, Keys
 from pathnet.route_text import inline_item, inline_text, route_text, section, top_item
@@ -73,7 +74,7 @@ def changed_text(text: str, changes: Sequence[Change], data: dict[str, Any]) -> 
             _apply(document, change)
         new_text = tomlkit.dumps(document)
         is_right = changed_data(tomllib.loads(new_text), ()) == data
-    except (ValueError, TypeError, LookupError):
+    except (TOMLKitError, ValueError, TypeError, LookupError):
         is_right = False
     # tomlkit cannot change every way of laying out a file. Such a file is laid out afresh.
     return _with_comments(new_text if is_right else route_text(data), text)
@@ -90,8 +91,10 @@ def _apply(document: tomlkit.TOMLDocument, change: Change) -> None:
         parent.insert(keys[-1], tomlkit.value(inline_text(value, one_line=True)))
     elif len(keys) == 1:
         parent[keys[-1]] = top_item(value)
+    elif keys == ("scenery", "shapes") and isinstance(parent, Table):
+        parent[keys[-1]] = section(value)
     else:
-        one_line = isinstance(parent, Array) or not isinstance(parent, Table)
+        one_line = not isinstance(parent, Table)
         parent[keys[-1]] = (
             tomlkit.value(inline_text(value, True)) if one_line else inline_item(value)
         )
@@ -104,6 +107,8 @@ def _insert_section(sections: AoT, index: int, new: Table) -> None:
     while body and isinstance(item := body[-1][1], Comment | Whitespace):
         trailing.insert(0, item)
         body.pop()
+    if index:
+        body.append((None, tomlkit.nl()))
     for item in trailing if index else [tomlkit.nl()]:
         new.raw_append(None, item)
     sections.insert(index, new)
@@ -131,5 +136,8 @@ def _with_comments(new_text: str, old_text: str) -> str:
             if lost[comments.get(line, "")] > 0:
                 lost[comments[line]] -= 1
                 indent = old_lines[line].removesuffix(old_lines[line].lstrip())
+                # Headers are all alike, so the one that is left may be taken for the one that went.
+                led = any(each.startswith("[") for each in old_lines[line:last][-1:])
+                at -= led and at > 0 and lines[at - 1].startswith("[")
                 lines.insert(at, indent + comments[line])
     return "\n".join([*lost.elements(), *lines])

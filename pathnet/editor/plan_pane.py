@@ -5,13 +5,14 @@ from typing import Final
 
 import numpy as np
 
-from libdb.network import DOWN, UP, Place
+from libdb.network import DOWN, UP, Place, block_of, signal_place
 from libui import palette
-from libui.canvas import Canvas
-from libui.plan.diagram import project
+from libui.canvas import Box, Canvas
+from libui.plan.diagram import Points, Reals, project
+from libui.plan.labels import Labels
 from libui.plan.painter import Painter, upper_side
 from libui.plan.sheet import Sheet, pairs, xy
-from libui.plan.sites import REACH, Sites
+from libui.plan.sites import REACH, Kind, Sites
 from pathnet.editor.draft import Draft
 from pathnet.editor.things import Part, Thing
 from pathnet.laying import LaidTrack
@@ -70,6 +71,9 @@ class PlanPane:
         nearest = min(handled, key=lambda thing: abs(self.handle(thing) - point), default=None)
         if nearest and abs(self.handle(nearest) - point) <= REACH:
             return nearest
+        site = Sites(self.sheet).at(point)
+        if site and site.kind is Kind.SIGNAL:
+            return self._block_end_of(site.number)
         track, at_m = self.spot(point) or ("", 0.0)
         own = [thing for thing in things if track and thing.track == track]
         under = (t for t in own if t.part is Part.SEGMENT and t.at_m <= at_m <= t.to_m)
@@ -92,7 +96,7 @@ class PlanPane:
             painter.switch(site, 0, palette.WHITE)
         self._draw_marks(canvas)
         self._draw_objects(canvas)
-        self._draw_findings(canvas)
+        self._draw_findings(canvas, painter.labels)
         painter.station_names()
         for sites, named in (
             (painter.sites.switches, network.connections),
@@ -103,7 +107,16 @@ class PlanPane:
         if chosen and chosen.part not in (Part.SEGMENT, Part.STRUCTURE, Part.PRIMITIVE):
             canvas.arc(xy(self.handle(chosen)), 13, palette.BLUE, 2.5)
 
-    def _points(self, track: LaidTrack, at_m: np.ndarray) -> np.ndarray:
+    def _block_end_of(self, signal: int) -> Thing | None:
+        """Or the switch, where that is what the signal guards."""
+        place = signal_place(self.sheet.network, signal)
+        block = self.sheet.network.blocks[block_of(signal)]
+        end_m = block.end_m if place.direction == UP else block.start_m
+        point = self.sheet.point(place._replace(offset_m=end_m))
+        ends = (t for t in self._draft.things.values() if t.part in (Part.SIGNAL, Part.SWITCH))
+        return next((thing for thing in ends if abs(self.handle(thing) - point) < 1.0), None)
+
+    def _points(self, track: LaidTrack, at_m: Reals) -> Points:
         cuttings = self._draft.layout.cuttings
         roads = [road for road, cutting in enumerate(cuttings) if cutting.track is track]
         starts_m = np.array([cuttings[road].from_m for road in roads])
@@ -131,15 +144,16 @@ class PlanPane:
                 size_m = placed.size_m or max(sizes_m, default=(10.0, 10.0, 10.0))
                 half = np.maximum(np.array(size_m[:2]) * camera.scale / 2, _LEAST_OBJECT)
                 unit = _OCTAGON if placed.shape == "column" else _CORNERS
-                turn = camera.turn * np.exp(1j * radians(placed.turn_deg))
+                turn = camera.turn * np.exp(1j * (thing.heading_rad + radians(placed.turn_deg)))
                 corners = centre + ((unit.real * half[0] + 1j * unit.imag * half[1]) * turn).conj()
                 canvas.polygon([xy(corner) for corner in corners], palette.VIOLET)
                 for corner in corners[: 2 * (placed.shape == "pyramid")]:
                     canvas.line(xy(corner), xy(2 * centre - corner), palette.BACKGROUND)
 
-    def _draw_findings(self, canvas: Canvas) -> None:
+    def _draw_findings(self, canvas: Canvas, labels: Labels) -> None:
         for finding in self._draft.findings:
             point = self.point(finding.track, finding.position_m)
             canvas.line(xy(point), xy(point - 16j), palette.ORANGE, 1.5)
+            labels.reserve(Box(*xy(point - 22j), 0, 0).inset(-8))
             canvas.disc(xy(point - 22j), 8, palette.ORANGE)
             canvas.text("!", xy(point - 22j), 13, palette.BACKGROUND, "centre", True)

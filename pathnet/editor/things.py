@@ -33,6 +33,7 @@ class Thing(NamedTuple):
     at_m: float = 0.0
     to_m: float = 0.0  # Of a segment or a structure.
     point: complex = 0j
+    heading_rad: float = 0.0
 
 
 def find_things(layout: Layout) -> dict[Keys, Thing]:
@@ -80,10 +81,10 @@ def _scenery(layout: Layout) -> Iterator[Thing]:
     for number, placed in enumerate(scenery.objects):
         keys = ("scenery", "objects", number)
         try:
-            x_m, y_m, _ = placed.locate(layout.pose)
-        except ValueError as error:
-            raise InputError(layout.where(*keys), str(error)) from None
-        yield Thing(Part.OBJECT, keys, point=complex(x_m, y_m))
+            x_m, y_m, heading_rad = placed.locate(layout.pose)
+        except InputError as error:
+            raise InputError(layout.where(*keys), error.cause) from None
+        yield Thing(Part.OBJECT, keys, point=complex(x_m, y_m), heading_rad=heading_rad)
     for name, parts in scenery.shapes.items():
         for number in range(len(parts)):
             yield Thing(Part.PRIMITIVE, ("scenery", "shapes", name, number))

@@ -84,7 +84,11 @@ def test_a_train_that_starts_just_after_midnight_follows_the_evenings(read):
     }
 
 
-_NAMES = st.text('aÄ=+,;" b', min_size=1, max_size=6).map(lambda text: " ".join(text.split())).filter(bool)
+_NAMES = (
+    st.text('aÄ=+,;" b', min_size=1, max_size=6)
+    .map(lambda text: " ".join(text.split()))
+    .filter(bool)
+)
 
 
 @given(_NAMES, st.lists(st.integers(0, 40_000), min_size=2, max_size=6).map(sorted), _NAMES)

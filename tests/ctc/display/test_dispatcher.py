@@ -1,0 +1,198 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ctc.display import Dispatcher, wording
+from ctc.display.detail import detail_of
+from ctc.display.indications import Indications
+from ctc.display.wayside import IDLE
+from libdb.network import DOWN, UP, Place, signal_name
+from libdb.vocabulary import Action
+from libnet.messages import Command
+from libui import palette
+from libui.display import Gesture
+from libui.offscreen import render
+from tests.ctc.display.worked import WorkedLink
+from tests.pointing import HEIGHT, Hand, RealHand, until
+
+SCALE = HEIGHT / 600
+
+
+class Panel(Hand):
+    def __init__(self, works=True):
+        self.link = WorkedLink()
+        self.network = self.link.inputs.network
+        super().__init__(Dispatcher(self.link, works), SCALE)
+        self.look()
+
+    def look(self):
+        return render(self.display)
+
+    def middle(self, block_name, direction=UP):
+        block = next(block for block in self.network.blocks if block.name == block_name)
+        return Place(block.road, 0.6 * block.start_m + 0.4 * block.end_m, direction)
+
+    def track(self, block_name):
+        return self.display.sheet.point(self.middle(block_name))
+
+    def signal(self, name):
+        sites = self.display.sites.signals
+        return next(site.point for site in sites if signal_name(self.network, site.number) == name)
+
+    def switch(self, name):
+        sites = self.display.sites.switches
+        return next(s.point for s in sites if self.network.connections[s.number].name == name)
+
+    def count(self, colour):
+        return int((self.look() == colour[:3]).all(axis=2).sum())
+
+
+@pytest.fixture
+def panel():
+    return Panel()
+
+
+def test_blocks_step_down_through_the_aspects_colours_to_a_held_signal(panel):
+    panel.link.send(Command(Action.HOLD_SIGNAL, target="main 11 up"))
+    picture = panel.look()
+    colours = [panel.colour(picture, panel.track(f"main {n}")) for n in range(8, 13)]
+    expected = (palette.GREEN, palette.WHITE, palette.YELLOW, palette.ORANGE, palette.RED)
+    assert colours == [colour[:3] for colour in expected]
+    assert panel.colour(picture, panel.track("second 8")) == IDLE[:3]
+    assert panel.colour(picture, panel.signal("main 11 up")) == palette.RED[:3]
+
+
+def test_close_up_each_direction_has_its_own_line(panel):
+    sheet, place = panel.display.sheet, panel.middle("main 8")
+    sheet.centre_on(place, 0.2)
+    picture, right = panel.look(), 2.7j * sheet.heading(place)
+    assert panel.colour(picture, sheet.point(place) + right) == palette.GREEN[:3]
+    assert panel.colour(picture, sheet.point(place) - right) == IDLE[:3]
+
+
+def test_a_train_is_drawn_where_it_is_in_a_block_shown_occupied(panel):
+    panel.link.run(150)
+    [train], sheet = panel.link.picture.railway.trains, panel.display.sheet
+    sheet.centre_on(train.front, 0.3)
+    picture = panel.look()
+    shown = [
+        panel.colour(picture, sheet.point(train.front._replace(offset_m=train.front.offset_m + m)))
+        for m in (-20, -180, -260, 60)
+    ]
+    assert shown == [palette.WHITE[:3]] * 2 + [palette.RED[:3]] * 2
+
+
+def test_a_click_holds_a_signal_and_another_releases_it(panel):
+    for _ in range(2):
+        panel.click(panel.signal("main 9 up"))
+        panel.look()
+    assert panel.link.sent == ["hold_signal main 9 up: done", "release_signal main 9 up: done"]
+
+
+def test_a_block_gives_its_detail_and_its_signals_answer_keys_and_buttons(panel):
+    panel.click(panel.track("second 6"))
+    panel.key("d")
+    panel.look()
+    inputs, state = panel.link.inputs, panel.link.picture.railway
+    detail = detail_of(inputs.plan, Indications(inputs, state), panel.display.chosen)
+    assert detail.title == "Block second 6"
+    assert [line.text for line in detail.lines] == [
+        "14.1–16.7 · 300 km/h", "clear, no route set", "clear 300", "stop, held",
+    ]  # fmt: skip
+    panel.click(panel.button("Release down"))
+    assert panel.link.sent[1] == "release_signal second 6 down: done"
+
+
+def test_a_free_switch_is_thrown_but_a_right_click_only_looks(panel):
+    panel.click(panel.switch("H1"), button="right")
+    assert (panel.link.sent, panel.display.chosen.kind) == ([], "switch")
+    panel.click(panel.switch("H1"))
+    assert panel.link.sent == ["throw_switch H1: done"]
+
+
+def test_a_refusal_shows_its_reason_for_a_while(panel):
+    calm = panel.count(palette.ORANGE)
+    panel.click(panel.switch("A2"))
+    [alarm] = wording.alarms(Indications(panel.link.inputs, panel.link.picture.railway), 1.0)
+    assert alarm.text == "Refused: Switch A2 is locked for train 101"
+    assert panel.count(palette.ORANGE) > calm + 5000
+    panel.link.run(10)
+    assert panel.count(palette.ORANGE) < calm + 1000
+
+
+def test_a_click_among_crowded_switches_zooms_in_and_throws_none(panel):
+    scale = panel.display.sheet.camera.scale
+    panel.click(panel.switch("Y1"))
+    assert panel.link.sent == []
+    assert panel.display.sheet.camera.scale > 3 * scale
+
+
+def test_a_stuck_vehicle_raises_an_alarm(panel):
+    calm = panel.count(palette.RED)
+    panel.link.send(Command(Action.STICK_VEHICLE, target="Ferry Road"))
+    assert panel.count(palette.RED) > calm + 4000
+
+
+@pytest.mark.parametrize("why", ["stale", "replay"])
+def test_nothing_is_asked_of_a_railway_that_is_not_live(why):
+    panel = Panel(works=why != "replay")
+    panel.link.picture.stale = why == "stale"
+    panel.click(panel.switch("H1"))
+    panel.point(Gesture.MOVE, panel.track("main 9"))
+    panel.key("escape")
+    panel.key("u")
+    assert panel.link.sent == []
+
+
+def test_a_followed_train_is_kept_in_sight(panel):
+    panel.click(panel.button("row 101"))
+    panel.link.run(240)
+    panel.look()
+    sheet, [train] = panel.display.sheet, panel.link.picture.railway.trains
+    assert sheet.close and sheet.visible([train.front]) == [0]
+    assert sheet.visible([panel.middle("main 2", DOWN)]) == []
+
+
+def test_a_high_risk_stands_out_on_the_plan_and_in_the_list(panel):
+    calm, state = panel.count(palette.RED), panel.link.picture.railway
+    risky = state.trains[0]._replace(p_horizon=0.4, lateness_s=75.0)
+    panel.link.picture.railway = state._replace(trains=(risky,))
+    assert (wording.risk(risky).text, wording.lateness(risky).text) == ("40%", "+1:15")
+    assert panel.count(palette.RED) > calm + 1000
+
+
+@pytest.mark.parametrize("size", [(320, 180), (640, 1048), (3840, 2160)])
+def test_it_draws_at_any_size_and_before_any_state_has_come(panel, size):
+    panel.link.picture.railway = None
+    picture = render(panel.display, *size)
+    assert not (picture == palette.GREEN[:3]).all(axis=2)[: size[1] // 2].any()
+    assert len(np.unique(picture[::3, ::3, 0])) > 20
+
+
+def test_real_clicks_and_keys_work_the_railway(panel, xvfb, tmp_path):
+    log = tmp_path / "log"
+    command = [sys.executable, "-m", "tests.ctc.display.worked", log]
+    with subprocess.Popen(command, env=xvfb, cwd=Path(__file__).parents[3]) as window:
+        try:
+            until(log.exists)
+            hand = RealHand(xvfb, "railsim dispatcher", SCALE)
+            hand.click(panel.signal("main 12 up"))
+            hand.click(panel.switch("A2"))
+            hand.click(panel.track("second 6"))
+            hand.key("d")
+            target = panel.switch("H2")
+            hand.click(target, button=4)  # The wheel.
+            panel.point(Gesture.SCROLL, target, dy=1)
+            hand.click(panel.switch("H1"))
+            sent = until(lambda: (lines := log.read_text().splitlines())[4:] and lines[1:])
+        finally:
+            window.kill()
+    assert sent == [
+        "hold_signal main 12 up: done",
+        "throw_switch A2: Switch A2 is locked for train 101",
+        "hold_signal second 6 down: done",
+        "throw_switch H1: done",
+    ]

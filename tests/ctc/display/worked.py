@@ -1,0 +1,45 @@
+"""A real railway behind a dispatcher's link. As a program, it opens the window and logs commands."""
+
+import sys
+from functools import cache
+
+from libdb.vocabulary import DriverKind
+from libnet.link import Phase, Picture, StillLink
+from railsim.scenario import load_scenario, resolve
+from railsim.session.world import World
+
+TRAINS = [{"id": "101", "calls": ["Aldermoor", "Brookfield"]}]
+
+
+@cache
+def _inputs():
+    return resolve(load_scenario("traffic", {"trains": TRAINS}), 1, DriverKind.AUTOPILOT, None)
+
+
+class WorkedLink(StillLink):
+    """Train 101 has just left Aldermoor. The railway runs on for a moment after each command."""
+
+    def __init__(self):
+        super().__init__(_inputs(), Picture(Phase.RUNNING))
+        self.world, self.sent = World(self.inputs, ["101"]), []
+        self.run(1)
+
+    def run(self, seconds):
+        self.world.run(round(50 * seconds))
+        self.picture.railway = self.world.railway.state()
+
+    def send(self, command):
+        refusal = self.world.railway.command(command)
+        self.sent.append(f"{command.action} {command.target}: {refusal or 'done'}")
+        self.run(0.2)
+
+
+if __name__ == "__main__":
+    from pathlib import Path
+
+    from ctc.display import open_dispatcher
+
+    link, log = WorkedLink(), Path(sys.argv[1])
+    open_dispatcher(
+        link, place=(1280, 720), on_frame=lambda _: log.write_text("\n".join(["drawn", *link.sent]))
+    )
