@@ -100,10 +100,8 @@ def _crowded(bench: Bench) -> Iterator[Figure]:
         f'name = "Line"\nstations = [{", ".join(stations)}]\n[[tracks]]\nname = "main"\n'
         "segments = [{ length_m = 309000 }]\nlimits = [{ from_m = 0, speed_kmh = 160 }]\n"
     )
-    trains = [
-        f'{{ id = "{n}", calls = ["S{n}", "S{n + 1}"], driver = "{"autopilot" if n else "human"}" }}'
-        for n in range(50)
-    ]
+    trains = [f'{{ id = "{n}", calls = ["S{n}", "S{n + 1}"] }}' for n in range(50)]
+    trains[0] = trains[0].replace("{", '{ driver = "human",')
     scenario = bench.folder / "crowd.toml"
     scenario.write_text(f'route = "line.toml"\ntrains = [{", ".join(trains)}]\n')
     host = bench.host(scenario, "--duration", SECONDS)

@@ -1,10 +1,12 @@
 """Packets and messages as MessagePack. What does not decode to its type raises ValueError."""
 
+import math
 from functools import cache
+from itertools import repeat
 from typing import Annotated, Any, Final, NamedTuple, TypeVar
 
 import msgpack
-from pydantic import ConfigDict, Field, TypeAdapter
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from libnet import protocol
 from libnet.messages import Command, Refusal, TrainReport, TrainState
@@ -35,8 +37,7 @@ KINDS: Final[dict[str, type[Message]]] = {
     "roster": protocol.Roster,
 }
 _NAMES: Final = {kind: name for name, kind in KINDS.items()}
-# The risk of a state that is itself a failure is infinite.
-_WITH_RISK: Final = (TrainState, protocol.Surroundings, protocol.RailwayPage)
+_RISK_FIELDS: Final = ("risk_per_s", "gauge_risk_per_s")  # Infinite in a state that is a failure.
 
 _Count = Annotated[int, Field(ge=0)]
 _Seconds = Annotated[float, Field(gt=-1e12, lt=1e12)]
@@ -77,7 +78,8 @@ def decode_packet(payload: bytes) -> Packet:
 def prepare() -> None:
     """Build every validator now, and not in the tick that first needs it."""
     for kind in (Packet, *KINDS.values()):
-        _adapter(kind)
+        _adapter(kind, finite=True)
+    _adapter(TrainState, finite=False)
 
 
 def _unpack(data: bytes) -> object:
@@ -88,10 +90,25 @@ def _unpack(data: bytes) -> object:
 
 
 def _typed(kind: type[_Typed], fields: object) -> _Typed:
-    typed: _Typed = _adapter(kind).validate_python(fields)  # type: ignore[arg-type]
+    typed: _Typed
+    try:
+        typed = _adapter(kind, finite=True).validate_python(fields)  # type: ignore[arg-type]
+    except ValidationError:
+        typed = _adapter(kind, finite=False).validate_python(fields)  # type: ignore[arg-type]
+        if not _is_finite_but_for_risk(typed):
+            raise
     return typed
 
 
+def _is_finite_but_for_risk(value: object, field: str = "") -> bool:
+    if isinstance(value, tuple):
+        fields = getattr(value, "_fields", None) or repeat("")
+        return all(map(_is_finite_but_for_risk, value, fields))
+    if isinstance(value, float):
+        return math.isfinite(value) or (value > 0 and field in _RISK_FIELDS)
+    return True
+
+
 @cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind, config=ConfigDict(allow_inf_nan=kind in _WITH_RISK))
+def _adapter(kind: type, finite: bool) -> TypeAdapter[Any]:
+    return TypeAdapter(kind, config=ConfigDict(allow_inf_nan=not finite))

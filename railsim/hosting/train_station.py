@@ -8,12 +8,14 @@ from typing import Final
 from libdb.errors import InputError
 from libdb.inputs import Inputs
 from libdb.log_reader import read_lines
+from libdb.network import NORMAL, REVERSE, ConnectionKind
+from libdb.settings import LONGEST_SESSION_S
 from libdb.units import ticks
 from libnet.channel import Channel
 from libnet.codec import Message, encode, prepare
 from libnet.envelope import Drop
 from libnet.link import Phase
-from libnet.messages import Command, TrainMarker
+from libnet.messages import Command, TrainMarker, Wayside
 from libnet.protocol import CAB_DISPLAYS, Attach, Health, LogRows, Surroundings, permits, signed
 from railsim.hosting.disk import Disk, ends_log
 from railsim.hosting.local_log import LocalLog
@@ -34,6 +36,7 @@ class TrainStation:
         prepare()
         self._membership, self._endpoint, self._disk = membership, membership.endpoint, disk
         inputs, welcome = membership.read_inputs(), membership.welcome
+        self._inputs = inputs
         self._timeout_s = inputs.plan.settings.link_timeout_s
         self._last_tick = last_tick(inputs.plan)
         self.train, rows = _resume(inputs, welcome.train, membership.local_log)
@@ -106,7 +109,7 @@ class TrainStation:
         """False if it is not its sender's to send."""
         welcome, from_host = self._membership.welcome, channel is self._membership.channel
         match message:
-            case Surroundings() if from_host:
+            case Surroundings() if from_host and _fits(message.wayside, self._inputs):
                 if message.tick >= self._newest_tick:
                     self._newest_tick, self._heard_s = message.tick, self._endpoint.now_s()
                     self._news.append(message)
@@ -160,6 +163,26 @@ class TrainStation:
     def _stream(self, rows: str) -> None:
         for bundle in _bundles(rows):
             self._membership.channel.send(LogRows(bundle))
+
+
+def _fits(wayside: Wayside, inputs: Inputs) -> bool:
+    """Whether it names only what this railway has."""
+    network, aspects = inputs.network, range(len(inputs.plan.signalling.aspects))
+    signals, connections = range(2 * len(network.blocks)), range(len(network.connections))
+    return (
+        all(signal in signals and aspect in aspects for signal, aspect in wayside.aspects)
+        and all(
+            connection in connections
+            and network.connections[connection].kind is ConnectionKind.SWITCH
+            and position in (NORMAL, REVERSE)
+            for connection, position in wayside.switches
+        )
+        and all(
+            0 <= state.crossing < len(network.crossings)
+            and max(abs(state.gates_since_s), abs(state.vehicle_since_s)) <= LONGEST_SESSION_S
+            for state in wayside.crossings
+        )
+    )
 
 
 def _resume(inputs: Inputs, train_id: str, log: LocalLog) -> tuple[Train, str]:

@@ -5,9 +5,9 @@ import struct
 
 _NUMBERS = [0, 1, -1, 2, 255, 2**16, 2**31 - 1, 2**32 - 1, 2**63 - 1, -(2**63)]
 _FLOATS = [0.0, -0.0, 1e-320, -1.0, 1e9, 1e300, -1e300, math.inf, math.nan]
-_WORDS = ["", "nan", "-inf", "1e999", "9" * 5000, "../../x", "\t", "\n", "|", "=", ":", "%FF", "\0"]
+WORDS = ["", "nan", "-inf", "1e999", "9" * 5000, "../../x", "\t", "\n", "|", "=", ":", "%FF", "\0"]
 _SPLINTERS = [
-    *(word.encode() for word in _WORDS),
+    *(word.encode() for word in WORDS),
     *(struct.pack("<I", number % 2**32) for number in _NUMBERS),
     *(struct.pack("<d", number) for number in _FLOATS),
     *(b"\xdd\xff\xff\xff\xff", b"\xc6\xff\xff\xff\xff", b"\x91" * 1100, b"\xc7\x01\xff\x00"),
@@ -38,6 +38,6 @@ def spoil_value(chance, value):
     if isinstance(value, tuple) and value and chance.random() < 0.9:
         at = chance.randrange(len(value))
         return (*value[:at], spoil_value(chance, value[at]), *value[at + 1 :])
-    like = {int: _NUMBERS, float: _FLOATS, str: _WORDS, tuple: [(), value and value * 2]}
+    like = {int: _NUMBERS, float: _FLOATS, str: WORDS, tuple: [(), value and value * 2]}
     alike = like.get(type(value)) if isinstance(value, int | float | str | tuple) else None
-    return chance.choice(alike or [None, True, b"\xff", (), *_NUMBERS, *_FLOATS, *_WORDS])
+    return chance.choice(alike or [None, True, b"\xff", (), *_NUMBERS, *_FLOATS, *WORDS])

@@ -57,8 +57,14 @@ def test_a_message_comes_back_with_the_same_values_and_types(kind, data):
 def test_only_a_risk_may_be_infinite():
     state = TrainState("A", 0.0, 0, 0.0, 1, risk_per_s=math.inf)
     assert decode(encode(state)) == state
-    with pytest.raises(ValueError, match="finite"):
-        decode(encode(Command(Action.LEVER, math.inf)))
+    for wrong in (
+        Command(Action.LEVER, math.inf),
+        state._replace(speed_ms=math.inf),
+        state._replace(risk_per_s=math.nan),
+        state._replace(motor_currents_a=(math.inf,)),
+    ):
+        with pytest.raises(ValueError, match="finite"):
+            decode(encode(wrong))
 
 
 def test_fields_with_defaults_may_be_left_off():

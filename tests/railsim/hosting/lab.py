@@ -30,12 +30,15 @@ class Station:
 
     def __init__(self, network, machine, join, port=None):
         self.wire = network.wire(machine, port)
-        self.endpoint = Endpoint(KEY, self.wire, listening=join.role is Role.TRAIN)
-        self.membership = Membership(self.endpoint, HOST, join)
         self.disk = Disk()
-        self.program = None
+        self._knock(join)
         self.error = ""
         self._left = False
+
+    def _knock(self, join):
+        self.endpoint = Endpoint(KEY, self.wire, listening=join.role is Role.TRAIN)
+        self.membership = Membership(self.endpoint, HOST, join)
+        self.program = None
 
     @property
     def picture(self):
@@ -45,6 +48,8 @@ class Station:
         membership = self.membership
         if self.error or self._left:
             self.endpoint.receive()
+        elif membership.channel.forgotten:
+            self._knock(membership.join)
         elif membership.farewell:
             self.leave()
         else:

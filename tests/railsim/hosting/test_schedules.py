@@ -24,8 +24,11 @@ TRAINS = ("up", "down")
 
 
 @pytest.fixture(scope="module")
-def meeting():
-    return inputs_of(MEETING, duration_s=600, sample_s=5)
+def meeting(tmp_path_factory):
+    inputs = inputs_of(MEETING, duration_s=600, sample_s=5)
+    # This fills the cache, so that what a seed does is the same whichever ran before it.
+    Schedule(tmp_path_factory.mktemp("first"), inputs, 0)
+    return inputs
 
 
 class Schedule:
@@ -109,7 +112,7 @@ def run_schedule(folder, inputs, seed, verified):
     schedule.network.cut_off, schedule.hook.hold = set(), "Let all settle"
     lab.until(lambda: lab.host.settled and schedule.has_converged())
     schedule.network.quality = Quality()
-    lab.run(2 * STEP_S)
+    lab.run(3)  # For the view's last commands, which go straight to its train.
     lab.host.command(Command(Action.STOP))
     schedule.hook.hold = ""
     session = lab.finish(verified=verified)
