@@ -53,7 +53,7 @@ class Traffic:
         bright = (now_s - state.vehicle_since_s) * _FLASHES_PER_S % 1 < 0.6
         colour = tuple(part * (1.0 if bright else 0.75) for part in HAZARD_AMBER)
         lamps_m = highway.at(car.across_m + np.array([-2.05, 2.05]), 0.0, 0.8)
-        lamps = [Lamp(at_m, colour, 0.14, 1.2 if bright else 0.8, backed=True) for at_m in lamps_m]
+        lamps = [Lamp(at_m, colour, 0.14, 1.35 if bright else 1.0, backed=True) for at_m in lamps_m]
         mesh.lamps(Material.BEACON, lamps)
         return highway.at(car.across_m, 0.0, 0.8)
 
