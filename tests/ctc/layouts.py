@@ -8,7 +8,7 @@ from tests.rig import Rig
 LOOP_M = 900
 
 
-def random_rig(seed):
+def random_rig(seed, driver="autopilot", **keys):
     """A single line with loops here and there, some of them stations, and trains both ways."""
     chance = random.Random(seed)
     tracks, stations, ends_m, at_m = [], [], [], 500
@@ -39,7 +39,8 @@ def random_rig(seed):
     names = [station["name"] for station in stations]
     trains = [random_train(chance, number, names) for number in range(chance.randint(2, 6))]
     signalling = chance.choice(["five-aspect", "seven-aspect"])
-    return Rig(route, trains=trains, signalling=signalling, dwell_s=5, sample_s=60)
+    trains = [train | {"driver": driver} for train in trains]
+    return Rig(route, trains=trains, signalling=signalling, dwell_s=5, sample_s=60, **keys)
 
 
 def passing_loop(number, from_m, length_m, speed_kmh=80):

@@ -1,10 +1,13 @@
 """What must hold on any railway, checked from the trains' own positions and not the CTC's books."""
 
+import random
 from collections import Counter
 
 import pytest
 
+from ctc.railway import Railway
 from libdb.network import connection_ahead
+from railsim.session.rerun import Follower
 from tests.ctc.layouts import Meddler, random_rig
 
 SEEDS = [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))]
@@ -42,3 +45,20 @@ def test_obedient_trains_never_share_a_block_and_all_arrive(seed):
         errors_m = [row.value for row in rig.rows("stop", train.id)]
         assert errors_m == pytest.approx([0] * (len(train.calls) - 1), abs=0.3)
         assert rig.rows("penalty", train.id) == []
+
+
+@pytest.mark.parametrize("seed", SEEDS[2:12])
+def test_reckless_driving_is_recorded_so_that_it_runs_again(seed):
+    """Through signals, switches and each other: the railway's books must survive all of it."""
+    protection = {"atp": False, "alerter": False, "derailment_ms2": 50}
+    rig = random_rig(seed, "human", protection=protection, after_accident="continue")
+    chance, meddler = random.Random(seed), Meddler(rig, seed)
+    for _ in range(100):
+        rig.run(4)
+        meddler.act()
+        action = chance.choice(["lever", "lever", "lever", "acknowledge", "change_ends"])
+        rig.do(action, chance.uniform(-0.5, 2), train=chance.choice(list(rig.world.trains)))
+    recorded = rig.railway.log.take().splitlines(keepends=True)
+    follower = Follower(Railway(rig.inputs.plan, rig.inputs.network))
+    assert [follower.next_row(row) for row in recorded] == recorded
+    assert any(train.trainset.accidents for train in rig.world.trains.values())
