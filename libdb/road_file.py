@@ -1,4 +1,4 @@
-"""The road database: a network as bytes. docs/databases.md gives the layout."""
+"""The road database: a network as bytes. docs/formats.md gives the layout."""
 
 import struct
 import zlib

@@ -9,7 +9,7 @@ from libdb.errors import InputError
 from libdb.names import find_name
 from libdb.reading import read_table
 from libdb.writing import write_csv
-from libsched.gtfs import is_feed, read_trip
+from libsched.gtfs import is_feed, read_trips
 from libsched.times import DAY_S, clock_text
 from libsched.timetable import Stop, Timetable, in_order, time_in
 
@@ -27,8 +27,7 @@ def read_timetable(path: str | Path, trains: Sequence[str] = ()) -> Timetable:
     """The named trains, or all of a table's. A feed's are named by trip_id or trip_short_name."""
     path = Path(path)
     if is_feed(path):
-        trips = [read_trip(path, name) for name in trains] or [read_trip(path, None)]
-        return {trip.name: trip.stops for trip in trips}
+        return {trip.name: trip.stops for trip in read_trips(path, trains)}
     timetable = _over_midnight(_read_rows(path))
     names = list(timetable)
     chosen = [names[find_name(train, names, "train", path)] for train in trains]

@@ -1,6 +1,7 @@
-"""One trip of a GTFS feed, which is a folder or a zip. Its tables are streamed."""
+"""Trips of a GTFS feed, which is a folder or a zip. Its tables are streamed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,18 +34,39 @@ def feed_table(feed: Path, member: str, required: Sequence[str], *optional: str)
     return read_table(feed, required, optional, member=member)
 
 
-def read_trip(feed: Path, name: str | None) -> Trip:
+def read_trips(feed: Path, names: Sequence[str]) -> list[Trip]:
     """No name will do for a feed of one trip."""
-    trip = _find_trip(feed, name)
-    name = name or trip.text("trip_id")
-    calls = _calls(feed, trip)
-    wanted = {call.text("stop_id") for call in calls}
+    trips = {name: _find_trip(feed, name) for name in names}
+    if not trips:
+        only = _find_trip(feed, None)
+        trips[only.text("trip_id")] = only
+    columns = ["trip_id", "stop_id", "stop_sequence"]
+    table = feed_table(feed, "stop_times.txt", columns, "arrival_time", "departure_time")
+    calls = _rows_by(table, "trip_id", trips.values())
     table = feed_table(feed, "stops.txt", ["stop_id"], "stop_name", "stop_lat", "stop_lon")
-    places = {row.text("stop_id"): row for row in table if row.text("stop_id") in wanted}
+    places = _rows_by(table, "stop_id", chain.from_iterable(calls.values()))
+    return [_trip(name, row, calls[row.text("trip_id")], places) for name, row in trips.items()]
+
+
+def _rows_by(table: Table, column: str, referrers: Iterable[TableRow]) -> dict[str, list[TableRow]]:
+    """A table's rows for each id that some other rows refer to."""
+    found: dict[str, list[TableRow]] = {row.text(column): [] for row in referrers}
+    for row in table:
+        if row.text(column) in found:
+            found[row.text(column)].append(row)
+    return found
+
+
+def _trip(
+    name: str, trip: TableRow, calls: list[TableRow], places: dict[str, list[TableRow]]
+) -> Trip:
+    if not calls:
+        raise InputError(trip.place(), f"trip {name!r} has no calls in stop_times.txt")
+    calls.sort(key=lambda row: row.number("stop_sequence"))
     for call in calls:
-        if call.text("stop_id") not in places:
+        if not places[call.text("stop_id")]:
             raise call.error("stop_id", "one of those in stops.txt")
-    rows = [places[call.text("stop_id")] for call in calls]
+    rows = [places[call.text("stop_id")][0] for call in calls]
     names = distinct((row.name("stop_name") or row.text("stop_id"))[:90] for row in rows)
     stops = (
         Stop(station, time_in(call, "arrival_time"), time_in(call, "departure_time"), call.place())
@@ -71,13 +93,3 @@ def _find_trip(feed: Path, name: str | None) -> TableRow:
         choices = ", ".join(row.text("trip_id") for row in named[:10])
         raise InputError(feed, f"{len(named)} trips are called {name!r}; give one's id: {choices}")
     raise InputError(feed, f"there is no trip {name!r}. {suggest(name[:200], ids[:5000])}")
-
-
-def _calls(feed: Path, trip: TableRow) -> list[TableRow]:
-    columns = ["trip_id", "stop_id", "stop_sequence"]
-    table = feed_table(feed, "stop_times.txt", columns, "arrival_time", "departure_time")
-    trip_id = trip.text("trip_id")
-    calls = [row for row in table if row.text("trip_id") == trip_id]
-    if not calls:
-        raise InputError(trip.place(), f"trip {trip_id!r} has no calls in stop_times.txt")
-    return sorted(calls, key=lambda row: row.number("stop_sequence"))

@@ -1,10 +1,10 @@
 """A timetable, and what must hold of any train's calls."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from libdb.errors import InputError
-from libdb.names import plain
+from libdb.names import find_name, plain
 from libdb.reading import TableRow
 from libsched.times import DAY_S, clock_text, read_time
 
@@ -41,6 +41,22 @@ def time_in(row: TableRow, column: str) -> float | None:
         return None if text.casefold() in _NO_TIME else read_time(text)
     except ValueError as error:
         raise row.error(column, str(error)) from None
+
+
+def between(stops: Sequence[Stop], start: str | None, end: str | None, place: object) -> slice:
+    """The calls from one station to the next call at another. None is the first, or the last."""
+    names = [stop.station for stop in stops]
+    first, last = 0, len(names) - 1
+    if start is not None:
+        first = find_name(start, names, "call at", place)
+    if end is not None:
+        end = names[find_name(end, names, "call at", place)]
+        last = names.index(end, first + 1) if end in names[first + 1 :] else names.index(end)
+    if last <= first:
+        raise InputError(
+            place, f"the train does not go on from {names[first]!r} to {names[last]!r}"
+        )
+    return slice(first, last + 1)
 
 
 def in_order(train: str, stops: Iterable[Stop]) -> list[Stop]:

@@ -71,6 +71,7 @@ class Layout:
         nodes = (stop.node for stops in self._stops.values() for stop in stops)
         self._nodes = {node: number for number, node in enumerate(dict.fromkeys(nodes))}
         self._marks = list(self._find_marks())
+        self._require_apart()
         self._crossed = list(self._find_crossed())
         for track in self.tracks.values():
             self._add_track(track)
@@ -121,6 +122,17 @@ class Layout:
                 track.require(down_m, self.where, "stations", number, "down_m")
                 marks += [(track.source.name, station.at_m, UP), (track.source.name, down_m, DOWN)]
             yield marks
+
+    def _require_apart(self) -> None:
+        marks = sorted(
+            (track, direction, at_m, number)
+            for number, spots in enumerate(self._marks)
+            for track, at_m, direction in spots
+        )
+        for one, other in pairwise(marks):
+            if one[:2] == other[:2] and other[2] - one[2] < MIN_ROAD_M:
+                cause = f"trains stop there for {self.route.stations[one[3]].name!r} already"
+                raise InputError(self.where("stations", other[3], "at_m"), cause)
 
     def _find_crossed(self) -> Iterator[list[Spot]]:
         self._require_names("crossings", [crossing.name for crossing in self.route.crossings])

@@ -62,6 +62,12 @@ class Brakes(Schema):
             raise ValueError("expected planned_ms2 ≤ service_ms2 ≤ emergency_ms2")
         return self
 
+    @model_validator(mode="after")
+    def _regenerate_within_both_bounds(self) -> Self:
+        if len({"regeneration_kn", "regeneration_kw"} & self.model_fields_set) == 1:
+            raise ValueError("regeneration_kn and regeneration_kw go together")
+        return self
+
 
 class TrainFile(Schema):
     format: Literal[1] = 1

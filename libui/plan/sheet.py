@@ -37,6 +37,7 @@ class Sheet:
     def change(self, network: Network) -> None:
         """Show another railway through the same camera."""
         self.network, self.diagram, self._drawn = network, Diagram(network), None
+        self.moved = True
         self._fit(self.camera.box)
 
     def frame(self, box: Box) -> None:

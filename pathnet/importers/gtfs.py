@@ -10,12 +10,11 @@ import numpy as np
 
 from libdb.centreline import Floats
 from libdb.errors import InputError
-from libdb.names import find_name
 from libdb.reading import TableRow, has_member
 from libdb.soundness import MAX_ROUTE_M
 from libdb.units import KMH_PER_MS
-from libsched.gtfs import Trip, feed_table, read_trip
-from libsched.timetable import Stop
+from libsched.gtfs import feed_table, read_trips
+from libsched.timetable import Stop, between
 from pathnet.importers.curve_limits import limit_curves
 from pathnet.importers.fitting import LEAST_LINE_M, STEP_M, fit_curves
 from pathnet.importers.globe import distances_m, in_space, unrolled
@@ -31,7 +30,9 @@ USUAL_KMH: Final = 120.0
 
 
 def read_feed(feed: Path, trip_name: str | None, start: str | None, end: str | None) -> Line:
-    trip = _between(read_trip(feed, trip_name), start, end, feed)
+    [trip] = read_trips(feed, [trip_name] if trip_name else [])
+    part = between(trip.stops, start, end, feed)
+    trip = trip._replace(stops=trip.stops[part], stop_rows=trip.stop_rows[part])
     stops_m = in_space(np.array([_degrees(row, "stop_lat", "stop_lon") for row in trip.stop_rows]))
     shape_m = _shape(feed, trip.shape_id)
     points_m = _without_spikes(stops_m if shape_m is None else shape_m)
@@ -63,16 +64,6 @@ def read_feed(feed: Path, trip_name: str | None, start: str | None, end: str | N
         line.assumed.append("The track runs straight from stop to stop: the trip has no shape.")
     limit_curves(line)
     return line
-
-
-def _between(trip: Trip, start: str | None, end: str | None, feed: Path) -> Trip:
-    names = [stop.station for stop in trip.stops]
-    first = 0 if start is None else find_name(start, names, "stop on this trip named", feed)
-    last = len(names) - 1 if end is None else find_name(end, names, "stop on this trip named", feed)
-    if last <= first:
-        raise InputError(feed, f"the trip does not go on from {names[first]!r} to {names[last]!r}")
-    part = slice(first, last + 1)
-    return trip._replace(stops=trip.stops[part], stop_rows=trip.stop_rows[part])
 
 
 def _degrees(row: TableRow, latitude: str, longitude: str) -> tuple[float, float]:

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 commands = typer.Typer(no_args_is_help=True, epilog="Example: railsim route info valley")
 
 RouteName = Annotated[str, typer.Argument(help="A shipped route, or a file that holds one.")]
+FirstStop = Annotated[str | None, typer.Option("--from", help="The first stop's name.")]
+LastStop = Annotated[str | None, typer.Option("--to", help="The last stop's name.")]
 TrainName = Annotated[str, typer.Option(help="The train: a shipped name or a file.")]
 
 
@@ -24,8 +26,8 @@ def import_(
         typer.Argument(help="OpenStreetMap, a GTFS feed, railtoolkit, TTOBench or a track chart."),
     ],
     out: Annotated[Path, typer.Option(help="The route file to write, ending in .toml.")],
-    start: Annotated[str | None, typer.Option("--from", help="The first stop's name.")] = None,
-    end: Annotated[str | None, typer.Option("--to", help="The last stop's name.")] = None,
+    start: FirstStop = None,
+    end: LastStop = None,
     trip: Annotated[str | None, typer.Option(help="A GTFS trip, or a railtoolkit path.")] = None,
     as_json: JsonFlag = False,
 ) -> None:

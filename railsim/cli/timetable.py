@@ -1,5 +1,6 @@
 """railsim timetable: import, check and generate timetables."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +8,7 @@ import typer
 
 from libdb.errors import InputError
 from railsim.cli.output import JsonFlag, progress, show, show_json, show_table
-from railsim.cli.route import TrainName, stock_named
+from railsim.cli.route import FirstStop, LastStop, TrainName, stock_named
 
 if TYPE_CHECKING:
     from libsched import Timetable
@@ -26,16 +27,25 @@ Out = Annotated[Path, typer.Option(help="The CSV file to write.")]
 
 
 @commands.command("import")
-def import_(feed: Source, out: Out, trips: Trips = None, as_json: JsonFlag = False) -> None:
+def import_(
+    feed: Source,
+    out: Out,
+    trips: Trips = None,
+    start: FirstStop = None,
+    end: LastStop = None,
+    as_json: JsonFlag = False,
+) -> None:
     """Write a timetable with the columns train, station, arrival and departure.
 
     Example: railsim timetable import feed.zip --trip 441 --out evening.csv
     """
     from libsched import read_timetable
+    from libsched.timetable import between
 
     with progress(f"Reading {feed.name}", None):
         timetable = read_timetable(feed, trips or ())
-    _write(out, timetable, as_json)
+    parts = {train: stops[between(stops, start, end, feed)] for train, stops in timetable.items()}
+    _write(out, parts, as_json)
 
 
 @commands.command()
@@ -107,8 +117,10 @@ def generate(
         start_s = read_time(start)
     except ValueError as error:
         raise InputError("--start", f"found {start!r}, expected {error}") from None
-    if not margin + dwell >= 0 or not train_id.strip():
-        raise InputError("--margin, --dwell and --id", "expected two numbers and a name")
+    if math.isnan(margin + dwell):
+        raise InputError("--margin or --dwell", "found nan, expected a number")
+    if not train_id.strip():
+        raise InputError("--id", "found nothing, expected a name")
     network = load_network(locate("routes", route))
     calls = stations or [network.stations[call.number].name for call in whole_line(network).calls]
     stops = generate_stops(network, stock_named(train), calls, start_s, margin / 100, dwell)

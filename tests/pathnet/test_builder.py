@@ -129,6 +129,7 @@ def test_stations_too_close_for_a_block_between_share_one():
         (plain_route(more_tracks=[loop(name="main")]), "already a track named 'main'"),
         (plain_route(more_tracks=[loop(end={"name": "S1"})]), "already a switch named 'S1'"),
         (plain_route(segments=[{"length_m": 9000, "radius_m": 3}]), "a radius of 20 m or more"),
+        (plain_route((500, 500)), r"stations\[2\].at_m: trains stop there for 'A' already"),
         (plain_route(limits=[]), "it needs limits"),
         (plain_route(block_ends_m=[-5]), r"block_ends_m\[1\]: -5 m is off track"),
         (

@@ -121,6 +121,7 @@ def test_a_map_of_losses_gives_one_efficiency(loaded):
             "toml",
             "this is a route; expected a train",
         ),
+        (ICE3.read_text("utf-8").replace("regeneration_kw", "#"), "toml", "go together"),
         ("[1, 2]", "json", "expected a table"),
     ],
     ids=lambda value: str(value)[-12:],

@@ -1,4 +1,4 @@
-"""A real railway behind a dispatcher's link. As a program, it opens the window and logs commands."""
+"""A real railway behind a dispatcher's link. As a program, it opens the window and keeps a log."""
 
 import sys
 from functools import cache

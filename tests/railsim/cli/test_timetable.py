@@ -1,6 +1,6 @@
 import json
 
-from tests.libsched.feeds import write_feed
+from tests.libsched.feeds import TABLES, write_feed
 
 
 def test_a_feeds_trip_is_written_with_the_four_columns(cli, tmp_path):
@@ -11,6 +11,15 @@ def test_a_feeds_trip_is_written_with_the_four_columns(cli, tmp_path):
         "9,Birch,,",
         "9,Cedar,24:04:00,24:04:00",
     ]
+
+
+def test_parts_of_several_trips_are_taken_at_once(cli, tmp_path):
+    calls = (
+        TABLES["stop_times.txt"] + "early,5:00:00,,a,1\nearly,5:03:00,,b,2\nearly,5:06:00,,c,3\n"
+    )
+    options = ["--trip", "early", "--trip", "late", "--to", "birch", "--out", tmp_path / "t.csv"]
+    done = cli("timetable", "import", write_feed(tmp_path, stop_times=calls), *options, "--json")
+    assert [json.loads(done.stdout)[key] for key in ("trains", "calls")] == [["early", "late"], 4]
 
 
 def test_a_generated_timetable_passes_the_check_and_a_tighter_one_fails(cli, tmp_path):
