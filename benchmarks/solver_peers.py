@@ -38,8 +38,9 @@ def build(path: str) -> object:
 
 def storm_solver(path: str, solver: str) -> Callable[[], object]:
     model, question = build(path), stormpy.parse_property('R=? [F "failed"]')
-    environment = environments.Environment()
+    environment = None
     if solver != "default":
+        environment = environments.Environment()
         kind = environments.EquationSolverType[solver.upper()]
         environment.solver().set_linear_equation_solver_type(kind)
     return lambda: stormpy.model_checking(model, question, environment=environment)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, issparse
 
 from librisk.arrays import Flags, Floats, Integers, Sparse
 from librisk.errors import AccuracyError, DataError
-from librisk.solving.elimination import DENSE_STATES, solve_dense, solve_sparse, without_diagonal
+from librisk.solving.elimination import DENSE_STATES, solve_sparse, without_diagonal
 from librisk.solving.graph import reaching
 from librisk.solving.iteration import Iteration
 
@@ -91,7 +91,7 @@ class Chain:
             certain &= ~reaching(self._absorbing(), ~self.may_fail)
         times = np.where(self._failed, 0.0, np.inf)
         if certain.any():
-            times[certain] = _solve(*self._among(certain), None)[:, 0]
+            times[certain] = _solve(self._matrix, certain, None)[:, 0]
         return times
 
     def chances(self) -> Floats:
@@ -99,8 +99,8 @@ class Chain:
         chances[self._failures, np.arange(len(self._failures))] = 1.0
         undecided = self.may_fail & ~self._failed
         if undecided.any():
-            loads = np.asarray(self._matrix @ chances)[undecided]
-            chances[undecided] = _solve(*self._among(undecided), loads)
+            loads = np.asarray(self._matrix @ chances) * undecided[:, None]
+            chances[undecided] = _solve(self._matrix, undecided, loads)
         return np.minimum(chances, 1.0)
 
     def within(self, steps: int, so_far: Floats | None = None) -> Floats:
@@ -137,36 +137,29 @@ class Chain:
     def may_fail(self) -> Flags:
         return reaching(self._matrix, self._failed)
 
-    def _among(self, states: Flags) -> tuple[Sparse, Floats]:
-        """The rates between some states, and from each to all the others."""
-        exits = self._matrix @ (~states).astype(np.float64)
-        count = int(states.sum())
-        if states[:count].all():  # Failures last: far quicker to cut.
-            return without_diagonal(self._matrix[:count, :count]), exits[:count]
-        return without_diagonal(self._matrix[states][:, states]), exits[states]
 
-
-def _solve(rates: Sparse, exits: Floats, loads: Floats | None) -> Floats:
-    """The mean times as one column or, given loads, the chance of leaving by each."""
+def _solve(matrix: Sparse, states: Flags, loads: Floats | None) -> Floats:
+    """For some states, the mean times as one column or, given loads, the chance of each."""
     with np.errstate(all="ignore"):
-        answer = _by_any_method(rates, exits, loads)
+        answer = _by_any_method(matrix, states, loads)
     if not np.isfinite(answer).all():
         raise AccuracyError("a mean time is beyond the range of floating point")
     return answer
 
 
-def _by_any_method(rates: Sparse, exits: Floats, loads: Floats | None) -> Floats:
-    columns = np.ones((len(exits), 1)) if loads is None else loads
-    if len(exits) <= DENSE_STATES:
-        return solve_dense(rates.toarray(), exits, columns)
+def _by_any_method(matrix: Sparse, states: Flags, loads: Floats | None) -> Floats:
+    count = int(states.sum())
+    if count > DENSE_STATES:
+        with suppress(AccuracyError):
+            return _iterate(Iteration(matrix, states, _SHORT_PATIENCE), loads)[states]
     with suppress(AccuracyError):
-        return _iterate(Iteration(rates, exits, _SHORT_PATIENCE), loads)
+        rates = without_diagonal(matrix[states][:, states])
+        exits = (matrix @ (~states).astype(np.float64))[states]
+        return solve_sparse(rates, exits, np.ones((count, 1)) if loads is None else loads[states])
     with suppress(AccuracyError):
-        return solve_sparse(rates, exits, columns)
-    with suppress(AccuracyError):
-        return _iterate(Iteration(rates, exits, _LONG_PATIENCE), loads)
+        return _iterate(Iteration(matrix, states, _LONG_PATIENCE), loads)[states]
     raise AccuracyError(
-        f"cannot vouch for a solution of this chain of {len(exits):,} states: it is too densely "
+        f"cannot vouch for a solution of this chain of {count:,} states: it is too densely "
         "connected to eliminate, and mixes too slowly or fails too rarely to iterate"
     )
 

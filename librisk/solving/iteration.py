@@ -1,8 +1,8 @@
 """An iterative solve for large, well-mixed chains, refined until it can vouch for every state.
 
-Write A·x for exits[i]·x[i] + Σ rates[i, j]·(x[i] − x[j]). Rare failure makes A all but singular,
-so the unknowns are z and a number φ with A·z = load + φ, and the mean of z fixed. That system is
-well conditioned, and with no load the mean times are z/φ.
+Write A·x for Σ P[i, j]·(x[i] − x[j]), with x = 0 at a failure. Rare failure makes A all but
+singular, so the unknowns are z and a number φ with A·z = load + φ, and the mean of z fixed.
+That system is well conditioned, and with no load the mean times are z/φ.
 
 A has no negative entry in its inverse, so a residual below ε·φ everywhere puts every mean time
 within ε. To see so small a residual, z is kept as the sum of two floats and only its differences
@@ -14,29 +14,30 @@ from typing import Final
 
 import numpy as np
 
-from librisk.arrays import Floats, Sparse
+from librisk.arrays import Flags, Floats, Sparse
 from librisk.errors import AccuracyError
+from librisk.solving.sweeping import Sweeper
 
 TOLERANCE: Final = 4e-10
 _ROUNDING: Final = 4e-15
 _BEST_GAIN: Final = 1e-15  # Of one pass in double precision.
 _MOST_PASSES: Final = 16
-_ENTRIES_AT_ONCE: Final = 1 << 15  # They stay in the processor's cache.
 
 
 class Iteration:
-    """`patience` is how many steps may go by without progress."""
+    """Solves for `states`. `patience` is how many steps may go by without progress."""
 
-    def __init__(self, rates: Sparse, exits: Floats, patience: int) -> None:
-        self._rates = rates
-        self._exits = exits
+    def __init__(self, matrix: Sparse, states: Flags, patience: int) -> None:
+        self._sweeper = Sweeper(matrix, states)
+        self._inside = states.astype(np.float64)
+        self._exits = (matrix @ (1 - self._inside)) * self._inside
         self._patience = patience
-        self._holds = 1 / (rates @ np.ones(len(exits)) + exits)
-        self._shift = 1 / float(self._holds.sum())
+        self._holds = self._sweeper.holds
+        self._shift = 0.5 / float(self._holds.sum())
 
     def mean_times(self) -> Floats:
-        size = len(self._exits)
-        scaled, level = self._refine(np.zeros(size), np.ones(size), lambda level: level)
+        no_load = np.zeros(len(self._inside))
+        scaled, level = self._refine(no_load, self._inside, lambda level: level)
         return scaled / level
 
     def chances(self, load: Floats, mean_times: Floats) -> Floats:
@@ -60,8 +61,8 @@ class Iteration:
             step = self._correction(residual, level, scale)
             level -= self._shift * float(step.sum())
             high, low = _add_exactly(high, low, step)
-            flow, traffic = self._flows(high, low)
-            residual = load + level - flow
+            flow, traffic = self._sweeper.flows(high, low)
+            residual = load + level * self._inside - flow
             allowed = TOLERANCE * scale(level) + _ROUNDING * (traffic + load)
             if scale(level) > 0.0 and np.all(np.abs(residual) <= allowed):
                 return high + low, level
@@ -70,15 +71,12 @@ class Iteration:
         raise AccuracyError("the iteration did not converge")
 
     def _apply(self, vector: Floats) -> Floats:
-        result: Floats = np.asarray(self._rates @ vector)
-        np.subtract(self._shift * vector.sum(), result, out=result)
-        result *= self._holds
-        result += vector
-        return result
+        swept = self._sweeper.sweep(vector, -self._shift * float(vector.sum()))
+        return np.subtract(vector, swept, out=swept)
 
     def _correction(self, load: Floats, level: float, scale: Callable[[float], float]) -> Floats:
         """BiCGSTAB. Its shadow vector is random, as a load on few states breaks the usual one."""
-        residual = load * self._holds
+        residual = self._sweeper.sweep(np.zeros(len(load)), load)
         shadow = np.random.default_rng(0).random(len(load))
         answer, best = np.zeros(len(load)), np.zeros(len(load))
         direction = residual.copy()
@@ -115,28 +113,7 @@ class Iteration:
     def _within(self, residual: Floats, size: float, wanted: float) -> bool:
         if size * self._shift > wanted:  # Then even the mean of the residual may be too large.
             return False
-        return bool(np.abs(residual / self._holds).max() <= wanted)
-
-    def _flows(self, high: Floats, low: Floats) -> tuple[Floats, Floats]:
-        """A·z, and the sum of the sizes of its terms."""
-        rates, starts = self._rates, self._rates.indptr
-        both = high + 1j * low  # So that one look-up fetches both parts.
-        flow = self._exits * (high + low)
-        traffic = np.abs(flow)
-        rows_at_once = max(1, _ENTRIES_AT_ONCE * len(high) // max(rates.nnz, 1))
-        for first in range(0, len(high), rows_at_once):
-            bounds = starts[first : first + rows_at_once + 1]
-            rows, entries = slice(first, first + len(bounds) - 1), slice(bounds[0], bounds[-1])
-            lengths = np.diff(bounds)
-            differences = np.repeat(both[rows], lengths)
-            differences -= both.take(rates.indices[entries])
-            terms = differences.real + differences.imag
-            terms *= rates.data[entries]
-            filled = np.flatnonzero(lengths)
-            offsets = bounds[filled] - bounds[0]
-            flow[first + filled] += np.add.reduceat(terms, offsets)
-            traffic[first + filled] += np.add.reduceat(np.abs(terms, out=terms), offsets)
-        return flow, traffic
+        return bool(np.all(np.abs(residual) <= wanted * self._holds))
 
 
 def _dot(first: Floats, second: Floats) -> np.float64:
