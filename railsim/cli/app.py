@@ -26,7 +26,13 @@ from railsim.cli import (
 )
 from railsim.cli.output import say, show
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# Plain help is twice as quick to appear, and does not show flags as though they took a value.
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 for module in (run, replay, score, report, export, batch, profile, doctor, workstations):
     app.add_typer(module.commands)
 
