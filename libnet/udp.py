@@ -5,6 +5,7 @@ import select
 import socket
 import sys
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from ipaddress import ip_address
 from typing import Final, Self
@@ -16,6 +17,7 @@ DEFAULT_PORT: Final = 47800
 LOOPBACK: Final = "127.0.0.1"
 _BUFFER_BYTES: Final = 4 << 20
 _LARGEST_UDP: Final = 65536
+_GET_INTERFACE_ADDRESS: Final = 0x8915  # SIOCGIFADDR.
 
 
 class Socket:
@@ -93,11 +95,13 @@ def facing(peer: Address) -> Address:
         return probe.getsockname()[0], 0
 
 
-def reachable_as(address: Address) -> Address:
-    """What other machines should type to reach a socket bound to `address`."""
+def reachable_as(address: Address) -> list[Address]:
+    """What other machines could type to reach a socket bound to `address`, the likeliest first."""
+    port = address[1]
     if not ip_address(address[0]).is_unspecified:
-        return address
-    return socket.gethostname(), address[1]
+        return [address]
+    own = [(host, port) for host in _own_addresses() if not is_loopback((host, port))]
+    return own or [(socket.gethostname(), port)]
 
 
 def local_as(address: Address) -> Address:
@@ -122,6 +126,20 @@ def is_refusing(address: Address) -> bool:
         except OSError as error:
             return isinstance(error, ConnectionError)
     return False
+
+
+def _own_addresses() -> Iterator[str]:
+    if sys.platform != "linux":  # There a machine's own name often stands for loopback.
+        with suppress(OSError):
+            yield from socket.gethostbyname_ex(socket.gethostname())[2]
+        return
+    from fcntl import ioctl
+
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        for _, name in socket.if_nameindex():
+            with suppress(OSError):
+                request = ioctl(probe, _GET_INTERFACE_ADDRESS, name.encode().ljust(40, b"\0"))
+                yield socket.inet_ntoa(request[20:24])
 
 
 def _family(address: Address) -> socket.AddressFamily:

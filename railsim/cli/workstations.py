@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from libdb.vocabulary import DriverKind
-from railsim.cli.output import say
 
 commands = typer.Typer()
 
@@ -33,7 +32,7 @@ def train(
 ) -> None:
     """Run one train of a hosted session.
 
-    Example: railsim train --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    Example: railsim train --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
     _attend("train", join, key, train_id, window=False, driver=driver, listen=listen)
 
@@ -48,7 +47,7 @@ def view(
 ) -> None:
     """Show the view from a train's cab.
 
-    Example: railsim view --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    Example: railsim view --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
     _attend("driving_view" if keys else "view", join, key, train_id, window=not headless)
 
@@ -57,7 +56,7 @@ def view(
 def dashboard(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = False) -> None:
     """Show a train's panel, and drive from it.
 
-    Example: railsim dashboard --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    Example: railsim dashboard --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
     _attend("dashboard", join, key, train_id, window=not headless)
 
@@ -66,7 +65,7 @@ def dashboard(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = 
 def cab(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = False) -> None:
     """Show the view above the panel in one window, and drive from it.
 
-    Example: railsim cab --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    Example: railsim cab --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
     _attend("cab", join, key, train_id, window=not headless)
 
@@ -75,7 +74,7 @@ def cab(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = False)
 def dispatcher(join: _Join, key: _Key, headless: _Headless = False) -> None:
     """Show the railway's map, and work its switches and signals.
 
-    Example: railsim dispatcher --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    Example: railsim dispatcher --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
     _attend("dispatcher", join, key, window=not headless)
 
@@ -84,7 +83,7 @@ def dispatcher(join: _Join, key: _Key, headless: _Headless = False) -> None:
 def console(join: _Join, key: _Key) -> None:
     """Watch over a session as its experimenter: start, pause, failures, weather, notes.
 
-    Example: railsim console --join lab-1:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
+    Example: railsim console --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
     _attend("console", join, key)
 
@@ -104,6 +103,7 @@ def _attend(
     from libnet.protocol import LONGEST_NAME, Join, Role
     from libnet.udp import parse_address
     from railsim.hosting.interruptions import counting_interruptions
+    from railsim.hosting.terminal import Terminal
     from railsim.hosting.workstation import Workstation
 
     secret_of(key)
@@ -112,6 +112,6 @@ def _attend(
         raise InputError("--join", "port 0 is no host's. Give the port that the host printed.")
     own = parse_address(listen, "--listen") if listen else None
     join = Join(Role(role), train_id[:LONGEST_NAME], driver)
-    with counting_interruptions() as interruptions:
-        if not Workstation(host, key, join, interruptions, say, window, own).attend():
+    with counting_interruptions() as interruptions, Terminal() as terminal:
+        if not Workstation(host, key, join, interruptions, terminal.say, window, own).attend():
             raise typer.Exit(1)

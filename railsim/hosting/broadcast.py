@@ -76,4 +76,4 @@ class Broadcast:
 def _can_reach(display: Seat, train: Seat) -> bool:
     """A program that joined over loopback listens only there."""
     local = {is_loopback(seat.channel.address) for seat in (display, train)}
-    return len(local) == 1 and not display.join.relayed
+    return len(local) == 1 and not display.join.relayed and display.barred_from is not train.channel

@@ -113,6 +113,6 @@ def flushing(disk: Disk) -> Iterator[None]:
 def _attempt(task: Callable[[], object]) -> str:
     try:
         task()
-    except (InputError, OSError) as error:
+    except (ValueError, OSError) as error:
         return str(error)
     return ""

@@ -1,21 +1,27 @@
 """Ctrl-C and its kin as a count, so that a loop can finish its work before it ends."""
 
+import math
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Final
 
 _NAMES: Final = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_ECHO_S: Final = 0.3  # A shell or a wrapper may pass on a signal that has come already.
 
 
 @dataclass
 class Interruptions:
     count: int = 0
+    _last_s: float = -math.inf
 
     def add(self, *_: object) -> None:
-        self.count += 1
+        now_s = time.monotonic()
+        if now_s - self._last_s > _ECHO_S:
+            self.count, self._last_s = self.count + 1, now_s
 
 
 @contextmanager

@@ -93,7 +93,8 @@ def _end(children: list[Child]) -> None:
 
 
 def _invitation(plan: Plan, setup: Setup, address: Address, key: str) -> Iterator[str]:
-    where = f"--join {written(reachable_as(address))} --key {shlex.quote(key)}"
+    first, *others = map(written, reachable_as(address))
+    where = f"--join {first} --key {shlex.quote(key)}"
     yield "Type on the workstations, in any order:\n"
     for train in [train for train in plan.trains if train.manned]:
         roles = [] if Role.TRAIN in setup.roles else ["train"]
@@ -103,5 +104,7 @@ def _invitation(plan: Plan, setup: Setup, address: Address, key: str) -> Iterato
     yield f"  railsim dispatcher {where}"
     yield f"  railsim console {where}"
     yield "\nOn a single screen, railsim cab stands for both view and dashboard."
+    if others:
+        yield f"On its other networks this machine is {' and '.join(others)}."
     if is_loopback(address):
         yield f"Only this machine can join. For others, add --listen 0.0.0.0:{address[1]}"

@@ -26,6 +26,7 @@ from libnet.protocol import (
 from railsim.hosting.membership import Membership
 
 _STALE_S: Final = 1.0
+_UNREACHABLE_S: Final = 4.0  # Of knocking at the train, before asking the host to speak for it.
 _AHEAD_S: Final = 0.5  # A train that ran on while cut off waits for the session's clock.
 
 
@@ -48,6 +49,7 @@ class LiveLink:
         self._refusals: list[Refusal] = []
         self._surroundings_tick = 0
         self._fresh_s = -math.inf
+        self._begun_s = self._endpoint.now_s()
         self._ready = False
         self._outages = 0
         self._frames = Histogram()
@@ -75,8 +77,8 @@ class LiveLink:
                 self._take_news(message)
         if paged:
             self.picture.railway = self._binder.state()
-        if self._source and self._source.forgotten and self._source is not self._membership.channel:
-            self._meet(Introduction(self._source.address))
+        if self._source and self._source is not self._membership.channel:
+            self._keep_in_touch(self._source)
         self._judge()
         if self._membership.health_due(self._ready):
             self._membership.report(self.health)
@@ -138,18 +140,26 @@ class LiveLink:
         self._source = self._endpoint.dial(introduction.address)
         self._source.send(Attach(welcome.session, welcome.name, role, welcome.train))
 
+    def _keep_in_touch(self, train: Channel) -> None:
+        if train.forgotten:
+            self._meet(Introduction(train.address))
+        elif not train.open and self._endpoint.now_s() - train.heard_s > _UNREACHABLE_S:
+            self._membership.channel.send(Introduction(None))
+            self._meet(Introduction(None))
+
     def _judge(self) -> None:
         picture, timeline = self.picture, self._membership.timeline
         picture.phase, picture.reason = timeline.phase, timeline.reason
         picture.speed = timeline.speed
-        age_s = self._endpoint.now_s() - self._fresh_s
+        now_s = self._endpoint.now_s()
+        age_s = now_s - self._fresh_s
         self._warming = self._warming and picture.prompt is None
         ready = not self._warming and age_s <= self.inputs.plan.settings.link_timeout_s
         self._outages += self._ready and not ready and timeline.phase is not Phase.ENDED
         self._ready = ready
         # While the session stands, the host's reason says more than that a train is missing.
         explained = timeline.phase is not Phase.RUNNING and self._membership.silent_s <= _STALE_S
-        picture.stale = age_s > _STALE_S and not explained and self._fresh_s > -math.inf
+        picture.stale = min(age_s, now_s - self._begun_s) > _STALE_S and not explained
         ahead_s = picture.train.time_s - self.now_s() if picture.train else 0.0
         if picture.phase is Phase.RUNNING and ahead_s > _AHEAD_S * timeline.speed:
             picture.phase, picture.reason = Phase.PAUSED, "The rest of the railway is catching up."

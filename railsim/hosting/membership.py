@@ -50,6 +50,7 @@ class Membership:
         self.channel = endpoint.dial(host)
         self.timeline = Timeline()
         self.farewell: Farewell | None = None
+        self.lost = False
         self.local_log: LocalLog | None = None  # A train's.
         self._welcome: Welcome | None = None
         self._wanted: list[tuple[str, Offer]] = []
@@ -77,10 +78,6 @@ class Membership:
         return self.endpoint.now_s() - self.channel.heard_s
 
     @property
-    def lost(self) -> bool:
-        return self.channel.open and self.silent_s > PATIENCE_S
-
-    @property
     def over(self) -> bool:
         """Whether nothing more will come on this channel."""
         return bool(self.farewell or self.channel.forgotten or self.lost)
@@ -96,6 +93,7 @@ class Membership:
             for channel, message in self.endpoint.receive()
             if channel is not self.channel or not self._take(message)
         ]
+        self.lost = self.channel.open and self.silent_s > PATIENCE_S
         if (other := self.channel.other_version) is not None:
             raise InputError(
                 written(self.channel.address),

@@ -8,7 +8,18 @@ from libnet.codec import Message
 from libnet.endpoint import Endpoint
 from libnet.envelope import Drop
 from libnet.messages import Command, Refusal, TrainReport, TrainState
-from libnet.protocol import Fetch, Health, Join, Leave, LogRows, Role, Welcome, permits, signed
+from libnet.protocol import (
+    Fetch,
+    Health,
+    Introduction,
+    Join,
+    Leave,
+    LogRows,
+    Role,
+    Welcome,
+    permits,
+    signed,
+)
 from railsim.hosting.roll import Roll
 from railsim.hosting.seat import Seat
 from railsim.hosting.traffic import Traffic
@@ -71,6 +82,8 @@ class Reception:
                 seat.health = message
             case Command():
                 return self._command(seat, message)
+            case Introduction(None):
+                self._roll.relay(seat)
             case Fetch(digest):
                 return self._serve(seat, digest)
             case Leave(health):

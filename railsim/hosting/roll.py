@@ -10,6 +10,7 @@ from libnet.channel import Channel
 from libnet.endpoint import Endpoint
 from libnet.envelope import Drop
 from libnet.protocol import CAB_DISPLAYS, PANELS, Join, Rejection, Role
+from libnet.udp import written
 from railsim.hosting.membership import PATIENCE_S
 from railsim.hosting.seat import Seat
 from railsim.hosting.timing import ProgramTiming
@@ -92,6 +93,14 @@ class Roll:
         for channel in [channel for channel, due_s in self._dismissed.items() if now_s > due_s]:
             del self._dismissed[channel]
             self._endpoint.close(channel)
+
+    def relay(self, display: Seat) -> None:
+        if (train := display.introduced_to) and not display.relayed:
+            display.barred_from = train
+            self._announce(
+                f"{display.name} cannot reach its train at {written(train.address)}, and goes "
+                "through the host. Check the firewall there."
+            )
 
     def release(self, seat: Seat, expected: bool) -> None:
         self._unseat(seat)

@@ -23,6 +23,7 @@ class Seat:
         self.outages = 0
         self.clock_error = Histogram()
         self.introduced_to: Channel | None = None  # Its train's channel, or its own if relayed.
+        self.barred_from: Channel | None = None  # A train that it has knocked at in vain.
         self.question: Question | None = None
 
     @property

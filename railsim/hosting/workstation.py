@@ -8,7 +8,7 @@ from typing import Final
 from libnet.channel import Address
 from libnet.endpoint import Endpoint
 from libnet.link import Phase
-from libnet.protocol import Health, Join, Role
+from libnet.protocol import Health, Join, Role, Timeline
 from libnet.udp import Socket, facing, is_refusing, written
 from railsim.hosting.disk import Disk, flushing
 from railsim.hosting.interruptions import Interruptions
@@ -29,6 +29,7 @@ class Workstation:
     say: Callable[[str], None]
     window: bool = True
     listen: Address | None = None
+    _told: str = ""
 
     def attend(self) -> bool:
         """Take part until the end, or until the user leaves. False if the host was lost."""
@@ -36,15 +37,19 @@ class Workstation:
             while True:
                 endpoint = Endpoint(self.key, wire, listening=self.join.role is Role.TRAIN)
                 membership = Membership(endpoint, self.host, self.join)
-                self._arrive(membership, wire)
-                health = self._take_part(membership, wire) if membership.equipped else Health()
+                health = Health()
+                try:
+                    self._arrive(membership, wire)
+                    if membership.equipped:
+                        health = self._take_part(membership, wire)
+                finally:  # Also after an error, so that the host does not wait for this one.
+                    _leave(membership, wire, health)
                 if membership.channel.forgotten and not self.interruptions.count:
                     continue
-                farewell, lost = membership.farewell, membership.lost
-                _leave(membership, wire, health)
+                farewell = membership.farewell
                 if farewell:
                     self.say(farewell.reason)
-                elif lost:
+                elif membership.lost:
                     self.say(f"Nothing has been heard from the host for {PATIENCE_S:.0f} s.")
                     return membership.timeline.phase is Phase.ENDED
                 if self.interruptions.count or not (farewell and farewell.more):
@@ -75,7 +80,10 @@ class Workstation:
         else:
             while not until():
                 link.poll()
+                self._tell(membership.timeline)
                 link.wait(LONGEST_WAIT_S)
+            error_ms = 1000 * (membership.channel.clock.error_s or 0.0)
+            self.say(f"Loss {link.health.loss:.1%}; clock known to {error_ms:.1f} ms.")
         return link.health
 
     def _run_train(self, membership: Membership, wire: Socket) -> Health:
@@ -87,12 +95,20 @@ class Workstation:
         with flushing(disk):
             while not (membership.over or self.interruptions.count):
                 station.poll()
+                self._tell(membership.timeline)
                 wire.wait(station.wait_s())
         if membership.farewell and membership.farewell.stored:
             station.log.path.unlink(missing_ok=True)
         else:
             self.say(f"This train's own copy of its log is {station.log.path}")
         return station.health
+
+    def _tell(self, timeline: Timeline) -> None:
+        """A program with no window says in its terminal what the session is doing."""
+        news = "Running." if timeline.phase is Phase.RUNNING else timeline.reason
+        if news not in ("", self._told) and timeline.phase is not Phase.ENDED:
+            self._told = news
+            self.say(f"Paused. {news}" if timeline.phase is Phase.PAUSED else news)
 
 
 def _open(role: Role, link: LiveLink, until: Callable[[], bool]) -> None:

@@ -86,7 +86,8 @@ def machines():
 def test_a_session_survives_heavy_loss_and_a_partition(machines, start, xvfb, cli, tmp_path):
     def on(machine, *arguments):
         own = {**xvfb, "RAILSIM_CACHE": str(tmp_path / machine), "RAILSIM_KEY": KEY}
-        address = ["--listen" if arguments[0] == "host" else "--join", "10.77.0.1:47800"]
+        hosting = arguments[0] == "host"
+        address = ["--listen", "0.0.0.0:47800"] if hosting else ["--join", "10.77.0.1:47800"]
         return start(*arguments, *address, prefix=machines.inside(machine), env=own)
 
     folder = tmp_path / "s"
@@ -94,6 +95,7 @@ def test_a_session_survives_heavy_loss_and_a_partition(machines, start, xvfb, cl
     for machine in MACHINES:
         machines.lose(machine, 30)
     host = on("control", "host", "two.toml", "--out", folder)
+    host.wait_to_say(f"railsim train --join 10.77.0.1:47800 --key '{KEY}' --id south")
     displays = [
         on("north", "cab", "--id", "north"),
         on("office", "view", "--id", "south", "--headless"),

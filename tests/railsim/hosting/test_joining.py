@@ -178,6 +178,23 @@ def test_a_cab_drives_through_the_host_when_its_train_joined_over_loopback(tmp_p
     assert train.program.train.state().speed_ms > 1
 
 
+def test_a_cab_that_a_firewall_keeps_from_its_train_goes_through_the_host(tmp_path, demo):
+    class Firewalled(Network):
+        def carry(self, datagram, source, destination):
+            if (source[0], destination[0]) != ("cab", "train"):
+                super().carry(datagram, source, destination)
+
+    lab = Lab(tmp_path / "s", demo, Firewalled(), step_s=0.05)
+    lab.join("train", port=47801)
+    lab.run(1)
+    cab = lab.join("cab")
+    lab.until_running()
+    cab.program.send(Command(Action.HORN))
+    lab.run(0.5)
+    assert cab.picture.train.horn
+    assert any("cab 101 cannot reach its train at train:47801" in line for line in lab.said)
+
+
 def test_a_train_may_bring_its_own_driver(tmp_path, demo):
     lab = Lab(tmp_path / "s", demo, speed=10)
     lab.join("train", driver=DriverKind.SIMULATED)
