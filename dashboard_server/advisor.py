@@ -27,9 +27,6 @@ class Advice(NamedTuple):
     course: Course
     run: Run
 
-    def speed_ms(self, position_m: float) -> float:
-        return float(np.interp(position_m, self.run.position_m, self.run.speed_ms))
-
     def curve(self, from_m: float, to_m: float) -> Curve:
         at_m = self.run.position_m
         part = slice(max(bisect_left(at_m, from_m) - 1, 0), bisect_left(at_m, to_m) + 1)

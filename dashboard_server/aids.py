@@ -53,5 +53,4 @@ class Aids:
         advice = self._advisor.advise(state, wayside)
         if advice is None:
             return preview._replace(advice_words="no advice")
-        words = f"advised {self._units.speed(advice.speed_ms(here_m))}"
-        return preview._replace(advice=advice.curve(here_m, until_m), advice_words=words)
+        return preview._replace(advice=advice.curve(here_m, until_m), advice_words="advised")

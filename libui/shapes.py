@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -62,6 +63,7 @@ def stroke(points: NDArray[np.float64], half_width: float, colour: Colour, close
     return quads.tobytes()
 
 
+@lru_cache(maxsize=256)  # Most arcs are the same from frame to frame.
 def arc(
     x: float, y: float, radius: float, start: float, end: float, half_width: float, colour: Colour
 ) -> bytes:

@@ -64,27 +64,26 @@ class Stage:
         self._building: Generator[None, None, Scene] | None = None
 
     def scene(self, camera: Camera, look: Look, state: TrainState, wayside: Wayside) -> Scene:
+        """The present one, unless it is of no use: then a new one is built at once."""
         scene = self._scene
-        if (
-            not scene
-            or scene.wear(camera) > 2
-            or scene.look != look
-            or not is_on(scene.course, state)
-        ):
-            scene, self._building = None, None
-        worn = scene is None or scene.wear(camera) > 1 or scene.switches != wayside.switches
-        if worn and self._building is None:
-            self._building = self._build(camera, look, state, wayside)
-        try:
-            while self._building is not None:
+        if scene and scene.wear(camera) <= 2 and scene.look == look and is_on(scene.course, state):
+            worn = scene.wear(camera) > 1 or scene.switches != wayside.switches
+            if worn and self._building is None:
+                self._building = self._build(camera, look, state, wayside)
+            return scene
+        self._building = self._build(camera, look, state, wayside)
+        while self._building is not None:
+            self.work()
+        assert self._scene is not None
+        return self._scene
+
+    def work(self) -> None:
+        """Take the next scene one step further."""
+        if self._building is not None:
+            try:
                 next(self._building)
-                if scene is not None:
-                    break
-        except StopIteration as finished:
-            scene, self._building = finished.value, None
-        assert scene is not None
-        self._scene = scene
-        return scene
+            except StopIteration as finished:
+                self._scene, self._building = finished.value, None
 
     def _build(
         self, camera: Camera, look: Look, state: TrainState, wayside: Wayside

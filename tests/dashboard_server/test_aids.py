@@ -73,7 +73,7 @@ def test_late_train_is_advised_again_to_go_faster_and_still_keep_time():
     on_time = state_at(inputs, at_m, 3.6 * speed_ms, time_s=300 + taken_s)
     assert advisor.advise(on_time, Wayside()) is first
     second = advisor.advise(on_time._replace(time_s=on_time.time_s + 30), Wayside())
-    assert second.speed_ms(18_000) > first.speed_ms(18_000) + 2
+    assert max(second.run.speed_ms) > max(first.run.speed_ms) + 2
     assert second.start_s + second.run.time_s[-1] == pytest.approx(900, abs=0.1)
 
 
