@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor, Future
 
+import numpy as np
 import pytest
 
 from dashboard_server.advisor import Advisor
@@ -73,7 +74,8 @@ def test_late_train_is_advised_again_to_go_faster_and_still_keep_time():
     on_time = state_at(inputs, at_m, 3.6 * speed_ms, time_s=300 + taken_s)
     assert advisor.advise(on_time, Wayside()) is first
     second = advisor.advise(on_time._replace(time_s=on_time.time_s + 30), Wayside())
-    assert max(second.run.speed_ms) > max(first.run.speed_ms) + 2
+    before_ms, after_ms = (np.interp(18_000, *advice.run[:2]) for advice in (first, second))
+    assert after_ms > before_ms + 2
     assert second.start_s + second.run.time_s[-1] == pytest.approx(900, abs=0.1)
 
 
