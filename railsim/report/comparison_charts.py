@@ -38,8 +38,8 @@ def conditions_chart(
         if values
     ]
     caption = (
-        "The main measures that varied, by condition: the mean with its 95% interval, and in grey each "
-        "participant. The CSV has every measure."
+        "The main measures that varied, by condition: the mean with its 95% interval, and in "
+        "grey each participant. The CSV has every measure."
     )
     header = ["Measure", "Condition", "Participants", "Mean", "Low", "High"]
     return Chart("conditions", caption, header, rows, draw, 2.0 * lines)

@@ -1,7 +1,7 @@
 """Lab Streaming Layer: a session's events as markers, and its speed, lever and risk as a stream."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left
 from typing import Any, Final
 
 from libdb.errors import InputError
@@ -53,27 +53,27 @@ class Streaming(Hook):
         self._outlets, self._inner = outlets, inner
         self._train_id = session.subject_ids[0]
         self._spells: list[tuple[float, float]] = []  # Each start: session time, then LSL's.
-        self._running = False
+        self._stood_s: float | None = 0.0  # Where the session clock stands, while it does.
         self._sampled_s = -1.0
         self.hold = inner.hold
-        meta = session.meta
-        who = (
-            f"participant={escape(meta.participant or '')}|condition={escape(meta.condition or '')}"
-        )
-        self._mark(f"session|{who}", outlets.clock())
+        participant, condition = (session.meta.participant or "", session.meta.condition or "")
+        self._heading = f"session|participant={escape(participant)}|condition={escape(condition)}"
+        self._waiting: list[Row] = []
 
     def poll(self, stage: Stage) -> None:
         self._inner.poll(stage)
         self.hold = self._inner.hold
-        was_running, self._running = self._running, stage.phase is Phase.RUNNING
-        if self._running and not was_running:
-            self._spells.append((stage.now_s(), self._outlets.clock()))
+        if stage.phase is not Phase.RUNNING:
+            self._stood_s = stage.now_s()
+        elif self._stood_s is not None:
+            self._start_spell(self._stood_s, stage.now_s())
+            self._stood_s = None
         state = stage.train_state(self._train_id)
         if self._spells and state and state.time_s > self._sampled_s:
             self._sampled_s = state.time_s
             risks = [math.nan if r is None else r for r in (state.risk_per_s, state.p_horizon)]
             sample = [state.speed_ms * KMH_PER_MS, state.lever, *risks, state.time_s]
-            self._outlets.train.push_sample(sample, self._stamp(state.time_s, state.time_s))
+            self._outlets.train.push_sample(sample, self._stamp(state.time_s))
 
     def heard(self, command: Command) -> None:
         self._inner.heard(command)
@@ -85,17 +85,29 @@ class Streaming(Hook):
         if train_id in (None, self._train_id):
             for row in map(parse_row, rows.split("\n")[:-1]):
                 if train_id and row.event not in _UNMARKED:
-                    at_s = float(row.fields.get("at_s", row.time_s))
-                    self._mark(_text_of(row), self._stamp(at_s, row.time_s))
+                    self._mark_row(row)
                 elif row.event == Event.COMMAND and row.fields["action"] != Action.ANSWER:
                     # These may come while the session's clock stands.
                     self._mark(_text_of(row), self._outlets.clock())
 
-    def _stamp(self, at_s: float, logged_s: float) -> float:
-        """LSL's time, by the spell of running in which something was logged."""
-        if not self._spells:
-            return float(self._outlets.clock())
-        index = max(bisect_right(self._spells, logged_s, key=lambda spell: spell[0]) - 1, 0)
+    def _start_spell(self, from_s: float, now_s: float) -> None:
+        """The first markers wait for this, by when a recorder has had time to connect."""
+        self._spells.append((from_s, self._outlets.clock() - (now_s - from_s)))
+        if len(self._spells) == 1:
+            self._mark(self._heading, self._stamp(0.0))
+            for row in self._waiting:
+                self._mark_row(row)
+
+    def _mark_row(self, row: Row) -> None:
+        if self._spells:
+            at_s = float(row.fields.get("at_s", row.time_s))
+            self._mark(_text_of(row), self._stamp(at_s))
+        else:
+            self._waiting.append(row)
+
+    def _stamp(self, at_s: float) -> float:
+        """LSL's time for a session time, by the spell of running that it falls in."""
+        index = max(bisect_left(self._spells, at_s, key=lambda spell: spell[0]) - 1, 0)
         session_s, lsl_s = self._spells[index]
         return lsl_s + at_s - session_s
 

@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from railsim.report import contrasts
+from railsim.report.comparison_chapter import ComparisonChapter
+from railsim.report.page import render
+from railsim.report.parts import Table
+from railsim.scoring import score_session
+from railsim.session.fast import run_fast
+from railsim.study.archive import Archive
+from railsim.study.design import whole_plan
+from railsim.study.loading import load_study
+from tests.railsim.study.studies import write_study
+
+DRAWN = np.random.default_rng(1).normal(size=(2, 9)) * [[1], [3]] + [[0], [1]]
+CONDITIONS = """changes.events = [{ action = "stick_vehicle", target = "Lane", at_s = 8 }]
+changes.duration_s = 60
+[[practice]]
+name = "try"
+[[conditions]]
+name = "<script>$x$"
+[[conditions]]
+name = "snow"
+changes.weather.kind = "snow"
+"""
+
+
+def test_paired_differences_match_scipy_and_use_only_whole_pairs():
+    first, second = (dict(enumerate(values)) for values in DRAWN)
+    found = contrasts.paired_difference(first | {"alone": 50.0}, second)
+    test = stats.ttest_rel(DRAWN[1], DRAWN[0])
+    assert found == pytest.approx(
+        (9, np.diff(DRAWN, axis=0).mean(), *test.confidence_interval(), test.pvalue)
+    )
+
+
+def test_separate_groups_match_scipys_welch_test():
+    found = contrasts.welch_difference(DRAWN[0, :5].tolist(), DRAWN[1].tolist())
+    test = stats.ttest_ind(DRAWN[1], DRAWN[0, :5], equal_var=False)
+    assert found[2:] == pytest.approx((*test.confidence_interval(), test.pvalue))
+
+
+def test_one_value_or_equal_values_give_no_interval():
+    assert contrasts.mean_of([3.0]) == (1, 3.0, None, None, None)
+    assert contrasts.mean_of([0.1 + 0.2, 0.3, 0.3]).p is None
+
+
+def test_holm_steps_down_and_never_reorders():
+    adjusted = contrasts.holm([0.01, None, 0.04, 0.03, 0.005])
+    assert adjusted == [pytest.approx(0.03), None, 0.06, 0.06, 0.02]
+
+
+def sections_of(folder, keys, participants):
+    study = load_study(write_study(folder, keys, CONDITIONS), pilot=True)
+    archive, chapter, distances_m = Archive(folder / "out", study), ComparisonChapter(), {}
+    for code, slots in whole_plan(study.file, participants).items():
+        for slot in slots:
+            session = archive.begin(slot).session
+            run_fast(session)
+            if (code, slot.period) == ("p04", 2):
+                session.update(status="interrupted")
+            chapter.add(session)
+            distances_m[code, slot.condition.name] = score_session(session).trains[0].distance_m
+    return chapter.sections(), distances_m
+
+
+def row_of(sections, name, heading):
+    blocks = (block for section in sections for block in section.blocks)
+    table = next(each for each in blocks if isinstance(each, Table) and each.name == name)
+    return dict(zip(table.header, next(r for r in table.rows if r[0] == heading), strict=True))
+
+
+def test_a_within_study_is_compared_in_pairs_without_practice_or_unfinished_sessions(tmp_path):
+    sections, distances_m = sections_of(tmp_path, "", 4)
+    differences_m = [
+        distances_m[p, "snow"] - distances_m[p, "<script>$x$"] for p in ("p01", "p02", "p03")
+    ]
+    row = row_of(sections, "differences", "Distance (m)")
+    assert (row["Paired"], row["Participants"]) == (True, 3)
+    assert row["Low"] < row["Difference"] < row["High"]
+    assert row["Difference"] == pytest.approx(np.mean(differences_m))
+    assert list(row_of(sections, "scores", "Distance (m)")) == ["Measure", "<script>$x$", "snow"]
+    assert "leave out 1 session" in str(sections[0].findings)
+    page = render("x", sections)
+    assert "Each driver against the group" in page and "<script" not in page
+
+
+def test_a_between_study_is_compared_by_groups(tmp_path):
+    sections, _ = sections_of(tmp_path, 'design = "between"', 4)
+    row = row_of(sections, "differences", "Distance (m)")
+    assert (row["Paired"], row["Participants"]) == (False, 4)
+
+
+def test_standard_scores_match_scipy():
+    scores = contrasts.standard_scores(dict(enumerate(DRAWN[0])))
+    assert list(scores.values()) == pytest.approx(stats.zscore(DRAWN[0], ddof=1))

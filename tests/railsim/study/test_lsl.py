@@ -1,0 +1,74 @@
+"""LSL sends multicast, so it runs only in a network namespace that has nothing but loopback."""
+
+import json
+import subprocess
+import sys
+from importlib.util import find_spec
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+
+from libdb.errors import InputError
+from railsim.session.folder import open_session
+from railsim.study.lsl import Outlets
+from tests.conftest import lacking
+from tests.railsim.study.studies import write_study
+
+ISOLATED = [
+    "unshare",
+    "--map-root-user",
+    "--net",
+    "sh",
+    "-c",
+    'ip link set lo up && exec "$@"',
+    "-",
+]
+STUDY = """changes.duration_s = 6
+changes.events = [
+    { action = "fail", target = "motor", at_s = 1, for_s = 0.5 },
+    { action = "fail", target = "supply", at_s = 4 },
+]
+probes = { at_s = [2], questions = ["mode"] }
+"""
+
+
+@pytest.mark.slow
+def test_a_real_inlet_receives_markers_and_samples_timed_across_a_pause(tmp_path):
+    try:
+        subprocess.run([*ISOLATED, "true"], check=True, capture_output=True)
+    except (OSError, subprocess.CalledProcessError):
+        lacking("a network namespace")
+    if find_spec("pylsl") is None:
+        lacking("pylsl")
+    study = write_study(tmp_path, STUDY, '[[conditions]]\nname = "a|b"')
+    module = [sys.executable, "-m", "tests.railsim.study.lsl_recorder", study, tmp_path / "out"]
+    root = Path(__file__).parents[3]
+    done = subprocess.run([*ISOLATED, *module], cwd=root, capture_output=True, timeout=240)
+    assert done.returncode == 0, done.stderr.decode()
+    heard = json.loads(done.stdout)
+
+    stamps = {text: stamp for (text,), stamp in heard["railsim-markers"]}
+    assert "session|participant=p01|condition=a%7Cb" in stamps
+    motor, supply = (stamp for text, stamp in stamps.items() if text.startswith("failure|"))
+    pause, resume = (
+        next(stamp for text, stamp in stamps.items() if f"action={action}" in text)
+        for action in ("pause", "resume")
+    )
+    assert motor < pause < stamps["answer|prompt=probe/1/mode"] < resume < supply
+    assert supply - motor == pytest.approx(3.0 + resume - pause, abs=0.3)
+    logged = open_session(tmp_path / "out/p01/01-a-b").rows("1", "safety_state")
+    assert sum(text.startswith("safety_state") for text in stamps) == len(list(logged))
+
+    samples = heard["railsim-train"]
+    assert heard["labels"] == ["speed", "lever", "risk", "p_horizon", "session_time"]
+    assert all(earlier[1] < later[1] for earlier, later in pairwise(samples))
+    (speed_kmh, lever, risk, _, time_s), stamp = samples[-1]
+    assert speed_kmh > 3 and lever == 1 and risk > 0
+    assert stamp - supply == pytest.approx(time_s - 4.0, abs=1e-6)
+
+
+def test_without_the_extra_the_message_says_how_to_get_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pylsl", None)
+    with pytest.raises(InputError, match=r"pip install \"\.\[lsl\]\""):
+        Outlets("p01")

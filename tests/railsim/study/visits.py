@@ -1,0 +1,80 @@
+"""`study run` on the simulated network, with a scripted participant."""
+
+import os
+
+from libdb.vocabulary import Action
+from libnet.link import Phase
+from libnet.messages import Command, PromptKind
+from railsim.hosting.setup import Setup
+from railsim.scoring.record import record_of
+from railsim.session.folder import find_sessions, open_session
+from railsim.study import interview, proctor, running
+from railsim.study.archive import Archive
+from railsim.study.design import slots
+from tests.railsim.hosting import lab as labs
+
+
+class PowerCutError(Exception):
+    pass
+
+
+def least(prompt, state):
+    return 0.0 if prompt.kind in (PromptKind.TEXT, PromptKind.CHOICE) else prompt.low
+
+
+class Visitor:
+    """`answer` is given each prompt and the train's state. `meddle` sees the lab at every step."""
+
+    def __init__(self, monkeypatch, study, folder, code="p01"):
+        self.study, self.folder, self.code = study, folder, code
+        self.answer, self.meddle = least, lambda lab: None
+        self.asked = []  # The session's number, and the prompt.
+        self.lab = self.desk = self.console = None
+        self._patch = monkeypatch.setattr
+        self._patch(os, "fsync", lambda descriptor: None)
+        self._patch(running, "run_live", self._run_live)
+        for module in (proctor, interview):
+            self._patch(module, "monotonic", lambda: self.lab.network.now_s if self.lab else 0.0)
+
+    @property
+    def ids(self):
+        return [prompt.id for _, prompt in self.asked]
+
+    def run(self, most=None):
+        archive, self.asked = Archive(self.folder, self.study), []
+        planned = slots(self.study.file, self.code, archive.order_for(self.code, None))
+        for path in self.folder.rglob("*.*"):
+            os.utime(path, (0, 0))
+        archive.check(planned, print)
+        return running.Visit(self.study, archive, Setup(), print).run(planned, most)
+
+    def sessions(self):
+        sessions = map(open_session, find_sessions([self.folder]))
+        return {session.folder.name: (session, record_of(session)) for session in sessions}
+
+    def _run_live(self, session, setup, hook):
+        self._patch(labs, "create_session", lambda folder, inputs: session)
+        lab = self.lab = labs.Lab(None, None, hook=hook)
+        lab.join("train")
+        self.desk = lab.join("cab" if self.study.file.role == "driver" else "dispatcher")
+        self.console, self._answered, self._driving = lab.join("console"), None, False
+        try:
+            lab.until(lambda: self._act(lab, session.meta.study.get("number")), 300.0)
+        finally:
+            lab.disk.flush()
+            self.lab = None
+        lab.finish(verified=session.simulated_s > 0)
+        return lab.host.ending
+
+    def _act(self, lab, number):
+        self.meddle(lab)
+        link = self.desk.program
+        prompt = link and link.picture.prompt
+        if prompt and prompt.title and prompt != self._answered:
+            self._answered = prompt
+            self.asked.append((number, prompt))
+            link.send(Command(Action.ANSWER, self.answer(prompt, link.picture.train), prompt.id))
+        if link and link.picture.phase is Phase.RUNNING and not self._driving:
+            self._driving = True
+            link.send(Command(Action.LEVER, 1.0))
+        return lab.host.done
