@@ -19,7 +19,8 @@ from libui.plan.painter import upper_side
 from libui.plan.sheet import Sheet, pairs, xy
 
 _ARROW = (3 + 0j, -7 + 6.5j, -17 + 6.5j, -17 - 6.5j, -7 - 6.5j)
-_MOST_FULL_TAGS = 12
+_MOST_FULL_TAGS, _MOST_TAGS = 12, 40
+_ALARMING = (palette.ORANGE, palette.RED)
 _FURTHEST_KEPT = 70.0
 _TAG_HEIGHT, _LINE_HEIGHT = 24.0, 18.0
 
@@ -37,9 +38,11 @@ class TrainMarks:
         trains = [everywhere[index] for index in self._sheet.visible([t.front for t in everywhere])]
         for train in trains:
             self._draw_body(canvas, train, indications)
-        for train in trains:
-            chosen = train.train == followed
-            self._draw_tag(canvas, train, labels, chosen, chosen or len(trains) <= _MOST_FULL_TAGS)
+        # In a crowd, only the trains that call for attention have their figures beside them.
+        notable = {t.train for t in trains if t.train == followed or t.silent or _is_at_risk(t)}
+        for train in sorted(trains, key=lambda train: train.train not in notable)[:_MOST_TAGS]:
+            full = train.train in notable or len(trains) <= _MOST_FULL_TAGS
+            self._draw_tag(canvas, train, labels, train.train == followed, full)
 
     def _draw_body(self, canvas: Canvas, train: TrainMarker, indications: Indications) -> None:
         sheet, length_m = self._sheet, self._lengths_m.get(train.train, 0.0)
@@ -91,9 +94,13 @@ class TrainMarks:
         self._buttons.add(f"tag {train.train}", box, partial(self._follow, train.train))
 
 
+def _is_at_risk(train: TrainMarker) -> bool:
+    return wording.risk(train).colour in _ALARMING
+
+
 def draw_risk(canvas: Canvas, risk: Phrase, right: float, y: float, size: float) -> None:
     """A high risk is a filled plate, so that it stands out whatever the eye makes of its hue."""
-    if risk.colour in (palette.ORANGE, palette.RED):
+    if risk.colour in _ALARMING:
         width = canvas.text_width(risk.text, size, True)
         canvas.rectangle(
             Box(right - width - 4, y - size * 0.68, width + 8, size * 1.36), risk.colour, 3

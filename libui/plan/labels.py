@@ -1,6 +1,7 @@
 """Finding room for names beside the track."""
 
 import copy
+from cmath import rect
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from libui.plan.sheet import Sheet
 _TRACK_CLEARANCE = 9.0
 _PROBE_STEP = 6.0
 _FURTHER = (0.0, 14.0, 30.0, 52.0, 80.0, 115.0, 155.0)
-_SLANTS = tuple(np.exp(1j * np.array([0.0, 0.7, -0.7, 1.3, -1.3])))
+_SLANTS = [rect(1.0, angle) for angle in (0.0, 0.7, -0.7, 1.3, -1.3)]
 
 
 class Labels:
@@ -67,7 +68,8 @@ class Labels:
         return box._replace(x=x, y=max(min(box.y, area.bottom - box.height), area.y))
 
     def _is_free(self, box: Box) -> bool:
-        if any(_overlap(box.inset(-2), other) for other in self._taken):
+        padded = box.inset(-2)
+        if any(_overlap(padded, other) for other in self._taken):
             return False
         wide, x, y = box.inset(-_TRACK_CLEARANCE), self._track.real, self._track.imag
         return not np.any((wide.x < x) & (x < wide.right) & (wide.y < y) & (y < wide.bottom))
@@ -79,8 +81,8 @@ def nearest_edge(box: Box, point: complex) -> complex:
 
 def _beside(anchor: complex, side: complex, width: float, height: float, distance: float) -> Box:
     """The box that just clears a line across `side`, at a distance from the anchor."""
-    lean = complex(*np.clip([2.5 * side.real, 2.5 * side.imag], -1, 1))
-    centre = anchor + side * distance + complex(lean.real * width, lean.imag * height) / 2
+    lean_x, lean_y = (max(min(2.5 * part, 1.0), -1.0) for part in (side.real, side.imag))
+    centre = anchor + side * distance + complex(lean_x * width, lean_y * height) / 2
     return Box(centre.real - width / 2, centre.imag - height / 2, width, height)
 
 

@@ -118,10 +118,12 @@ class Painter:
     def station_names(self) -> None:
         network = self.sheet.network
         places = [_platform_middle(each.marks[0], each.platform_m) for each in network.stations]
-        for number in self.sheet.visible(places):
+        seen = self.sheet.visible(places)
+        few = len(seen) < 12
+        for number in seen:
             point, heading = self.sheet.point(places[number]), self.sheet.heading(places[number])
             name = network.stations[number].name
-            self.name(name, point, upper_side(heading), 16, palette.WHITE, True, len(places) < 12)
+            self.name(name, point, upper_side(heading), 16 if few else 13, palette.WHITE, True, few)
 
     def block_name(self, number: int) -> None:
         """Beside the middle of as much of the block as is in sight."""

@@ -164,6 +164,16 @@ def test_a_high_risk_stands_out_on_the_plan_and_in_the_list(panel):
     assert panel.count(palette.RED) > calm + 1000
 
 
+def test_in_a_crowd_a_train_at_risk_keeps_its_full_tag(panel):
+    state = panel.link.picture.railway
+    crowd = [state.trains[0]._replace(train=str(n), p_horizon=0.0) for n in range(199)]
+    risky = state.trains[0]._replace(train="last", p_horizon=0.4)
+    panel.link.picture.railway = state._replace(trains=(*crowd, risky))
+    panel.look()
+    tags = {name: box for name, (box, _) in panel.display.buttons.named.items() if "tag" in name}
+    assert [name for name, box in tags.items() if box.height > 30] == ["tag last"]
+
+
 @pytest.mark.parametrize("size", [(320, 180), (640, 1048), (3840, 2160)])
 def test_it_draws_at_any_size_and_before_any_state_has_come(panel, size):
     panel.link.picture.railway = None
