@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from random import Random
-from tempfile import TemporaryDirectory
+from statistics import median
+from tempfile import TemporaryDirectory, mkdtemp
 from time import perf_counter
 from typing import Any
 
@@ -50,24 +51,24 @@ def long_route(length_km: int) -> dict[str, Any]:
     }
 
 
-def _build(length_km: int) -> tuple[float, float, float]:
-    """Seconds to build, seconds to open, and the peak memory in MB, if the system tells it."""
+def _build(source: Path) -> tuple[float, float, Path]:
+    """The seconds that it took, the peak memory in MB, and the road database."""
+    from pathnet import build_route
+
+    os.environ["RAILSIM_CACHE"] = mkdtemp(dir=source.parent)
+    build_route(source.with_stem("10"))  # So that imports do not flatter the ratio.
+    start_s = perf_counter()
+    road_path = build_route(source).road_path
+    return perf_counter() - start_s, _peak_mb(), road_path
+
+
+def _open_s(road_path: Path) -> float:
     from libdb.object_file import read_objects
     from libdb.road_file import read_network
-    from pathnet import build_route
-    from pathnet.route_text import route_text
 
-    with TemporaryDirectory() as folder:
-        os.environ["RAILSIM_CACHE"] = folder
-        small, source = Path(folder, "small.toml"), Path(folder, "route.toml")
-        small.write_text(route_text(long_route(10)), "utf-8")
-        source.write_text(route_text(long_route(length_km)), "utf-8")
-        build_route(small)  # Imports are no part of the time, which they would flatter.
-        start_s = perf_counter()
-        _, road_path, object_path = build_route(source)
-        built_s = perf_counter()
-        read_objects(object_path, read_network(road_path))
-        return built_s - start_s, perf_counter() - built_s, _peak_mb()
+    start_s = perf_counter()
+    read_objects(road_path.with_suffix(".objects"), read_network(road_path))
+    return perf_counter() - start_s
 
 
 def _peak_mb() -> float:
@@ -79,18 +80,20 @@ def _peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
-def _best(length_km: int) -> list[float]:
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
-        builds_s, opens_s, peaks_mb = zip(*pool.map(_build, [length_km] * REPEATS), strict=True)
-    return [min(builds_s), min(opens_s), max(peaks_mb)]
-
-
 def measure() -> Iterator[Figure]:
-    short_s, _, _ = _best(100)
-    long_s, open_s, peak_mb = _best(1000)
+    from pathnet.route_text import route_text
+
+    fresh = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
+    with TemporaryDirectory() as folder, fresh:
+        sources = {length_km: Path(folder, f"{length_km}.toml") for length_km in (10, 100, 1000)}
+        for length_km, source in sources.items():
+            source.write_text(route_text(long_route(length_km)), "utf-8")
+        short_s, _, _ = min(fresh.map(_build, [sources[100]] * REPEATS))
+        long_s, peak_mb, road_path = min(fresh.map(_build, [sources[1000]] * REPEATS))
+        opens_ms = sorted(1000 * open_s for open_s in fresh.map(_open_s, [road_path] * 5))
     yield Figure("Building 100 km, with scenery", short_s, "s")
     yield Figure("Building 1,000 km, with scenery", long_s, "s")
     yield Figure("1,000 km against 100 km", long_s / short_s, "times", at_most=12)
     yield Figure("Memory to build 1,000 km", peak_mb, "MB", at_most=1000)
-    yield Figure("Opening both databases of 1,000 km", 1000 * open_s, "ms", at_most=100)
+    name, spread = "Opening both databases of 1,000 km", (opens_ms[0], opens_ms[-1])
+    yield Figure(name, median(opens_ms), "ms", at_most=100, spread=spread)

@@ -31,7 +31,9 @@ def import_(
     trip: Annotated[str | None, typer.Option(help="A GTFS trip, or a railtoolkit path.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Make an editable route file from another format, and say what was assumed.
+    """Make an editable route file from another format.
+
+    It says what it had to assume.
 
     Example: railsim route import line.osm.pbf --from "Erfurt Hbf" --to Weimar --out line.toml
     """
@@ -63,7 +65,9 @@ def build(
     train: TrainName = "ice3",
     as_json: JsonFlag = False,
 ) -> None:
-    """Build a route's road and object databases. Other commands do this when they need to.
+    """Build a route's road and object databases.
+
+    Other commands do this when they need to.
 
     Example: railsim route build valley --out built
     """
@@ -90,7 +94,9 @@ def check(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Find gaps, kinks, dead ends, short blocks, tight curves, fast crossings and stray stations.
+    """Find what would spoil a drive, and say how to mend it.
+
+    That is gaps, kinks, dead ends, short blocks, tight curves, fast crossings and stray stations.
 
     Example: railsim route check valley --signalling five-aspect
     """
@@ -115,7 +121,7 @@ def check(
 
 @commands.command()
 def info(route: RouteName, as_json: JsonFlag = False) -> None:
-    """Show a route's length, top speed, stations and crossings.
+    """Show a route's length, speed, stations and crossings.
 
     Example: railsim route info valley --json
     """
@@ -136,7 +142,7 @@ def edit(
     out: Annotated[Path | None, typer.Option(help="Where to save, if not to the file.")] = None,
     train: TrainName = "ice3",
 ) -> None:
-    """Edit a route in a window, with a plan, a profile and live checks.
+    """Edit a route in a window, with live checks.
 
     Example: railsim route edit valley --out my-valley.toml
     """

@@ -35,7 +35,9 @@ def import_(
     end: LastStop = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a timetable with the columns train, station, arrival and departure.
+    """Make a timetable from a GTFS feed or a table.
+
+    It has the columns train, station, arrival and departure.
 
     Example: railsim timetable import feed.zip --trip 441 --out evening.csv
     """
@@ -56,7 +58,9 @@ def check(
     trips: Trips = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Compare the time allowed for each run with the fastest possible. Fails if any is too short.
+    """Hold each run against the fastest possible.
+
+    It fails if any is allowed too little time.
 
     Example: railsim timetable check day.csv --route valley
     """
@@ -104,7 +108,7 @@ def generate(
     dwell: Annotated[float, typer.Option(min=0, max=86_400, help="Seconds at each call.")] = 60.0,
     as_json: JsonFlag = False,
 ) -> None:
-    """Make one train's timetable from its fastest run and a margin.
+    """Make a timetable from the fastest run and a margin.
 
     Example: railsim timetable generate --route valley --margin 7 --start 9:30 --out day.csv
     """
