@@ -23,7 +23,9 @@ _SPEEDS = (0.01, 10_000.0)
 _SHOWCASE_S = 20.0  # About how long a run with no screen takes.
 _SHOWCASE_SPEED = 50.0  # Where the session's length is not known.
 
-_Seed = Annotated[int | None, typer.Option(metavar="N", min=0, help="For all that is by chance.")]
+_Seed = Annotated[
+    int | None, typer.Option(metavar="N", min=0, help="Seeds all that happens by chance.")
+]
 _Duration = Annotated[float | None, typer.Option(metavar="S", help="End after S seconds.")]
 _Speed = Annotated[float | None, typer.Option(metavar="X", help="Run at X times real time.")]
 _Out = Annotated[
@@ -34,7 +36,7 @@ _Out = Annotated[
 @commands.command()
 def run(
     scenario: Annotated[
-        str | None, typer.Argument(metavar="[SCENARIO]", help=_SCENARIO, show_default="demo")
+        str | None, typer.Argument(metavar="SCENARIO", help=f"{_SCENARIO} By default, demo.")
     ] = None,
     driver: Annotated[DriverKind | None, typer.Option(help="Who drives the manned trains.")] = None,
     seed: _Seed = None,
@@ -89,9 +91,9 @@ def run(
     _conclude(session, as_json, pictures=screenless, report=report)
 
 
-@commands.command(rich_help_panel="On several machines")
+@commands.command()
 def host(
-    scenario: Annotated[str, typer.Argument(metavar="[SCENARIO]", help=_SCENARIO)] = "demo",
+    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help=_SCENARIO)] = "demo",
     listen: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="0.0.0.0 lets other machines join.")
     ] = "127.0.0.1:47800",

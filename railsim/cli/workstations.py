@@ -8,7 +8,6 @@ from libdb.vocabulary import DriverKind
 
 commands = typer.Typer()
 
-_PANEL = "On several machines"
 _Join = Annotated[str, typer.Option(metavar="HOST:PORT", help="The host's address.")]
 _Key = Annotated[str, typer.Option(envvar="RAILSIM_KEY", help="The key that the host printed.")]
 _Id = Annotated[
@@ -17,7 +16,7 @@ _Id = Annotated[
 _Headless = Annotated[bool, typer.Option("--headless", help="Open no window: try the link.")]
 
 
-@commands.command(rich_help_panel=_PANEL)
+@commands.command()
 def train(
     join: _Join,
     key: _Key,
@@ -37,7 +36,7 @@ def train(
     _attend("train", join, key, train_id, window=False, driver=driver, listen=listen)
 
 
-@commands.command(rich_help_panel=_PANEL)
+@commands.command()
 def view(
     join: _Join,
     key: _Key,
@@ -52,7 +51,7 @@ def view(
     _attend("driving_view" if keys else "view", join, key, train_id, window=not headless)
 
 
-@commands.command(rich_help_panel=_PANEL)
+@commands.command()
 def dashboard(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = False) -> None:
     """Show a train's panel, and drive from it.
 
@@ -61,16 +60,16 @@ def dashboard(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = 
     _attend("dashboard", join, key, train_id, window=not headless)
 
 
-@commands.command(rich_help_panel=_PANEL)
+@commands.command()
 def cab(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = False) -> None:
-    """Show the view above the panel in one window, and drive from it.
+    """Show view and panel in one window, and drive from it.
 
     Example: railsim cab --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
     _attend("cab", join, key, train_id, window=not headless)
 
 
-@commands.command(rich_help_panel=_PANEL)
+@commands.command()
 def dispatcher(join: _Join, key: _Key, headless: _Headless = False) -> None:
     """Show the railway's map, and work its switches and signals.
 
@@ -79,9 +78,9 @@ def dispatcher(join: _Join, key: _Key, headless: _Headless = False) -> None:
     _attend("dispatcher", join, key, window=not headless)
 
 
-@commands.command(rich_help_panel=_PANEL)
+@commands.command()
 def console(join: _Join, key: _Key) -> None:
-    """Watch over a session as its experimenter: start, pause, failures, weather, notes.
+    """Watch over a session, and conduct it, as its experimenter.
 
     Example: railsim console --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """

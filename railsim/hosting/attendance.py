@@ -33,13 +33,15 @@ class Attendance:
         roles = set().union(*present.values())
         wanted = self._awaited if begun else [*self._expected, *self._awaited]
         absences = [f"the {role.removeprefix('driving_')}" for role in wanted if role not in roles]
+        loading = [] if begun else [seat for seat in seats if _is_loading(seat)]
         if not begun and not absences:
             absences += [f"train {train}" for train in self._manned if train not in drivers]
-            absences += [f"{seat.name} to load" for seat in seats if _is_loading(seat)]
+            absences += [f"{seat.name} to load" for seat in loading]
         self.unattended = set()
         for train in [train for train, driver in drivers.items() if driver is DriverKind.HUMAN]:
             lack = self._lack(train, present[train], begun)
-            if lack and (self._pausing or not begun):
+            explained = any(seat.train == train for seat in loading)
+            if lack and (self._pausing or not begun) and not explained:
                 absences.append(lack)
             if lack and not (self._pausing and present[train] & CONTROLS):
                 self.unattended.add(train)

@@ -1,7 +1,8 @@
 """A program that the launcher starts: `python -m railsim.hosting.child ROLE ADDRESS [TRAIN]`.
 
 Its standard input is a pipe from the launcher. The key comes down it, where other users of the
-machine cannot read it, and the pipe's closing tells the child that the launcher is gone.
+machine cannot read it, and the pipe's closing tells the child that the launcher is gone. If it
+cannot run, it exits with 2, and the last line of its standard output says why, in JSON.
 """
 
 import json
@@ -31,9 +32,7 @@ def main(role: str, address: str, train: str = "") -> int:
         try:
             return 0 if Workstation(host, key, join, interruptions, _hush, window).attend() else 1
         except InputError as error:
-            from railsim.cli.output import say
-
-            say(f"error: {error}")
+            print(json.dumps(str(error)))
             return 2
 
 

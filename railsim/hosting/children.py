@@ -7,6 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from tempfile import TemporaryFile
 from typing import Final
 
 from libnet.channel import Address
@@ -20,11 +21,12 @@ _BAD_INPUT: Final = 2
 class Child:
     def __init__(self, role: Role, train: str, host: Address, key: str, window: bool) -> None:
         self.name = f"{role.removeprefix('driving_')} {train}".strip()
-        self.failed = False
+        self.failure = ""  # Why it cannot run.
         module = "railsim.hosting.child"
         self._command = [sys.executable, "-P", "-m", module, role, written(host), train]
         self._orders = json.dumps([key, window]).encode() + b"\n"
         self._restarts_s: deque[float] = deque(maxlen=_MOST_RESTARTS)
+        self._output = TemporaryFile()  # noqa: SIM115 - `reap` closes it.
         self._process = self._start()
 
     def keep_alive(self, say: Callable[[str], None]) -> bool:
@@ -34,8 +36,12 @@ class Child:
             return True
         now_s = time.monotonic()
         recent = sum(now_s - restart_s < 60 for restart_s in self._restarts_s)
-        self.failed = status == _BAD_INPUT or (status != 0 and recent == _MOST_RESTARTS)
-        if status == 0 or self.failed:
+        if status == _BAD_INPUT:
+            self._output.seek(0)
+            self.failure = json.loads(self._output.readlines()[-1])
+        elif status != 0 and recent == _MOST_RESTARTS:
+            self.failure = "it keeps dying, so the session has been ended"
+        if status == 0 or self.failure:
             return False
         say(f"{self.name} has died, and is being started again.")
         self._restarts_s.append(now_s)
@@ -54,13 +60,14 @@ class Child:
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
+        self._output.close()
 
     def _start(self) -> subprocess.Popen[bytes]:
         # In a group of its own, so that Ctrl-C reaches the launcher alone, which ends all in order.
         process = subprocess.Popen(
             self._command,
             stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
+            stdout=self._output,
             bufsize=0,
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

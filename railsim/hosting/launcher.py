@@ -52,8 +52,8 @@ def run_live(session: Session, setup: Setup, hook: Hook | None = None) -> Ending
         stack.callback(gc.unfreeze)
         _serve(host, wire, children, terminal, interruptions)
     for child in children:
-        if child.failed:
-            raise InputError(child.name, "it could not run, so the session has been ended.")
+        if child.failure:
+            raise InputError(child.name, child.failure)
     return host.ending if host.ending and not host.interrupted else Ending.INTERRUPTED
 
 

@@ -78,7 +78,7 @@ class Roll:
         for seat in list(self.seats.values()):
             silent_s = now_s - seat.channel.heard_s
             heard = silent_s <= self._plan.settings.link_timeout_s
-            if heard != seat.heard and seat.health:
+            if heard != seat.heard and seat.clock_error.count:
                 self._say(f"{seat.name} {'is heard again' if heard else 'has fallen silent'}.")
                 seat.outages += running and not heard
             seat.heard = heard

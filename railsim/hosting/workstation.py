@@ -130,9 +130,11 @@ def _open(role: Role, link: LiveLink, until: Callable[[], bool]) -> None:
 
 
 def _leave(membership: Membership, wire: Socket, health: Health) -> None:
+    if membership.channel.forgotten or not membership.channel.open:
+        return
     membership.leave(health)
     until_s = wire.now_s() + _LEAVING_S
-    while membership.channel.open and membership.channel.backlog and wire.now_s() < until_s:
+    while membership.channel.backlog and wire.now_s() < until_s:
         membership.endpoint.flush()
         wire.wait(LONGEST_WAIT_S)
         membership.endpoint.receive()

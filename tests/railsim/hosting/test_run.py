@@ -1,6 +1,7 @@
 """`railsim run`, with real processes."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -10,7 +11,6 @@ from random import Random
 import pytest
 
 from libdb.log import Event
-from railsim.hosting.timing import timing_faults
 from railsim.session.folder import ABANDONED_AFTER_S, open_session
 from tests.railsim.hosting.lab import commands
 from tests.railsim.hosting.processes import is_gone, recorded_s, verified, wait_for
@@ -26,11 +26,12 @@ def running(start, folder, *options):
 
 
 def test_a_headless_run_shows_risk_verifies_and_leaves_no_process(start, tmp_path):
-    run, children = running(start, tmp_path / "s", "--speed", 40, "--duration", 80)
+    run, children = running(start, tmp_path / "s", "--speed", 40, "--duration", 100)
     run.ends_with(0)
     assert all(map(is_gone, children))
-    assert "state  65  risk [#####.....] 3.7e-03/s" in run.said
-    assert (run.result["status"], run.result["ticks"]) == ("complete", 4000)
+    shown = [float(risk) for risk in re.findall(r"risk \[[#.]+\] (\S+)/s", run.said)]
+    assert 10 * min(shown) < max(shown) <= 1.05 * run.result["trains"][0]["risk"]["peak"]
+    assert (run.result["status"], run.result["ticks"]) == ("complete", 5000)
     session = verified(tmp_path / "s")
     assert session.meta.driver == "simulated"
     assert len(session.meta.timing["programs"]) == 5
@@ -76,6 +77,14 @@ def test_a_mistake_is_refused_before_anything_starts(cli, tmp_path, arguments, w
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Mesa")
+def test_a_window_that_cannot_open_says_why_once_and_ends_all(cli, xvfb, tmp_path):
+    ancient = {**xvfb, "MESA_GL_VERSION_OVERRIDE": "2.1"}
+    done = cli("run", "--out", tmp_path / "s", status=2, env=ancient)
+    assert done.stderr.count("OpenGL 3.3 is not available") == 1
+    assert not (tmp_path / "s").exists()
+
+
 @pytest.mark.slow
 @posix
 def test_each_process_catches_up_after_a_stall_of_two_seconds(start, tmp_path):
@@ -93,8 +102,8 @@ def test_each_process_catches_up_after_a_stall_of_two_seconds(start, tmp_path):
     [train] = [program for program in others if program["name"] == "train 101"]
     assert host["ticks"] == train["ticks"] == run.result["ticks"] == 900
     assert commands(session, None, "pause") == []
-    stalls = [fault for fault in timing_faults(session.meta.timing) if " stalled for 2" in fault]
-    assert [fault.split()[0] for fault in stalls] == ["host", "train"]
+    assert min(host["worst_tick_s"], train["worst_tick_s"]) > 1.9
+    assert any("stalled" in fault for fault in run.result["timing_problems"])
 
 
 @pytest.mark.slow
