@@ -7,6 +7,7 @@ from scipy.special import stdtrit
 
 from librisk.arrays import Floats, Integers, totals
 from librisk.causes import NEAR_COLLISION
+from librisk.live import RiskTable
 from librisk.model import Model
 from librisk.validation.timeline import Timeline
 
@@ -25,7 +26,7 @@ class CalibrationBin(NamedTuple):
 
 
 class Forecasts(NamedTuple):
-    folds: int
+    folds: int  # 0 for a model that was fitted elsewhere.
     brier: float  # Of p_horizon. Lower is better.
     brier_base_rate: float
     brier_inverse_mttf: float  # Of 1 − exp(−horizon/M).
@@ -36,23 +37,29 @@ class Forecasts(NamedTuple):
     cumulative_risk: float
 
 
-def score_forecasts(model: Model, timeline: Timeline) -> Forecasts | None:
-    """None if there is one group only, or no record outlasts the horizon or fails."""
+def score_forecasts(model: Model, timeline: Timeline, given: RiskTable | None) -> Forecasts | None:
+    """Scores a model that is `given`, or else refits `model` with each fold of groups left out.
+
+    None if too few groups have a record that outlasts the horizon or fails.
+    """
     groups, member = np.unique(timeline.group, return_inverse=True)
     bad, good = _outcomes(timeline, model.terms.horizon_slices)
     seen = bad + good
-    if len(np.unique(member[seen > 0.0])) < 2:
+    if len(np.unique(member[seen > 0.0])) < (1 if given else 2):
         return None
-    folds = min(MOST_FOLDS, len(groups))
-    p_horizon, p_step, risk, base_rate = np.zeros((4, len(seen)))
+    folds = 0 if given else min(MOST_FOLDS, len(groups))
+    figures, base_rate = np.zeros((3, len(seen))), np.full(len(seen), bad.sum() / seen.sum())
+    if given:
+        by_state = np.array([given.of(state)[:3] for state in model.states.tolist()], dtype=float)
+        figures = by_state[timeline.place].T
     for fold in range(folds):
         weights = np.ones(len(model.counts.groups))
         weights[groups[fold::folds]] = 0.0
         trained, held = model.weighted(weights), member % folds == fold
-        places = timeline.place[held]
-        p_horizon[held], p_step[held] = trained.p_horizon[places], trained.p_step[places]
-        risk[held] = trained.risk[places]
+        by_state = np.column_stack([trained.risk, trained.p_horizon, trained.p_step])
+        figures[:, held] = by_state[timeline.place[held]].T
         base_rate[held] = bad[~held].sum() / max(seen[~held].sum(), 1.0)
+    risk, p_horizon, p_step = figures
 
     def brier(forecast: Floats) -> float:
         return float((bad @ (1 - forecast) ** 2 + good @ forecast**2) / seen.sum())

@@ -8,6 +8,7 @@ import numpy as np
 from librisk.causes import NEAR_COLLISION
 from librisk.counting import History
 from librisk.exact import rate_interval
+from librisk.live import RiskTable
 from librisk.model import Model
 from librisk.stays import END
 from librisk.validation import assumptions
@@ -61,10 +62,10 @@ class Validation(NamedTuple):
         return " ".join(sentences)
 
 
-def validate_model(model: Model, history: History) -> Validation:
-    """`history` holds the stays that the model was fitted on."""
+def validate_model(model: Model, history: History, given: RiskTable | None = None) -> Validation:
+    """`model` is the fit to `history`. Forecasts come from the model `given`, if there is one."""
     timeline = Timeline.of(model, history)
-    forecasts = score_forecasts(model, timeline)
+    forecasts = score_forecasts(model, timeline, given)
     curve = assumptions.failure_curve(model, timeline)
     checks = [
         *_forecast_checks(forecasts),

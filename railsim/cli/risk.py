@@ -91,6 +91,9 @@ def validate(
     horizon_s: Horizon = None,
     prior: Prior = None,
     out: ModelOut = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="M", help="Test this saved model's forecasts instead.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Test a model on held-out participants. Exits with 1 if a check finds fault.
@@ -101,13 +104,22 @@ def validate(
     from railsim.cli import risk_results
     from railsim.risk.faults import blamed_on
     from railsim.risk.gathering import Choices, Gathering
+    from railsim.risk.model_file import read_model_file
 
     _check_out(out)
     choices = Choices(conditions, failures or (), slice_s, horizon_s, prior)
-    gathering = Gathering(inputs, choices, keep_history=True)
+    tested = None if model is None else read_model_file(model)
+    if tested and choices != Choices():
+        raise InputError(
+            "--model", "a saved model has its own conditions, slice, horizon and prior"
+        )
+    if tested and tested.horizon_s is None:
+        raise InputError(model, "this model gives no p_horizon, so it has no forecasts to test")
+    gathering = Gathering(inputs, choices._replace(held_out_from=tested), keep_history=True)
     fitted = _count(gathering)
     with blamed_on("the model"), progress("Validating", None):
-        validation = validate_model(fitted.model, gathering.tally.history())
+        table = tested.table if tested else None
+        validation = validate_model(fitted.model, gathering.tally.history(), table)
         _save(fitted, out)
     if as_json:
         show_json(risk_results.validation_json(validation))
@@ -158,11 +170,12 @@ def causes(
 
 
 def _count(gathering: "Gathering") -> "Fitted":
-    with progress("Counting", len(gathering)) as advance:
-        fitted = gathering.count(advance)
-    for note in gathering.notes:
-        say(f"warning: {note}")
-    return fitted
+    try:
+        with progress("Counting", len(gathering)) as advance:
+            return gathering.count(advance)
+    finally:
+        for note in gathering.notes:
+            say(f"warning: {note}")
 
 
 def _check_out(out: Path | None) -> None:

@@ -141,7 +141,7 @@ def _show_incidents(noun: str, which: str, incidents: Sequence[Incident]) -> Non
 def _show_basis(fitted: Fitted) -> None:
     model = fitted.model
     show(
-        f"Fitted on {fitted.fitted_on}: {span(model.observed_s)} in "
+        f"Counted {fitted.fitted_on}: {span(model.observed_s)} in "
         f"{int(model.slices.sum()):,} slices of {model.slice_s:g} s, "
         f"with {counted(model.failure_count, 'failure')}."
     )

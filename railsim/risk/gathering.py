@@ -25,6 +25,7 @@ class Choices(NamedTuple):
     slice_s: float | None = None
     horizon_s: float | None = None
     prior: bool | None = None
+    held_out_from: ModelFile | None = None  # It sets the terms, and what it has seen is left out.
 
 
 class Gathering:
@@ -46,11 +47,13 @@ class Gathering:
         if keep_history and self._saved:
             cause = "a model holds only counts; this needs the sessions or tables themselves"
             raise InputError(next(iter(self._saved)), cause)
-        self._chosen = choices.conditions is not None
+        tested = choices.held_out_from
+        self._models = [tested] if tested else list(self._saved.values())
+        self._chosen = bool(choices.conditions or (tested and tested.conditions))
         self.conditions = self._conditions(choices)
         self.tally = Tally(self._terms(choices), keep_history)
         self._sources: list[Source] = []
-        self._digests: set[str] = set()
+        self._digests = {source.digest for source in tested.sources} if tested else set()
 
     def __len__(self) -> int:
         return len(self._saved) + len(self._sessions) + len(self._tables)
@@ -73,13 +76,13 @@ class Gathering:
     def _conditions(self, choices: Choices) -> ConditionSet | None:
         if choices.conditions is not None:
             return load_conditions(choices.conditions)
-        for saved in self._saved.values():
+        for saved in self._models:
             if saved.conditions:
                 return saved.conditions
         return open_session(self._sessions[0]).inputs.plan.conditions if self._sessions else None
 
     def _terms(self, choices: Choices) -> Terms:
-        saved = next(iter(self._saved.values()), None)
+        saved = next(iter(self._models), None)
         failures = list(choices.failures or (saved.failures if saved else ()))
         if self.conditions:
             states = self.conditions.failure_states

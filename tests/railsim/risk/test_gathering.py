@@ -155,3 +155,9 @@ def test_published_model_is_the_reports_table_as_printed(reference):
     assert [s for s in close_and_stuck if table.of(s).observed] == [66, 70, 78, 98, 114]
     assert table.horizon_s is None
     assert np.isclose(table.of(65).risk, 3.670344e-03)
+
+
+def test_sessions_that_a_model_has_seen_are_not_held_out_from_it(study):
+    seen = fit(study / "0-blocked", horizon_s=20).to_file()
+    held_out = fit(study, held_out_from=seen).model
+    assert (held_out.failure_count, held_out.horizon_s) == (2, 20)
