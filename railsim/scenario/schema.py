@@ -87,7 +87,7 @@ class ScenarioFile(Settings):
     format: Literal[1] = 1
     route: str = "valley"
     signalling: str = "five-aspect"
-    risk_model: str = "published"
+    risk_model: str = "simulated"
     reliability: str = "rail"
     simulated_driver: str = "typical"
     timetable: str | None = None
