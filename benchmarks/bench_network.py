@@ -1,18 +1,15 @@
 """Real time across processes: punctual ticks, one clock, junk, heavy traffic, memory and input."""
 
-import ctypes
-import ctypes.util
-import os
 import shutil
 import statistics
-import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 from random import Random
 
+from benchmarks.cab_screen import own_screen
 from benchmarks.figure import Figure
 from libnet.endpoint import Endpoint
 from libnet.protocol import Join, Role
@@ -137,10 +134,12 @@ def _long(bench: Bench) -> Iterator[Figure]:
 def _first_frame(bench: Bench) -> Iterator[Figure]:
     if not shutil.which("Xvfb"):
         return
-    screen, times_s = bench.enter_context(_xvfb()), []
+    screen, times_s = bench.enter_context(own_screen("1280x720")), []
     for number in range(4):
         begun_s = time.perf_counter()
-        run = bench.start("run", "--duration", 0.1, "--out", f"{bench.out}{number}", env=screen)
+        run = bench.start(
+            "run", "--duration", 0.1, "--out", f"{bench.out}{number}", env=screen.environment
+        )
         run.wait_to_say(STARTED)
         times_s.append(time.perf_counter() - begun_s)
         run.ends_with(0)
@@ -151,24 +150,23 @@ def _first_frame(bench: Bench) -> Iterator[Figure]:
 
 def _key_presses(bench: Bench) -> Iterator[Figure]:
     """Presses the horn at known times on the session clock, in a cab whose train is moving."""
-    if not (shutil.which("Xvfb") and ctypes.util.find_library("Xtst")):
+    if not shutil.which("Xvfb"):
         return
-    screen = bench.enter_context(_xvfb())
+    screen = bench.enter_context(own_screen("1280x720"))
     host = bench.host("--duration", SECONDS)
     bench.join("train")
-    bench.join("cab", env=screen)
+    bench.join("cab", env=screen.environment)
     link = _watch(bench)
-    keyboard, chance, pressed_s = _Keyboard(screen["DISPLAY"]), Random(1), []
+    chance, pressed_s = Random(1), []
     wait_for(lambda: link.poll() or link.now_s() > 0.5)
-    keyboard.press("Home")
+    screen.press("Home")
     while link.now_s() < SECONDS - 1:
         due_s = link.now_s() + chance.uniform(0.1, 0.15)
         while link.now_s() < due_s:
             link.wait(0.005)
             link.poll()
         pressed_s.append(link.now_s())
-        keyboard.press("h")
-    keyboard.close()
+        screen.press("h")
     host.ends_with(0)
     stamps_s = [float(horn["at_s"]) for horn in commands(open_session(bench.out), "101", "horn")]
     delays_ms = [1e3 * (one - other) for one, other in zip(stamps_s, pressed_s, strict=True)]
@@ -185,32 +183,3 @@ def _watch(bench: Bench) -> LiveLink:
         wire.wait(0.01)
         membership.receive()
     return LiveLink(membership, wire.wait)
-
-
-class _Keyboard:
-    def __init__(self, display: str) -> None:
-        self._x, self._test = (ctypes.CDLL(ctypes.util.find_library(n)) for n in ("X11", "Xtst"))
-        self._x.XOpenDisplay.restype = ctypes.c_void_p
-        self._x.XStringToKeysym.restype = ctypes.c_ulong
-        self._display = ctypes.c_void_p(self._x.XOpenDisplay(display.encode()))
-
-    def press(self, key: str) -> None:
-        symbol = ctypes.c_ulong(self._x.XStringToKeysym(key.encode()))
-        code = self._x.XKeysymToKeycode(self._display, symbol) & 0xFF
-        for down in (1, 0):
-            self._test.XTestFakeKeyEvent(self._display, code, down, ctypes.c_ulong(0))
-        self._x.XFlush(self._display)
-
-    def close(self) -> None:
-        self._x.XCloseDisplay(self._display)
-
-
-@contextmanager
-def _xvfb() -> Iterator[dict[str, str]]:
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp"]
-    command.append("-noreset")
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
-        try:
-            yield {**os.environ, "DISPLAY": f":{int(server.stdout.readline())}"}
-        finally:
-            server.terminate()
