@@ -24,7 +24,7 @@ def export(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write sessions to a new folder as data for R, Python, a spreadsheet or BIDS tools.
+    """Write sessions as tidy CSV tables or a BIDS data set.
 
     Example: railsim export results --csv tables
     """

@@ -37,7 +37,7 @@ def replay(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Watch a recorded session, take pictures of it, or check that it reproduces.
+    """Watch a recorded session, picture it, or verify it.
 
     Example: railsim replay sessions/p01-manual --at 95 --snapshot pictures
     """

@@ -20,7 +20,7 @@ def score(
     ],
     as_json: JsonFlag = False,
 ) -> None:
-    """Say what happened in sessions, and how well they were driven.
+    """Say what happened, and how well it was driven.
 
     Example: railsim score sessions/p01-manual
     """

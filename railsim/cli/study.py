@@ -36,7 +36,7 @@ def copy(
     name: Annotated[str, typer.Argument(metavar="NAME", help="A shipped study or rating scale.")],
     out: Annotated[Path, typer.Argument(metavar="FILE.toml", help="Your copy.")],
 ) -> None:
-    """Copy a shipped study or rating scale, to make it your own.
+    """Copy a shipped study or rating scale, to edit it.
 
     Example: railsim study copy feedback mine.toml
     """
@@ -54,7 +54,7 @@ def copy(
 
 @commands.command()
 def plan(study: _Study, participants: _Participants, as_json: JsonFlag = False) -> None:
-    """Check a study whole, and say who does which condition when.
+    """Check a study, and say who does which condition when.
 
     Example: railsim study plan automation --participants 12
     """
@@ -83,7 +83,7 @@ def pilot(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Run the whole design in fast time with simulated drivers, and write its report.
+    """Try the design with simulated drivers, and report on it.
 
     Example: railsim study pilot automation --participants 6 --out pilot
     """
@@ -144,7 +144,9 @@ def run(
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Take one participant through their sessions, going on where an earlier start left off.
+    """Take one participant through their sessions.
+
+    It goes on where an earlier start left off, and never overwrites.
 
     Example: railsim study run automation --participant p01 --out results
     """

@@ -12,6 +12,7 @@ from libdb.log import Event
 from libdb.vocabulary import Action
 from railsim.scoring import SessionScore, TrainScore, score_session, subject_trains
 from railsim.scoring.record import StudyRecord, record_of
+from railsim.scoring.responses import pressed_s
 from railsim.session.folder import Session, Status, open_session
 
 _INTERVENTIONS = (
@@ -59,7 +60,7 @@ class Source(NamedTuple):
                 found[-1] = found[-1]._replace(refused=True)
             asked = row.event == Event.COMMAND and fields.get("action") in _INTERVENTIONS
             if asked:
-                at_s = float(fields.get("at_s", row.time_s))
+                at_s = pressed_s(row)
                 words = (fields.get(key, "") for key in Intervention._fields[1:6])
                 found.append(Intervention._make([at_s, *words, False]))
         return found

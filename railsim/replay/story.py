@@ -15,6 +15,7 @@ from librisk.live import RiskTable
 from librisk.stays import StayCutter, Stays
 from railsim.methods.samples import reading
 from railsim.risk.trajectories import Trajectory, session_trajectories
+from railsim.scoring.responses import pressed_s
 from railsim.session.folder import Session
 
 _EVENTS: Final = (Event.ACCIDENT, Event.FAILURE, Event.VISIBLE, Event.PENALTY, Event.STOP)
@@ -108,7 +109,6 @@ def _notes(session: Session) -> Iterator[Mark]:
     for row in session.rows(None, Event.COMMAND):
         fields = row.fields
         if fields.get("action") == Action.NOTE:
-            begun_s = float(fields.get("at_s", row.time_s))
-            yield Mark(begun_s, Kind.NOTE, f"Note: {fields.get('text', '')}")
+            yield Mark(pressed_s(row), Kind.NOTE, f"Note: {fields.get('text', '')}")
         elif fields.get("action") == Action.PAUSE and fields.get("sender") == "host":
             yield Mark(row.time_s, Kind.NOTE, f"Paused: {fields.get('text', '')}")

@@ -40,7 +40,7 @@ def score_dispatchers(session: Session) -> list[DispatcherScore]:
     for row in session.rows(None, (Event.APPLIED, Event.REPORT, Event.LEFT)):
         try:
             waits.take(row)
-        except (LookupError, ValueError):
+        except (LookupError, ValueError, OverflowError):
             place = f"{session.log_path(None)}, line {row.line}"
             raise InputError(place, f"this {row.event} row is damaged") from None
     waits.advance(session.simulated_s)

@@ -6,7 +6,7 @@ figure. Where there is no stamp, as for a simulated driver, the row's own time s
 
 from bisect import bisect_left
 from dataclasses import dataclass, field
-from math import inf
+from math import inf, isfinite
 
 from libdb.log import Event
 from libdb.log_reader import Row
@@ -52,7 +52,7 @@ class Responses:
         fields = row.fields
         match row.event:
             case Event.COMMAND:
-                self._command(float(fields.get("at_s", row.time_s)), fields)
+                self._command(pressed_s(row), fields)
             case Event.APPLIED:
                 self._applied(fields["action"], row.value or 0.0)
             case Event.FAILURE:
@@ -113,6 +113,15 @@ class Responses:
             already_braking=vehicle.braking,
             collided=vehicle.collided,
         )
+
+
+def pressed_s(row: Row) -> float:
+    """When a command's key was pressed or its frame shown: its stamp, if it has a usable one."""
+    try:
+        stamp_s = float(row.fields["at_s"])
+    except (KeyError, ValueError):
+        return row.time_s
+    return stamp_s if isfinite(stamp_s) else row.time_s
 
 
 def _failure_of(row: Row) -> str:

@@ -16,6 +16,7 @@ EVENTS = Responses.EVENTS | {
     Event.SAMPLE, Event.SAFETY_STATE, Event.PENALTY, Event.STOP, Event.DEPARTURE, Event.HASH,
     Event.END,
 }  # fmt: skip
+_DAMAGE = (KeyError, ValueError, OverflowError)
 
 
 def score_train(
@@ -25,10 +26,13 @@ def score_train(
     for row in rows:
         try:
             tally.take(row)
-        except (KeyError, ValueError) as error:
+        except _DAMAGE as error:
             cause = f"this {row.event} row is damaged ({error})"
             raise InputError(f"{place}, line {row.line}", cause) from None
-    return tally.score(train_id, driver)
+    try:
+        return tally.score(train_id, driver)
+    except _DAMAGE as error:
+        raise InputError(place, f"its last sample or a failure is damaged ({error})") from None
 
 
 class _Tally:

@@ -12,6 +12,7 @@ from libdb.vocabulary import Action
 from libnet.link import Phase
 from libnet.messages import Command
 from railsim.hosting.hook import Hook, Stage
+from railsim.scoring.responses import pressed_s
 from railsim.session.folder import Session
 
 CHANNELS: Final = {
@@ -100,8 +101,7 @@ class Streaming(Hook):
 
     def _mark_row(self, row: Row) -> None:
         if self._spells:
-            at_s = float(row.fields.get("at_s", row.time_s))
-            self._mark(_text_of(row), self._stamp(at_s))
+            self._mark(_text_of(row), self._stamp(pressed_s(row)))
         else:
             self._waiting.append(row)
 

@@ -109,5 +109,5 @@ def test_a_damaged_sample_is_named_by_its_line(crash, tmp_path):
 
 
 def test_an_unknown_train_is_refused_with_the_known_ones(crash):
-    with pytest.raises(InputError, match="no train '7'.*Known: 1"):
+    with pytest.raises(InputError, match=r"no train '7'.*Known: 1"):
         Player(crash, "7")

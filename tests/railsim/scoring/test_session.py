@@ -66,7 +66,7 @@ def test_scores_agree_with_sums_taken_at_every_tick(tmp_path):
     moving = [state.acceleration_ms2 for state in states if state.speed_ms]
     excesses_kmh = [(state.speed_ms - state.limit_ms) * KMH_PER_MS for state in states]
     risks = [state.risk_per_s or 0.0 for state in states]
-    assert max(excesses_kmh) > 5 and [each.cause for each in score.penalties][0] == "overspeed"
+    assert max(excesses_kmh) > 5 and score.penalties[0].cause == "overspeed"
     assert score.max_overspeed_kmh == pytest.approx(max(excesses_kmh), abs=0.05)
     assert score.overspeed_s == pytest.approx(TICK_S * sum(e > 1 for e in excesses_kmh), abs=0.7)
     rms_ms2 = (sum(each**2 for each in moving) / len(moving)) ** 0.5
@@ -122,5 +122,5 @@ def test_several_sessions_give_a_table_and_a_cut_one_is_scored_as_far_as_it_goes
     session.update(status="interrupted")
     log = session.log_path("1")
     log.write_bytes(log.read_bytes()[:-5])
-    header, *rows = cli("score", tmp_path / "all").stdout.splitlines()
+    _, *rows = cli("score", tmp_path / "all").stdout.splitlines()
     assert [row.split()[1] for row in rows] == ["complete", "interrupted"]

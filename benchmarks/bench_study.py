@@ -1,0 +1,39 @@
+"""Scoring and reporting a study of 96 three-hour sessions: memory, and how the time grows."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import railsim
+from benchmarks.command import railsim_cost
+from benchmarks.figure import Figure
+from railsim.session.folder import find_sessions
+
+FEW, MANY = 24, 96
+CONDITIONS = 4
+
+
+def measure() -> Iterator[Figure]:
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        pilot = ["--participants", 1, "--duration", 3 * 3600, "--out", folder / "pilot"]
+        railsim_cost("study", "pilot", "aiding", *pilot)
+        few, many = (_replicated(folder / "pilot", folder / str(n), n) for n in (FEW, MANY))
+        for command, *options in (["score"], ["report", "--out", folder / "report.html"]):
+            small, large = (railsim_cost(command, study, *options) for study in (few, many))
+            label = f"railsim {command}, {MANY} three-hour sessions"
+            yield Figure(f"{label}: time", large.seconds, "s")
+            yield Figure(f"{label}: peak memory", large.peak_mb, "MB", at_most=1000)
+            growth = large.seconds / small.seconds
+            yield Figure(f"{label}: time against {FEW}", growth, "×", at_most=1.15 * MANY / FEW)
+
+
+def _replicated(pilot: Path, study: Path, sessions: int) -> Path:
+    """One participant's densely sampled sessions under many codes. The logs are links."""
+    for number in range(sessions // CONDITIONS):
+        for path in find_sessions([pilot]):
+            copy = shutil.copytree(path, study / f"p{number}" / path.name, copy_function=os.link)
+            railsim.open_session(copy).update(participant=f"p{number}")
+    return study
