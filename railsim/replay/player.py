@@ -6,6 +6,7 @@ from functools import cache, partial
 from time import perf_counter
 from typing import Final
 
+from dashboard_server.risk_gauge import HISTORY_S
 from libdb.errors import InputError
 from libdb.geometry import pose_at
 from libdb.names import find_name
@@ -103,8 +104,9 @@ class Player:
         if mark := self.next_mark(kinds, backwards):
             self.seek(_landing_s(mark))
 
-    def recent_states(self, span_s: float) -> list[TrainState]:
-        return self._trains(self.train_id).samples(self._time_s - span_s, self._time_s)
+    def recent_states(self) -> list[TrainState]:
+        """Enough to fill the risk gauge's history."""
+        return self._trains(self.train_id).gauge_changes(self._time_s - HISTORY_S, self._time_s)
 
     def _show(self, time_s: float, with_railway: bool) -> None:
         time_s = self._time_s = min(max(time_s, 0.0), self.length_s)

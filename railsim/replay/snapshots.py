@@ -6,7 +6,6 @@ import numpy as np
 
 from ctc.display import Dispatcher
 from dashboard_server import Panel
-from dashboard_server.risk_gauge import HISTORY_S
 from libdb.errors import InputError
 from libui.display import Display
 from libui.offscreen import ensure_context, render, save_png
@@ -25,7 +24,7 @@ def write_snapshots(
         raise InputError(folder, "this is a file; expected a folder for the three pictures")
     ensure_context()
     panel = Panel(player)
-    panel.recall(player.recent_states(HISTORY_S))
+    panel.recall(player.recent_states())
     displays: dict[Path, Display] = {
         folder / "view.png": View(player, smooth=True),
         folder / "dashboard.png": panel,

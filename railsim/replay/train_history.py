@@ -1,5 +1,7 @@
 """A train at any moment of its log."""
 
+from functools import partial
+from itertools import groupby
 from typing import Final
 
 from libdb.log import Event
@@ -9,6 +11,7 @@ from libnet.messages import TrainState, Wayside
 from libnet.row_reader import state_of, wayside_of
 from libui.outlook import course_round
 from railsim.replay.tape import Tape
+from railsim.scoring.ride import sampled
 from railsim.session.folder import Session
 
 _MARGIN_M: Final = 1.0
@@ -24,10 +27,12 @@ class TrainHistory:
         position = self._tape.last(f"{Event.SAMPLE}\t", self._tape.after(time_s))
         return None if position is None else self._tape.read(position, self._state_of)
 
-    def samples(self, from_s: float, to_s: float) -> list[TrainState]:
+    def gauge_changes(self, from_s: float, to_s: float) -> list[TrainState]:
+        """The first sample of each spell in which the risk gauge stood still."""
         tape = self._tape
         positions = tape.each([Event.SAMPLE], tape.after(from_s), tape.after(to_s))
-        return [tape.read(position, self._state_of) for position in positions]
+        spells = groupby(positions, lambda at: tape.read(at, partial(sampled, key="gauge_state")))
+        return [tape.read(next(spell), self._state_of) for _, spell in spells]
 
     def wayside_at(self, time_s: float) -> Wayside:
         position = self._tape.last(f"{Event.WAYSIDE}\t", self._tape.after(time_s))

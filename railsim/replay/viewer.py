@@ -7,7 +7,6 @@ from typing import Final
 
 from ctc.display import Dispatcher
 from dashboard_server import Panel
-from dashboard_server.risk_gauge import HISTORY_S
 from libui.display import Display, Gesture, Key, Pointer, Viewport
 from libui.window import run_window
 from otw_server import View
@@ -50,7 +49,7 @@ class Viewer(Display):
     def draw(self, viewport: Viewport) -> None:
         if self._jumps != self._player.jumps:
             self._jumps = self._player.jumps
-            self._panel.recall(self._player.recent_states(HISTORY_S))
+            self._panel.recall(self._player.recent_states())
         self._places = self._lay_out(viewport)
         for part, place in self._places.items():
             part.draw(place)

@@ -44,6 +44,9 @@ _OF_A_TRAIN: Final[list[tuple[str, str, str, str, Callable[[TrainScore], float |
      lambda train: _mean(each.response_s for each in train.vehicles if not each.already_braking)),
     ("accidents", "Accidents", "", "Accidents of every kind.",
      lambda train: len(train.accidents)),
+    ("expected_accidents", "Expected accidents", "",
+     "The risk model's chance of an accident in each slice of time, added up.",
+     lambda train: train.risk.expected_accidents),
     ("risk_average_per_s", "Average risk, 1/M", "1/s", "Mean of 1/M over the time at risk.",
      lambda train: train.risk.average),
     ("stop_error_m", "Stopping error", "m", "Mean distance from the mark, on either side.",
@@ -71,6 +74,8 @@ _OF_A_TRAIN: Final[list[tuple[str, str, str, str, Callable[[TrainScore], float |
      lambda train: train.max_overspeed_kmh),
     ("overspeed_s", "Time over the limit", "s", "Time spent more than 1 km/h above the limit.",
      lambda train: train.overspeed_s),
+    ("risk_peak_p_horizon", "Peak chance of an accident", "", "Within the risk model's horizon.",
+     lambda train: train.risk.peak_p_horizon),
     ("risk_peak_per_s", "Peak risk, 1/M", "1/s", "Greatest 1/M.", lambda train: train.risk.peak),
     ("risk_cumulative", "Cumulative risk", "", "1/M integrated over time.",
      lambda train: train.risk.cumulative),
@@ -85,7 +90,7 @@ _OF_A_TRAIN: Final[list[tuple[str, str, str, str, Callable[[TrainScore], float |
      lambda train: train.running_time_s),
     ("energy_kwh", "Energy", "kWh", "Energy used.", lambda train: train.energy_kwh),
 ]  # fmt: skip
-_LEADING: Final = 9  # The first so many of those.
+_LEADING: Final = 10  # The first so many of those.
 _ACTIONS: Final = Measure("dispatcher_actions", "Dispatcher's actions", "", "Requests made.", True)
 _REFUSALS: Final = Measure("dispatcher_refusals", "Refusals", "", "Requests refused.", True)
 _DELAY: Final = Measure(

@@ -52,6 +52,9 @@ def _describe_study(study: StudyScore) -> Iterator[str]:
 
 def _describe_train(train: TrainScore) -> Iterator[str]:
     yield f"Train {train.id} ({train.driver}{' driver' * (train.driver != 'autopilot')})"
+    if not (train.distance_m or train.failures or train.vehicles or train.accidents):
+        yield "  It did not move."
+        return
     yield (
         f"  Run        {train.distance_m / 1000:.1f} km in {clock(train.running_time_s)}, "
         f"{train.energy_kwh:,.0f} kWh"
@@ -65,6 +68,11 @@ def _describe_train(train: TrainScore) -> Iterator[str]:
         f"  Risk, 1/M  peak {risk.peak:.2e}/s, average {risk.average:.2e}/s, "
         f"cumulative {risk.cumulative:.3g}"
     )
+    if risk.peak_p_horizon is not None:
+        yield (
+            f"  Chance     of an accident, peak {risk.peak_p_horizon:.1%}; "
+            f"accidents expected {risk.expected_accidents:.2g}"
+        )
     if comfort.rms_acceleration_ms2 is not None:
         yield (
             f"  Comfort    {comfort.rms_acceleration_ms2:.2f} m/s² RMS, "
