@@ -34,7 +34,7 @@ def batch(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Record many sessions with the simulated driver, in fast time on all cores.
+    """Record many simulated sessions in fast time, on all cores.
 
     Example: railsim batch shuttle --sessions 24 --duration 3600 --out sessions
     """

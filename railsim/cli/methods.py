@@ -40,7 +40,7 @@ def reliability(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Score a driver's reliability over time, and give the time in each control mode.
+    """Score a driver's reliability over time.
 
     Example: railsim risk reliability drive.csv --conditions road
     """
@@ -105,7 +105,9 @@ def index(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Give a trip's failure index: by mode of transport, from sessions, or from your own table.
+    """Give the failure index of a trip.
+
+    It comes from sessions, from the table of modes of transport, or from your own table.
 
     Example: railsim risk index --mode air --mode car --distance-km 300
     """
@@ -156,9 +158,10 @@ def targets(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Derive tolerable failure rates, and from sessions each kind of failure's category.
+    """Derive how often a system may fail.
 
-    Exits with 1 if a rate that you give misses its target.
+    From sessions, it also finds each kind of failure's category. Exits with 1 if a rate that you
+    give misses its target.
 
     Example: railsim risk targets sessions --fatalities 10 --rate brake=1e-7
     """

@@ -24,7 +24,7 @@ def report(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write one self-contained HTML page on any number of sessions, findings first.
+    """Write one self-contained HTML page on sessions.
 
     Example: railsim report sessions --out report.html
     """

@@ -57,7 +57,9 @@ def fit(
     out: ModelOut = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Fit a safety-state model. To add to a saved model, give it as one of the inputs.
+    """Fit a safety-state model to sessions or tables.
+
+    To add to a saved model, give it as one of the inputs.
 
     Example: railsim risk fit sessions --out lab.json
     """
@@ -96,7 +98,9 @@ def validate(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Test a model on held-out participants. Exits with 1 if a check finds fault.
+    """Test a model on held-out participants.
+
+    Exits with 1 if a check finds fault.
 
     Example: railsim risk validate sessions --horizon 30
     """
@@ -143,7 +147,9 @@ def causes(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Say what led to each accident and near collision, by a model fitted to the inputs.
+    """Say what led to each accident and near collision.
+
+    Near collisions are judged by a model fitted to the inputs.
 
     Example: railsim risk causes sessions --tree 65
     """
