@@ -1,5 +1,6 @@
 """From the end of the drive to the host's exit: gathering the logs, and saying farewell."""
 
+import math
 from typing import Final
 
 from libnet.protocol import Farewell
@@ -17,6 +18,7 @@ class Closing:
         self.reason = reason
         self.dismissed_s: float | None = None
         self._begun_s = now_s
+        self._asked_s = math.inf
         self._roll = roll
         self._traffic = traffic
         self._disk = disk
@@ -31,7 +33,9 @@ class Closing:
         return "" if self._disk.stored else self._disk.fault or "the disk"
 
     def is_slow(self, now_s: float) -> bool:
-        return now_s - self._begun_s > _SLOW_S
+        """Counted from the first asking, as a study may have held the end back for long."""
+        self._asked_s = min(self._asked_s, now_s)
+        return now_s - self._asked_s > _SLOW_S
 
     def dismiss(self, now_s: float, more: bool) -> None:
         self.dismissed_s = now_s

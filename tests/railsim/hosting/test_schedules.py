@@ -137,6 +137,19 @@ def test_commands_apply_once_stations_converge_and_trains_keep_apart(tmp_path, m
     run_schedules(tmp_path, meeting, range(8), verified=lambda seed: True)
 
 
+def test_a_signal_held_just_as_a_train_is_cut_off_does_not_free_its_route(tmp_path, meeting):
+    schedule = Schedule(tmp_path / "s", meeting, 0)
+    lab, up = schedule.lab, schedule.trains["up"].program.train
+    schedule.network.quality = Quality()
+    lab.until(lambda: up.state().aspect == 4)
+    schedule.network.cut_off = {"up"}
+    assert not lab.host.command(Command(Action.HOLD_SIGNAL, target=schedule.signals[0]))
+    for _ in range(50):
+        lab.step()
+        schedule.check_apart()
+    assert up.state().odometer_m > 30  # Past the signal, of which it never heard.
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("first", range(8, 1008, 250))
 def test_the_same_holds_for_a_thousand_schedules(tmp_path, meeting, first):
