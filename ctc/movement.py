@@ -71,6 +71,7 @@ class Movement:
         self.route: list[Reservation] = []  # From the road under its tail onwards.
         self.blocks: list[int] = []
         self.collisions = 0
+        self.holds_heard_by_tick: dict[int, int] = {}  # By signal, until its route is cut back.
         self.sought_at_revision = -1  # When a longer route was last sought in vain.
         self.front_m = 0.0
         self.course = Course(

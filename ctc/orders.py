@@ -74,10 +74,7 @@ class Orders:
             for movement in plant.running:
                 if not plant.approach.can_stop_at(movement, signal, tick):
                     return f"Train {movement.id} is too near to stop for signal {name}"
-        plant.signals.hold(signal, True)
-        for movement in plant.running:
-            if not movement.is_silent(tick):  # A silent one may be past the signal already.
-                plant.setter.cut_back(movement, signal)
+        plant.hold(signal, tick)
         return ""
 
     def _release(self, name: str) -> str:

@@ -28,6 +28,7 @@ class Plant:
         self.network = network
         self._log = log
         self._dwell_ticks = ticks(settings.dwell_s)
+        self._hearing_ticks = ticks(settings.link_timeout_s) + TICKS_PER_S
         everyone = [Movement(train, network, settings.link_timeout_s) for train in plan.trains]
         self.movements = {movement.id: movement for movement in everyone}
         self.feeds = {movement.id: Feed(movement) for movement in everyone}
@@ -62,6 +63,8 @@ class Plant:
         if report.finished and not before.finished:
             self.finished += 1
             self._leaving.append((tick + self._dwell_ticks, movement))
+        if movement.holds_heard_by_tick:
+            self._free_held_routes(movement, tick)
         self.crossings.watch(movement)
         self.setter.extend(movement, tick)
 
@@ -80,6 +83,12 @@ class Plant:
                     self.tell(movement)
             self.crossings.changed = []
 
+    def hold(self, signal: int, tick: int) -> None:
+        """Routes beyond it stay locked until each train has surely heard, or braked for silence."""
+        self.signals.hold(signal, True)
+        for movement in self.running:
+            movement.holds_heard_by_tick[signal] = tick + self._hearing_ticks
+
     def tell(self, movement: Movement) -> None:
         self.feeds[movement.id].stale = self.news = True
 
@@ -91,6 +100,16 @@ class Plant:
             self.weather,
             self.temperature_c,
         )
+
+    def _free_held_routes(self, movement: Movement, tick: int) -> None:
+        for signal, heard_by_tick in list(movement.holds_heard_by_tick.items()):
+            if signal not in self.signals.held:
+                del movement.holds_heard_by_tick[signal]
+            elif movement.report.tick >= heard_by_tick and self.approach.can_stop_at(
+                movement, signal, tick
+            ):
+                del movement.holds_heard_by_tick[signal]
+                self.setter.cut_back(movement, signal)
 
     def _come_and_go(self, tick: int) -> None:
         while self._leaving and self._leaving[0][0] <= tick:

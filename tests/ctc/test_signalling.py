@@ -51,10 +51,13 @@ def test_a_locked_or_moving_switch_is_refused_with_its_reason():
     assert rig.order("throw_switch", "W1") == "Switch W1 is locked for train 1"
     assert "Did you mean 'W1'" in rig.order("throw_switch", "w1 ")
     rig.order("hold_signal", rig.signal_at(1950))
+    rig.run(3)
+    assert "locked" in rig.order("throw_switch", "W1")
+    rig.run(2.5)
     assert rig.order("throw_switch", "W1") == ""
     assert "still moving" in rig.order("throw_switch", "W1")
-    assert [refusal.sender for refusal in rig.railway.state().refusals] == ["test"] * 3
-    assert len(rig.rows("refused", "ctc")) == 3
+    assert [refusal.sender for refusal in rig.railway.state().refusals] == ["test"] * 4
+    assert len(rig.rows("refused", "ctc")) == 4
 
 
 def test_a_train_takes_the_way_that_the_dispatcher_threw():
@@ -62,6 +65,7 @@ def test_a_train_takes_the_way_that_the_dispatcher_threw():
         rig = Rig(with_loop(), "autopilot")
         signal = rig.signal_at(1950)
         rig.order("hold_signal", signal)
+        rig.run(6)
         if throw:
             assert rig.order("throw_switch", "W1") == ""
         rig.order("release_signal", signal)
@@ -100,6 +104,7 @@ def test_a_silent_train_keeps_its_blocks_and_its_route():
     before = rig.railway.state()
     rig.run(60)
     assert rig.order("hold_signal", rig.signal_at(1950)) == ""
+    rig.run(10)
     after = rig.railway.state()
     assert after.trains[0].silent
     assert (after.occupied, after.traffic) == (before.occupied, before.traffic)
