@@ -78,22 +78,25 @@ def test_scores_agree_with_sums_taken_at_every_tick(tmp_path):
     assert score.risk.cumulative == pytest.approx(TICK_S * sum(risks), rel=0.01)
 
 
-def test_a_dispatcher_is_charged_with_refusals_and_the_time_that_a_train_stood(tmp_path):
-    scenario = write_scenario(tmp_path)
+def test_a_dispatcher_is_charged_with_refusals_and_the_time_that_a_queue_stood(tmp_path):
+    scenario = write_scenario(tmp_path, '[[trains]]\nid = "2"\ndeparts_s = 70\n')
     line = tmp_path / "line.toml"
-    line.write_text(line.read_text().replace("block_ends_m = []", "block_ends_m = [800]"))
-    inputs, stood = resolve(load_scenario(scenario), None, "autopilot", 130), []
-    orders = {0: Action.HOLD_SIGNAL, 50: Action.HOLD_SIGNAL, 6000: Action.RELEASE_SIGNAL}
+    line.write_text(line.read_text().replace("block_ends_m = []", "block_ends_m = [700, 1200]"))
+    inputs, stood_s = resolve(load_scenario(scenario), None, "autopilot", 200), {"1": 0.0, "2": 0.0}
+    orders = {0: Action.HOLD_SIGNAL, 50: Action.HOLD_SIGNAL, 9500: Action.RELEASE_SIGNAL}
 
     def dispatch(world):
-        tick, state = world.railway.tick, world.trains["1"].state()
+        tick = world.railway.tick
         if tick in orders:
-            world.railway.command(Command(orders[tick], target="main 1 up", sender="desk"))
-        stood.append(tick < 6000 and state.odometer_m > 100 and not state.speed_ms)
+            world.railway.command(Command(orders[tick], target="main 2 up", sender="desk"))
+        for name, due_s in [("1", 10), ("2", 70)]:
+            if due_s <= tick * TICK_S < 190 and not world.trains[name].trainset.motion.speed_ms:
+                stood_s[name] += TICK_S
 
     (score,) = score_session(recorded(tmp_path / "session", inputs, dispatch)).dispatchers
     assert (score.id, score.actions, score.refusals) == ("desk", 3, 1)
-    assert score.delay_s == pytest.approx(TICK_S * sum(stood), abs=1.0) and score.delay_s > 30
+    assert min(stood_s.values()) > 30
+    assert score.delay_s == pytest.approx(sum(stood_s.values()), abs=2.0)
 
 
 def test_bonus_points_follow_the_rules_and_their_bounds(trip):

@@ -5,6 +5,7 @@ from railsim.session.folder import find_sessions, open_session
 from tests.railsim.study.studies import write_study
 
 HAZARDS = """equal_hazards = true
+changes.risk_model = "published"
 changes.failures.per_hour = { motor = 150, supply = 150 }
 [[practice]]
 name = "try"

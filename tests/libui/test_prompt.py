@@ -1,0 +1,73 @@
+from time import perf_counter
+
+import pytest
+
+from libnet.link import Picture, StillLink
+from libnet.messages import Prompt, PromptKind
+from libui.display import Gesture, Key, Pointer
+from libui.offscreen import render
+from libui.prompt import PromptDisplay
+
+SCALE = Prompt("s", PromptKind.SCALE, "Effort", "How much?", ("None", "All"), 0, 100, 5)
+NUMBER = Prompt("n", PromptKind.NUMBER, "Speed", high=400)
+CHOICE = Prompt("c", PromptKind.CHOICE, "Mode", choices=("Manual", "Cruise"))
+
+
+def shown(prompt):
+    sent = []
+    display = PromptDisplay(StillLink(None, Picture(prompt=prompt), on_command=sent.append))
+    render(display, 800, 450)
+    display.sheet._opened_s -= 1.0
+    return display, sent
+
+
+def work(display, *words):
+    for word in words:
+        if word.isalpha():
+            display.on_key(Key(word, at_s=perf_counter()))
+        else:
+            display.on_text(word)
+
+
+@pytest.mark.parametrize(
+    ("prompt", "words", "answers"),
+    [
+        (SCALE, ["enter"], []),
+        (SCALE, ["right", "right", "enter", "left", "enter"], [(55, "")]),
+        (NUMBER, ["12,55", "backspace", "enter"], [(12.5, "")]),
+        (NUMBER, ["401", "enter"], []),
+        (CHOICE, ["3", "enter", "2", "enter"], [(1, "Cruise")]),
+        (Prompt("blank", PromptKind.TEXT, ""), ["enter"], []),
+    ],
+    ids=["no default", "only once", "decimal comma", "out of range", "by number", "a blank"],
+)
+def test_keys_give_one_answer_and_only_one_that_was_offered(prompt, words, answers):
+    display, sent = shown(prompt)
+    work(display, *words)
+    assert [(command.value, command.text) for command in sent] == answers
+
+
+def test_the_mouse_chooses_the_step_that_is_drawn_under_it():
+    display, sent = shown(SCALE)
+    for box in (display.sheet.targets[20], display.sheet.button):
+        x, y = box.centre
+        display.on_pointer(Pointer(Gesture.PRESS, x, 450 - y, at_s=perf_counter()))
+    assert [(command.target, command.value) for command in sent] == [("s", 100)]
+
+
+def test_a_key_meant_for_the_train_does_not_answer_a_prompt_that_has_just_come():
+    sent, pressed_s = [], perf_counter()
+    page = Picture(prompt=Prompt("t", PromptKind.TEXT, "Read this"))
+    display = PromptDisplay(StillLink(None, page, on_command=sent.append))
+    display.on_key(Key("enter", at_s=pressed_s + 0.2))
+    assert sent == []
+
+
+def test_a_break_cannot_be_cut_short():
+    display, sent = shown(Prompt("b", PromptKind.TEXT, "Break", wait_s=600))
+    display.update(perf_counter() + 400)
+    work(display, "enter")
+    assert sent == []
+    display.update(perf_counter() + 600)
+    work(display, "enter")
+    assert len(sent) == 1
