@@ -10,17 +10,12 @@ from libnet.messages import TrainState
 from libui import palette
 from libui.canvas import Box, Canvas
 from libui.palette import Colour
+from libui.risk_levels import risk_level
 
 HISTORY_S = 60.0
 DECADES = 5
 _CHANCES = ("0.01%", "0.1%", "1%", "10%", "100%")
 _RATES = ("0.0001", "0.001", "0.01", "0.1", "1")
-_LEVELS = (
-    (0.1, "DANGER", palette.RED),
-    (0.01, "HIGH", palette.ORANGE),
-    (0.001, "RAISED", palette.YELLOW),
-    (0.0, "LOW", palette.GREY),
-)
 _TALL_FROM = 170.0
 
 
@@ -71,13 +66,15 @@ class RiskGauge(NamedTuple):
     figure: str
     aside: str
     conditions: str
-    marks: tuple[str, ...]
+    is_chance: bool
     spells: tuple[tuple[float, float, float], ...]
 
     def paint(self, canvas: Canvas, box: Box) -> None:
         card(canvas, box, self.title)
         inner = box.inset(10, 0)
-        word, ink = ("", palette.MUTED) if self.risk is None else _level(self.risk)
+        word, ink = (
+            ("", palette.MUTED) if self.risk is None else risk_level(self.risk, self.is_chance)[:2]
+        )
         canvas.text(word, (inner.right, box.y + 14), 12, ink, "right", bold=True)
         canvas.text(self.figure, (inner.x, box.y + 40), 26, ink, bold=True)
         canvas.text(self.aside, (inner.x, box.y + 63), 12, palette.MUTED)
@@ -94,7 +91,7 @@ class RiskGauge(NamedTuple):
         canvas.rectangle(bar, palette.BACKGROUND)
         if self.risk is not None:
             canvas.rectangle(bar._replace(width=max(bar.width * share_of_scale(self.risk), 3)), ink)
-        for decade, mark in enumerate(self.marks, 1):
+        for decade, mark in enumerate(_CHANCES if self.is_chance else _RATES, 1):
             x = bar.x + bar.width * decade / DECADES
             canvas.rectangle(Box(x - 1, bar.y, 1, bar.height + 11), palette.FAINT)
             canvas.text(mark, (x - 4, bar.bottom + 8), 10, palette.MUTED, "right")
@@ -108,10 +105,10 @@ class RiskGauge(NamedTuple):
             height = max(plot.height * share_of_scale(risk), 1.5)
             width = max(plot.width * (from_s - to_s) / HISTORY_S, 1.0)
             x = max(plot.right - plot.width * to_s / HISTORY_S - width, plot.x)
-            ink = _level(risk)[1]
+            ink = risk_level(risk, self.is_chance).colour
             canvas.rectangle(Box(x, plot.bottom - height, width, height), ink.faded(0.3))
             canvas.rectangle(Box(x, plot.bottom - height, width, 1.5), ink)
-        canvas.text("last minute", (plot.x + 5, plot.y + 8), 10, palette.FAINT)
+        canvas.text("last minute", (plot.x + 5, plot.bottom - 7), 10, palette.GREY)
 
 
 def bar_of(box: Box) -> Box:
@@ -138,13 +135,9 @@ def read_risk(state: TrainState, plan: Plan, history: RiskHistory) -> RiskGauge:
         figure,
         aside,
         " · ".join(reversed(plan.conditions.describe(state.gauge_state))),
-        _CHANCES if chances else _RATES,
+        chances,
         history.spells(),
     )
-
-
-def _level(risk: float) -> tuple[str, Colour]:
-    return next((word, ink) for least, word, ink in _LEVELS if risk >= least or not least)
 
 
 def _two_figures(value: float) -> str:

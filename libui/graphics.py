@@ -7,7 +7,7 @@ import pyglet
 from pyglet import gl
 
 from libdb.errors import InputError
-from libui.screen import has_screen
+from libui.screen import has_screen, why_no_screen
 
 _LINUX_REMEDY = (
     "Install Mesa (Debian, Ubuntu: sudo apt install libgl1 libegl1 libgl1-mesa-dri; "
@@ -23,7 +23,7 @@ _SOFTWARE = ("llvmpipe", "softpipe", "swrast", "software", "basic render")
 def screen() -> Any:
     """pyglet's default screen."""
     if not has_screen():
-        raise InputError("screen", f"there is none (DISPLAY is not set). {SCREEN_REMEDY}")
+        raise InputError("screen", f"there is none ({why_no_screen()}). {SCREEN_REMEDY}")
     try:
         return pyglet.display.get_display().get_default_screen()
     except Exception as error:  # Each platform and missing library raises a kind of its own.

@@ -16,7 +16,7 @@ from libnet.udp import LOOPBACK, Socket, facing, is_refusing, written
 from libui import graphics, sticks
 from libui.controls import Controls, controls_path, load_controls
 from libui.lever import Lever, LeverStatus
-from libui.screen import has_screen
+from libui.screen import has_screen, why_no_screen
 from libui.sound import SOUND_REMEDY, sound_driver
 from railsim.session.build import UNCOMPILED_ADVICE, compiled
 
@@ -63,7 +63,7 @@ def check_all(host: tuple[Address, str] | None = None) -> dict[str, Finding]:
 
 def check_screen() -> Finding:
     if not has_screen():
-        return Finding(Verdict.WARNING, "none: DISPLAY is not set", graphics.SCREEN_REMEDY)
+        return Finding(Verdict.WARNING, f"none: {why_no_screen()}", graphics.SCREEN_REMEDY)
     screen = graphics.screen()
     size = f"{screen.width}×{screen.height}"
     if screen.width < 1280 or screen.height < 720:

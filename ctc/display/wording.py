@@ -9,10 +9,10 @@ from libdb.vocabulary import Vehicle
 from libnet.messages import TrainMarker
 from libui import palette
 from libui.palette import Colour
+from libui.risk_levels import risk_level
 
 _REFUSAL_SHOWN_S = 8.0
 _LATE_S, _VERY_LATE_S = 60.0, 300.0
-_RISK_COLOURS = ((0.1, palette.RED), (0.01, palette.ORANGE), (0.001, palette.YELLOW))
 
 
 class Phrase(NamedTuple):
@@ -49,7 +49,7 @@ def risk(train: TrainMarker) -> Phrase:
     chance = train.risk_per_s if train.p_horizon is None else train.p_horizon
     if chance is None:
         return Phrase("no data", palette.MUTED)
-    colour = next((colour for least, colour in _RISK_COLOURS if chance >= least), palette.GREY)
+    colour = risk_level(chance, is_chance=train.p_horizon is not None).colour
     if train.p_horizon is None:
         return Phrase(f"{chance:.0e}/s".replace("e-0", "e-"), colour)
     if chance < 0.001:

@@ -27,7 +27,9 @@ def doctor(
     sounds: Annotated[bool, typer.Option("--sounds", help="First play each sound.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Check graphics, sound, lever, link, cores and timing, and say how to mend each.
+    """Check this machine, and say how to mend what it lacks.
+
+    It tries the graphics, sound, controls, lever, link, compiled cores and timing.
 
     Example: railsim doctor
     """

@@ -145,8 +145,9 @@ def test_repainting_only_what_changed_gives_the_same_picture():
     ("chance", "share", "colour", "figure"),
     [
         (1e-4, 0.2, palette.GREY, "0.010%"),
-        (10**-2.5, 0.5, palette.YELLOW, "0.32%"),
-        (0.02, 0.66, palette.ORANGE, "2.0%"),
+        (10**-2.5, 0.5, palette.GREY, "0.32%"),
+        (0.02, 0.66, palette.YELLOW, "2.0%"),
+        (0.2, 0.86, palette.ORANGE, "20%"),
         (0.9, 0.99, palette.RED, "90%"),
     ],
 )

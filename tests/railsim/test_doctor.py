@@ -70,3 +70,10 @@ def test_machine_that_wakes_late_is_warned_of():
 def test_join_without_a_key_is_refused(cli):
     environment = {name: value for name, value in os.environ.items() if name != "RAILSIM_KEY"}
     assert "--key" in cli("doctor", "--join", "127.0.0.1:1", env=environment, status=2).stderr
+
+
+def test_display_that_does_not_answer_is_no_screen_and_pictures_still_work(cli):
+    dead = "unix:59999"
+    found = checks(cli("doctor", "--json", env={**os.environ, "DISPLAY": dead}))
+    assert found["screen"]["found"] == f"none: DISPLAY is {dead}, which does not answer"
+    assert found["graphics"]["verdict"] != "fault"

@@ -158,9 +158,9 @@ def test_a_followed_train_is_kept_in_sight(panel):
 
 def test_a_high_risk_stands_out_on_the_plan_and_in_the_list(panel):
     calm, state = panel.count(palette.RED), panel.link.picture.railway
-    risky = state.trains[0]._replace(p_horizon=0.4, lateness_s=75.0)
+    risky = state.trains[0]._replace(p_horizon=0.6, lateness_s=75.0)
     panel.link.picture.railway = state._replace(trains=(risky,))
-    assert (wording.risk(risky).text, wording.lateness(risky).text) == ("40%", "+1:15")
+    assert (wording.risk(risky).text, wording.lateness(risky).text) == ("60%", "+1:15")
     assert panel.count(palette.RED) > calm + 1000
 
 
