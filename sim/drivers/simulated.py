@@ -39,7 +39,7 @@ class SimulatedDriver(Driver):
         self._uses_autopilot = Mode.AUTOPILOT in used
         self._stop_max_ms = settings.protection.programmed_stop_max_kmh / KMH_PER_MS
         self._chore_at_tick = self._respond_at_tick = self._brake_at_tick = NEVER
-        self._misjudged_m = 0.0
+        self._misjudged_m = self._chance.uniform(-MISJUDGED_M, MISJUDGED_M)
         self._busy = False
 
     def decide(self, train: Train, outlook: Outlook) -> None:
