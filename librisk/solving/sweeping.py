@@ -43,7 +43,7 @@ class Sweeper:
         vector = start.copy()
         for rows, rates, holds in self._blocks:
             own = load if isinstance(load, float) else load[rows]
-            vector[rows] = (rates @ vector + own) * holds
+            vector[rows] = (np.asarray(rates @ vector) + own) * holds
         return vector
 
     def flows(self, high: Floats, low: Floats) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from railsim.risk.wording import counted, state_words, tree_rows
 
 
 def cause_sections(causes: Causes, fitted: Fitted | None) -> list[Section]:
-    """The event tree comes from `fitted`, if that has seen the state that it starts from."""
+    """The event tree comes from `fitted`, which may not have seen the incidents."""
     blocks: list[Block] = []
     findings = []
     if causes.smallest_sets:
@@ -40,17 +40,21 @@ def cause_sections(causes: Causes, fitted: Fitted | None) -> list[Section]:
 
 
 def _chains(name: str, caption: str, incidents: Sequence[Incident]) -> Table:
-    rows = [(i.record, i.time_s, i.peak_p_horizon, i.high_for_s, i.chain) for i in incidents]
+    rows = [
+        (i.record, i.time_s, i.peak_p_horizon, i.peak_p_horizon and i.high_for_s, i.chain)
+        for i in incidents
+    ]
     return Table(name, caption, ["Drive", "At (s)", "Peak", "High for (s)", "Chain"], rows, 5)
 
 
 def _tree(fitted: Fitted, incidents: Sequence[Incident]) -> list[Block]:
-    """From the state that most often came two changes before an incident's end."""
+    """From a state that often came before an incident, and whose outcome was still open."""
     model = fitted.model
-    starts = Counter(incident.states[-3:][0] for incident in incidents)
-    known = set(model.states[model.observed].tolist())
-    state = next((state for state, _ in starts.most_common() if state in known), None)
-    if state is None:
+    passed = Counter(state for incident in incidents for state in incident.states[:-1])
+    doubt = model.p_horizon * (1 - model.p_horizon) * model.observed
+    weights = {s: passed[s] * each for s, each in zip(model.states.tolist(), doubt, strict=True)}
+    state = max(weights, key=weights.__getitem__)
+    if not weights[state]:
         return []
     rows = [
         ("\u2003\u2003" * depth + words, branch.state, branch.chance, branch.path_chance)

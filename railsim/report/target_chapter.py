@@ -53,12 +53,13 @@ def _finding(outcomes: Sequence[Outcome]) -> Finding:
     found = {outcome.kind: outcome.assessment for outcome in outcomes}
     events = sum(each.events for each in found.values())
     trials = counted(sum(each.trials for each in found.values()), "injected failure")
-    placed = [
-        f"{kind} is {'at worst ' if each.rival else ''}{each.target.category}"
-        for kind, each in found.items()
-        if not each.rival or each.target.category != CATEGORIES[0]
-    ]
+    placed: dict[str, list[str]] = {}
+    for kind, each in found.items():
+        if not each.rival or each.target.category != CATEGORIES[0]:
+            category = each.target.category + (" at worst" if each.rival else "")
+            placed.setdefault(category, []).append(kind)
     verdict = "Trials are too few to place any kind in a category."
     if placed:
-        verdict = f"By controllability, {', '.join(placed)}."
+        groups = (f"{category} ({', '.join(kinds)})" for category, kinds in placed.items())
+        verdict = f"They rate as {' and '.join(groups)}."
     return Finding(f"An incident or accident followed {events:,} of {trials}. {verdict}")
