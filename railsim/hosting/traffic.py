@@ -51,6 +51,8 @@ class Traffic:
         self._railway = self._world.railway
         self._logs = {n: disk.open(session.log_path(n)) for n in [None, *session.train_ids]}
         self._remote: dict[str, _Remote] = {}
+        conditions = inputs.plan.conditions
+        self._states = range(2**conditions.bits + len(conditions.failures))
         self._whole: set[str | None] = set()
         self.step = self._world.step
 
@@ -141,7 +143,8 @@ class Traffic:
         elif message.train != seat.train:
             return False
         elif isinstance(message, TrainState):
-            if not 0.0 <= message.time_s <= last_tick(self._plan) * TICK_S + 1.0:
+            timely = 0.0 <= message.time_s <= last_tick(self._plan) * TICK_S + 1.0
+            if not (timely and message.safety_state in self._states):
                 return False
             remote.state, remote.state_s = message, self._now_s()
         elif message != remote.report and None not in self._whole:

@@ -11,6 +11,7 @@ from libdb.log_reader import TornLogWarning
 from libdb.object_file import decode_objects
 from libdb.road_file import decode_network
 from libdb.vocabulary import DriverKind
+from libnet import row_reader
 from railsim.replay.player import Player
 from railsim.scenario import load_scenario, resolve
 from railsim.session.fast import run_fast
@@ -20,6 +21,13 @@ from tests.railsim.hosting.lab import inputs_of
 
 ROAD_HEAD = struct.Struct("<12sIQ")
 OBJECT_HEAD = struct.Struct("<12sI36sI")
+READERS = {
+    "command": row_reader.command_of,
+    "crossing": row_reader.crossing_of,
+    "report": row_reader.report_of,
+    "sample": lambda row: row_reader.state_of(row, "101"),
+    "wayside": row_reader.wayside_of,
+}
 
 
 def road_database(folder, chance):
@@ -50,7 +58,7 @@ def object_database(folder, chance):
 
 
 def session_log(folder, chance):
-    """Through all that reads one: scoring, verifying and the replay's history."""
+    """Through the row readers or, now and then, scoring, verifying and the replay's history."""
     stuck = {"action": "stick_vehicle", "target": "Mill Lane"}
     events = [stuck, {"action": "fail", "target": "motor", "at_s": 1}]
     scenario = load_scenario("demo", {"events": events})
@@ -61,7 +69,8 @@ def session_log(folder, chance):
     while True:
         path, content = chance.choice(list(logs.items()))
         path.write_bytes(_spoil_log(chance, content))
-        for read in (Session.score, Session.verify, _play):
+        thorough = chance.random() < 0.1
+        for read in (Session.score, Session.verify, _play) if thorough else (_read_rows,):
             with suppress(InputError), warnings.catch_warnings():
                 warnings.simplefilter("ignore", TornLogWarning)
                 read(session)
@@ -75,6 +84,13 @@ def _spoil_log(chance, content):
     cell = chance.choice(list(re.finditer(rb"[^\t\n|=: ]+", content)))
     word = chance.choice([*WORDS, "-1", "0", "2", "99999", "1e300", "0.5"])
     return content[: cell.start()] + word.encode() + content[cell.end() :]
+
+
+def _read_rows(session):
+    for name in (None, "101"):
+        for row in session.rows(name):
+            with suppress(ValueError):
+                READERS.get(row.event, lambda row: row.fields)(row)
 
 
 def _play(session):

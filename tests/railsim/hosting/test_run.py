@@ -29,8 +29,9 @@ def test_a_headless_run_shows_risk_verifies_and_leaves_no_process(start, tmp_pat
     run, children = running(start, tmp_path / "s", "--speed", 40, "--duration", 100)
     run.ends_with(0)
     assert all(map(is_gone, children))
-    shown = [float(risk) for risk in re.findall(r"risk \[[#.]+\] (\S+)/s", run.said)]
-    assert 10 * min(shown) < max(shown) <= 1.05 * run.result["trains"][0]["risk"]["peak"]
+    shown = [float(risk) / 100 for risk in re.findall(r"risk \[[#.]+\] (\S+)% in", run.said)]
+    peak = run.result["trains"][0]["risk"]["peak_p_horizon"]
+    assert 10 * min(shown) < max(shown) <= peak + 1e-5
     assert (run.result["status"], run.result["ticks"]) == ("complete", 5000)
     session = verified(tmp_path / "s")
     assert session.meta.driver == "simulated"
