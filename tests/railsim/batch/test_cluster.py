@@ -7,10 +7,12 @@ from importlib.util import find_spec
 
 import pytest
 
+from railsim.session.build import compiled
 from tests.conftest import lacking
 from tests.railsim.batch.batches import arguments, contents, finished, start, wait_until
 
 pytestmark = pytest.mark.slow
+DURATION_S = 3000 if compiled() else 200  # Long enough for a worker to be killed midway.
 LOOPBACK_ONLY = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
@@ -56,7 +58,7 @@ def cluster(tmp_path_factory):
 
 def test_cluster_that_loses_a_worker_gives_the_same_sessions(cli, cluster, tmp_path):
     doomed, _ = cluster.add_worker(), cluster.add_worker()
-    given = arguments("remote", 24, "--scheduler", cluster.address, "--json", duration_s=200)
+    given = arguments("remote", 24, "--scheduler", cluster.address, "--json", duration_s=DURATION_S)
     with start(*given, cwd=tmp_path) as batch:
         wait_until(lambda: finished(tmp_path / "remote") or batch.poll() is not None)
         doomed.kill()
@@ -64,7 +66,7 @@ def test_cluster_that_loses_a_worker_gives_the_same_sessions(cli, cluster, tmp_p
         result, said = batch.communicate(timeout=240)
     assert batch.returncode == 0, said
     assert 0 < done_by_then < 24
-    assert result == cli(*arguments(tmp_path / "local", 24, "--json", duration_s=200)).stdout
+    assert result == cli(*arguments(tmp_path / "local", 24, "--json", duration_s=DURATION_S)).stdout
     assert contents(tmp_path / "remote") == contents(tmp_path / "local")
 
 

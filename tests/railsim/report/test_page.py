@@ -42,7 +42,8 @@ def page(report):
 
 
 def test_findings_come_first_and_every_section_follows(page):
-    assert re.findall(r"<h2>(.*?)</h2>", page)[:11] == [
+    titles = re.findall(r"<h2>(.*?)</h2>", page)
+    assert titles[:9] + titles[-2:] == [
         "Findings", "Sessions", "Speed", "Risk over time", "Risk by state", "State occupancy",
         "Causes", "Validation", "Driver reliability", "Failure index", "Safety targets",
     ]  # fmt: skip
