@@ -68,7 +68,7 @@ class ReliabilitySet(Schema):
         return [name for index, name in enumerate(self._known) if index in used]
 
     def rules(self, signals: Sequence[str]) -> list[list[tuple[int, list[_Comparison]]]]:
-        """What `librisk.ReliabilityScorer` takes, for values that come in the order `signals`."""
+        """What a `ReliabilityScorer` takes, for values that come in the order `signals`."""
         return [
             [
                 (_EFFECTS[level.effect], [self._indexed(text, signals) for text in level.when])

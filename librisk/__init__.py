@@ -11,9 +11,8 @@ if TYPE_CHECKING:
     from librisk.fitting import fit, validate
     from librisk.live import LiveRisk
     from librisk.model import Model
-    from librisk.reliability import ReliabilityScorer, control_mode
     from librisk.solving.chain import failure_chances, failure_within, mean_time_to_failure
-    from librisk.targets import TargetInputs, safety_targets
+    from librisk.targets import TargetInputs, safety_targets, severity_shares
     from librisk.trips import Environment, failure_index, mode_index
     from librisk.validation import Validation
 
@@ -24,10 +23,8 @@ __all__ = [
     "Environment",
     "LiveRisk",
     "Model",
-    "ReliabilityScorer",
     "TargetInputs",
     "Validation",
-    "control_mode",
     "failure_chances",
     "failure_index",
     "failure_within",
@@ -35,6 +32,7 @@ __all__ = [
     "mean_time_to_failure",
     "mode_index",
     "safety_targets",
+    "severity_shares",
     "validate",
 ]
 
@@ -45,10 +43,8 @@ _HOMES = {
     "Environment": "trips",
     "LiveRisk": "live",
     "Model": "model",
-    "ReliabilityScorer": "reliability",
     "TargetInputs": "targets",
     "Validation": "validation",
-    "control_mode": "reliability",
     "failure_chances": "solving.chain",
     "failure_index": "trips",
     "failure_within": "solving.chain",
@@ -56,6 +52,7 @@ _HOMES = {
     "mean_time_to_failure": "solving.chain",
     "mode_index": "trips",
     "safety_targets": "targets",
+    "severity_shares": "targets",
     "validate": "fitting",
 }
 

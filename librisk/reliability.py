@@ -45,7 +45,3 @@ class ReliabilityScorer:
             elif effect > 0:
                 improved += 1
         return Reliability(reduced, improved, improved - reduced)
-
-    def effects(self, values: list[float]) -> list[int]:
-        """For each condition, 1 if it is improved, -1 if reduced, and otherwise 0."""
-        return [rule.apply(values) for rule in self._rules]

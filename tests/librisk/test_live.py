@@ -45,5 +45,5 @@ def test_time_running_backwards_is_refused():
 
 
 def test_live_parts_start_without_numpy():
-    code = "import sys; from librisk import LiveRisk, control_mode; print('numpy' in sys.modules)"
+    code = "import sys; import librisk.live, librisk.reliability; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -5,7 +5,7 @@ import pytest
 import railsim
 from libdb.errors import InputError
 from libdb.reliability import load_reliability, load_train_reliability
-from librisk import control_mode
+from librisk.reliability import control_mode
 from railsim.methods.reliability import logged_scores, score_again, score_table
 
 ROAD = load_reliability("road")
