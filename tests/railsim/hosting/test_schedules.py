@@ -141,7 +141,7 @@ def test_a_signal_held_just_as_a_train_is_cut_off_does_not_free_its_route(tmp_pa
     schedule = Schedule(tmp_path / "s", meeting, 0)
     lab, up = schedule.lab, schedule.trains["up"].program.train
     schedule.network.quality = Quality()
-    lab.until(lambda: up.state().speed_ms > 1.5)  # Its last report was that it stood.
+    lab.until(lambda: up.state().speed_ms > 0.8)  # Its last report was that it stood.
     schedule.network.cut_off = {"up"}
     assert not lab.host.command(Command(Action.HOLD_SIGNAL, target=schedule.signals[0]))
     for _ in range(50):
