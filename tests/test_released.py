@@ -1,0 +1,71 @@
+"""What each release stored, and a script written for it, must work in every later version."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import librisk
+import railsim
+from railsim.session.build import PHYSICS
+
+RELEASES = sorted(path for path in (Path(__file__).parent / "released").iterdir() if path.is_dir())
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def release(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "release")
+
+
+def test_its_session_opens_scores_plays_and_verifies(release, cli):
+    session = railsim.open_session(release / "session")
+    (train,) = session.score()["trains"]
+    assert [accident["kind"] for accident in train["accidents"]] == ["crossing_collision"]
+    assert [(f["kind"], f["response_s"], f["correct"]) for f in train["failures"]] == [
+        ("motor", 6.6, True)
+    ]
+    cli("replay", "session", "--at", 58, "--snapshot", "pictures", cwd=release)
+    assert len(list((release / "pictures").glob("*.png"))) == 3
+    assert session.verify() or session.meta.physics != PHYSICS
+
+
+def test_its_route_database_is_the_route_that_it_was_built_from(release, cli):
+    built, source = (
+        json.loads(cli("route", "info", name, "--json", cwd=release).stdout)
+        for name in ("line.road", "line.toml")
+    )
+    assert built == source
+    assert [station["position_m"] for station in built["stations"]] == [0, 1700]
+
+
+def test_its_study_plans_and_its_results_export(release, cli):
+    plan = json.loads(
+        cli("study", "plan", "study.toml", "--participants", 2, "--json", cwd=release).stdout
+    )
+    assert [each["conditions"] for each in plan["participants"]] == [
+        ["clear", "fog"],
+        ["fog", "clear"],
+    ]
+    cli("export", "pilot", "--csv", "tables", cwd=release)
+    assert len((release / "tables" / "bonus.csv").read_text().splitlines()) == 3
+
+
+def test_its_model_takes_more_sessions(release, cli):
+    fitted = json.loads(cli("risk", "fit", "model.json", "pilot", "--json", cwd=release).stdout)
+    assert fitted["failures"] == 1
+    assert fitted["slices"] > 90
+
+
+def test_its_script_runs(release):
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=release, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_newest_script_uses_every_public_name():
+    script = (RELEASES[-1] / "script.py").read_text()
+    assert [name for name in [*railsim.__all__, *librisk.__all__] if name not in script] == []
