@@ -6,9 +6,9 @@ import librisk
 import railsim
 from railsim import Action, Command, InputError, Outlook, Session
 
-SEEN = """time_s odometer_m speed_ms lever mode set_speed_ms doors_open failures limit_ms permitted_ms
-target_ms target_m signal_m next_aspect station_m vehicle_m acknowledge_due alerter overspeed_warning
-detector_alarm brake_latched may_release at_mark must_change_ends must_wait"""
+SEEN = """time_s odometer_m speed_ms lever mode set_speed_ms doors_open failures limit_ms
+permitted_ms target_ms target_m signal_m next_aspect station_m vehicle_m acknowledge_due alerter
+overspeed_warning detector_alarm brake_latched may_release at_mark must_change_ends must_wait"""
 
 
 def driver(outlook: Outlook):
