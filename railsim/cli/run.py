@@ -63,6 +63,7 @@ def run(
     Example: railsim run demo
     """
 
+    from libui.screen import has_screen, why_no_screen
     from railsim.hosting.setup import Setup
 
     _check_speed(speed)
@@ -70,15 +71,15 @@ def run(
         raise InputError("--speed", "it paces real time, and --fast has no pace. Give one of them.")
     if driver is DriverKind.HUMAN and (fast or headless):
         raise InputError("--driver", "a person needs windows. Choose autopilot or simulated.")
-    screenless = not (fast or headless or _has_screen())
+    screenless = not (fast or headless or has_screen())
     windows = not (fast or headless or screenless)
     inputs = _resolve(_choose(scenario, route, train), seed, driver, duration, people=windows)
     if screenless:
         duration_s = inputs.plan.settings.duration_s
         speed = speed or (max(duration_s // _SHOWCASE_S, 1.0) if duration_s else _SHOWCASE_SPEED)
         say(
-            "There is no screen, so the same programs run without windows and with nobody at "
-            f"the controls, at {speed:g} times real time."
+            f"There is no screen ({why_no_screen()}), so the same programs run without windows "
+            f"and with nobody at the controls, at {speed:g} times real time."
         )
     if windows:
         from libui.controls import load_controls
@@ -124,12 +125,6 @@ def host(
     inputs = _resolve(load_scenario(scenario), seed, None, duration, people=True)
     setup = Setup(speed or 1.0, roles=(), listen=address, key=key, wait=wait)
     _conclude(_run_live(inputs, out, setup), as_json)
-
-
-def _has_screen() -> bool:
-    from libui.screen import has_screen
-
-    return has_screen()
 
 
 def _check_speed(speed: float | None) -> None:

@@ -1,5 +1,6 @@
 """`railsim run`, with real processes."""
 
+import ctypes
 import os
 import re
 import signal
@@ -23,6 +24,20 @@ def running(start, folder, *options):
     run = start("run", "--headless", "--out", folder, "--json", *options)
     run.wait_to_say("The session has started")
     return run, [run.child(role) for role in ROLES]
+
+
+def click_close(display_name, window):
+    """Send what a window manager sends. Xvfb has none, so xdotool cannot ask it to."""
+    from pyglet.libs.x11 import xlib
+
+    display = xlib.XOpenDisplay(display_name.encode())
+    event = xlib.XEvent()
+    message = event.xclient
+    message.type, message.window, message.format = xlib.ClientMessage, window, 32
+    message.message_type = xlib.XInternAtom(display, b"WM_PROTOCOLS", False)
+    message.data.l[0] = xlib.XInternAtom(display, b"WM_DELETE_WINDOW", False)
+    xlib.XSendEvent(display, window, False, 0, ctypes.byref(event))
+    xlib.XCloseDisplay(display)
 
 
 def test_a_headless_run_shows_risk_verifies_and_leaves_no_process(start, tmp_path):
@@ -212,8 +227,9 @@ def test_real_keys_in_either_window_drive_and_closing_one_ends_all(start, xvfb, 
     press("railsim panel", "c", "action=doors|train=101|sender=dashboard 101")
     window = press("railsim panel", "Up", "action=lever_step")
     wait_for(lambda: has("\tdeparture\t"))
-    xdotool("windowquit", window)
+    click_close(xvfb["DISPLAY"], int(window))
     run.ends_with(0)
+    assert run.result["status"] == "interrupted"
     assert all(map(is_gone, children))
     assert run.result["trains"][0]["distance_m"] > 0
     programs = verified(folder).meta.timing["programs"]
