@@ -1,7 +1,7 @@
 """What a display sees of a session, whether that is live, replayed or made up by a test."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Protocol
 
@@ -25,7 +25,7 @@ class Picture:
     stale: bool = False  # Nothing has been heard for too long.
     speed: float = 1.0  # Session seconds for each real one.
     train: TrainState | None = None
-    wayside: Wayside = Wayside()
+    wayside: Wayside = field(default_factory=Wayside)
     neighbours: tuple[TrainMarker, ...] = ()  # Other trains near this one.
     railway: RailwayState | None = None
     prompt: Prompt | None = None

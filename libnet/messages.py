@@ -137,6 +137,17 @@ class TrainMarker(NamedTuple):
     reliability: int = 0
     silent: bool = False
 
+    def with_figures(self, state: TrainState | None) -> "TrainMarker":
+        """With what only the train itself knows, unless it has fallen silent."""
+        if state is None or self.silent:
+            return self
+        return self._replace(
+            lateness_s=state.lateness_s,
+            risk_per_s=state.risk_per_s,
+            p_horizon=state.p_horizon,
+            reliability=state.reliability,
+        )
+
 
 class SwitchState(NamedTuple):
     connection: int

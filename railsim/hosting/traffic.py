@@ -209,12 +209,4 @@ class Traffic:
         return self._now_s() - remote.state_s <= self._plan.settings.link_timeout_s
 
     def _with_risk(self, marker: TrainMarker) -> TrainMarker:
-        state = self.state(marker.train)
-        if state is None or marker.silent:
-            return marker
-        return marker._replace(
-            lateness_s=state.lateness_s,
-            risk_per_s=state.risk_per_s,
-            p_horizon=state.p_horizon,
-            reliability=state.reliability,
-        )
+        return marker.with_figures(self.state(marker.train))

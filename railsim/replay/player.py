@@ -119,15 +119,7 @@ class Player:
             picture.neighbours = self._near(picture.train, state) if picture.train else ()
 
     def _with_risk(self, marker: TrainMarker) -> TrainMarker:
-        state = self._trains(marker.train).sample_at(self._time_s)
-        if state is None or marker.silent:
-            return marker
-        return marker._replace(
-            lateness_s=state.lateness_s,
-            risk_per_s=state.risk_per_s,
-            p_horizon=state.p_horizon,
-            reliability=state.reliability,
-        )
+        return marker.with_figures(self._trains(marker.train).sample_at(self._time_s))
 
     def _near(self, train: TrainState, railway: RailwayState) -> tuple[TrainMarker, ...]:
         network, range_m = self.inputs.network, train.sight_m + _BEYOND_SIGHT_M
