@@ -1,7 +1,8 @@
 """The cab's windows in software rendering: frame times, delays and memory. It needs Xvfb.
 
 A delay is taken from outside, from a key's going down to a change of pixels on the X server. The
-key changes the safety state, so the gauge's delay includes the command's way to the train.
+key also changes the safety state, some ticks later. The log says how long that took, and the rest
+is the gauge's delay.
 """
 
 import json
@@ -22,7 +23,7 @@ from dashboard_server.layout import Slot, lay_out
 from dashboard_server.lever_gauge import travel
 from libui.canvas import Box, Canvas
 from libui.display import Viewport
-from railsim.session.folder import open_session
+from railsim.session.folder import Session, open_session
 
 _PROGRAMS = [sys.executable, "-m", "benchmarks.cab_programs"]
 _ALL = ("train", "driving_view", "dashboard", "dispatcher")
@@ -57,6 +58,7 @@ def _session(screen: Screen, name: str, roles: tuple[str, ...], most_ms: float) 
                 host.send_signal(signal.SIGINT)
         session = open_session(Path(folder) / "session")
         programs, lasted_s = session.meta.timing["programs"], session.simulated_s
+        delays_ms[:, 1] -= _until_new_state_ms(session)
     for what, delay_ms in zip(("lever to panel", "state to gauge"), delays_ms.T, strict=True):
         p99_ms = np.percentile(delay_ms, 99)
         yield Figure(f"{name}: {what}, 99th percentile", p99_ms, "ms", at_most=most_ms)
@@ -108,6 +110,17 @@ def _changes_ms(screen: Screen, key: str, rows: list[tuple[int, int, int]]) -> l
         if perf_counter() - pressed_s > 10:
             raise TimeoutError(f"the panel did not answer the key {key}")
     return [changed_ms[row] for row in rows]
+
+
+def _until_new_state_ms(session: Session) -> list[float]:
+    waits_ms, pressed_s = [], None
+    for row in session.rows(session.subject_ids[0], ["command", "safety_state"]):
+        if row.fields.get("action") == "lever":
+            pressed_s = float(row.fields["at_s"])
+        elif row.event == "safety_state" and pressed_s is not None:
+            waits_ms.append(1000 * (row.time_s - pressed_s))
+            pressed_s = None
+    return waits_ms
 
 
 def _family(pid: int) -> list[int]:
