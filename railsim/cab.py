@@ -1,5 +1,6 @@
 """The driver's windows: the view, the panel, or both in one. The keys work in each."""
 
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -24,6 +25,7 @@ from otw_server import View
 
 NO_SOUND = "There is no sound device: the cab's alarms are silent."
 _PANEL_SHAPE = 3.05  # Its width over its height, where the window is tall enough.
+_THREAD_TURN_S = 0.0002  # While the advisor plans, each OpenGL call may wait this long.
 
 
 class Cab(Display):
@@ -149,6 +151,7 @@ def _open(link: Link, title: str, tile: Tile, options: WindowOptions) -> None:
     with ExitStack() as stack:
         panel = None
         if tile is not Tile.VIEW:
+            sys.setswitchinterval(_THREAD_TURN_S)
             panel = Panel(link, desk, stack.enter_context(ThreadPoolExecutor(1)))
             attendant = Attendant(link, desk, panel, lever)
             stack.callback(attendant.close)
@@ -158,6 +161,7 @@ def _open(link: Link, title: str, tile: Tile, options: WindowOptions) -> None:
             cab,
             title,
             place=options.get("place", tile),
+            frames_per_s=200 if tile is Tile.PANEL else 60,  # A panel draws only on a change.
             poll=poll_all,
             until=options.get("until", ended),
             banner=cab.banner,
