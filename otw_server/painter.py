@@ -72,8 +72,6 @@ class Painter:
                 if buffer.count:
                     program.use(values | {"shift": tuple(batch.origin_m - camera.eye_m)})
                     buffer.draw(material)
-            if material in (Material.SKY, Material.PLANT):
-                gl.glFlush()  # A software renderer's other threads can begin on these.
         _end()
 
     def _bind_picture(self, material: Material, look: Look, smooth: bool) -> None:

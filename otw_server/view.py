@@ -2,8 +2,6 @@
 
 import math
 
-from pyglet import gl
-
 from libdb.centreline import Floats
 from libdb.object_file import read_objects
 from libdb.weather import Weather, sight_m
@@ -57,8 +55,7 @@ class View(Display):
         if state is not None:
             self._draw_edged(viewport, state)
             draw_frame(viewport)
-            gl.glFlush()
-            self._stage.work()  # While the frame is being rendered.
+            self._stage.work()
             return
         if not self._rehearsed:
             self._rehearsed = True
