@@ -47,14 +47,15 @@ def beside_sumo(folder, trains, length_km, duration_s, at_least):
 
 
 def growth(folder):
-    def speed(trains, length_km):
-        inputs = _inputs(railsim_scenario(folder, trains, length_km, 1200 if trains < 50 else 300))
-        return median(_speed(folder, inputs) for _ in range(3))
-
-    fifty, five_long, five_short = speed(50, 1100), speed(5, 1100), speed(5, 200)
-    yield Figure("50 trains against real time", fifty / 50 / TICKS_PER_S, "×", at_least=1)
-    yield Figure("A train's tick among 50 ÷ among 5", five_long / fifty, "×", at_most=1.5)
-    yield Figure("A tick on 1,100 km ÷ on 200 km", five_short / five_long, "×", at_most=1.2)
+    sizes = [(50, 1100, 300), (5, 1100, 1200), (5, 200, 1200)]
+    worlds = [_inputs(railsim_scenario(folder, *size)) for size in sizes]
+    turns = [[_speed(folder, inputs) for inputs in worlds] for _ in range(2 * REPEATS)]
+    real_time = [fifty / 50 / TICKS_PER_S for fifty, _, _ in turns]
+    crowding = [long / fifty for fifty, long, _ in turns]
+    length = [short / long for _, long, short in turns]
+    yield _spread("50 trains against real time", real_time, "×", at_least=1)
+    yield _spread("A train's tick among 50 ÷ among 5", crowding, "×", at_most=1.5)
+    yield _spread("A tick on 1,100 km ÷ on 200 km", length, "×", at_most=1.2)
 
 
 def _inputs(scenario, **changes):
@@ -84,5 +85,5 @@ def _help_s():
     return time.perf_counter() - started_s
 
 
-def _spread(name, values, unit, at_least=None):
-    return Figure(name, median(values), unit, at_least, spread=(min(values), max(values)))
+def _spread(name, values, unit, at_least=None, at_most=None):
+    return Figure(name, median(values), unit, at_least, at_most, (min(values), max(values)))
