@@ -22,7 +22,7 @@ def has_examples(page):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(has_examples, PAGES)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, cli):
     script = ""
     for kind, title, text in BLOCK.findall(page.read_text()):

@@ -160,6 +160,7 @@ def test_the_driver_s_brake_drops_any_mode_to_manual(mode, brake):
 def test_programmed_stop_faults_to_the_emergency_brake(speed_kmh, at_m, why):
     rig = Rig(line(6000, 200), protection={"atp": False})
     rig.reach(speed_kmh)
+    rig.do("mode", target="cruise")
     rig.until(lambda: rig.position_m > at_m)
     assert why in rig.do("mode", target="programmed_stop")
     assert rig.values("penalty", "cause") == ["stop_fault"]

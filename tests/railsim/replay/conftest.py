@@ -33,7 +33,7 @@ def crash(tmp_path_factory):
     model = json.loads(locate("models", "published").read_bytes())
     model["horizon_s"] = 60
     model["states"] = [
-        {"state": state, "risk": 1e-4, "p_horizon": 0.4 if state & VEHICLE_STUCK else 0.001}
+        {"state": state, "risk": 1e-4, "p_horizon": 0.6 if state & VEHICLE_STUCK else 0.001}
         for state in range(128)
     ]
     (folder / "model.json").write_text(json.dumps(model))

@@ -250,7 +250,7 @@ def test_a_session_that_is_being_written_is_not_taken_over(tmp_path, monkeypatch
     ],
 )
 def test_this_machine_runs_what_nobody_else_will(tmp_path, monkeypatch, role, here, listen, roles):
-    monkeypatch.setenv("DISPLAY", ":0")
+    monkeypatch.setattr("railsim.study.laboratory.has_screen", lambda: True)
     setup = arrange(study_of(tmp_path, f'role = "{role}"'), here, listen, None, False)
     assert list(setup.roles) == roles
 
