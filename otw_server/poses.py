@@ -46,7 +46,3 @@ def on_rails(poses: Poses, left_m: Floats | float, up_m: Floats | float = 0.0) -
     """The points so far to the left and above, leaning with the track."""
     sine, cosine = np.sin(poses.banking_rad), np.cos(poses.banking_rad)
     return poses.beside(left_m * cosine + up_m * sine, up_m * cosine - left_m * sine)
-
-
-def forwards(poses: Poses) -> Floats:
-    return np.stack([np.cos(poses.heading_rad), np.sin(poses.heading_rad), poses.gradient], axis=-1)
