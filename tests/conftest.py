@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +16,9 @@ settings.load_profile("seeded")
 
 # Tests draw off screen in this process; real windows open in processes of their own.
 pyglet.options.headless = sys.platform == "linux"
+
+# A shell ignores Ctrl-C for what it runs in the background, and the programs under test would too.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def lacking(what):

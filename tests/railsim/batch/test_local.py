@@ -55,9 +55,10 @@ def test_interrupted_batch_carries_on_where_it_stopped(tmp_path, name):
     with start(*arguments(out, 100_000, "--jobs", 2)) as batch:
         try:
             wait_until(lambda: finished(out))
-        finally:
             batch.send_signal(getattr(signal, name))
-        _, said = batch.communicate(timeout=120)  # The pipes close only once every worker is gone.
+            _, said = batch.communicate(timeout=120)  # The pipes close once every worker is gone.
+        finally:
+            batch.kill()
     assert "Traceback" not in said
     assert ("run the same command to carry on" in said) == (name == "SIGINT")
     earlier = len(finished(out))
