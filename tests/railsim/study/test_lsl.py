@@ -38,7 +38,7 @@ def test_a_real_inlet_receives_markers_and_samples_timed_across_a_pause(tmp_path
     try:
         subprocess.run([*ISOLATED, "true"], check=True, capture_output=True)
     except (OSError, subprocess.CalledProcessError):
-        lacking("a network namespace")
+        pytest.skip("a network namespace cannot be made here")
     if find_spec("pylsl") is None:
         lacking("pylsl")
     study = write_study(tmp_path, STUDY, '[[conditions]]\nname = "a|b"')
