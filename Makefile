@@ -49,17 +49,18 @@ model: build/fast/built
 clean:
 	rm -rf .venv .venv-peers build dist *.egg-info
 
-.venv/bin/python:
+# pip comes last into a new environment, so one that was left half made is made again.
+.venv/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "railsim needs Python 3.11 or later. Name one: make PYTHON=python3.12"; exit 1; }
 	@PYTHON=$(PYTHON) sh .ci/system-packages venv
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv --clear .venv
 
-.venv/installed: pyproject.toml constraints.txt | .venv/bin/python
+.venv/installed: pyproject.toml constraints.txt | .venv/bin/pip
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/installed-dev: pyproject.toml constraints.txt | .venv/bin/python
+.venv/installed-dev: pyproject.toml constraints.txt | .venv/bin/pip
 	$(INSTALL) --editable '.[dev]'
 	@touch .venv/installed $@
 
