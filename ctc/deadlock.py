@@ -20,7 +20,7 @@ def horizon(reservation: Reservation) -> int:
     return min(reservation.visit_after + 2 * reservation.movement.stations + 2, len(calls))
 
 
-class Foresight:
+class DeadlockCheck:
     def __init__(self, network: Network, interlocking: Interlocking) -> None:
         self._network = network
         self._interlocking = interlocking

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ctc.deadlock import Foresight, horizon
+from ctc.deadlock import DeadlockCheck, horizon
 from ctc.interlocking import Interlocking
 from ctc.movement import Movement, Reservation
 from ctc.precedence import Precedence
@@ -46,11 +46,11 @@ class RouteSetter:
         self._interlocking = interlocking
         self._switches = switches
         self._signals = signals
-        self._foresight = Foresight(network, interlocking)
+        self._deadlock = DeadlockCheck(network, interlocking)
         self._precedence = Precedence(movements)
 
     def stuck(self) -> int:
-        return self._foresight.stuck(self._movements)
+        return self._deadlock.stuck(self._movements)
 
     def extend(self, movement: Movement, tick: int) -> None:
         interlocking = self._interlocking
@@ -83,9 +83,8 @@ class RouteSetter:
         if road not in roads or is_passed:
             return
         kept = roads.index(road) + 1
-        if kept < len(movement.lanes()) or movement.route[kept - 1].direction != direction_of(
-            signal
-        ):
+        faces_the_train = movement.route[kept - 1].direction == direction_of(signal)
+        if kept < len(movement.lanes()) or not faces_the_train:
             return
         stuck, beyond = self.stuck(), movement.route[kept:]
         places = [self._interlocking.rub_out(movement) for _ in beyond]

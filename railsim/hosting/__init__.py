@@ -1,5 +1,5 @@
 """A session in real time: the host, its workstations, and the launcher of both on one machine.
 
-`Host`, `TrainStation` and `LiveLink` never wait and know time only through their wire, so they
+`Host`, `TrainProgram` and `LiveLink` never wait and know time only through their wire, so they
 run alike over a socket and over a simulated network.
 """

@@ -22,7 +22,7 @@ class Child:
     def __init__(self, role: Role, train: str, host: Address, key: str, window: bool) -> None:
         self.name = f"{role.removeprefix('driving_')} {train}".strip()
         self.failure = ""  # Why it cannot run.
-        module = "railsim.hosting.child"
+        module = "railsim.hosting.child_main"
         self._command = [sys.executable, "-P", "-m", module, role, written(host), train]
         self._orders = json.dumps([key, window]).encode() + b"\n"
         self._restarts_s: deque[float] = deque(maxlen=_MOST_RESTARTS)

@@ -20,11 +20,11 @@ from railsim.hosting.host import Host
 from railsim.hosting.interruptions import Interruptions, counting_interruptions
 from railsim.hosting.monitor import Monitor
 from railsim.hosting.pace import Beat
-from railsim.hosting.setup import ONE_MACHINE, Setup
+from railsim.hosting.setup import Setup
 from railsim.hosting.terminal import Terminal
 from railsim.session.folder import Session
 
-__all__ = ["ONE_MACHINE", "Setup", "run_live"]
+__all__ = ["Setup", "run_live"]
 
 
 def run_live(session: Session, setup: Setup, hook: Hook | None = None) -> Ending:

@@ -7,7 +7,6 @@ from typing import Final
 from libdb.vocabulary import Action, DriverKind
 from libnet.channel import Channel
 from libnet.codec import Message
-from libnet.histogram import Histogram
 from libnet.link import Phase, Picture
 from libnet.messages import Command, Refusal, TrainState
 from libnet.pages import Binder
@@ -23,6 +22,7 @@ from libnet.protocol import (
     Surroundings,
     permits,
 )
+from railsim.hosting.histogram import Histogram
 from railsim.hosting.membership import Membership
 
 _STALE_S: Final = 1.0

@@ -6,9 +6,9 @@ from typing import Final
 from libdb.plan import Plan
 from libdb.settings import LONGEST_SESSION_S
 from libdb.units import TICKS_PER_S, ticks
-from libnet.histogram import Histogram
 from libnet.link import Phase
 from libnet.protocol import Health, Timeline
+from railsim.hosting.histogram import Histogram
 from railsim.hosting.timing import LATE_S
 
 # Faster than real time, a program that cannot keep up would be left behind by the others. So

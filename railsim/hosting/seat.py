@@ -1,9 +1,9 @@
 """A workstation, as the host knows it."""
 
 from libnet.channel import Channel
-from libnet.histogram import Histogram
 from libnet.protocol import Health, Join, Member, Question
 from libnet.udp import written
+from railsim.hosting.histogram import Histogram
 from railsim.hosting.timing import ProgramTiming
 from railsim.hosting.transfer import Upload
 

@@ -87,21 +87,21 @@ class Workstation:
         return link.health
 
     def _run_train(self, membership: Membership, wire: Socket) -> Health:
-        from railsim.hosting.train_station import TrainStation
+        from railsim.hosting.train_program import TrainProgram
 
         disk = Disk()
-        station = TrainStation(membership, disk)
+        train = TrainProgram(membership, disk)
         gc.freeze()
         with flushing(disk):
             while not (membership.over or self.interruptions.count):
-                station.poll()
+                train.poll()
                 self._tell(membership.timeline)
-                wire.wait(station.wait_s())
+                wire.wait(train.wait_s())
         if membership.farewell and membership.farewell.stored:
-            station.log.path.unlink(missing_ok=True)
+            train.log.path.unlink(missing_ok=True)
         else:
-            self.say(f"This train's own copy of its log is {station.log.path}")
-        return station.health
+            self.say(f"This train's own copy of its log is {train.log.path}")
+        return train.health
 
     def _tell(self, timeline: Timeline) -> None:
         """A program with no window says in its terminal what the session is doing."""

@@ -78,6 +78,13 @@ class Player:
         self._polled_s = self._clock()
         self._show(time_s, True)
 
+    def wind_to(self, at_s: float) -> None:
+        """Seek to a time that a user gave, which must be within the session."""
+        if not 0.0 <= at_s <= self.length_s:
+            cause = f"expected from 0 to the session's {self.length_s:g} s, found {at_s:g}"
+            raise InputError("--at", cause)
+        self.seek(at_s)
+
     def step(self, by_s: float) -> None:
         self.playing = False
         self.seek(round(self._time_s + by_s, 3))

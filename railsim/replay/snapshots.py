@@ -19,7 +19,7 @@ def write_snapshots(
 ) -> tuple[float, list[Path]]:
     """Gives the time shown, by default that of the highest risk, and the files."""
     player = Player(session, train_id)
-    wind_to(player, _riskiest_s(player) if at_s is None else at_s)
+    player.wind_to(_riskiest_s(player) if at_s is None else at_s)
     if folder.exists() and not folder.is_dir():
         raise InputError(folder, "this is a file; expected a folder for the three pictures")
     ensure_context()
@@ -34,14 +34,6 @@ def write_snapshots(
     for path, display in displays.items():
         save_png(render(display, 1280, 720), path)
     return player.now_s(), list(displays)
-
-
-def wind_to(player: Player, at_s: float) -> None:
-    """Seek to a time that a user gave."""
-    if not 0.0 <= at_s <= player.length_s:
-        cause = f"expected from 0 to the session's {player.length_s:g} s, found {at_s:g}"
-        raise InputError("--at", cause)
-    player.seek(at_s)
 
 
 def _riskiest_s(player: Player) -> float:

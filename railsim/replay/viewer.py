@@ -12,7 +12,6 @@ from libui.window import run_window
 from otw_server import View
 from railsim.cab import split
 from railsim.replay.player import Player
-from railsim.replay.snapshots import wind_to
 from railsim.replay.story import Kind
 from railsim.replay.timeline import JUMPS, LEAST_SIZE, STEP_S, Timeline
 from railsim.session.folder import Session
@@ -107,7 +106,7 @@ def watch(session: Session, at_s: float | None = None, train_id: str | None = No
     """Plays from the start, or waits at `at_s`. Gives the time at which the window was closed."""
     player = Player(session, train_id)
     if at_s is not None:
-        wind_to(player, at_s)
+        player.wind_to(at_s)
     with ThreadPoolExecutor(1) as planner:
         viewer = Viewer(player, planner)
         started = at_s is not None

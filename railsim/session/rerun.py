@@ -33,8 +33,11 @@ class Difference(NamedTuple):
     recomputed: str
 
     def __str__(self) -> str:
-        rows = (row.rstrip()[:300].replace("\t", "  ") or "nothing" for row in self[2:])
-        return "{}, line {}:\n  recorded:   {}\n  recomputed: {}".format(*self[:2], *rows)
+        return (
+            f"{self.log}, line {self.line}:\n"
+            f"  recorded:   {_shown(self.recorded)}\n"
+            f"  recomputed: {_shown(self.recomputed)}"
+        )
 
 
 class Verdict(NamedTuple):
@@ -101,12 +104,10 @@ def verify(session: Session, progress: Callable[[float], object] | None = None) 
     return Verdict(rows, differences, session.meta.physics != PHYSICS)
 
 
-def rerun_train(
-    inputs: Inputs, train_id: str, rows: Iterable[str], poll: Callable[[], object] | None = None
-) -> tuple[Train, str]:
+def rerun_train(inputs: Inputs, train_id: str, rows: Iterable[str]) -> tuple[Train, str]:
     """A train as it stood after some whole rows, and what it had written beyond them.
 
-    The rows come with their line ends and without the header. `poll` is called between them.
+    The rows come with their line ends and without the header.
     """
     train = make_train(inputs, train_id)
     follower = Follower(train)
@@ -114,8 +115,6 @@ def rerun_train(
         if follower.next_row(recorded) != recorded:
             place = f"the log of train {train_id}, line {number}"
             raise InputError(place, "it does not follow from the rows before it")
-        if poll:
-            poll()
     return train, "".join(follower.ahead) + train.log.take()
 
 
@@ -181,3 +180,7 @@ def _take_input(core: Train | Railway, row: Row) -> bool:
 def _state_rows(train: Train) -> Iterator[Row]:
     rows = train.log.take().split("\n")
     return (parse_row(row) for row in rows if any(event in row for event in _STATE_EVENTS))
+
+
+def _shown(row: str) -> str:
+    return row.rstrip()[:300].replace("\t", "  ") or "nothing"

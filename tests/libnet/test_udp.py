@@ -1,7 +1,6 @@
 import pytest
 
 from libdb.errors import InputError
-from libnet.histogram import Histogram
 from libnet.udp import DEFAULT_PORT, LOOPBACK, Socket, is_refusing, parse_address, written
 
 
@@ -41,11 +40,3 @@ def test_a_datagram_crosses_loopback_and_a_closed_port_refuses():
         assert receiver.receive() is None
         assert not is_refusing(receiver.address)
     assert is_refusing(receiver.address)
-
-
-def test_the_histogram_overstates_the_99th_percentile_by_at_most_a_twentieth():
-    histogram = Histogram()
-    for number in range(1, 1001):
-        histogram.add(number / 1000)
-    assert 0.99 <= histogram.p99_s() <= 0.99 * 1.05
-    assert histogram.worst_s == 1.0

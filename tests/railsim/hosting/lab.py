@@ -12,7 +12,7 @@ from railsim.hosting.live_link import LiveLink
 from railsim.hosting.membership import Membership
 from railsim.hosting.pace import Beat
 from railsim.hosting.setup import Setup
-from railsim.hosting.train_station import TrainStation
+from railsim.hosting.train_program import TrainProgram
 from railsim.scenario import load_scenario, resolve
 from railsim.session.folder import create_session, open_session
 from railsim.session.rerun import verify
@@ -26,7 +26,7 @@ def inputs_of(scenario="demo", **changes):
 
 
 class Station:
-    """A workstation. Its `program` is a TrainStation or a LiveLink, once it has its inputs."""
+    """A workstation. Its `program` is a TrainProgram or a LiveLink, once it has its inputs."""
 
     def __init__(self, network, machine, join, port=None):
         self.wire = network.wire(machine, port)
@@ -68,7 +68,7 @@ class Station:
         membership = self.membership
         membership.receive()
         if membership.equipped and membership.join.role is Role.TRAIN:
-            self.program = TrainStation(membership, self.disk)
+            self.program = TrainProgram(membership, self.disk)
         elif membership.equipped:
             self.program = LiveLink(membership, lambda seconds: None)
 

@@ -28,7 +28,7 @@ from sim.train import Train
 _BUNDLE_CHARACTERS: Final = 15_000
 
 
-class TrainStation:
+class TrainProgram:
     """It always begins by recomputing the train from its log, which at first is a few rows."""
 
     def __init__(self, membership: Membership, disk: Disk) -> None:

@@ -1,4 +1,4 @@
-"""A program that the launcher starts: `python -m railsim.hosting.child ROLE ADDRESS [TRAIN]`.
+"""What a launcher's child runs: `python -m railsim.hosting.child_main ROLE ADDRESS [TRAIN]`.
 
 Its standard input is a pipe from the launcher. The key comes down it, where other users of the
 machine cannot read it, and the pipe's closing tells the child that the launcher is gone. If it
