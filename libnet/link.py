@@ -1,6 +1,5 @@
 """What a display sees of a session, whether that is live, replayed or made up by a test."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Protocol
@@ -42,22 +41,3 @@ class Link(Protocol):
         """The session clock."""
 
     def send(self, command: Command) -> None: ...
-
-
-@dataclass
-class StillLink:
-    """A link to one moment, for pictures."""
-
-    inputs: Inputs
-    picture: Picture
-    time_s: float = 0.0
-    on_command: Callable[[Command], object] = lambda command: None
-
-    def poll(self) -> None:
-        pass
-
-    def now_s(self) -> float:
-        return self.time_s
-
-    def send(self, command: Command) -> None:
-        self.on_command(command)

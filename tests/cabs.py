@@ -13,9 +13,10 @@ from libdb.reading import load
 from libdb.settings import Settings
 from libdb.shipped import locate
 from libdb.signalling import Signalling
-from libnet.link import Phase, Picture, StillLink
+from libnet.link import Phase, Picture
 from libnet.messages import TrainState, Wayside
 from pathnet import build_route, load_stock
+from tests.still_link import StillLink
 
 CLEAR = 4
 MILL_LANE_M = 2700.0  # The first crossing, on straight and level track.

@@ -2,11 +2,12 @@ from time import perf_counter
 
 import pytest
 
-from libnet.link import Picture, StillLink
+from libnet.link import Picture
 from libnet.messages import Prompt, PromptKind
 from libui.display import Gesture, Key, Pointer
 from libui.offscreen import render
 from libui.prompt import PromptDisplay
+from tests.still_link import StillLink
 
 SCALE = Prompt("s", PromptKind.SCALE, "Effort", "How much?", ("None", "All"), 0, 100, 5)
 NUMBER = Prompt("n", PromptKind.NUMBER, "Speed", high=400)
