@@ -20,7 +20,6 @@ class Timeline(NamedTuple):
     duration_s: Floats
     fails: Flags  # Whether the stay ends in a failure.
     first: Flags  # Whether it begins a trajectory.
-    last: Flags
     doomed: Flags  # Whether its trajectory ends in a failure.
     remaining: Integers  # Slices from its start to its trajectory's end.
 
@@ -41,7 +40,6 @@ class Timeline(NamedTuple):
             duration_s=stays.end_s - stays.start_s,
             fails=fails,
             first=first,
-            last=last,
             doomed=fails[closing],
             remaining=elapsed[closing] - elapsed + slices,
         )

@@ -15,7 +15,7 @@ from railsim.methods.controllability import Outcome
 from railsim.methods.own_trip import Part
 from railsim.methods.reliability import Scores
 from railsim.methods.route_index import CAUTION, RouteIndex
-from railsim.risk.wording import between, counted, figure, span
+from railsim.risk.wording import between, counted, digits, span
 
 _MOST_PAIRED = 4
 
@@ -74,7 +74,7 @@ def show_modes(
     show_table(
         ["Mode", *(f"{km:,g} km" for km in distances_km), "A", "B, a km"],
         [
-            [mode, *(figure(line.at(km)) for km in distances_km), *map(figure, line)]
+            [mode, *(digits(line.at(km)) for km in distances_km), *map(digits, line)]
             for mode, line in sorted(lines.items(), key=lambda item: item[1].at(distance_km))
         ],
     )
@@ -99,9 +99,9 @@ def show_trip(parts: Sequence[Part], as_json: bool) -> None:
         return
     show_table(
         ["Environment", "Failure chance", "Severity"],
-        [[name, figure(chance), figure(severity)] for name, chance, severity in rows],
+        [[name, digits(chance), digits(severity)] for name, chance, severity in rows],
     )
-    show(f"\nThe trip's failure index, its expected severity, is {figure(index)}.")
+    show(f"\nThe trip's failure index, its expected severity, is {digits(index)}.")
 
 
 def show_routes(routes: Sequence[RouteIndex], as_json: bool) -> None:
@@ -111,7 +111,7 @@ def show_routes(routes: Sequence[RouteIndex], as_json: bool) -> None:
     for route in routes:
         show(f"{route.route}, {route.condition}: {route.trip}, {route.trip_km:,.1f} km")
         interval = between(route.low, route.high)
-        show(f"Failure index of the trip: {figure(route.failure_index)} (95% interval {interval})")
+        show(f"Failure index of the trip: {digits(route.failure_index)} (95% interval {interval})")
         if route.unseen:
             show(f"It leaves out what no session ran through: {', '.join(route.unseen)}.")
         show()
@@ -121,8 +121,8 @@ def show_routes(routes: Sequence[RouteIndex], as_json: bool) -> None:
                 [
                     f"{r.name}, per {r.unit}",
                     r.accidents,
-                    figure(r.exposure),
-                    figure(r.rate),
+                    digits(r.exposure),
+                    digits(r.rate),
                     between(r.low, r.high),
                 ]
                 for r in (*route.environments, *route.usual_rates)
@@ -132,7 +132,7 @@ def show_routes(routes: Sequence[RouteIndex], as_json: bool) -> None:
             show()
             show_table(
                 ["If closed", "Accidents", "Passages", "Index", "Gain", "Gain at most"],
-                [[c.crossing, c.accidents, *map(figure, c[2:])] for c in route.closures],
+                [[c.crossing, c.accidents, *map(digits, c[2:])] for c in route.closures],
             )
         show()
     paragraph(CAUTION)

@@ -167,7 +167,8 @@ def targets(
     """
     from librisk.targets import TargetInputs, safety_targets
     from railsim.cli.method_results import show_targets
-    from railsim.methods.controllability import CAUTION, Trials, load_target_inputs
+    from railsim.methods.controllability import CAUTION, Trials
+    from railsim.methods.target_file import load_target_inputs
     from railsim.risk.faults import blamed_on
 
     given = dict(map(_rate, rates or []))
@@ -180,8 +181,9 @@ def targets(
     if folders:
         _each_session(folders, trials.add)
     outcomes = trials.outcomes(found)
-    for kind in sorted(given.keys() - {outcome.kind for outcome in outcomes}):
-        raise InputError("--rate", f"give sessions with {kind} failures, to find their category")
+    if untried := given.keys() - {outcome.kind for outcome in outcomes}:
+        cause = f"give sessions with {min(untried)} failures, to find their category"
+        raise InputError("--rate", cause)
     if folders and not outcomes:
         say("warning: no injected failure in these sessions could be followed to its end.")
     show_targets(found, outcomes, given, CAUTION, as_json)

@@ -10,7 +10,7 @@ from railsim.cli.output import show, show_table
 from railsim.risk.causes import Causes, Incident
 from railsim.risk.figures import StateRow
 from railsim.risk.fitted import Fitted
-from railsim.risk.wording import OUTCOMES, between, counted, figure, span, state_words, tree_rows
+from railsim.risk.wording import OUTCOMES, between, counted, digits, span, state_words, tree_rows
 
 _MOST_STATES: Final = 64
 _MOST_INCIDENTS: Final = 10
@@ -41,7 +41,7 @@ def fit_json(fitted: Fitted, rows: Sequence[StateRow], warnings: list[str]) -> d
 def show_fit(fitted: Fitted, rows: Sequence[StateRow]) -> None:
     model = fitted.model
     _show_basis(fitted)
-    show(f"The system average of 1/M is {figure(model.system_average)} a second.\n")
+    show(f"The system average of 1/M is {digits(model.system_average)} a second.\n")
     visited = [row for row in rows if row.slices]
     shown = sorted(sorted(visited, key=lambda row: -row.p_horizon)[:_MOST_STATES])
     kinds = [f"Ends in {state}" for state in model.failures] if len(model.failures) > 1 else []
@@ -50,9 +50,9 @@ def show_fit(fitted: Fitted, rows: Sequence[StateRow]) -> None:
         ["State", "Slices", "M (s)", "1/M", "95% interval", within, "95% interval", *kinds, "Data"],
         [
             [
-                f"{row.state:<4}{row.conditions}", f"{row.slices:,}", figure(row.mttf_s),
-                figure(row.risk), between(*row.risk_interval), figure(row.p_horizon),
-                between(*row.p_horizon_interval), *map(figure, row.failure_chances), row.data,
+                f"{row.state:<4}{row.conditions}", f"{row.slices:,}", digits(row.mttf_s),
+                digits(row.risk), between(*row.risk_interval), digits(row.p_horizon),
+                between(*row.p_horizon_interval), *map(digits, row.failure_chances), row.data,
             ]
             for row in shown
         ],
@@ -87,8 +87,8 @@ def show_validation(fitted: Fitted, validation: Validation) -> None:
             ["Predicted", "Observed", "95% interval", "Slices"],
             [
                 [
-                    figure(b.predicted),
-                    figure(b.observed),
+                    digits(b.predicted),
+                    digits(b.observed),
                     between(b.low, b.high),
                     f"{b.slices:,.0f}",
                 ]
@@ -123,7 +123,7 @@ def show_causes(fitted: Fitted, causes: Causes, tree: Branch | None) -> None:
         show_table(
             [f"From {state_words(fitted.conditions, tree.state)}", "State", "Next", "Whole path"],
             [
-                ["  " * depth + words, each.state, figure(each.chance), figure(each.path_chance)]
+                ["  " * depth + words, each.state, digits(each.chance), digits(each.path_chance)]
                 for depth, words, each in tree_rows(fitted.conditions, tree)
             ],
         )
@@ -133,7 +133,7 @@ def _show_incidents(noun: str, which: str, incidents: Sequence[Incident]) -> Non
     cut = f"; {which} {_MOST_INCIDENTS} follow" if len(incidents) > _MOST_INCIDENTS else ""
     show(f"\n{counted(len(incidents), noun)}{cut}")
     for incident in incidents[:_MOST_INCIDENTS]:
-        peak = figure(incident.peak_p_horizon)
+        peak = digits(incident.peak_p_horizon)
         show(f"  {incident.record}, at {incident.time_s:,.1f} s, with p_horizon up to {peak}")
         paragraph(incident.chain, "    ")
 

@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from libdb.log import Event
 from railsim.export.source import Source
-from railsim.methods.samples import reading
+from railsim.risk.faults import reading
 from railsim.scoring import TrainScore
 
 _KINDS: Final = {

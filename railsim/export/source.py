@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from libdb.errors import InputError
 from libdb.log import Event
+from libdb.log_reader import Row
 from libdb.vocabulary import Action
 from railsim.scoring import SessionScore, TrainScore, score_session, subject_trains
 from railsim.scoring.record import StudyRecord, record_of
@@ -60,10 +61,14 @@ class Source(NamedTuple):
                 found[-1] = found[-1]._replace(refused=True)
             asked = row.event == Event.COMMAND and fields.get("action") in _INTERVENTIONS
             if asked:
-                at_s = pressed_s(row)
-                words = (fields.get(key, "") for key in Intervention._fields[1:6])
-                found.append(Intervention._make([at_s, *words, False]))
+                found.append(_intervention_of(row))
         return found
+
+
+def _intervention_of(command: Row) -> Intervention:
+    keys, fields = ("action", "sender", "train", "target", "text"), command.fields
+    action, sender, train, target, text = (fields.get(key, "") for key in keys)
+    return Intervention(pressed_s(command), action, sender, train, target, text)
 
 
 def read_sources(

@@ -7,7 +7,8 @@ from typing import Final, NamedTuple
 from libdb.log import Event
 from libdb.units import KMH_PER_MS
 from railsim.export.source import Source
-from railsim.methods.samples import condition_of, reading
+from railsim.risk.faults import reading
+from railsim.risk.labels import condition_of
 
 Record = dict[str, object]
 

@@ -6,19 +6,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import expm1, inf
-from pathlib import Path
-from typing import Annotated, Final, Literal, NamedTuple
-
-from pydantic import Field
+from typing import Final, NamedTuple
 
 from libdb.log import Event
 from libdb.log_reader import Row
-from libdb.reading import Schema, load
 from libdb.vocabulary import Penalty
 from librisk.causes import NEAR_COLLISION
 from librisk.live import RiskTable
-from librisk.targets import Assessment, Target, TargetInputs, assess
-from railsim.methods.samples import reading
+from librisk.targets import Assessment, Target, assess
+from railsim.risk.faults import reading
 from railsim.risk.model_file import load_model
 from railsim.risk.wording import counted
 from railsim.session.folder import Session
@@ -34,22 +30,6 @@ _EVENTS: Final = frozenset({
     Event.FAILURE, Event.MENDED, Event.PENALTY, Event.ACCIDENT, Event.STOP, Event.SAFETY_STATE,
     Event.HASH, Event.END,
 })  # fmt: skip
-_PAPER: Final = TargetInputs()
-Share = Annotated[float, Field(gt=0, le=1)]
-
-
-class TargetFile(Schema):
-    format: Literal[1] = 1
-    fatalities: float = Field(_PAPER.fatalities, ge=1)
-    tolerable_low_per_h: Share = _PAPER.tolerable_low_per_h
-    tolerable_high_per_h: Share = _PAPER.tolerable_high_per_h
-    fatal_share: Share = _PAPER.fatal_share
-    systems: float = Field(_PAPER.systems, ge=1)
-    chances: Sequence[Share] = _PAPER.chances
-
-
-def load_target_inputs(path: Path) -> TargetInputs:
-    return TargetInputs(**load(path, TargetFile).model_dump(exclude={"format"}))
 
 
 class Outcome(NamedTuple):

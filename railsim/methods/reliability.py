@@ -16,7 +16,7 @@ from libdb.reliability import Column, ReliabilitySet
 from libdb.units import FAR_M
 from librisk.arrays import Floats
 from librisk.reliability import ControlMode, ReliabilityScorer, control_mode
-from railsim.methods.samples import reading
+from railsim.risk.faults import reading
 from railsim.session.folder import Session
 
 COLUMNS: Final = ("time_s", "reduced", "improved", "score", "mode")

@@ -10,12 +10,13 @@ from libdb.errors import InputError
 from libdb.journey import Journey, plan_journey, whole_line
 from libdb.log import Event
 from libdb.log_reader import Row
-from libdb.network import Network
+from libdb.network import Network, Place
 from libdb.plan import TrainPlan
 from librisk.exact import Interval, rate_interval, sum_interval
 from librisk.trips import Environment, failure_index
 from railsim.methods.ground import Exposure, Ground, Kind, Stretch, Zone
-from railsim.methods.samples import condition_of, place_of, reading
+from railsim.risk.faults import reading
+from railsim.risk.labels import condition_of
 from railsim.session.folder import Session
 
 CAUTION: Final = (
@@ -135,13 +136,15 @@ class RouteTally:
 
     def _way(self, before: Row, after: Row) -> list[Stretch]:
         distance_m = _apart_m(before, after)
-        return self._ground.way(place_of(before), distance_m, place_of(after)) if distance_m else []
+        return (
+            self._ground.way(_place_of(before), distance_m, _place_of(after)) if distance_m else []
+        )
 
     def _zone_of(self, accident: Row, before: Row, after: Row) -> Zone:
         if crossing := accident.fields.get("place"):
             return Zone(Kind.CROSSING, crossing)
-        start = place_of(before)
-        way = self._ground.way(start, _apart_m(before, accident), place_of(after))
+        start = _place_of(before)
+        way = self._ground.way(start, _apart_m(before, accident), _place_of(after))
         zone = self._ground.zone_at(*((way[-1].road, way[-1].to_m) if way else start[:2]))
         return zone if zone.kind is Kind.CROSSING else Zone(zone.kind)
 
@@ -214,3 +217,8 @@ def _journey(network: Network, train: TrainPlan) -> Journey:
 
 def _apart_m(before: Row, after: Row) -> float:
     return max((after.position_m or 0.0) - (before.position_m or 0.0), 0.0)
+
+
+def _place_of(sample: Row) -> Place:
+    fields = sample.fields
+    return Place(int(fields["road"]), float(fields["offset_m"]), int(fields["direction"]))

@@ -13,7 +13,7 @@ from librisk.arrays import Floats
 from librisk.causes import episodes
 from librisk.live import RiskTable
 from librisk.stays import StayCutter, Stays
-from railsim.methods.samples import reading
+from railsim.risk.faults import reading
 from railsim.risk.trajectories import Trajectory, session_trajectories
 from railsim.scoring.responses import pressed_s
 from railsim.session.folder import Session

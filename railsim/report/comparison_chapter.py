@@ -7,12 +7,12 @@ from itertools import combinations
 from statistics import fmean
 from typing import Final, NamedTuple
 
-from railsim.methods.samples import condition_of, participant_of
 from railsim.report import contrasts
 from railsim.report.comparison_charts import Grid, conditions_chart, standings_chart
 from railsim.report.contrasts import Estimate
 from railsim.report.parts import Block, Cell, Finding, Section, Table
-from railsim.risk.wording import counted, figure
+from railsim.risk.labels import condition_of, participant_of
+from railsim.risk.wording import counted, digits
 from railsim.scoring import score_session, subject_trains
 from railsim.scoring.measures import Measure, measure
 from railsim.scoring.record import StudyRecord, record_of
@@ -192,8 +192,8 @@ def _in_words(contrast: _Contrast) -> str:
     if value < 0 and low is not None and high is not None:
         first, second, value, low, high = second, first, -value, -high, -low
     return (
-        f"{each.heading} was {figure(value)} higher in {second} than in {first} (95% interval "
-        f"{figure(low)} to {figure(high)}; {counted(count, 'participant')})."
+        f"{each.heading} was {digits(value)} higher in {second} than in {first} (95% interval "
+        f"{digits(low)} to {digits(high)}; {counted(count, 'participant')})."
     )
 
 

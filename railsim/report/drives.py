@@ -9,8 +9,8 @@ from libdb.log import Event
 from librisk.live import LiveRisk, RiskReading, RiskTable
 from librisk.reliability import ControlMode
 from railsim.methods.reliability import Scores, logged_scores
-from railsim.methods.samples import condition_of, participant_of
-from railsim.risk.trajectories import Trajectory, drive_name
+from railsim.risk.labels import condition_of, drive_name, participant_of
+from railsim.risk.trajectories import Trajectory
 from railsim.session.folder import Session
 
 _SPELLS: Final = 120  # That each drive is cut into, for the charts of all drives.

@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 from railsim.methods.route_index import CAUTION, RouteIndex, RouteTallies
 from railsim.report.parts import Block, Chart, Finding, Section, Table
 from railsim.report.style import colour, literal
-from railsim.risk.wording import between
-from railsim.risk.wording import figure as digits
+from railsim.risk.wording import between, digits
 from railsim.session.folder import Session
 
 

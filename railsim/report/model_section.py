@@ -1,4 +1,4 @@
-"""The model itself: risk and mean time by state, its matrix, how it settles, and occupancy."""
+"""The model itself: risk and mean time by state, its matrix, and how it settles."""
 
 from collections.abc import Sequence
 from math import nan
@@ -10,18 +10,15 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from libdb.conditions import ConditionSet
-from librisk.counting import Counts
 from librisk.live import RiskTable
 from librisk.model import Model
 from railsim.report.parts import Block, Cell, Chart, Finding, Section, Table
-from railsim.report.style import MUTED, colour, legend_above, literal, log_scale
+from railsim.report.style import colour, legend_above, log_scale
 from railsim.risk.figures import StateRow, cautions, state_rows
 from railsim.risk.fitted import Fitted
-from railsim.risk.wording import between, counted, state_words
-from railsim.risk.wording import figure as digits
+from railsim.risk.wording import between, counted, digits, state_words
 
 _MOST_STATES: Final = 64
-_MOST_BARS: Final = 14
 _SETTLING_STEPS: Final = 24
 _SETTLING_STATES: Final = 5
 
@@ -64,34 +61,6 @@ def printed_section(table: RiskTable, conditions: ConditionSet, fitted_on: str) 
     return Section(
         "Risk by state", [], [text, Table("states", "Riskiest first.", header, rows, 12)]
     )
-
-
-def occupancy_section(counts: Counts, slice_s: float, conditions: ConditionSet) -> Section:
-    states, which = np.unique(counts.origin, return_inverse=True)
-    seconds = np.bincount(which, counts.slices) * slice_s
-    rows = [
-        (
-            int(states[at]),
-            state_words(conditions, int(states[at])),
-            seconds[at],
-            seconds[at] / seconds.sum(),
-        )
-        for at in np.argsort(-seconds, kind="stable")
-    ]
-    top = rows[:_MOST_BARS]
-
-    def draw(figure: Figure) -> None:
-        axes = figure.subplots()
-        bars = axes.barh(range(len(top)), [100 * row[3] for row in top], color=colour(0))
-        axes.bar_label(bars, [f"{row[3]:.1%}" for row in top], padding=3, color=MUTED)
-        axes.set_yticks(range(len(top)), [literal(f"{words[:70]} ({n})") for n, words, *_ in top])
-        axes.set(xlabel="Share of the time (%)", ylim=(len(top) - 0.4, -0.6), xmargin=0.1)
-        axes.grid(False, axis="y")
-
-    caption = f"Where these sessions spent their time, in {counted(len(rows), 'state')} in all."
-    header = ["state", "conditions", "seconds", "share"]
-    chart = Chart("occupancy", caption, header, rows, draw, 0.8 + 0.23 * len(top))
-    return Section("State occupancy", [], [chart])
 
 
 def _surely_risky(row: StateRow) -> tuple[float, float]:

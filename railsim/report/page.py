@@ -4,7 +4,6 @@ import io
 import warnings
 from base64 import b64encode
 from collections.abc import Callable, Sequence
-from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import Final
@@ -15,12 +14,15 @@ from matplotlib.figure import Figure
 
 from libdb.errors import InputError
 from libdb.writing import csv_text, write_atomically
-from railsim.report.chapters import further_chapters
+from railsim.report.comparison_chapter import ComparisonChapter
+from railsim.report.index_chapter import IndexChapter
 from railsim.report.parts import Cell, Chapter, Chart, Section, Table
 from railsim.report.risk_chapter import RiskChapter
-from railsim.report.speed import SpeedChapter
+from railsim.report.speed_chapter import SpeedChapter
 from railsim.report.style import RC, WIDTH_IN
-from railsim.risk.wording import counted, figure
+from railsim.report.target_chapter import TargetChapter
+from railsim.risk.wording import counted, digits
+from railsim.session.build import railsim_version
 from railsim.session.folder import find_sessions, open_session
 
 _READING_SHARE: Final = 0.6  # Of the whole work, roughly.
@@ -37,7 +39,13 @@ def write_report(
         raise InputError(out, "expected the name of an .html file")
     paths = find_sessions(folders)
     risk = RiskChapter(open_session(paths[0]), model)
-    chapters: list[Chapter] = [SpeedChapter(), risk, *further_chapters()]
+    chapters: list[Chapter] = [
+        SpeedChapter(),
+        risk,
+        ComparisonChapter(),
+        IndexChapter(),
+        TargetChapter(),
+    ]
     for path in paths:
         session = open_session(path)
         for chapter in chapters:
@@ -62,7 +70,7 @@ def render(title: str, sections: Sequence[Section]) -> str:
     templates = files(__package__) / "templates"
     template = environment.from_string((templates / "report.html").read_text("utf-8"))
     style = (templates / "report.css").read_text("utf-8")
-    return template.render(title=title, sections=sections, style=style, version=version("railsim"))
+    return template.render(title=title, sections=sections, style=style, version=railsim_version())
 
 
 def _shown(table: Table) -> Table:
@@ -83,7 +91,7 @@ def _cell(value: Cell) -> str:
         return "yes" if value else "no"
     if isinstance(value, str):
         return value
-    return f"{value:,}" if isinstance(value, int) else figure(value)
+    return f"{value:,}" if isinstance(value, int) else digits(value)
 
 
 def _csv_address(block: Table | Chart) -> str:

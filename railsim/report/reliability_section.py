@@ -11,7 +11,7 @@ from librisk.live import RiskTable
 from librisk.reliability import ControlMode
 from railsim.methods.reliability import CAUTION, COLUMNS, Scores
 from railsim.report.drives import Drive, Trace, by_condition, by_participant
-from railsim.report.over_time import draw_levels, level_name
+from railsim.report.over_time_section import draw_levels, level_name
 from railsim.report.parts import Block, Cell, Chart, Finding, Section, Table
 from railsim.report.showcase import Showcase
 from railsim.report.style import DANGER, INK, colour, legend_above, literal

@@ -12,8 +12,9 @@ from librisk.model import Model
 from librisk.validation import validate_model
 from railsim.report.cause_section import cause_sections
 from railsim.report.drives import Drive, Trace, summarise
-from railsim.report.model_section import model_section, occupancy_section, printed_section
-from railsim.report.over_time import risk_section
+from railsim.report.model_section import model_section, printed_section
+from railsim.report.occupancy_section import occupancy_section
+from railsim.report.over_time_section import over_time_section
 from railsim.report.parts import Finding, Section, Table
 from railsim.report.reliability_section import reliability_sections
 from railsim.report.showcase import Showcase
@@ -85,7 +86,7 @@ class RiskChapter:
             shown = self._shown()
             validation = validate_model(own.model, self._tally.history())
             return [
-                risk_section(self._drives, self._showcase, in_use.table),
+                over_time_section(self._drives, self._showcase, in_use.table),
                 model_section(shown, shown is own)
                 if shown
                 else printed_section(in_use.table, in_use.conditions, in_use.fitted_on),

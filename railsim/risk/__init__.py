@@ -3,6 +3,6 @@
 Importing this package is light. The modules that fit and validate bring in NumPy and SciPy.
 """
 
-from railsim.risk.model_file import TrainModel, load_model
+from railsim.risk.model_file import load_model
 
-__all__ = ["TrainModel", "load_model"]
+__all__ = ["load_model"]

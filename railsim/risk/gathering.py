@@ -12,8 +12,9 @@ from librisk.counting import DEFAULT_HORIZON_S, DEFAULT_SLICE_S, Tally, Terms
 from librisk.model import Model
 from railsim.risk.faults import blamed_on
 from railsim.risk.fitted import Fitted, counts_of, terms_for
+from railsim.risk.labels import drive_name
 from railsim.risk.model_file import Drivers, ModelFile, Source, is_model_file, read_model_file
-from railsim.risk.trajectories import add_session, add_table, drive_name, session_trajectories
+from railsim.risk.trajectories import add_session, add_table, session_trajectories
 from railsim.session.folder import Session, find_sessions, open_session
 
 

@@ -15,6 +15,7 @@ from libdb.reading.block import Block
 from librisk.arrays import Integers
 from librisk.counting import Tally
 from librisk.errors import DataError
+from railsim.risk.labels import drive_name, participant_of
 from railsim.session.folder import Session
 
 _EVENTS: Final = frozenset({Event.SAFETY_STATE, Event.ACCIDENT, Event.HASH, Event.END})
@@ -100,17 +101,10 @@ def _append(trajectory: Trajectory, row: Row, state: float) -> None:
 def add_session(
     tally: Tally, session: Session, train_id: str, trajectories: Iterable[Trajectory]
 ) -> None:
-    group = session.meta.participant or session.folder.resolve().name
     for times_s, states, lines in trajectories:
-        record = tally.open(drive_name(session, train_id), group)
+        record = tally.open(drive_name(session, train_id), participant_of(session))
         try:
             tally.add(np.full(len(lines), record), np.array(times_s), np.array(states))
         except DataError as error:
             place = f"{session.log_path(train_id)}, line {lines[error.row or 0]}"
             raise InputError(place, error.cause) from None
-
-
-def drive_name(session: Session, train_id: str) -> str:
-    """The session's name, with the train's where it has several drivers."""
-    name = session.folder.resolve().name
-    return name if len(session.subject_ids) == 1 else f"{name}, train {train_id}"

@@ -15,8 +15,8 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def figure(value: float | None) -> str:
-    """To three digits."""
+def digits(value: float | None) -> str:
+    """To three significant digits, or from 100 on as a whole number."""
     if value is None or math.isnan(value):
         return "–"
     if math.isinf(value):
@@ -27,7 +27,7 @@ def figure(value: float | None) -> str:
 
 
 def between(low: float, high: float) -> str:
-    return "–" if math.isnan(low) or math.isnan(high) else f"{figure(low)} to {figure(high)}"
+    return "–" if math.isnan(low) or math.isnan(high) else f"{digits(low)} to {digits(high)}"
 
 
 def span(seconds: float) -> str:

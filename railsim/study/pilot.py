@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Final
 
 from libdb.errors import InputError
-from railsim.scoring import score_session
+from railsim.scoring import score_session, subject_trains
 from railsim.session.fast import run_fast
 from railsim.session.folder import Status, open_session
 from railsim.study.archive import Archive
@@ -57,7 +57,6 @@ def _simulate(folder: Path) -> tuple[str, Counter[str]]:
     if session.meta.status is not Status.COMPLETE:
         run_fast(session)
     counts = Counter(sessions=1)
-    for train in score_session(session).trains:
-        if train.id in session.subject_ids:
-            counts.update({name: len(getattr(train, name)) for name in COUNTED[1:]})
+    for train in subject_trains(session, score_session(session)):
+        counts.update({name: len(getattr(train, name)) for name in COUNTED[1:]})
     return session.meta.condition or "", counts

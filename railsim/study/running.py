@@ -7,7 +7,8 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from railsim.hosting.hook import Ending, Hook
-from railsim.hosting.launcher import Setup, run_live
+from railsim.hosting.launcher import run_live
+from railsim.hosting.setup import Setup
 from railsim.scoring import score_session
 from railsim.session.folder import create_session
 from railsim.study.archive import Archive, Attempt

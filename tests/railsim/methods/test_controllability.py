@@ -7,7 +7,8 @@ from libdb.errors import InputError
 from libdb.log_reader import Row
 from librisk import safety_targets
 from librisk.live import RiskTable, StateRisk
-from railsim.methods.controllability import Trials, load_target_inputs
+from railsim.methods.controllability import Trials
+from railsim.methods.target_file import load_target_inputs
 from tests.railsim.risk.recorded import STUCK, drive
 
 TABLE = RiskTable({7: StateRisk(0.0, 0.5, 0.0, True)}, frozenset([128]), 1.0, 60.0, None)

@@ -15,14 +15,15 @@ from railsim.report.drives import Drive, Moment, Trace, average_risk, by_conditi
 from railsim.report.parts import Block, Chart, Finding, Section, Table
 from railsim.report.showcase import Showcase
 from railsim.report.style import DANGER, INK, MUTED, colour, legend_above, literal, log_scale
-from railsim.risk.wording import counted, span
-from railsim.risk.wording import figure as digits
+from railsim.risk.wording import counted, digits, span
 
 _MOST_DRAWN: Final = 200
 _MOST_LABELS: Final = 40
 
 
-def risk_section(drives: Sequence[Drive], showcase: Showcase[Trace], table: RiskTable) -> Section:
+def over_time_section(
+    drives: Sequence[Drive], showcase: Showcase[Trace], table: RiskTable
+) -> Section:
     drawn = drives[:_MOST_DRAWN]
     blocks: list[Block] = [_instantaneous(showcase, table)]
     if len(drives) > len(showcase.items):

@@ -11,11 +11,12 @@ from libdb.log import Event
 from libdb.log_reader import Row
 from libdb.units import KMH_PER_MS
 from libdb.vocabulary import Penalty
-from railsim.methods.samples import condition_of, reading
 from railsim.report.drives import title_of
 from railsim.report.parts import Chart, Section
 from railsim.report.showcase import Showcase
 from railsim.report.style import DANGER, INK, MUTED, colour, legend_above, literal
+from railsim.risk.faults import reading
+from railsim.risk.labels import condition_of
 from railsim.session.folder import Session
 
 _FARTHEST_KM: Final = 120.0
