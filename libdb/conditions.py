@@ -30,15 +30,18 @@ def split_comparison(text: str) -> tuple[str, str, str]:
     return match[1], match[2], match[3]
 
 
+def finite_number(text: str) -> float | None:
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
 def parse_comparison(text: str) -> Comparison:
     left, operator, right = split_comparison(text)
-    try:
-        number = float(right)
-    except ValueError:
-        number = math.nan
-    return Comparison(
-        _quantity(left), operator, number if math.isfinite(number) else _quantity(right)
-    )
+    number = finite_number(right)
+    return Comparison(_quantity(left), operator, _quantity(right) if number is None else number)
 
 
 def _quantity(name: str) -> Quantity:

@@ -22,7 +22,6 @@ class Journey(NamedTuple):
 
     course: Course
     start: Place
-    switches: list[int]
     calls: list[Landmark]
 
     @property
@@ -56,7 +55,7 @@ def plan_journey(network: Network, stations: Sequence[int]) -> Journey:
         calls = [Landmark(0.0, stations[0])]
         for station in stations[1:]:
             calls.append(next(mark for mark in marks if mark.number == station))
-        return Journey(course, start, switches, calls)
+        return Journey(course, start, calls)
     names = ", ".join(network.stations[station].name for station in stations)
     raise InputError(network.name, f"no track leads through {names} without changing ends")
 

@@ -12,16 +12,14 @@ from itertools import pairwise
 from typing import Final
 
 import numpy as np
-from numpy.typing import NDArray
 
+from libdb.centreline import Floats
 from libdb.course import Course
 from libdb.errors import InputError
 from libdb.journey import Journey, Run, fastest_runs
 from libdb.motion import Forces, Motion
 from libdb.profile import ProfileCursor, speed_profile
 from libdb.stock import Stock
-
-Array = NDArray[np.float64]
 
 _STEPS: Final = 500
 _STEP_RANGE_M: Final = (10.0, 100.0)
@@ -55,10 +53,10 @@ def least_energy_run(
 
 
 def _keep_time(legs: Sequence["_Leg"], time_s: float) -> list[Run]:
-    def taken_s(curves: Sequence[Array]) -> float:
+    def taken_s(curves: Sequence[Floats]) -> float:
         return sum(leg.time_s(curve) for leg, curve in zip(legs, curves, strict=True))
 
-    def blend(share: float) -> list[Array]:
+    def blend(share: float) -> list[Floats]:
         return [low + share * (high - low) for low, high in zip(slow, fast, strict=True)]
 
     fast = slow = [leg.fastest() for leg in legs]
@@ -96,7 +94,7 @@ class _Drive:
         # The energy that going faster costs for each second that it saves.
         self._prices = self._squares * np.gradient(self._resistance, speeds)
 
-    def laws(self, square: Array) -> tuple[Array, Array, Array]:
+    def laws(self, square: Floats) -> tuple[Floats, Floats, Floats]:
         """Full power, running resistance and the full electric brake."""
         traction = np.interp(square, self._squares, self._traction)
         resistance = np.interp(square, self._squares, self._resistance)
@@ -109,7 +107,7 @@ class _Drive:
         low, high = np.interp([driven, braked], self._prices, self._squares)
         return float(low), float(high)
 
-    def energy(self, effort_ms2: Array, electric_ms2: Array) -> Array:
+    def energy(self, effort_ms2: Floats, electric_ms2: Floats) -> Floats:
         """For each metre."""
         returned = np.maximum(effort_ms2, -electric_ms2) * self._stock.regeneration_efficiency
         return np.maximum(effort_ms2 / self._stock.traction_efficiency, returned)
@@ -144,16 +142,16 @@ class _Leg:
         self._grid = self._top[:, None] * np.linspace(0.0, 1.0, _SPEEDS) ** 2
         self._reach = self._reachable()
 
-    def fastest(self) -> Array:
+    def fastest(self) -> Floats:
         powered = self._reach[:, :1]
         return self._follow(powered, np.zeros_like(powered), 0.0)
 
-    def held_to(self, speed_ms: float) -> Array:
+    def held_to(self, speed_ms: float) -> Floats:
         braked = self._start - 2 * np.cumsum([0.0, *(self._braking_ms2 * self._step_m)])
-        curve: Array = np.minimum(self.fastest(), np.maximum(braked, speed_ms**2))
+        curve: Floats = np.minimum(self.fastest(), np.maximum(braked, speed_ms**2))
         return curve
 
-    def cheapest(self, price: float) -> Array:
+    def cheapest(self, price: float) -> Floats:
         """The curve of least energy plus `price` times its time."""
         powered, coasted, regenerated = self._reach.transpose(1, 0, 2)
         driven, braked = self._drive.cruising(price)
@@ -166,10 +164,10 @@ class _Leg:
             to_go = cost[step].min(axis=0)
         return self._follow(reach, cost, _RELUCTANCE_S * price)
 
-    def time_s(self, curve: Array) -> float:
+    def time_s(self, curve: Floats) -> float:
         return float(self._steps_s(curve).sum())
 
-    def run(self, curve: Array) -> Run:
+    def run(self, curve: Floats) -> Run:
         """A curve with the energy that the simulator's own meter gives it."""
         steps_s = self._steps_s(curve)
         run = Run(
@@ -182,12 +180,12 @@ class _Leg:
             run.energy_j.append(motion.energy_j)
         return run
 
-    def _steps_s(self, curve: Array) -> Array:
+    def _steps_s(self, curve: Floats) -> Floats:
         speeds_ms = np.sqrt(curve)
-        steps_s: Array = 2 * self._step_m / (speeds_ms[:-1] + speeds_ms[1:])
+        steps_s: Floats = 2 * self._step_m / (speeds_ms[:-1] + speeds_ms[1:])
         return steps_s
 
-    def _reachable(self) -> Array:
+    def _reachable(self) -> Floats:
         """By step, way of driving and speed: where power, coasting and the electric brake lead."""
         here, twice_m = self._grid[:-1], 2 * self._step_m[:, None]
         traction, resistance, electric = self._drive.laws(here)
@@ -198,10 +196,10 @@ class _Leg:
         regenerated = here - twice_m * np.minimum(loss + electric, self._braking_ms2[:, None])
         coasted = here - twice_m * loss
         reach = np.stack([powered, coasted, np.minimum(regenerated, coasted)], axis=1)
-        bounded: Array = np.minimum(np.maximum(reach, _CRAWL_M2S2), self._top[1:, None, None])
+        bounded: Floats = np.minimum(np.maximum(reach, _CRAWL_M2S2), self._top[1:, None, None])
         return bounded
 
-    def _cost(self, reach: Array, price: float) -> Array:
+    def _cost(self, reach: Floats, price: float) -> Floats:
         here, step_m = self._grid[:-1, None], self._step_m[:, None, None]
         _, resistance, electric = self._drive.laws(here)
         effort_ms2 = (reach - here) / (2 * step_m) + resistance + self._climb_ms2[:, None, None]
@@ -209,7 +207,7 @@ class _Leg:
         cost = step_m * self._drive.energy(effort_ms2, electric) + price * step_s
         return np.where(reach == _CRAWL_M2S2, _IMPOSSIBLE, cost)
 
-    def _follow(self, reach: Array, cost: Array, reluctance: float) -> Array:
+    def _follow(self, reach: Floats, cost: Floats, reluctance: float) -> Floats:
         """Drive the cheapest way at each step, but change only for a gain above `reluctance`."""
         curve, way = [self._start], 0
         for step, top in enumerate(self._top[:-1].tolist()):
@@ -225,7 +223,7 @@ class _Leg:
         return np.array(curve)
 
 
-def _cut(start_m: float, stop_m: float, edges_m: Sequence[float]) -> Array:
+def _cut(start_m: float, stop_m: float, edges_m: Sequence[float]) -> Floats:
     """Even steps, with shorter ones at both ends, where the train is slow, and at each edge."""
     length_m = stop_m - start_m
     step_m = min(max(length_m / _STEPS, _STEP_RANGE_M[0]), _STEP_RANGE_M[1])

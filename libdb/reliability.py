@@ -1,13 +1,12 @@
 """Performance conditions as data: what improves a driver's reliability, and what reduces it."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Final, Literal, Self
 
 from pydantic import Field, model_validator
 
-from libdb.conditions import split_comparison
+from libdb.conditions import finite_number, split_comparison
 from libdb.errors import InputError, suggest
 from libdb.quantities import Quantity
 from libdb.reading import Schema, load
@@ -85,11 +84,7 @@ class ReliabilitySet(Schema):
             if right not in words:
                 raise ValueError(f"in {text!r}, {left} is never {right!r}. {suggest(right, words)}")
             return index, operator, -1, float(words.index(right))
-        try:
-            number = float(right)
-        except ValueError:
-            number = math.nan
-        if math.isfinite(number):
+        if (number := finite_number(right)) is not None:
             return index, operator, -1, number
         return index, operator, self._index(right, text, signals), 0.0
 

@@ -24,12 +24,11 @@ class Visit(NamedTuple):
 
 
 class Step(NamedTuple):
-    """Entering a lane through a connection, with the visit that is then next to be made."""
+    """Entering a lane through a connection, which must lie in this position."""
 
     connection: int
     position: int
     lane: Lane
-    visit: int
 
 
 class Router:
@@ -94,7 +93,7 @@ class Router:
                 if preferred and preferred.get(connection, position) != position:
                     total_m += OVERRULING_COST_M
                 onward, next_visit = self.make_visits(entry(self._network, lane), visit, end, True)
-                trail.append((last, Step(connection, position, lane, visit)))
+                trail.append((last, Step(connection, position, lane)))
                 heappush(frontier, (total_m, len(trail) - 1, lane.road, onward, next_visit))
         return None
 

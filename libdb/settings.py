@@ -25,9 +25,7 @@ class CabSettings(Schema):
     units: Literal["kmh", "mph"] = "kmh"
     risk_display: Literal["none", "gauge", "gauge_and_tone"] = "gauge"
     risk_foresight: bool = False  # Whether the gauge may know of a vehicle that is out of sight.
-    risk_tone_above: float = Field(
-        default=0.1, gt=0, le=1
-    )  # p_horizon, or 1/M where there is none.
+    risk_tone_above: float = Field(default=0.1, gt=0, le=1)  # p_horizon, or else 1/M.
     show_reliability: bool = False
     reliability_warning: bool = False
     reliability_takeover: bool = False
@@ -105,9 +103,7 @@ class CrossingSettings(Schema):
 
 
 class Settings(Schema):
-    duration_s: float | None = Field(
-        default=None, gt=0, le=LONGEST_SESSION_S
-    )  # None: until all finish.
+    duration_s: float | None = Field(default=None, gt=0, le=LONGEST_SESSION_S)  # None: to the end.
     after_accident: Literal["end", "continue"] = "end"
     sample_s: float = Field(default=0.6, ge=0.02)
     link_timeout_s: PositiveFloat = 3.0

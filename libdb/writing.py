@@ -74,10 +74,8 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]], delimiter:
     return text.getvalue()
 
 
-def write_csv(
-    path: str | Path, header: Sequence[str], rows: Iterable[Iterable[object]], delimiter: str = ","
-) -> None:
-    write_atomically(path, csv_text(header, rows, delimiter))
+def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    write_atomically(path, csv_text(header, rows))
 
 
 def _one_line_end(cell: str) -> str:

@@ -1,12 +1,11 @@
 """Timetables: reading and writing them, checking them against the fastest run, and making them."""
 
 from libsched.files import read_timetable, write_timetable
-from libsched.running import Leg, check_timetable, fastest_between, generate_stops, plan_calls
+from libsched.running import check_timetable, fastest_between, generate_stops, plan_calls
 from libsched.times import clock_text, read_time
 from libsched.timetable import Stop, Timetable
 
 __all__ = [
-    "Leg",
     "Stop",
     "Timetable",
     "check_timetable",

@@ -1,6 +1,6 @@
 """Making routes: build, check, import and edit. It also reads train files."""
 
 from pathnet.databases import BuiltRoute, build_route
-from pathnet.trains import SHIPPED_TRAIN, load_stock
+from pathnet.trains import load_stock
 
-__all__ = ["SHIPPED_TRAIN", "BuiltRoute", "build_route", "load_stock"]
+__all__ = ["BuiltRoute", "build_route", "load_stock"]

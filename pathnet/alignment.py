@@ -87,7 +87,9 @@ class Alignment:
                 raise ValueError(f"the curve at {arc.from_m:.0f} m is too tight to run beside")
             scale = arc.scale * stretch
             length_m = (edge_m - self.to_m) * scale
-            self.add(Bend(length_m, arc.bend.curvature_per_m / stretch, arc.bend[2]), scale)
+            self.add(
+                Bend(length_m, arc.bend.curvature_per_m / stretch, arc.bend.banking_rad), scale
+            )
 
     def lead_to(self, goal: Point, to_m: float | None = None, banking_rad: float = 0.0) -> None:
         """Reach a point in two arcs. `to_m` is the position that it is to have."""

@@ -21,16 +21,16 @@ from libdb.network import (
     Road,
     Station,
 )
-from libdb.reading import validate
-from libdb.reading.schema import key_path
+from libdb.reading import Where, validate
+from libdb.reading.schema import within
 from libdb.road_file import identify
 from libdb.shipped import locate
 from libdb.soundness import MIN_ROAD_M, UnsoundError, require_sound
 from libdb.stock import Stock
-from pathnet.junctions import Leg, Node, Stop, find_nodes
+from pathnet.junctions import Anchor, Leg, Node, find_nodes
 from pathnet.laying import LaidTrack, lay_tracks, require_few_segments
-from pathnet.roads import Cutting
-from pathnet.route import Route, Where
+from pathnet.roads import TrackSlice
+from pathnet.route import Route
 from pathnet.spacing import MARK_TO_END_M, Spacer, shipped_signalling
 from pathnet.trains import SHIPPED_TRAIN, load_stock
 
@@ -38,19 +38,11 @@ Spot = tuple[str, float, int]  # A track, a position on it and a direction.
 
 
 def build_layout(
-    data: Mapping[str, Any] | Route, place: Where | str = "route", stock: Stock | None = None
+    data: Mapping[str, Any], place: Where | str = "route", stock: Stock | None = None
 ) -> "Layout":
     """Blocks that the route does not give are spaced for `stock`, or for the shipped train."""
-
-    def dotted(*keys: str | int) -> str:
-        return f"{place}, {key_path(keys)}" if keys else str(place)
-
-    where = place if callable(place) else dotted
-    return Layout(data if isinstance(data, Route) else validate(data, Route, where), where, stock)
-
-
-def build_network(data: Mapping[str, Any], stock: Stock | None = None) -> Network:
-    return build_layout(data, stock=stock).network
+    where = place if callable(place) else within(place)
+    return Layout(validate(data, Route, where), where, stock)
 
 
 class Layout:
@@ -61,14 +53,14 @@ class Layout:
         self.where = where
         self.stock = stock or load_stock(locate("trains", SHIPPED_TRAIN))
         self.tracks = lay_tracks(route, where)
-        self.cuttings: list[Cutting] = []
+        self.slices: list[TrackSlice] = []
         self.block_ends_m: dict[str, list[float]] = {}  # With the switches and the track's ends.
-        self._stops = find_nodes(self.tracks, where)
+        self._anchors = find_nodes(self.tracks, where)
         self._first_road: dict[str, int] = {}
         self._roads: list[Road] = []
         self._blocks: list[Block] = []
         self._lanes: dict[Leg, Lane] = {}
-        nodes = (stop.node for stops in self._stops.values() for stop in stops)
+        nodes = (anchor.node for anchors in self._anchors.values() for anchor in anchors)
         self._nodes = {node: number for number, node in enumerate(dict.fromkeys(nodes))}
         self._marks = list(self._find_marks())
         self._require_apart()
@@ -79,19 +71,19 @@ class Layout:
 
     def place(self, track: str, at_m: float, direction: int = UP) -> Place:
         """At a switch, it lies on the road that leads there."""
-        stops = self._stops[track]
-        index = bisect_right(stops, at_m - direction * 1e-6, key=lambda stop: stop.at_m) - 1
-        road = self._first_road[track] + min(max(index, 0), len(stops) - 2)
-        return Place(road, self.cuttings[road].offset_m(at_m), direction)
+        anchors = self._anchors[track]
+        index = bisect_right(anchors, at_m - direction * 1e-6, key=lambda anchor: anchor.at_m) - 1
+        road = self._first_road[track] + min(max(index, 0), len(anchors) - 2)
+        return Place(road, self.slices[road].offset_m(at_m), direction)
 
     def position(self, place: Place) -> tuple[str, float]:
         """The track and the position of a place."""
-        cutting = self.cuttings[place.road]
-        plan = cutting.track.plan
-        distance_m = plan.distance_at(cutting.from_m) + place.offset_m
+        part = self.slices[place.road]
+        plan = part.track.plan
+        distance_m = plan.distance_at(part.from_m) + place.offset_m
         index = bisect_right(plan.arcs, distance_m, key=lambda arc: arc.distance_m)
         arc = plan.arcs[max(index - 1, 0)]
-        return cutting.track.source.name, arc.from_m + (distance_m - arc.distance_m) / arc.scale
+        return part.track.source.name, arc.from_m + (distance_m - arc.distance_m) / arc.scale
 
     def pose(self, track: str | None, at_m: float) -> Pose:
         """Looking up a track, or up the first. An InputError if there is no such place."""
@@ -101,7 +93,7 @@ class Layout:
 
     def may_end_block(self, track: str, at_m: float) -> bool:
         """Whether the switches and the other stations leave room for a block end there."""
-        nodes_m = [stop.at_m for stop in self._stops[track]]
+        nodes_m = [anchor.at_m for anchor in self._anchors[track]]
         fixed_m = self._spacer.fixed_ends(self.tracks[track], nodes_m, self._marks_on(track))
         return any(abs(end_m - at_m) < MIN_ROAD_M for end_m in fixed_m)
 
@@ -154,29 +146,29 @@ class Layout:
 
     def _add_track(self, track: LaidTrack) -> None:
         name = track.source.name
-        stops = self._stops[name]
+        anchors = self._anchors[name]
         self._first_road[name] = len(self._roads)
-        self.block_ends_m[name] = [stops[0].at_m]
+        self.block_ends_m[name] = [anchors[0].at_m]
         ends_m, edges_m = self._block_ends(track), self._crossing_edges(name)
-        for number, (start, end) in enumerate(pairwise(stops), 1):
-            cutting = Cutting(track, start.at_m, end.at_m)
+        for number, (start, end) in enumerate(pairwise(anchors), 1):
+            part = TrackSlice(track, start.at_m, end.at_m)
             self._lanes[Leg(name, start.at_m, UP)] = Lane(len(self._roads), UP)
             self._lanes[Leg(name, end.at_m, DOWN)] = Lane(len(self._roads), DOWN)
             first_block = len(self._blocks)
-            self._add_blocks(cutting, start, end, ends_m)
+            self._add_blocks(part, start, end, ends_m)
             road = Road(
                 f"{name}.{number}",
-                cutting.length_m,
+                part.length_m,
                 self._nodes[start.node],
                 self._nodes[end.node],
-                cutting.segments(edges_m),
-                cutting.limits(),
+                part.segments(edges_m),
+                part.limits(),
                 first_block,
                 len(self._blocks) - 1,
-                tuple(cutting.spans()),
+                tuple(part.spans()),
                 start.at_m,
             )
-            self.cuttings.append(cutting)
+            self.slices.append(part)
             self._roads.append(road)
 
     def _block_ends(self, track: LaidTrack) -> list[float]:
@@ -185,7 +177,7 @@ class Layout:
             for index, end_m in enumerate(given_m):
                 track.require(end_m, self.where, "tracks", track.number, "block_ends_m", index)
             return sorted(given_m)
-        nodes_m = [stop.at_m for stop in self._stops[name]]
+        nodes_m = [anchor.at_m for anchor in self._anchors[name]]
         return self._spacer.block_ends(track, nodes_m, self._marks_on(name))
 
     def _marks_on(self, track: str) -> list[tuple[float, int]]:
@@ -204,14 +196,16 @@ class Layout:
                 edges_m += [from_m, to_m]
         return edges_m
 
-    def _add_blocks(self, cutting: Cutting, start: Stop, end: Stop, given_m: list[float]) -> None:
-        name = cutting.track.source.name
+    def _add_blocks(
+        self, part: TrackSlice, start: Anchor, end: Anchor, given_m: list[float]
+    ) -> None:
+        name = part.track.source.name
         ends_m = [start.at_m]
         for end_m in given_m[bisect_right(given_m, start.at_m) : bisect_right(given_m, end.at_m)]:
             if ends_m[-1] + MIN_ROAD_M <= end_m <= end.at_m - MIN_ROAD_M:
                 ends_m.append(end_m)
         for from_m, to_m in pairwise([*ends_m, end.at_m]):
-            start_m, end_m = cutting.offset_m(from_m), cutting.offset_m(to_m)
+            start_m, end_m = part.offset_m(from_m), part.offset_m(to_m)
             down_m = up_m = OVERLAP_M
             if from_m == start.at_m:
                 down_m = start.node.signal_setback_m(Leg(name, from_m, UP))

@@ -177,21 +177,21 @@ def _approaches(layout: Layout) -> Iterator[tuple[Lane, Course]]:
 
 
 def _tight_curves(layout: Layout) -> Iterator[Finding]:
-    for number, cutting in enumerate(layout.cuttings):
+    for number, part in enumerate(layout.slices):
         runs: list[list[tuple[float, float, float, float]]] = [[]]
         for segment in layout.network.roads[number].segments:
             curvature = abs(segment.curvature_per_m)
             if curvature == 0.0:
-                runs += [[]] * bool(runs[-1])
+                runs.append([])
                 continue
             ends_m = (segment.start_m, segment.start_m + segment.length_m)
             from_m, to_m = (layout.position(Place(number, end_m, UP))[1] for end_m in ends_m)
-            limit_ms = cutting.track.limits.top_ms(from_m, to_m)
+            limit_ms = part.track.limits.top_ms(from_m, to_m)
             cant_ms2 = GRAVITY_MS2 * segment.banking_rad * segment.curvature_per_m / curvature
             safe_ms = sqrt(max(UNBALANCED_MS2 + cant_ms2, 0.0) / curvature)
             if limit_ms > safe_ms:
                 runs[-1].append((safe_ms, from_m, 1 / curvature, limit_ms))
-            elif runs[-1]:
+            else:
                 runs.append([])
         for safe_ms, from_m, radius_m, limit_ms in map(min, filter(None, runs)):
             fault = (
@@ -200,7 +200,7 @@ def _tight_curves(layout: Layout) -> Iterator[Finding]:
             remedy = (
                 f"Lower the limit to {safe_ms * KMH_PER_MS // 5 * 5:.0f} km/h, or ease the curve."
             )
-            yield Finding(Flaw.TIGHT_CURVE, cutting.track.source.name, from_m, fault, remedy)
+            yield Finding(Flaw.TIGHT_CURVE, part.track.source.name, from_m, fault, remedy)
 
 
 def _fast_crossings(layout: Layout) -> Iterator[Finding]:

@@ -6,9 +6,10 @@ from typing import Final, NamedTuple
 
 from libdb.errors import InputError
 from libdb.network import DOWN, FOULING_M, OVERLAP_M, UP, ConnectionKind
+from libdb.reading import Where
 from libdb.soundness import MIN_ROAD_M
 from pathnet.laying import LaidTrack, Tracks, turnout_m
-from pathnet.route import Junction, Where
+from pathnet.route import Junction
 
 _CLEAR_SHARE: Final = 0.65  # Of a turnout's length, after which two trains can pass.
 
@@ -42,7 +43,7 @@ class Node:
         return FOULING_M if leg == self.legs[0] else max(FOULING_M, _CLEAR_SHARE * self.turnout_m)
 
 
-class Stop(NamedTuple):
+class Anchor(NamedTuple):
     """A node on a track. `side` is the node's side that leads up the track."""
 
     at_m: float
@@ -50,9 +51,9 @@ class Stop(NamedTuple):
     side: int
 
 
-def find_nodes(tracks: Tracks, place: Where) -> dict[str, list[Stop]]:
+def find_nodes(tracks: Tracks, place: Where) -> dict[str, list[Anchor]]:
     """Each track's nodes in order, from its start to its end."""
-    stops: dict[str, list[Stop]] = {}
+    anchors: dict[str, list[Anchor]] = {}
     names: dict[str, Node] = {}
     for name, track in tracks.items():
         ends = []
@@ -60,37 +61,41 @@ def find_nodes(tracks: Tracks, place: Where) -> dict[str, list[Stop]]:
             ("start", track.source.start, track.plan.from_m, UP),
             ("end", track.source.end, track.plan.to_m, DOWN),
         ):
-            stop = Stop(at_m, Node(f"{name} {key}"), UP)
+            anchor = Anchor(at_m, Node(f"{name} {key}"), UP)
             if junction:
-                stop = _attach(track, junction, at_m, tracks, stops)
-            node = stop.node
-            node.sides[stop.side * direction].append(Leg(name, at_m, direction))
+                anchor = _attach(track, junction, at_m, tracks, anchors)
+            node = anchor.node
+            node.sides[anchor.side * direction].append(Leg(name, at_m, direction))
             fault = _fault(node, junction, names)
             if fault:
                 raise InputError(place("tracks", track.number, key), fault)
             node.name = junction.name if junction else node.name
             names[node.name] = node
-            ends.append(stop)
-        stops[name] = ends
-    return stops
+            ends.append(anchor)
+        anchors[name] = ends
+    return anchors
 
 
 def _attach(
-    track: LaidTrack, junction: Junction, at_m: float, tracks: Tracks, stops: dict[str, list[Stop]]
-) -> Stop:
+    track: LaidTrack,
+    junction: Junction,
+    at_m: float,
+    tracks: Tracks,
+    anchors: dict[str, list[Anchor]],
+) -> Anchor:
     beside = track.source.beside
     other = beside.track if beside else str(junction.track)
     there_m = at_m if beside else junction.at_m or 0.0
-    near = [stop for stop in stops[other] if abs(stop.at_m - there_m) < 2 * MIN_ROAD_M]
+    near = [anchor for anchor in anchors[other] if abs(anchor.at_m - there_m) < 2 * MIN_ROAD_M]
     if near:
         there = near[0]
     else:
         sides = {direction: [Leg(other, there_m, direction)] for direction in (UP, DOWN)}
-        there = Stop(there_m, Node(junction.name, sides), UP)
-        insort(stops[other], there, key=lambda stop: stop.at_m)
+        there = Anchor(there_m, Node(junction.name, sides), UP)
+        insort(anchors[other], there, key=lambda anchor: anchor.at_m)
     if beside:
         there.node.turnout_m = turnout_m(junction, beside.offset_m)
-    return Stop(at_m, there.node, there.side if junction.direction == "up" else -there.side)
+    return Anchor(at_m, there.node, there.side if junction.direction == "up" else -there.side)
 
 
 def _fault(node: Node, junction: Junction | None, names: dict[str, Node]) -> str:

@@ -9,6 +9,7 @@ from typing import Final
 
 from libdb.errors import InputError, suggest
 from libdb.network import FOULING_M, Limit
+from libdb.reading import Where
 from libdb.soundness import MAX_ROUTE_M, MAX_SEGMENTS, MIN_ROAD_M
 from libdb.units import GRAVITY_MS2, KMH_PER_MS
 from pathnet.alignment import LEAST_M, Alignment, Bend, Point, between, transition
@@ -21,7 +22,6 @@ from pathnet.route import (
     Structure,
     Track,
     WeatherZone,
-    Where,
 )
 
 RAIL_SPACING_MM: Final = 1500.0  # Between the rails' centres.
@@ -227,11 +227,13 @@ def _lay_beside(number: int, track: Track, tracks: Tracks, place: Where) -> Laid
     plan = Alignment(from_m, line.point_at(from_m).aside(0.0 if track.start else left_m))
     limits = _limits(track) if track.limits else other.limits
     if track.start:
-        plan.lead_to(line.point_at(out_m).aside(left_m), out_m, line.arc_at(from_m).bend[2])
+        plan.lead_to(
+            line.point_at(out_m).aside(left_m), out_m, line.arc_at(from_m).bend.banking_rad
+        )
         limits = limits.capped(from_m, out_m, (track.start.speed_kmh or TURNOUT_KMH) / KMH_PER_MS)
     plan.follow(line, in_m, left_m)
     if track.end:
-        plan.lead_to(line.point_at(to_m), to_m, line.arc_at(to_m).bend[2])
+        plan.lead_to(line.point_at(to_m), to_m, line.arc_at(to_m).bend.banking_rad)
         limits = limits.capped(in_m, to_m, (track.end.speed_kmh or TURNOUT_KMH) / KMH_PER_MS)
     structures, weather = other.structures + track.structures, other.weather + track.weather
     return LaidTrack(number, track, other.family, plan, other.heights, limits, structures, weather)

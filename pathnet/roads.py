@@ -10,7 +10,7 @@ from pathnet.alignment import LEAST_M, between
 from pathnet.laying import LaidTrack
 
 
-class Cutting:
+class TrackSlice:
     """The part of a track between two positions. Offsets count from the first."""
 
     def __init__(self, track: LaidTrack, from_m: float, to_m: float) -> None:

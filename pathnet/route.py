@@ -4,7 +4,6 @@ A position is in metres along a track. A track that runs beside another shares i
 Radii and offsets are positive to the right, looking up the track.
 """
 
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -14,8 +13,6 @@ from libdb.reading import Schema
 from libdb.soundness import MIN_RADIUS_M
 from libdb.weather import Weather
 from pathnet.scenery import Scenery
-
-Where = Callable[..., object]  # From keys in the route file to their place, for an error.
 
 
 def _not_too_tight(radius_m: float) -> float:
@@ -42,9 +39,7 @@ class Origin(Schema):
 class RouteSegment(Schema):
     length_m: float = Field(ge=0.01)
     radius_m: Annotated[float, AfterValidator(_not_too_tight)] = 0.0
-    transition_m: float = Field(
-        default=0.0, ge=0
-    )  # Of its length, spent easing from the curve before.
+    transition_m: float = Field(default=0.0, ge=0)  # The part that eases from the curve before.
     cant_mm: float | None = Field(default=None, ge=0, le=300)
 
     @model_validator(mode="after")

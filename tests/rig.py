@@ -10,9 +10,9 @@ from libdb.units import ticks
 from libdb.vocabulary import Action
 from libnet.messages import Command
 from pathnet import BuiltRoute
-from pathnet.builder import build_network
 from railsim.scenario import load_scenario, resolve
 from railsim.session.world import World
+from tests.pathnet.routes import build_network
 
 KMH = 1 / 3.6
 

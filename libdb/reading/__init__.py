@@ -2,7 +2,7 @@
 
 from libdb.reading.document import Document, load, read_document
 from libdb.reading.row import TableRow
-from libdb.reading.schema import Schema, validate
+from libdb.reading.schema import Schema, Where, validate
 from libdb.reading.table import Table, read_table
 from libdb.reading.text import read_text
 from libdb.reading.unpacking import has_member
@@ -12,6 +12,7 @@ __all__ = [
     "Schema",
     "Table",
     "TableRow",
+    "Where",
     "has_member",
     "load",
     "read_document",

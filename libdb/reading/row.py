@@ -1,11 +1,10 @@
 """One row of a table, and where it stands."""
 
 import math
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from libdb.errors import InputError
 from libdb.reading.numerals import MISSING, Numerals
-from libdb.reading.schema import Model, validate
 from libdb.reading.text import shown
 
 
@@ -58,27 +57,8 @@ class TableRow:
     def optional_number(self, column: str) -> float | None:
         return None if self.text(column).casefold() in MISSING else self.number(column)
 
-    def integer(self, column: str) -> int:
-        number = self.number(column)
-        if not number.is_integer():
-            raise self.error(column, "a whole number")
-        return int(number)
-
-    def validate(self, model: type[Model]) -> Model:
-        """The columns as a model's fields. An empty cell leaves its field at the default."""
-        values: dict[str, object] = {}
-        for column, field in model.model_fields.items():
-            if self.text(column):
-                is_number = _is_number(field.annotation)
-                values[column] = self.number(column) if is_number else self.text(column)
-        return validate(values, model, lambda *keys: self.place(*keys[:1]))
-
     def place(self, column: str | None = None) -> str:
         return self._layout.place(self.line, column)
 
     def error(self, column: str, expected: str) -> InputError:
         return self._layout.error(self.line, column, self.text(column), expected)
-
-
-def _is_number(annotation: object) -> bool:
-    return annotation in (int, float) or any(map(_is_number, get_args(annotation)))

@@ -11,6 +11,7 @@ from libdb.errors import InputError, suggest
 from libdb.reading.text import shown
 
 Key = str | int
+Where = Callable[..., object]  # From a value's keys to its place, for a message.
 Model = TypeVar("Model", bound=BaseModel)
 _Fault = tuple[tuple[Key, ...], str]
 
@@ -47,11 +48,14 @@ def key_path(keys: Sequence[Key]) -> str:
     return "".join(parts).removeprefix(".")
 
 
+def within(place: object) -> Where:
+    """For data that has no lines: a value's place is the data's own, and then its keys."""
+    return lambda *keys: f"{place}, {key_path(keys)}" if keys else place
+
+
 def validate(data: object, model: type[Model], place: object) -> Model:
-    """`place` names where the data came from, or is a function from keys to their place."""
-    where: Callable[..., object] = (
-        place if callable(place) else lambda *keys: f"{place}, {key_path(keys)}" if keys else place
-    )
+    """`place` names where the data came from, or is a `Where`."""
+    where = place if callable(place) else within(place)
     _refuse_newer(data, model, where)
     try:
         checked = model.model_validate(data)
@@ -71,7 +75,7 @@ def validate(data: object, model: type[Model], place: object) -> Model:
     raise InputError(where(*keys), "\n".join(lines))
 
 
-def _refuse_newer(data: object, model: type[BaseModel], where: Callable[..., object]) -> None:
+def _refuse_newer(data: object, model: type[BaseModel], where: Where) -> None:
     field = model.model_fields.get("format")
     if field is None or not isinstance(data, dict):
         return

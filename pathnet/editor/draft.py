@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from libdb.errors import InputError
-from libdb.reading import Document, read_text
+from libdb.reading import Document, Where, read_text
 from libdb.shipped import locate
 from libdb.stock import Stock
 from libdb.writing import write_atomically
@@ -95,7 +95,7 @@ class Draft:
         document = Document(path, self.text)
         self._build(changed_data(document.data, ()), document.place)
 
-    def _build(self, data: dict[str, Any], place: Any) -> None:
+    def _build(self, data: dict[str, Any], place: Where | str) -> None:
         layout = build_layout(data, place, self._stock)
         self.things = find_things(layout)
         self.data, self.layout = data, layout

@@ -12,7 +12,7 @@ from pathnet.checks import Finding
 from pathnet.editor import additions, alterations, cards
 from pathnet.editor.bench import OBJECT, SELECT, TOOLS, Bench
 from pathnet.editor.draft import Draft
-from pathnet.editor.layout import canvas_for, lay_out
+from pathnet.editor.panes import canvas_for, lay_out
 from pathnet.editor.plan_pane import PlanPane
 from pathnet.editor.profile_pane import ProfilePane
 from pathnet.editor.things import Part, Thing

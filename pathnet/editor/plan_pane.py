@@ -117,11 +117,11 @@ class PlanPane:
         return next((thing for thing in ends if abs(self.handle(thing) - point) < 1.0), None)
 
     def _points(self, track: LaidTrack, at_m: Reals) -> Points:
-        cuttings = self._draft.layout.cuttings
-        roads = [road for road, cutting in enumerate(cuttings) if cutting.track is track]
-        starts_m = np.array([cuttings[road].from_m for road in roads])
+        slices = self._draft.layout.slices
+        roads = [road for road, part in enumerate(slices) if part.track is track]
+        starts_m = np.array([slices[road].from_m for road in roads])
         index = np.clip(np.searchsorted(starts_m, at_m, "right") - 1, 0, None)
-        lengths_m = np.array([cuttings[road].length_m for road in roads])[index]
+        lengths_m = np.array([slices[road].length_m for road in roads])[index]
         offsets_m = np.clip(at_m - starts_m[index], 0, lengths_m)
         return self.sheet.points(self.sheet.diagram.chainage(roads[0] + index, offsets_m))
 

@@ -52,7 +52,7 @@ def block_ends_m(layout: Layout, track: LaidTrack) -> list[float]:
     """As the file gives them, or else as they were spaced, without those at switches and ends."""
     if track.source.block_ends_m is not None:
         return list(track.source.block_ends_m)
-    nodes_m = {m for c in layout.cuttings if c.track is track for m in (c.from_m, c.to_m)}
+    nodes_m = {m for s in layout.slices if s.track is track for m in (s.from_m, s.to_m)}
     return [round(m, 2) for m in layout.block_ends_m[track.source.name] if m not in nodes_m]
 
 

@@ -1,6 +1,5 @@
 """Builds the landscape: first the terrain, then what must stand on it, then what may."""
 
-from collections.abc import Callable
 from math import radians
 from typing import Final
 
@@ -10,6 +9,7 @@ from libdb.centreline import Floats
 from libdb.errors import InputError
 from libdb.network import Network
 from libdb.objects import Landscape
+from libdb.reading import Where
 from pathnet.scenery import shapes
 from pathnet.scenery.catalogue import READY
 from pathnet.scenery.placing import Site
@@ -23,9 +23,7 @@ from pathnet.scenery.terrain import make_terrain
 _PRIMITIVES: Final = {"cube": shapes.cube, "pyramid": shapes.pyramid, "column": shapes.column}
 
 
-def build_landscape(
-    network: Network, scenery: Scenery, place: Callable[..., object], pose_of: PoseOf
-) -> Landscape:
+def build_landscape(network: Network, scenery: Scenery, place: Where, pose_of: PoseOf) -> Landscape:
     survey = Survey(network)
     site = Site(make_terrain(survey, scenery))
     engineer = Engineer(site, survey)

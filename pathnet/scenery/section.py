@@ -62,9 +62,7 @@ class SceneryObject(Schema):
 
 class Scenery(Schema):
     seed: int = Field(default=1, ge=0)
-    hills_m: float = Field(
-        default=70.0, ge=0, le=500
-    )  # Their height above the line; 0 for a plain.
+    hills_m: float = Field(default=70.0, ge=0, le=500)  # Above the line; 0 for a plain.
     trees: float = Field(default=1.0, ge=0, le=2)  # How many, against the usual.
     buildings: float = Field(default=1.0, ge=0, le=2)
     shapes: dict[str, Annotated[list[Part], Field(min_length=1, max_length=1000)]] = Field(

@@ -8,10 +8,9 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pydantic import NonNegativeFloat
 
 from libdb.errors import InputError
-from libdb.reading import Schema, has_member, limits, read_table, unpacking
+from libdb.reading import has_member, limits, read_table, unpacking
 from libdb.writing import csv_text
 
 CLEAN = "station,time_s,stops\nZürich,0.5,1\nGenève,1234.25,2\n"
@@ -51,7 +50,7 @@ def saved(tmp_path):
 
 def by_rows(path, **options):
     table = read_table(path, COLUMNS, **options)
-    return [(row.text("station"), row.number("time_s"), row.integer("stops")) for row in table]
+    return [(row.text("station"), row.number("time_s"), row.number("stops")) for row in table]
 
 
 def by_blocks(path, **options):
@@ -160,18 +159,6 @@ def test_optional_columns_and_cells_may_be_left_out(saved):
     (block,) = table.blocks(["b", "c"], may_be_empty=["b"], may_be_infinite=["b"])
     assert list(block.numbers) == ["b"]
     assert block.numbers["b"] == pytest.approx([math.nan, math.nan, 4, math.inf], nan_ok=True)
-
-
-def test_a_row_is_checked_against_a_schema(saved):
-    class Call(Schema):
-        station: str
-        time_s: NonNegativeFloat | None = None
-
-    first, second, third = read_table(saved("station;time_s\n007;1,5\nB;\nC;-1\n"), COLUMNS[:2])
-    assert first.validate(Call) == Call(station="007", time_s=1.5)
-    assert second.validate(Call).time_s is None
-    with pytest.raises(InputError, match="line 4, column time_s: found -1"):
-        third.validate(Call)
 
 
 def test_a_member_is_found_in_a_zip_or_a_folder(saved, tmp_path):

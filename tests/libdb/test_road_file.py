@@ -10,8 +10,7 @@ from libdb.course import Course
 from libdb.errors import InputError
 from libdb.network import NORMAL, Place
 from libdb.road_file import decode_network, encode_network, read_network, write_network
-from pathnet.builder import build_network
-from tests.pathnet.routes import loop, plain_route, random_routes
+from tests.pathnet.routes import build_network, loop, plain_route, random_routes
 
 HEADER = 24
 NETWORK = build_network(plain_route(crossings=[4000], more_tracks=[loop()]))

@@ -2,6 +2,12 @@
 
 from hypothesis import strategies as st
 
+from pathnet.builder import build_layout
+
+
+def build_network(route):
+    return build_layout(route).network
+
 
 def plain_route(stations=(500, 8000), crossings=(), more_tracks=(), **track):
     """9 km of straight line at 100 km/h, unless the track's keys say otherwise."""

@@ -10,10 +10,10 @@ from libdb.network import DOWN, UP, ConnectionKind, Hazard, SpanKind
 from libdb.soundness import MAX_SEGMENTS
 from libdb.weather import Weather
 from pathnet import laying
-from pathnet.builder import build_layout, build_network
+from pathnet.builder import build_layout
 from pathnet.checks import Flaw, check_route
 from pathnet.spacing import shipped_signalling
-from tests.pathnet.routes import loop, plain_route, random_routes
+from tests.pathnet.routes import build_network, loop, plain_route, random_routes
 
 
 def pose(route, track, at_m):

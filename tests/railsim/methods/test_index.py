@@ -5,10 +5,10 @@ import pytest
 
 from libdb.errors import InputError
 from librisk.exact import rate_interval, sum_interval
-from pathnet.builder import build_network
 from railsim.methods.ground import Exposure, Ground, Kind, Stretch, Zone
 from railsim.methods.own_trip import read_trip
 from railsim.methods.route_index import RouteTallies
+from tests.pathnet.routes import build_network
 from tests.railsim.risk.recorded import drive
 
 
