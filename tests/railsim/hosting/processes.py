@@ -14,6 +14,8 @@ from libnet.udp import LOOPBACK, Socket, written
 from railsim.session.folder import open_session
 from railsim.session.rerun import verify
 
+THIS_RAILSIM = (sys.executable, "-m", "railsim")
+
 
 def wait_for(condition, within_s=90.0):
     deadline_s = time.monotonic() + within_s
@@ -51,9 +53,9 @@ def is_gone(process):
 class Program:
     """The railsim command, with its words kept in files so that it never blocks on a pipe."""
 
-    def __init__(self, stem, arguments, prefix=(), **options):
+    def __init__(self, stem, arguments, prefix=(), railsim=THIS_RAILSIM, **options):
         self._out, self._err = stem.with_suffix(".out"), stem.with_suffix(".err")
-        command = [*prefix, sys.executable, "-m", "railsim", *map(str, arguments)]
+        command = [*prefix, *railsim, *map(str, arguments)]
         with self._out.open("w") as out, self._err.open("w") as err:
             self.process = psutil.Popen(
                 command, stdin=subprocess.DEVNULL, stdout=out, stderr=err, **options
