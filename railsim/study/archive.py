@@ -81,7 +81,8 @@ class Archive:
                 raise InputError(session.folder, _redesigned("is not in the participant's plan"))
             if session.meta.status is Status.RUNNING and not self._study.pilot:
                 _await_silence(session, say)
-                session.update(status=Status.INTERRUPTED)
+                if session.status is Status.INTERRUPTED:  # It may have completed meanwhile.
+                    session.update(status=Status.INTERRUPTED)
 
     def completed(self, slot: Slot) -> Attempt | None:
         return next((attempt for attempt in self._attempts(slot) if attempt.complete), None)
