@@ -27,17 +27,23 @@ class Role(StrEnum):
     DISPATCHER = "dispatcher"
     CONSOLE = "console"
 
+    @property
+    def word(self) -> str:
+        """What users call it: the name of its command."""
+        return self.removeprefix("driving_")
+
 
 PANELS: Final = frozenset({Role.DASHBOARD, Role.CAB})
 VIEWS: Final = frozenset({Role.VIEW, Role.DRIVING_VIEW, Role.CAB})
 CONTROLS: Final = PANELS | {Role.DRIVING_VIEW}
 CAB_DISPLAYS: Final = PANELS | VIEWS
 
-_WATCHING: Final = frozenset({Action.SHOWN, Action.NOTICE, Action.ANSWER})
-_DRIVING: Final = _WATCHING | {
+DRIVER_ACTIONS: Final[tuple[Action, ...]] = (
     *(Action.LEVER, Action.LEVER_STEP, Action.EMERGENCY, Action.ACKNOWLEDGE, Action.HORN),
     *(Action.DOORS, Action.CHANGE_ENDS, Action.MODE, Action.CRUISE_STEP, Action.RESPOND),
-}
+)
+_WATCHING: Final = frozenset({Action.SHOWN, Action.NOTICE, Action.ANSWER})
+_DRIVING: Final = _WATCHING.union(DRIVER_ACTIONS)
 _DISPATCHING: Final = frozenset({Action.THROW_SWITCH, Action.HOLD_SIGNAL, Action.RELEASE_SIGNAL})
 _EXPERIMENTING: Final = _DISPATCHING | {
     *(Action.FAIL, Action.STICK_VEHICLE, Action.WEATHER, Action.NOTE),
@@ -72,7 +78,7 @@ class Join(NamedTuple):
     role: Role
     train: Name = ""
     driver: DriverKind | None = None  # A train's; None for the scenario's.
-    release: Name = ""  # A train's railsim version, which must be the host's.
+    release: Name = ""  # Its railsim version, which must be the host's. Empty in a user's display.
     relayed: bool = False  # A cab's display that would hear of its train through the host.
 
 

@@ -45,9 +45,9 @@ app.add_typer(timetable.commands, name="timetable", help="Import, check and make
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
+        from railsim.session.build import railsim_version
 
-        show(f"railsim {version('railsim')}")
+        show(f"railsim {railsim_version()}")
         raise typer.Exit
 
 

@@ -32,7 +32,7 @@ class Attendance:
                 present[seat.train].add(seat.role)
         roles = set().union(*present.values())
         wanted = self._awaited if begun else [*self._expected, *self._awaited]
-        absences = [f"the {role.removeprefix('driving_')}" for role in wanted if role not in roles]
+        absences = [f"the {role.word}" for role in wanted if role not in roles]
         loading = [] if begun else [seat for seat in seats if _is_loading(seat)]
         if not begun and not absences:
             absences += [f"train {train}" for train in self._manned if train not in drivers]

@@ -20,7 +20,7 @@ _BAD_INPUT: Final = 2
 
 class Child:
     def __init__(self, role: Role, train: str, host: Address, key: str, window: bool) -> None:
-        self.name = f"{role.removeprefix('driving_')} {train}".strip()
+        self.name = f"{role.word} {train}".strip()
         self.failure = ""  # Why it cannot run.
         module = "railsim.hosting.child_main"
         self._command = [sys.executable, "-P", "-m", module, role, written(host), train]

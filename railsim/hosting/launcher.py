@@ -24,8 +24,6 @@ from railsim.hosting.setup import Setup
 from railsim.hosting.terminal import Terminal
 from railsim.session.folder import Session
 
-__all__ = ["Setup", "run_live"]
-
 
 def run_live(session: Session, setup: Setup, hook: Hook | None = None) -> Ending:
     """Returns when the session is over, its folder is written and every child has ended.

@@ -27,6 +27,7 @@ from libnet.udp import written
 from railsim.hosting.local_log import LocalLog
 from railsim.hosting.pace import Beat
 from railsim.hosting.transfer import Download, cached_path, is_cached, keep
+from railsim.session.build import railsim_version
 
 PATIENCE_S: Final = 60.0  # Either side gives the other up after so long a silence.
 _LOG: Final = "log"
@@ -57,11 +58,7 @@ class Membership:
         self._download: Download | None = None
         self._health = Health()
         self._health_beat = Beat(0.25)
-        if join.role is Role.TRAIN:
-            from railsim.session.build import railsim_version  # Displays do without the cores.
-
-            join = join._replace(release=railsim_version())
-        self.channel.send(join)
+        self.channel.send(join._replace(release=railsim_version()))
 
     @property
     def welcome(self) -> Welcome:

@@ -122,9 +122,9 @@ class Roll:
 
     def _objection(self, join: Join) -> str:
         known = [train.id for train in self._plan.trains]
-        if join.role is Role.TRAIN and join.release != self._release:
+        if (join.release or join.role is Role.TRAIN) and join.release != self._release:
             return (
-                f"the host runs railsim {self._release}, and this train {join.release}. "
+                f"the host runs railsim {self._release}, and this {join.role.word} {join.release}. "
                 "Check that both machines have the same railsim --version."
             )
         if join.train in known or not (join.role is Role.TRAIN or join.role in CAB_DISPLAYS):
@@ -138,8 +138,8 @@ class Roll:
             seat.outages = max(seat.outages, 1)
             self._unseat(seat)
             if seat.role in _ONE_A_TRAIN:
-                self._dismiss(seat.channel, f"another {join.role} has taken this one's place.")
-        stem = f"{join.role.removeprefix('driving_')} {join.train}".strip()
+                self._dismiss(seat.channel, f"another {join.role.word} has taken this one's place.")
+        stem = f"{join.role.word} {join.train}".strip()
         taken = {seat.name for seat in self.seats.values()}
         names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
         seat = self.seats[channel] = Seat(channel, join, next(n for n in names if n not in taken))
@@ -162,7 +162,7 @@ def _rivals(seat: Seat, channel: Channel, join: Join) -> bool:
 
 
 def _taken(holder: Seat) -> str:
-    what = "is taken" if holder.role is Role.TRAIN else f"already has a {holder.name.split()[0]}"
+    what = "is taken" if holder.role is Role.TRAIN else f"already has a {holder.role.word}"
     return (
         f"train {holder.train!r} {what}, run from {holder.channel.address[0]}. "
         "Check --id, or end the other one first."

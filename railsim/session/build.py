@@ -3,8 +3,6 @@
 from importlib.metadata import version
 from typing import Final
 
-from sim import train
-
 PHYSICS: Final = 1  # Raise it with any change that alters a log for the same inputs.
 
 UNCOMPILED_ADVICE: Final = (
@@ -14,6 +12,8 @@ UNCOMPILED_ADVICE: Final = (
 
 
 def compiled() -> bool:
+    from sim import train  # Displays do without the cores.
+
     return not str(train.__file__).endswith(".py")
 
 

@@ -87,12 +87,13 @@ def test_one_who_cannot_join_is_told_why_at_once(tmp_path, demo, role, train, wo
     assert not any(station.error for station in first)
 
 
-def test_a_train_of_another_release_is_turned_away(tmp_path, demo, monkeypatch):
+@pytest.mark.parametrize("role", ["train", "cab", "dispatcher"])
+def test_a_workstation_of_another_release_is_turned_away(tmp_path, demo, monkeypatch, role):
     lab = Lab(tmp_path / "s", demo)
-    monkeypatch.setattr("railsim.session.build.railsim_version", lambda: "99.0")
-    train = lab.join("train")
-    lab.until(lambda: train.error, within_s=1)
-    assert "this train 99.0" in train.error
+    monkeypatch.setattr("railsim.hosting.membership.railsim_version", lambda: "99.0")
+    station = lab.join(role)
+    lab.until(lambda: station.error, within_s=1)
+    assert f"this {role} 99.0" in station.error
 
 
 def test_with_two_people_each_must_name_a_train_and_drives_only_that(tmp_path):
