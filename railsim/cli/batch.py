@@ -22,7 +22,9 @@ def batch(
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="A new folder, or this batch's own to carry on.")
     ],
-    seed: Annotated[int | None, typer.Option(metavar="N", help="Default: the scenario's.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="Default: the scenario's.")
+    ] = None,
     duration: Annotated[
         float | None, typer.Option(metavar="S", help="Of each session. Default: the scenario's.")
     ] = None,

@@ -1,5 +1,7 @@
 """From a scenario to a plan: every file read, every name looked up, every mistake refused."""
 
+from numbers import Integral
+
 from libdb.errors import InputError
 from libdb.inputs import Inputs
 from libdb.names import find_name
@@ -28,6 +30,8 @@ def resolve(
     if duration_s is not None and not 0.0 < duration_s <= LONGEST_SESSION_S:
         cause = f"expected more than 0 and at most {LONGEST_SESSION_S:.0f} s, found {duration_s}"
         raise InputError("the duration", cause)
+    if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError("the seed", f"expected a whole number from 0 up, found {seed!r}")
     settings = {key: getattr(file, key) for key in Settings.model_fields}
     settings["duration_s"] = duration_s or file.duration_s
     roster = Roster(scenario, settings["duration_s"])

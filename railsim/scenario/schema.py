@@ -8,6 +8,7 @@ from pydantic import (
     BeforeValidator,
     Field,
     NonNegativeFloat,
+    NonNegativeInt,
     PositiveFloat,
     PositiveInt,
     model_validator,
@@ -92,7 +93,7 @@ class ScenarioFile(Settings):
     simulated_driver: str = "typical"
     timetable: str | None = None
     start_time: Annotated[float, BeforeValidator(_time_of_day)] | None = None
-    seed: int = 1
+    seed: NonNegativeInt = 1
     mode: Mode = Mode.MANUAL
     trains: list[TrainEntry] = Field(default_factory=list)
     events: list[EventEntry] = Field(default_factory=list)

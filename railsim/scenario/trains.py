@@ -100,7 +100,7 @@ class Roster:
         if file.timetable is None:
             return {}
         path = self._scenario.locate("timetables", file.timetable, "timetable")
-        wanted = [entry.service or entry.id for entry in file.trains if not entry.calls]
+        wanted = [entry.service or entry.id for entry in file.trains if self._is_timetabled(entry)]
         return read_timetable(path, wanted if is_feed(path) else ())
 
     def _check_entries(self) -> None:
@@ -117,17 +117,9 @@ class Roster:
             seen.add(entry.id.casefold())
 
     def _stops(self, number: int, network: Network) -> list[Stop]:
-        entry, service = (
-            self.entries[number],
-            self.entries[number].service or self.entries[number].id,
-        )
-        if entry.service is not None or (self.timetable and not entry.calls and not entry.shuttle):
-            if service not in self.timetable:
-                cause = (
-                    f"the timetable has no train {service!r}. {suggest(service, self.timetable)}"
-                )
-                raise InputError(self._place(number, "service"), cause)
-            return self.timetable[service]
+        entry = self.entries[number]
+        if self._is_timetabled(entry):
+            return self._timetabled_stops(number)
         known = [station.name for station in network.stations]
         names = [
             known[find_name(name, known, "station", self._place(number, "calls", index))]
@@ -143,6 +135,23 @@ class Roster:
         return self._generate(
             number, network, [names[0], *circuit * ceil(self._duration_s / lap_s)]
         )
+
+    def _is_timetabled(self, entry: TrainEntry) -> bool:
+        if entry.service is not None:
+            return True
+        return self._scenario.file.timetable is not None and not (entry.calls or entry.shuttle)
+
+    def _timetabled_stops(self, number: int) -> list[Stop]:
+        entry = self.entries[number]
+        service = entry.service or entry.id
+        if service not in self.timetable:
+            cause = f"the timetable has no train {service!r}. {suggest(service, self.timetable)}"
+            raise InputError(self._place(number, "service"), cause)
+        for key in ("departs_s", "margin"):
+            if key in entry.model_fields_set:
+                cause = "this train's times come from the timetable. Leave it out, or give `calls`"
+                raise InputError(self._place(number, key), cause)
+        return self.timetable[service]
 
     def _generate(self, number: int, network: Network, names: list[str]) -> list[Stop]:
         entry, dwell_s = self.entries[number], self._scenario.file.dwell_s + DOORS_S

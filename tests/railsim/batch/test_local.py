@@ -81,3 +81,8 @@ def test_folder_with_other_things_in_it_is_refused(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     with pytest.raises(InputError, match="holds no batch"):
         run(tmp_path, 1)
+
+
+def test_negative_seed_is_refused(cli, tmp_path):
+    assert "seed" in cli(*arguments(tmp_path / "runs", 1, "--seed", -1), status=2).stderr
+    assert not (tmp_path / "runs").exists()

@@ -24,6 +24,7 @@ MISTAKES = {
     "endless shuttle": (TRAIN + "shuttle = true\n", "line 3", "duration_s"),
     "no such platform": (TRAIN + "platform = 3\n", "line 3", "only 2"),
     "no such service": (TRAIN + 'service = "X"\n', "line 3", "no train 'X'"),
+    "negative seed": ("seed = -1\n" + TRAIN, "line 1", "found -1"),
     "misspelt crossing": (
         TRAIN + '[[events]]\naction = "stick_vehicle"\ntarget = "Mil Lane"\n',
         "line 5",
@@ -103,6 +104,16 @@ def test_a_timetable_beside_the_scenario_gives_trains_and_the_clock(tmp_path):
     assert [first.calls[0].departure_s, first.calls[1].arrival_s] == [20, 20 + 14 * 60]
     (warning,) = scenario_warnings(inputs)
     assert "IC-2 is given 180 s from Castleton to Brookfield" in warning
+
+
+@pytest.mark.parametrize("service", ["", 'service = "1"\n'])
+@pytest.mark.parametrize("key", ["departs_s", "margin"])
+def test_a_key_that_the_timetable_would_override_is_refused(tmp_path, key, service):
+    (tmp_path / "times.csv").write_text(
+        "train,station,arrival,departure\n1,Aldermoor,,8:00\n1,Brookfield,8:15,\n"
+    )
+    with pytest.raises(InputError, match=f"line 4.*{key}.*from the timetable"):
+        resolved(tmp_path, f'timetable = "times.csv"\n{TRAIN}{key} = 1\n{service}')
 
 
 def test_blocks_too_short_for_the_train_are_reported(tmp_path):
