@@ -42,8 +42,11 @@ class Session:
     @property
     def status(self) -> Status:
         """One whose programs all died still says that it is running, but nothing writes to it."""
-        if self.meta.status is not Status.RUNNING:
-            return self.meta.status
+        status = self.meta.status
+        if status is Status.RUNNING:  # It may have ended since it was opened.
+            status = load(self.folder / META_FILE, Meta).status
+        if status is not Status.RUNNING:
+            return status
         files = [self.folder / META_FILE, *self.folder.glob("*.tsv")]
         idle_s = time.time() - max(path.stat().st_mtime for path in files)
         return Status.RUNNING if idle_s < ABANDONED_AFTER_S else Status.INTERRUPTED
@@ -96,9 +99,10 @@ class Session:
 
 def create_session(folder: str | Path | None, inputs: Inputs, **meta: Any) -> Session:
     """With its inputs, and logs that hold only their header. No folder means a new one."""
+    checked = new_meta(inputs, **meta)
     path = _new_folder(inputs.plan.scenario) if folder is None else Path(folder)
     _claim(path)
-    session = Session(path, new_meta(inputs, **meta))
+    session = Session(path, checked)
     write_inputs(inputs, path / INPUTS_FOLDER)
     for name in [None, *session.train_ids]:
         session.log_path(name).write_bytes(HEADER.encode())

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from libdb.inputs import Inputs
-from libdb.reading import Schema
+from libdb.reading import Schema, validate
 from libdb.vocabulary import DriverKind
 from railsim.session.build import PHYSICS, railsim_version
 
@@ -29,8 +29,8 @@ class Meta(Schema):
     seed: int
     participant: str | None = None
     condition: str | None = None
-    driver: DriverKind  # Of the first manned train.
-    drivers: dict[str, str]  # By train: a DriverKind, or "custom" for a user's function.
+    driver: DriverKind | Literal["custom"]  # Of the first manned train. "custom" is a function.
+    drivers: dict[str, str]  # The same, by train.
     scenario: dict[str, Any]  # For people and scripts. Programs read inputs/plan.json.
     timing: dict[str, Any] = Field(default_factory=dict)
     study: dict[str, Any] = Field(default_factory=dict)
@@ -65,4 +65,4 @@ def new_meta(inputs: Inputs, **given: Any) -> Meta:
         "drivers": {train.id: train.driver for train in plan.trains},
         "scenario": scenario,
     }
-    return Meta.model_validate(defaults | given)
+    return validate(defaults | given, Meta, "the session")

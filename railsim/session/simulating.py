@@ -43,6 +43,7 @@ def simulate(
         {name: CustomDriver(driver) for name in session.subject_ids} if callable(driver) else {}
     )
     if drivers:
-        session.update(drivers=session.meta.drivers | {n: d.sender for n, d in drivers.items()})
+        kinds = session.meta.drivers | {name: each.sender for name, each in drivers.items()}
+        session.update(driver=kinds[session.subject_ids[0]], drivers=kinds)
     run_fast(session, drivers)
     return session

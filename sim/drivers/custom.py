@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable
 
+from libdb.errors import InputError
 from libdb.vocabulary import Action
 from libnet.messages import Command
+from libnet.protocol import DRIVER_ACTIONS
 from sim.drivers.driver import Driver
 from sim.drivers.outlook import Outlook
 from sim.train import Train
@@ -24,4 +26,7 @@ class CustomDriver(Driver):
         for command in answer if many else [answer]:
             if not isinstance(command, Command):
                 raise TypeError(f"a driver must return Commands or None, not {command!r}")
+            if command.action not in DRIVER_ACTIONS:
+                known = ", ".join(DRIVER_ACTIONS)
+                raise InputError("driver", f"it asked for {command.action}; a driver has {known}")
             self.send(train, Action(command.action), float(command.value), str(command.target))

@@ -148,7 +148,7 @@ def test_a_user_s_own_driver_drives_by_the_same_commands(tmp_path):
 
     session = railsim.simulate("shuttle", duration_s=40, driver=driver, out=tmp_path)
     assert list(session.rows("101", "sample"))[-1].speed_kmh == pytest.approx(36, abs=1)
-    assert session.meta.drivers == {"101": "custom"}
+    assert (session.meta.driver, session.meta.drivers) == ("custom", {"101": "custom"})
     assert session.verify()
 
 
@@ -167,3 +167,30 @@ def test_a_session_that_would_never_end_is_given_up(tmp_path):
     with pytest.warns(UserWarning, match="no train moved"):
         session = railsim.simulate(scenario, driver=lambda outlook: None, out=tmp_path / "s")
     assert session.status == "interrupted"
+
+
+def test_a_session_opened_while_it_runs_is_seen_to_complete(copy):
+    copy.update(status="running")
+    watched = railsim.open_session(copy.folder)
+    assert watched.status == "running"
+    copy.update(status="complete")
+    for each in copy.folder.iterdir():
+        os.utime(each, (0, 0))
+    assert watched.status == "complete"
+
+
+@pytest.mark.parametrize(
+    "argument",
+    [{"seed": -1}, {"seed": 1.5}, {"seed": "seven"}, {"participant": ["p01"]}, {"duration_s": 0}],
+    ids=str,
+)
+def test_a_wrong_argument_is_an_input_error_and_leaves_no_folder(argument, tmp_path):
+    with pytest.raises(InputError, match=next(iter(argument)).removesuffix("_s")):
+        railsim.simulate(**argument, out=tmp_path / "s")
+    assert not (tmp_path / "s").exists()
+
+
+@pytest.mark.parametrize("action", [Action.FAIL, Action.NOTE, "fly"])
+def test_a_user_s_driver_has_only_the_controls_of_the_cab(action, tmp_path):
+    with pytest.raises(InputError, match=f"{action}.* lever, "):
+        railsim.simulate(driver=lambda outlook: Command(action, target="motor"), out=tmp_path)
