@@ -1,5 +1,6 @@
 """railsim doctor."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -67,7 +68,8 @@ def _calibrate() -> None:
     readings = []
     for place in _LEVER_PLACES:
         say(f"Put the lever at {place}, and press Enter.")
-        input()
+        if not sys.stdin.readline():
+            raise InputError("--calibrate", "the input ended. Run this in a terminal.")
         readings.append(read_all())
     calibration = calibration_from(*readings)
     save_calibration(calibration, controls_path())

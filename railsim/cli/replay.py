@@ -99,13 +99,13 @@ def _take_pictures(
 
 
 def _watch(session: "Session", at_s: float | None, train_id: str | None, as_json: bool) -> None:
-    from libui.screen import has_screen
+    from libui.screen import has_screen, why_no_screen
     from railsim.replay import watch
 
     if not has_screen():
         raise InputError(
             "screen",
-            "there is none (DISPLAY is not set). Use a desktop, or take pictures with "
+            f"there is none ({why_no_screen()}). Use a desktop, or take pictures with "
             "--at S --snapshot OUT.",
         )
     at_s = round(watch(session, at_s, train_id), 2)

@@ -1,5 +1,6 @@
 """railsim run and railsim host."""
 
+import shutil
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -178,8 +179,6 @@ def _run_fast(inputs: "Inputs", out: Path | None) -> "Session":
 
 
 def _run_live(inputs: "Inputs", out: Path | None, setup: "Setup") -> "Session":
-    import shutil
-
     from railsim.hosting.launcher import run_live
     from railsim.session.folder import create_session
 
@@ -190,13 +189,22 @@ def _run_live(inputs: "Inputs", out: Path | None, setup: "Setup") -> "Session":
     finally:
         # One that never began would only stand in the way of the next attempt.
         if not (begun := session.simulated_s > 0.0):
-            shutil.rmtree(session.folder)
-            if existed:
-                session.folder.mkdir()
+            _empty(session.folder)
+            if not existed:
+                session.folder.rmdir()
     if not begun:
         say("The session never began, so there is nothing to keep.")
         raise typer.Exit
     return session
+
+
+def _empty(folder: Path) -> None:
+    """The folder itself stays, for it may be a link, a mount point or the working directory."""
+    for path in folder.iterdir():
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
 
 
 def _conclude(

@@ -3,6 +3,9 @@ import os
 import subprocess
 import sys
 import time
+import tomllib
+
+import pytest
 
 from libnet.udp import LOOPBACK, Socket, written
 from railsim import checkup
@@ -18,6 +21,20 @@ host = Endpoint({KEY!r}, wire, listening=True)
 print(wire.address[1], flush=True)
 while True:
     wire.wait(0.01), host.receive(), host.flush()
+"""
+# The command, with one stick whose axis stands wherever the file "z" says.
+WITH_A_STICK = """
+from pathlib import Path
+from libui import sticks
+
+class Stick:
+    name = "Quadrant"
+    open = close = lambda self: None
+    read = lambda self: {"x": 7.0, "z": float(Path("z").read_text())}
+
+sticks.find_sticks = lambda: [Stick()] if Path("z").exists() else []
+from railsim.cli.app import main
+main()
 """
 
 
@@ -77,3 +94,49 @@ def test_display_that_does_not_answer_is_no_screen_and_pictures_still_work(cli):
     found = checks(cli("doctor", "--json", env={**os.environ, "DISPLAY": dead}))
     assert found["screen"]["found"] == f"none: DISPLAY is {dead}, which does not answer"
     assert found["graphics"]["verdict"] != "fault"
+
+
+def calibrate(folder, positions):
+    """Answers a prompt at each position. Gives the prompts, and how the command ended."""
+    command = [sys.executable, "-c", WITH_A_STICK, "doctor", "--calibrate", "--json"]
+    environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
+    environment["RAILSIM_CONTROLS"] = str(folder / "controls.toml")
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    if positions:
+        (folder / "z").write_text("128")
+    with subprocess.Popen(command, cwd=folder, env=environment, text=True, **pipes) as doctor:
+        prompts = []
+        for position in positions:
+            prompts.append(doctor.stderr.readline())
+            (folder / "z").write_text(str(position))
+            print(file=doctor.stdin, flush=True)
+        printed = doctor.communicate(timeout=240)
+    return prompts, subprocess.CompletedProcess(command, doctor.returncode, *printed)
+
+
+def test_calibrating_asks_for_three_places_saves_them_and_then_reads_the_lever(tmp_path):
+    prompts, done = calibrate(tmp_path, [255, 120, 0])
+    assert prompts == [
+        f"Put the lever at {place}, and press Enter.\n"
+        for place in ("full brake", "coast", "full power")
+    ]
+    assert "Quadrant, axis z, is now the lever" in done.stderr
+    lever = tomllib.loads((tmp_path / "controls.toml").read_text())["lever"]
+    assert [lever[key] for key in ("full_brake", "coast", "full_power")] == [255, 120, 0]
+    assert checks(done)["lever"]["found"] == "Quadrant, now at +1.00"
+
+
+@pytest.mark.parametrize(
+    ("positions", "words"),
+    [
+        ([], "no lever or joystick"),
+        ([5, 5, 5], "no axis moved"),
+        ([0, 255, 120], "coast"),
+        ([0], "input ended"),
+    ],
+)
+def test_calibration_that_fails_says_why_and_saves_nothing(tmp_path, positions, words):
+    _, done = calibrate(tmp_path, positions)
+    assert done.returncode == 2
+    assert words in done.stderr.splitlines()[-1]
+    assert not (tmp_path / "controls.toml").exists()

@@ -12,6 +12,7 @@ from random import Random
 import pytest
 
 from libdb.log import Event
+from libnet.udp import LOOPBACK, Socket, written
 from railsim.session.folder import ABANDONED_AFTER_S, open_session
 from tests.railsim.hosting.lab import commands
 from tests.railsim.hosting.processes import is_gone, recorded_s, verified, wait_for
@@ -91,6 +92,17 @@ def test_fast_time_gives_the_same_folder_for_the_same_seed(cli, tmp_path):
 def test_a_mistake_is_refused_before_anything_starts(cli, tmp_path, arguments, words):
     assert words in cli("run", *arguments, status=2, cwd=tmp_path).stderr
     assert not list(tmp_path.iterdir())
+
+
+@posix
+@pytest.mark.parametrize("out", [".", "../link"])
+def test_a_session_that_cannot_begin_leaves_the_folder_that_it_was_given(cli, tmp_path, out):
+    (folder := tmp_path / "empty").mkdir()
+    (tmp_path / "link").symlink_to(folder)
+    with Socket((LOOPBACK, 0)) as busy:
+        done = cli("host", "--listen", written(busy.address), "--out", out, status=2, cwd=folder)
+    assert "the port is in use" in done.stderr
+    assert list(folder.iterdir()) == []
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Mesa")

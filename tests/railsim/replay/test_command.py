@@ -1,6 +1,7 @@
 import json
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -46,6 +47,12 @@ def test_snapshots_show_the_moment_asked_for_with_no_screen(cli, crash, tmp_path
         "session's 90 s"
         in cli("replay", crash.folder, "--at", 91, "--snapshot", tmp_path, status=2).stderr
     )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a screen")
+def test_watching_says_why_there_is_no_screen(cli, crash, monkeypatch):
+    monkeypatch.setenv("DISPLAY", "unix:59999")
+    assert "unix:59999, which does not answer" in cli("replay", crash.folder, status=2).stderr
 
 
 def test_the_timeline_draws_each_event_at_its_time_and_seeks_where_it_is_clicked(crash):
