@@ -31,6 +31,7 @@ from pathnet.junctions import Anchor, Leg, Node, find_nodes
 from pathnet.laying import LaidTrack, lay_tracks, require_few_segments
 from pathnet.roads import TrackSlice
 from pathnet.route import Route
+from pathnet.scenery import locate_objects
 from pathnet.spacing import MARK_TO_END_M, Spacer, shipped_signalling
 from pathnet.trains import SHIPPED_TRAIN, load_stock
 
@@ -68,6 +69,7 @@ class Layout:
         for track in self.tracks.values():
             self._add_track(track)
         self.network = self._assemble()
+        self.object_points = locate_objects(self.network, route.scenery, where, self._pose)
 
     def place(self, track: str, at_m: float, direction: int = UP) -> Place:
         """At a switch, it lies on the road that leads there."""
@@ -85,12 +87,6 @@ class Layout:
         arc = plan.arcs[max(index - 1, 0)]
         return part.track.source.name, arc.from_m + (distance_m - arc.distance_m) / arc.scale
 
-    def pose(self, track: str | None, at_m: float) -> Pose:
-        """Looking up a track, or up the first. An InputError if there is no such place."""
-        laid = self.tracks.named(track, self.where)
-        laid.require(at_m, self.where)
-        return pose_at(self.network, self.place(laid.source.name, at_m))
-
     def may_end_block(self, track: str, at_m: float) -> bool:
         """Whether the switches and the other stations leave room for a block end there."""
         nodes_m = [anchor.at_m for anchor in self._anchors[track]]
@@ -100,6 +96,12 @@ class Layout:
     @cached_property
     def _spacer(self) -> Spacer:
         return Spacer(self.stock, shipped_signalling())
+
+    def _pose(self, track: str | None, at_m: float) -> Pose:
+        """Looking up a track, or up the first. An InputError if there is no such place."""
+        laid = self.tracks.named(track, self.where)
+        laid.require(at_m, self.where)
+        return pose_at(self.network, self.place(laid.source.name, at_m))
 
     def _find_marks(self) -> Iterator[list[Spot]]:
         self._require_names("stations", [station.name for station in self.route.stations])

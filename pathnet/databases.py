@@ -66,7 +66,9 @@ def _write_databases(source: Path, road_path: Path, stock: Stock | None = None) 
 
     layout = read_layout(source, stock)
     built = BuiltRoute(layout.network, road_path, road_path.with_suffix(OBJECT_SUFFIX))
-    objects = build_objects(layout.network, layout.route.scenery, layout.where, layout.pose)
+    objects = build_objects(
+        layout.network, layout.route.scenery, layout.where, layout.object_points
+    )
     write_atomically(built.object_path, objects)
     write_network(road_path, layout.network)
     return built

@@ -5,7 +5,6 @@ from enum import StrEnum
 from itertools import accumulate
 from typing import NamedTuple
 
-from libdb.errors import InputError
 from libdb.reading.outline import Keys
 from pathnet.builder import Layout
 from pathnet.laying import LaidTrack
@@ -77,14 +76,9 @@ def _on_track(layout: Layout, track: LaidTrack) -> Iterator[Thing]:
 
 
 def _scenery(layout: Layout) -> Iterator[Thing]:
-    scenery = layout.route.scenery
-    for number, placed in enumerate(scenery.objects):
+    for number, (x_m, y_m, heading_rad) in enumerate(layout.object_points):
         keys = ("scenery", "objects", number)
-        try:
-            x_m, y_m, heading_rad = placed.locate(layout.pose)
-        except InputError as error:
-            raise InputError(layout.where(*keys), error.cause) from None
         yield Thing(Part.OBJECT, keys, point=complex(x_m, y_m), heading_rad=heading_rad)
-    for name, parts in scenery.shapes.items():
+    for name, parts in layout.route.scenery.shapes.items():
         for number in range(len(parts)):
             yield Thing(Part.PRIMITIVE, ("scenery", "shapes", name, number))

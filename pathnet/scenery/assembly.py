@@ -1,5 +1,6 @@
 """Builds the landscape: first the terrain, then what must stand on it, then what may."""
 
+from collections.abc import Sequence
 from math import radians
 from typing import Final
 
@@ -10,11 +11,12 @@ from libdb.errors import InputError
 from libdb.network import Network
 from libdb.objects import Landscape
 from libdb.reading import Where
+from pathnet.alignment import Point
 from pathnet.scenery import shapes
 from pathnet.scenery.catalogue import READY
 from pathnet.scenery.placing import Site
 from pathnet.scenery.planting import Planter
-from pathnet.scenery.section import Part, PoseOf, Scenery, SceneryObject
+from pathnet.scenery.section import Part, Scenery, SceneryObject
 from pathnet.scenery.shapes import Model, Solid
 from pathnet.scenery.structures import Engineer
 from pathnet.scenery.survey import Survey
@@ -23,7 +25,9 @@ from pathnet.scenery.terrain import make_terrain
 _PRIMITIVES: Final = {"cube": shapes.cube, "pyramid": shapes.pyramid, "column": shapes.column}
 
 
-def build_landscape(network: Network, scenery: Scenery, place: Where, pose_of: PoseOf) -> Landscape:
+def build_landscape(
+    network: Network, scenery: Scenery, where: Where, points: Sequence[Point]
+) -> Landscape:
     survey = Survey(network)
     site = Site(make_terrain(survey, scenery))
     engineer = Engineer(site, survey)
@@ -34,11 +38,11 @@ def build_landscape(network: Network, scenery: Scenery, place: Where, pose_of: P
         **{name: Model(sum(map(_solid, parts), ())) for name, parts in scenery.shapes.items()},
     }
     taken_m = engineer.taken_m
-    for number, placed in enumerate(scenery.objects):
+    for number, (placed, point) in enumerate(zip(scenery.objects, points, strict=True)):
         try:
-            taken_m.append(_put(site, pose_of, placed, models[placed.shape]))
+            taken_m.append(_put(site, point, placed, models[placed.shape]))
         except InputError as error:
-            raise InputError(place("scenery", "objects", number), error.cause) from error
+            raise InputError(where("scenery", "objects", number), error.cause) from error
     Planter(site, survey, scenery, np.concatenate(taken_m)).plant()
     return site.landscape(network.identity)
 
@@ -52,14 +56,10 @@ def _solid(part: Part) -> Solid:
     return shapes.moved(solid, part.at_m, part.turn_deg)
 
 
-def _put(site: Site, pose_of: PoseOf, placed: SceneryObject, model: Model) -> Floats:
-    x_m, y_m, heading_rad = placed.locate(pose_of)
+def _put(site: Site, point: Point, placed: SceneryObject, model: Model) -> Floats:
+    x_m, y_m, heading_rad = point
     at_m = site.on_ground(np.array([x_m]), np.array([y_m]))
     at_m[:, 2] += placed.up_m
-    if np.isnan(at_m).any():
-        raise InputError(
-            placed.shape, "it stands beyond the terrain, which reaches 2 km from the track"
-        )
     if placed.colour:
         model = model._replace(faces=tuple(f._replace(colour=placed.colour) for f in model.faces))
     size_m = shapes.size_of(model)

@@ -1,7 +1,6 @@
 """The route file's [scenery] section."""
 
 from collections.abc import Callable
-from math import cos, sin
 from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, model_validator
@@ -9,6 +8,7 @@ from pydantic import Field, model_validator
 from libdb.errors import suggest
 from libdb.geometry import Pose
 from libdb.reading import Schema
+from pathnet.alignment import Point
 
 PRIMITIVES: Final = ("cube", "pyramid", "column")
 READY_MADE: Final = ("tree", "conifer", "bush", "house", "barn", "block", "church", "footbridge")
@@ -51,13 +51,12 @@ class SceneryObject(Schema):
             raise ValueError("give either at_m (with track and left_m), or x_m and y_m")
         return self
 
-    def locate(self, pose_of: PoseOf) -> tuple[float, float, float]:
-        """East, north, and the heading that `turn_deg` counts from."""
+    def locate(self, pose_of: PoseOf) -> Point:
+        """With the heading that `turn_deg` counts from."""
         if self.at_m is None:
-            return self.x_m or 0.0, self.y_m or 0.0, 0.0
+            return Point(self.x_m or 0.0, self.y_m or 0.0, 0.0)
         x_m, y_m, _, heading_rad, *_ = pose_of(self.track, self.at_m)
-        left_m = self.left_m
-        return x_m - left_m * sin(heading_rad), y_m + left_m * cos(heading_rad), heading_rad
+        return Point(x_m, y_m, heading_rad).aside(self.left_m)
 
 
 class Scenery(Schema):

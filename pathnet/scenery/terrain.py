@@ -1,12 +1,14 @@
 """Terrain made to suit the line, since a route says nothing of the land round it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Final
 
 import numpy as np
 
 from libdb.centreline import Floats, Integers
-from libdb.objects import CELL_M, CELLS, FORMATION_M, TILE, TILE_M, Cover, Records, grid_key
+from libdb.network import Network
+from libdb.objects import CELL_M, CELLS, FORMATION_M, TILE, TILE_M, Cover, Ground, Records, grid_key
+from pathnet.alignment import Point
 from pathnet.scenery.noise import ease, noise
 from pathnet.scenery.section import Scenery
 from pathnet.scenery.survey import Survey
@@ -32,6 +34,13 @@ def make_terrain(survey: Survey, scenery: Scenery) -> Records:
         batch["height_dm"] = np.minimum(height_dm - 10 * batch["base_m"][:, None, None], 0xFFFF)
         batch["cover"] = cover_at(survey, scenery, x_m, y_m).reshape(shape)
     return tiles
+
+
+def beyond_terrain(network: Network, points: Sequence[Point]) -> list[int]:
+    """The numbers of those points that no tile would hold."""
+    x_m, y_m, _ = np.array(points).T
+    tile = Ground(_tiles_near(Survey(network).poses.at_m)).tile_at(x_m, y_m)
+    return [int(number) for number in np.flatnonzero(tile < 0)]
 
 
 def batches(tiles: Records) -> Iterator[Records]:

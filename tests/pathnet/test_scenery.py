@@ -15,11 +15,15 @@ PLANTS = (Figure.BROADLEAF, Figure.CONIFER, Figure.BUSH, Figure.COPSE)
 BARE = {"trees": 0, "buildings": 0, "hills_m": 0}
 
 
-def file_of(**scenery):
+def layout_of(**scenery):
     limits = [{"from_m": 0, "speed_kmh": 80}]
     track = {"name": "main", "segments": [{"length_m": 1200}], "limits": limits, "block_ends_m": []}
-    layout = build_layout({"name": "x", "tracks": [track]})
-    return build_objects(layout.network, Scenery(**scenery), lambda *keys: keys, layout.pose)
+    return build_layout({"name": "x", "tracks": [track], "scenery": scenery})
+
+
+def file_of(**scenery):
+    layout = layout_of(**scenery)
+    return build_objects(layout.network, layout.route.scenery, layout.where, layout.object_points)
 
 
 def landscape_of(**scenery):
@@ -94,10 +98,15 @@ def test_users_own_shape_stands_where_it_is_put():
         ({"x_m": 0, "y_m": 90_000}, "beyond the terrain"),
     ],
 )
-def test_object_that_is_nowhere_is_refused_with_its_place(placed, cause):
+def test_object_that_is_nowhere_is_refused_with_its_place_before_any_scenery_is_made(placed, cause):
     with pytest.raises(InputError, match=cause) as refusal:
-        landscape_of(objects=[{"shape": "house", **placed}], **BARE)
-    assert refusal.value.place == str(("scenery", "objects", 0))
+        layout_of(objects=[{"shape": "house", **placed}])
+    assert refusal.value.place == "route, scenery.objects[1]"
+
+
+@pytest.mark.parametrize("placed", [{"at_m": 0, "left_m": -2000}, {"x_m": 2600, "y_m": 1400}])
+def test_object_two_kilometres_from_the_track_stands_on_the_terrain(placed):
+    assert len(landscape_of(objects=[{"shape": "house", **placed}], **BARE).objects) == 1
 
 
 def test_unknown_shape_is_refused_with_the_nearest():
