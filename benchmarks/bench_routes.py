@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -12,9 +11,15 @@ from tempfile import TemporaryDirectory, mkdtemp
 from time import perf_counter
 from typing import Any
 
+from benchmarks.command import cost_of
 from benchmarks.figure import Figure
 
 REPEATS = 3
+BUILD = """
+import os, sys, pathnet
+os.environ["RAILSIM_CACHE"] = sys.argv[1]
+pathnet.build_route(sys.argv[2])
+"""
 
 
 def long_route(length_km: int) -> dict[str, Any]:
@@ -51,15 +56,15 @@ def long_route(length_km: int) -> dict[str, Any]:
     }
 
 
-def _build(source: Path) -> tuple[float, float, Path]:
-    """The seconds that it took, the peak memory in MB, and the road database."""
+def _build(source: Path) -> tuple[float, Path]:
+    """The seconds that it took, and the road database."""
     from pathnet import build_route
 
     os.environ["RAILSIM_CACHE"] = mkdtemp(dir=source.parent)
     build_route(source.with_stem("10"))  # So that imports do not flatter the ratio.
     start_s = perf_counter()
     road_path = build_route(source).road_path
-    return perf_counter() - start_s, _peak_mb(), road_path
+    return perf_counter() - start_s, road_path
 
 
 def _open_s(road_path: Path) -> float:
@@ -71,15 +76,6 @@ def _open_s(road_path: Path) -> float:
     return perf_counter() - start_s
 
 
-def _peak_mb() -> float:
-    if sys.platform == "win32":
-        return float("nan")
-    import resource
-
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-
-
 def measure() -> Iterator[Figure]:
     from pathnet.route_text import route_text
 
@@ -88,9 +84,10 @@ def measure() -> Iterator[Figure]:
         sources = {length_km: Path(folder, f"{length_km}.toml") for length_km in (10, 100, 1000)}
         for length_km, source in sources.items():
             source.write_text(route_text(long_route(length_km)), "utf-8")
-        short_s, _, _ = min(fresh.map(_build, [sources[100]] * REPEATS))
-        long_s, peak_mb, road_path = min(fresh.map(_build, [sources[1000]] * REPEATS))
+        short_s, _ = min(fresh.map(_build, [sources[100]] * REPEATS))
+        long_s, road_path = min(fresh.map(_build, [sources[1000]] * REPEATS))
         opens_ms = sorted(1000 * open_s for open_s in fresh.map(_open_s, [road_path] * 5))
+        peak_mb = cost_of("-c", BUILD, mkdtemp(dir=folder), sources[1000]).peak_mb
     yield Figure("Building 100 km, with scenery", short_s, "s")
     yield Figure("Building 1,000 km, with scenery", long_s, "s")
     yield Figure("1,000 km against 100 km", long_s / short_s, "times", at_most=12)
