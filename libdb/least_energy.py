@@ -42,7 +42,12 @@ def least_energy_runs(stock: Stock, journey: Journey, time_s: float) -> list[Run
         _Leg(stock, journey.course, start.position_m, stop.position_m, 0.0)
         for start, stop in pairwise(journey.calls)
     ]
-    return _keep_time(legs, time_s)
+    runs = _keep_time(legs, time_s)
+    if sum(run.time_s[-1] for run in runs) < (1 - _CLOSE_ENOUGH) * time_s:
+        raise InputError(
+            "running time", f"{time_s:g} s is far too long: the fastest run takes {fastest_s:.1f} s"
+        )
+    return runs
 
 
 def least_energy_run(

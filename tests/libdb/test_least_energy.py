@@ -19,6 +19,7 @@ def totals(runs):
     return sum(run.time_s[-1] for run in runs), sum(run.energy_j[-1] for run in runs)
 
 
+@pytest.mark.filterwarnings("ignore::pathnet.databases.AssumptionWarning")
 def test_published_optimum_is_met(reference):
     stock = load_stock(reference / "ttobench" / "optimum-train.json")
     network = build_route(reference / "ttobench" / "00_var_speed_limit_100.json", stock).network
@@ -47,7 +48,7 @@ def test_curve_keeps_within_the_limits_and_the_planned_braking_rate(valley):
         assert speed_ms[0] == speed_ms[-1] == 0
 
 
-@pytest.mark.parametrize("time_s", [600.0, -1.0, float("inf"), float("nan")])
+@pytest.mark.parametrize("time_s", [600.0, -1.0, 1e9, float("inf"), float("nan")])
 def test_time_that_cannot_be_kept_is_refused_with_the_fastest(valley, time_s):
     with pytest.raises(InputError, match="the fastest run takes"):
         least_energy_runs(*valley, time_s)
