@@ -35,6 +35,8 @@ def read_timetable(path: str | Path, trains: Sequence[str] = ()) -> Timetable:
 
 
 def write_timetable(path: str | Path, timetable: Timetable) -> None:
+    if Path(path).suffix.casefold() != ".csv":
+        raise InputError(path, "a timetable is written as CSV, so its name must end in .csv")
     rows = (
         (train, stop.station, clock_text(stop.arrival_s), clock_text(stop.departure_s))
         for train, stops in timetable.items()

@@ -1,7 +1,7 @@
 """Building a network: tracks are cut into roads at their switches, and roads into blocks."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -39,18 +39,24 @@ Spot = tuple[str, float, int]  # A track, a position on it and a direction.
 
 
 def build_layout(
-    data: Mapping[str, Any], place: Where | str = "route", stock: Stock | None = None
+    data: Mapping[str, Any],
+    place: Where | str = "route",
+    stock: Stock | None = None,
+    assumed: Sequence[str] = (),
 ) -> "Layout":
     """Blocks that the route does not give are spaced for `stock`, or for the shipped train."""
     where = place if callable(place) else within(place)
-    return Layout(validate(data, Route, where), where, stock)
+    return Layout(validate(data, Route, where), where, stock, assumed)
 
 
 class Layout:
     """A route with its network, and the way from positions in one to places in the other."""
 
-    def __init__(self, route: Route, where: Where, stock: Stock | None) -> None:
+    def __init__(
+        self, route: Route, where: Where, stock: Stock | None, assumed: Sequence[str]
+    ) -> None:
         self.route = route
+        self.assumed = assumed  # By the importer, if the route came from one.
         self.where = where
         self.stock = stock or load_stock(locate("trains", SHIPPED_TRAIN))
         self.tracks = lay_tracks(route, where)

@@ -1,21 +1,26 @@
 """A route's two databases, built on first use and kept in a cache."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Sequence
 from contextlib import suppress
-from hashlib import blake2b
 from pathlib import Path
 from typing import Final, NamedTuple
 
-import libdb
 from libdb.errors import InputError
 from libdb.network import Network
+from libdb.reading import read_text
 from libdb.road_file import read_network, write_network
-from libdb.shipped import shipped
 from libdb.stock import Stock
-from libdb.writing import cache_folder, write_atomically
+from libdb.writing import write_atomically
+from pathnet import cache
 
 ROAD_SUFFIX: Final = ".road"
 OBJECT_SUFFIX: Final = ".objects"
+_ASSUMED_SUFFIX: Final = ".assumed"  # In the cache alone. Its date is that of the last use.
+
+
+class AssumptionWarning(UserWarning):
+    """A route was imported as it was read, and its source left something unsaid."""
 
 
 class BuiltRoute(NamedTuple):
@@ -32,17 +37,21 @@ def build_route(path: str | Path, stock: Stock | None = None) -> BuiltRoute:
     path = Path(path)
     if path.suffix.lower() == ROAD_SUFFIX:
         return _open_databases(path)
-    road_path = cache_folder() / "routes" / f"{_fingerprint(path, stock)}{ROAD_SUFFIX}"
-    with suppress(InputError):
-        return _open_databases(road_path)
-    return _write_databases(path, road_path, stock)
+    entry = cache.entry_for(path, stock)
+    built, assumed = _open_entry(entry) or _write_entry(entry, path, stock)
+    warn_of_assumptions(path, assumed)
+    return built
 
 
 def load_network(path: Path) -> Network:
     """From the same kinds of file as `build_route`, without the work of making scenery."""
     from pathnet.sources import read_layout
 
-    return read_network(path) if path.suffix.lower() == ROAD_SUFFIX else read_layout(path).network
+    if path.suffix.lower() == ROAD_SUFFIX:
+        return read_network(path)
+    layout = read_layout(path)
+    warn_of_assumptions(path, layout.assumed)
+    return layout.network
 
 
 def copy_databases(built: BuiltRoute, folder: Path, name: str) -> BuiltRoute:
@@ -50,6 +59,13 @@ def copy_databases(built: BuiltRoute, folder: Path, name: str) -> BuiltRoute:
     write_atomically(copy.object_path, built.object_path.read_bytes())
     write_network(copy.road_path, built.network)
     return copy
+
+
+def warn_of_assumptions(source: Path, assumed: Sequence[str]) -> None:
+    if assumed:
+        title = f"{source} is imported as it is read (`railsim route import` makes it editable):"
+        lines = [title, *(f"  assumed: {sentence}" for sentence in assumed)]
+        warnings.warn("\n".join(lines), AssumptionWarning, stacklevel=2)
 
 
 def _open_databases(road_path: Path) -> BuiltRoute:
@@ -60,40 +76,30 @@ def _open_databases(road_path: Path) -> BuiltRoute:
     return built
 
 
-def _write_databases(source: Path, road_path: Path, stock: Stock | None = None) -> BuiltRoute:
+def _open_entry(entry: Path) -> tuple[BuiltRoute, Sequence[str]] | None:
+    """None if any of it is missing or damaged."""
+    assumed_path = entry.with_suffix(_ASSUMED_SUFFIX)
+    try:
+        assumed = read_text(assumed_path).splitlines()
+        with suppress(OSError):  # A cache that cannot be written still serves.
+            assumed_path.touch()
+        return _open_databases(entry.with_suffix(ROAD_SUFFIX)), assumed
+    except InputError:
+        return None
+
+
+def _write_entry(
+    entry: Path, source: Path, stock: Stock | None
+) -> tuple[BuiltRoute, Sequence[str]]:
     from pathnet.scenery import build_objects
     from pathnet.sources import read_layout
 
     layout = read_layout(source, stock)
-    built = BuiltRoute(layout.network, road_path, road_path.with_suffix(OBJECT_SUFFIX))
-    objects = build_objects(
-        layout.network, layout.route.scenery, layout.where, layout.object_points
-    )
+    network = layout.network
+    built = BuiltRoute(network, entry.with_suffix(ROAD_SUFFIX), entry.with_suffix(OBJECT_SUFFIX))
+    objects = build_objects(network, layout.route.scenery, layout.where, layout.object_points)
+    write_atomically(entry.with_suffix(_ASSUMED_SUFFIX), "\n".join(layout.assumed))
     write_atomically(built.object_path, objects)
-    write_network(road_path, layout.network)
-    return built
-
-
-def _fingerprint(source: Path, stock: Stock | None) -> str:
-    digest = blake2b(repr((source.name, stock)).encode(), digest_size=16)
-    for path in _builders():
-        status = path.stat()
-        digest.update(f"{path.name} {status.st_size} {status.st_mtime_ns}".encode())
-    try:
-        for path in sorted(source.glob("*.txt")) if source.is_dir() else [source]:
-            status = path.stat()
-            if path.is_file() and status.st_size < 50e6:
-                digest.update(path.read_bytes())
-            else:
-                digest.update(repr((path.resolve(), status.st_size, status.st_mtime_ns)).encode())
-    except OSError as error:
-        raise InputError(source, f"it cannot be read: {error.strerror}") from None
-    return digest.hexdigest()
-
-
-def _builders() -> Iterator[Path]:
-    """The code and data that a build depends on, so that no upgrade finds a stale cache."""
-    for folder in (Path(__file__).parent, Path(libdb.__file__).parent):
-        yield from sorted(folder.rglob("*.py"))
-    for name in ("signalling", "trains"):
-        yield from shipped(name).values()
+    write_network(built.road_path, network)
+    cache.prune()
+    return built, layout.assumed

@@ -10,12 +10,12 @@ from libdb.stock import Stock
 from libdb.writing import write_atomically
 from libsched.gtfs import is_feed
 from pathnet.builder import Layout, build_layout
-from pathnet.databases import ROAD_SUFFIX
+from pathnet.databases import OBJECT_SUFFIX, ROAD_SUFFIX
 from pathnet.importers.line import Line
 from pathnet.route import Route
 
 _MAPS: Final = (".osm", ".osm.gz", ".osm.bz2", ".pbf", ".xml", ".xml.gz")
-_TABLES: Final = (".csv", ".tsv", ".txt", ".csv.gz", ".zip")
+_TABLES: Final = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".zip")
 
 
 class Choice(NamedTuple):
@@ -30,12 +30,13 @@ def read_layout(path: Path, stock: Stock | None = None) -> Layout:
     source = read_source(path, Choice())
     if isinstance(source, Document):
         return build_layout(source.data, source.place, stock)
-    route = source.route(stock.length_m if stock else 0.0)
-    return build_layout(route, f"{path}, as imported", stock)
+    train_m = stock.length_m if stock else 0.0
+    place = f"{path}, as imported"
+    return build_layout(source.route(train_m), place, stock, source.assumptions(train_m))
 
 
-def import_route(source: Path, choice: Choice, out: Path) -> tuple[Layout, list[str]]:
-    """Writes a route file, but only once it is known to build. Gives what was assumed."""
+def import_route(source: Path, choice: Choice, out: Path) -> Layout:
+    """Writes a route file, but only once it is known to build."""
     from pathnet.route_text import route_text
 
     if out.suffix.casefold() != ".toml":
@@ -45,10 +46,10 @@ def import_route(source: Path, choice: Choice, out: Path) -> tuple[Layout, list[
         line.validate(Route)
         raise InputError(source, "this is a railsim route already, and needs no importing")
     route, assumed = line.route(), line.assumptions()
-    layout = build_layout(route, f"{source}, as imported")
+    layout = build_layout(route, f"{source}, as imported", assumed=assumed)
     notes = [f"Imported from {source.resolve().name}. Assumed:", *(f"- {each}" for each in assumed)]
     write_atomically(out, route_text(route, notes))
-    return layout, assumed
+    return layout
 
 
 def read_source(path: Path, choice: Choice) -> Line | Document:
@@ -56,6 +57,8 @@ def read_source(path: Path, choice: Choice) -> Line | Document:
     name = path.name.casefold()
     if name.endswith(ROAD_SUFFIX):
         raise InputError(path, "this is a built database; give the route that it was built from")
+    if name.endswith(OBJECT_SUFFIX):
+        raise InputError(path, f"this is only a route's scenery; give its {ROAD_SUFFIX} file")
     if is_feed(path):
         from pathnet.importers.gtfs import read_feed
 

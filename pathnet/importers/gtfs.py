@@ -142,7 +142,8 @@ def _nearest_in_order(samples_m: Floats, stops_m: Floats) -> list[int]:
 
 
 def _line_speed_kmh(stops: Sequence[Stop], calls_m: Sequence[float]) -> float:
-    timed = [(stop, at_m) for stop, at_m in zip(stops, calls_m, strict=True) if stop.last_s]
+    calls = zip(stops, calls_m, strict=True)
+    timed = [(stop, at_m) for stop, at_m in calls if stop.last_s is not None]
     means_ms = [
         (end_m - start_m) / allowed_s
         for (start, start_m), (end, end_m) in pairwise(timed)

@@ -59,20 +59,21 @@ class Line:
     credit: str = ""
     assumed: list[str] = field(default_factory=list)
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, train_length_m: float = 0.0) -> list[str]:
         """All that the source left unsaid, as sentences."""
+        run_on_m = _run_on_m(train_length_m)
         return [
             *self.assumed,
             *["The line is level: the source gives no gradients."] * (not self.gradients),
             *["The line is straight: the source gives no curves."] * (not self.curvature),
-            f"One track, which runs on for {RUN_ON_M:g} m beyond the end stations.",
+            f"One track, which runs on for {run_on_m:g} m beyond the end stations.",
             "Blocks are spaced for the train's braking, and end just beyond the stations.",
             "Terrain and scenery are made up from the seed.",
         ]
 
     def route(self, train_length_m: float = 0.0) -> Table:
         """The content of a route file."""
-        run_on_m = max(RUN_ON_M, train_length_m + 400.0)
+        run_on_m = _run_on_m(train_length_m)
         from_m = round(min(self.from_m, self.stations[0].at_m - run_on_m), 2)
         to_m = round(max(self.to_m, self.stations[-1].at_m + run_on_m), 2)
         route = {
@@ -116,6 +117,10 @@ class Line:
             ],
         }
         return {key: value for key, value in track.items() if value != []}
+
+
+def _run_on_m(train_length_m: float) -> float:
+    return max(RUN_ON_M, train_length_m + 400.0)
 
 
 def _sites(sites: Sequence[Site]) -> list[Table]:

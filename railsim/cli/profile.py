@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from railsim.cli.output import JsonFlag, say, show_json, show_table
+from railsim.cli.route import RouteOption, TrainName, stock_named
 
 if TYPE_CHECKING:
     from libdb.journey import Run
@@ -15,10 +16,8 @@ commands = typer.Typer()
 
 @commands.command()
 def profile(
-    route: Annotated[
-        str, typer.Option(help="A shipped route, or a file that holds one.")
-    ] = "valley",
-    train: Annotated[str, typer.Option(help="A shipped train, or a file that holds one.")] = "ice3",
+    route: RouteOption = "valley",
+    train: TrainName = "ice3",
     time: Annotated[
         float | None, typer.Option(help="Seconds of running time in which to use least energy.")
     ] = None,
@@ -27,17 +26,16 @@ def profile(
 ) -> None:
     """Work out the fastest run from the first station to the last, calling at each.
 
-    Times leave out the stands at stations.
+    With --time, the run that takes least energy. Times leave out the stands at stations.
 
     Example: railsim profile --route valley --train ice3 --time 1400
     """
     from libdb.journey import fastest_runs, whole_line
     from libdb.shipped import locate
     from libdb.units import JOULES_PER_KWH
-    from pathnet import load_stock
     from pathnet.databases import load_network
 
-    stock, network = load_stock(locate("trains", train)), load_network(locate("routes", route))
+    stock, network = stock_named(train), load_network(locate("routes", route))
     journey = whole_line(network)
     if time is None:
         runs = fastest_runs(stock, journey)

@@ -16,6 +16,7 @@ commands = typer.Typer(no_args_is_help=True, epilog="Example: railsim route info
 RouteName = Annotated[str, typer.Argument(help="A shipped route, or a file that holds one.")]
 FirstStop = Annotated[str | None, typer.Option("--from", help="The first stop's name.")]
 LastStop = Annotated[str | None, typer.Option("--to", help="The last stop's name.")]
+RouteOption = Annotated[str, typer.Option(help="The route: a shipped name or a file.")]
 TrainName = Annotated[str, typer.Option(help="The train: a shipped name or a file.")]
 
 
@@ -43,14 +44,14 @@ def import_(
     from pathnet.summary import summarise
 
     with progress(f"Importing {source.name}", None):
-        layout, assumed = import_route(source, Choice(start, end, trip), out)
+        layout = import_route(source, Choice(start, end, trip), out)
     summary = summarise(layout.network)
-    for sentence in assumed:
+    for sentence in layout.assumed:
         say(f"assumed: {sentence}")
     if findings := check_route(layout, shipped_signalling()):
         say(f"warning: {len(findings)} to mend; see: railsim route check {out}")
     if as_json:
-        show_json({"route": str(out), **summary._asdict(), "assumed": assumed})
+        show_json({"route": str(out), **summary._asdict(), "assumed": layout.assumed})
     else:
         _show_summary(summary)
         show(f"Wrote {out}. Drive it with: railsim run --route {out}")
@@ -104,10 +105,13 @@ def check(
     from libdb.shipped import locate
     from libdb.signalling import Signalling
     from pathnet.checks import check_route
+    from pathnet.databases import warn_of_assumptions
     from pathnet.sources import read_layout
     from pathnet.spacing import shipped_signalling
 
-    layout = read_layout(locate("routes", route), stock_named(train))
+    path = locate("routes", route)
+    layout = read_layout(path, stock_named(train))
+    warn_of_assumptions(path, layout.assumed)
     systems = [load(locate("signalling", signalling), Signalling)] if signalling else []
     findings = check_route(layout, systems or shipped_signalling())
     if as_json:

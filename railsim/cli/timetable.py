@@ -8,7 +8,7 @@ import typer
 
 from libdb.errors import InputError
 from railsim.cli.output import JsonFlag, progress, show, show_json, show_table
-from railsim.cli.route import FirstStop, LastStop, TrainName, stock_named
+from railsim.cli.route import FirstStop, LastStop, RouteOption, TrainName, stock_named
 
 if TYPE_CHECKING:
     from libsched import Timetable
@@ -22,8 +22,7 @@ Trips = Annotated[
     list[str] | None,
     typer.Option("--trip", help="A feed's trip, or one of a table's trains. May be repeated."),
 ]
-RouteOption = Annotated[str, typer.Option(help="The route: a shipped name or a file.")]
-Out = Annotated[Path, typer.Option(help="The CSV file to write.")]
+Out = Annotated[Path, typer.Option(help="The timetable to write, ending in .csv.")]
 
 
 @commands.command("import")
@@ -44,6 +43,8 @@ def import_(
     from libsched import read_timetable
     from libsched.timetable import between
 
+    if out.exists() and feed.exists() and out.samefile(feed):
+        raise InputError(out, "this is the file to import; give another with --out")
     with progress(f"Reading {feed.name}", None):
         timetable = read_timetable(feed, trips or ())
     parts = {train: stops[between(stops, start, end, feed)] for train, stops in timetable.items()}

@@ -145,3 +145,17 @@ def test_the_caltrain_trip_has_its_twenty_four_calls(reference):
     stops = read_timetable(reference / "gtfs-caltrain", [trip])[trip]
     times = clock_text(stops[0].departure_s), clock_text(stops[-1].arrival_s)
     assert (len(stops), *times) == (24, "22:08:00", "23:52:00")
+
+
+def test_a_timetable_is_not_written_under_a_workbooks_name(tmp_path):
+    with pytest.raises(InputError, match=r"must end in \.csv"):
+        write_timetable(tmp_path / "day.xlsx", {"7": [Stop("Ash"), Stop("Birch")]})
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_import_does_not_write_over_the_file_that_it_reads(cli, tmp_path):
+    (tmp_path / "day.csv").write_text(CLEAN)
+    options = "--to", "Birch", "--out", tmp_path / "day.csv"
+    done = cli("timetable", "import", "day.csv", *options, cwd=tmp_path, status=2)
+    assert "this is the file to import" in done.stderr
+    assert (tmp_path / "day.csv").read_text() == CLEAN

@@ -1,3 +1,5 @@
+import gzip
+
 import openpyxl
 import pytest
 
@@ -61,6 +63,12 @@ def test_a_workbook_gives_the_same_route(saved, tmp_path):
         book.active.append([float(c) if c[-1:].isdigit() else c or None for c in line.split(",")])
     book.save(tmp_path / "chart.xlsx")
     assert read_layout(tmp_path / "chart.xlsx").route == read_layout(saved(CHART)).route
+
+
+@pytest.mark.parametrize("name", ["chart.csv.gz", "chart.tsv.gz", "chart.txt.gz"])
+def test_a_gzipped_chart_gives_the_same_route(saved, tmp_path, name):
+    (tmp_path / name).write_bytes(gzip.compress(CHART.replace(",", "\t").encode()))
+    assert read_layout(tmp_path / name).route == read_layout(saved(CHART)).route
 
 
 def test_a_chart_in_miles_takes_american_units_and_says_so(saved):

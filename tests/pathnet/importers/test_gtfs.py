@@ -27,6 +27,13 @@ def test_a_trip_with_no_shape_runs_from_stop_to_stop(tmp_path):
     assert any("has no shape" in sentence for sentence in line.assumed)
 
 
+def test_a_trip_that_leaves_at_midnight_gets_the_limit_of_any_other_hour(tmp_path):
+    calls = TABLES["stop_times.txt"] + "early,0:00:00,0:00:00,a,1\nearly,0:05:00,0:06:00,c,2\n"
+    feed = write_feed(tmp_path, stop_times=calls)
+    lines = [read_source(feed, Choice(trip=trip)) for trip in ("early", "other")]
+    assert [line.limits[0].up_kmh for line in lines] == [130, 130]
+
+
 def test_a_part_of_a_trip_can_be_taken(tmp_path):
     line = read_source(write_feed(tmp_path), Choice("birch", None, "late"))
     assert (line.name, line.to_m) == ("Birch to Cedar", pytest.approx(3006, abs=10))

@@ -167,14 +167,12 @@ def test_what_cannot_be_imported_gets_a_plain_message(read, end, content, messag
 
 def test_erfurt_to_halle_has_its_published_length_and_speed(reference, tmp_path):
     choice = Choice("Erfurt Hbf", "Halle (Saale) Hauptbahnhof")
-    layout, assumed = import_route(
-        reference / "osm/vde8.2-rail.osm.pbf", choice, tmp_path / "a.toml"
-    )
+    layout = import_route(reference / "osm/vde8.2-rail.osm.pbf", choice, tmp_path / "a.toml")
     journey = whole_line(layout.network)
     assert journey.length_m == pytest.approx(91_860, rel=0.01)
     fast_m = sum(end - start for start, end, ms in journey.course.limits() if ms > 299 / 3.6)
     assert fast_m == pytest.approx(75_000, rel=0.02)
-    assert not any("lowered" in sentence for sentence in assumed)
+    assert not any("lowered" in sentence for sentence in layout.assumed)
     assert max(fastest_runs(layout.stock, journey)[0].speed_ms) == pytest.approx(300 / 3.6)
     assert sum(span.kind is SpanKind.TUNNEL for span in layout.network.roads[0].spans) == 3
     assert check_route(layout, shipped_signalling()) == []

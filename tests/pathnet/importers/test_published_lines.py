@@ -89,7 +89,9 @@ def test_one_of_several_paths_can_be_chosen(saved):
 
 def test_the_line_runs_on_far_enough_for_a_long_train(saved):
     stock = read_layout(saved(ARRAYS)).stock._replace(length_m=1500.0)
-    assert check_route(read_layout(saved(ARRAYS), stock), shipped_signalling()) == []
+    layout = read_layout(saved(ARRAYS), stock)
+    assert check_route(layout, shipped_signalling()) == []
+    assert any("runs on for 1900 m" in sentence for sentence in layout.assumed)
 
 
 @pytest.mark.parametrize(
