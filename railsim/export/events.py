@@ -6,6 +6,7 @@ from typing import Any, Final
 from libdb.log import Event
 from railsim.export.source import Source
 from railsim.risk.faults import reading
+from railsim.risk.presence import rows_on_railway
 from railsim.scoring import TrainScore
 
 _KINDS: Final = {
@@ -81,15 +82,18 @@ def _of_train(source: Source, train: TrainScore) -> Iterator[dict[str, Any]]:
 
 
 def _logged(source: Source, train_id: str) -> list[dict[str, Any]]:
-    events, stays = [], []
+    events, stays, last_s = [], [], source.score.simulated_s
+    wanted = (Event.MODE, Event.ALARM, Event.SAFETY_STATE)
     with reading(source.session, train_id):
-        for row in source.session.rows(train_id, (Event.MODE, Event.ALARM, Event.SAFETY_STATE)):
+        for row in rows_on_railway(source.session, train_id, wanted):
             if row.event == Event.SAFETY_STATE:
                 stays.append(_event(row.time_s, row.event, "", int(row.value or 0)))
+            elif row.event == Event.END:
+                last_s = row.time_s
             else:
                 detail = row.fields["mode" if row.event == Event.MODE else "kind"]
                 events.append(_event(row.time_s, row.event, detail))
-    ends_s = [*(stay["onset"] for stay in stays[1:]), source.score.simulated_s]
+    ends_s = [*(stay["onset"] for stay in stays[1:]), last_s]
     for stay, end_s in zip(stays, ends_s, strict=False):
         stay["duration"] = round(max(end_s - stay["onset"], 0.0), 3)
     return events + stays

@@ -16,6 +16,7 @@ from librisk.live import RiskTable
 from librisk.targets import Assessment, Target, assess
 from railsim.risk.faults import reading
 from railsim.risk.model_file import load_model
+from railsim.risk.presence import rows_on_railway
 from railsim.risk.wording import counted
 from railsim.session.folder import Session
 
@@ -74,17 +75,17 @@ class Trials:
         table = load_model(session.inputs.model_path).table
         for train_id in session.subject_ids:
             with reading(session, train_id):
-                self.add_rows(session.rows(train_id, _EVENTS), table)
+                self.add_rows(rows_on_railway(session, train_id, _EVENTS), table)
 
     def add_rows(self, rows: Iterable[Row], table: RiskTable) -> None:
-        trials, incidents_s, end_s = _read(rows, table)
+        trials, incidents_s, start_s, end_s = _read(rows, table)
         spells_s = [
             after
             for before, after in pairwise([-inf, *incidents_s])
             if after - before > AFTERMATH_S
         ]
         covered_s, calm = 0.0, len(spells_s)
-        self._calm_s += end_s
+        self._calm_s += end_s - start_s
         for trial in trials:
             stop_s = min(trial.end_s, end_s)
             followed = _count(incidents_s, trial.start_s, trial.end_s) > 0
@@ -109,15 +110,16 @@ class Trials:
         ]
 
 
-def _read(rows: Iterable[Row], table: RiskTable) -> tuple[list[_Trial], list[float], float]:
+def _read(rows: Iterable[Row], table: RiskTable) -> tuple[list[_Trial], list[float], float, float]:
+    """The trials, the times of incidents, and the times of the first and last rows."""
     trials: dict[float | None, _Trial] = {}
-    incidents_s, end_s, was_near = [], 0.0, False
+    incidents_s, start_s, end_s, was_near = [], inf, 0.0, False
     for row in rows:
-        end_s, incident = row.time_s, False
+        start_s, end_s, incident = min(start_s, row.time_s), row.time_s, False
         match row.event:
             case Event.FAILURE:
                 trials[row.value] = _Trial(row.fields["kind"], row.time_s)
-            case Event.MENDED:
+            case Event.MENDED if row.value in trials:
                 trials[row.value].end_s = row.time_s + AFTERMATH_S
             case Event.SAFETY_STATE:
                 near = (table.of(int(row.value or 0)).p_horizon or 0.0) >= NEAR_COLLISION
@@ -130,7 +132,7 @@ def _read(rows: Iterable[Row], table: RiskTable) -> tuple[list[_Trial], list[flo
                 incident = True
         if incident:
             incidents_s.append(row.time_s)
-    return list(trials.values()), incidents_s, end_s
+    return list(trials.values()), incidents_s, min(start_s, end_s), end_s
 
 
 def _count(times_s: list[float], start_s: float, end_s: float) -> int:

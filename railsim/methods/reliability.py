@@ -17,6 +17,7 @@ from libdb.units import FAR_M
 from librisk.arrays import Floats
 from librisk.reliability import ControlMode, ReliabilityScorer, control_mode
 from railsim.risk.faults import reading
+from railsim.risk.presence import rows_on_railway
 from railsim.session.folder import Session
 
 COLUMNS: Final = ("time_s", "reduced", "improved", "score", "mode")
@@ -107,7 +108,7 @@ def logged_scores(session: Session, train_id: str) -> Scores:
     """As the train scored itself: a row for each change."""
     scores = Scores()
     with reading(session, train_id):
-        for row in session.rows(train_id, {Event.RELIABILITY, Event.HASH, Event.END}):
+        for row in rows_on_railway(session, train_id, {Event.RELIABILITY, Event.HASH, Event.END}):
             if row.event == Event.RELIABILITY:
                 scores.append(row.time_s, int(row.fields["reduced"]), int(row.fields["improved"]))
             scores.end_s = row.time_s

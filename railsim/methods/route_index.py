@@ -17,6 +17,7 @@ from librisk.trips import Environment, failure_index
 from railsim.methods.ground import Exposure, Ground, Kind, Stretch, Zone
 from railsim.risk.faults import reading
 from railsim.risk.labels import condition_of
+from railsim.risk.presence import rows_on_railway
 from railsim.session.folder import Session
 
 CAUTION: Final = (
@@ -86,6 +87,7 @@ class RouteTally:
         for row in rows:
             if row.event == Event.ACCIDENT:
                 pending.append(row)
+            if row.event != Event.SAMPLE:
                 continue
             if last:
                 for stretch in self._way(last, row):
@@ -197,7 +199,7 @@ class RouteTallies:
             if key not in self._tallies:
                 self._tallies[key] = RouteTally(session)
             with reading(session, train_id):
-                self._tallies[key].add(session.rows(train_id, _EVENTS))
+                self._tallies[key].add(rows_on_railway(session, train_id, _EVENTS))
 
     def indices(self, distance_km: float | None = None) -> list[RouteIndex]:
         return [tally.index(distance_km) for tally in self._tallies.values()]

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Final, NamedTuple
 
+import numpy as np
+
 from libdb.log import Event
 from librisk.live import LiveRisk, RiskReading, RiskTable
 from librisk.reliability import ControlMode
@@ -39,6 +41,7 @@ class Drive:
     condition: str
     driver: str
     status: str
+    start_s: float  # When the train entered the railway.
     duration_s: float
     accidents_s: list[float]  # Of every kind.
     risk: RiskReading
@@ -68,7 +71,8 @@ def summarise(
     table: RiskTable,
 ) -> Trace:
     changes = list(_changes(trajectories, min(table.failures)))
-    risk, spells = _spells(changes, table)
+    start_s, end_s = (changes[0][0], changes[-1][0]) if changes else (0.0, 0.0)
+    risk, spells = _spells(changes, start_s, end_s, table)
     moments = [_moment(time_s, state, table) for time_s, state in changes]
     scores = logged_scores(session, train_id)
     drive = Drive(
@@ -77,7 +81,8 @@ def summarise(
         condition_of(session),
         str(session.meta.drivers.get(train_id, "unknown")),
         str(session.status),
-        changes[-1][0] if changes else 0.0,
+        start_s,
+        end_s - start_s,
         [row.time_s for row in session.rows(train_id, {Event.ACCIDENT})],
         risk,
         sum(b[0] - a[0] for a, b in pairwise(changes) if not table.of(a[1]).observed),
@@ -122,11 +127,12 @@ def _moment(time_s: float, state: int, table: RiskTable) -> Moment:
     return Moment(time_s, state, figures.risk, figures.p_horizon)
 
 
-def _spells(changes: list[tuple[float, int]], table: RiskTable) -> tuple[RiskReading, list[Spell]]:
+def _spells(
+    changes: list[tuple[float, int]], start_s: float, last_s: float, table: RiskTable
+) -> tuple[RiskReading, list[Spell]]:
     live, spells, waiting = LiveRisk(table), [], changes[::-1]
-    duration_s = changes[-1][0] if changes else 0.0
-    for number in range(1, _SPELLS + 1):
-        end_s, peak = duration_s * (number / _SPELLS), _level(live)
+    for end_s in np.linspace(start_s, last_s, _SPELLS + 1)[1:].tolist():
+        peak = _level(live)
         while waiting and waiting[-1][0] <= end_s:
             live.enter(*waiting.pop())
             peak = max(peak, _level(live))

@@ -66,10 +66,8 @@ def _peak(drives: Sequence[Drive], table: RiskTable) -> list[Finding]:
         if table.horizon_s is None
         else f"The chance of an accident within {table.horizon_s:g} s"
     )
-    where = f" {drive.name}" if len(drives) > 1 else " the drive"
-    return [
-        Finding(f"{level} peaked at {digits(spell.peak)}, about {span(spell.end_s)} into{where}.")
-    ]
+    when, where = span(spell.end_s - drive.start_s), drive.name if len(drives) > 1 else "the drive"
+    return [Finding(f"{level} peaked at {digits(spell.peak)}, about {when} into {where}.")]
 
 
 def level_name(table: RiskTable) -> str:
@@ -135,7 +133,11 @@ def _strips(drives: Sequence[Drive], table: RiskTable) -> Chart:
             extent=(0, 100, len(ordered) - 0.5, -0.5), interpolation="nearest",
         )  # fmt: skip
         figure.colorbar(image, label=f"Peak {level_name(table)}", pad=0.01, aspect=30)
-        hits = [(100 * s / d.duration_s, n) for n, d in enumerate(ordered) for s in d.accidents_s]
+        hits = [
+            (100 * (at_s - drive.start_s) / drive.duration_s, row)
+            for row, drive in enumerate(ordered)
+            for at_s in drive.accidents_s
+        ]
         if hits:
             axes.plot(*zip(*hits, strict=True), "x", color=INK, markersize=4, label="accident")
         _label_rows(axes, ordered)
@@ -172,7 +174,7 @@ def _accumulated(drives: Sequence[Drive], table: RiskTable) -> Chart:
                 )
                 mean.plot(seconds / 60, average, color=colour(number), **thin)
         if table.system_average:
-            end_s = max(drive.duration_s for drive in drives)
+            end_s = max(drive.start_s + drive.duration_s for drive in drives)
             total.plot([0, end_s / 60], [0, end_s * table.system_average], "--", color=INK, lw=0.8)
             _draw_system_average(mean, table.system_average)
         total.set(title="Cumulative 1/M", xlabel="Minutes", xlim=(0, None), ylim=(0, None))

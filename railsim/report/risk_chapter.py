@@ -99,6 +99,8 @@ class RiskChapter:
     @cached_property
     def _own(self) -> Fitted:
         sources = [Source(name=d.name, drivers=cast(Drivers, d.driver)) for d in self._drives]
+        if not any(drive.duration_s for drive in self._drives):
+            raise InputError("the sessions", "no driven train spent any time on the railway")
         with blamed_on("the sessions"):
             model = Model(self._tally.close(), self._tally.terms)
         return Fitted(model, self._model.conditions, sources)

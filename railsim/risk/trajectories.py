@@ -1,6 +1,7 @@
 """Safety-state trajectories, from tables and from sessions."""
 
 from collections.abc import Iterable, Iterator
+from heapq import merge
 from pathlib import Path
 from typing import Final, NamedTuple
 
@@ -16,6 +17,7 @@ from librisk.arrays import Integers
 from librisk.counting import Tally
 from librisk.errors import DataError
 from railsim.risk.labels import drive_name, participant_of
+from railsim.risk.presence import rows_on_railway, while_on_railway
 from railsim.session.folder import Session
 
 _EVENTS: Final = frozenset({Event.SAFETY_STATE, Event.ACCIDENT, Event.HASH, Event.END})
@@ -64,11 +66,13 @@ def session_trajectories(
 ) -> list[Trajectory]:
     """From the log or, for conditions other than its own, by running the train again."""
     if conditions == session.inputs.plan.conditions:
-        rows = session.rows(train_id, _EVENTS)
+        rows = rows_on_railway(session, train_id, _EVENTS)
     else:
         from railsim.session.rerun import safety_states
 
-        rows = safety_states(session, train_id, conditions)
+        waysides = session.rows(train_id, {Event.WAYSIDE})
+        states = safety_states(session, train_id, conditions)
+        rows = while_on_railway(merge(waysides, states, key=lambda row: row.time_s))
     return list(_split(rows, conditions))
 
 

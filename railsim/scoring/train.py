@@ -7,14 +7,15 @@ from libdb.log import Event
 from libdb.log_reader import Row
 from libdb.units import KMH_PER_MS
 from libdb.vocabulary import Penalty
-from librisk.live import LiveRisk, RiskTable
+from librisk.live import RiskTable
 from railsim.scoring.responses import Responses
-from railsim.scoring.results import AccidentScore, PenaltyScore, RiskScore, StopScore, TrainScore
+from railsim.scoring.results import AccidentScore, PenaltyScore, StopScore, TrainScore
 from railsim.scoring.ride import Ride, sampled
+from railsim.scoring.risk_run import RiskRun
 
 EVENTS = Responses.EVENTS | {
     Event.SAMPLE, Event.SAFETY_STATE, Event.PENALTY, Event.STOP, Event.DEPARTURE, Event.HASH,
-    Event.END,
+    Event.WAYSIDE, Event.END,
 }  # fmt: skip
 _DAMAGE = (KeyError, ValueError, OverflowError)
 
@@ -39,8 +40,7 @@ class _Tally:
     def __init__(self, table: RiskTable) -> None:
         self._ride = Ride()
         self._responses = Responses()
-        self._risk = LiveRisk(table)
-        self._peak_p_horizon = None if table.horizon_s is None else 0.0
+        self._risk = RiskRun(table)
         self._time_s = self._distance_m = 0.0
         self._started_s: float | None = None
         self._emergency_brakes = 0
@@ -59,8 +59,8 @@ class _Tally:
         match row.event:
             case Event.SAMPLE:
                 self._ride.take(row)
-            case Event.SAFETY_STATE:
-                self._enter(row.time_s, int(row.value or 0))
+            case Event.SAFETY_STATE | Event.WAYSIDE:
+                self._risk.take(row)
             case Event.STOP:
                 self._stops.append(_stop_of(row))
             case Event.PENALTY:
@@ -69,7 +69,7 @@ class _Tally:
                 self._accidents.append(AccidentScore(row.fields["kind"], row.time_s, row.speed_kmh))
 
     def score(self, train_id: str, driver: str) -> TrainScore:
-        last, risk = self._ride.last, self._risk.reading(self._time_s)
+        last = self._ride.last
         return TrainScore(
             id=train_id,
             driver=driver,
@@ -87,19 +87,8 @@ class _Tally:
             penalties=self._penalties,
             accidents=self._accidents,
             comfort=self._ride.comfort(),
-            risk=RiskScore(
-                risk.peak,
-                risk.average,
-                risk.cumulative,
-                self._peak_p_horizon,
-                risk.expected_failures,
-            ),
+            risk=self._risk.score(self._time_s),
         )
-
-    def _enter(self, time_s: float, state: int) -> None:
-        self._risk.enter(time_s, state)
-        if self._peak_p_horizon is not None and state not in self._risk.table.failures:
-            self._peak_p_horizon = max(self._peak_p_horizon, self._risk.current.p_horizon or 0.0)
 
     def _brake(self, time_s: float, cause: str) -> None:
         if cause == Penalty.EMERGENCY:
