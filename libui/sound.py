@@ -54,7 +54,7 @@ def sound_driver() -> str | None:
     """The name of the system's sound driver. pyglet falls back to silence without a word."""
     try:
         import_module("pyglet.gl")
-    except ImportError:  # pyglet's sound needs it. Opening a window will say what is missing.
+    except Exception:  # pyglet's sound needs it. Opening a window will say what is missing.
         return None
     name = type(pyglet.media.get_audio_driver()).__name__.removesuffix("Driver")
     return None if name in ("Silent", "NoneType") else name

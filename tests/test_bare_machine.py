@@ -13,26 +13,27 @@ from tests.conftest import lacking
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the packages are Linux's")
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-# As sitecustomize.py, it takes the library away from every program that railsim starts.
-NO_GL_LIBRARY = """
+# As sitecustomize.py, it takes a library away from every program that railsim starts.
+NO_LIBRARY = """
 import pyglet.lib
 
 def load_library(*names, _load=pyglet.lib.load_library, **options):
-    if "GL" in names:
-        raise ImportError('Library "GL" not found.')
+    if {name!r} in names:
+        raise ImportError('Library "{name}" not found.')
     return _load(*names, **options)
 
 pyglet.lib.load_library = load_library
 """
 
 
-def test_without_the_opengl_library_the_commands_say_what_to_install(cli, xvfb, tmp_path):
-    (tmp_path / "sitecustomize.py").write_text(NO_GL_LIBRARY)
+@pytest.mark.parametrize("library", ["GL", "Xrender"])
+def test_without_a_library_the_commands_say_what_to_install(library, cli, xvfb, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(NO_LIBRARY.format(name=library))
     environment = xvfb | {"PYTHONPATH": str(tmp_path)}
     done = cli("doctor", "--sounds", env=environment, status=1)
-    assert "apt install libgl1" in done.stdout
+    assert "sudo apt install" in done.stdout
     done = cli("run", "demo", "--out", tmp_path / "s", env=environment, status=2)
-    assert "apt install libgl1" in done.stderr
+    assert "sudo apt install" in done.stderr
 
 
 def test_make_names_python3_venv_and_then_mends_a_half_made_environment(tmp_path):
