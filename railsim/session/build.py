@@ -7,7 +7,8 @@ PHYSICS: Final = 1  # Raise it with any change that alters a log for the same in
 
 UNCOMPILED_ADVICE: Final = (
     "The cores are running as plain Python, with the same results but about ten times slower. "
-    "For the fast build, install a C compiler and then railsim itself without -e: pip install ."
+    "For the fast build, install a C compiler and Python's headers (Debian, Ubuntu: sudo apt "
+    "install gcc python3-dev), and then railsim itself without -e: pip install ."
 )
 
 
