@@ -61,7 +61,9 @@ def plan(study: _Study, participants: _Participants, as_json: JsonFlag = False) 
     from railsim.study.design import whole_plan
 
     plans = whole_plan(_load(study, participants).file, participants)
-    entries = [(code, [slot for slot in slots if slot.period]) for code, slots in plans.items()]
+    entries = [
+        (code, [slot for slot in slots if not slot.practice]) for code, slots in plans.items()
+    ]
     if as_json:
         show_json({"participants": [_entry(code, slots) for code, slots in entries]})
         return

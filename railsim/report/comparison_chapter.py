@@ -16,7 +16,7 @@ from railsim.risk.wording import counted, digits
 from railsim.scoring import score_session, subject_trains
 from railsim.scoring.measures import Measure, measure
 from railsim.scoring.record import StudyRecord, record_of
-from railsim.session.folder import Session, Status
+from railsim.session.folder import Session
 
 _MOST_FINDINGS: Final = 4
 _MOST_CONDITIONS: Final = 8  # Beyond this, each is set only against the first.
@@ -26,7 +26,6 @@ _PILOT: Final = (
 )
 _TIMING: Final = "Timing was poor enough to put response times in doubt in {}."
 _STOPPED: Final = "The experimenter stopped {} early, which lowers counts and totals."
-_UNFINISHED: Final = "The scores leave out {} that did not finish."
 
 
 class _Contrast(NamedTuple):
@@ -48,8 +47,8 @@ class ComparisonChapter:
 
     def add(self, session: Session) -> None:
         record = record_of(session)
-        if record and not self._admit(session, record):
-            return
+        if record:
+            self._note_study(record)
         condition, score = condition_of(session), score_session(session)
         self._conditions[condition] = True
         self._cautions[_TIMING] += bool(score.timing_problems)
@@ -74,8 +73,6 @@ class ComparisonChapter:
         for name in [name for name, digests in self._digests.items() if len(digests) > 1]:
             text = f"The files of the study {name} were changed between these sessions."
             findings.append(Finding(text, caution=True))
-        if not grids:
-            return [Section("Scores", findings, ["No session counts."])] if findings else []
         sections = [Section("Scores", findings, list(_scores(grids, conditions, people)))]
         if len(conditions) > 1:
             sections.append(_comparison(grids, conditions))
@@ -83,16 +80,11 @@ class ComparisonChapter:
             sections.append(_standings(grids, people))
         return sections
 
-    def _admit(self, session: Session, record: StudyRecord) -> bool:
+    def _note_study(self, record: StudyRecord) -> None:
         self._digests[record.name].add(record.digest)
         self._conditions |= {name: self._conditions.get(name, False) for name in record.conditions}
-        if record.period and session.status is not Status.COMPLETE:
-            self._cautions[_UNFINISHED] += 1
-        elif record.period:
-            self._cautions[_STOPPED] += record.stopped
-            self._cautions[_PILOT] += record.pilot
-            return True
-        return False
+        self._cautions[_STOPPED] += record.stopped
+        self._cautions[_PILOT] += record.pilot
 
 
 def _grid(cells: dict[tuple[str, str], list[float]], conditions: list[str]) -> Grid:
@@ -120,7 +112,7 @@ def _scores(
         [each.heading, *(fmean(grid[name].values()) if grid[name] else None for name in conditions)]
         for each, grid in grids.items()
     ]
-    caption = "Each measure's mean over participants. Practice is left out."
+    caption = "Each measure's mean over participants."
     yield Table("scores", caption, ["Measure", *conditions], means, shown=len(means))
     rows: list[list[Cell]] = [
         [who, condition, *(grid[condition].get(who) for grid in grids.values())]

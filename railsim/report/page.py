@@ -1,4 +1,4 @@
-"""Writing the page: each chapter sees every session, and its sections become one HTML file."""
+"""Writing the page: each chapter sees the same sessions, and its sections become one HTML file."""
 
 import io
 import warnings
@@ -18,6 +18,7 @@ from railsim.report.comparison_chapter import ComparisonChapter
 from railsim.report.index_chapter import IndexChapter
 from railsim.report.parts import Cell, Chapter, Chart, Section, Table
 from railsim.report.risk_chapter import RiskChapter
+from railsim.report.selection import select_sessions
 from railsim.report.speed_chapter import SpeedChapter
 from railsim.report.style import RC, WIDTH_IN
 from railsim.report.target_chapter import TargetChapter
@@ -37,7 +38,7 @@ def write_report(
     """`model` replaces the sessions' own. `progress` is given shares that add up to 1."""
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(out, "expected the name of an .html file")
-    paths = find_sessions(folders)
+    paths, on_selection = select_sessions(find_sessions(folders))
     risk = RiskChapter(open_session(paths[0]), model)
     chapters: list[Chapter] = [
         SpeedChapter(),
@@ -51,7 +52,7 @@ def write_report(
         for chapter in chapters:
             chapter.add(session)
         progress(_READING_SHARE / len(paths))
-    sections = [risk.overview()]
+    sections = [risk.overview(on_selection)]
     for chapter in chapters:
         sections += chapter.sections()
         progress((1 - _READING_SHARE) / (len(chapters) + 1))

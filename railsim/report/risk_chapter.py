@@ -62,7 +62,7 @@ class RiskChapter:
             if self._showcase.makes_room(trace.drive.condition):
                 self._showcase.items.append(trace)
 
-    def overview(self) -> Section:
+    def overview(self, on_selection: Sequence[Finding]) -> Section:
         drives = self._drives
         rows = [
             (
@@ -77,8 +77,9 @@ class RiskChapter:
             for d in drives
         ]
         header = ["Drive", "Participant", "Condition", "Driver", "Status", "Minutes", "Accidents"]
-        table = Table("drives", "A drive is one manned train in one session.", header, rows, 8)
-        return Section("Sessions", self._findings(), [table])
+        caption = "The drives that every section counts. Each is one driven train in one session."
+        table = Table("drives", caption, header, rows, 8)
+        return Section("Sessions", [*on_selection, *self._findings()], [table])
 
     def sections(self) -> Sequence[Section]:
         own, in_use = self._own, self._model

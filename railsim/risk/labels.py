@@ -14,6 +14,11 @@ def participant_of(session: Session) -> str:
 
 
 def drive_name(session: Session, train_id: str) -> str:
-    """The session's name, with the train's where it has several drivers."""
+    """The session's name, with the train's where it has several drivers.
+
+    A study gives all its participants' sessions the same few names, so there the code comes first.
+    """
     name = session.folder.resolve().name
+    if session.meta.study:
+        name = f"{participant_of(session)}/{name}"
     return name if len(session.subject_ids) == 1 else f"{name}, train {train_id}"

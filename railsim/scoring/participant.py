@@ -24,7 +24,7 @@ def score_participant(
     ]
     return StudyScore(
         name=record.name,
-        practice=record.period == 0,
+        practice=record.practice,
         train=record.train,
         bonus_points=round(sum(part.points for part in bonus), 6) if bonus else None,
         bonus=bonus,

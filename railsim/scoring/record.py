@@ -94,6 +94,10 @@ class StudyRecord(Schema):
     ratings: list[Rating] = Field(default_factory=list)
     probes: list[ProbeAnswer] = Field(default_factory=list)
 
+    @property
+    def practice(self) -> bool:
+        return self.period == 0
+
 
 def record_of(session: Session) -> StudyRecord | None:
     stored = session.meta.study

@@ -23,6 +23,10 @@ class Slot(NamedTuple):
     condition: Condition
     seed: int
 
+    @property
+    def practice(self) -> bool:
+        return self.period == 0
+
     def folder_name(self, attempt: int = 1) -> str:
         words = re.sub(r"[^a-z0-9]+", "-", self.condition.name.lower()).strip("-")
         return f"{self.number:02}-{words or 'session'}" + f".attempt-{attempt}" * (attempt > 1)

@@ -21,7 +21,7 @@ COUNTED: Final = ("sessions", "stops", "failures", "vehicles", "penalties", "acc
 def pilot_slots(study: Study, participants: int) -> list[Slot]:
     """Practice is left out, as a simulated driver does not learn."""
     plans = whole_plan(study.file, participants).values()
-    return [slot for slots in plans for slot in slots if slot.period]
+    return [slot for slots in plans for slot in slots if not slot.practice]
 
 
 def run_pilot(

@@ -59,7 +59,7 @@ class Proctor(_Questioner):
         self._put(script.steps_before(study, slot, record, rested))
         self._after = script.ratings_after(study, slot, record) + script.closing(study, slot)
         probes, self._freezes = study.file.probes, None
-        if probes and (slot.period or probes.in_practice):
+        if probes and (probes.in_practice or not slot.practice):
             self._freezes = Freezes(probes, session.inputs, record, self._interview, self._keep)
         self._prompted_s = monotonic()
         self._ended_s: float | None = None

@@ -66,7 +66,7 @@ class Visit:
         return Standing(
             slot.number,
             slot.condition.name,
-            not slot.period,
+            slot.practice,
             self._is_finished(slot),
             str(driven.session.folder) if driven else None,
             score.bonus_points if score else None,

@@ -38,7 +38,7 @@ def steps_before(study: Study, slot: Slot, record: StudyRecord, rested: bool) ->
         text = "Please take a rest. You can go on when the time is up."
         steps.append(Step(Prompt("break", PromptKind.TEXT, "Break", text, wait_s=file.break_s)))
     steps += _ratings(study, slot, Occasion.BEFORE)
-    title = f"Session {slot.period}" if slot.period else "Practice"
+    title = "Practice" if slot.practice else f"Session {slot.period}"
     ready = "The session begins when you continue."
     steps += _pages("instructions", title, slot.condition.instructions or ready)
     return _unanswered(steps, record)
@@ -67,7 +67,7 @@ def _pages(name: str, title: str, pages: Pages) -> Iterator[Step]:
 
 
 def _ratings(study: Study, slot: Slot, occasion: Occasion) -> Iterator[Step]:
-    if slot.period == 0 and occasion in (Occasion.BEFORE, Occasion.AFTER):
+    if slot.practice and occasion in (Occasion.BEFORE, Occasion.AFTER):
         return
     for name in study.ratings.get(occasion, []):
         scale = study.scales[name]

@@ -3,9 +3,8 @@ import pytest
 from scipy import stats
 
 from railsim.report import contrasts
-from railsim.report.comparison_chapter import ComparisonChapter
-from railsim.report.page import render
-from railsim.report.parts import Table
+from railsim.report.page import write_report
+from railsim.report.parts import Chart, Table
 from railsim.scoring import score_session
 from railsim.session.fast import run_fast
 from railsim.study.archive import Archive
@@ -53,26 +52,39 @@ def test_holm_steps_down_and_never_reorders():
 
 def sections_of(folder, keys, participants):
     study = load_study(write_study(folder, keys, CONDITIONS), pilot=True)
-    archive, chapter, distances_m = Archive(folder / "out", study), ComparisonChapter(), {}
+    archive, distances_m = Archive(folder / "out", study), {}
     for code, slots in whole_plan(study.file, participants).items():
         for slot in slots:
             session = archive.begin(slot).session
             run_fast(session)
             if (code, slot.period) == ("p04", 2):
                 session.update(status="interrupted")
-            chapter.add(session)
             distances_m[code, slot.condition.name] = score_session(session).trains[0].distance_m
-    return chapter.sections(), distances_m
+    return write_report([folder / "out"], folder / "r.html"), distances_m
+
+
+@pytest.fixture(scope="module")
+def within(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("within")
+    return folder, *sections_of(folder, "", 4)
+
+
+def tables_of(sections):
+    blocks = (block for section in sections for block in section.blocks)
+    return {each.name: each for each in blocks if isinstance(each, Table | Chart)}
+
+
+def column_of(table, heading):
+    return [row[table.header.index(heading)] for row in table.rows]
 
 
 def row_of(sections, name, heading):
-    blocks = (block for section in sections for block in section.blocks)
-    table = next(each for each in blocks if isinstance(each, Table) and each.name == name)
+    table = tables_of(sections)[name]
     return dict(zip(table.header, next(r for r in table.rows if r[0] == heading), strict=True))
 
 
-def test_a_within_study_is_compared_in_pairs_without_practice_or_unfinished_sessions(tmp_path):
-    sections, distances_m = sections_of(tmp_path, "", 4)
+def test_a_within_study_is_compared_in_pairs_without_practice_or_unfinished_sessions(within):
+    folder, sections, distances_m = within
     differences_m = [
         distances_m[p, "snow"] - distances_m[p, "<script>$x$"] for p in ("p01", "p02", "p03")
     ]
@@ -81,9 +93,33 @@ def test_a_within_study_is_compared_in_pairs_without_practice_or_unfinished_sess
     assert row["Low"] < row["Difference"] < row["High"]
     assert row["Difference"] == pytest.approx(np.mean(differences_m))
     assert list(row_of(sections, "scores", "Distance (m)")) == ["Measure", "<script>$x$", "snow"]
-    assert "leave out 1 session" in str(sections[0].findings)
-    page = render("x", sections)
+    page = (folder / "r.html").read_text("utf-8")
     assert "Each driver against the group" in page and "<script" not in page
+
+
+def test_every_chapter_counts_the_same_sessions_and_the_report_says_which(within):
+    _, sections, _ = within
+    assert sections[0].findings[0].text == (
+        "The report counts 7 of 12 sessions. "
+        "It leaves out 4 practice runs and 1 unfinished attempt."
+    )
+    tables = tables_of(sections)
+    for name in ("drives", "risk-by-participant", "scores-by-participant"):
+        assert len(tables[name].rows) == 7
+        assert set(column_of(tables[name], "Condition")) == {"<script>$x$", "snow"}
+    assert column_of(tables["failure-index"], "Condition") == ["<script>$x$", "snow"]
+    assert sum(column_of(tables["occupancy"], "seconds")) == pytest.approx(7 * 60, rel=0.05)
+
+
+def test_each_of_a_studys_drives_has_a_name_of_its_own(within):
+    names = column_of(tables_of(within[1])["drives"], "Drive")
+    assert len(set(names)) == 7 and "p01/03-snow" in names
+
+
+def test_a_practice_run_by_itself_gets_a_report_that_says_so(within, tmp_path):
+    sections = write_report([within[0] / "out/p01/01-try"], tmp_path / "r.html")
+    assert "this counts 1 practice run" in sections[0].findings[0].text
+    assert list(row_of(sections, "scores", "Distance (m)")) == ["Measure", "try"]
 
 
 def test_a_between_study_is_compared_by_groups(tmp_path):
