@@ -45,9 +45,12 @@ class Source(NamedTuple):
         return self.session.meta.participant or self.name
 
     @property
+    def complete(self) -> bool:
+        return self.score.status == Status.COMPLETE
+
+    @property
     def counts(self) -> bool:
-        practice = self.record is not None and not self.record.period
-        return self.score.status == Status.COMPLETE and not practice
+        return self.complete and not (self.record and self.record.practice)
 
     @property
     def trains(self) -> list[TrainScore]:

@@ -9,14 +9,16 @@ from libdb.units import KMH_PER_MS
 from railsim.export.source import Source
 from railsim.risk.faults import reading
 from railsim.risk.labels import condition_of
+from railsim.scoring.record import Occasion
 
 Record = dict[str, object]
+Records = Callable[[Source], Iterable[Record]]
 
 
 class Table(NamedTuple):
     row: str  # What one row is.
     columns: dict[str, tuple[str, str]]  # Each one's unit and meaning.
-    records: Callable[[Source], Iterable[Record]]
+    records: Records
 
 
 KEYS: Final = {
@@ -24,7 +26,7 @@ KEYS: Final = {
     "participant": ("", "The participant's code; outside a study, the session's name."),
     "condition": ("", "The study's condition; outside a study, the scenario."),
     "period": ("", "Its place among the participant's conditions, from 1; 0 for practice."),
-    "counts": ("", "true for a complete session that is not practice: the rows to analyse."),
+    "counts": ("", "true for the rows to analyse: no practice drive, and no unfinished session."),
 }
 _TRAIN: Final = {"train": ("", "The train's id.")}
 _AT: Final = {"at_s": ("s", "Session time, which stands still in a pause or a probe.")}
@@ -41,7 +43,7 @@ def keys_of(source: Source) -> Record:
     }
 
 
-def _of_trains(scores: str) -> Callable[[Source], Iterator[Record]]:
+def _of_trains(scores: str) -> Records:
     return lambda source: (
         {"train": train.id, **asdict(score)}
         for train in source.trains
@@ -49,20 +51,37 @@ def _of_trains(scores: str) -> Callable[[Source], Iterator[Record]]:
     )
 
 
-def _of_study(scores: str) -> Callable[[Source], Iterator[Record]]:
+def _of_study(scores: str) -> Records:
     return lambda source: map(asdict, getattr(source.score.study, scores, []))
 
 
-def _of_record(answers: str) -> Callable[[Source], Iterator[Record]]:
+def _of_record(answers: str) -> Records:
     return lambda source: map(dict, getattr(source.record, answers, []))
 
 
+def _of_ratings(records: Records) -> Records:
+    """What is asked at the start is the participant's, and counts even in a practice run."""
+    return lambda source: (
+        record | {"counts": source.complete} if record["occasion"] == Occasion.START else record
+        for record in records(source)
+    )
+
+
 def _session(source: Source) -> Iterator[Record]:
-    score, record = source.score, source.record
-    study = {"study": record.name, "study_digest": record.digest, **dict(record)} if record else {}
-    timing = "; ".join(score.timing_problems)
-    facts = {"status": score.status, "duration_s": score.simulated_s, "timing_problems": timing}
-    yield {**dict(source.session.meta), "study": None, **study, **facts}
+    meta, score, record = source.session.meta, source.score, source.record
+    facts: Record = {
+        "status": score.status,
+        "duration_s": score.simulated_s,
+        "started": meta.started,
+        "driver": source.trains[0].driver,
+        "seed": meta.seed,
+        "timing_problems": "; ".join(score.timing_problems),
+        "railsim": meta.railsim,
+    }
+    if record:
+        facts |= {"study": record.name, "study_digest": record.digest}
+        facts |= record.model_dump(include={"pilot", "order", "attempt", "stopped"})
+    yield facts
 
 
 def _samples(source: Source) -> Iterator[Record]:
@@ -142,13 +161,13 @@ TABLES: Final = {
         "item": ("", "The item; or for a pair, its two items joined by a hyphen."),
         "value": ("", "As given. A choice counts from 0; a pair is 0 if its first item won."),
         "text": ("", "The label of a choice."),
-    }, _of_record("ratings")),
+    }, _of_ratings(_of_record("ratings"))),
     "rating_scores": Table("a scale as answered on one occasion", {
         "scale": ("", "The scale's name."),
         "occasion": ("", "before or after the drive; start or end of the whole study."),
         "score": ("", "The mean or sum of its items, with reversed ones turned round."),
         "weighted": ("", "The mean with each item weighted by the pairs that it won."),
-    }, _of_study("ratings")),
+    }, _of_ratings(_of_study("ratings"))),
     "bonus": Table("a bonus rule", {
         "per": ("", "What the rule counts."),
         "count": ("", "How many of those there were."),

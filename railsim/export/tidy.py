@@ -24,7 +24,7 @@ def write_tidy(sources: Iterable[Source], out: Path) -> list[Path]:
         for source in sources:
             keys = keys_of(source)
             for name, table in TABLES.items():
-                records = (record | keys for record in table.records(source))
+                records = (keys | record for record in table.records(source))
                 _write(folder / f"{name}.csv", [*KEYS, *table.columns], records)
             for train in source.trains:
                 values = measure(source.score, train)

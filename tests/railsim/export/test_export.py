@@ -14,7 +14,7 @@ from libnet.messages import Command
 from railsim.export import read_sources, write_bids, write_tidy
 from railsim.session.folder import find_sessions
 from tests.conftest import lacking
-from tests.railsim.study.studies import study_of
+from tests.railsim.study.studies import study_of, write_scenario
 from tests.railsim.study.visits import Visitor
 
 NOTES = ["=1+1", "<script>", 'a\tb "c"\nd, é']
@@ -88,6 +88,21 @@ def test_tidy_tables_hold_what_happened_with_text_kept_as_text(results, tmp_path
     session = railsim.open_session(results / "p01/02-sum-a1")
     speeds = [(str(row.speed_kmh),) for row in session.rows("1", "sample")]
     assert counted("samples", "speed_kmh") == speeds
+
+
+def test_what_was_asked_at_the_start_counts_though_the_practice_does_not(results, tmp_path):
+    out = exported(write_tidy, results, tmp_path)
+    for table in ("ratings", "rating_scores"):
+        rows = [row for row in read(out / f"{table}.csv") if row["period"] == "0"]
+        assert [(row["scale"], row["counts"]) for row in rows] == [("about", "true")]
+
+
+def test_a_users_own_driver_is_not_passed_off_as_the_simulated_one(tmp_path):
+    session = railsim.simulate(
+        write_scenario(tmp_path), duration_s=1, driver=lambda outlook: None, out=tmp_path / "s"
+    )
+    (row,) = read(exported(write_tidy, session.folder, tmp_path / "out") / "sessions.csv")
+    assert row["driver"] == "custom"
 
 
 def test_the_dictionary_explains_exactly_the_columns_that_there_are(results, tmp_path):
