@@ -25,25 +25,10 @@ from libui.display import Viewport
 from railsim.cab import NO_SOUND, split
 from railsim.risk import load_model
 from tests.cabs import pixels_like
+from tests.railsim.study.studies import short_line
 
 PATIENCE_S = 120.0
 ROOT = Path(__file__).parents[2]
-ROUTE = """name = "Short"
-[[tracks]]
-name = "main"
-segments = [{ length_m = 4000 }]
-limits = [{ from_m = 0, speed_kmh = 120 }]
-block_ends_m = []
-[[stations]]
-name = "Here"
-at_m = 500
-[[stations]]
-name = "There"
-at_m = 3500
-[[crossings]]
-name = "Lane"
-at_m = 900
-"""
 SCENARIO = """route = "short.toml"
 risk_model = "published"
 after_accident = "continue"
@@ -158,7 +143,7 @@ def gauge_share(window):
 
 
 def test_real_keys_drive_the_train_into_a_stuck_vehicle_while_the_gauge_follows(xvfb, tmp_path):
-    (tmp_path / "short.toml").write_text(ROUTE)
+    (tmp_path / "short.toml").write_text(short_line(crossing_m=900))
     (tmp_path / "drive.toml").write_text(SCENARIO)
     log = tmp_path / "session" / "train-1.tsv"
 

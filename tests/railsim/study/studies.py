@@ -2,7 +2,7 @@
 
 from railsim.study.loading import load_study
 
-ROUTE = """name = "Short"
+_ROUTE = """name = "Short"
 [[tracks]]
 name = "main"
 segments = [{ length_m = 4000 }]
@@ -16,7 +16,6 @@ name = "There"
 at_m = 3500
 [[crossings]]
 name = "Lane"
-at_m = 1500
 """
 SCENARIO = """route = "line.toml"
 duration_s = 20
@@ -57,8 +56,12 @@ high = 9
 """
 
 
+def short_line(crossing_m=1500):
+    return f"{_ROUTE}at_m = {crossing_m}\n"
+
+
 def write_scenario(folder, more=""):
-    (folder / "line.toml").write_text(ROUTE)
+    (folder / "line.toml").write_text(short_line())
     (folder / "drive.toml").write_text(SCENARIO + more)
     return folder / "drive.toml"
 
