@@ -1,14 +1,26 @@
 """The keys of a study file. docs/studies.md explains them."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    Discriminator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    Tag,
+    model_validator,
+)
 
 from libdb.reading import Schema
 from railsim.scoring.record import BonusRule, Occasion
 from railsim.scoring.scales import Text, Title
 
-Pages = Text | list[Text]
+# Told apart first, or a fault in one page of a list would also be blamed on its being a list.
+Pages = Annotated[
+    Annotated[Text, Tag("one")] | Annotated[list[Text], Tag("several")],
+    Discriminator(lambda pages: "several" if isinstance(pages, list) else "one"),
+]
 
 
 class Condition(Schema):

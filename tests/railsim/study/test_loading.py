@@ -42,6 +42,13 @@ def test_a_mistake_anywhere_is_reported_with_its_line(tmp_path, keys, last, culp
     assert words in str(caught.value)
 
 
+def test_a_page_that_is_too_long_is_the_only_fault_in_its_list(tmp_path):
+    with pytest.raises(InputError) as caught:
+        study_of(tmp_path, f'instructions = ["Short.", "{"x" * 1501}"]')
+    assert caught.value.place.endswith("line 2, instructions[2]")
+    assert caught.value.cause.endswith("expected at most 1500 characters")
+
+
 def test_a_mistake_in_a_scale_is_reported_in_the_scales_own_file(tmp_path):
     path = write_study(tmp_path, '[ratings]\nafter = ["mood.toml"]')
     with (tmp_path / "mood.toml").open("a") as file:
