@@ -14,7 +14,7 @@ SOURCES := $(shell find railsim sim ctc otw_server dashboard_server pathnet lib*
 export RAILSIM_REFERENCE ?= $(abspath ../shared/reference)
 export RAILSIM_PEERS ?= $(CURDIR)/.venv-peers
 
-.PHONY: run test test-slow lint bench fuzz model clean
+.PHONY: run test test-slow test-installs lint bench fuzz model clean
 
 run: .venv/installed
 	@sh .ci/system-packages run
@@ -25,8 +25,13 @@ test: .venv/installed-dev
 	$(BIN)/python -m pytest -m "not slow" --numprocesses 2 --dist worksteal
 
 test-slow: .venv/installed-dev
-	@sh .ci/system-packages test-slow
+	@PYTHON=$(BIN)/python sh .ci/system-packages test-slow
 	$(BIN)/python -m pytest -m slow
+
+# All twelve, where test-slow tries three.
+test-installs: .venv/installed-dev
+	@PYTHON=$(BIN)/python sh .ci/system-packages test-installs
+	RAILSIM_INSTALLS=all $(BIN)/python -m pytest --verbose tests/test_installs.py -k every_command
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

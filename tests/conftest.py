@@ -41,12 +41,17 @@ def reference():
 
 
 @pytest.fixture
-def xvfb():
+def screen_size():
+    return "1920x1080"
+
+
+@pytest.fixture
+def xvfb(screen_size):
     """The environment for a process that opens windows on a fresh X server."""
     if not (shutil.which("Xvfb") and shutil.which("xdotool")):
         lacking("Xvfb and xdotool")
     # By default it resets when its last client leaves, and refuses the next one meanwhile.
-    command = "Xvfb -displayfd 1 -screen 0 1920x1080x24 -nolisten tcp -noreset".split()  # noqa: SIM905
+    command = f"Xvfb -displayfd 1 -screen 0 {screen_size}x24 -nolisten tcp -noreset".split()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         yield {**os.environ, "DISPLAY": f":{int(server.stdout.readline())}"}
         server.terminate()

@@ -1,30 +1,59 @@
-"""railsim as others get it: installed outside the checkout, compiled or not."""
+"""railsim as others get it: from each source, with a C compiler or none, on two Pythons.
 
-import json
+`make test-slow` tries three installs, which between them have each of these. `make test-installs`
+tries all twelve.
+"""
+
 import os
+import shlex
 import shutil
 import subprocess
 import sys
+from functools import cache
+from itertools import product
 from pathlib import Path
 
 import pytest
 
 from tests.conftest import lacking
+from tests.every_command import run_every_command
 
 pytestmark = pytest.mark.slow
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-NO_COMPILER = {"CC": "/no/such/compiler"}
 IS_COMPILED = "from railsim.session.build import compiled; print(compiled())"
+THIS_PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+OTHER_PYTHON = "3.11" if THIS_PYTHON == "3.13" else "3.13"
+ALL = [*product(["wheel", "archive", "git"], ["cc", "no_cc"], [THIS_PYTHON, OTHER_PYTHON])]
+FEW = [
+    ("wheel", "no_cc", THIS_PYTHON),
+    ("archive", "cc", OTHER_PYTHON),
+    ("git", "no_cc", THIS_PYTHON),
+]
+INSTALLS = ALL if os.environ.get("RAILSIM_INSTALLS") == "all" else FEW
+
+
+def as_for_a_user(environment):
+    """With no way into the checkout, and keeping bytecode, without which every start is slow."""
+    unset = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    return {name: value for name, value in environment.items() if name not in unset}
 
 
 def run(*command, cwd, **variables):
-    environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"} | variables
+    environment = as_for_a_user(os.environ) | variables
     done = subprocess.run(
         list(map(str, command)), cwd=cwd, env=environment, capture_output=True, text=True
     )
     assert done.returncode == 0, (done.stdout + done.stderr)[-4000:]
     return done.stdout
+
+
+def find_python(version):
+    if version == THIS_PYTHON:
+        return sys.executable
+    versions = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv")) / "versions"
+    python = next(versions.glob(f"{version}.*/bin/python"), shutil.which(f"python{version}"))
+    return python or pytest.skip(f"needs Python {version}")
 
 
 @pytest.fixture(scope="module")
@@ -42,31 +71,39 @@ def source(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def dist(source, tmp_path_factory):
-    """The source archive, and the wheel that is built from it."""
+def compilers(tmp_path_factory):
     if not shutil.which("cc"):
         lacking("a C compiler")
-    folder = tmp_path_factory.mktemp("dist")
-    run(sys.executable, "-m", "build", "--outdir", folder, source, cwd=folder)
-    return folder
+    script, objects = CHECKOUT / "tests" / "remembering_cc.py", tmp_path_factory.mktemp("objects")
+    return {"cc": shlex.join([sys.executable, str(script), str(objects)]), "no_cc": "/no/such/cc"}
 
 
-def installed(folder, *what, python=sys.executable, **variables):
-    """The Python of a new environment that has railsim."""
-    run(python, "-m", "venv", folder / "env", cwd=folder)
-    python = folder / "env" / "bin" / "python"
-    run(
-        python,
-        "-m",
-        "pip",
-        "install",
-        "-c",
-        CHECKOUT / "constraints.txt",
-        *what,
-        cwd=folder,
-        **variables,
-    )
-    return python
+@pytest.fixture(scope="module")
+def install(source, compilers, tmp_path_factory):
+    """Installs railsim in a new environment, and gives that environment's Python."""
+    dist = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--sdist", "--outdir", dist, source, cwd=dist)
+    [archive] = dist.iterdir()
+
+    def pip(python, *arguments, compiler):
+        run(sys.executable, "-m", "pip", "--python", python, *arguments, cwd=dist, CC=compiler)
+
+    @cache
+    def wheel(version):
+        """Its maker has a compiler, whether or not its user has."""
+        options = ["--no-deps", "--wheel-dir", version, archive]
+        pip(find_python(version), "wheel", *options, compiler=compilers["cc"])
+        [path] = (dist / version).iterdir()
+        return path
+
+    def installed(folder, origin, compiler, version, *more):
+        run(find_python(version), "-m", "venv", "--without-pip", folder, cwd=dist)
+        what = {"archive": archive, "git": f"git+{source.as_uri()}"}.get(origin) or wheel(version)
+        options = ["--no-compile", "--constraint", source / "constraints.txt", what, *more]
+        pip(folder / "bin" / "python", "install", *options, compiler=compilers[compiler])
+        return folder / "bin" / "python"
+
+    return installed
 
 
 def logs_of(python, scenario, folder):
@@ -81,39 +118,33 @@ def editable_logs(tmp_path_factory):
     return {name: logs_of(sys.executable, name, folder / name) for name in ("shuttle", "traffic")}
 
 
-def check_install(python, folder, compiled, editable_logs):
-    command = python.with_name("railsim")
+@pytest.fixture
+def screen_size():
+    return "1280x720"  # The least that railsim asks for, and so the quickest to draw.
+
+
+@pytest.mark.parametrize(("origin", "compiler", "version"), INSTALLS)
+def test_every_command_works_and_sessions_have_the_same_bytes(
+    origin, compiler, version, install, editable_logs, xvfb, tmp_path
+):
+    python = install(tmp_path / "env", origin, compiler, version)
+    folder = tmp_path / "work"
+    folder.mkdir()
+    compiled = origin == "wheel" or compiler == "cc"
     assert run(python, "-c", IS_COMPILED, cwd=folder).strip() == str(compiled)
-    options = ["--headless", "--duration", 20, "--speed", 5, "--out", "live", "--json"]
-    assert json.loads(run(command, "run", *options, cwd=folder))["status"] == "complete"
-    run(sys.executable, "-m", "railsim", "replay", "live", "--verify", cwd=folder)
-    run(command, "replay", "live", "--at", 10, "--snapshot", "pictures", cwd=folder)
-    run(command, "report", "live", "--out", "report.html", cwd=folder)
-    run(command, "study", "plan", "automation", "--participants", 2, cwd=folder)
+    environment = as_for_a_user(xvfb) | {"RAILSIM_CACHE": str(tmp_path / "cache")}
+    run_every_command(python.with_name("railsim"), folder, environment)
+    run(sys.executable, "-m", "railsim", "replay", "headless", "--verify", cwd=folder)
     for name, expected in editable_logs.items():
         assert logs_of(python, name, folder / name) == expected
+    shutil.rmtree(tmp_path / "env")  # Each takes a third of a gigabyte.
 
 
-def test_the_wheel_is_compiled_and_gives_the_same_bytes(dist, tmp_path, editable_logs):
-    (wheel,) = dist.glob("*.whl")
-    python = installed(tmp_path, wheel, "pytest", "hypothesis")
-    check_install(python, tmp_path, True, editable_logs)
-    # Compiled code checks types as it runs, so every path of the cores is tried there too.
-    shutil.copytree(CHECKOUT / "tests", tmp_path / "tests")
+def test_the_compiled_cores_pass_their_own_tests(install, source, tmp_path):
+    """Compiled code checks types as it runs, so every path of the cores is tried there too."""
+    python = install(tmp_path / "env", "wheel", "cc", THIS_PYTHON, "pytest", "hypothesis")
+    assert run(python, "-c", IS_COMPILED, cwd=tmp_path).strip() == "True"
+    shutil.copytree(source / "tests", tmp_path / "tests")
     (tmp_path / "pytest.ini").write_text("[pytest]\npythonpath = .\nmarkers = slow\n")
     cores = ["tests/sim", "tests/ctc", "tests/railsim/session", "--ignore=tests/ctc/display"]
     run(python, "-m", "pytest", "-q", "--import-mode=importlib", *cores, cwd=tmp_path)
-
-
-def test_a_git_url_installs_with_no_compiler(source, tmp_path, editable_logs):
-    python = installed(tmp_path, f"git+{source.as_uri()}", **NO_COMPILER)
-    check_install(python, tmp_path, False, editable_logs)
-
-
-def test_the_source_archive_compiles_on_python_3_13(dist, tmp_path, editable_logs):
-    versions = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv")) / "versions"
-    python = next(versions.glob("3.13*/bin/python"), None) or shutil.which("python3.13")
-    if python is None:
-        pytest.skip("needs Python 3.13")
-    (archive,) = dist.glob("*.tar.gz")
-    check_install(installed(tmp_path, archive, python=python), tmp_path, True, editable_logs)
