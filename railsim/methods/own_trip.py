@@ -14,12 +14,7 @@ class Part(NamedTuple):
 
 
 def read_trip(path: Path) -> list[Part]:
-    table = read_table(
-        path,
-        ["environment", "failure_chance"],
-        ["severity", "count"],
-        aliases={"environment": ["name"]},
-    )
+    table = read_table(path, ["environment", "failure_chance"], ["severity", "count"])
     parts = [_part(row) for row in table]
     if not parts:
         raise InputError(path, "the table has no rows")

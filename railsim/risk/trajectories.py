@@ -21,7 +21,6 @@ from railsim.risk.presence import rows_on_railway, while_on_railway
 from railsim.session.folder import Session
 
 _EVENTS: Final = frozenset({Event.SAFETY_STATE, Event.ACCIDENT, Event.HASH, Event.END})
-_ALIASES: Final = {"time": ["time_s"], "state": ["safety_state"]}
 
 
 class Trajectory(NamedTuple):
@@ -34,7 +33,7 @@ class Trajectory(NamedTuple):
 
 def add_table(tally: Tally, path: Path) -> None:
     """Rows of id, time and state. A `participant` column says which ids to resample together."""
-    table = read_table(path, ["time", "state"], ["id", "participant"], aliases=_ALIASES)
+    table = read_table(path, ["time", "state"], ["id", "participant"], aliases={"time": ["time_s"]})
     numbers: dict[str, int] = {}
     for block in table.blocks(["time", "state"], ["id", "participant"]):
         records = _records(tally, block, numbers, path.name)

@@ -6,6 +6,7 @@ import pytest
 
 import railsim
 from libdb.conditions import load_conditions
+from libdb.errors import InputError
 from railsim.export import read_sources, write_bids
 from railsim.methods.reliability import logged_scores
 from railsim.methods.route_index import RouteTallies
@@ -95,3 +96,12 @@ def test_the_report_agrees_with_the_scores(session, total_s, tmp_path):
     cumulative = sum(train["risk"]["cumulative"] for train in session.score()["trains"])
     assert total("risk-by-participant", "Cumulative 1/M") == pytest.approx(cumulative)
     assert 60 * total("drives", "Minutes") == pytest.approx(total_s)
+
+
+def test_a_report_on_trains_that_never_entered_says_why_there_is_none(tmp_path):
+    trains = [{"id": "1", "calls": ["Here", "There"], "departs_s": 5000}]
+    railsim.simulate(
+        write_scenario(tmp_path), changes={"trains": trains, "duration_s": 5}, out=tmp_path / "s"
+    )
+    with pytest.raises(InputError, match="no driven train spent any time on the railway"):
+        write_report([tmp_path / "s"], tmp_path / "r.html")
