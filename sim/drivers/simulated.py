@@ -35,7 +35,7 @@ class SimulatedDriver(Driver):
         modes = list(Mode)
         used = [mode for mode in modes[: modes.index(train.mode) + 1] if mode in settings.cab.modes]
         self._uses_cruise = Mode.CRUISE in used
-        self._uses_stop = Mode.PROGRAMMED_STOP in settings.cab.modes and train.mode in modes[1:]
+        self._uses_stop = Mode.PROGRAMMED_STOP in used
         self._uses_autopilot = Mode.AUTOPILOT in used
         self._stop_max_ms = settings.protection.programmed_stop_max_kmh / KMH_PER_MS
         self._chore_at_tick = self._respond_at_tick = self._brake_at_tick = NEVER

@@ -16,14 +16,14 @@ def simulated(route, seed=1, mode="manual", **keys):
     return Rig(route, trains=trains, seed=seed, **keys)
 
 
-@pytest.mark.parametrize("mode", ["manual", "cruise", "autopilot"])
+@pytest.mark.parametrize("mode", ["manual", "cruise", "programmed_stop", "autopilot"])
 def test_it_drives_to_the_mark_in_its_mode(mode):
     rig = simulated(line(5000, 120), mode=mode)
     rig.finish()
     assert abs(rig.rows("stop")[0].value) < 10
     assert not rig.rows("penalty")
     used = set(rig.values("mode", "mode")) - {"manual"}
-    assert used == {"manual": set(), "cruise": {"cruise", "programmed_stop"}}.get(mode, {mode})
+    assert used == {"manual": set(), "programmed_stop": {"cruise", mode}}.get(mode, {mode})
 
 
 def braking_for_a_vehicle(seed, sight_m):
