@@ -64,5 +64,14 @@ class Plan(Schema):
     horizon_s: float | None  # None if the risk model gives no p_horizon.
     fitted_on: str  # One line on where the risk model comes from.
 
+    @property
+    def manned_ids(self) -> list[str]:
+        return [train.id for train in self.trains if train.manned]
+
+    @property
+    def watched_trains(self) -> list[TrainPlan]:
+        """Those that a cab or a console follows: the manned ones or, if none is, the first."""
+        return [train for train in self.trains if train.manned] or self.trains[:1]
+
     def train(self, train_id: str) -> TrainPlan:
         return next(train for train in self.trains if train.id == train_id)

@@ -245,7 +245,7 @@ class Layout:
             require_sound(network)
         except UnsoundError as fault:
             raise InputError(self.where(), str(fault)) from None
-        return identify(network, route.scenery.model_dump_json().encode())
+        return identify(network, route.scenery.fingerprint())
 
     def _connection(self, node: Node) -> Connection:
         return Connection(node.name, node.kind, tuple(self._lanes[leg] for leg in node.legs))

@@ -53,6 +53,14 @@ def test_its_study_plans_and_its_results_export(release, cli):
     assert len((release / "tables" / "bonus.csv").read_text().splitlines()) == 3
 
 
+def test_its_pilot_carries_on_as_the_same_study(release, cli):
+    before = (release / "pilot/p01/01-clear/session.json").read_bytes()
+    options = ["--participants", 2, "--duration", 20, "--out", "pilot"]
+    cli("study", "pilot", "study.toml", *options, cwd=release)
+    assert (release / "pilot/p01/01-clear/session.json").read_bytes() == before
+    assert len(list(release.glob("pilot/p02/*/session.json"))) == 2
+
+
 def test_its_model_takes_more_sessions(release, cli):
     fitted = json.loads(cli("risk", "fit", "model.json", "pilot", "--json", cwd=release).stdout)
     assert fitted["failures"] == 1

@@ -38,6 +38,10 @@ class Schema(BaseModel):
         defer_build=True,
     )
 
+    def fingerprint(self) -> bytes:
+        """For digests. Defaults are left out, so a key that a later release adds changes none."""
+        return self.model_dump_json(exclude_defaults=True).encode()
+
 
 def key_path(keys: Sequence[Key]) -> str:
     """Such as `trains[2].id`. People count entries from 1."""

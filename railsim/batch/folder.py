@@ -89,7 +89,7 @@ class BatchFolder(NamedTuple):
 
     def _manifest(self) -> Manifest:
         inputs, plan = self.inputs, self.inputs.plan
-        digest = hashlib.sha256(plan.model_dump_json().encode())
+        digest = hashlib.sha256(plan.fingerprint())
         digest.update(inputs.road_path.read_bytes() + inputs.model_path.read_bytes())
         return Manifest(
             scenario=plan.scenario,

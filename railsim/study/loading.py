@@ -42,7 +42,7 @@ class Study:
         return replace(inputs, plan=inputs.plan.model_copy(update={"seed": slot.seed}))
 
     def record_for(self, slot: Slot) -> StudyRecord:
-        manned = (t.id for t in self.inputs[slot.condition.name].plan.trains if t.manned)
+        plan = self.inputs[slot.condition.name].plan
         return StudyRecord(
             name=self.name,
             title=self.title,
@@ -53,7 +53,7 @@ class Study:
             order=slot.order,
             number=slot.number,
             period=slot.period,
-            train=next(manned) if self.file.role == "driver" else None,
+            train=plan.manned_ids[0] if self.file.role == "driver" else None,
             bonus=self.file.bonus,
             scales=self.scales,
         )
@@ -74,16 +74,16 @@ def load_study(name: str | Path, pilot: bool = False, duration_s: float | None =
     if file.probes:
         _check_questions(document, file.probes, file.role)
     scales, ratings = _load_scales(document, file)
-    digest = sha256(file.model_dump_json().encode())
+    digest = sha256(file.fingerprint())
     for scale in scales.values():
-        digest.update(scale.model_dump_json().encode())
+        digest.update(scale.fingerprint())
     inputs = {}
     for keys, condition in _sessions(file):
         scenario = _scenario_of(document, file, keys, condition)
         inputs[condition.name] = own = _resolve(scenario, file, condition, pilot, duration_s)
         if file.probes and (keys[0] == "conditions" or file.probes.in_practice):
             _check_schedule(document, file.probes, condition, scenario.file.duration_s)
-        digest.update(scenario.file.model_dump_json().encode())
+        digest.update(scenario.file.fingerprint())
         digest.update(own.road_path.read_bytes() + own.model_path.read_bytes())
     return Study(document.path.stem, file, digest.hexdigest()[:16], pilot, inputs, scales, ratings)
 
