@@ -1,13 +1,13 @@
 # Each target does all the set-up that it needs.
 
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
+BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check
 INSTALL := $(PIP) install --quiet --constraint constraints.txt
 
 # The compiled build, apart from the editable one so that it never hides a change to the source.
-FAST := $(CURDIR)/build/fast
-COMPILED := cd $(FAST) && PYTHONPATH=$(FAST) $(BIN)/python
+FAST := build/fast
+COMPILED := cd $(FAST) && PYTHONPATH="$(CURDIR)/$(FAST)" "$(CURDIR)/$(BIN)/python"
 SOURCES := $(shell find railsim sim ctc otw_server dashboard_server pathnet lib* data \
 	-type f -not -name '*.pyc') setup.py
 
@@ -49,17 +49,17 @@ fuzz: .venv/installed-dev
 	$(BIN)/python -m tests.fuzzing --seconds 600
 
 model: build/fast/built
-	$(COMPILED) -m railsim.batch.default_model $(CURDIR)/data/models/simulated.json
+	$(COMPILED) -m railsim.batch.default_model "$(CURDIR)/data/models/simulated.json"
 
 clean:
 	rm -rf .venv .venv-peers build dist *.egg-info
 
-# pip comes last into a new environment, so one that was left half made is made again.
+# pip comes last into a new environment, so one that was left half made is completed.
 .venv/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "railsim needs Python 3.11 or later. Name one: make PYTHON=python3.12"; exit 1; }
 	@PYTHON=$(PYTHON) sh .ci/system-packages venv
-	$(PYTHON) -m venv --clear .venv
+	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | .venv/bin/pip
 	$(INSTALL) --editable .
