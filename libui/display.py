@@ -56,8 +56,8 @@ class Pointer(NamedTuple):
 class Display(Protocol):
     """Serves a live window, a part of one and an off-screen picture alike.
 
-    Subclass it to inherit the defaults. Times are those of `time.perf_counter`. Only `draw` is
-    sure to have an OpenGL context.
+    Subclass it to inherit the defaults. Times are those of `time.perf_counter`. Only `draw` and
+    `prepare` are sure to have an OpenGL context.
     """
 
     def draw(self, viewport: Viewport) -> None:
@@ -66,6 +66,10 @@ class Display(Protocol):
     def update(self, now_s: float) -> bool:
         """Catch up with the time, and say whether the picture has changed since it was drawn."""
         return True
+
+    def prepare(self) -> bool:
+        """Spend a spare millisecond or two on what later frames need. Say whether more is left."""
+        return False
 
     def shown(self, now_s: float) -> None:
         """What was last drawn has just reached the screen."""

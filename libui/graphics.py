@@ -33,7 +33,9 @@ def screen() -> Any:
 def open_context(**window_options: object) -> Any:
     """A pyglet window with OpenGL 3.3 and a depth buffer, made current."""
     try:
-        config = gl.Config(major_version=3, minor_version=3, depth_size=24, double_buffer=True)
+        config = gl.Config(
+            major_version=3, minor_version=3, depth_size=24, stencil_size=8, double_buffer=True
+        )
         window = pyglet.window.Window(config=config, **window_options)
         window.switch_to()
     except Exception as error:  # As above.

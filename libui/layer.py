@@ -6,6 +6,9 @@ from contextlib import contextmanager
 from pyglet import gl
 
 from libui.display import Viewport
+from libui.graphics import is_software
+
+_FLIP_Y = 0x8BBB  # GL_FRAMEBUFFER_FLIP_Y_MESA, which pyglet does not name.
 
 
 class Layer:
@@ -16,7 +19,7 @@ class Layer:
         self._depth, self._samples = depth, samples
         self._size = (0, 0)
         self._framebuffer = 0
-        self._buffers: list[int] = []
+        self._images: list[int] = []
         self._key: object = None
 
     def show(self, viewport: Viewport, key: object, paint: Callable[[Viewport], None]) -> None:
@@ -42,43 +45,53 @@ class Layer:
         finally:
             gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, outer)
 
-    def copy(self, to: Viewport, part: Viewport | None = None) -> None:
-        """Copy the layer, or a part of it, to the current target, stretched if the sizes differ."""
-        x, y, width, height = part or (0, 0, *self._size)
+    def copy(self, to: Viewport) -> None:
+        """Copy the layer to a viewport of its own size, in the current target."""
         outer = _bound(gl.GL_READ_FRAMEBUFFER_BINDING)
         gl.glDisable(gl.GL_SCISSOR_TEST)
         gl.glBindFramebuffer(gl.GL_READ_FRAMEBUFFER, self._framebuffer)
         gl.glBlitFramebuffer(
-            x, y, x + width, y + height, to.x, to.y, to.x + to.width, to.y + to.height,
-            gl.GL_COLOR_BUFFER_BIT,
-            gl.GL_NEAREST if (width, height) == (to.width, to.height) else gl.GL_LINEAR,
+            0, 0, *self._size, to.x, to.y, to.x + to.width, to.y + to.height,
+            gl.GL_COLOR_BUFFER_BIT, gl.GL_NEAREST,
         )  # fmt: skip
         gl.glBindFramebuffer(gl.GL_READ_FRAMEBUFFER, outer)
 
     def release(self) -> None:
         if self._framebuffer:
             gl.glDeleteFramebuffers(1, gl.GLuint(self._framebuffer))
-            for buffer in self._buffers:
-                gl.glDeleteRenderbuffers(1, gl.GLuint(buffer))
-        self._size, self._framebuffer, self._buffers = (0, 0), 0, []
+            gl.glDeleteTextures(len(self._images), (gl.GLuint * len(self._images))(*self._images))
+        self._size, self._framebuffer, self._images = (0, 0), 0, []
 
     def _allocate(self, width: int, height: int) -> None:
+        """As a window is, top row and blue first, which Mesa copies some 30 times faster."""
         self.release()
         name = gl.GLuint()
         gl.glGenFramebuffers(1, name)
         self._size, self._framebuffer = (width, height), name.value
         gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, name)
-        attachments = {gl.GL_COLOR_ATTACHMENT0: gl.GL_RGBA8}
+        if is_software() and gl.gl_info.have_extension("GL_MESA_framebuffer_flip_y"):
+            gl.glFramebufferParameteri(gl.GL_FRAMEBUFFER, _FLIP_Y, True)
+        self._attach(gl.GL_COLOR_ATTACHMENT0, gl.GL_RGBA, gl.GL_BGRA, gl.GL_UNSIGNED_BYTE)
         if self._depth:
-            attachments[gl.GL_DEPTH_ATTACHMENT] = gl.GL_DEPTH_COMPONENT24
-        for attachment, storage in attachments.items():
-            gl.glGenRenderbuffers(1, name)
-            gl.glBindRenderbuffer(gl.GL_RENDERBUFFER, name)
-            gl.glRenderbufferStorageMultisample(
-                gl.GL_RENDERBUFFER, self._samples, storage, width, height
+            self._attach(
+                gl.GL_DEPTH_STENCIL_ATTACHMENT,
+                gl.GL_DEPTH24_STENCIL8,
+                gl.GL_DEPTH_STENCIL,
+                gl.GL_UNSIGNED_INT_24_8,
             )
-            gl.glFramebufferRenderbuffer(gl.GL_FRAMEBUFFER, attachment, gl.GL_RENDERBUFFER, name)
-            self._buffers.append(name.value)
+
+    def _attach(self, attachment: int, storage: int, order: int, number: int) -> None:
+        name = gl.GLuint()
+        gl.glGenTextures(1, name)
+        self._images.append(name.value)
+        kind = gl.GL_TEXTURE_2D_MULTISAMPLE if self._samples else gl.GL_TEXTURE_2D
+        gl.glBindTexture(kind, name)
+        if self._samples:
+            gl.glTexImage2DMultisample(kind, self._samples, storage, *self._size, True)
+        else:
+            gl.glTexParameteri(kind, gl.GL_TEXTURE_MIN_FILTER, gl.GL_NEAREST)
+            gl.glTexImage2D(kind, 0, storage, *self._size, 0, order, number, None)
+        gl.glFramebufferTexture2D(gl.GL_FRAMEBUFFER, attachment, kind, name, 0)
 
 
 def _bound(binding: int) -> int:

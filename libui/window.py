@@ -13,6 +13,7 @@ from libui.display import Display, Viewport
 from libui.events import Events
 
 _POLL_S = 0.002
+_SPARE_S = 0.002  # With less time than this before a frame is due, nothing is prepared.
 _TITLE_BAR_PX = 32
 
 
@@ -27,7 +28,7 @@ class Tile(Enum):
 
 class Frame(NamedTuple):
     shown_s: float
-    took_s: float
+    took_s: float  # With any time by which preparing made it start late.
 
 
 def run_window(
@@ -55,7 +56,7 @@ def run_window(
         notice = banner()
         _draw(window, display, notice)
         gc.freeze()  # A full collection of all that was loaded would cost a frame.
-        due_s = perf_counter()
+        due_s, preparing, overrun_s = perf_counter(), False, 0.0
         while not (events.closed or until()):
             window.dispatch_events()
             poll()
@@ -64,7 +65,11 @@ def run_window(
                 window.set_fullscreen(not window.fullscreen)
             now_s = perf_counter()
             if now_s < due_s:
-                sleep(min(due_s - now_s, _POLL_S))
+                if preparing and due_s - now_s > _SPARE_S:
+                    preparing = display.prepare()
+                    overrun_s = max(perf_counter() - due_s, 0.0)
+                else:
+                    sleep(min(due_s - now_s, _POLL_S))
                 continue
             drawn_notice, notice = notice, banner()
             if not (display.update(now_s) or events.disturbed or notice != drawn_notice):
@@ -74,7 +79,8 @@ def run_window(
             _draw(window, display, notice)
             shown_s = perf_counter()
             display.shown(shown_s)
-            on_frame(Frame(shown_s, shown_s - now_s))
+            on_frame(Frame(shown_s, shown_s - now_s + overrun_s))
+            preparing, overrun_s = True, 0.0
             due_s = max(due_s + 1 / frames_per_s, now_s + 0.5 / frames_per_s)
     finally:
         window.close()

@@ -7,12 +7,13 @@ import numpy as np
 
 from libdb.centreline import Flags, Floats
 from libdb.course import Course
+from libdb.geometry import pose_at
 from libdb.settings import ViewSettings
-from otw_server.poses import poses_on
+from otw_server.poses import eased_banking_rad
 
 EYE_M = 2.9  # Above the rails.
 HORIZON = 0.48  # Its height in the picture, from the foot.
-_BOGIES_M = np.array([-18.0, 0.0])  # The cab points along the chord between these.
+_BOGIES_M = (18.0, 0.0)  # Behind the eye. The cab points along the chord between these.
 
 
 def field_of_view_rad(view: ViewSettings) -> float:
@@ -44,16 +45,23 @@ class Camera(NamedTuple):
 
 
 def camera_at(course: Course, position_m: float, field_rad: float) -> Camera:
-    bogies = poses_on(course, position_m + _BOGIES_M)
-    chord_m = bogies.at_m[1] - bogies.at_m[0]
-    east, north, rise = chord_m / np.linalg.norm(chord_m)
-    level = math.hypot(east, north)
-    right = np.array([north, -east, 0.0]) / level
-    up = np.array([-rise * east / level, -rise * north / level, level])
-    lean_rad = float(bogies.banking_rad.mean())
-    sine, cosine = math.sin(lean_rad), math.cos(lean_rad)
-    axes = np.array([right * cosine + up * sine, up * cosine - right * sine, (east, north, rise)])
-    return Camera(bogies.at_m[1] + EYE_M * axes[1], axes, field_rad)
+    """In plain floats, which for two points are several times quicker than NumPy."""
+    network, places = course.network, [course.place(position_m - back_m) for back_m in _BOGIES_M]
+    rear, front = (pose_at(network, place)[:3] for place in places)
+    chord_m = math.dist(rear, front)
+    east, north, rise = ((to - start) / chord_m for start, to in zip(rear, front, strict=True))
+    lean_rad = sum(
+        direction * eased_banking_rad(network.roads[road], offset_m)
+        for road, offset_m, direction in places
+    ) / len(places)
+    level, sine, cosine = math.hypot(east, north), math.sin(lean_rad), math.cos(lean_rad)
+    upright = [
+        (north / level, -east / level, 0.0),
+        (-rise * east / level, -rise * north / level, level),
+        (east, north, rise),
+    ]
+    axes = np.array([(cosine, sine, 0.0), (-sine, cosine, 0.0), (0.0, 0.0, 1.0)]) @ upright
+    return Camera(front + EYE_M * axes[1], axes, field_rad)
 
 
 class Sector(NamedTuple):

@@ -13,8 +13,8 @@ from otw_server.mesh import Lamp, Light, Material, Mesh
 from otw_server.terrain import tile_corners_m
 
 _PLANT_RANGES_M = {
-    Figure.BROADLEAF: 1900.0,
-    Figure.CONIFER: 1900.0,
+    Figure.BROADLEAF: 1500.0,
+    Figure.CONIFER: 1500.0,
     Figure.BUSH: 600.0,
     Figure.COPSE: 1e6,
 }

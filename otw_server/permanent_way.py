@@ -16,12 +16,12 @@ RAIL_M = 0.7535  # From the centre line to the middle of a rail's head.
 _BALLAST = (0.50, 0.47, 0.44)
 _BED_M = ((-3.1, FORMATION_M), (-1.9, -0.2), (1.9, -0.2), (3.1, FORMATION_M))
 _PATTERN_M = 60.0  # The bed's shader repeats within this.
+_SHAPED_M = 550.0  # Further off, the bed is flat and the bank has no verge.
 _VERGE_M = 5.2
 _BLADES_M = 15.0
 
 
 def lay_bed(mesh: Mesh, network: Network, tracks: Tracks) -> None:
-    which = np.flatnonzero(tracks.goes_on)
     # Where tracks merge, one bed must lie a little under the other.
     sunk_m = np.zeros(len(tracks.road))
     for road, _, _ in tracks.stretches:
@@ -32,12 +32,16 @@ def lay_bed(mesh: Mesh, network: Network, tracks: Tracks) -> None:
         else tracks.poses.beside(left_m, up_m - sunk_m)
         for left_m, up_m in _BED_M
     ]
-    start_m = tracks.offset_m[which] % _PATTERN_M
-    end_m = start_m + np.diff(tracks.offset_m)[which]
-    for strip, shade in enumerate((0.86, 1.0, 0.86)):
-        corners_m = ribbon(edges_m[strip], edges_m[strip + 1])[which]
+    near = tracks.distance_m < _SHAPED_M
+    for right, left, shade, where in (
+        (1, 2, 1.0, near), (0, 1, 0.86, near), (2, 3, 0.86, near), (0, 3, 0.95, ~near),
+    ):  # fmt: skip
+        which = np.flatnonzero(tracks.goes_on & where)
+        start_m = tracks.offset_m[which] % _PATTERN_M
+        end_m = start_m + np.diff(tracks.offset_m)[which]
+        corners_m = ribbon(edges_m[right], edges_m[left])[which]
         quads = mesh.add(Material.BED, corners_m, np.multiply(_BALLAST, shade), tracks.light(which))
-        quads[..., 9] = np.repeat([_BED_M[strip][0], _BED_M[strip + 1][0]], 2)
+        quads[..., 9] = np.repeat([_BED_M[right][0], _BED_M[left][0]], 2)
         quads[..., 10] = np.column_stack([start_m, end_m, end_m, start_m])
 
 
@@ -53,8 +57,8 @@ def lay_rails(mesh: Mesh, network: Network, tracks: Tracks, switches: Sequence[i
                 unset = connection.lanes[2 - switches[number]].road == road
                 laid &= ~(unset & (tracks.road == road) & (np.abs(middle_m - end_m) < _BLADES_M))
     for up_m, width_m, colour, range_m in (
-        (-0.1, 0.17, (0.22, 0.16, 0.13), 2400.0),
-        (-0.02, 0.075, (0.80, 0.82, 0.85), 1200.0),
+        (-0.1, 0.17, (0.22, 0.16, 0.13), 1500.0),
+        (-0.02, 0.075, (0.80, 0.82, 0.85), 600.0),
     ):
         which = np.flatnonzero(laid & (tracks.distance_m < range_m + 150))
         for side in (LEFT, RIGHT):
@@ -69,6 +73,7 @@ def raise_banks(mesh: Mesh, tracks: Tracks, ground: Ground) -> None:
     which = tracks.goes_on & ~tracks.spans[SpanKind.BRIDGE] & ~tracks.spans[SpanKind.TUNNEL]
     below_m = poses.at_m[:, 2] - ground.height_m(poses.at_m[:, 0], poses.at_m[:, 1])
     depth_m = 1.3 * np.nan_to_num(below_m) + 1.0
+    near = tracks.distance_m < _SHAPED_M
     for side in (LEFT, RIGHT):
         rows_m = [
             poses.beside(side * 2.9, FORMATION_M - 0.02),
@@ -77,9 +82,13 @@ def raise_banks(mesh: Mesh, tracks: Tracks, ground: Ground) -> None:
         ]
         outermost = tracks.room_m[side] > NEIGHBOUR_M
         beside = which & (outermost | np.roll(outermost, -1))
-        for strip, colour in enumerate(((0.46, 0.47, 0.30), GRASS)):
-            corners_m = ribbon(*rows_m[strip : strip + 2][::side])[beside[:-1]]
-            mesh.add(Material.GROUND, corners_m, mesh.under_snow(colour))
+        for inner, outer, material, colour, where in (
+            (0, 1, Material.GROUND, (0.46, 0.47, 0.30), near),
+            (1, 2, Material.GROUND, GRASS, near),
+            (0, 2, Material.LAND, GRASS, ~near),
+        ):
+            corners_m = ribbon(*(rows_m[inner], rows_m[outer])[::side])[(beside & where)[:-1]]
+            mesh.add(material, corners_m, mesh.under_snow(colour))
 
 
 def bore_tunnels(mesh: Mesh, tracks: Tracks) -> None:

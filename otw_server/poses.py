@@ -10,16 +10,19 @@ from libdb.network import UP, Road
 _EASING_M = 15.0  # Each side of a change in banking.
 
 
-def eased_poses(road: Road, offsets_m: Floats) -> Poses:
+def eased_banking_rad(road: Road, offset_m: float) -> float:
     """The database steps the banking from segment to segment; this is its running mean."""
-    first = segment_index(road, float(offsets_m.min()) - _EASING_M)
-    last = segment_index(road, float(offsets_m.max()) + _EASING_M)
-    ends_m, sums = [road.segments[first].start_m], [0.0]
-    for segment in road.segments[first : last + 1]:
-        ends_m.append(segment.start_m + segment.length_m)
-        sums.append(sums[-1] + segment.length_m * segment.banking_rad)
-    behind, ahead = np.interp([offsets_m - _EASING_M, offsets_m + _EASING_M], ends_m, sums)
-    return poses_along(road, offsets_m)._replace(banking_rad=(ahead - behind) / (2 * _EASING_M))
+    from_m, to_m = offset_m - _EASING_M, offset_m + _EASING_M
+    return sum(
+        max(min(each.start_m + each.length_m, to_m) - max(each.start_m, from_m), 0.0)
+        * each.banking_rad
+        for each in road.segments[segment_index(road, from_m) : segment_index(road, to_m) + 1]
+    ) / (2 * _EASING_M)
+
+
+def eased_poses(road: Road, offsets_m: Floats) -> Poses:
+    banking_rad = np.array([eased_banking_rad(road, offset_m) for offset_m in offsets_m.tolist()])
+    return poses_along(road, offsets_m)._replace(banking_rad=banking_rad)
 
 
 def poses_on(course: Course, positions_m: Floats) -> Poses:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 import pyglet
@@ -12,7 +11,23 @@ from otw_server.mesh import ATTRIBUTES, Material, Quads
 from otw_server.shaders import sources
 from otw_server.textures import Pixels
 
-_MOST_QUADS = 60_000  # Of one material. The furthest are left out.
+Uniforms = Mapping[str, tuple[float, ...]]
+
+_TRIANGLES, _OUTLINE = (0, 1, 2, 0, 2, 3), (0, 1, 1, 2, 2, 3, 3, 0)
+_BLENDED = (Material.SIGN, Material.STROKE, Material.LAMP, Material.BEACON)
+_ONE_SIDED = (Material.SOLID, Material.WALL, Material.GROUND, Material.LAND)
+
+
+def set_state(material: Material, smooth: bool) -> None:
+    switches = {
+        gl.GL_BLEND: material in _BLENDED,
+        gl.GL_DEPTH_TEST: material not in (Material.SKY, Material.BEACON),
+        gl.GL_SAMPLE_ALPHA_TO_COVERAGE: smooth and material is Material.PLANT,
+        gl.GL_CULL_FACE: material in _ONE_SIDED,
+    }
+    for switch, on in switches.items():
+        (gl.glEnable if on else gl.glDisable)(switch)
+    gl.glDepthMask(material not in (Material.STROKE, Material.LAMP))
 
 
 class Program:
@@ -22,24 +37,40 @@ class Program:
         self._program = shader.ShaderProgram(
             shader.Shader(vertex, "vertex"), shader.Shader(fragment, "fragment")
         )
-        self._values: dict[str, object] = dict.fromkeys(self._program.uniforms)
+        self._places = {
+            name: gl.glGetUniformLocation(self._program.id, name.encode())
+            for name in self._program.uniforms
+        }
+        self._held: dict[str, tuple[float, ...]] = {}
 
-    def use(self, values: Mapping[str, object]) -> None:
-        self._program.use()
-        for name, held in self._values.items():
-            if (value := values.get(name, held)) != held:
-                self._program[name] = self._values[name] = value
+    def use(self, uniforms: Uniforms) -> None:
+        gl.glUseProgram(self._program.id)
+        for name, place in self._places.items():
+            if (value := uniforms.get(name)) and value != self._held.get(name):
+                self._held[name] = value
+                if len(value) == 9:
+                    gl.glUniformMatrix3fv(place, 1, False, (gl.GLfloat * 9)(*value))
+                else:
+                    getattr(gl, f"glUniform{len(value)}f")(place, *value)
 
 
 class Buffer:
-    def __init__(self, indices: Any) -> None:
-        self.indices, self.count = indices, 0
-        self._array, self._vertices = gl.GLuint(), gl.GLuint()
+    """The quadrilaterals of one material."""
+
+    def __init__(self, material: Material) -> None:
+        self.count = self._room = 0
+        outlined = material is Material.WIRE
+        self._kind = gl.GL_LINES if outlined else gl.GL_TRIANGLES
+        self._pattern = _OUTLINE if outlined else _TRIANGLES
+        self._array, self._vertices, indices = gl.GLuint(), gl.GLuint(), gl.GLuint()
         gl.glGenVertexArrays(1, self._array)
         gl.glBindVertexArray(self._array)
-        gl.glGenBuffers(1, self._vertices)
-        gl.glBindBuffer(gl.GL_ARRAY_BUFFER, self._vertices)
-        gl.glBindBuffer(gl.GL_ELEMENT_ARRAY_BUFFER, indices)
+        for name, use in (
+            (self._vertices, gl.GL_ARRAY_BUFFER),
+            (indices, gl.GL_ELEMENT_ARRAY_BUFFER),
+        ):
+            gl.glGenBuffers(1, name)
+            gl.glBindBuffer(use, name)
         starts = accumulate(ATTRIBUTES, initial=0)
         for location, (size, start) in enumerate(zip(ATTRIBUTES, starts, strict=False)):
             gl.glEnableVertexAttribArray(location)
@@ -48,24 +79,21 @@ class Buffer:
         gl.glBindVertexArray(0)
 
     def fill(self, quads: Quads | None) -> None:
-        self.count = 0 if quads is None else min(len(quads), _MOST_QUADS)
+        self.count = 0 if quads is None else len(quads)
         if quads is not None:
             gl.glBindBuffer(gl.GL_ARRAY_BUFFER, self._vertices)
             gl.glBufferData(gl.GL_ARRAY_BUFFER, quads.nbytes, quads.ctypes.data, gl.GL_STREAM_DRAW)
+        if self.count > self._room:
+            self._room = 2 * self.count
+            indices = (4 * np.arange(self._room)[:, None] + self._pattern).astype(np.uint32)
+            gl.glBindVertexArray(self._array)
+            gl.glBufferData(
+                gl.GL_ELEMENT_ARRAY_BUFFER, indices.nbytes, indices.ctypes.data, gl.GL_STATIC_DRAW
+            )
 
-    def draw(self, material: Material) -> None:
+    def draw(self) -> None:
         gl.glBindVertexArray(self._array)
-        kind, each = (gl.GL_LINES, 8) if material is Material.WIRE else (gl.GL_TRIANGLES, 6)
-        gl.glDrawElements(kind, each * self.count, gl.GL_UNSIGNED_INT, 0)
-
-
-def index_buffer(pattern: tuple[int, ...]) -> Any:
-    indices = (4 * np.arange(_MOST_QUADS)[:, None] + pattern).astype(np.uint32)
-    name = gl.GLuint()
-    gl.glGenBuffers(1, name)
-    gl.glBindBuffer(gl.GL_ARRAY_BUFFER, name)
-    gl.glBufferData(gl.GL_ARRAY_BUFFER, indices.nbytes, indices.ctypes.data, gl.GL_STATIC_DRAW)
-    return name
+        gl.glDrawElements(self._kind, len(self._pattern) * self.count, gl.GL_UNSIGNED_INT, 0)
 
 
 class Texture:

@@ -1,4 +1,4 @@
-"""The still world ahead of the train, built a little in each frame and replaced as it runs on."""
+"""The still world ahead of the train, built a little at a time and replaced as it runs on."""
 
 import math
 from collections.abc import Generator
@@ -23,12 +23,12 @@ from otw_server.mesh import Mesh
 from otw_server.objects import Objects
 from otw_server.overhead_line import string_overhead_line
 from otw_server.painter import Batch
-from otw_server.sky import hang_sky
 from otw_server.tracks import TrackIndex
 
 # How far the eye may move and turn before a new scene is begun; twice that, and it is waited for.
 RENEW_M = 100.0
 _RENEW_RAD = math.radians(6)
+_PRESSING = 1.25  # The wear from which frames do the building, since spare time has not.
 _LEAST_TRACK_M = 2200.0
 
 
@@ -66,24 +66,28 @@ class Stage:
     def scene(self, camera: Camera, look: Look, state: TrainState, wayside: Wayside) -> Scene:
         """The present one, unless it is of no use: then a new one is built at once."""
         scene = self._scene
-        if scene and scene.wear(camera) <= 2 and scene.look == look and is_on(scene.course, state):
-            worn = scene.wear(camera) > 1 or scene.switches != wayside.switches
-            if worn and self._building is None:
+        wear = scene.wear(camera) if scene else math.inf
+        if scene and wear <= 2 and scene.look == look and is_on(scene.course, state):
+            pressing = wear > _PRESSING or scene.switches != wayside.switches
+            if (wear > 1 or pressing) and self._building is None:
                 self._building = self._build(camera, look, state, wayside)
+            if pressing:
+                self.work()
             return scene
         self._building = self._build(camera, look, state, wayside)
-        while self._building is not None:
-            self.work()
+        while self.work():
+            pass
         assert self._scene is not None
         return self._scene
 
-    def work(self) -> None:
-        """Take the next scene one step further."""
+    def work(self) -> bool:
+        """Take the next scene one step further, and say whether it needs more."""
         if self._building is not None:
             try:
                 next(self._building)
             except StopIteration as finished:
                 self._scene, self._building = finished.value, None
+        return self._building is not None
 
     def _build(
         self, camera: Camera, look: Look, state: TrainState, wayside: Wayside
@@ -102,7 +106,6 @@ class Stage:
         yield
         if not look.wire_frame:
             permanent_way.raise_banks(mesh, tracks, self._ground)
-            hang_sky(mesh)
         permanent_way.bore_tunnels(mesh, tracks)
         yield
         string_overhead_line(mesh, tracks)

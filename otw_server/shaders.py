@@ -1,27 +1,22 @@
 """Each material's shaders.
 
-A processor may have to run them, so all that can be is worked out at the vertices, and no pixel
-reads more than one texture.
+A processor may have to run them, so all that can be is worked out at the vertices. No pixel
+reads more than one texture, or any uniform: Mesa takes longer over one than over the lighting.
 """
 
 from otw_server.camera import HORIZON
 from otw_server.mesh import Material
-from otw_server.textures import TUFTS_M
+from otw_server.textures import TUFT_SIZES_M, TUFTS_M
 
 LEAST_LAMP_RAD = 0.002  # The radius below which a signal's lamp does not shrink.
 LEAST_LAMP_PX = 2.5
 
 _SHARED = f"""
-uniform mat3 axes;
-uniform vec3 shift, haze, daylight;
-uniform vec2 half_size, ground_origin;
-uniform float focal, haze_per_m, reach, darkness, snow, blur;
-uniform sampler2D picture;
 const float NEAR = 1.0, FAR = 12000.0, LIFT = {2 * HORIZON - 1:.4f};
 float headlight(vec3 point) {{
     float square = point.z * point.z, below = point.y + 1.8;
     float aside = 1.0 + (point.x * point.x + 2.0 * below * below) / (0.016 * square + 12.0);
-    return 1.2 * darkness / (aside * aside * (1.0 + square / 7000.0));
+    return 1.2 / (aside * aside * (1.0 + square / 7000.0));
 }}
 """
 
@@ -30,8 +25,15 @@ layout(location = 0) in vec3 at;
 layout(location = 1) in vec3 colour;
 layout(location = 2) in vec3 light;
 layout(location = 3) in vec4 extra;
-out vec4 tint, own;  // The tint is the lit colour that gets through the haze, and the haze's share.
-out vec3 unlit, place;
+uniform mat3 axes;
+uniform vec3 shift, haze, daylight;
+uniform vec2 half_size, ground_origin;
+uniform float focal, haze_per_m, reach, darkness, snow, blur;
+out vec4 tint;  // The lit colour that gets through the haze, and the share that does.
+out vec4 own;
+out vec3 veil;  // What the haze adds.
+out vec3 beam, place;
+flat out float dark, snowy, blur_m;
 noperspective out vec2 edge;
 vec3 seen(vec3 point) { return axes * (point + shift); }
 float within_range(float ahead) { return clamp(4.0 - 4.0 * ahead / light.z, 0.0, 1.0); }
@@ -42,9 +44,11 @@ void put(vec3 point, vec2 nudge_px) {
     far *= far * far;
     float clear = exp2(-point.z * haze_per_m * min(4.0 * light.x, 1.0) - 5.0 * far * far * far);
     vec3 lighting = daylight * light.x + vec3(1.0, 0.9, 0.72) * light.y;
-    if (!BEAM_BY_PIXEL) lighting += headlight(point);
-    unlit = colour * clear;
-    tint = vec4(unlit * lighting, 1.0 - clear);
+    if (!BEAM_BY_PIXEL) lighting += darkness * headlight(point);
+    tint = vec4(colour * lighting, 1.0) * clear;
+    veil = haze * (1.0 - clear);
+    beam = colour * clear * darkness;
+    dark = darkness, snowy = snow, blur_m = blur;
     place = point;
 }
 vec3 upright() {
@@ -55,12 +59,14 @@ vec3 upright() {
 
 _FRAGMENT = """
 in vec4 tint, own;
-in vec3 unlit, place;
+in vec3 veil, beam, place;
+flat in float dark, snowy, blur_m;
+uniform sampler2D picture;
 noperspective in vec2 edge;
 out vec4 result;
 vec4 lit(vec3 surface) {
-    vec3 colour = BEAM_BY_PIXEL ? tint.rgb + unlit * headlight(place) : tint.rgb;
-    return vec4(surface * colour + haze * tint.a, 1.0);
+    vec3 colour = BEAM_BY_PIXEL ? tint.rgb + beam * headlight(place) : tint.rgb;
+    return vec4(surface * colour + veil, 1.0);
 }
 // The share of a pixel that falls on a stripe, fading to the mean before it could shimmer.
 float stripes(float along, float duty, float pixel) {
@@ -77,11 +83,11 @@ _WALL = """
     vec2 pixel = fwidth(own.xy) + 0.001;
     float pane = stripes(own.x, 0.42, pixel.x) * stripes(own.y, 0.46, pixel.y) * step(0.0, own.y);
     float chance = fract(dot(floor(own.xy), vec2(0.381, 0.687)) + own.z);
-    float awake = darkness * mix(step(0.6, chance), 0.4, min(pixel.x, 1.0)) * (1.0 - tint.a);
+    float awake = dark * mix(step(0.6, chance), 0.4, min(pixel.x, 1.0)) * tint.a;
     result = lit(1.0 - pane * vec3(0.78, 0.72, 0.62)) + pane * awake * vec4(0.9, 0.68, 0.34, 0.0);
 """
 _BED = """
-    vec2 pixel = fwidth(own.xy) + vec2(0.001, blur + 0.001);
+    vec2 pixel = fwidth(own.xy) + vec2(0.001, blur_m + 0.001);
     float out_m = abs(own.x);
     vec2 stone = fract(floor(own.xy * vec2(18.0, 7.0)) * vec2(0.3713, 0.6851)) * 13.0 + 3.0;
     float stones = fract(stone.x * stone.y) - 0.5;
@@ -93,18 +99,20 @@ _BED = """
     float grey = mix((1.0 + 0.7 * stones) * (1.0 - 0.22 * between), 1.34, sleeper);
     float rust = max(1.0 - abs(out_m - 0.75) * 2.6, 0.0);
     vec3 bed = grey * (1.0 - rust * vec3(0.26, 0.35, 0.42));
-    result = lit(mix(bed, vec3(1.86, 2.02, 2.22), snow * (0.9 - 0.4 * between)));
+    result = lit(mix(bed, vec3(1.86, 2.02, 2.22), snowy * (0.9 - 0.4 * between)));
 """
 _GROUND = (
     f"put(seen(at), vec2(0.0)); own.xy = (at.xy + ground_origin) / {TUFTS_M};",
-    """
-    float tufts = (texture(picture, own.xy, -1.0).r - 0.5) * (1.0 - 0.8 * snow);
+    f"""
+    vec2 pixel = fwidth(own.xy) * {TUFTS_M};
+    vec4 shown = clamp(1.0 - max(pixel.x, pixel.y) * (0.4 / vec4{TUFT_SIZES_M}), 0.0, 1.0);
+    float tufts = dot(texture(picture, own.xy) - 0.5, shown) * (0.55 - 0.44 * snowy);
     result = lit(1.0 + tufts * vec3(0.8, 0.62, 0.62));""",
 )
-_SKY = ("put(axes * at, vec2(0.0)); own = extra;", "result = textureLod(picture, own.xy, 0.0);")
+_SKY = ("put(axes * at, vec2(0.0)); own = extra;", "result = texture(picture, own.xy);")
 # Cut out, not blended, so that the nearest can be drawn first. Out of range they wither away.
 _PLANT = """
-    vec4 texel = texture(picture, own.xy, -0.3);
+    vec4 texel = texture(picture, own.xy);
     float cover = texel.a * own.z;
     if (cover < 0.42) discard;
     result = vec4(lit(texel.rgb / texel.a).rgb, 2.4 * cover - 0.7);
@@ -151,7 +159,7 @@ _LAMP = (
     float core = clamp((1.0 - form) * own.z + 0.5, 0.0, 1.0);
     float rim = tint.a * 0.85 * clamp((1.5 - circle) * own.z + 0.5, 0.0, 1.0);
     float glow = max(1.0 - circle / 4.0, 0.0);
-    glow *= glow * glow * (0.25 + 0.75 * darkness);
+    glow *= glow * glow * (0.25 + 0.75 * dark);
     result = edge.x * vec4(tint.rgb * max(core, glow), max(max(core, rim), 0.5 * glow));""",
 )
 

@@ -24,7 +24,7 @@ from otw_server.poses import eased_poses, joined
 
 SPAN_M = 50.0  # Between masts. Every sampling includes each mast's place.
 _CHUNK_M = 2 * SPAN_M
-_STEPS_M = ((300.0, 10.0), (800.0, 25.0), (np.inf, SPAN_M))  # Up to each distance.
+_STEPS_M = ((300.0, 12.5), (650.0, 25.0), (np.inf, SPAN_M))  # Up to each distance.
 _TUNNEL_LAMPS = 0.42
 
 
@@ -95,7 +95,7 @@ class TrackIndex:
             for kind in SpanKind
         }
         distance_m = sector.distance_m(poses.at_m)
-        reach_m = np.where(distance_m < _STEPS_M[0][0] - _CHUNK_M, 6.0, 0.55 * SPAN_M)
+        reach_m = np.where(distance_m < _STEPS_M[0][0] - _CHUNK_M, 7.5, 0.55 * SPAN_M)
         room_m = {side: np.empty(len(road)) for side in (LEFT, RIGHT)}
         for number in np.unique(road):
             own = road == number

@@ -55,13 +55,16 @@ class View(Display):
         if state is not None:
             self._draw_edged(viewport, state)
             draw_frame(viewport)
-            self._stage.work()
             return
         if not self._rehearsed:
             self._rehearsed = True
             self._draw_edged(viewport, self._starting_state())
             self._witness.drew(())
         Canvas(viewport, 1, 1).clear(palette.BACKGROUND)
+
+    def prepare(self) -> bool:
+        painter().backdrop.freshen()
+        return self._stage.work()
 
     def shown(self, now_s: float) -> None:
         self._witness.shown(now_s)
@@ -73,7 +76,7 @@ class View(Display):
 
     def _starting_state(self) -> TrainState:
         """Drawn unseen while there is no train, so that the first true frame is not a slow one."""
-        train, settings = max(self._plan.trains, key=lambda each: each.manned), self._plan.settings
+        train, settings = self._plan.watched_trains[0], self._plan.settings
         weather = settings.weather.kind or Weather.DRY
         in_sight_m = sight_m(weather, settings.view.sight_m)
         return TrainState(train.id, 0.0, *train.start, weather=weather, sight_m=in_sight_m)

@@ -16,8 +16,7 @@ def draw_frame(viewport: Viewport) -> None:
             Box(0, 0, pane.x, canvas.height),
             Box(pane.right, 0, pane.x, canvas.height),
         ):
-            with canvas.clipped(edge):
-                canvas.clear(palette.BACKGROUND)
+            canvas.rectangle(edge, palette.BACKGROUND)
         radius = min(_CORNER, pane.height / 2)
         x, y, right, bottom = *pane.inset(radius)[:2], pane.right - radius, pane.bottom - radius
         for quarter, centre in enumerate(((right, y), (right, bottom), (x, bottom), (x, y))):
