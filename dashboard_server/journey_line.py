@@ -7,7 +7,7 @@ from libdb.inputs import Inputs
 from libnet.messages import TrainState
 from libui import palette
 from libui.canvas import Box, Canvas
-from libui.units import Units
+from libui.units import Units, time_of_day
 
 _ON_TIME_S = 10.0
 _LATE_S = 60.0
@@ -34,7 +34,7 @@ class JourneyLine(NamedTuple):
 
 def read_journey(state: TrainState, inputs: Inputs, units: Units) -> JourneyLine:
     plan = inputs.plan
-    clock = _clock(plan.clock_s + state.time_s)
+    clock = time_of_day(plan.clock_s + state.time_s)
     calls = plan.train(state.train).calls
     if state.finished or state.next_call >= len(calls):
         return JourneyLine(clock, "End of the journey", "", "", False)
@@ -45,14 +45,9 @@ def read_journey(state: TrainState, inputs: Inputs, units: Units) -> JourneyLine
         distance = "" if state.station_m is None else f" in {units.distance(state.station_m)}"
         detail, verb, due_s = [f"Next stop{distance}"], "due", call.arrival_s
     if due_s is not None:
-        detail.append(f"{verb} {_clock(plan.clock_s + due_s)}")
+        detail.append(f"{verb} {time_of_day(plan.clock_s + due_s)}")
     name, late_s = inputs.network.stations[call.station].name, state.lateness_s
     return JourneyLine(clock, name, ", ".join(detail), _lateness(late_s), (late_s or 0) >= _LATE_S)
-
-
-def _clock(time_s: float) -> str:
-    minutes, seconds = divmod(int(time_s) % 86400, 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
 def _lateness(late_s: float | None) -> str:

@@ -4,13 +4,13 @@ import math
 from time import perf_counter
 from typing import NamedTuple
 
-from libdb.units import METRES_PER_MILE
 from libdb.vocabulary import Action, Failure, Mode
 from libnet.link import Link, Phase
 from libnet.messages import Command
 from libui.controls import Control, Controls
 from libui.display import Key
 from libui.lever import Lever, LeverStatus
+from libui.units import UNITS
 
 _REPEAT_AFTER_S = 0.35
 _REPEAT_EVERY_S = 0.08
@@ -20,7 +20,7 @@ _LEVER_EVERY_S = 0.02
 
 def commands(controls: Controls, units: str) -> dict[Control, Command]:
     """What each control asks of the train. The others act on the display alone."""
-    step_kmh = controls.set_speed_step * (METRES_PER_MILE / 1000 if units == "mph" else 1.0)
+    step_kmh = controls.set_speed_step * UNITS[units].long_m / 1000
     return {
         Control.LEVER_UP: Command(Action.LEVER_STEP, controls.lever_step),
         Control.LEVER_DOWN: Command(Action.LEVER_STEP, -controls.lever_step),

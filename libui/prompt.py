@@ -24,32 +24,32 @@ class PromptDisplay(Display):
 
     def __init__(self, link: Link) -> None:
         self._link = link
-        self._sheet = Sheet(_BLANK, link)
+        self._page = Page(_BLANK, link)
 
     @property
-    def sheet(self) -> "Sheet":
+    def page(self) -> "Page":
         prompt = self._link.picture.prompt or _BLANK
-        if self._sheet.form.prompt != prompt:
-            self._sheet = Sheet(prompt, self._link)
-        return self._sheet
+        if self._page.form.prompt != prompt:
+            self._page = Page(prompt, self._link)
+        return self._page
 
     def update(self, now_s: float) -> bool:
-        return self.sheet.update(now_s)
+        return self.page.update(now_s)
 
     def draw(self, viewport: Viewport) -> None:
-        self.sheet.draw(viewport)
+        self.page.draw(viewport)
 
     def on_key(self, key: Key) -> bool:
-        return self.sheet.on_key(key)
+        return self.page.on_key(key)
 
     def on_text(self, text: str) -> bool:
-        return self.sheet.on_text(text)
+        return self.page.on_text(text)
 
     def on_pointer(self, pointer: Pointer) -> bool:
-        return self.sheet.on_pointer(pointer)
+        return self.page.on_pointer(pointer)
 
 
-class Sheet(Display):
+class Page(Display):
     """One prompt. With no title it asks nothing, and only keeps the display blank."""
 
     def __init__(self, prompt: Prompt, link: Link) -> None:

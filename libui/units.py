@@ -1,4 +1,4 @@
-"""The cab's two systems of units."""
+"""How the displays give speeds, distances and the time of day."""
 
 from typing import NamedTuple
 
@@ -28,3 +28,8 @@ UNITS = {
     "kmh": Units("km/h", KMH_PER_MS, "km", 1000.0, "m", 1.0),
     "mph": Units("mph", 3600 / METRES_PER_MILE, "mi", METRES_PER_MILE, "ft", 0.3048),
 }
+
+
+def time_of_day(time_s: float) -> str:
+    minutes, seconds = divmod(int(time_s) % 86_400, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

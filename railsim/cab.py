@@ -1,26 +1,24 @@
 """The driver's windows: the view, the panel, or both in one. The keys work in each."""
 
 import sys
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from time import perf_counter
-from typing import TypedDict, Unpack
+from typing import Unpack
 
 from dashboard_server import Panel, sounds_for
 from dashboard_server.message_line import Equipment
 from libdb.vocabulary import Action
-from libnet.link import Link, Phase
+from libnet.link import Link
 from libnet.messages import Command
-from libui.banner import link_banner
 from libui.controls import Control, load_controls
 from libui.desk import Desk
 from libui.display import Display, Key, Pointer, Viewport
 from libui.key_card import draw_key_card, key_cap
 from libui.lever import Lever
-from libui.prompt import PromptDisplay
+from libui.link_window import WindowOptions, run_link_window
 from libui.sound import Speaker
-from libui.window import Frame, Tile, run_window
+from libui.window import Tile
 from otw_server import View
 
 NO_SOUND = "There is no sound device: the cab's alarms are silent."
@@ -29,39 +27,32 @@ _THREAD_TURN_S = 0.0002  # While the advisor plans, each OpenGL call may wait th
 
 
 class Cab(Display):
-    """The view above the panel, or either alone; in their place, a prompt that awaits an answer."""
+    """The view above the panel, or either alone."""
 
-    def __init__(self, link: Link, desk: Desk, view: View | None, panel: Panel | None) -> None:
-        self._link, self._desk, self._view, self._panel = link, desk, view, panel
+    def __init__(self, desk: Desk, view: View | None, panel: Panel | None) -> None:
+        self._desk, self._panel = desk, panel
         self._parts: list[Display] = [part for part in (view, panel) if part is not None]
-        self._prompt = PromptDisplay(link)
-        self._prompted = False
         self._showing_keys = False
 
-    def banner(self) -> str | None:
-        picture = self._link.picture
-        return None if picture.prompt and not picture.stale else link_banner(picture)
-
     def update(self, now_s: float) -> bool:
-        changes = [part.update(now_s) for part in self._front()]
-        return any(changes) or self._prompted != bool(self._link.picture.prompt)
+        changes = [part.update(now_s) for part in self._parts]
+        return any(changes)
 
     def draw(self, viewport: Viewport) -> None:
-        front, self._prompted = self._front(), bool(self._link.picture.prompt)
-        places = split(viewport) if len(front) > 1 else (viewport,)
-        for part, place in zip(front, places, strict=True):
+        places = split(viewport) if len(self._parts) > 1 else (viewport,)
+        for part, place in zip(self._parts, places, strict=True):
             part.draw(place)
-        if self._showing_keys and not self._prompted:
+        if self._showing_keys:
             draw_key_card(places[0], self._desk.controls)
 
+    def prepare(self) -> bool:
+        return any(part.prepare() for part in self._parts)
+
     def shown(self, now_s: float) -> None:
-        uncovered = self._parts[1:] if self._showing_keys else self._parts
-        for part in [self._prompt] if self._prompted else uncovered:
-            part.shown(now_s)
+        for uncovered in self._parts[1:] if self._showing_keys else self._parts:
+            uncovered.shown(now_s)
 
     def on_key(self, key: Key) -> bool:
-        if self._link.picture.prompt:
-            return self._prompt.on_key(key)
         control = self._desk.controls.bound_to(key.name)
         if control is Control.SHOW_KEYS:
             self._showing_keys ^= key.pressed
@@ -70,14 +61,8 @@ class Cab(Display):
             self._panel.work(control, key.at_s)
         return False  # The picture changes when the train has answered.
 
-    def on_text(self, text: str) -> bool:
-        return bool(self._link.picture.prompt) and self._prompt.on_text(text)
-
     def on_pointer(self, pointer: Pointer) -> bool:
-        return self._front()[-1].on_pointer(pointer)
-
-    def _front(self) -> list[Display]:
-        return [self._prompt] if self._link.picture.prompt else self._parts
+        return self._parts[-1].on_pointer(pointer)
 
 
 class Attendant:
@@ -111,15 +96,7 @@ def split(viewport: Viewport) -> tuple[Viewport, Viewport]:
     return viewport.part(0, 0, 1, edge), viewport.part(0, edge, 1, 1)
 
 
-class WindowOptions(TypedDict, total=False):
-    place: Tile | tuple[int, int]
-    poll: Callable[[], object]  # By default the link's own.
-    until: Callable[[], bool]  # By default, until the session has ended.
-    on_frame: Callable[[Frame], object]
-
-
 def open_view(link: Link, **options: Unpack[WindowOptions]) -> None:
-    """Returns when the window is closed or `until` says so."""
     _open(link, "railsim view", Tile.VIEW, options)
 
 
@@ -136,34 +113,21 @@ def _open(link: Link, title: str, tile: Tile, options: WindowOptions) -> None:
     controls = load_controls()
     lever = Lever(controls.lever) if controls.lever and tile is not Tile.VIEW else None
     desk = Desk(link, controls, lever)
-    polls: list[Callable[[], object]] = [
-        options.get("poll", link.poll),
-        lambda: desk.poll(perf_counter()),
-    ]
+    panel: Panel | None = None
+    attendant: Attendant | None = None
 
-    def poll_all() -> None:
-        for poll in polls:
-            poll()
-
-    def ended() -> bool:
-        return link.picture.phase is Phase.ENDED and not link.picture.prompt
+    def poll() -> None:
+        link.poll()
+        desk.poll(perf_counter())
+        if attendant is not None:
+            attendant.poll()
 
     with ExitStack() as stack:
-        panel = None
         if tile is not Tile.VIEW:
             sys.setswitchinterval(_THREAD_TURN_S)
             panel = Panel(link, desk, stack.enter_context(ThreadPoolExecutor(1)))
             attendant = Attendant(link, desk, panel, lever)
             stack.callback(attendant.close)
-            polls.append(attendant.poll)
-        cab = Cab(link, desk, None if tile is Tile.PANEL else View(link), panel)
-        run_window(
-            cab,
-            title,
-            place=options.get("place", tile),
-            frames_per_s=200 if tile is Tile.PANEL else 60,  # A panel draws only on a change.
-            poll=poll_all,
-            until=options.get("until", ended),
-            banner=cab.banner,
-            on_frame=options.get("on_frame", lambda frame: None),
-        )
+        cab = Cab(desk, None if tile is Tile.PANEL else View(link), panel)
+        frames_per_s = 200 if tile is Tile.PANEL else 60  # A panel draws only on a change.
+        run_link_window(link, cab, title, tile, frames_per_s, poll, **options)

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from ctc.display import wording
 from ctc.display.wording import Phrase
 from libdb.inputs import Inputs
 from libnet.messages import RailwayState
 from libui import palette
 from libui.canvas import Box, Canvas
 from libui.plan.labels import Labels
+from libui.units import time_of_day
 
 _MOST_ALARMS = 4
 _LINE_HEIGHT = 18.0
@@ -22,7 +22,7 @@ class Plate(NamedTuple):
 
 def draw_header(canvas: Canvas, box: Box, inputs: Inputs, state: RailwayState) -> None:
     y = box.centre[1]
-    time = wording.clock(inputs.plan.clock_s + state.time_s)
+    time = time_of_day(inputs.plan.clock_s + state.time_s)
     right = box.right - 14
     right -= canvas.text(time, (right, y), 22, palette.WHITE, "right", True) + 18
     facts = [f"{len(state.held)} held"] if state.held else []

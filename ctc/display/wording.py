@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from ctc.display.indications import Indications
 from libdb.plan import Plan
-from libdb.units import KMH_PER_MS, METRES_PER_MILE
 from libdb.vocabulary import Vehicle
 from libnet.messages import TrainMarker
 from libui import palette
 from libui.palette import Colour
 from libui.risk_levels import risk_level
+from libui.units import UNITS
 
 _REFUSAL_SHOWN_S = 8.0
 _LATE_S, _VERY_LATE_S = 60.0, 300.0
@@ -21,17 +21,11 @@ class Phrase(NamedTuple):
 
 
 def speed_unit(plan: Plan) -> str:
-    return "mph" if plan.settings.cab.units == "mph" else "km/h"
+    return UNITS[plan.settings.cab.units].speed_name
 
 
 def speed_number(plan: Plan, speed_ms: float) -> str:
-    factor = 3600 / METRES_PER_MILE if plan.settings.cab.units == "mph" else KMH_PER_MS
-    return f"{abs(speed_ms) * factor:.0f}"
-
-
-def clock(seconds: float) -> str:
-    whole = int(seconds) % 86_400
-    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"
+    return str(UNITS[plan.settings.cab.units].speed(abs(speed_ms)))
 
 
 def lateness(train: TrainMarker) -> Phrase:

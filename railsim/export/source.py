@@ -14,7 +14,8 @@ from libdb.vocabulary import Action
 from railsim.scoring import SessionScore, TrainScore, score_session, subject_trains
 from railsim.scoring.record import StudyRecord, record_of
 from railsim.scoring.responses import pressed_s
-from railsim.session.folder import Session, Status, open_session
+from railsim.session.folder import Session, open_session
+from railsim.session.meta import Status
 
 _INTERVENTIONS = (
     Action.NOTE, Action.FAIL, Action.STICK_VEHICLE, Action.WEATHER, Action.PAUSE, Action.RESUME,

@@ -18,7 +18,7 @@ class Attendance:
     def __init__(self, plan: Plan, expected: Collection[Role], awaited: Collection[Role]) -> None:
         self.absences: list[str] = ["the workstations"]
         self.unattended: set[str] = set()  # People's trains that must be braked.
-        self._manned = [train.id for train in plan.trains if train.manned]
+        self._manned = plan.manned_ids
         self._pausing = plan.settings.lost_cab == "pause"
         self._expected = expected
         self._awaited = awaited

@@ -22,7 +22,8 @@ from railsim.hosting.seat import Seat
 from railsim.hosting.setup import Setup
 from railsim.hosting.timing import ProgramTiming, Timing
 from railsim.hosting.traffic import Traffic
-from railsim.session.folder import Session, Status
+from railsim.session.folder import Session
+from railsim.session.meta import Status
 
 _CONDUCTING: Final = (Action.START, Action.PAUSE, Action.RESUME)
 

@@ -74,7 +74,7 @@ def _serve(
 
 def _programs(plan: Plan, setup: Setup) -> Iterator[tuple[Role, str]]:
     """A process for each manned train, and a cab for each that a person drives, or for one."""
-    trains = [train for train in plan.trains if train.manned] or plan.trains[:1]
+    trains = plan.watched_trains
     cabs = [train for train in trains if train.driver is DriverKind.HUMAN] or trains[:1]
     for role in setup.roles:
         if role is Role.TRAIN or role in CAB_DISPLAYS:
@@ -94,7 +94,7 @@ def _invitation(plan: Plan, setup: Setup, address: Address, key: str) -> Iterato
     first, *others = map(written, reachable_as(address))
     where = f"--join {first} --key {shlex.quote(key)}"
     yield "Type on the workstations, in any order:\n"
-    for train in [train for train in plan.trains if train.manned]:
+    for train in map(plan.train, plan.manned_ids):
         roles = [] if Role.TRAIN in setup.roles else ["train"]
         if not CAB_DISPLAYS & set(setup.roles):
             roles += ["view", "dashboard"]

@@ -28,8 +28,7 @@ class Monitor:
         if stage.phase is not Phase.RUNNING or (self._discreet and not self._terminal.interactive):
             return
         plan = stage.session.inputs.plan
-        watched = [train for train in plan.trains if train.manned] or plan.trains[:1]
-        states = [state for train in watched if (state := stage.train_state(train.id))]
+        states = [state for train in plan.watched_trains if (state := stage.train_state(train.id))]
         if not states:
             return
         state = max(states, key=lambda state: _figure(state, plan) or 0.0)

@@ -45,7 +45,7 @@ class Roll:
         if channel in self._applicants or channel in self._dismissed:
             return
         channel.kept = True
-        manned = [train.id for train in self._plan.trains if train.manned]
+        manned = self._plan.manned_ids
         if join.role is not Role.TRAIN and join.role not in CAB_DISPLAYS:
             join = join._replace(train="")
         elif not join.train and len(manned) == 1:

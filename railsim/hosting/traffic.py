@@ -157,7 +157,7 @@ class Traffic:
         if None in self._whole:
             return "The session is over"
         if command.action is Action.FAIL:
-            manned = [train.id for train in self._plan.trains if train.manned]
+            manned = self._plan.manned_ids
             if not command.train and len(manned) == 1:
                 command = command._replace(train=manned[0])
             if command.target not in _SYSTEMS:  # A train elsewhere could not answer in time.

@@ -53,6 +53,9 @@ class Viewer(Display):
         for part, place in self._places.items():
             part.draw(place)
 
+    def prepare(self) -> bool:
+        return self._view.prepare()
+
     def on_key(self, key: Key) -> bool:
         player = self._player
         if not key.pressed:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from railsim.report.parts import Finding
 from railsim.risk.wording import counted
 from railsim.scoring.record import record_of
-from railsim.session.folder import Status, open_session
+from railsim.session.folder import open_session
+from railsim.session.meta import Status
 
 
 class Selection(NamedTuple):

@@ -73,5 +73,5 @@ def cautions(fitted: Fitted, resamples: int) -> list[str]:
     if model.failure_count and len(model.counts.groups) < 2:
         found.append("There are no intervals: they need two participants or sessions, or more.")
     elif not resamples:
-        found.append("There are no intervals. Ask for them with --resamples 30.")
+        found.append("There are no intervals. `railsim risk fit --resamples 30` gives them.")
     return found

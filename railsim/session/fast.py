@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Final
 
 from libdb.units import TICK_S, TICKS_PER_S
-from railsim.session.folder import Session, Status
+from railsim.session.folder import Session
+from railsim.session.meta import Status
 from railsim.session.world import World
 from sim.drivers.driver import Driver
 

@@ -17,8 +17,6 @@ from libdb.reading import load
 from libdb.writing import write_atomically
 from railsim.session.meta import Meta, Status, new_meta
 
-__all__ = ["Session", "Status", "create_session", "find_sessions", "open_session"]
-
 META_FILE: Final = "session.json"
 INPUTS_FOLDER: Final = "inputs"
 DEFAULT_PARENT: Final = Path("sessions")
@@ -58,7 +56,7 @@ class Session:
     @property
     def subject_ids(self) -> list[str]:
         """The trains whose driving is under study: the manned ones or, if none is, all."""
-        return [train.id for train in self.inputs.plan.trains if train.manned] or self.train_ids
+        return self.inputs.plan.manned_ids or self.train_ids
 
     @property
     def simulated_s(self) -> float:

@@ -38,7 +38,7 @@ class Meta(Schema):
 
 def new_meta(inputs: Inputs, **given: Any) -> Meta:
     plan = inputs.plan
-    subject = next((train for train in plan.trains if train.manned), plan.trains[0])
+    subject = plan.watched_trains[0]
     scenario = {
         "name": plan.scenario,
         "route": inputs.network.name,

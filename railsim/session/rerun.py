@@ -16,7 +16,8 @@ from libdb.units import TICK_S, ticks
 from libnet.row_reader import command_of, report_of, wayside_of
 from librisk.live import RiskTable
 from railsim.session.build import PHYSICS
-from railsim.session.folder import Session, Status
+from railsim.session.folder import Session
+from railsim.session.meta import Status
 from railsim.session.world import make_train, step_until
 from sim.reliability import SCORE_TICKS
 from sim.situation import Sampler, Situation

@@ -15,10 +15,10 @@ from railsim.session.folder import (
     INPUTS_FOLDER,
     META_FILE,
     Session,
-    Status,
     create_session,
     open_session,
 )
+from railsim.session.meta import Status
 from railsim.study.design import Slot, order_of, orders
 from railsim.study.loading import Study
 

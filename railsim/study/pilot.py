@@ -9,7 +9,8 @@ from typing import Final
 from libdb.errors import InputError
 from railsim.scoring import score_session, subject_trains
 from railsim.session.fast import run_fast
-from railsim.session.folder import Status, open_session
+from railsim.session.folder import open_session
+from railsim.session.meta import Status
 from railsim.study.archive import Archive
 from railsim.study.design import Slot, whole_plan
 from railsim.study.loading import Study

@@ -9,7 +9,7 @@ from libdb.vocabulary import Action
 from libnet.messages import Command
 from railsim.hosting.hook import Ending, Hook, Stage
 from railsim.scoring.record import ProbeAnswer, StudyRecord
-from railsim.session.folder import Status
+from railsim.session.meta import Status
 from railsim.study import script
 from railsim.study.archive import Attempt
 from railsim.study.design import Slot

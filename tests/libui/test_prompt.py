@@ -18,7 +18,7 @@ def shown(prompt):
     sent = []
     display = PromptDisplay(StillLink(None, Picture(prompt=prompt), on_command=sent.append))
     render(display, 800, 450)
-    display.sheet._opened_s -= 1.0
+    display.page._opened_s -= 1.0
     return display, sent
 
 
@@ -50,7 +50,7 @@ def test_keys_give_one_answer_and_only_one_that_was_offered(prompt, words, answe
 
 def test_the_mouse_chooses_the_step_that_is_drawn_under_it():
     display, sent = shown(SCALE)
-    for box in (display.sheet.targets[20], display.sheet.button):
+    for box in (display.page.targets[20], display.page.button):
         x, y = box.centre
         display.on_pointer(Pointer(Gesture.PRESS, x, 450 - y, at_s=perf_counter()))
     assert [(command.target, command.value) for command in sent] == [("s", 100)]

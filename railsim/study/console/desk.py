@@ -35,7 +35,7 @@ class Desk:
     def __init__(self, link: ConsoleLink) -> None:
         plan = link.inputs.plan
         self.link = link
-        self.train_id = next((t.id for t in plan.trains if t.manned), plan.trains[0].id)
+        self.train_id = plan.watched_trains[0].id
         self.temperature_c = plan.settings.weather.temperature_c
         self.note = ""
         self.noted_s = 0.0  # When the note was begun, which is nearest to what it is about.
@@ -57,8 +57,7 @@ class Desk:
     @property
     def trains(self) -> list[TrainMarker]:
         """Those that people drive come first."""
-        railway, plan = self.link.picture.railway, self.link.inputs.plan
-        manned = {train.id for train in plan.trains if train.manned}
+        railway, manned = self.link.picture.railway, self.link.inputs.plan.manned_ids
         return sorted(railway.trains if railway else (), key=lambda t: t.train not in manned)
 
     def follow(self, now_s: float) -> None:
