@@ -1,6 +1,10 @@
 """Getting an OpenGL context, or a plain account of why there is none."""
 
+import os
+import re
 import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import pyglet
@@ -54,3 +58,17 @@ def renderer_name() -> str:
 def is_software() -> bool:
     """Whether the current context draws with the processor."""
     return any(word in renderer_name().lower() for word in _SOFTWARE)
+
+
+def spread_renderer() -> None:
+    """Give each of Mesa's drawing threads a core of its own.
+
+    They are woken together, and Linux now and then leaves two on one core for a whole frame.
+    """
+    if sys.platform != "linux":
+        return
+    cores = sorted(os.sched_getaffinity(0))
+    for thread in Path("/proc/self/task").glob("*"):
+        with suppress(OSError):  # It has ended meanwhile, or may not be moved.
+            if named := re.fullmatch(r"llvmpipe-(\d+)\n", (thread / "comm").read_text("latin-1")):
+                os.sched_setaffinity(int(thread.name), {cores[int(named[1]) % len(cores)]})

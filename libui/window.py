@@ -100,6 +100,7 @@ def _open(title: str, place: Tile | tuple[int, int]) -> Any:
     )
     # A software renderer has no refresh to wait for; imitating one would only delay input.
     window.set_vsync(not graphics.is_software())
+    graphics.spread_renderer()
     window.set_minimum_size(320, 180)
     window.set_visible()
     window.set_location(screen.x + x, screen.y + y)
