@@ -19,7 +19,7 @@ from otw_server.looks import Look
 from otw_server.mesh import Material
 from otw_server.resources import Buffer, Program, Texture, Uniforms, set_state
 
-_EDGES = (0.0, 0.14, 0.28, 0.42, 1.0)  # From the top. Most of the last band is below the horizon.
+_EDGES = (0.0, 0.17, 0.34, 0.51, 1.0)  # From the top. Most of the last band is below the horizon.
 _SLACK_PX = 2.0  # How far a band may lag while it waits for spare time.
 
 
@@ -67,14 +67,17 @@ class Backdrop:
             band.layer.copy(band.place(shot.viewport))
         self._unfreshened = shot
 
-    def freshen(self) -> None:
-        """Paint the band that lags most, once between two frames."""
+    def freshen(self) -> bool:
+        """Paint the band that lags most, once between two frames, and say whether it did."""
         shot, self._unfreshened = self._unfreshened, None
-        if shot is not None:
-            band = max(self._bands, key=lambda band: band.lag_px(shot))
-            if band.lag_px(shot):
-                self._paint(band, shot)
-                gl.glFlush()
+        if shot is None:
+            return False
+        band = max(self._bands, key=lambda band: band.lag_px(shot))
+        if not band.lag_px(shot):
+            return False
+        self._paint(band, shot)
+        gl.glFlush()
+        return True
 
     def _paint(self, band: _Band, shot: Shot) -> None:
         band.painted = shot

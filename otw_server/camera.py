@@ -12,7 +12,7 @@ from libdb.settings import ViewSettings
 from otw_server.poses import eased_banking_rad
 
 EYE_M = 2.9  # Above the rails.
-HORIZON = 0.48  # Its height in the picture, from the foot.
+HORIZON = 0.40  # Its height in the picture, from the foot.
 _BOGIES_M = (18.0, 0.0)  # Behind the eye. The cab points along the chord between these.
 
 

@@ -7,7 +7,7 @@ from libdb.weather import Weather
 
 Rgb = tuple[float, float, float]
 
-FURTHEST_M = 3700.0
+FURTHEST_M = 3200.0
 _CLEAR_AIR_PER_M = 1 / 3800  # Haze halves a contrast within the inverse of this.
 
 

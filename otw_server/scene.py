@@ -28,7 +28,7 @@ from otw_server.tracks import TrackIndex
 # How far the eye may move and turn before a new scene is begun; twice that, and it is waited for.
 RENEW_M = 100.0
 _RENEW_RAD = math.radians(6)
-_PRESSING = 1.25  # The wear from which frames do the building, since spare time has not.
+_PRESSING = 1.5  # The wear from which frames do the building, since spare time has not.
 _LEAST_TRACK_M = 2200.0
 
 

@@ -76,7 +76,7 @@ float stripes(float along, float duty, float pixel) {
 """
 
 _PLAIN = "put(seen(at), vec2(0.0)); own = extra;"
-_FLAT = (_PLAIN, "result = lit(vec3(1.0));")
+_FLAT = ("put(seen(at), vec2(0.0)); own.rgb = tint.rgb + veil;", "result = vec4(own.rgb, 1.0);")
 _UPRIGHT = "put(upright(), vec2(0.0)); own = vec4(extra.zw, within_range(place.z), 0.0);"
 
 _WALL = """
