@@ -20,7 +20,7 @@ from otw_server.mesh import Material
 from otw_server.resources import Buffer, Program, Texture, Uniforms, set_state
 
 _EDGES = (0.0, 0.17, 0.34, 0.51, 1.0)  # From the top. Most of the last band is below the horizon.
-_SLACK_PX = 2.0  # How far a band may lag while it waits for spare time.
+_SLACK_PX = 2.5  # How far a band may lag while it waits for its turn.
 
 
 class Shot(NamedTuple):
@@ -56,7 +56,6 @@ class Backdrop:
         self._program, self._drum = Program(Material.SKY, headlights=False), Buffer(Material.SKY)
         self._panorama = Texture(1)
         self._look: Look | None = None
-        self._unfreshened: Shot | None = None
 
     def show(self, shot: Shot) -> None:
         """Fill the viewport. A smooth shot allows no lag."""
@@ -65,19 +64,11 @@ class Backdrop:
                 self._paint(band, shot)
         for band in self._bands:
             band.layer.copy(band.place(shot.viewport))
-        self._unfreshened = shot
-
-    def freshen(self) -> bool:
-        """Paint the band that lags most, once between two frames, and say whether it did."""
-        shot, self._unfreshened = self._unfreshened, None
-        if shot is None:
-            return False
-        band = max(self._bands, key=lambda band: band.lag_px(shot))
-        if not band.lag_px(shot):
-            return False
-        self._paint(band, shot)
-        gl.glFlush()
-        return True
+        # Painted for the next frame, by cores that would idle while this one is handed over.
+        oldest = max(self._bands, key=lambda band: band.lag_px(shot))
+        if oldest.lag_px(shot) > _SLACK_PX / 2:
+            self._paint(oldest, shot)
+            gl.glFlush()
 
     def _paint(self, band: _Band, shot: Shot) -> None:
         band.painted = shot

@@ -16,7 +16,7 @@ RAIL_M = 0.7535  # From the centre line to the middle of a rail's head.
 _BALLAST = (0.50, 0.47, 0.44)
 _BED_M = ((-3.1, FORMATION_M), (-1.9, -0.2), (1.9, -0.2), (3.1, FORMATION_M))
 _PATTERN_M = 60.0  # The bed's shader repeats within this.
-_SHAPED_M = 550.0  # Further off, the bed is flat and the bank has no verge.
+_SHAPED_M = 380.0  # Further off, the bed is flat and the bank has no verge.
 _VERGE_M = 5.2
 _BLADES_M = 15.0
 

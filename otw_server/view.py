@@ -63,7 +63,7 @@ class View(Display):
         Canvas(viewport, 1, 1).clear(palette.BACKGROUND)
 
     def prepare(self) -> bool:
-        return painter().backdrop.freshen() or self._stage.work()
+        return self._stage.work()
 
     def shown(self, now_s: float) -> None:
         self._witness.shown(now_s)
