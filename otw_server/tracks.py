@@ -24,7 +24,7 @@ from otw_server.poses import eased_poses, joined
 
 SPAN_M = 50.0  # Between masts. Every sampling includes each mast's place.
 _CHUNK_M = 2 * SPAN_M
-_STEPS_M = ((300.0, 12.5), (650.0, 25.0), (np.inf, SPAN_M))  # Up to each distance.
+_STEPS_M = ((250.0, 12.5), (500.0, 25.0), (np.inf, SPAN_M))  # Up to each distance.
 _TUNNEL_LAMPS = 0.42
 
 

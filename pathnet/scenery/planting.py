@@ -44,7 +44,7 @@ class Planter:
         """Woods away from the line are made of whole clumps of trees."""
         wooded = self._cover(x_m, y_m) == Cover.WOOD
         x_m, y_m = x_m[wooded], y_m[wooded]
-        chosen = self._draw(np.where(track_m[wooded] < 900, 0.7, 0.35)) & self._clear(x_m, y_m, 110)
+        chosen = self._draw(np.where(track_m[wooded] < 900, 0.55, 0.3)) & self._clear(x_m, y_m, 110)
         self._grow(catalogue.COPSE, x_m[chosen], y_m[chosen])
 
     def _lineside(self, x_m: Floats, y_m: Floats, built: Scatter) -> None:
@@ -52,9 +52,9 @@ class Planter:
         x_m, y_m, track_m = x_m[track_m < 80], y_m[track_m < 80], track_m[track_m < 80]
         seed, trees = self._scenery.seed, self._scenery.trees
         wooded = self._cover(x_m, y_m) == Cover.WOOD
-        hedge = ease(0.45, 0.7, noise(seed, "hedges", x_m, y_m, 260)) * (track_m < 30)
+        hedge = ease(0.45, 0.7, noise(seed, "hedges", x_m, y_m, 260)) * (track_m < 38)
         free = self._clear(x_m, y_m, 14) & (built.distance_m(x_m, y_m, 17) > 16)
-        tree = free & (track_m > 19) & self._draw(trees * np.where(wooded, 0.25, 0.28 * hedge))
+        tree = free & (track_m > 27) & self._draw(trees * np.where(wooded, 0.25, 0.26 * hedge))
         bush = free & ~tree & (track_m < 30) & self._draw(trees * (0.06 + 0.45 * hedge))
         conifer = wooded & self._draw(ease(0.4, 0.6, noise(seed, "conifers", x_m, y_m, 700)))
         self._grow(catalogue.CONIFER, x_m[tree & conifer], y_m[tree & conifer])
