@@ -7,7 +7,6 @@ from libdb.weather import Weather
 
 Rgb = tuple[float, float, float]
 
-FURTHEST_M = 3200.0
 _CLEAR_AIR_PER_M = 1 / 3800  # Haze halves a contrast within the inverse of this.
 
 
@@ -22,7 +21,7 @@ class Look(NamedTuple):
     sunshine: float = 1.0  # How much a face's slant to the sun matters.
     snow: float = 0.0
     haze_per_m: float = _CLEAR_AIR_PER_M
-    reach_m: float = FURTHEST_M
+    reach_m: float = 3200.0
     wire_frame: bool = False
 
 
@@ -37,7 +36,7 @@ _LOOKS = {
     ),
     "night": Look(
         (0.01, 0.015, 0.04), (0.07, 0.09, 0.15), (0.035, 0.048, 0.08), (0.07, 0.08, 0.12),
-        (0.08, 0.10, 0.16), 1.0,
+        (0.08, 0.10, 0.16), 1.0, reach_m=2400.0,
     ),
     "classic": Look(_BLACK, _BLACK, _BLACK, _BLACK, (0.8, 0.8, 0.8), 0.0, wire_frame=True),
 }  # fmt: skip
@@ -49,7 +48,7 @@ _WEATHERS = {Weather.RAIN: (0.60, 2.6), Weather.SNOW: (0.82, 3.2), Weather.FOG: 
 def look_for(name: str, weather: Weather, sight_m: float) -> Look:
     look = _LOOKS[name]
     if weather is Weather.DRY:
-        return look._replace(reach_m=max(FURTHEST_M, 1.2 * sight_m))
+        return look._replace(reach_m=max(look.reach_m, 1.2 * sight_m))
     grey, halvings = _WEATHERS[weather]
     light = 0.0 if look.wire_frame else grey
     red, green, blue = look.daylight
@@ -64,7 +63,7 @@ def look_for(name: str, weather: Weather, sight_m: float) -> Look:
         sunshine=0.3,
         snow=0.93 if weather is Weather.SNOW and not look.wire_frame else 0.0,
         haze_per_m=halvings / sight_m,
-        reach_m=min(FURTHEST_M, 2.4 * sight_m) + 100,
+        reach_m=min(look.reach_m, 2.4 * sight_m) + 100,
     )
 
 

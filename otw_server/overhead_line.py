@@ -25,7 +25,7 @@ def string_overhead_line(mesh: Mesh, tracks: Tracks) -> None:
     stagger_m = _STAGGER_M * np.where(tracks.offset_m % (2 * SPAN_M) == 0, 1.0, -1.0)
     contact_m = on_rails(tracks.poses, stagger_m * at_mast, _CONTACT_M)
     held = np.flatnonzero(at_mast | ~tracks.goes_on)
-    spanned = (tracks.goes_on & wired & (tracks.distance_m < 850))[held[:-1]]
+    spanned = (tracks.goes_on & wired & (tracks.distance_m < 650))[held[:-1]]
     _wires(
         mesh,
         tracks,
@@ -35,18 +35,18 @@ def string_overhead_line(mesh: Mesh, tracks: Tracks) -> None:
     )
     standing = at_mast & wired & tracks.goes_on & ~tracks.spans[SpanKind.TUNNEL]
     right_free, left_free = (tracks.room_m[side] > NEIGHBOUR_M for side in (RIGHT, LEFT))
-    which = np.flatnonzero(standing & (right_free | left_free) & (tracks.distance_m < 1950))
+    which = np.flatnonzero(standing & (right_free | left_free) & (tracks.distance_m < 1550))
     _masts(mesh, tracks, which, np.where(left_free[which], LEFT, RIGHT), contact_m[which])
 
 
 def _wires(mesh: Mesh, tracks: Tracks, which: Integers, starts_m: Floats, ends_m: Floats) -> None:
-    mesh.strokes(starts_m, ends_m, 0.03, _WIRE, tracks.light(which, 700.0))
+    mesh.strokes(starts_m, ends_m, 0.03, _WIRE, tracks.light(which, 500.0))
     share = np.linspace(0, 1, _BAYS + 1)[:, None]
     low_m = starts_m[:, None] + share * (ends_m - starts_m)[:, None]
     rise_m = _MESSENGER_M - _CONTACT_M - 4 * _SAG_M * share * (1 - share)
     high_m = low_m + rise_m * (0, 0, 1)
-    near = tracks.distance_m[which] < 550
-    light = tracks.light(np.repeat(which[near], _BAYS), 400.0)
+    near = tracks.distance_m[which] < 430
+    light = tracks.light(np.repeat(which[near], _BAYS), 280.0)
     mesh.strokes(_rows(high_m[near, :-1]), _rows(high_m[near, 1:]), 0.026, _WIRE, light)
     near = tracks.distance_m[which] < 300
     light = tracks.light(np.repeat(which[near], _BAYS - 1), 160.0)
@@ -59,9 +59,9 @@ def _masts(mesh: Mesh, tracks: Tracks, which: Integers, side: Integers, contact_
     def on_mast(up_m: float) -> Floats:
         return poses.beside(side.astype(np.float64) * _MAST_OUT_M, up_m)
 
-    mesh.strokes(on_mast(-1.2), on_mast(7.9), 0.27, _STEEL, tracks.light(which, 1800.0))
-    near = tracks.distance_m[which] < 750
-    light = tracks.light(which[near], 600.0)
+    mesh.strokes(on_mast(-1.2), on_mast(7.9), 0.27, _STEEL, tracks.light(which, 1400.0))
+    near = tracks.distance_m[which] < 570
+    light = tracks.light(which[near], 420.0)
     top_m = contact_m + np.array([0.0, 0.0, _MESSENGER_M - _CONTACT_M])
     knee_m = 0.7 * on_mast(5.3) + 0.3 * top_m
     for start_m, end_m, width_m in (

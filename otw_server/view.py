@@ -22,7 +22,6 @@ from otw_server.painter import Batch, painter
 from otw_server.reckoning import Reckoner
 from otw_server.scene import Stage
 from otw_server.traffic import Traffic
-from otw_server.windscreen import draw_frame
 
 _SAMPLES = 4
 
@@ -54,7 +53,6 @@ class View(Display):
             self._smooth = not is_software()
         if state is not None:
             self._draw_edged(viewport, state)
-            draw_frame(viewport)
             return
         if not self._rehearsed:
             self._rehearsed = True
