@@ -61,7 +61,7 @@ def test_signal_stands_where_perspective_puts_it(view, half_tangent):
     columns, rows = pixels_like(picture, palette.GREEN)
     pixels_per_m = SIZE[0] / 2 / half_tangent / 30
     assert columns.mean() + 0.5 == pytest.approx(SIZE[0] / 2 + 2.7 * pixels_per_m, abs=1)
-    assert rows.mean() + 0.5 == pytest.approx(0.52 * SIZE[1] - (4.6 - 2.9) * pixels_per_m, abs=1)
+    assert rows.mean() + 0.5 == pytest.approx(0.6 * SIZE[1] - (4.6 - 2.9) * pixels_per_m, abs=1)
 
 
 def test_each_aspect_has_its_own_colour_and_its_own_shape():
@@ -69,7 +69,7 @@ def test_each_aspect_has_its_own_colour_and_its_own_shape():
     shapes = set()
     for number, aspect in enumerate(inputs.plan.signalling.aspects):
         picture = shot(link_at(inputs, SIGNAL_M - 20, wayside=showing(inputs, number)))
-        lamp = picture[105:150, 390:435]
+        lamp = picture[134:179, 390:435]
         columns, rows = pixels_like(lamp, palette.ASPECT_LOOKS[aspect.colour].colour, 6)
         assert len(columns) > 150
         shapes.add(frozenset(zip(columns, rows, strict=True)))
@@ -141,16 +141,19 @@ def test_picture_is_the_same_500_km_from_the_origin(tmp_path):
 
     roads = tuple(r._replace(segments=tuple(map(moved, r.segments))) for r in near.network.roads)
     far = replace(near, network=near.network._replace(roads=roads), object_path=tmp_path / "far")
-    here = shot(link_at(near, 4000.37))
-    assert len(changed(here, shot(link_at(far, 4000.37)))[0]) < 40
-    assert len(changed(here, shot(link_at(near, 4000.40)))[0]) > 400  # 32-bit floats step by this.
+    here, there, beside = (
+        shot(link_at(inputs, at_m), (960, 540))
+        for inputs, at_m in ((near, 4000.37), (far, 4000.37), (near, 4000.40))
+    )
+    assert len(changed(here, there)[0]) < 40
+    assert len(changed(here, beside)[0]) > 400  # 32-bit floats step by this.
 
 
 def test_sleepers_move_at_walking_pace_and_do_not_shimmer_at_300_kmh():
     def flicker(metres_per_frame):
         link = link_at(inputs_for(), 1700)
         frames = list(drive(View(link), link, metres_per_frame, 16))[-6:]
-        between_rails = np.array(frames)[:, 290:350, 310:330]
+        between_rails = np.array(frames)[:, 319:, 310:330]
         return np.abs(np.diff(between_rails, axis=0)).mean()
 
     assert flicker(0.04) > 4
@@ -170,9 +173,36 @@ def test_scenery_streams_in_without_a_jump_or_a_wait(monkeypatch):
     renewals = [n for n in range(1, 110) if scenes[n] is not scenes[n - 1]]
     assert len(renewals) >= 2
     assert all(3.0 * gap < 200 for gap in np.diff([0, *renewals]))  # Further, and it is waited for.
-    above_track = slice(None, 100)
+    above_track = slice(None, 114)
     fresh = shot(link, (320, 180))
     assert len(changed(streamed[above_track], fresh[above_track])[0]) < 60
+
+
+def test_spare_time_builds_the_scenery_so_that_no_frame_has_to(monkeypatch):
+    def steps_taken_in_frames(spare_time):
+        link = link_at(inputs_for(), 9000)
+        render(view := View(link), 320, 180)
+        in_frames = 0
+        steps.clear()
+        for _ in drive(view, link, 3.0, 60, (320, 180)):
+            in_frames += len(steps)
+            while spare_time and view.prepare():
+                pass
+            steps.clear()
+        return in_frames
+
+    steps, work = [], Stage.work
+    monkeypatch.setattr(Stage, "work", lambda stage: steps.append(stage) or work(stage))
+    assert steps_taken_in_frames(spare_time=False) > 5
+    assert steps_taken_in_frames(spare_time=True) == 0
+
+
+def test_kept_sky_turns_with_the_train_round_a_curve():
+    link = link_at(inputs_for(), 7500)
+    first, *_, last = (frame[:110] for frame in drive(View(link), link, 1.4, 40))
+    render(View(link), 16, 16)  # Another size, so that no band of the sky is kept.
+    fresh = shot(link)[:110]
+    assert np.abs(last - fresh).mean() < 0.2 * np.abs(first - fresh).mean()
 
 
 def test_view_follows_a_jump_and_a_change_of_ends():
@@ -188,7 +218,7 @@ def test_horizon_tilts_with_the_banking():
     inputs = inputs_for(view={"look": "classic"})
     banking_rad = pose_at(inputs.network, line_of(inputs).place(7700)).banking_rad
     picture = shot(link_at(inputs, 7700), (1280, 720))
-    right = picture[270:430, 680:]
+    right = picture[328:488, 680:]
     steel = (right.min(axis=2) > 75) & (np.ptp(right, axis=2) < 12)
     outer_edge = [np.flatnonzero(row).max() for row in steel]  # Of the nearest mast.
     lean = np.polyfit(range(len(outer_edge)), outer_edge, 1)[0]
@@ -242,7 +272,7 @@ def test_looks_darken_from_day_to_night_and_headlights_light_the_track():
         for look in ("day", "dusk", "night", "classic")
     )
     assert day.mean() > 1.3 * dusk.mean() > 3 * night.mean()
-    track, field = (slice(270, 330), slice(305, 335)), (slice(200, 230), slice(560, 620))
+    track, field = (slice(299, 359), slice(305, 335)), (slice(229, 259), slice(560, 620))
     assert night[track].mean() > 4 * night[field].mean()
     assert np.median(classic[field]) == 0 < classic[field].max()
     assert classic[track].min() > 30
@@ -254,10 +284,10 @@ def test_weather_hides_the_distance_and_snow_lies():
 
     def contrast(picture):
         """Between the sky and the far land below it."""
-        return np.median(np.abs(picture[170] - picture[191]))
+        return np.median(np.abs(picture[199] - picture[220]))
 
     dry, rain, fog, snow = map(picture, (Weather.DRY, Weather.RAIN, Weather.FOG, Weather.SNOW))
-    field = (slice(230, 300), slice(520, 620))
+    field = (slice(259, 329), slice(520, 620))
     assert contrast(fog) < 0.25 * contrast(dry)
     assert rain[:100, :, 2].mean() < 0.75 * dry[:100, :, 2].mean()
     assert np.median(snow[field]) > 1.7 * np.median(dry[field])
