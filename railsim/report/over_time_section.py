@@ -42,7 +42,7 @@ def _findings(drives: Sequence[Drive], table: RiskTable) -> list[Finding]:
         text += f", {average / table.system_average:.2f} times the model's system average"
     averages = {name: average_risk(group) for name, group in by_condition(drives).items()}
     text += "."
-    if len(averages) > 1:
+    if len(set(map(digits, averages.values()))) > 1:
         low, *_, high = sorted(averages, key=averages.__getitem__)
         text += (
             f" It was highest in {high} ({digits(averages[high])}) and lowest in {low} "

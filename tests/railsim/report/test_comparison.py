@@ -10,7 +10,7 @@ from railsim.session.fast import run_fast
 from railsim.study.archive import Archive
 from railsim.study.design import whole_plan
 from railsim.study.loading import load_study
-from tests.railsim.study.studies import write_study
+from tests.railsim.study.studies import TWO_CONDITIONS, write_study
 
 DRAWN = np.random.default_rng(1).normal(size=(2, 9)) * [[1], [3]] + [[0], [1]]
 CONDITIONS = """changes.events = [{ action = "stick_vehicle", target = "Lane", at_s = 8 }]
@@ -126,6 +126,18 @@ def test_a_between_study_is_compared_by_groups(tmp_path):
     sections, _ = sections_of(tmp_path, 'design = "between"', 4)
     row = row_of(sections, "differences", "Distance (m)")
     assert (row["Paired"], row["Participants"]) == (False, 4)
+
+
+def test_conditions_are_ranked_by_risk_only_where_it_differs(within, tmp_path):
+    def said(sections):
+        return next(each for each in sections if each.title == "Risk over time").findings[0].text
+
+    study = load_study(write_study(tmp_path, "", TWO_CONDITIONS), pilot=True)
+    archive = Archive(tmp_path / "out", study)
+    for slot in whole_plan(study.file, 1)["p01"]:
+        run_fast(archive.begin(slot).session)
+    assert "highest in" not in said(write_report([tmp_path / "out"], tmp_path / "r.html"))
+    assert "highest in" in said(within[1])
 
 
 def test_standard_scores_match_scipy():
