@@ -32,17 +32,19 @@ _PRESSES = 200
 
 def measure() -> Iterator[Figure]:
     with own_screen("1280x720") as screen:
-        yield from _view_alone(screen, "day")
-        yield from _view_alone(screen, "night")
+        for look in ("day", "dusk", "night", "classic"):
+            yield from _view_alone(screen, look, "dry")
+        for weather in ("fog", "rain", "snow"):
+            yield from _view_alone(screen, "day", weather)
         yield from _session(screen, "all windows on 1280×720", _ALL, 100)
     with own_screen("1920x1080") as screen:
         yield from _session(screen, "panel alone, 1280×422", ("train", "dashboard"), 50)
         yield from _session(screen, "all windows on 1920×1080", _ALL, 100)
 
 
-def _view_alone(screen: Screen, look: str) -> Iterator[Figure]:
-    printed = subprocess.check_output([*_PROGRAMS, "view", look], env=screen.environment)
-    took_ms, name = 1000 * np.array(json.loads(printed)), f"view alone, {look}, 300 km/h"
+def _view_alone(screen: Screen, look: str, weather: str) -> Iterator[Figure]:
+    printed = subprocess.check_output([*_PROGRAMS, "view", look, weather], env=screen.environment)
+    took_ms, name = 1000 * np.array(json.loads(printed)), f"view alone, {look}, {weather}"
     yield Figure(f"{name}: median frame", np.median(took_ms), "ms")
     yield Figure(f"{name}: 99th percentile", np.percentile(took_ms, 99), "ms", at_most=16.7)
 

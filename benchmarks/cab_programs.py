@@ -1,4 +1,4 @@
-"""What the cab's benchmark runs on its X server: `view LOOK`, or `session FOLDER ROLE...`."""
+"""What the cab's benchmark runs on its X server: `view LOOK WEATHER` or `session DIR ROLE...`."""
 
 import json
 import sys
@@ -6,6 +6,7 @@ from pathlib import Path
 from time import perf_counter
 
 from libdb.journey import whole_line
+from libdb.weather import Weather, sight_m
 from libnet.link import Phase, Picture
 from libnet.messages import TrainState, Wayside
 from libnet.protocol import Role
@@ -19,8 +20,9 @@ STRETCH_S = 10.0
 class Dash:
     """A link to a train that runs each stretch at 300 km/h, and is heard twice a second."""
 
-    def __init__(self, look: str) -> None:
+    def __init__(self, look: str, weather: Weather) -> None:
         self.inputs = resolve(load_scenario("demo", {"view": {"look": look}}), seed=1)
+        self._weather = weather
         self._course = whole_line(self.inputs.network).course
         clear = tuple((block.signal, 4) for block in self._course.blocks())
         self.picture = Picture(Phase.RUNNING, wayside=Wayside(True, clear))
@@ -35,8 +37,11 @@ class Dash:
             self.picture.phase = Phase.ENDED
             return
         at_m = STARTS_M[int(stretch)] + SPEED_MS * along_s
-        train = self.inputs.plan.trains[0].id
-        self.picture.train = TrainState(train, heard_s, *self._course.place(at_m), at_m, SPEED_MS)
+        plan = self.inputs.plan
+        train = TrainState(plan.trains[0].id, heard_s, *self._course.place(at_m), at_m, SPEED_MS)
+        self.picture.train = train._replace(
+            weather=self._weather, sight_m=sight_m(self._weather, plan.settings.view.sight_m)
+        )
 
     def now_s(self) -> float:
         return self._now_s
@@ -45,11 +50,11 @@ class Dash:
         pass
 
 
-def view(look: str) -> None:
+def view(look: str, weather: str) -> None:
     """Prints the frames' times, less the first after each jump to a new stretch."""
     from railsim.cab import open_view
 
-    link, frames = Dash(look), [[] for _ in range(len(STARTS_M) + 1)]
+    link, frames = Dash(look, Weather(weather)), [[] for _ in range(len(STARTS_M) + 1)]
     open_view(
         link,
         place=(1280, 720),
