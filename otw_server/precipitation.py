@@ -6,9 +6,9 @@ from libdb.weather import Weather
 from otw_server.camera import Camera
 from otw_server.mesh import Light, Mesh
 
-_BOX_M = np.array([22.0, 12.0, 26.0])  # To the right, up and ahead.
-_CORNER_M = np.array([-11.0, -4.0, 3.0])
-_SEEDS_M = np.random.default_rng(3).random((700, 3)) * _BOX_M
+_BOX_M = np.array([20.0, 9.0, 24.0])  # To the right, up and ahead.
+_CORNER_M = np.array([-10.0, -3.0, 3.0])
+_SEEDS_M = np.random.default_rng(3).random((350, 3)) * _BOX_M
 _EXPOSURE_S = 0.02
 # Speed of fall in m/s, width in metres, and colour.
 _KINDS = {
