@@ -1,6 +1,7 @@
 """A driver that a user wrote as a function."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from libdb.errors import InputError
 from libdb.vocabulary import Action
@@ -26,7 +27,11 @@ class CustomDriver(Driver):
         for command in answer if many else [answer]:
             if not isinstance(command, Command):
                 raise TypeError(f"a driver must return Commands or None, not {command!r}")
-            if command.action not in DRIVER_ACTIONS:
-                known = ", ".join(DRIVER_ACTIONS)
-                raise InputError("driver", f"it asked for {command.action}; a driver has {known}")
-            self.send(train, Action(command.action), float(command.value), str(command.target))
+            self._pass_on(train, command)
+
+    def _pass_on(self, train: Train, command: Any) -> None:
+        """Untyped, or compiled code would refuse a plain string or a NumPy number in a field."""
+        if command.action not in DRIVER_ACTIONS:
+            known = ", ".join(DRIVER_ACTIONS)
+            raise InputError("driver", f"it asked for {command.action}; a driver has {known}")
+        self.send(train, Action(command.action), float(command.value), str(command.target))

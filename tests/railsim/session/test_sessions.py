@@ -6,6 +6,7 @@ import os
 import shutil
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 import railsim
@@ -150,6 +151,18 @@ def test_a_user_s_own_driver_drives_by_the_same_commands(tmp_path):
     assert list(session.rows("101", "sample"))[-1].speed_kmh == pytest.approx(36, abs=1)
     assert (session.meta.driver, session.meta.drivers) == ("custom", {"101": "custom"})
     assert session.verify()
+
+
+def test_a_user_s_driver_may_give_plain_strings_and_numpy_numbers(tmp_path):
+    def samples(name, *commands):
+        session = railsim.simulate(
+            "shuttle", duration_s=20, driver=lambda outlook: commands, out=tmp_path / name
+        )
+        return list(session.rows("101", "sample"))
+
+    typed = samples("typed", Command(Action.DOORS, 0.0), Command(Action.LEVER, 0.5))
+    assert typed[-1].speed_kmh > 0
+    assert samples("loose", Command("doors", 0), Command("lever", np.float32(0.5))) == typed
 
 
 def test_a_driver_that_fails_leaves_what_was_recorded(tmp_path):
