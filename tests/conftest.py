@@ -20,6 +20,9 @@ pyglet.options.headless = sys.platform == "linux"
 # A shell ignores Ctrl-C for what it runs in the background, and the programs under test would too.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+# Without bytecode, every program that a test starts would compile railsim afresh.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 
 def lacking(what):
     """Skip a test for want of something that CI installs, so that there it fails instead."""

@@ -34,9 +34,8 @@ INSTALLS = ALL if os.environ.get("RAILSIM_INSTALLS") == "all" else FEW
 
 
 def as_for_a_user(environment):
-    """With no way into the checkout, and keeping bytecode, without which every start is slow."""
-    unset = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
-    return {name: value for name, value in environment.items() if name not in unset}
+    """With no way into the checkout."""
+    return {name: value for name, value in environment.items() if name != "PYTHONPATH"}
 
 
 def run(*command, cwd, **variables):
