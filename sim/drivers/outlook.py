@@ -138,8 +138,9 @@ class Outlook:
         """The rate at which to plan braking over the track ahead, for its gradient and weather."""
         return self._trainset.authority.profile.weakest_rate_ms2(self.odometer_m + distance_m)
 
-    def stopping_m(self, emergency: bool = False) -> float:
-        return self._trainset.motion.stopping_m(emergency)
+    def stopping_m(self, emergency: object = False) -> float:
+        """`emergency` is any truth value: as a `bool`, compiled code would refuse NumPy's."""
+        return self._trainset.motion.stopping_m(bool(emergency))
 
     def lever_for(self, acceleration_ms2: float) -> float:
         """The lever that gives an acceleration here: a practised driver's feel for the train."""

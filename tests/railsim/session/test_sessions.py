@@ -165,6 +165,17 @@ def test_a_user_s_driver_may_give_plain_strings_and_numpy_numbers(tmp_path):
     assert samples("loose", Command("doors", 0), Command("lever", np.float32(0.5))) == typed
 
 
+def test_a_user_s_driver_may_ask_with_a_numpy_truth_value(tmp_path):
+    distances = []
+
+    def driver(outlook):
+        distances[:] = map(outlook.stopping_m, (np.True_, True, np.False_, False))
+        return Command(Action.DOORS, 0.0), Command(Action.LEVER, 0.5)
+
+    railsim.simulate("shuttle", duration_s=20, driver=driver, out=tmp_path)
+    assert 0 < distances[0] == distances[1] < distances[2] == distances[3]
+
+
 def test_a_driver_that_fails_leaves_what_was_recorded(tmp_path):
     with pytest.raises(TypeError, match="Commands or None"):
         railsim.simulate(driver=lambda outlook: 0.5 if outlook.time_s > 5 else None, out=tmp_path)
