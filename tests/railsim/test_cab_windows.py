@@ -3,7 +3,6 @@
 import math
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
@@ -25,6 +24,7 @@ from libui.display import Viewport
 from railsim.cab import NO_SOUND, split
 from railsim.risk import load_model
 from tests.cabs import pixels_like
+from tests.railsim.hosting.processes import wait_for
 from tests.railsim.study.studies import short_line
 
 PATIENCE_S = 120.0
@@ -41,14 +41,6 @@ action = "stick_vehicle"
 target = "Lane"
 for_s = 3000
 """
-
-
-def wait_for(condition):
-    until_s = time.monotonic() + PATIENCE_S
-    while not (found := condition()):
-        assert time.monotonic() < until_s, "it never happened"
-        time.sleep(0.02)
-    return found
 
 
 class Window:
