@@ -4,14 +4,15 @@ import json
 import re
 import shlex
 import signal
-import subprocess
 from contextlib import ExitStack
 
 from PIL import Image, ImageGrab
 from typer.main import get_command
 
 from railsim.cli.app import app
-from tests.railsim.hosting.processes import Program, free_address, recorded_s, wait_for
+from tests.pointing import xdotool
+from tests.railsim.hosting.processes import Program, free_address, recorded_s
+from tests.waiting import wait_for
 
 KEY = "a-key-for-every-command"
 CHART = """position_km,limit_kmh,station,crossing
@@ -106,8 +107,8 @@ class User:
         wait_for(pressed)
 
     def _at_window(self, title, *actions):
-        command = ["xdotool", "search", "--onlyvisible", "--name", f"^railsim {title}", *actions]
-        return subprocess.run(command, env=self._environment, capture_output=True, text=True).stdout
+        search = ["search", "--onlyvisible", "--name", f"^railsim {title}"]
+        return xdotool(self._environment, *search, *actions)
 
 
 def is_drawn(picture):

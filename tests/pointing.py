@@ -1,19 +1,17 @@
 """Pointing at a display's canvas: with made-up events, or with real ones through xdotool."""
 
 import subprocess
-import time
 
 from libui.display import Gesture, Key, Pointer
+from tests.waiting import wait_for
 
 WIDTH, HEIGHT = 1280, 720
 
 
-def until(condition, timeout_s=90):
-    deadline_s = time.monotonic() + timeout_s
-    while not (result := condition()):
-        assert time.monotonic() < deadline_s, "it never happened"
-        time.sleep(0.05)
-    return result
+def xdotool(environment, *words, check=False):
+    command = ["xdotool", *map(str, words)]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=check)
+    return done.stdout.strip()
 
 
 class Hand:
@@ -50,7 +48,7 @@ class RealHand:
 
     def __init__(self, environment, title, scale):
         self._environment, self._scale = environment, scale
-        self._window = until(lambda: self._run("search", "--onlyvisible", "--name", title)).strip()
+        self._window = wait_for(lambda: self._run("search", "--onlyvisible", "--name", title))
 
     def move(self, point):
         x, y = round(point.real * self._scale), round(point.imag * self._scale)
@@ -64,5 +62,4 @@ class RealHand:
         self._run("windowfocus", self._window, "key", *names)
 
     def _run(self, *arguments):
-        command = ["xdotool", *map(str, arguments)]
-        return subprocess.run(command, env=self._environment, capture_output=True, text=True).stdout
+        return xdotool(self._environment, *arguments)

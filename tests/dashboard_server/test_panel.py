@@ -82,7 +82,8 @@ def test_cab_signal_shows_the_next_block_above_this_one():
     seen = Seen(aspect=2, next_aspect=0)
     box = seen.boxes[Slot.SIGNALS]
     (_, red_y), (_, yellow_y) = seen.find(box, palette.RED), seen.find(box, palette.YELLOW)
-    assert len(red_y) > 500 < 2 * len(yellow_y)
+    assert len(red_y) > 500
+    assert len(yellow_y) > 250
     assert red_y.max() < yellow_y.min()
 
 

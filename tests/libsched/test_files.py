@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from libdb.errors import InputError
 from libsched import Stop, clock_text, read_time, read_timetable, write_timetable
 from tests.libsched.feeds import TABLES, write_feed
+from tests.published import CALTRAIN
 
 CLEAN = "train,station,arrival,departure\n7,Ash,,23:50\n7,Birch,23:59:30,24:01\n7,Cedar,24:15,\n"
 CALLS = {"7": [("Ash", None, 85_800), ("Birch", 86_370, 86_460), ("Cedar", 87_300, None)]}
@@ -141,8 +142,7 @@ def test_a_wrong_trip_or_feed_gets_a_plain_message(tmp_path, changes, trip, mess
 
 
 def test_the_caltrain_trip_has_its_twenty_four_calls(reference):
-    trip = "6512143-CT-17JUL-Caltrain-Sunday-01"
-    stops = read_timetable(reference / "gtfs-caltrain", [trip])[trip]
+    stops = read_timetable(reference / "gtfs-caltrain", [CALTRAIN])[CALTRAIN]
     times = clock_text(stops[0].departure_s), clock_text(stops[-1].arrival_s)
     assert (len(stops), *times) == (24, "22:08:00", "23:52:00")
 

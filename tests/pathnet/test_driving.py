@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-CALTRAIN = "6512143-CT-17JUL-Caltrain-Sunday-01"
+from tests.published import CALTRAIN
 
 
 @pytest.fixture

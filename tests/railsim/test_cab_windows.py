@@ -24,8 +24,9 @@ from libui.display import Viewport
 from railsim.cab import NO_SOUND, split
 from railsim.risk import load_model
 from tests.cabs import pixels_like
-from tests.railsim.hosting.processes import wait_for
+from tests.pointing import xdotool
 from tests.railsim.study.studies import short_line
+from tests.waiting import wait_for
 
 PATIENCE_S = 120.0
 ROOT = Path(__file__).parents[2]
@@ -49,9 +50,7 @@ class Window:
         self._id = wait_for(lambda: self.xdotool("search", "--onlyvisible", "--name", title))
 
     def xdotool(self, *words):
-        command = ["xdotool", *map(str, words)]
-        done = subprocess.run(command, env=self._environment, capture_output=True, text=True)
-        return done.stdout.strip()
+        return xdotool(self._environment, *words)
 
     def press(self, *keys):
         self.xdotool("windowfocus", "--sync", self._id, "key", *keys)

@@ -4,15 +4,7 @@ import json
 
 import pytest
 
-# TrainRuns.jl's shortest running times, in seconds.
-TRAINRUNS_S = {
-    ("local", "const"): 391.615,
-    ("local", "slope"): 395.515,
-    ("local", "realworld"): 3437.529,
-    ("longdistance", "const"): 330.746,
-    ("longdistance", "slope"): 331.609,
-    ("longdistance", "realworld"): 2913.109,
-}
+from tests.published import TRAINRUNS_S
 
 
 def files(folder, route, train, ending):

@@ -16,7 +16,8 @@ from libui import palette
 from libui.display import Gesture
 from libui.offscreen import render
 from tests.ctc.display.worked import WorkedLink
-from tests.pointing import HEIGHT, Hand, RealHand, until
+from tests.pointing import HEIGHT, Hand, RealHand
+from tests.waiting import wait_for
 
 SCALE = HEIGHT / 600
 
@@ -187,7 +188,7 @@ def test_real_clicks_and_keys_work_the_railway(panel, xvfb, tmp_path):
     command = [sys.executable, "-m", "tests.ctc.display.worked", log]
     with subprocess.Popen(command, env=xvfb, cwd=Path(__file__).parents[3]) as window:
         try:
-            until(log.exists)
+            wait_for(log.exists)
             hand = RealHand(xvfb, "railsim dispatcher", SCALE)
             hand.click(panel.signal("main 12 up"))
             hand.click(panel.switch("A2"))
@@ -197,7 +198,7 @@ def test_real_clicks_and_keys_work_the_railway(panel, xvfb, tmp_path):
             hand.click(target, button=4)  # The wheel.
             panel.point(Gesture.SCROLL, target, dy=1)
             hand.click(panel.switch("H1"))
-            sent = until(lambda: (lines := log.read_text().splitlines())[4:] and lines[1:])
+            sent = wait_for(lambda: (lines := log.read_text().splitlines())[4:] and lines[1:])
         finally:
             window.kill()
     assert sent == [

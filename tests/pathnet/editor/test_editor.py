@@ -12,7 +12,8 @@ from pathnet.editor.editor import Editor
 from pathnet.editor.things import Part
 from pathnet.sources import read_layout
 from tests.pathnet.editor.test_draft import INLINE, comments, draft_of, first
-from tests.pointing import HEIGHT, Hand, RealHand, until
+from tests.pointing import HEIGHT, Hand, RealHand
+from tests.waiting import wait_for
 
 SCALE = HEIGHT / 675
 
@@ -127,7 +128,7 @@ def test_a_route_is_edited_with_real_clicks_undone_saved_and_driven(user, xvfb, 
     with subprocess.Popen(command, env=xvfb, stderr=subprocess.PIPE, text=True) as window:
         try:
             hand = RealHand(xvfb, "railsim route editor", SCALE)
-            until(lambda: hand.click(user.button("Save")) or out.exists())
+            wait_for(lambda: hand.click(user.button("Save")) or out.exists())
             for tool, at_m, keys in (
                 ("Station", 4000, "E l m Return"),
                 ("Limit", 6000, "6 0 Return"),
@@ -139,10 +140,10 @@ def test_a_route_is_edited_with_real_clicks_undone_saved_and_driven(user, xvfb, 
             hand.click(user.track(2000))
             hand.key("ctrl+z")
             hand.click(user.button("Save"))
-            until(lambda: "speed_kmh = 60" in out.read_text())
+            wait_for(lambda: "speed_kmh = 60" in out.read_text())
             saved = out.read_text()
             hand.key("ctrl+y", "ctrl+s")
-            until(lambda: "[[crossings]]" in out.read_text())
+            wait_for(lambda: "[[crossings]]" in out.read_text())
             out.write_text(saved)
             window.send_signal(signal.SIGINT)
             assert "Traceback" not in window.communicate(timeout=60)[1]

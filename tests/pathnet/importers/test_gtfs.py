@@ -8,8 +8,7 @@ from pathnet.checks import check_route
 from pathnet.sources import Choice, read_source
 from pathnet.spacing import shipped_signalling
 from tests.libsched.feeds import TABLES, write_feed
-
-CALTRAIN = "6512143-CT-17JUL-Caltrain-Sunday-01"
+from tests.published import CALTRAIN
 
 
 @pytest.mark.parametrize("zipped", [False, True])

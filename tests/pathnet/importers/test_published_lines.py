@@ -11,6 +11,7 @@ from pathnet import load_stock
 from pathnet.checks import check_route
 from pathnet.sources import Choice, read_layout, read_source
 from pathnet.spacing import shipped_signalling
+from tests.published import TRAINRUNS_S
 
 ARRAYS = """
 schema_version: "2022.05"
@@ -49,22 +50,12 @@ def saved(tmp_path):
     return save
 
 
-@pytest.mark.parametrize(
-    ("train", "path", "published_s"),
-    [
-        ("local", "const", 391.615),
-        ("local", "slope", 395.515),
-        ("local", "realworld", 3437.529),
-        ("longdistance", "const", 330.746),
-        ("longdistance", "slope", 331.609),
-        ("longdistance", "realworld", 2913.109),
-    ],
-)
-def test_running_times_match_trainruns(reference, train, path, published_s):
+@pytest.mark.parametrize(("train", "path"), TRAINRUNS_S)
+def test_running_times_match_trainruns(reference, train, path):
     stock = load_stock(reference / "railtoolkit" / f"{train}.yaml")
     layout = read_layout(reference / "railtoolkit" / f"{path}.yaml", stock)
     [run] = fastest_runs(stock, whole_line(layout.network))
-    assert run.time_s[-1] == pytest.approx(published_s, rel=0.01)
+    assert run.time_s[-1] == pytest.approx(TRAINRUNS_S[train, path], rel=0.01)
     assert check_route(layout, shipped_signalling()) == []
 
 

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 
 
 def arguments(out, sessions, *more, duration_s=60):
@@ -34,10 +33,3 @@ def contents(out):
     """All but session.json, which says when and where a session ran."""
     paths = (path for path in out.rglob("*") if path.is_file() and path.name != "session.json")
     return {path.relative_to(out): path.read_bytes() for path in paths}
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 180
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)

@@ -9,7 +9,8 @@ import pytest
 
 from railsim.session.build import compiled
 from tests.conftest import lacking
-from tests.railsim.batch.batches import arguments, contents, finished, start, wait_until
+from tests.railsim.batch.batches import arguments, contents, finished, start
+from tests.waiting import wait_for
 
 pytestmark = pytest.mark.slow
 DURATION_S = 3000 if compiled() else 200  # Long enough for a worker to be killed midway.
@@ -24,13 +25,13 @@ class Cluster:
         self.programs = []
         announcement = folder / "scheduler.json"
         self._dask("scheduler", "--port", "0", "--scheduler-file", str(announcement))
-        wait_until(lambda: announcement.exists() and announcement.read_text().endswith("}"))
+        wait_for(lambda: announcement.exists() and announcement.read_text().endswith("}"))
         self.address = json.loads(announcement.read_text())["address"]
 
     def add_worker(self, **environment):
         worker = self._dask("worker", self.address, "--nthreads", "1", "--no-nanny", **environment)
         log = self.folder / str(len(self.programs) - 1) / "log"
-        wait_until(lambda: "Registered to" in log.read_text())
+        wait_for(lambda: "Registered to" in log.read_text())
         return worker
 
     def _dask(self, *given, **environment):
@@ -60,7 +61,7 @@ def test_cluster_that_loses_a_worker_gives_the_same_sessions(cli, cluster, tmp_p
     doomed, _ = cluster.add_worker(), cluster.add_worker()
     given = arguments("remote", 24, "--scheduler", cluster.address, "--json", duration_s=DURATION_S)
     with start(*given, cwd=tmp_path) as batch:
-        wait_until(lambda: finished(tmp_path / "remote") or batch.poll() is not None)
+        wait_for(lambda: finished(tmp_path / "remote") or batch.poll() is not None)
         doomed.kill()
         done_by_then = len(finished(tmp_path / "remote"))
         result, said = batch.communicate(timeout=240)
@@ -85,7 +86,7 @@ def test_scheduler_that_dies_leaves_a_batch_to_carry_on(cluster, tmp_path):
     cluster.add_worker()
     with start(*arguments(tmp_path, 100_000, "--scheduler", cluster.address)) as batch:
         try:
-            wait_until(lambda: finished(tmp_path) or batch.poll() is not None)
+            wait_for(lambda: finished(tmp_path) or batch.poll() is not None)
             cluster.programs[0].kill()
             _, said = batch.communicate(timeout=150)
         finally:

@@ -11,7 +11,8 @@ from railsim.batch.folder import BatchFolder
 from railsim.batch.local import run_locally
 from railsim.batch.running import batch_inputs, run_batch
 from railsim.session.build import compiled
-from tests.railsim.batch.batches import arguments, contents, finished, start, wait_until
+from tests.railsim.batch.batches import arguments, contents, finished, start
+from tests.waiting import wait_for
 
 
 def run(out, sessions, seed=None, duration_s=60.0):
@@ -54,7 +55,7 @@ def test_interrupted_batch_carries_on_where_it_stopped(tmp_path, name):
     out = tmp_path / "stopped"
     with start(*arguments(out, 100_000, "--jobs", 2)) as batch:
         try:
-            wait_until(lambda: finished(out))
+            wait_for(lambda: finished(out))
             batch.send_signal(getattr(signal, name))
             _, said = batch.communicate(timeout=120)  # The pipes close once every worker is gone.
         finally:

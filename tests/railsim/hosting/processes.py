@@ -3,7 +3,6 @@
 import json
 import subprocess
 import sys
-import time
 from contextlib import suppress
 
 import psutil
@@ -13,16 +12,9 @@ from libdb.log_reader import last_time_s
 from libnet.udp import LOOPBACK, Socket, written
 from railsim.session.folder import open_session
 from railsim.session.rerun import verify
+from tests.waiting import wait_for
 
 THIS_RAILSIM = (sys.executable, "-m", "railsim")
-
-
-def wait_for(condition, within_s=90.0):
-    deadline_s = time.monotonic() + within_s
-    while not (outcome := condition()):
-        assert time.monotonic() < deadline_s, "waited in vain"
-        time.sleep(0.02)
-    return outcome
 
 
 def free_address():

@@ -10,7 +10,8 @@ import pytest
 from libdb.log import Event
 from tests.libnet.network import KEY
 from tests.railsim.hosting.lab import commands
-from tests.railsim.hosting.processes import recorded_s, verified, wait_for
+from tests.railsim.hosting.processes import recorded_s, verified
+from tests.waiting import wait_for
 
 MACHINES = ["control", "north", "south", "office"]
 SCENARIO = """

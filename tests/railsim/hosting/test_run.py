@@ -4,7 +4,6 @@ import ctypes
 import os
 import re
 import signal
-import subprocess
 import sys
 import time
 from random import Random
@@ -14,8 +13,10 @@ import pytest
 from libdb.log import Event
 from libnet.udp import LOOPBACK, Socket, written
 from railsim.session.folder import ABANDONED_AFTER_S, open_session
+from tests.pointing import xdotool
 from tests.railsim.hosting.lab import commands
-from tests.railsim.hosting.processes import is_gone, recorded_s, verified, wait_for
+from tests.railsim.hosting.processes import is_gone, recorded_s, verified
+from tests.waiting import wait_for
 
 ROLES = ["train", "driving_view", "dashboard", "dispatcher"]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -219,16 +220,16 @@ def test_with_no_screen_it_says_so_and_leaves_pictures_and_a_report(start, tmp_p
 
 @pytest.mark.slow
 def test_real_keys_in_either_window_drive_and_closing_one_ends_all(start, xvfb, tmp_path):
-    def xdotool(*arguments):
-        done = subprocess.run(["xdotool", *arguments], env=xvfb, capture_output=True, text=True)
-        return done.stdout.split()
-
     def has(words):
         return words in (folder / "train-101.tsv").read_text()
 
     def press(title, key, words):
-        [window] = wait_for(lambda: xdotool("search", "--onlyvisible", "--name", title))
-        wait_for(lambda: has(words) or xdotool("windowfocus", window, "key", key, "sleep", "0.5"))
+        [window] = wait_for(
+            lambda: xdotool(xvfb, "search", "--onlyvisible", "--name", title).split()
+        )
+        wait_for(
+            lambda: has(words) or xdotool(xvfb, "windowfocus", window, "key", key, "sleep", "0.5")
+        )
         return window
 
     folder = tmp_path / "s"

@@ -12,7 +12,8 @@ import pytest
 from libnet.envelope import VERSION, Envelope, seal, secret_of, unseal
 from libnet.udp import LOOPBACK, Socket, written
 from tests.libnet.network import KEY
-from tests.railsim.hosting.processes import free_address, verified, wait_for
+from tests.railsim.hosting.processes import free_address, verified
+from tests.waiting import wait_for
 
 EXAMPLE = Path(__file__).parents[3] / "docs" / "examples" / "speedometer.py"
 

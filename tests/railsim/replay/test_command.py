@@ -1,7 +1,7 @@
 import json
 import shutil
-import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -16,7 +16,9 @@ from railsim.replay import write_snapshots
 from railsim.replay.player import Player
 from railsim.replay.timeline import LEAST_SIZE, Timeline
 from railsim.replay.viewer import Viewer
-from tests.railsim.hosting.processes import Program, wait_for
+from tests.pointing import xdotool
+from tests.railsim.hosting.processes import Program
+from tests.waiting import wait_for
 
 
 def count_of(colour, picture):
@@ -101,20 +103,19 @@ def test_real_keys_and_clicks_work_the_window(crash, tmp_path, xvfb):
         at = on_screen(viewer.timeline.x_of(time_s), viewer.timeline.plot.centre[1])
         return ImageGrab.grab(xdisplay=xvfb["DISPLAY"]).getpixel(at)[:3] == palette.BLUE[:3]
 
-    def xdotool(*words):
-        subprocess.run(["xdotool", *map(str, words)], env=xvfb, check=True)
+    send = partial(xdotool, xvfb, check=True)
 
     program = Program(tmp_path / "replay", ["replay", crash.folder, "--at", 3], env=xvfb)
     try:
         wait_for(lambda: cursor_at(3))
-        xdotool("mousemove", 600, 300, "key", "f")
+        send("mousemove", 600, 300, "key", "f")
         wait_for(lambda: cursor_at(7))
-        xdotool("key", "Right", *["period"] * 10)
+        send("key", "Right", *["period"] * 10)
         wait_for(lambda: cursor_at(13))
         button = viewer.timeline.buttons.named["near collision"][0]
-        xdotool("mousemove", *on_screen(*button.centre), "click", 1)
+        send("mousemove", *on_screen(*button.centre), "click", 1)
         wait_for(lambda: cursor_at(20))
-        xdotool("key", *["Up"] * 5, "space")
+        send("key", *["Up"] * 5, "space")
         wait_for(lambda: cursor_at(90))
     finally:
         program.kill()

@@ -1,16 +1,17 @@
 """One participant at a real window, with real keys, and two power cuts."""
 
 import json
-import subprocess
 from contextlib import ExitStack, suppress
 
 import pytest
 
 from railsim.scoring.record import record_of
 from railsim.session.folder import find_sessions
+from tests.pointing import xdotool
 from tests.railsim.hosting.lab import commands
-from tests.railsim.hosting.processes import Program, is_gone, recorded_s, verified, wait_for
+from tests.railsim.hosting.processes import Program, is_gone, recorded_s, verified
 from tests.railsim.study.studies import write_study
+from tests.waiting import wait_for
 
 SHORT = """instructions = "Welcome."
 changes.duration_s = 7
@@ -33,7 +34,7 @@ def test_a_study_that_is_killed_is_finished_with_nothing_lost_or_repeated(tmp_pa
 
     def press_until(condition, *keys):
         def pressed():
-            subprocess.run(["xdotool", "mousemove", "300", "300", "key", *keys], env=xvfb)
+            xdotool(xvfb, "mousemove", "300", "300", "key", *keys)
             ended = program.process.poll() is not None
             assert condition() or not ended, program.said
             return condition()
