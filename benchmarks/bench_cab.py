@@ -19,6 +19,7 @@ import numpy as np
 
 from benchmarks.cab_screen import Screen, own_screen
 from benchmarks.figure import Figure
+from benchmarks.stolen import Stolen
 from dashboard_server.layout import Slot, lay_out
 from dashboard_server.lever_gauge import travel
 from libui.canvas import Box, Canvas
@@ -43,10 +44,12 @@ def measure() -> Iterator[Figure]:
 
 
 def _view_alone(screen: Screen, look: str, weather: str) -> Iterator[Figure]:
+    stolen = Stolen()
     printed = subprocess.check_output([*_PROGRAMS, "view", look, weather], env=screen.environment)
     took_ms, name = 1000 * np.array(json.loads(printed)), f"view alone, {look}, {weather}"
     yield Figure(f"{name}: median frame", np.median(took_ms), "ms")
     yield Figure(f"{name}: 99th percentile", np.percentile(took_ms, 99), "ms", at_most=16.7)
+    yield stolen.figure(name)
 
 
 def _session(screen: Screen, name: str, roles: tuple[str, ...], most_ms: float) -> Iterator[Figure]:

@@ -19,7 +19,8 @@ from railsim.hosting.membership import Membership
 from railsim.session.folder import open_session
 from tests.libnet.network import KEY
 from tests.railsim.hosting.lab import commands
-from tests.railsim.hosting.processes import Program, free_address, recorded_s, wait_for
+from tests.railsim.hosting.processes import Program, free_address, recorded_s
+from tests.waiting import wait_for
 
 SECONDS = 20
 JUNK_PER_S = 5000
