@@ -8,6 +8,7 @@ from libdb.conditions import ConditionSet
 from libdb.network import Place
 from libdb.reading import Schema
 from libdb.reliability import ReliabilitySet
+from libdb.rules import Rule
 from libdb.settings import DriverParameters, Settings
 from libdb.signalling import Signalling
 from libdb.stock import Stock
@@ -53,6 +54,7 @@ class Plan(Schema):
     format: Literal[1] = 1
     scenario: str
     seed: int
+    rules: list[Rule] = Field(default_factory=list)
     clock_s: float = 0.0  # The time of day at the start, in seconds after midnight.
     settings: Settings
     signalling: Signalling

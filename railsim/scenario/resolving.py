@@ -9,6 +9,7 @@ from libdb.network import ConnectionKind, Network, signal_name
 from libdb.plan import Cue, Plan, TrainPlan
 from libdb.reading import load
 from libdb.reliability import load_train_reliability
+from libdb.rules import Rule
 from libdb.settings import LONGEST_SESSION_S, DriverParameters, Settings
 from libdb.signalling import Signalling
 from libdb.vocabulary import Action, DriverKind, Failure
@@ -43,6 +44,7 @@ def resolve(
     plan = Plan(
         scenario=scenario.name,
         seed=file.seed if seed is None else seed,
+        rules=list(Rule),
         clock_s=roster.clock_s,
         settings=Settings(**settings),
         signalling=load(scenario.locate("signalling", file.signalling, "signalling"), Signalling),

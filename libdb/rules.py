@@ -1,0 +1,10 @@
+"""Changes of behaviour, by name. A plan lists those that apply; without one, the old way holds."""
+
+from enum import StrEnum
+
+
+class Rule(StrEnum):
+    # Trains get contested track in the order in which they asked for it.
+    FIRST_COME_FIRST_SERVED = "first_come_first_served"
+    # A crossing gives its whole warning time, also before a departure and on a falling gradient.
+    FULL_CROSSING_WARNING = "full_crossing_warning"
