@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from libdb.conditions import finite_number, split_comparison
 from libdb.errors import InputError, suggest
 from libdb.quantities import Quantity
-from libdb.reading import Schema, load
+from libdb.reading import Schema, UserFile, load
 from libdb.shipped import locate
 
 _EFFECTS: Final = {"improved": 1, "not_significant": 0, "reduced": -1}
@@ -37,7 +37,7 @@ class PerformanceCondition(Schema):
     levels: list[Level] = Field(min_length=1)
 
 
-class ReliabilitySet(Schema):
+class ReliabilitySet(UserFile):
     """With no `columns` of its own, a set compares train signals."""
 
     format: Literal[1] = 1

@@ -5,7 +5,7 @@ from typing import Final, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from libdb.reading import Schema
+from libdb.reading import Schema, UserFile
 from libdb.vocabulary import Failure, Mode
 from libdb.weather import Weather
 
@@ -118,7 +118,7 @@ class Settings(Schema):
     crossings: CrossingSettings = CrossingSettings()
 
 
-class DriverParameters(Schema):
+class DriverParameters(UserFile):
     """The simulated driver. No figure here has been validated on people."""
 
     format: Literal[1] = 1

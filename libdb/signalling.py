@@ -9,7 +9,7 @@ from libdb.course import Course
 from libdb.motion import Forces
 from libdb.network import STAND_OFF_M
 from libdb.profile import planned_rate_ms2
-from libdb.reading import Schema
+from libdb.reading import Schema, UserFile
 from libdb.stock import Stock
 from libdb.units import KMH_PER_MS
 
@@ -20,7 +20,7 @@ class Aspect(Schema):
     colour: Literal["red", "orange", "yellow", "green", "white"]
 
 
-class Signalling(Schema):
+class Signalling(UserFile):
     """A signal with n clear blocks beyond it shows aspect n, which limits the first of them."""
 
     format: Literal[1] = 1

@@ -110,10 +110,7 @@ def transition(before: Bend, after: Bend, length_m: float) -> Iterator[Bend]:
     """A clothoid, in steps too small to be seen or felt."""
     curving = after.curvature_per_m - before.curvature_per_m
     leaning = after.banking_rad - before.banking_rad
-    needed = max(
-        abs(leaning) / _STEP_BANKING_RAD, length_m * sqrt(abs(curving) / 12 / _STEP_ERROR_M)
-    )
-    steps = max(ceil(min(needed, length_m / _LEAST_STEP_M, 100)), 1)
+    steps = transition_steps(before, after, length_m)
     for step in range(steps):
         share = (step + 0.5) / steps
         yield Bend(
@@ -121,6 +118,13 @@ def transition(before: Bend, after: Bend, length_m: float) -> Iterator[Bend]:
             before.curvature_per_m + share * curving,
             before.banking_rad + share * leaning,
         )
+
+
+def transition_steps(before: Bend, after: Bend, length_m: float) -> int:
+    curving = abs(after.curvature_per_m - before.curvature_per_m)
+    leaning = abs(after.banking_rad - before.banking_rad)
+    needed = max(leaning / _STEP_BANKING_RAD, length_m * sqrt(curving / 12 / _STEP_ERROR_M))
+    return max(ceil(min(needed, length_m / _LEAST_STEP_M, 100)), 1)
 
 
 def _biarc(start: Point, goal: Point) -> tuple[Bend, Bend]:

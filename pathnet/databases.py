@@ -9,6 +9,7 @@ from typing import Final, NamedTuple
 from libdb.errors import InputError
 from libdb.network import Network
 from libdb.reading import read_text
+from libdb.reading.encoding import noting_guesses
 from libdb.road_file import read_network, write_network
 from libdb.stock import Stock
 from libdb.writing import write_atomically
@@ -94,12 +95,13 @@ def _write_entry(
     from pathnet.scenery import build_objects
     from pathnet.sources import read_layout
 
-    layout = read_layout(source, stock)
-    network = layout.network
+    with noting_guesses() as guesses:  # The source is not read again, so these are kept too.
+        layout = read_layout(source, stock)
+    network, assumed = layout.network, [*guesses, *layout.assumed]
     built = BuiltRoute(network, entry.with_suffix(ROAD_SUFFIX), entry.with_suffix(OBJECT_SUFFIX))
     objects = build_objects(network, layout.route.scenery, layout.where, layout.object_points)
-    write_atomically(entry.with_suffix(_ASSUMED_SUFFIX), "\n".join(layout.assumed))
+    write_atomically(entry.with_suffix(_ASSUMED_SUFFIX), "\n".join(assumed))
     write_atomically(built.object_path, objects)
     write_network(built.road_path, network)
     cache.prune()
-    return built, layout.assumed
+    return built, assumed

@@ -1,18 +1,19 @@
 """Laying a route's tracks: from lengths and radii to places in space."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from math import asin, copysign, pi, radians, sqrt
 from typing import Final
 
 from libdb.errors import InputError, suggest
 from libdb.network import FOULING_M, Limit
 from libdb.reading import Where
+from libdb.reading.limits import too_many_segments
 from libdb.soundness import MAX_ROUTE_M, MAX_SEGMENTS, MIN_ROAD_M
 from libdb.units import GRAVITY_MS2, KMH_PER_MS
-from pathnet.alignment import LEAST_M, Alignment, Bend, Point, between, transition
+from pathnet.alignment import LEAST_M, Alignment, Bend, Point, between, transition, transition_steps
 from pathnet.heights import Heights
 from pathnet.route import (
     Junction,
@@ -117,7 +118,7 @@ def lay_tracks(route: Route, place: Where) -> Tracks:
 
 def require_few_segments(count: int, place: Where) -> None:
     if count > MAX_SEGMENTS:
-        raise InputError(place(), f"the route is past the limit of {MAX_SEGMENTS:,} segments")
+        raise too_many_segments(place(), MAX_SEGMENTS)
 
 
 def too_long(place: object, length_m: float) -> InputError:
@@ -149,6 +150,32 @@ def _require_size(route: Route, place: Where) -> None:
     length_m = sum(segment.length_m for track in route.tracks for segment in track.segments)
     if length_m > MAX_ROUTE_M:
         raise too_long(place(), length_m)
+    starts_m: dict[str, list[float]] = {}
+    count = 0
+    for track in route.tracks:
+        if beside := track.beside:
+            from_m = beside.from_m + turnout_m(track.start, beside.offset_m)
+            to_m = beside.to_m - turnout_m(track.end, beside.offset_m)
+            starts_m[track.name] = between(starts_m.get(beside.track, []), from_m, to_m)
+        else:
+            starts_m[track.name] = list(islice(_arc_starts_m(track), MAX_SEGMENTS + 1))
+        count += len(starts_m[track.name])
+        require_few_segments(count, place)
+
+
+def _arc_starts_m(track: Track) -> Iterator[float]:
+    """Where its segments' arcs will begin, at a small part of the cost of laying them."""
+    at_m, before = track.start_m, Bend(0.0, 0.0)
+    limits = _limits(track)
+    for segment, following in zip_longest(track.segments, track.segments[1:]):
+        bend = _bend(segment, following, at_m, limits)
+        eased_m = segment.transition_m if segment.transition_m >= LEAST_M else 0.0
+        if eased_m:
+            steps = transition_steps(before, bend, eased_m)
+            yield from [at_m + eased_m * step / steps for step in range(steps)]
+        if segment.length_m > eased_m:
+            yield at_m + eased_m
+        at_m, before = at_m + segment.length_m, bend
 
 
 def _lay_own(number: int, track: Track, tracks: Tracks, place: Where) -> LaidTrack:
@@ -157,7 +184,7 @@ def _lay_own(number: int, track: Track, tracks: Tracks, place: Where) -> LaidTra
     if track.start:
         start, z_m = meeting(track.start, tracks, place, "start")
     plan, limits = Alignment(track.start_m, start), _limits(track)
-    _add_segments(plan, track.segments, limits, place)
+    _add_segments(plan, track, limits)
     gradient = 0.0
     if track.end:
         goal, goal_z_m = meeting(track.end, tracks, place, "end")
@@ -182,13 +209,10 @@ def _lay_own(number: int, track: Track, tracks: Tracks, place: Where) -> LaidTra
     )
 
 
-def _add_segments(
-    plan: Alignment, segments: Sequence[RouteSegment], limits: Limits, place: Where
-) -> None:
+def _add_segments(plan: Alignment, track: Track, limits: Limits) -> None:
     before = Bend(0.0, 0.0)
-    for segment, following in zip_longest(segments, segments[1:]):
-        curve_m = segment.length_m + (following.transition_m if following else 0.0)
-        bend = _bend(segment, limits.top_ms(plan.to_m, plan.to_m + curve_m))
+    for segment, following in zip_longest(track.segments, track.segments[1:]):
+        bend = _bend(segment, following, plan.to_m, limits)
         if segment.transition_m < LEAST_M:
             plan.add(bend)
         else:
@@ -197,14 +221,17 @@ def _add_segments(
             if segment.length_m > segment.transition_m:
                 plan.add(bend._replace(length_m=segment.length_m - segment.transition_m))
         before = bend
-        require_few_segments(len(plan.arcs), place)
 
 
-def _bend(segment: RouteSegment, speed_ms: float) -> Bend:
+def _bend(
+    segment: RouteSegment, following: RouteSegment | None, at_m: float, limits: Limits
+) -> Bend:
     if not segment.radius_m:
         return Bend(segment.length_m, 0.0)
     cant_mm = segment.cant_mm
     if cant_mm is None:
+        curve_m = segment.length_m + (following.transition_m if following else 0.0)
+        speed_ms = limits.top_ms(at_m, at_m + curve_m)
         balanced_mm = RAIL_SPACING_MM * speed_ms**2 / abs(segment.radius_m) / GRAVITY_MS2
         cant_mm = min(BALANCED_SHARE * balanced_mm, MOST_CANT_MM)
     banking_rad = copysign(asin(cant_mm / RAIL_SPACING_MM), -segment.radius_m)

@@ -5,14 +5,16 @@ Radii and offsets are positive to the right, looking up the track.
 """
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Final, Literal, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from libdb.reading import Schema
+from libdb.reading import Schema, UserFile
 from libdb.soundness import MIN_RADIUS_M
 from libdb.weather import Weather
 from pathnet.scenery import Scenery
+
+FARTHEST_M: Final = 2e7
 
 
 def _not_too_tight(radius_m: float) -> float:
@@ -25,7 +27,7 @@ def _not_too_tight(radius_m: float) -> float:
 
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)]
-Position = Annotated[float, Field(ge=-2e7, le=2e7)]
+Position = Annotated[float, Field(ge=-FARTHEST_M, le=FARTHEST_M)]
 Speed = Annotated[float, Field(ge=1, le=1000)]
 
 
@@ -158,7 +160,7 @@ class RouteCrossing(Schema):
     width_m: float = Field(default=8.0, ge=2, le=100)
 
 
-class Route(Schema):
+class Route(UserFile):
     format: Literal[1] = 1
     name: Name
     credit: str = Field(default="", max_length=1000)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from libdb.errors import InputError
-from libdb.reading.numerals import MISSING
+from libdb.reading.numerals import MISSING, is_error
 from libdb.reading.row import Layout
 
 
@@ -59,6 +59,10 @@ class Block:
         names: dict[str, int] = {}
         codes = {cell: names.setdefault(cell.strip(), len(names)) for cell in dict.fromkeys(cells)}
         coded = np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
+        for name in filter(is_error, names):
+            self._layout.checked_text(
+                self._lines[int(np.argmax(coded == names[name]))], column, name
+            )
         self.texts[column] = Labels(coded, list(names))
 
     def _plain_numbers(self, cells: Sequence[str]) -> NDArray[np.float64]:

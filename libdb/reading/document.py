@@ -10,6 +10,7 @@ from typing import Any, Final
 
 from libdb.errors import InputError
 from libdb.reading import limits
+from libdb.reading.extent import check_extent, check_text_extent
 from libdb.reading.outline import TOKEN, Keys, Outline
 from libdb.reading.schema import Key, Model, key_path, validate
 from libdb.reading.text import read_text, shown
@@ -33,11 +34,12 @@ class Document:
         self.path = path
         self._text = text
         self._syntax = _SYNTAXES.get(path.suffix.lower()) or _guess_syntax(text)
+        check_text_extent(text, self._syntax, path)
         try:
             self.data: Any = self._parse()
         except RecursionError:
             raise limits.too_deep(path) from None
-        _check_extent(self.data, path)
+        check_extent(self.data, path)
 
     def place(self, *keys: Key) -> str:
         """Such as "x.toml, line 7, trains[2].id". A missing key gets its table's line."""
@@ -144,20 +146,3 @@ def _parse_json(text: str, path: Path) -> Any:
                 raise InputError(f"{path}, line {line}, {key_path(keys)}", "the key is given twice")
             seen.add(keys)
     return data
-
-
-def _check_extent(data: object, path: Path) -> None:
-    level, values = [data], 1
-    for _ in range(limits.DEPTH + 1):
-        nested = [value for value in level if isinstance(value, dict | list)]
-        if not nested:
-            return
-        values += sum(map(len, nested))
-        if values > limits.VALUES:
-            raise limits.too_many_values(path)
-        level = [
-            value
-            for outer in nested
-            for value in (outer.values() if isinstance(outer, dict) else outer)
-        ]
-    raise limits.too_deep(path)

@@ -76,6 +76,14 @@ class Wanted:
         return cause
 
 
+def parts_in(heading: str) -> float:
+    """How many of a column's units make a whole: 100 if its heading says per cent."""
+    name = folded(heading)
+    if re.search("permil|promil", name):
+        return 1000.0
+    return 100.0 if re.search("percent|pct$", name) else 1.0
+
+
 def folded(name: str) -> str:
     """Without case, spaces or punctuation, so that "Speed (km/h)" is speed_kmh."""
     return re.sub(r"[\W_]+", "", name[:200].translate(_SIGNS)).casefold()

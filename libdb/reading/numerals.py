@@ -6,6 +6,10 @@ from collections.abc import Iterable
 from typing import Final
 
 MISSING: Final = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none"})
+NOT_CALCULATED: Final = "#FORMULA?"  # Stands for a formula that was saved without its result.
+PARTS: Final = {"%": 100.0, "‰": 1000.0}
+# What a spreadsheet shows for a formula that failed, in any of its languages.
+_ERROR: Final = re.compile(r"#[¡¿]?[^\W\d_a-z][^\sa-z]{1,20}[!?]|#(N/[ABD]|NV|Н/Д|#{2,})|Err:\d{3}")
 _EITHER_WAY: Final = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL: Final = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 _GROUPED: Final = re.compile(
@@ -14,13 +18,17 @@ _GROUPED: Final = re.compile(
 )
 
 
+def is_error(cell: str) -> bool:
+    return cell.startswith(("#", "Err:")) and bool(_ERROR.fullmatch(cell))
+
+
 class Numerals:
     """Reads one table's numbers. Its other cells settle whether 1,234 is one or a thousand."""
 
     def __init__(self, sample: Iterable[str], semicolons: bool) -> None:
         marks = set()
         self._groups = set()
-        for cell in map(str.strip, sample):
+        for cell in (cell.strip().rstrip("%‰").rstrip() for cell in sample):
             if _EITHER_WAY.fullmatch(cell):
                 continue
             if decimal := _DECIMAL.fullmatch(cell):

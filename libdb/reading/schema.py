@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from libdb.errors import InputError, suggest
+from libdb.reading import limits
 from libdb.reading.text import shown
 
 Key = str | int
@@ -43,6 +44,13 @@ class Schema(BaseModel):
         return self.model_dump_json(exclude_defaults=True).encode()
 
 
+class UserFile(Schema):
+    """The whole of a file that a person writes. No number in it may be near overflowing.
+
+    Within a file that railsim stored, such as a plan, any number that once served still does.
+    """
+
+
 def key_path(keys: Sequence[Key]) -> str:
     """Such as `trains[2].id`. People count entries from 1."""
     parts = (
@@ -66,7 +74,7 @@ def validate(data: object, model: type[Model], place: object) -> Model:
     except ValidationError as error:
         faults = _faults(error.errors(include_url=False)[:1000], data, model)
     else:
-        faults = list(_truths_taken_as_numbers(data, checked, ()))
+        faults = list(_false_numbers(data, checked, (), isinstance(checked, UserFile)))
         if not faults:
             return checked
     if data == {}:
@@ -174,19 +182,24 @@ def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
         yield from _models_in(argument)
 
 
-def _truths_taken_as_numbers(
-    given: object, checked: object, keys: tuple[Key, ...]
+def _false_numbers(
+    given: object, checked: object, keys: tuple[Key, ...], bounded: bool
 ) -> Iterator[_Fault]:
     """pydantic reads `true` as 1, which is never what `duration_s = true` meant."""
-    if isinstance(given, bool):
-        if type(checked) in (int, float):
-            yield keys, f"found {shown(given)}, expected a number"
-    elif isinstance(given, dict):
+    if isinstance(given, dict):
         values = vars(checked) if isinstance(checked, BaseModel) else checked
         if isinstance(values, dict):
             for key, value in given.items():
-                yield from _truths_taken_as_numbers(value, values.get(key), (*keys, key))
-    elif isinstance(given, list) and isinstance(checked, list | tuple):
+                yield from _false_numbers(value, values.get(key), (*keys, key), bounded)
+    elif isinstance(given, list | tuple) and isinstance(checked, list | tuple):
         for index, (value, taken) in enumerate(zip(given, checked, strict=False)):
-            if isinstance(value, bool | dict | list):
-                yield from _truths_taken_as_numbers(value, taken, (*keys, index))
+            if bounded or isinstance(value, bool | dict | list):
+                yield from _false_numbers(value, taken, (*keys, index), bounded)
+    elif isinstance(checked, int | float) and not isinstance(checked, bool):
+        if isinstance(given, bool):
+            yield keys, f"found {shown(given)}, expected a number"
+        elif bounded and abs(checked) > limits.LARGEST_NUMBER:
+            yield (
+                keys,
+                f"found {shown(given)}, expected a size of {limits.LARGEST_NUMBER:g} or less",
+            )

@@ -2,16 +2,18 @@
 
 import csv
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import chain, islice
+from itertools import accumulate, chain, compress, count, dropwhile, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
 from libdb.errors import InputError
-from libdb.reading.header import Header, Wanted
+from libdb.reading import limits
+from libdb.reading.header import Header, Wanted, parts_in
 from libdb.reading.numerals import Numerals
 from libdb.reading.row import Layout, TableRow
+from libdb.reading.sheets.cells import Sheet
 from libdb.reading.unpacking import text_pieces
-from libdb.reading.workbook import Sheet, is_workbook, sheets
+from libdb.reading.workbook import is_workbook, sheet_records, sheets
 
 if TYPE_CHECKING:
     from libdb.reading.block import Block
@@ -30,11 +32,15 @@ class Table:
     """Read afresh, as a stream, each time that its rows or blocks are asked for."""
 
     def __init__(self, path: Path, member: str | None, wanted: Wanted) -> None:
+        in_feed = member is not None
+        if member and path.is_dir():
+            path, member = path / member, None
         self.name = f"{path}, {member}" if member else str(path)
         self._path = path
         self._member = member
         self._sheet: Sheet | None = None
         in_workbook = member is None and is_workbook(path)
+        self._sheets = sheets(path) if in_workbook else []
         candidates = self._sheet_headers() if in_workbook else self._text_headers()
         self._header = wanted.choose(candidates, self.name)
         self._indices = wanted.indices(self._header, self.name)
@@ -48,7 +54,8 @@ class Table:
         )
         # A sheet's own numbers arrive with points, whatever its text cells hold.
         numerals = Numerals(chain(["0.5"] * in_workbook, sample), self._header.delimiter == ";")
-        self._layout = Layout(self.name, self._line_word, self._indices, numerals)
+        parts = {column: parts_in(self.heading(column)) for column in self.columns}
+        self._layout = Layout(self.name, self._line_word, self._indices, numerals, parts, in_feed)
 
     def __iter__(self) -> Iterator[TableRow]:
         for line, cells in self._records():
@@ -57,6 +64,21 @@ class Table:
     def heading(self, column: str) -> str:
         """A column's name as the file spells it."""
         return self.header[self._indices[column]]
+
+    def has_more_rows(self, most: int) -> bool:
+        """Much quicker than reading them."""
+        return any(rows > most for rows in accumulate(len(lines) for lines, _ in self._batches()))
+
+    def unread_columns(self) -> dict[int, str]:
+        """The heading, by index, of each column that was not asked for and is not all empty."""
+        found = set(compress(count(), self.header))
+        for _, cells in self._records():
+            found.update(compress(count(), map(str.strip, cells)))
+        headings = dict(enumerate(self.header))
+        return {at: headings.get(at, "") for at in sorted(found - set(self._indices.values()))}
+
+    def unread_sheets(self) -> list[str]:
+        return [sheet.name for sheet in self._sheets if sheet is not self._sheet]
 
     def blocks(
         self,
@@ -77,9 +99,9 @@ class Table:
             yield block
 
     def _sheet_headers(self) -> Iterator[Header]:
-        for sheet in sheets(self._path):
+        for sheet in self._sheets:
             self._sheet = sheet
-            for line, cells in islice(sheet.records(), _TITLE_LINES):
+            for line, cells in islice(sheet_records(self._path, sheet), _TITLE_LINES):
                 yield Header(line, cells, "")
 
     def _text_headers(self) -> Iterator[Header]:
@@ -102,8 +124,10 @@ class Table:
 
     def _records(self) -> Iterator[Record]:
         if self._sheet:
-            return self._filled(islice(self._sheet.records(), self._header.line, None))
-        return self._filled(self._parsed(self._body(), self._header.line + 1))
+            records = sheet_records(self._path, self._sheet)
+            body = dropwhile(lambda record: record[0] <= self._header.line, records)
+            return self._filled(body, count(1))
+        return self._filled(self._parsed(self._body(), self._header.line + 1), count(1))
 
     def _parsed(self, pieces: Iterable[str], first_line: int) -> Iterator[Record]:
         lines = chain(_lines(pieces), [_LAST_LINE])
@@ -123,15 +147,21 @@ class Table:
             f"{self.name}, line {line}", "a quote is not closed, or a cell is too long"
         )
 
-    def _filled(self, records: Iterable[Record]) -> Iterator[Record]:
-        """The rows that are not blank, each at least as wide as the header."""
+    def _filled(self, records: Iterable[Record], blanks: Iterator[int]) -> Iterator[Record]:
+        """The rows that are not blank, each at least as wide as the header.
+
+        `blanks` counts the others.
+        """
         width = len(self._header.cells)
         for line, cells in records:
             if not "".join(cells).strip():
+                if next(blanks) > max(limits.BLANK_ROWS, 0.9 * line):
+                    cause = f"it has more than the limit of {limits.BLANK_ROWS:,} blank rows"
+                    raise InputError(f"{self.name}, {self._line_word} {line}", cause)
                 continue
             if len(cells) < width:
                 cells += [""] * (width - len(cells))
-            elif len(cells) > width and "".join(cells[width:]).strip():
+            elif len(cells) > width and not self._sheet and "".join(cells[width:]).strip():
                 raise InputError(
                     f"{self.name}, {self._line_word} {line}",
                     f"found {len(cells)} cells, expected the header's {width}. "
@@ -144,24 +174,25 @@ class Table:
             yield from self._batched(self._records())
             return
         line = self._header.line + 1
-        pieces = self._body()
+        pieces, blanks = self._body(), count(1)
         for piece in pieces:
             if '"' in piece:  # A quoted cell may run on into the next piece.
-                yield from self._batched(self._filled(self._parsed(chain([piece], pieces), line)))
+                records = self._parsed(chain([piece], pieces), line)
+                yield from self._batched(self._filled(records, blanks))
                 return
-            count = piece.count("\n")
-            cells = self._split_evenly(piece, count)
+            rows = piece.count("\n")
+            cells = self._split_evenly(piece, rows)
             if cells:
-                yield range(line, line + count), cells
+                yield range(line, line + rows), cells
             else:
-                yield from self._batched(self._filled(self._parsed([piece], line)))
-            line += count
+                yield from self._batched(self._filled(self._parsed([piece], line), blanks))
+            line += rows
 
-    def _split_evenly(self, piece: str, count: int) -> dict[str, Sequence[str]] | None:
+    def _split_evenly(self, piece: str, rows: int) -> dict[str, Sequence[str]] | None:
         """The columns, cut out all at once; None if some row may be blank or of another width."""
         delimiter, step = self._header.delimiter, len(self._header.cells) + 1
         cells = piece.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
-        if len(cells) != count * step + 1 or cells[step - 1 :: step].count("\n") != count:
+        if len(cells) != rows * step + 1 or cells[step - 1 :: step].count("\n") != rows:
             return None
         if not all(map(str.strip, cells[:-1:step])):
             return None
@@ -182,10 +213,7 @@ def read_table(
     member: str | None = None,
 ) -> Table:
     """Other columns are ignored. `member` names the table within a zip or a folder."""
-    path = Path(path)
-    if member and path.is_dir():
-        path, member = path / member, None
-    return Table(path, member, Wanted(required, optional, aliases or {}))
+    return Table(Path(path), member, Wanted(required, optional, aliases or {}))
 
 
 def _lines(pieces: Iterable[str]) -> Iterator[str]:

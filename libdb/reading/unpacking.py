@@ -11,7 +11,8 @@ from typing import Final, Protocol
 
 from libdb.errors import InputError
 from libdb.reading import limits
-from libdb.reading.text import decode_narrow, not_text, open_file, wide_encoding, with_line_feeds
+from libdb.reading.encoding import NarrowDecoder, not_text, wide_encoding
+from libdb.reading.text import open_file, with_line_feeds
 
 PIECE_BYTES: Final = 1 << 18
 ZIP_MARK: Final = b"PK\x03\x04"
@@ -46,26 +47,19 @@ def damaged(place: object, error: Exception) -> InputError:
 
 def text_pieces(path: Path, member: str | None, name: str) -> Iterator[str]:
     """Each piece ends with a line feed, and no other line end is left in it."""
-    rest = b""
+    rest, decoder = b"", NarrowDecoder(name)
     for block in _narrow_blocks(path, member, name):
         rest += block
         # A last carriage return may be half of a line end.
         end = max(rest.rfind(b"\n"), rest.rfind(b"\r", 0, -1)) + 1
         if end:
-            yield _decoded(rest[:end], name)
+            yield with_line_feeds(decoder.decode(rest[:end]))
             rest = rest[end:]
         elif len(rest) > limits.LINE_BYTES:
             raise limits.too_large(f"{name}, one line", limits.LINE_BYTES)
     rest = rest.removesuffix(b"\x1a")  # DOS's mark for the end of a file.
     if rest:
-        yield _decoded(rest + b"\n", name)
-
-
-def _decoded(content: bytes, name: str) -> str:
-    try:
-        return with_line_feeds(decode_narrow(content))
-    except UnicodeError:
-        raise not_text(name) from None
+        yield with_line_feeds(decoder.decode(rest + b"\n"))
 
 
 def _narrow_blocks(path: Path, member: str | None, name: str) -> Iterator[bytes]:
@@ -89,16 +83,13 @@ def _blocks(path: Path, member: str | None, name: str) -> Iterator[bytes]:
     try:
         with ExitStack() as stack:
             stream, size = _unpacked(stack, path, member)
-            total = 0
-            while max(size, total) <= limits.TABLE_BYTES:
-                block = stream.read(PIECE_BYTES)
-                if not block:
-                    return
+            total, file_bytes = 0, path.stat().st_size
+            while block := stream.read(PIECE_BYTES):
                 total += len(block)
+                limits.require_unpackable(name, max(size, total), file_bytes)
                 yield block
     except DAMAGE as error:
         raise damaged(name, error) from None
-    raise limits.too_large(f"{name}, unpacked", limits.TABLE_BYTES)
 
 
 def _unpacked(stack: ExitStack, path: Path, member: str | None) -> tuple[_Stream, int]:

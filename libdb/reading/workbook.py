@@ -1,97 +1,77 @@
-"""A workbook's sheets as rows of text, as though each had been saved as CSV."""
+"""A workbook's sheets as rows of text, as though each had been saved as CSV.
 
-import datetime
-import re
+The libraries that read every format drop error cells and number formats, or hold a sheet as a
+full rectangle. So the two zipped formats are streamed here.
+"""
+
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Final
+from xml.parsers.expat import ExpatError
 
 from libdb.errors import InputError
 from libdb.reading import limits
-from libdb.reading.unpacking import DAMAGE, PIECE_BYTES, ZIP_MARK, damaged, first_bytes
+from libdb.reading.sheets.cells import Sheet
+from libdb.reading.sheets.ods import ods_sheets
+from libdb.reading.sheets.xlsx import xlsx_sheets
+from libdb.reading.unpacking import DAMAGE, ZIP_MARK, damaged, first_bytes
 
 _OLD_EXCEL_MARK: Final = b"\xd0\xcf\x11\xe0"
-_FILLED_CELL: Final = re.compile(rb'c r="([A-Z]{1,3})(\d{1,7})"[^<>/]*>')
-_DAY_ZERO: Final = datetime.datetime(1899, 12, 31)
+_XLSX_PART: Final = "xl/workbook.xml"
+_CELL_BYTES: Final = 10  # The least that a cell takes when it is written out.
 
 
 def is_workbook(path: Path) -> bool:
     mark = first_bytes(path)
     if not mark.startswith(ZIP_MARK):
         return mark.startswith(_OLD_EXCEL_MARK)
-    try:
+    with _naming_damage(path), zipfile.ZipFile(path) as archive:
+        return bool({_XLSX_PART, "content.xml"} & set(archive.namelist()))
+
+
+def sheets(path: Path) -> list[Sheet]:
+    """In their order, but with the hidden ones last."""
+    with _naming_damage(path):
+        if first_bytes(path).startswith(_OLD_EXCEL_MARK):
+            from libdb.reading.sheets.xls import xls_sheets
+
+            return sorted(xls_sheets(path), key=lambda sheet: sheet.hidden)
         with zipfile.ZipFile(path) as archive:
-            return bool({"xl/workbook.xml", "content.xml"} & set(archive.namelist()))
-    except DAMAGE as error:
-        raise damaged(path, error) from None
+            parts = {entry.filename: entry.file_size for entry in archive.infolist()}
+        limits.require_unpackable(path, sum(parts.values()), path.stat().st_size)
+        found = xlsx_sheets(path) if _XLSX_PART in parts else ods_sheets(path)
+        return sorted(found, key=lambda sheet: sheet.hidden)
 
 
-class Sheet:
-    def __init__(self, path: Path, index: int) -> None:
-        from python_calamine import CalamineWorkbook
-
-        with path.open("rb") as file:
-            workbook = CalamineWorkbook.from_filelike(file)
-        self.count = len(workbook.sheet_names)
-        self._sheet = workbook.get_sheet_by_index(index)
-
-    def records(self) -> Iterator[tuple[int, list[str]]]:
-        if self._sheet.height:
-            for line, cells in enumerate(self._sheet.iter_rows(), 1):
-                yield line, [_text(cell) for cell in cells]
-
-
-def sheets(path: Path) -> Iterator[Sheet]:
-    from python_calamine import CalamineError
-
-    try:
-        if zipfile.is_zipfile(path):
-            _check_size(path)
-        first = Sheet(path, 0)
-        yield first
-        for index in range(1, first.count):
-            yield Sheet(path, index)
-    except (*DAMAGE, CalamineError) as error:
-        raise damaged(path, error) from None
-
-
-def _check_size(path: Path) -> None:
-    """A sheet is held as a full rectangle, so one far cell can ask for more than all memory."""
-    with zipfile.ZipFile(path) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > limits.TABLE_BYTES:
-            raise limits.too_large(f"{path}, unpacked", limits.TABLE_BYTES)
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/") and _area(archive, name) > limits.SHEET_CELLS:
-                limit = f"{limits.SHEET_CELLS // 10**6} million cells"
+def sheet_records(path: Path, sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
+    """Each row that holds something, with its number. Text counts each time that it is used."""
+    file_bytes, text_bytes, widest = path.stat().st_size, 0, 0
+    with _naming_damage(path):
+        for count, (row, filled) in enumerate(sheet.rows(), 1):
+            width = max(filled) + 1
+            widest = max(widest, width)
+            if max(row, count) * widest > limits.SHEET_CELLS:
                 raise InputError(
-                    path, f"a sheet spans more than the limit of {limit}; save it as CSV"
+                    f"{path}, row {row}",
+                    f"the sheet spans {row:,} rows and {widest:,} columns, more than the limit of "
+                    f"{limits.SHEET_CELLS // 10**6} million cells. Delete any stray cell far from "
+                    "the table, or save it as CSV",
                 )
+            cells = [""] * width
+            for column, text in filled.items():
+                cells[column] = text
+                text_bytes += len(text) + _CELL_BYTES
+            limits.require_unpackable(path, text_bytes, file_bytes)
+            yield row, cells
 
 
-def _area(archive: zipfile.ZipFile, name: str) -> int:
-    rows, letters, overlap = 0, set(), b""
-    with archive.open(name) as sheet:
-        while block := sheet.read(PIECE_BYTES):
-            for column, row in _FILLED_CELL.findall(overlap + block):
-                letters.add(column)
-                rows = max(rows, int(row))
-            overlap = block[-200:]
-    numbers = (
-        sum((letter - 64) * 26**place for place, letter in enumerate(reversed(column)))
-        for column in letters
-    )
-    return rows * max(numbers, default=0)
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, datetime.datetime) and cell.year <= 1900:
-        cell -= _DAY_ZERO  # A time of day past 24:00.
-    if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(round(cell.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(cell, bool):
-        return str(cell).lower()
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
-        return str(int(cell))
-    return str(cell)
+@contextmanager
+def _naming_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (*DAMAGE, ExpatError, LookupError, OverflowError, ValueError) as error:
+        raise damaged(path, error) from None

@@ -8,9 +8,10 @@ from typing import Final, NamedTuple
 from libdb.errors import InputError
 from libdb.reading import TableRow
 from libdb.soundness import MAX_ROUTE_M, MIN_RADIUS_M
-from pathnet.importers.chart_columns import open_chart
+from pathnet.importers.chart_columns import Chart, open_chart
 from pathnet.importers.line import Knot, Line, Posted, Site
-from pathnet.laying import require_few_segments, too_long
+from pathnet.laying import too_long
+from pathnet.route import FARTHEST_M
 
 TRANSITION_M: Final = 100.0
 _NOTHING: Final = frozenset({"", "-", "–", "—", "na", "n/a", "no", "n", "false", "0"})
@@ -37,8 +38,8 @@ class Entry(NamedTuple):
 
 
 def read_chart(path: Path) -> Line:
-    table, sizes, assumed = open_chart(path)
-    entries = list(_entries(iter(table), sizes))
+    chart = open_chart(path)
+    table, assumed, entries = chart.table, chart.assumed, list(_entries(chart))
     if len({entry.at_m for entry in entries}) < 2:
         raise InputError(table.name, "a chart needs rows at two positions or more")
     if entries[-1].at_m < entries[0].at_m:
@@ -64,30 +65,32 @@ def read_chart(path: Path) -> Line:
     )
 
 
-def _entries(rows: Iterator[TableRow], sizes: dict[str, float]) -> Iterator[Entry]:
+def _entries(chart: Chart) -> Iterator[Entry]:
     last_m, onward = None, 0.0
-    for count, row in enumerate(rows):
-        require_few_segments(count, row.place)
-        at_m = row.number("position") * sizes["position"]
+    for row in chart.table:
+        at_m = chart.position_m(row, last_m)
+        if abs(at_m) > FARTHEST_M:
+            raise row.error("position", f"a position within {FARTHEST_M / 1000:,.0f} km of 0")
         if last_m is not None:
             onward = onward or at_m - last_m
             if (at_m - last_m) * onward < 0:
                 raise row.error("position", "the rows in order of position")
-        values = [_measure(row, column, sizes) for column in ("limit", "grade", "radius")]
+        values = [_measure(row, column, chart) for column in ("limit", "grade", "radius")]
         if last_m is None and values[0] is None:
             raise row.error("limit", "a speed limit in the first row")
         last_m = at_m
-        names = (_name(row, column, at_m / sizes["position"]) for column in ("station", "crossing"))
+        position = at_m / chart.sizes["position"]
+        names = (_name(row, column, position) for column in ("station", "crossing"))
         yield Entry(at_m, values[0], values[1], values[2], *names)
 
 
-def _measure(row: TableRow, column: str, sizes: dict[str, float]) -> float | None:
+def _measure(row: TableRow, column: str, chart: Chart) -> float | None:
     text = row.text(column).casefold()
     if text in _ZERO.get(column, ()):
         return 0.0
     if text in _NOTHING and text != "0":
         return None
-    value = row.number(column) * sizes[column]
+    value = chart.measure(row, column)
     if column == "radius" and 0.0 < abs(value) < 2 * MIN_RADIUS_M:
         raise row.error(column, f"a radius of {2 * MIN_RADIUS_M:g} m or more, or 0 for straight")
     low, high, expected = _RANGES.get(column, (value, value, ""))

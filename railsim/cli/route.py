@@ -16,6 +16,10 @@ commands = typer.Typer(no_args_is_help=True, epilog="Example: railsim route info
 RouteName = Annotated[str, typer.Argument(help="A shipped route, or a file that holds one.")]
 FirstStop = Annotated[str | None, typer.Option("--from", help="The first stop's name.")]
 LastStop = Annotated[str | None, typer.Option("--to", help="The last stop's name.")]
+Encoding = Annotated[
+    str | None,
+    typer.Option(help="Of a file that is not Unicode, such as windows-1250 or shift-jis."),
+]
 RouteOption = Annotated[str, typer.Option(help="The route: a shipped name or a file.")]
 TrainName = Annotated[str, typer.Option(help="The train: a shipped name or a file.")]
 
@@ -30,6 +34,7 @@ def import_(
     start: FirstStop = None,
     end: LastStop = None,
     trip: Annotated[str | None, typer.Option(help="A GTFS trip, or a railtoolkit path.")] = None,
+    encoding: Encoding = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Make an editable route file from another format.
@@ -38,12 +43,13 @@ def import_(
 
     Example: railsim route import line.osm.pbf --from "Erfurt Hbf" --to Weimar --out line.toml
     """
+    from libdb.reading import text_encoding
     from pathnet.checks import check_route
     from pathnet.sources import Choice, import_route
     from pathnet.spacing import shipped_signalling
     from pathnet.summary import summarise
 
-    with progress(f"Importing {source.name}", None):
+    with text_encoding(encoding), progress(f"Importing {source.name}", None):
         layout = import_route(source, Choice(start, end, trip), out)
     summary = summarise(layout.network)
     for sentence in layout.assumed:

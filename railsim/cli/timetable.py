@@ -8,7 +8,7 @@ import typer
 
 from libdb.errors import InputError
 from railsim.cli.output import JsonFlag, progress, show, show_json, show_table
-from railsim.cli.route import FirstStop, LastStop, RouteOption, TrainName, stock_named
+from railsim.cli.route import Encoding, FirstStop, LastStop, RouteOption, TrainName, stock_named
 
 if TYPE_CHECKING:
     from libsched import Timetable
@@ -32,6 +32,7 @@ def import_(
     trips: Trips = None,
     start: FirstStop = None,
     end: LastStop = None,
+    encoding: Encoding = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Make a timetable from a GTFS feed or a table.
@@ -40,12 +41,13 @@ def import_(
 
     Example: railsim timetable import feed.zip --trip 441 --out evening.csv
     """
+    from libdb.reading import text_encoding
     from libsched import read_timetable
     from libsched.timetable import between
 
     if out.exists() and feed.exists() and out.samefile(feed):
         raise InputError(out, "this is the file to import; give another with --out")
-    with progress(f"Reading {feed.name}", None):
+    with text_encoding(encoding), progress(f"Reading {feed.name}", None):
         timetable = read_timetable(feed, trips or ())
     parts = {train: stops[between(stops, start, end, feed)] for train, stops in timetable.items()}
     _write(out, parts, as_json)
@@ -57,6 +59,7 @@ def check(
     route: RouteOption,
     train: TrainName = "ice3",
     trips: Trips = None,
+    encoding: Encoding = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Hold each run against the fastest possible.
@@ -65,12 +68,14 @@ def check(
 
     Example: railsim timetable check day.csv --route valley
     """
+    from libdb.reading import text_encoding
     from libdb.shipped import locate
     from libsched import check_timetable, read_timetable
     from pathnet.databases import load_network
 
-    network = load_network(locate("routes", route))
-    legs = check_timetable(read_timetable(timetable, trips or ()), network, stock_named(train))
+    with text_encoding(encoding):
+        network, stock = load_network(locate("routes", route)), stock_named(train)
+        legs = check_timetable(read_timetable(timetable, trips or ()), network, stock)
     short = [leg for leg in legs if not leg.possible]
     if as_json:
         keys = ("train", "start", "end", "allowed_s", "fastest_s", "possible")
@@ -107,6 +112,7 @@ def generate(
         float, typer.Option(min=0, max=1000, help="Per cent more than the fastest run.")
     ] = 10.0,
     dwell: Annotated[float, typer.Option(min=0, max=86_400, help="Seconds at each call.")] = 60.0,
+    encoding: Encoding = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Make a timetable from the fastest run and a margin.
@@ -114,6 +120,7 @@ def generate(
     Example: railsim timetable generate --route valley --margin 7 --start 9:30 --out day.csv
     """
     from libdb.journey import whole_line
+    from libdb.reading import text_encoding
     from libdb.shipped import locate
     from libsched import generate_stops, read_time
     from pathnet.databases import load_network
@@ -126,9 +133,10 @@ def generate(
         raise InputError("--margin or --dwell", "found nan, expected a number")
     if not train_id.strip():
         raise InputError("--id", "found nothing, expected a name")
-    network = load_network(locate("routes", route))
+    with text_encoding(encoding):
+        network, stock = load_network(locate("routes", route)), stock_named(train)
     calls = stations or [network.stations[call.number].name for call in whole_line(network).calls]
-    stops = generate_stops(network, stock_named(train), calls, start_s, margin / 100, dwell)
+    stops = generate_stops(network, stock, calls, start_s, margin / 100, dwell)
     _write(out, {train_id: stops}, as_json)
 
 

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from libdb.plan import TRAIN_ID
-from libdb.reading import Schema
+from libdb.reading import Schema, UserFile
 from libdb.settings import LONGEST_SESSION_S, Settings
 from libdb.vocabulary import DriverKind, Mode
 from libsched import read_time
@@ -84,7 +84,7 @@ class EventEntry(Schema):
         return self
 
 
-class ScenarioFile(Settings):
+class ScenarioFile(Settings, UserFile):
     format: Literal[1] = 1
     route: str = "valley"
     signalling: str = "five-aspect"

@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from libdb.reading import Schema
+from libdb.reading import Schema, UserFile
 from railsim.scoring.record import BonusRule, Occasion
 from railsim.scoring.scales import Text, Title
 
@@ -50,7 +50,7 @@ class Probes(Schema):
         return self
 
 
-class StudyFile(Schema):
+class StudyFile(UserFile):
     format: Literal[1] = 1
     title: Title | None = None
     scenario: str
