@@ -1,5 +1,6 @@
 """What the commands of dispatchers and experimenters do to the railway, or why they are refused."""
 
+from collections.abc import Collection
 from math import isfinite
 from typing import Final
 
@@ -8,7 +9,7 @@ from libdb.errors import suggest
 from libdb.log import Event, Log
 from libdb.network import ConnectionKind, signal_name
 from libdb.settings import LONGEST_SESSION_S
-from libdb.vocabulary import Action, Vehicle
+from libdb.vocabulary import Action, Reason, Vehicle
 from libdb.weather import ROUTE_WEATHER, Weather
 from libnet.messages import Command
 
@@ -37,12 +38,12 @@ class Orders:
     def crossing(self, name: str) -> int:
         return self._crossings[name]
 
-    def apply(self, command: Command) -> str:
+    def apply(self, command: Command) -> Reason | None:
         action, name = command.action, command.target
         if action in _ONLY_LOGGED:
-            return ""
+            return None
         if not isfinite(command.value):
-            return "The value is not a number"
+            return Reason("not_a_number", "The value is not a number")
         if action is Action.THROW_SWITCH:
             return _unknown("switch", name, self._switches) or self._throw(name)
         if action is Action.HOLD_SIGNAL:
@@ -52,58 +53,63 @@ class Orders:
         if action is Action.STICK_VEHICLE:
             return _unknown("crossing", name, self._crossings) or self._stick(name, command.value)
         if action is Action.WEATHER:
-            return self._change_weather(name, command.value)
-        return f"The railway cannot carry out {action}"
+            known = [*_WEATHERS, ROUTE_WEATHER]
+            return _unknown("weather", name, known) or self._change_weather(name, command.value)
+        return Reason("unknown_action", f"The railway cannot carry out {action}")
 
-    def _throw(self, name: str) -> str:
+    def _throw(self, name: str) -> Reason | None:
         switches, connection = self._plant.switches, self._switches[name]
         if switches.locks[connection]:
-            return f"Switch {name} is locked for train {switches.locks[connection][0].movement.id}"
+            train = switches.locks[connection][0].movement.id
+            return Reason("switch_locked", f"Switch {name} is locked for train {train}")
         if switches.is_moving(connection):
-            return f"Switch {name} is still moving"
+            return Reason("switch_moving", f"Switch {name} is still moving")
         switches.preferred[connection] = 1 - switches.positions[connection]
         switches.throw(connection, switches.preferred[connection])
         self._plant.interlocking.revision += 1
-        return ""
+        return None
 
-    def _hold(self, name: str) -> str:
+    def _hold(self, name: str) -> Reason | None:
         plant, signal, tick = self._plant, self._signals[name], self._log.tick
         if signal in plant.signals.held:
-            return f"Signal {name} is held already"
+            return Reason("held_already", f"Signal {name} is held already")
         if plant.signals.aspects[signal]:
             for movement in plant.running:
                 if not plant.approach.can_stop_at(movement, signal, tick):
-                    return f"Train {movement.id} is too near to stop for signal {name}"
+                    return Reason(
+                        "train_too_near",
+                        f"Train {movement.id} is too near to stop for signal {name}",
+                    )
         plant.hold(signal, tick)
-        return ""
+        return None
 
-    def _release(self, name: str) -> str:
+    def _release(self, name: str) -> Reason | None:
         if self._signals[name] not in self._plant.signals.held:
-            return f"Signal {name} is not held"
+            return Reason("not_held", f"Signal {name} is not held")
         self._plant.signals.hold(self._signals[name], False)
         self._plant.interlocking.revision += 1
-        return ""
+        return None
 
-    def _stick(self, name: str, duration_s: float) -> str:
+    def _stick(self, name: str, duration_s: float) -> Reason | None:
         plant, number = self._plant, self._crossings[name]
         if plant.crossings.all[number].vehicle is Vehicle.STUCK:
-            return f"A vehicle is stuck on {name} already"
+            return Reason("stuck_already", f"A vehicle is stuck on {name} already")
         for movement in plant.running:
             if -movement.length_m <= movement.distance_to_crossing_m(number) <= 0.0:
-                return f"Train {movement.id} is on {name}"
+                return Reason("train_on_crossing", f"Train {movement.id} is on {name}")
         plant.crossings.stick(number, min(max(duration_s, 0.0), LONGEST_SESSION_S))
-        return ""
+        return None
 
-    def _change_weather(self, name: str, temperature_c: float) -> str:
-        if name != ROUTE_WEATHER and name not in _WEATHERS:
-            return f"There is no weather {name!r}. {suggest(name, [*_WEATHERS, ROUTE_WEATHER])}"
+    def _change_weather(self, name: str, temperature_c: float) -> Reason | None:
         plant = self._plant
         plant.weather, plant.temperature_c = _WEATHERS.get(name), temperature_c
         self._log.write(Event.WEATHER, repr(temperature_c), f"kind={name}")
         for movement in plant.running:
             plant.tell(movement)
-        return ""
+        return None
 
 
-def _unknown(kind: str, name: str, known: dict[str, int]) -> str:
-    return "" if name in known else f"There is no {kind} {name!r}. {suggest(name, known)}"
+def _unknown(kind: str, name: str, known: Collection[str]) -> Reason | None:
+    if name in known:
+        return None
+    return Reason(f"unknown_{kind}", f"There is no {kind} {name!r}. {suggest(name, known)}")

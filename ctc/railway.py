@@ -7,7 +7,7 @@ from ctc.movement import Movement
 from ctc.orders import Orders
 from ctc.plant import Plant
 from libdb.geometry import pose_at
-from libdb.log import Event, Log
+from libdb.log import HASH_TICKS, Event, Log
 from libdb.network import Network
 from libdb.plan import Cue, Plan
 from libdb.units import TICK_S, TICKS_PER_S, ticks
@@ -16,7 +16,6 @@ from libnet.messages import Command, RailwayState, Refusal, TrainMarker, TrainRe
 from libnet.rows import write_command, write_outcome, write_report
 
 CYCLE_TICKS: Final = 5
-HASH_TICKS: Final = 10 * TICKS_PER_S
 LINGER_TICKS: Final = 5 * TICKS_PER_S  # So that the last arrival, or an accident, can be seen.
 NEVER: Final = 1 << 40
 REFUSALS_KEPT: Final = 5
@@ -25,7 +24,7 @@ SCRIPT: Final = "scenario"
 
 
 class Railway:
-    """The same inputs at the same ticks give the same log, to the byte."""
+    """The same inputs at the same ticks give the same log."""
 
     def __init__(self, plan: Plan, network: Network) -> None:
         settings = plan.settings
@@ -70,11 +69,15 @@ class Railway:
         if self.tick % CYCLE_TICKS == 0:
             self._cycle()
             if self.tick % HASH_TICKS == 0:
-                self.log.write_hash(b"")
+                self.log.write_hash(self.dynamic_state())
 
     def end(self) -> None:
-        self.log.write_hash(b"")
+        self.log.write_hash(self.dynamic_state())
         self.log.write(Event.END)
+
+    def dynamic_state(self) -> bytes:
+        """Nothing: its rows hold all of the railway's state."""
+        return b""
 
     def wayside(self, train_id: str) -> Wayside:
         return self.plant.wayside(train_id)
@@ -137,7 +140,7 @@ class Railway:
     def _carry_out(self, command: Command) -> str:
         refusal = self._orders.apply(command)
         write_outcome(self.log, command, command.value, refusal)
-        return refusal
+        return "" if refusal is None else refusal.text
 
     def _marker(self, movement: Movement) -> TrainMarker:
         report, silent = movement.report, movement.is_silent(self.tick)

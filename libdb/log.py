@@ -4,9 +4,10 @@ from enum import StrEnum
 from typing import Final
 from zlib import crc32
 
-from libdb.units import KMH_PER_MS, TICK_S
+from libdb.units import KMH_PER_MS, TICK_S, TICKS_PER_S
 
 HEADER: Final = "time_s\tevent\tposition_m\tspeed_kmh\tvalue\tdetail\n"
+HASH_TICKS: Final = 10 * TICKS_PER_S
 
 
 class Event(StrEnum):
@@ -20,8 +21,8 @@ class Event(StrEnum):
 
     # In both kinds of log.
     APPLIED = "applied"  # The command's value as applied; action target train sender.
-    REFUSED = "refused"  # action target train sender reason.
-    HASH = "hash"  # crc, of the state and of every row so far.
+    REFUSED = "refused"  # action target train sender reason code.
+    HASH = "hash"  # checksum, of every row so far; crc, of those and of the state.
     END = "end"  # The last row of a whole log.
 
     # A train's.
@@ -87,6 +88,7 @@ class Log:
         self.position_m = -1.0  # Negative for a log that has none.
         self.speed_ms = 0.0
         self.count = 0  # Of all rows written.
+        self.muted: frozenset[Event] = frozenset()  # Those newer than a log that is run again.
         self._folded: list[str] = []
         self._rows: list[str] = []
         self._crc = 0
@@ -95,6 +97,8 @@ class Log:
 
     def write(self, event: Event, value: str = "", detail: str = "") -> None:
         """`detail` is key=value pairs joined by |, with any user's text already escaped."""
+        if event in self.muted:
+            return
         if self.tick != self._timed_tick:
             self._timed_tick, self._time = self.tick, fixed(self.tick * TICK_S, 1000)
         where = "\t"
@@ -105,7 +109,7 @@ class Log:
 
     def write_hash(self, state: bytes) -> None:
         self._fold()
-        self.write(Event.HASH, "", f"crc={crc32(state, self._crc):08x}")
+        self.write(Event.HASH, "", f"crc={crc32(state, self._crc):08x}|checksum={self._crc:08x}")
 
     def take(self) -> str:
         """The rows written since the last call."""

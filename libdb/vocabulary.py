@@ -1,6 +1,14 @@
 """The words that scenarios, messages and logs share. Each value is part of those formats."""
 
 from enum import StrEnum
+from typing import NamedTuple
+
+
+class Reason(NamedTuple):
+    """A sentence for people, with a code for programs. The wording may change; the code may not."""
+
+    code: str
+    text: str
 
 
 class Mode(StrEnum):

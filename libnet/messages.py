@@ -122,6 +122,9 @@ class TrainState(NamedTuple):
     energy_kwh: float = 0.0
     max_overspeed_ms: float = 0.0
 
+    braking_code: str = ""  # What `braking_reason` says, for programs: a Penalty, or "link_lost".
+    notice_code: str = ""  # What `notice` says, for programs.
+
 
 class TrainMarker(NamedTuple):
     """A train as others see it: on a map, or out of the window."""

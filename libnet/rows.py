@@ -4,6 +4,7 @@ from typing import Final
 
 from libdb.log import Event, Log, escape, fixed
 from libdb.network import Place
+from libdb.vocabulary import Reason
 from libnet.messages import Command, CrossingState, TrainReport, TrainState, Wayside
 
 _STATE_KEYS: Final = [f"|{name}=" for name in TrainState._fields]
@@ -20,9 +21,10 @@ def write_command(log: Log, command: Command) -> None:
     log.write(Event.COMMAND, repr(float(command.value)), detail)
 
 
-def write_outcome(log: Log, command: Command, value: float, refusal: str) -> None:
-    if refusal:
-        log.write(Event.REFUSED, "", f"{_naming(command)}|reason={escape(refusal)}")
+def write_outcome(log: Log, command: Command, value: float, refusal: Reason | None) -> None:
+    if refusal is not None:
+        why = f"reason={escape(refusal.text)}|code={refusal.code}"
+        log.write(Event.REFUSED, "", f"{_naming(command)}|{why}")
     else:
         log.write(Event.APPLIED, repr(float(value)), _naming(command))
 

@@ -1,6 +1,7 @@
 """Pictures of a display with no screen: through EGL on Linux, a hidden window elsewhere."""
 
 import ctypes
+import io
 import sys
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from pyglet import gl
 
+from libdb.writing import write_atomically
 from libui.display import Display
 from libui.graphics import open_context
 from libui.layer import Layer
@@ -48,4 +50,6 @@ def render(display: Display, width: int = 1280, height: int = 720) -> Picture:
 
 
 def save_png(picture: Picture, path: Path | str) -> None:
-    Image.fromarray(picture).save(path, "PNG")
+    content = io.BytesIO()
+    Image.fromarray(picture).save(content, "PNG")
+    write_atomically(path, content.getvalue())

@@ -3,7 +3,7 @@
 from typing import Final
 
 from libdb.log import Event, Log
-from libdb.vocabulary import Penalty
+from libdb.vocabulary import Penalty, Reason
 
 _SERVICE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED, Penalty.ALERTER)
 _RELEASED_ON_THE_MOVE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED)
@@ -17,6 +17,7 @@ _WHY: Final = {
     Penalty.EMERGENCY: "Emergency brake applied",
     Penalty.ACCIDENT: "Accident",
 }
+_LINK_LOST: Final = Reason("link_lost", "No link to control. Braking until it is heard again")
 
 
 class Arbiter:
@@ -57,19 +58,19 @@ class Arbiter:
             self._log.write(Event.RELEASE, "", f"cause={cause}")
         self._hold([])
 
-    def reason(self, speed_ms: float, permitted_ms: float, lever: float) -> str:
+    def reason(self, speed_ms: float, permitted_ms: float, lever: float) -> Reason | None:
         """One line for the panel: why the train brakes, and how to release it."""
         if not self.latched:
-            return "No link to control. Braking until it is heard again" if self.link_lost else ""
+            return _LINK_LOST if self.link_lost else None
         gravest = self.latches[0]
         for cause in self.latches:
             if cause is Penalty.ACCIDENT or (gravest in _SERVICE and cause not in _SERVICE):
                 gravest = cause
         step = self.obstacle(speed_ms, permitted_ms) or ("Shut off power" if lever > 0.0 else "")
         if gravest is Penalty.ACCIDENT and self._accidents_are_final:
-            return f"{_WHY[gravest]}. {step}"
+            return Reason(str(gravest), f"{_WHY[gravest]}. {step}")
         remedy = f"{step}, then acknowledge" if step else "Acknowledge to release"
-        return f"{_WHY[gravest]}. {remedy}"
+        return Reason(str(gravest), f"{_WHY[gravest]}. {remedy}")
 
     def _hold(self, latches: list[Penalty]) -> None:
         self.latches = latches

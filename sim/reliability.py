@@ -6,7 +6,7 @@ from libdb.log import Event
 from libdb.plan import Plan
 from libdb.quantities import Quantity
 from libdb.units import TICKS_PER_S
-from libdb.vocabulary import Mode
+from libdb.vocabulary import Mode, Reason
 from librisk.reliability import ControlMode, ReliabilityScorer, control_mode
 from sim.controls import Controls
 from sim.situation import Sampler, Situation
@@ -14,7 +14,9 @@ from sim.trainset import Trainset
 
 SCORE_TICKS: Final = TICKS_PER_S
 RECOVERY_TICKS: Final = 5 * TICKS_PER_S  # Of tactical or better, before a warning goes off.
-TAKEOVER_NOTICE: Final = "The autopilot has taken over. Brake, or select manual, to take control"
+TAKEOVER_NOTICE: Final = Reason(
+    "taken_over", "The autopilot has taken over. Brake, or select manual, to take control"
+)
 
 
 class ReliabilityMonitor:

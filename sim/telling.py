@@ -45,6 +45,7 @@ def state_of(
     signalled = trainset.on_railway and not arbiter.link_lost
     risk_per_s, p_horizon = _figures(safety.risk.current)
     gauge_risk_per_s, gauge_p_horizon = _figures(safety.risk.table.of(safety.gauge_state))
+    braking, notice = arbiter.reason(speed_ms, permitted_ms, trainset.lever), controls.notice()
     return TrainState(
         train=train_id,
         time_s=trainset.tick * TICK_S,
@@ -73,8 +74,8 @@ def state_of(
         supervision=trainset.protection.supervision(stretch, front_m, speed_ms),
         acknowledge_due=trainset.protection.acknowledge_due,
         alerter=trainset.vigilance.stage,
-        braking_reason=arbiter.reason(speed_ms, permitted_ms, trainset.lever),
-        notice=controls.notice(),
+        braking_reason="" if braking is None else braking.text,
+        notice="" if notice is None else notice.text,
         detector_alarm=lookout.detector_alarm,
         brake_pressure_bar=systems.brake_pressure_bar(),
         bearing_c=systems.bearing_c(),
@@ -102,6 +103,8 @@ def state_of(
         accident=trainset.accident,
         energy_kwh=motion.energy_j / JOULES_PER_KWH,
         max_overspeed_ms=trainset.protection.max_overspeed_ms,
+        braking_code="" if braking is None else braking.code,
+        notice_code="" if notice is None else notice.code,
     )
 
 

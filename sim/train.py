@@ -3,7 +3,7 @@
 from struct import pack
 from typing import Final
 
-from libdb.log import Event, Log
+from libdb.log import HASH_TICKS, Event, Log
 from libdb.network import Network
 from libdb.plan import Plan
 from libdb.units import TICKS_PER_S, ticks
@@ -19,13 +19,12 @@ from sim.trainset import Trainset
 
 WATCH_TICKS: Final = 5  # The safety state is taken this often, and at once after any event.
 REPORT_TICKS: Final = TICKS_PER_S
-HASH_TICKS: Final = 10 * TICKS_PER_S
 WAITING_SAMPLE_TICKS: Final = 60 * TICKS_PER_S
 SPARSE_SAMPLE_S: Final = 5.0  # From here on, events bring no samples of their own.
 
 
 class Train:
-    """The same inputs at the same ticks give the same log, to the byte."""
+    """The same inputs at the same ticks give the same log."""
 
     def __init__(self, plan: Plan, train_id: str, network: Network, risk_table: RiskTable) -> None:
         settings = plan.settings
@@ -60,7 +59,7 @@ class Train:
         if command.action is not Action.SHOWN:
             write_outcome(self.log, command, self.controls.value_applied(command), refusal)
         self._notice_events()
-        return refusal
+        return "" if refusal is None else refusal.text
 
     def receive(self, wayside: Wayside) -> None:
         if wayside != self.trainset.wayside:
@@ -97,6 +96,12 @@ class Train:
     def state(self) -> TrainState:
         return state_of(self.id, self.trainset, self.controls, self.safety, self.reliability)
 
+    def dynamic_state(self) -> bytes:
+        """The motion, to the bit. Released logs hold digests of it, so its layout is fixed."""
+        motion = self.trainset.motion
+        figures = motion.position_m, motion.speed_ms, motion.traction, motion.brake_ms2
+        return pack("<5d", *figures, motion.energy_j)
+
     def take_report(self) -> TrainReport | None:
         """The report for the CTC, if one is due."""
         trainset = self.trainset
@@ -128,8 +133,7 @@ class Train:
         self._sample_at_tick = self.tick + (WAITING_SAMPLE_TICKS if waiting else self._sample_ticks)
 
     def _hash(self) -> None:
-        motion, sampled = self.trainset.motion, self.log.count == self._sampled_count
-        figures = motion.position_m, motion.speed_ms, motion.traction, motion.brake_ms2
-        self.log.write_hash(pack("<5d", *figures, motion.energy_j))
+        sampled = self.log.count == self._sampled_count
+        self.log.write_hash(self.dynamic_state())
         if sampled:
             self._sampled_count = self.log.count

@@ -10,9 +10,8 @@ import pytest
 
 import librisk
 import railsim
-from railsim.session.build import PHYSICS
 
-RELEASES = sorted(path for path in (Path(__file__).parent / "released").iterdir() if path.is_dir())
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("released/*/script.py"))
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -29,7 +28,7 @@ def test_its_session_opens_scores_plays_and_verifies(release, cli):
     ]
     cli("replay", "session", "--at", 58, "--snapshot", "pictures", cwd=release)
     assert len(list((release / "pictures").glob("*.png"))) == 3
-    assert session.verify() or session.meta.physics != PHYSICS
+    assert session.verify()
 
 
 def test_its_route_database_is_the_route_that_it_was_built_from(release, cli):

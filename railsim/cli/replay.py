@@ -10,6 +10,7 @@ from railsim.cli.output import JsonFlag, progress, say, show, show_json
 
 if TYPE_CHECKING:
     from railsim.session.folder import Session
+    from railsim.session.rerun import Verdict
 
 commands = typer.Typer()
 
@@ -66,24 +67,29 @@ def _verify(session: "Session", as_json: bool) -> None:
         figures = verdict._asdict() | {"differences": differences}
         show_json(facts | {"identical": verdict.identical} | figures)
     elif verdict.identical:
-        show(f"{session.folder} reproduces exactly: all {verdict.rows:,} rows are the same.")
+        extent = "the trains' rows" if verdict.older_railway else f"all {verdict.rows:,} rows"
+        show(f"{session.folder} reproduces exactly: {extent} are the same.")
         if session.status != "complete":
             show(f"The session is {session.status}, so it was checked as far as its logs go.")
     else:
         show("\n".join([f"{session.folder} does not reproduce.", *map(str, verdict.differences)]))
     if verdict.other_physics:
-        meaning = (
-            "That made no difference to it."
-            if verdict.identical
-            else "So a difference is to be expected, and is no sign that the logs were altered. "
-            f"Verify it with railsim {session.meta.railsim}. It can still be watched and scored."
-        )
         (say if as_json else show)(
             f"It was recorded with other physics: version {session.meta.physics}, where this "
-            f"railsim has version {PHYSICS}. {meaning}"
+            f"railsim has version {PHYSICS}. {_meaning_of_other_physics(session, verdict)}"
         )
     if not verdict.identical:
         raise typer.Exit(1)
+
+
+def _meaning_of_other_physics(session: "Session", verdict: "Verdict") -> str:
+    from railsim.session.build import PHYSICS
+
+    if session.meta.physics > PHYSICS and not verdict.identical:
+        return f"So a difference is to be expected. Verify it with railsim {session.meta.railsim}."
+    if verdict.older_railway:
+        return "The railway's log is whole, but was made under older rules that are not kept."
+    return "It was run again under the rules that it was recorded with."
 
 
 def _take_pictures(

@@ -40,7 +40,7 @@ class RailwayHistory:
 
     def __init__(self, session: Session) -> None:
         self._network, self._settings = session.inputs.network, session.inputs.plan.settings
-        self._tape = tape = Tape(session.log_path(None))
+        self._tape = tape = Tape(session.check_log(None))
         self._changes = [tape.read(at, _change_of) for at in tape.each([*_TABLES, Event.LEFT])]
         self._tables: _Tables = {table: {} for table in _TABLES}
         self._tables[Event.SWITCH] = {

@@ -30,7 +30,6 @@ def write_snapshots(
         folder / "dashboard.png": panel,
         folder / "dispatcher.png": Dispatcher(player, works=False),
     }
-    folder.mkdir(parents=True, exist_ok=True)
     for path, display in displays.items():
         save_png(render(display, 1280, 720), path)
     return player.now_s(), list(displays)

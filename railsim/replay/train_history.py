@@ -21,7 +21,7 @@ class TrainHistory:
     def __init__(self, session: Session, train_id: str) -> None:
         self._id = train_id
         self._network, self._plan = session.inputs.network, session.inputs.plan
-        self._tape = Tape(session.log_path(train_id))
+        self._tape = Tape(session.check_log(train_id))
 
     def sample_at(self, time_s: float) -> TrainState | None:
         position = self._tape.last(f"{Event.SAMPLE}\t", self._tape.after(time_s))

@@ -3,7 +3,7 @@
 from importlib.metadata import version
 from typing import Final
 
-PHYSICS: Final = 1  # Raise it with any change that alters a log for the same inputs.
+PHYSICS: Final = 2  # Raise it with any change in how a new session behaves.
 
 UNCOMPILED_ADVICE: Final = (
     "The cores are running as plain Python, with the same results but about ten times slower. "

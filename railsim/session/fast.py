@@ -4,8 +4,9 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Final
 
+from libdb.errors import InputError
 from libdb.units import TICK_S, TICKS_PER_S
-from railsim.session.folder import Session
+from railsim.session.folder import META_FILE, Session, append_rows, discard_files
 from railsim.session.meta import Status
 from railsim.session.world import World
 from sim.drivers.driver import Driver
@@ -19,7 +20,10 @@ def run_fast(
     drivers: Mapping[str, Driver] | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> None:
-    """`progress` is told each stretch of simulated seconds. Cut short, the session still opens."""
+    """`progress` is told each stretch of simulated seconds. Cut short, the session still opens.
+
+    If it cannot be written, none of it is kept, so that the same command can make it again.
+    """
     world = World(session.inputs, session.train_ids, drivers)
     status = Status.INTERRUPTED
     try:
@@ -29,8 +33,8 @@ def run_fast(
             train.end()
         world.railway.end()
     finally:
-        _store(session, world)
-        session.update(status=status)
+        if (session.folder / META_FILE).exists():
+            _store(session, world, status)
 
 
 def _run(session: Session, world: World, progress: Callable[[float], object] | None) -> bool:
@@ -55,8 +59,13 @@ def _run(session: Session, world: World, progress: Callable[[float], object] | N
     return True
 
 
-def _store(session: Session, world: World) -> None:
+def _store(session: Session, world: World, status: Status | None = None) -> None:
     logs = [(None, world.railway.log), *((name, train.log) for name, train in world.trains.items())]
-    for name, log in logs:
-        with session.log_path(name).open("ab") as file:
-            file.write(log.take().encode())
+    try:
+        for name, log in logs:
+            append_rows(session.log_path(name), log.take())
+        if status:
+            session.update(status=status)
+    except InputError:
+        discard_files(session.folder, session.inputs)
+        raise

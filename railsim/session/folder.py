@@ -2,8 +2,10 @@
 
 import os
 import re
+import shutil
 import time
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import count
 from pathlib import Path
@@ -12,9 +14,10 @@ from typing import Any, Final
 from libdb.errors import InputError, suggest
 from libdb.inputs import Inputs, read_inputs, write_inputs
 from libdb.log import HEADER
+from libdb.log_damage import check_log
 from libdb.log_reader import Row, last_time_s, read_log
 from libdb.reading import load
-from libdb.writing import write_atomically
+from libdb.writing import not_written, write_atomically
 from railsim.session.meta import Meta, Status, new_meta
 
 META_FILE: Final = "session.json"
@@ -29,6 +32,7 @@ class Session:
     def __init__(self, folder: Path, meta: Meta) -> None:
         self.folder = folder
         self.meta = meta
+        self._whole: set[tuple[object, ...]] = set()  # The logs checked, as they were then.
 
     def __repr__(self) -> str:
         return f"Session({str(self.folder)!r})"
@@ -60,22 +64,29 @@ class Session:
 
     @property
     def simulated_s(self) -> float:
-        if self.meta.status is Status.COMPLETE:
-            return last_time_s(self.log_path(None))
-        return max(last_time_s(self.log_path(name)) for name in [None, *self.train_ids])
+        names = [None] if self.meta.status is Status.COMPLETE else [None, *self.train_ids]
+        return max(last_time_s(self.check_log(name)) for name in names)
 
     def log_path(self, train_id: str | None) -> Path:
         """A train's log, or with None the CTC's."""
-        if train_id is None:
-            return self.folder / "ctc.tsv"
-        if train_id not in self.train_ids:
+        if train_id is not None and train_id not in self.train_ids:
             cause = f"it has no train {train_id!r}. {suggest(train_id, self.train_ids)}"
             raise InputError(self.folder, cause)
-        return self.folder / f"train-{train_id}.tsv"
+        return self.folder / _log_name(train_id)
+
+    def check_log(self, train_id: str | None) -> Path:
+        """A log's path, for reading. It raises an InputError if the log is damaged."""
+        path, complete = self.log_path(train_id), self.meta.status is Status.COMPLETE
+        facts = path.stat() if path.exists() else None
+        version = (path, complete, facts and (facts.st_size, facts.st_mtime_ns))
+        if version not in self._whole:
+            check_log(path, complete)
+            self._whole.add(version)
+        return path
 
     def rows(self, train_id: str | None, events: Collection[str] | None = None) -> Iterator[Row]:
         """The rows of a train's log, or with None the CTC's: all, or those of some events."""
-        return read_log(self.log_path(train_id), {events} if isinstance(events, str) else events)
+        return read_log(self.check_log(train_id), {events} if isinstance(events, str) else events)
 
     def score(self) -> dict[str, Any]:
         """What `railsim score --json` prints."""
@@ -84,7 +95,7 @@ class Session:
         return dict(score_session(self).as_json())
 
     def verify(self) -> bool:
-        """Whether running it again from its inputs gives the same logs, to the byte."""
+        """Whether running it again from its inputs gives the same drive and rows."""
         from railsim.session.rerun import verify
 
         return verify(self).identical
@@ -101,11 +112,32 @@ def create_session(folder: str | Path | None, inputs: Inputs, **meta: Any) -> Se
     path = _new_folder(inputs.plan.scenario) if folder is None else Path(folder)
     _claim(path)
     session = Session(path, checked)
-    write_inputs(inputs, path / INPUTS_FOLDER)
-    for name in [None, *session.train_ids]:
-        session.log_path(name).write_bytes(HEADER.encode())
-    session.update()
+    try:
+        write_inputs(inputs, path / INPUTS_FOLDER)
+        for name in [None, *session.train_ids]:
+            append_rows(session.log_path(name), HEADER)
+        session.update()
+    except BaseException:
+        discard_files(path, inputs)
+        raise
     return session
+
+
+def append_rows(log: Path, rows: str) -> None:
+    try:
+        with log.open("ab") as file:
+            file.write(rows.encode())
+    except OSError as error:
+        raise not_written(log, error) from None
+
+
+def discard_files(folder: Path, inputs: Inputs) -> None:
+    """Clears the way for another attempt. Only for a session in which no person has driven."""
+    logs = [_log_name(name) for name in [None, *(train.id for train in inputs.plan.trains)]]
+    for name in [META_FILE, *logs]:
+        with suppress(OSError):
+            (folder / name).unlink()
+    shutil.rmtree(folder / INPUTS_FOLDER, ignore_errors=True)
 
 
 def open_session(folder: str | Path) -> Session:
@@ -130,6 +162,10 @@ def find_sessions(folders: Iterable[str | Path]) -> list[Path]:
         for path in below:
             found.setdefault(path.resolve(), path)
     return list(found.values())
+
+
+def _log_name(train_id: str | None) -> str:
+    return "ctc.tsv" if train_id is None else f"train-{train_id}.tsv"
 
 
 def _sessions_below(folder: Path) -> Iterator[Path]:
@@ -160,3 +196,5 @@ def _claim(path: Path) -> None:
         (path / INPUTS_FOLDER).mkdir(parents=True)
     except FileExistsError:
         raise taken from None
+    except OSError as error:
+        raise not_written(path, error) from None

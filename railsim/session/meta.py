@@ -11,6 +11,7 @@ from libdb.inputs import Inputs
 from libdb.reading import Schema, validate
 from libdb.vocabulary import DriverKind
 from railsim.session.build import PHYSICS, railsim_version
+from railsim.session.vocabulary import Vocabulary, present_vocabulary
 
 
 class Status(StrEnum):
@@ -32,6 +33,7 @@ class Meta(Schema):
     driver: DriverKind | Literal["custom"]  # Of the first manned train. "custom" is a function.
     drivers: dict[str, str]  # The same, by train.
     scenario: dict[str, Any]  # For people and scripts. Programs read inputs/plan.json.
+    logged: Vocabulary = Vocabulary()
     timing: dict[str, Any] = Field(default_factory=dict)
     study: dict[str, Any] = Field(default_factory=dict)
 
@@ -64,5 +66,6 @@ def new_meta(inputs: Inputs, **given: Any) -> Meta:
         "driver": subject.driver,
         "drivers": {train.id: train.driver for train in plan.trains},
         "scenario": scenario,
+        "logged": present_vocabulary(),
     }
     return validate(defaults | given, Meta, "the session")

@@ -4,12 +4,14 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Final, NamedTuple
+from zlib import crc32
 
 from ctc.railway import Railway
 from libdb.conditions import ConditionSet
 from libdb.errors import InputError
 from libdb.inputs import Inputs
-from libdb.log import Event
+from libdb.log import HASH_TICKS, Event
+from libdb.log_damage import DamagedLogError, recorded_checksum
 from libdb.log_reader import Row, parse_row, read_lines
 from libdb.quantities import Quantity
 from libdb.units import TICK_S, ticks
@@ -17,13 +19,15 @@ from libnet.row_reader import command_of, report_of, wayside_of
 from librisk.live import RiskTable
 from railsim.session.build import PHYSICS
 from railsim.session.folder import Session
-from railsim.session.meta import Status
+from railsim.session.row_comparison import RowComparison
+from railsim.session.vocabulary import Vocabulary, present_vocabulary
 from railsim.session.world import make_train, step_until
 from sim.reliability import SCORE_TICKS
 from sim.situation import Sampler, Situation
-from sim.train import HASH_TICKS, Train
+from sim.train import Train
 
 _TRAIN_INPUTS: Final = frozenset({Event.COMMAND, Event.WAYSIDE, Event.LINK})
+_HASH_EVENT: Final = f"\t{Event.HASH}\t"
 _STATE_EVENTS: Final = (f"\t{Event.SAFETY_STATE}\t", f"\t{Event.ACCIDENT}\t", f"\t{Event.END}\t")
 
 
@@ -32,19 +36,22 @@ class Difference(NamedTuple):
     line: int
     recorded: str
     recomputed: str
+    damage: str = ""  # If the log is not whole: the place and the cause.
 
     def __str__(self) -> str:
-        return (
+        rows = (
             f"{self.log}, line {self.line}:\n"
             f"  recorded:   {_shown(self.recorded)}\n"
             f"  recomputed: {_shown(self.recomputed)}"
         )
+        return "\n".join(filter(None, [rows if self.recorded else "", self.damage]))
 
 
 class Verdict(NamedTuple):
     rows: int
     differences: list[Difference]  # The first in each log that has one.
-    other_physics: bool  # If so, a difference need not mean that the logs were altered.
+    other_physics: bool  # Whether another version of the cores recorded it.
+    older_railway: bool  # The CTC's log is whole, but follows rules that have been corrected.
 
     @property
     def identical(self) -> bool:
@@ -54,19 +61,37 @@ class Verdict(NamedTuple):
 class Follower:
     """Makes a core write a recorded log again, row by row."""
 
-    def __init__(self, core: Train | Railway) -> None:
+    def __init__(self, core: Train | Railway, vocabulary: Vocabulary | None = None) -> None:
+        vocabulary = vocabulary or present_vocabulary()
         self._core = core
-        self.ahead: deque[str] = deque()  # Written by the core, and not yet asked for.
+        self._comparison = RowComparison(vocabulary)
+        self._checksum = 0  # Of the recorded rows so far.
+        core.log.muted = later = vocabulary.later_events
+        first_rows = core.log.take().splitlines(keepends=True)
+        # Written by the core, and not yet asked for.
+        self.ahead = deque(row for row in first_rows if parse_row(row).event not in later)
         self.ended = False
 
     def next_row(self, recorded: str) -> str:
-        """What the core writes in the place of a recorded row; nothing if it cannot write one."""
-        if not (self.ahead or self._collect() or self.ended):
-            try:
+        """The recorded row if the core agrees with it; else what the core writes, if anything."""
+        try:
+            if not (self.ahead or self._collect() or self.ended):
                 self._advance(parse_row(recorded))
-            except (ArithmeticError, LookupError, ValueError):
-                return ""
-        return self.ahead.popleft() if self.ahead else ""
+            recomputed = self.ahead.popleft() if self.ahead else ""
+            if self._comparison.agree(recorded, recomputed):
+                recomputed = self._with_digest(recorded) if _HASH_EVENT in recorded else recorded
+        except (ArithmeticError, LookupError, ValueError):
+            return ""
+        self._checksum = crc32(recorded.encode(), self._checksum)
+        return recomputed
+
+    def _with_digest(self, recorded: str) -> str:
+        """A hash row with the core's `crc`: its dynamic state's, begun from the rows' checksum."""
+        row = parse_row(recorded)
+        checksum = recorded_checksum(row)
+        start = self._checksum if checksum is None else int(checksum, 16)
+        digest = crc32(self._core.dynamic_state(), start)
+        return recorded.replace(f"crc={row.fields['crc']}", f"crc={digest:08x}")
 
     def _advance(self, row: Row) -> None:
         core, tick = self._core, ticks(row.time_s)
@@ -86,23 +111,37 @@ class Follower:
 
 def verify(session: Session, progress: Callable[[float], object] | None = None) -> Verdict:
     """`progress` is told of each log done. Those of a complete session must run to their end."""
-    inputs, rows, differences = session.inputs, 0, []
+    rows, differences, older_railway = 0, [], False
     for name in [None, *session.train_ids]:
-        path, number = session.log_path(name), 1
-        core = Railway(inputs.plan, inputs.network) if name is None else make_train(inputs, name)
-        follower = Follower(core)
-        for number, recorded in read_lines(path):
-            recomputed = follower.next_row(recorded)
-            if recomputed != recorded:
-                differences.append(Difference(path, number, recorded, recomputed))
-                break
-        else:
-            if session.status is Status.COMPLETE and (follower.ahead or not follower.ended):
-                differences.append(Difference(path, number + 1, "", "more rows, up to an end row"))
-        rows += number - 1
+        count, difference = _verify_log(session, name)
+        rows += count
+        if difference and name is None and session.meta.physics < PHYSICS and not difference.damage:
+            older_railway = True
+        elif difference:
+            differences.append(difference)
         if progress:
             progress(1)
-    return Verdict(rows, differences, session.meta.physics != PHYSICS)
+    return Verdict(rows, differences, session.meta.physics != PHYSICS, older_railway)
+
+
+def _verify_log(session: Session, train_id: str | None) -> tuple[int, Difference | None]:
+    """How many rows were compared, and the first thing that is wrong."""
+    inputs, path, number = session.inputs, session.log_path(train_id), 1
+    damage, difference = "", None
+    try:
+        session.check_log(train_id)
+    except DamagedLogError as error:
+        damage = str(error)
+        difference = Difference(path, error.line, "", "", damage)
+    core = (
+        Railway(inputs.plan, inputs.network) if train_id is None else make_train(inputs, train_id)
+    )
+    follower = Follower(core, session.meta.logged)
+    for number, recorded in read_lines(path):
+        recomputed = follower.next_row(recorded)
+        if recomputed != recorded:
+            return number - 1, Difference(path, number, recorded, recomputed, damage)
+    return number - 1, difference
 
 
 def rerun_train(inputs: Inputs, train_id: str, rows: Iterable[str]) -> tuple[Train, str]:
@@ -142,12 +181,11 @@ def train_signals(session: Session, train_id: str) -> Iterator[tuple[float, list
 
 def _run_again(session: Session, train: Train, stride: int) -> Iterator[None]:
     """Pauses at each whole stride, before the inputs of that tick."""
-    if session.meta.physics != PHYSICS:
-        cause = (
-            f"it was recorded with physics {session.meta.physics}, and this railsim has {PHYSICS}"
-        )
-        raise InputError(session.folder, f"{cause}, so it cannot be run again")
-    path = session.log_path(train.id)
+    if session.meta.physics > PHYSICS:
+        cause = f"railsim {session.meta.railsim} recorded it, and only that or a later one"
+        raise InputError(session.folder, f"{cause} can run it again")
+    train.log.muted = session.meta.logged.later_events
+    path = session.check_log(train.id)
     for number, text in read_lines(path):
         row = parse_row(text, number, path)
         tick = ticks(row.time_s)

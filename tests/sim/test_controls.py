@@ -31,7 +31,8 @@ def test_a_senseless_command_is_refused_logged_and_explained(before, command, re
     was = rig.state
     assert reason in rig.do(*command)
     assert reason in rig.state.notice
-    assert rig.state._replace(notice="") == was
+    assert rig.state.notice_code.isidentifier()
+    assert rig.state._replace(notice="", notice_code="") == was
     assert rig.values("refused", "action") == [command[0]]
     rig.run(5)
     assert rig.state.notice == ""
