@@ -11,6 +11,7 @@ from typing import Any, Final
 
 from libdb.errors import InputError
 from libdb.inputs import read_inputs, write_inputs
+from libdb.writing import write_atomically
 from railsim.batch.folder import BatchFolder, Totals, seeded
 from railsim.session.build import PHYSICS, compiled, railsim_version
 from railsim.session.fast import run_fast
@@ -100,7 +101,7 @@ def _store(folder: BatchFolder, seed: int, files: Files) -> Totals:
         session = create_session(draft, seeded(folder.inputs, seed))
         logs = [session.log_path(name) for name in (None, *session.train_ids)]
         for path in (*logs, draft / META_FILE):
-            path.write_bytes(zlib.decompress(files[path.name]))
+            write_atomically(path, zlib.decompress(files[path.name]))
         return Totals.of(open_session(draft))
 
 

@@ -10,10 +10,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Final, Literal, NamedTuple
 
+from pydantic import Field
+
 from libdb.errors import InputError
 from libdb.inputs import Inputs
 from libdb.log import Event
 from libdb.reading import Schema, load
+from libdb.rules import Rule
 from libdb.units import ticks
 from libdb.writing import write_atomically
 from railsim.session.build import PHYSICS
@@ -30,6 +33,7 @@ class Manifest(Schema):
     seed: int
     duration_s: float | None
     physics: int
+    rules: list[Rule] = Field(default_factory=list)
     inputs: str  # A digest.
 
 
@@ -52,21 +56,15 @@ class BatchFolder(NamedTuple):
     inputs: Inputs
     condition: str | None = None
 
-    def claim(self) -> None:
-        """The folder must be new, empty, or an earlier run of this same batch."""
-        manifest, path = self._manifest(), self.path / MANIFEST_FILE
+    def claim(self) -> "BatchFolder":
+        """The folder must be new, empty, or an earlier run of this batch, whose rules then hold."""
+        path = self.path / MANIFEST_FILE
         if path.is_file():
-            earlier = load(path, Manifest)
-            for key, value in manifest:
-                if getattr(earlier, key) != value:
-                    found = "other inputs" if key == "inputs" else f"{key} {getattr(earlier, key)}"
-                    raise InputError(
-                        self.path, f"it holds a batch with {found}. Choose a new folder"
-                    )
-        elif self.path.exists() and (not self.path.is_dir() or any(self.path.iterdir())):
+            return self._carried_on(load(path, Manifest))
+        if self.path.exists() and (not self.path.is_dir() or any(self.path.iterdir())):
             raise InputError(self.path, "it is not empty, and holds no batch. Choose a new folder")
-        else:
-            write_atomically(path, manifest.model_dump_json(indent=2) + "\n")
+        write_atomically(path, self._manifest().model_dump_json(indent=2) + "\n")
+        return self
 
     def seeds(self, sessions: int) -> range:
         first = self.inputs.plan.seed * SEEDS_APART + 1
@@ -87,6 +85,16 @@ class BatchFolder(NamedTuple):
     def clear_drafts(self) -> None:
         shutil.rmtree(self.path / _DRAFTS, ignore_errors=True)
 
+    def _carried_on(self, earlier: Manifest) -> "BatchFolder":
+        plan = self.inputs.plan.model_copy(update={"rules": earlier.rules})
+        folder = self._replace(inputs=replace(self.inputs, plan=plan))
+        for key, value in folder._manifest():
+            had = getattr(earlier, key)
+            if had != value and not (key == "physics" and had < value):
+                found = "other inputs" if key == "inputs" else f"{key} {had}"
+                raise InputError(self.path, f"it holds a batch with {found}. Choose a new folder")
+        return folder
+
     def _manifest(self) -> Manifest:
         inputs, plan = self.inputs, self.inputs.plan
         digest = hashlib.sha256(plan.fingerprint())
@@ -96,6 +104,7 @@ class BatchFolder(NamedTuple):
             seed=plan.seed,
             duration_s=plan.settings.duration_s,
             physics=PHYSICS,
+            rules=plan.rules,
             inputs=digest.hexdigest()[:20],
         )
 

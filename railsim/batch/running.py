@@ -35,7 +35,7 @@ def run_batch(
     progress: Callable[[float], None] = lambda _: None,
 ) -> tuple[Totals, int]:
     """The totals of all the sessions, and how many of them were there already."""
-    folder.claim()
+    folder = folder.claim()
     totals, left = Totals(), []
     for seed in folder.seeds(sessions):
         if folder.session_path(seed).exists():

@@ -93,7 +93,7 @@ def pilot(
     from railsim.study.pilot import COUNTED, pilot_slots, run_pilot
     from railsim.workers import usable_cores
 
-    loaded, report = _load(study, participants, True, duration), out / "report.html"
+    loaded, report = _load(study, participants, out, True, duration), out / "report.html"
     slots = pilot_slots(loaded, participants)
     with progress("Simulating", len(slots)) as advance:
         counts = run_pilot(loaded, slots, out, jobs or usable_cores(), advance)
@@ -158,7 +158,7 @@ def run(
     from railsim.study.running import Visit
 
     check_code(participant)
-    loaded = _load(study)
+    loaded = _load(study, out=out)
     archive = Archive(out, loaded)
     planned = slots(loaded.file, participant, archive.order_for(participant, order))
     visit = Visit(loaded, archive, arrange(loaded, here or [], listen, key, wait), say)
@@ -174,13 +174,20 @@ def run(
 
 
 def _load(
-    name: str, participants: int = 0, pilot: bool = False, duration_s: float | None = None
+    name: str,
+    participants: int = 0,
+    out: Path | None = None,
+    pilot: bool = False,
+    duration_s: float | None = None,
 ) -> "Study":
+    from railsim.study.archive import sessions_in
     from railsim.study.design import imbalance
     from railsim.study.loading import load_study
 
     with progress("Checking the study", None):
-        study = load_study(name, pilot, duration_s)
+        study = load_study(name, pilot, duration_s, sessions_in(out) if out else [])
+    if study.upgrade_notice:
+        say(study.upgrade_notice)
     for warning in filter(None, [*study.warnings(), imbalance(study.file, participants)]):
         say(f"warning: {warning}")
     return study

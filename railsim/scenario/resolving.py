@@ -1,6 +1,9 @@
 """From a scenario to a plan: every file read, every name looked up, every mistake refused."""
 
+from collections.abc import Sequence
 from numbers import Integral
+from pathlib import Path
+from typing import NamedTuple
 
 from libdb.errors import InputError
 from libdb.inputs import Inputs
@@ -20,14 +23,23 @@ from railsim.scenario.file import Scenario
 from railsim.scenario.trains import Roster
 
 
+class Kept(NamedTuple):
+    """What earlier sessions were run with, in place of the present rules and files."""
+
+    rules: Sequence[Rule] = tuple(Rule)
+    road_path: Path | None = None
+    model_path: Path | None = None
+
+
 def resolve(
     scenario: Scenario,
     seed: int | None = None,
     driver: DriverKind | None = None,
     duration_s: float | None = None,
+    kept: Kept | None = None,
 ) -> Inputs:
-    """The three options replace the scenario's own. `driver` is for the manned trains."""
-    file = scenario.file
+    """The options replace the scenario's own. `driver` is for the manned trains."""
+    file, kept = scenario.file, kept or Kept()
     if duration_s is not None and not 0.0 < duration_s <= LONGEST_SESSION_S:
         cause = f"expected more than 0 and at most {LONGEST_SESSION_S:.0f} s, found {duration_s}"
         raise InputError("the duration", cause)
@@ -36,15 +48,16 @@ def resolve(
     settings = {key: getattr(file, key) for key in Settings.model_fields}
     settings["duration_s"] = duration_s or file.duration_s
     roster = Roster(scenario, settings["duration_s"])
-    built = build_route(scenario.locate("routes", file.route, "route"), roster.stock(0))
-    model = load_model(scenario.locate("models", file.risk_model, "risk_model"))
+    route = kept.road_path or scenario.locate("routes", file.route, "route")
+    built = build_route(route, roster.stock(0))
+    model = load_model(kept.model_path or scenario.locate("models", file.risk_model, "risk_model"))
     trains = [roster.plan(number, built.network, driver) for number in range(len(roster.entries))]
     parameters = scenario.locate("drivers", file.simulated_driver, "simulated_driver")
     reliability = scenario.locate("reliability", file.reliability, "reliability")
     plan = Plan(
         scenario=scenario.name,
         seed=file.seed if seed is None else seed,
-        rules=list(Rule),
+        rules=list(kept.rules),
         clock_s=roster.clock_s,
         settings=Settings(**settings),
         signalling=load(scenario.locate("signalling", file.signalling, "signalling"), Signalling),

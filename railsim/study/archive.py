@@ -1,18 +1,18 @@
 """A study's folder: one for each participant, and in that one for each attempt at a session."""
 
-import shutil
 import time
 import uuid
+import warnings
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Final, NamedTuple
 
 from libdb.errors import InputError
+from libdb.writing import not_written, patiently
 from railsim.scoring.record import Occasion, Rating, StudyRecord, record_of
 from railsim.session.folder import (
     ABANDONED_AFTER_S,
-    INPUTS_FOLDER,
     META_FILE,
     Session,
     create_session,
@@ -22,7 +22,9 @@ from railsim.session.meta import Status
 from railsim.study.design import Slot, order_of, orders
 from railsim.study.loading import Study
 
-_UNSTARTED: Final = ".unstarted-"  # Hidden, so that no report takes it for a session.
+# Both are hidden, so that no report takes what they hold for sessions.
+SET_ASIDE: Final = ".set-aside"  # For what is in the way. Nothing in a study is ever deleted.
+_UNSTARTED: Final = ".unstarted-"  # An attempt with no drive, whose answers the next one inherits.
 
 
 class Attempt(NamedTuple):
@@ -35,7 +37,26 @@ class Attempt(NamedTuple):
 
     @property
     def begun(self) -> bool:
-        return self.session.simulated_s > 0.0
+        """A damaged log may have held a drive."""
+        if self.session.meta.status is Status.COMPLETE and self.damage():
+            return True
+        try:
+            return self.session.simulated_s > 0.0
+        except InputError:
+            return True
+
+    def damage(self) -> InputError | None:
+        try:
+            for name in [None, *self.session.train_ids]:
+                self.session.check_log(name)
+        except InputError as error:
+            return error
+        return None
+
+
+def sessions_in(folder: Path, code: str = "*") -> list[Session]:
+    """Those of one participant, or of all."""
+    return [open_session(path) for path in sorted(folder.glob(f"{code}/*/{META_FILE}"))]
 
 
 class Archive:
@@ -76,13 +97,17 @@ class Archive:
     def check(self, slots: list[Slot], say: Callable[[str], None]) -> None:
         """Refuse to go on where that would mix two designs, or disturb a running session."""
         planned = {(slot.number, slot.condition.name, slot.seed) for slot in slots}
-        for session, record in self._read(slots[0].participant):
+        for attempt in self._read(slots[0].participant):
+            session, record = attempt
             if (record.number, session.meta.condition, session.meta.seed) not in planned:
                 raise InputError(session.folder, _redesigned("is not in the participant's plan"))
             if session.meta.status is Status.RUNNING and not self._study.pilot:
                 _await_silence(session, say)
-                if session.status is Status.INTERRUPTED:  # It may have completed meanwhile.
+                session = open_session(session.folder)  # It may have gone on, or ended, meanwhile.
+                if session.meta.status is Status.RUNNING:
                     session.update(status=Status.INTERRUPTED)
+            elif damage := attempt.damage():
+                say(f"warning: {damage}. The session is left as it is.")
 
     def completed(self, slot: Slot) -> Attempt | None:
         return next((attempt for attempt in self._attempts(slot) if attempt.complete), None)
@@ -90,15 +115,15 @@ class Archive:
     def begin(self, slot: Slot) -> Attempt:
         """A new attempt. It inherits the answers that need not be given again."""
         for attempt in self._attempts(slot):
-            self.set_aside(attempt)
+            self.hide_if_unstarted(attempt)
         earlier = self._attempts(slot)
         kept = [attempt for attempt in earlier if attempt.begun]
         number = max((record.attempt for _, record in kept), default=0) + 1
         changes = {"attempt": number, "ratings": _inherited(earlier)}
         record = self._study.record_for(slot).model_copy(update=changes)
         folder = self._folder / slot.participant / slot.folder_name(number)
-        if (folder / INPUTS_FOLDER).exists() and not (folder / META_FILE).exists():
-            _hide(folder)  # Its making was cut short.
+        if folder.exists():  # Its making was cut short, or it has lost its session.json.
+            self._move_away(folder)
         session = create_session(
             folder,
             self._study.inputs_for(slot),
@@ -108,29 +133,42 @@ class Archive:
         )
         for attempt in earlier:
             if attempt not in kept:
-                shutil.rmtree(attempt.session.folder)
+                self._move_away(attempt.session.folder, quietly=True)
         return Attempt(session, record)
 
-    def set_aside(self, attempt: Attempt) -> None:
+    def hide_if_unstarted(self, attempt: Attempt) -> None:
         """One whose drive never began is no session, but may hold answers."""
         folder = attempt.session.folder
         if not (attempt.begun or folder.name.startswith(_UNSTARTED)):
-            _hide(folder)
+            _rename(folder, folder.with_name(f"{_UNSTARTED}{uuid.uuid4().hex[:8]}"))
 
-    def discard(self, slot: Slot) -> None:
+    def make_way(self, slot: Slot) -> None:
         """For a pilot, which can make the same session again."""
-        shutil.rmtree(self._folder / slot.participant / slot.folder_name(), ignore_errors=True)
+        for attempt in self._attempts(slot):
+            self._move_away(attempt.session.folder, quietly=not attempt.damage())
+
+    def _move_away(self, folder: Path, quietly: bool = False) -> None:
+        name = f"{folder.name.lstrip('.')}-{uuid.uuid4().hex[:8]}"
+        place = self._folder / SET_ASIDE / folder.parent.name / name
+        _rename(folder, place)
+        if not quietly:
+            fact = f"{folder} is not a whole session, so it is set aside as {place}"
+            warnings.warn(fact, stacklevel=1)
 
     def _attempts(self, slot: Slot) -> list[Attempt]:
         return [each for each in self._read(slot.participant) if each.record.number == slot.number]
 
     def _read(self, code: str) -> list[Attempt]:
-        sessions = map(open_session, sorted(self._folder.glob(f"{code}/*/{META_FILE}")))
+        sessions = sessions_in(self._folder, code)
         return [Attempt(session, record) for session in sessions if (record := record_of(session))]
 
 
-def _hide(folder: Path) -> None:
-    folder.rename(folder.with_name(f"{_UNSTARTED}{uuid.uuid4().hex[:8]}"))
+def _rename(folder: Path, place: Path) -> None:
+    try:
+        place.parent.mkdir(parents=True, exist_ok=True)
+        patiently(lambda: folder.rename(place))
+    except OSError as error:
+        raise not_written(folder, error) from None
 
 
 def _inherited(attempts: list[Attempt]) -> list[Rating]:

@@ -1,8 +1,9 @@
 """Reading a study and all that it names, so that any mistake shows before a session starts."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -16,11 +17,14 @@ from libdb.shipped import locate
 from libdb.vocabulary import DriverKind
 from railsim.scenario import Scenario, load_scenario, resolve, scenario_warnings
 from railsim.scenario.file import merged
+from railsim.scenario.resolving import Kept
 from railsim.scoring.record import Occasion, StudyRecord
 from railsim.scoring.scales import Scale
+from railsim.session.folder import Session
 from railsim.study.design import Slot
 from railsim.study.file import Condition, Probes, StudyFile
 from railsim.study.probes import END_MARGIN_S, QUESTIONS, spare_s
+from railsim.study.treatment import Treatment
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Study:
     inputs: dict[str, Inputs]  # By the name of each condition and practice run.
     scales: dict[str, Scale]
     ratings: dict[Occasion, list[str]]  # Names among `scales`.
+    upgrade_notice: str | None  # If another release began it.
 
     @property
     def title(self) -> str:
@@ -66,8 +71,16 @@ class Study:
         return [f"In {', '.join(where)}: {warning}" for warning, where in names.items()]
 
 
-def load_study(name: str | Path, pilot: bool = False, duration_s: float | None = None) -> Study:
-    """In a `pilot`, simulated drivers take the people's trains, for `duration_s` if given."""
+def load_study(
+    name: str | Path,
+    pilot: bool = False,
+    duration_s: float | None = None,
+    earlier: Sequence[Session] = (),
+) -> Study:
+    """In a `pilot`, simulated drivers take the people's trains, for `duration_s` if given.
+
+    `earlier` are the sessions that the study's folder already holds.
+    """
     document = read_document(locate("studies", name))
     file = document.validate(StudyFile)
     _check_names(document, file)
@@ -77,15 +90,18 @@ def load_study(name: str | Path, pilot: bool = False, duration_s: float | None =
     digest = sha256(file.fingerprint())
     for scale in scales.values():
         digest.update(scale.fingerprint())
-    inputs = {}
+    scenarios = {c.name: _scenario_of(document, file, keys, c) for keys, c in _sessions(file)}
+    treatment, inputs = Treatment(earlier, scenarios), {}
     for keys, condition in _sessions(file):
-        scenario = _scenario_of(document, file, keys, condition)
-        inputs[condition.name] = own = _resolve(scenario, file, condition, pilot, duration_s)
+        scenario, kept = scenarios[condition.name], treatment.kept(condition.name)
+        own = _resolve(scenario, file, condition, pilot, duration_s, kept)
+        inputs[condition.name] = treatment.restored(condition.name, own)
         if file.probes and (keys[0] == "conditions" or file.probes.in_practice):
             _check_schedule(document, file.probes, condition, scenario.file.duration_s)
         digest.update(scenario.file.fingerprint())
         digest.update(own.road_path.read_bytes() + own.model_path.read_bytes())
-    return Study(document.path.stem, file, digest.hexdigest()[:16], pilot, inputs, scales, ratings)
+    stem, notice = document.path.stem, treatment.notice()
+    return Study(stem, file, digest.hexdigest()[:16], pilot, inputs, scales, ratings, notice)
 
 
 def _sessions(file: StudyFile) -> Iterator[tuple[tuple[str, int], Condition]]:
@@ -114,7 +130,7 @@ def _scenario_of(
         path = locate("scenarios", file.scenario, folder)
     except InputError as error:
         raise InputError(document.place("scenario"), str(error)) from None
-    changes = merged(file.changes, condition.changes)
+    changes = merged(file.changes, condition.changes, partial(document.place, *keys, "changes"))
     if "seed" in changes:
         cause = "each session's seed comes from the study's own, above the first [section]"
         raise InputError(place("seed"), cause)
@@ -132,7 +148,12 @@ def _sets(changes: Any, keys: tuple[Key, ...]) -> bool:
 
 
 def _resolve(
-    scenario: Scenario, file: StudyFile, condition: Condition, pilot: bool, duration_s: float | None
+    scenario: Scenario,
+    file: StudyFile,
+    condition: Condition,
+    pilot: bool,
+    duration_s: float | None,
+    kept: Kept,
 ) -> Inputs:
     people = any(train.driver is DriverKind.HUMAN for train in scenario.file.trains)
     simulated = people and (pilot or file.role == "dispatcher")
@@ -146,7 +167,9 @@ def _resolve(
         if file.role == "driver" and not people:
             cause = 'no train has driver = "human", so the participant would have none to drive'
             raise InputError(scenario.place("trains"), cause)
-        return resolve(scenario, None, DriverKind.SIMULATED if simulated else None, duration_s)
+        return resolve(
+            scenario, None, DriverKind.SIMULATED if simulated else None, duration_s, kept
+        )
     except InputError as error:
         raise InputError(error.place, f"{error.cause} (in {condition.name!r})") from None
 

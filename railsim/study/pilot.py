@@ -44,8 +44,8 @@ def run_pilot(
 
 def _prepare(study: Study, archive: Archive, slot: Slot) -> Path:
     earlier = archive.completed(slot)
-    if earlier is None:
-        archive.discard(slot)
+    if earlier is None or earlier.damage():
+        archive.make_way(slot)
         return archive.begin(slot).session.folder
     if earlier.session.inputs.plan != study.inputs_for(slot).plan:
         cause = "it was run for another --duration. Choose another folder"

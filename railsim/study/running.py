@@ -62,7 +62,9 @@ class Visit:
 
     def standing(self, slot: Slot) -> Standing:
         driven = self._archive.completed(slot)
-        score = score_session(driven.session).study if driven and driven.record.bonus else None
+        score = None
+        if driven and driven.record.bonus and not driven.damage():
+            score = score_session(driven.session).study
         return Standing(
             slot.number,
             slot.condition.name,
@@ -87,7 +89,7 @@ class Visit:
         try:
             return run_live(attempt.session, setup, hook)
         finally:
-            self._archive.set_aside(attempt)
+            self._archive.hide_if_unstarted(attempt)
 
     def _debrief(self, slot: Slot, driven: Attempt, setup: Setup) -> Ending:
         with TemporaryDirectory(prefix="railsim-") as folder:

@@ -1,9 +1,7 @@
 import pytest
 
 from libdb.errors import InputError
-from libdb.vocabulary import Action
 from libnet.link import Phase
-from libnet.messages import Command
 from railsim.scoring import score_session
 from railsim.study import archive
 from railsim.study.archive import Archive
@@ -14,7 +12,7 @@ from railsim.study.loading import load_study
 from railsim.study.probes import probe_times_s
 from tests.railsim.hosting.lab import commands
 from tests.railsim.study.studies import study_of, write_study
-from tests.railsim.study.visits import PowerCutError, Visitor, least
+from tests.railsim.study.visits import PowerCutError, Visitor, least, stopping_at
 
 SCRIPT = """instructions = ["Welcome.", "More."]
 closing = "Goodbye."
@@ -117,16 +115,13 @@ def test_a_cut_during_the_last_ratings_costs_neither_the_drive_nor_an_answer(vis
 def test_a_folder_whose_making_was_cut_short_does_not_bar_the_way(visit):
     visitor = visit("changes.duration_s = 1", ONE)
     (visitor.folder / "p01/01-only/inputs").mkdir(parents=True)
-    assert visitor.run()
+    with pytest.warns(UserWarning, match="set aside"):
+        assert visitor.run()
 
 
 def test_a_drive_that_the_experimenter_stops_is_rated_and_marked(visit):
-    def stop(lab):
-        if 2 < lab.host.now_s() < 2.03 and not lab.host.over:
-            visitor.console.program.send(Command(Action.STOP))
-
     visitor = visit(SCRIPT, ONE)
-    visitor.meddle = stop
+    visitor.meddle = stopping_at(visitor, 2.0)
     assert visitor.run()
     ((session, record),) = visitor.sessions().values()
     assert record.stopped and session.simulated_s < 3 and "keen" in items(record)

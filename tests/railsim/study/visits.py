@@ -22,6 +22,16 @@ def least(prompt, state):
     return 0.0 if prompt.kind in (PromptKind.TEXT, PromptKind.CHOICE) else prompt.low
 
 
+def stopping_at(visitor, time_s):
+    """A `meddle` by which the experimenter stops each drive."""
+
+    def stop(lab):
+        if time_s < lab.host.now_s() < time_s + 0.03 and not lab.host.over:
+            visitor.console.program.send(Command(Action.STOP))
+
+    return stop
+
+
 class Visitor:
     """`answer` is given each prompt and the train's state. `meddle` sees the lab at every step."""
 

@@ -1,0 +1,88 @@
+"""Keeping a study's treatment through an upgrade: later participants meet what earlier ones met."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Final
+
+from libdb.inputs import Inputs
+from railsim.scenario import Scenario
+from railsim.scenario.resolving import Kept
+from railsim.session.build import PHYSICS, railsim_version
+from railsim.session.folder import Session
+
+# The parts of a plan that come from files which an upgrade may change or read differently, each
+# with the scenario's keys that choose it.
+_TRAIN_KEYS: Final = ("route", "trains", "timetable", "start_time", "mode", "dwell_s")
+_PARTS: Final = {
+    "trains": _TRAIN_KEYS,
+    "clock_s": _TRAIN_KEYS,
+    "signalling": ("signalling",),
+    "simulated_driver": ("simulated_driver",),
+    "reliability": ("reliability",),
+}
+
+
+class Treatment:
+    """What the sessions in a study's folder were run with, if another release began it.
+
+    A condition that nobody has driven yet takes each part from one that chooses it the same way.
+    """
+
+    def __init__(self, sessions: Sequence[Session], scenarios: Mapping[str, Scenario]) -> None:
+        ordered = sorted(sessions, key=lambda each: datetime.fromisoformat(each.meta.started))
+        present = (railsim_version(), PHYSICS)
+        upgraded = any((each.meta.railsim, each.meta.physics) != present for each in ordered)
+        self._sessions = ordered if upgraded else []
+        self._scenarios = scenarios
+
+    def notice(self) -> str | None:
+        if not self._sessions:
+            return None
+        return (
+            f"This study was begun with railsim {self._sessions[0].meta.railsim}, and this is "
+            f"{railsim_version()}. It carries on with the rules, routes, trains and risk models "
+            "that are stored in its earlier sessions, even if their files have changed."
+        )
+
+    def kept(self, condition: str) -> Kept:
+        """What to resolve the condition's scenario with."""
+        if not self._sessions:
+            return Kept()
+        route, model = self._alike(condition, ["route"]), self._alike(condition, ["risk_model"])
+        return Kept(
+            self._sessions[0].inputs.plan.rules,
+            route[0].road_path if route else None,
+            model[0].model_path if model else None,
+        )
+
+    def restored(self, condition: str, inputs: Inputs) -> Inputs:
+        """A resolved condition, with the parts that earlier sessions had."""
+        parts: dict[str, object] = {}
+        for part, keys in _PARTS.items():
+            for earlier in self._alike(condition, keys):
+                if keys is not _TRAIN_KEYS or _same_service(earlier, inputs):
+                    parts.setdefault(part, getattr(earlier.plan, part))
+        return replace(inputs, plan=inputs.plan.model_copy(update=parts))
+
+    def _alike(self, condition: str, keys: Sequence[str]) -> list[Inputs]:
+        """The first session of each condition that has the same values for some keys."""
+        first: dict[str, Session] = {}
+        for session in self._sessions:
+            if (name := session.meta.condition or "") in self._scenarios:
+                first.setdefault(name, session)
+        own = self._scenarios[condition].file
+        return [
+            first[name].inputs
+            for name in sorted(first, key=lambda name: name != condition)
+            if all(getattr(self._scenarios[name].file, key) == getattr(own, key) for key in keys)
+        ]
+
+
+def _same_service(earlier: Inputs, inputs: Inputs) -> bool:
+    """A shuttle's calls depend on the duration, and events name the trains."""
+    one, other = (
+        (plan.settings.duration_s, [(train.id, train.driver) for train in plan.trains])
+        for plan in (earlier.plan, inputs.plan)
+    )
+    return one == other
