@@ -32,3 +32,10 @@ def find_name(name: str, known: Sequence[str], kind: str, place: object) -> int:
         if plain(other) == plain(name):
             return number
     raise InputError(place, f"there is no {kind} {name!r}. {suggest(name[:200], known)}")
+
+
+def listed(items: Iterable[str], most: int = 6) -> str:
+    """The first few, each once, and how many more there are."""
+    unique = ["".join(filter(str.isprintable, item[:100])) for item in dict.fromkeys(items)]
+    more = f" and {len(unique) - most:,} more" if len(unique) > most else ""
+    return ", ".join(unique[:most]) + more

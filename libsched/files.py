@@ -1,20 +1,23 @@
 """Timetable files: tables of train, station, arrival and departure, and GTFS feeds."""
 
+import warnings
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Final
 
 from libdb.errors import InputError
-from libdb.names import find_name
+from libdb.names import find_name, listed
 from libdb.reading import read_table
 from libdb.writing import write_csv
-from libsched.gtfs import is_feed, read_trips
+from libsched.feed import is_feed, unread_tables
+from libsched.gtfs import TRIP_TABLES, read_trips
 from libsched.times import DAY_S, clock_text
 from libsched.timetable import Stop, Timetable, in_order, time_in
 
 COLUMNS: Final = ("train", "station", "arrival", "departure")
 NIGHT_S: Final = 18 * 3600.0  # Trains that start this long before all the rest run after midnight.
+_ROUTE_TABLES: Final = ("agency.txt", "shapes.txt")  # No timetable could miss these.
 _ALIASES: Final = {
     "train": ("train_id", "train_number", "train_no", "trip", "trip_id", "service"),
     "station": ("stop", "stop_name", "station_name", "location"),
@@ -27,7 +30,7 @@ def read_timetable(path: str | Path, trains: Sequence[str] = ()) -> Timetable:
     """The named trains, or all of a table's. A feed's are named by trip_id or trip_short_name."""
     path = Path(path)
     if is_feed(path):
-        return {trip.name: trip.stops for trip in read_trips(path, trains)}
+        return _read_feed(path, trains)
     timetable = _over_midnight(_read_rows(path))
     names = list(timetable)
     chosen = [names[find_name(train, names, "train", path)] for train in trains]
@@ -45,10 +48,22 @@ def write_timetable(path: str | Path, timetable: Timetable) -> None:
     write_csv(path, COLUMNS, rows)
 
 
+def _read_feed(feed: Path, trains: Sequence[str]) -> Timetable:
+    trips = read_trips(feed, trains)
+    notes = dict.fromkeys(note for trip in trips for note in trip.notes)
+    for note in [*notes, *unread_tables(feed, (*TRIP_TABLES, *_ROUTE_TABLES))]:
+        warnings.warn(f"{feed}: {note}", stacklevel=1)
+    return {trip.name: trip.stops for trip in trips}
+
+
 def _read_rows(path: Path) -> Timetable:
     timetable: Timetable = {}
     train = ""
-    for row in read_table(path, COLUMNS, aliases=_ALIASES):
+    table = read_table(path, COLUMNS, aliases=_ALIASES)
+    used = {table.heading(column) for column in COLUMNS}
+    if others := [repr(heading) for heading in table.header if heading and heading not in used]:
+        warnings.warn(f"{path}: These columns are not used: {listed(others)}.", stacklevel=1)
+    for row in table:
         train = _unguarded(row.name("train")) or train  # It may be named on its first row alone.
         if not train:
             raise row.error("train", "the train's name")

@@ -1,6 +1,6 @@
 """A timetable, and what must hold of any train's calls."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from libdb.errors import InputError
@@ -59,9 +59,8 @@ def between(stops: Sequence[Stop], start: str | None, end: str | None, place: ob
     return slice(first, last + 1)
 
 
-def in_order(train: str, stops: Iterable[Stop]) -> list[Stop]:
+def rising_times(stops: Iterable[Stop]) -> Iterator[Stop]:
     """A train's calls with times that only rise. A time far before the last is on the next day."""
-    ordered: list[Stop] = []
     latest_s = 0.0
     for stop in stops:
         times: list[float | None] = []
@@ -69,7 +68,13 @@ def in_order(train: str, stops: Iterable[Stop]) -> list[Stop]:
             if time_s is not None:
                 time_s = latest_s = _not_before(time_s, latest_s, stop)
             times.append(time_s)
-        stop = stop._replace(arrival_s=times[0], departure_s=times[1])
+        yield stop._replace(arrival_s=times[0], departure_s=times[1])
+
+
+def in_order(train: str, stops: Iterable[Stop]) -> list[Stop]:
+    """With rising times, and one call for an arrival and a departure that have a row each."""
+    ordered: list[Stop] = []
+    for stop in rising_times(stops):
         if ordered and plain(ordered[-1].station) == plain(stop.station):
             stop = _joined(ordered.pop(), stop)
         ordered.append(stop)

@@ -13,6 +13,20 @@ TABLES = {
     "shapes.txt": "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\n"
     "east,0,-0.01,1\neast,0,0.027,2\neast,-0.0002,0.027,3\neast,0,0.027,4\neast,0,0.07,10\n",
 }
+CALLS_HEADER = (
+    "trip_id,stop_sequence,stop_id,arrival_time,departure_time,pickup_type,drop_off_type\n"
+)
+FREQUENCIES_HEADER = "trip_id,start_time,end_time,headway_secs\n"
+PLATFORMS = """stop_id,stop_name,stop_lat,stop_lon,parent_station
+a1,Ash Platform 1,,,a
+a,Ash,0,0,
+b1front,Front,0,0.027,b1
+b1,Birch Platform 1,0,0.027,b
+b2,Birch Platform 2,0,0.028,b
+b3,Birch,0.0003,0.027,
+b,Birch,0,0.027,
+c,Cedar,0,0.054,lost
+"""
 
 
 def write_feed(folder, zipped=False, **changes):

@@ -68,6 +68,11 @@ def test_a_timetable_written_another_way_reads_the_same(read, text):
     assert read(text) == CALLS
 
 
+def test_a_column_that_is_not_used_is_named(read):
+    with pytest.warns(UserWarning, match="not used: 'Platform'"):
+        assert read(CLEAN.replace("departure", "departure,Platform,")) == CALLS
+
+
 def test_a_workbook_of_clock_times_reads_the_same(tmp_path):
     book, time = openpyxl.Workbook(), datetime.time
     book.active.append(["Train", "Station", "Arrival", "Departure"])

@@ -7,7 +7,7 @@ from pathnet.builder import build_layout
 from pathnet.checks import check_route
 from pathnet.sources import Choice, read_source
 from pathnet.spacing import shipped_signalling
-from tests.libsched.feeds import TABLES, write_feed
+from tests.libsched.feeds import CALLS_HEADER, PLATFORMS, TABLES, write_feed
 from tests.published import CALTRAIN
 
 
@@ -36,6 +36,40 @@ def test_a_trip_that_leaves_at_midnight_gets_the_limit_of_any_other_hour(tmp_pat
 def test_a_part_of_a_trip_can_be_taken(tmp_path):
     line = read_source(write_feed(tmp_path), Choice("birch", None, "late"))
     assert (line.name, line.to_m) == ("Birch to Cedar", pytest.approx(3006, abs=10))
+
+
+def test_a_shape_drawn_against_the_trip_is_turned_round(tmp_path):
+    calls = CALLS_HEADER + "late,1,c,8:00,8:00\nlate,2,b,,\nlate,3,a,8:09,8:09\n"
+    line = read_source(write_feed(tmp_path, stop_times=calls), Choice(trip="late"))
+    assert [site.name for site in line.stations] == ["Cedar", "Birch", "Ash"]
+    assert [site.at_m for site in line.stations] == pytest.approx([0, 3006, 6011], abs=10)
+    assert any("turned round" in sentence for sentence in line.assumed)
+
+
+def test_a_trip_that_changes_ends_is_not_mistaken_for_a_turned_shape(tmp_path):
+    calls = CALLS_HEADER + "late,1,a,8:00,8:00\nlate,2,c,,\nlate,3,b,8:19,8:19\n"
+    with pytest.raises(InputError, match="If the train changes ends"):
+        read_source(write_feed(tmp_path, stop_times=calls), Choice(trip="late"))
+
+
+def test_a_passing_point_shapes_the_track_but_is_no_station(tmp_path):
+    feed = write_feed(
+        tmp_path,
+        stops=TABLES["stops.txt"].replace("-0.0002", "0.01"),
+        stop_times=CALLS_HEADER + "other,1,a,8:00,8:00\nother,2,b,,,1,1\nother,3,c,8:09,8:09\n",
+    )
+    line = read_source(feed, Choice(trip="other"))
+    assert line.stations == [(0, "Ash"), (pytest.approx(6398, abs=25), "Cedar")]
+    assert "No call where nobody may board or alight: Birch." in line.assumed
+
+
+def test_a_route_from_one_trip_serves_the_trip_back_at_other_platforms(tmp_path):
+    calls = "late,1,a1,8:00,8:00\nlate,2,b1,8:05,8:05\nlate,3,b1,8:06,8:06\n"
+    calls += "other,1,b2,9:00,9:00\nother,2,a,9:05,9:05\n"
+    feed = write_feed(tmp_path, stops=PLATFORMS, stop_times=CALLS_HEADER + calls)
+    layout = build_layout(read_source(feed, Choice(trip="late")).route())
+    legs = check_timetable(read_timetable(feed, ["late", "other"]), layout.network, layout.stock)
+    assert [leg[1:4] for leg in legs] == [("Ash", "Birch", 300), ("Birch", "Ash", 300)]
 
 
 def test_a_ring_ends_at_its_first_station_under_another_name(tmp_path):
