@@ -1,5 +1,6 @@
 """Train files: railsim's own, and those of railtoolkit and TTOBench."""
 
+import warnings
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Final, Literal, Self
@@ -112,7 +113,7 @@ def load_stock(path: str | Path) -> Stock:
     """The kind of file is told by its keys."""
     document = read_document(path)
     keys = document.data if isinstance(document.data, dict) else {}
-    if "paths" in keys or "tracks" in keys or "stops" in keys:
+    if any(key in keys for key in ("paths", "tracks", "stops", "elements", "features")):
         raise InputError(path, "this is a route; expected a train")
     if "vehicles" in keys or "schema" in keys:
         from pathnet.importers.railtoolkit_train import read_train
@@ -120,4 +121,8 @@ def load_stock(path: str | Path) -> Stock:
         from pathnet.importers.ttobench_train import read_train
     else:
         return document.validate(TrainFile).stock()
-    return validate(read_train(document), TrainFile, f"{path}, as imported").stock()
+    content, notes = read_train(document)
+    stock = validate(content, TrainFile, f"{path}, as imported").stock()
+    if notes:
+        warnings.warn(f"{path}: {' '.join(notes)}", stacklevel=1)
+    return stock

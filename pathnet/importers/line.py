@@ -135,8 +135,8 @@ def _changes(rows: Iterable[Sequence[float]], from_m: float, to_m: float) -> lis
     by_position = {round(row[0], 2): [round(value, 4) for value in row[1:]] for row in rows}
     changes: list[list[float]] = []
     for at_m, values in by_position.items():
-        if not changes:
-            changes.append([from_m, *values])
+        if not changes or at_m <= from_m:
+            changes = [[from_m, *values]]
         elif at_m < to_m and values != changes[-1][1:]:
             changes.append([at_m, *values])
     return changes

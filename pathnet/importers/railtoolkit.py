@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from libdb.names import find_name
 from libdb.reading import Document
-from pathnet.importers.foreign import Foreign, require_rising
+from pathnet.importers.foreign import Foreign, require_in_order, unused_keys
 from pathnet.importers.line import Line, Posted, Site
 from pathnet.route import Position, Speed
 
@@ -45,7 +45,7 @@ class RunningPath(Foreign):
 
     @model_validator(mode="after")
     def _can_be_driven(self) -> Self:
-        require_rising([section.position for section in self.characteristic_sections])
+        require_in_order([section.position for section in self.characteristic_sections], True)
         if self.characteristic_sections[0].speed is None:
             raise ValueError("the first of characteristic_sections needs a speed")
         return self
@@ -57,10 +57,18 @@ class PathFile(Foreign):
 
 
 def read_path(document: Document, path_id: str | None) -> Line:
-    paths = document.validate(PathFile).paths
+    file = document.validate(PathFile)
+    paths = file.paths
     ids = [path.id for path in paths]
     path = paths[0 if path_id is None else find_name(path_id, ids, "path", document.path)]
     rows = path.characteristic_sections
+    assumed = ["A station at each end. The path's resistance is taken to be all gradient."]
+    if rows[-1].position < rows[0].position:
+        rows = [r.model_copy(update={"position": rows[0].position - r.position}) for r in rows]
+        assumed.append(
+            "The path's positions fall. It is driven from the first row, and positions count from "
+            "there. To sort the rows instead, as TrainRuns.jl does, write them in rising order."
+        )
     from_m, to_m = rows[0].position, rows[-1].position
     line = Line(
         path.name if 0 < len(path.name) <= 40 else path.id,
@@ -69,7 +77,7 @@ def read_path(document: Document, path_id: str | None) -> Line:
         [Posted(row.position, row.speed, row.speed) for row in rows if row.speed is not None],
         [Site(from_m, "Start"), Site(to_m, "End")],
         [(from_m, 0.0), *((r.position, r.resistance) for r in rows if r.resistance is not None)],
-        assumed=["A station at each end. The path's resistance is taken to be all gradient."],
+        assumed=[*assumed, *unused_keys(document.data, file)],
     )
     if path_id is None and len(paths) > 1:
         line.assumed.append(f"The first of {len(paths)} paths, {path.id!r}; --trip picks another.")

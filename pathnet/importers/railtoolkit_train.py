@@ -1,18 +1,18 @@
 """railtoolkit's rolling stock. Masses are in t, speeds in km/h and coefficients in per mille."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean
 from typing import Annotated, Final, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from libdb.errors import InputError
-from libdb.names import find_name
+from libdb.names import find_name, listed
 from libdb.profile import BRAKE_SHARE_PLANNED
 from libdb.reading import Document
 from libdb.units import GRAVITY_MS2, KMH_PER_MS
-from pathnet.importers.foreign import Foreign
+from pathnet.importers.foreign import Foreign, unused_keys
 from pathnet.importers.line import Table
 from pathnet.importers.railtoolkit import Version
 
@@ -28,9 +28,28 @@ Size = Annotated[float, Field(gt=0, le=1e5)]
 Amount = Annotated[float, Field(ge=0, le=1e7)]
 
 
+def _with_spaces(word: object) -> object:
+    return word.replace("_", " ") if isinstance(word, str) else word
+
+
+def _refuse_draft(data: object, *keys: str) -> object:
+    """These keys hold what moves the train, so it would be wrong to pass over them."""
+    for key in keys:
+        if isinstance(data, dict) and isinstance(data.get(key), dict):
+            raise ValueError(
+                f"{key!r} belongs to railtoolkit's draft for rolling stock, which railsim does not "
+                "read. Describe the vehicles with the keys of version 2022.05."
+            )
+    return data
+
+
 class Vehicle(Foreign):
     id: str
-    vehicle_type: Literal["traction unit", "multiple unit", "passenger", "freight"]
+    name: str = ""
+    vehicle_type: Annotated[
+        Literal["traction unit", "multiple unit", "passenger", "freight"],
+        BeforeValidator(_with_spaces),
+    ]
     length: Size
     mass: Size
     load_limit: Amount = 0.0
@@ -42,6 +61,11 @@ class Vehicle(Foreign):
     rolling_resistance: Amount = 0.0
     air_resistance: Amount = 0.0
     tractive_effort: list[tuple[Amount, Amount]] = Field(default_factory=list)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _is_no_draft(cls, data: object, handler: Callable[[object], Self]) -> Self:
+        return handler(_refuse_draft(data, "resistance", "traction", "brakes"))
 
     @model_validator(mode="after")
     def _drives_only_its_own_mass(self) -> Self:
@@ -69,32 +93,33 @@ class Vehicle(Foreign):
 
 
 class Formation(Foreign):
-    name: str
+    id: str = ""
+    name: str = ""
     formation: list[str] = Field(min_length=1, max_length=1000)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _is_no_draft(cls, data: object, handler: Callable[[object], Self]) -> Self:
+        return handler(_refuse_draft(data, "simplified_characteristics"))
 
 
 class StockFile(Foreign):
     schema_version: Version
-    trains: list[Formation] = Field(min_length=1)
+    trains: list[Formation] = Field(default_factory=list)
     vehicles: list[Vehicle] = Field(min_length=1)
 
 
-def read_train(document: Document) -> Table:
-    """The file's first train."""
+def read_train(document: Document) -> tuple[Table, list[str]]:
+    """The content of a train file, and sentences on what was assumed or left out."""
     file = document.validate(StockFile)
-    place, ids = document.place("trains", 0, "formation"), [each.id for each in file.vehicles]
-    vehicles = [
-        file.vehicles[find_name(n, ids, "vehicle", place)] for n in file.trains[0].formation
-    ]
+    name, vehicles, notes = _formation(file, document)
     powered = [vehicle for vehicle in vehicles if vehicle.powered]
-    if not powered:
-        raise InputError(place, "it has no traction unit or multiple unit to pull it")
     passenger = any(each.vehicle_type in ("passenger", "multiple unit") for each in vehicles)
     mass_t = sum(vehicle.mass + vehicle.load_limit for vehicle in vehicles)
     speeds_kmh = sorted({0.0, *(kmh for each in powered for kmh, _ in each.tractive_effort)})
     limits_kmh = [vehicle.speed_limit for vehicle in vehicles if vehicle.speed_limit]
-    return {
-        "name": file.trains[0].name[:200],
+    content = {
+        "name": (name or document.path.stem)[:200],
         "length_m": sum(vehicle.length for vehicle in vehicles),
         "mass_t": mass_t,
         "rotating_factor": fmean([v.rotating_factor for v in vehicles], [v.mass for v in vehicles]),
@@ -108,6 +133,38 @@ def read_train(document: Document) -> Table:
         "resistance": _resistance(vehicles, passenger),
         "brakes": _brakes(powered, passenger),
     }
+    return content, [*notes, *_assumptions(vehicles), *unused_keys(document.data, file)]
+
+
+def _formation(file: StockFile, document: Document) -> tuple[str, list[Vehicle], list[str]]:
+    """The name and vehicles of the first train or, with none, of the first powered vehicle."""
+    ids = [vehicle.id for vehicle in file.vehicles]
+    if file.trains:
+        train, place = file.trains[0], document.place("trains", 0, "formation")
+        vehicles = [file.vehicles[find_name(id_, ids, "vehicle", place)] for id_ in train.formation]
+        name, others = train.name or train.id, [each.name or each.id for each in file.trains[1:]]
+        note = f"The first train, {name!r}, is taken. Left out: {listed(others)}."
+        for id_ in dict.fromkeys(vehicle.id for vehicle in vehicles):
+            if ids.count(id_) > 1:
+                raise InputError(place, f"{ids.count(id_)} vehicles have the id {id_!r}")
+    else:
+        place = document.place("vehicles")
+        vehicles = [vehicle for vehicle in file.vehicles if vehicle.powered][:1]
+        name = "".join(vehicle.name or vehicle.id for vehicle in vehicles)
+        others = [vehicle.id for vehicle in file.vehicles if vehicle not in vehicles]
+        note = f"No train is listed, so {name!r} runs alone. Left out: {listed(others)}."
+    if not any(vehicle.powered for vehicle in vehicles):
+        raise InputError(place, "it has no traction unit or multiple unit to pull it")
+    return name, vehicles, [note] if others else []
+
+
+def _assumptions(vehicles: Sequence[Vehicle]) -> Iterator[str]:
+    if not any(vehicle.speed_limit for vehicle in vehicles):
+        yield f"No vehicle has a speed_limit, so it is {USUAL_SPEED_KMH:g} km/h."
+    if ids := [each.id for each in vehicles if each.powered and not each.tractive_effort]:
+        yield f"With no tractive_effort, adhesion of {ADHESION:g} sets it for {listed(ids)}."
+    if ids := [v.id for v in vehicles if not v.powered and (v.tractive_effort or v.a_braking)]:
+        yield f"Not powered, so tractive_effort and a_braking are not used: {listed(ids)}."
 
 
 def _resistance(vehicles: Sequence[Vehicle], passenger: bool) -> Table:

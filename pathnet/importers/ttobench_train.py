@@ -1,7 +1,7 @@
-"""TTOBench's trains. They give no length and no rate at which to plan stops."""
+"""TTOBench's trains. They give no rate at which to plan stops, and often no length."""
 
 from functools import partial
-from typing import Annotated, Final
+from typing import Annotated, Final, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -9,9 +9,9 @@ from libdb.errors import InputError
 from libdb.profile import BRAKE_SHARE_PLANNED
 from libdb.reading import Document
 from libdb.units import KMH_PER_MS
-from pathnet.importers.foreign import Foreign
+from pathnet.importers.foreign import Foreign, unused_keys
 from pathnet.importers.line import Table
-from pathnet.importers.ttobench import Metadata
+from pathnet.importers.ttobench import METRES, Metadata
 
 LENGTH_M: Final = 200.0
 PLANNED_MS2: Final = 0.5
@@ -21,17 +21,26 @@ _FORCES: Final = {"N": 1.0, "kN": 1e3}
 _SPEEDS: Final = {"m/s": 1.0, "km/h": 1 / KMH_PER_MS}
 
 
-def _in_si(factors: dict[str, float], quantity: object) -> object:
-    if not isinstance(quantity, dict) or not isinstance(quantity.get("value"), int | float):
+def _in_si(factors: dict[str, float], quantity: object) -> float:
+    if not isinstance(quantity, dict) or type(quantity.get("value")) not in (int, float):
         raise ValueError('expected a number with its unit, as in {"unit": "kN", "value": 200}')
     unit = str(quantity.get("unit"))
     if unit not in factors:
         raise ValueError(f"found the unit {unit[:30]!r}, expected {' or '.join(factors)}")
-    return quantity["value"] * factors[unit]
+    if abs(quantity["value"]) > 1e15:
+        raise ValueError("the value is too large")
+    return float(quantity["value"] * factors[unit])
 
 
 def _measured_in(factors: dict[str, float]) -> BeforeValidator:
     return BeforeValidator(partial(_in_si, factors))
+
+
+def _rotating_percent(quantity: object) -> object:
+    """With no unit, 0.06 and 1.06 both mean 6%."""
+    percent = _in_si({"%": 1.0, "-": 100.0}, quantity)
+    is_factor = isinstance(quantity, dict) and quantity["unit"] == "-" and percent >= 100
+    return percent - 100 if is_factor else percent
 
 
 def _force_per_speed(power: str, exponent: int) -> dict[str, float]:
@@ -45,12 +54,14 @@ def _force_per_speed(power: str, exponent: int) -> dict[str, float]:
 Force = Annotated[float, Field(ge=0), _measured_in(_FORCES)]
 Power = Annotated[float, Field(ge=0), _measured_in({"W": 1.0, "kW": 1e3, "MW": 1e6})]
 Rate = Annotated[float, _measured_in({"m/s^2": 1.0})]
-Percent = Annotated[float, Field(ge=0, le=100), _measured_in({"%": 1.0})]
+Percent = Annotated[float, Field(ge=0, le=100), BeforeValidator(_rotating_percent)]
 
 
 class Efficiency(Foreign):
     """One figure, or a map of load (%), speed (km/h) and losses (kW)."""
 
+    unit: Literal["%", "-"] = "%"
+    units: dict[str, str] = Field(default_factory=dict)
     value: float | None = Field(default=None, ge=0, le=100)
     values: list[tuple[float, float, float]] = Field(default_factory=list)
 
@@ -68,13 +79,14 @@ class Efficiency(Foreign):
 class BenchTrain(Foreign):
     metadata: Metadata
     mass: Annotated[float, Field(gt=0), _measured_in({"kg": 1.0, "t": 1e3})]
-    rho: Percent = 6.0
+    length: Annotated[float, _measured_in(METRES)] = LENGTH_M
+    rho: Percent = 0.0
     speed: Annotated[float, _measured_in(_SPEEDS)] = Field(alias="max speed")
     power: Power | None = Field(default=None, alias="max traction power")
     force: Force | None = Field(default=None, alias="max traction force")
     electric_power: Power | None = Field(default=None, alias="max reg braking power")
     electric_force: Force = Field(default=0.0, alias="max reg braking force")
-    friction_force: Force | None = Field(default=None, alias="max pn braking force")
+    friction_force: Force = Field(default=0.0, alias="max pn braking force")
     acceleration: Rate | None = Field(default=None, alias="max acceleration")
     deceleration: Rate | None = Field(default=None, alias="max deceleration")
     r0: Force = Field(alias="rolling resistance r0")
@@ -91,13 +103,18 @@ class BenchTrain(Foreign):
     def inertia_kg(self) -> float:
         return self.mass * (1 + self.rho / 100)
 
+    @property
+    def possible_ms2(self) -> float:
+        return (self.electric_force + self.friction_force) / self.inertia_kg
 
-def read_train(document: Document) -> Table:
+
+def read_train(document: Document) -> tuple[Table, list[str]]:
+    """The content of a train file, and sentences on what was assumed or left out."""
     train = document.validate(BenchTrain)
     force_n = train.force or USUAL_MS2 * train.inertia_kg
-    return {
+    content = {
         "name": train.metadata.id[:200],
-        "length_m": LENGTH_M,
+        "length_m": train.length,
         "mass_t": train.mass / 1000,
         "rotating_factor": 1 + train.rho / 100,
         "max_speed_kmh": train.speed * KMH_PER_MS,
@@ -110,15 +127,31 @@ def read_train(document: Document) -> Table:
         "resistance": {"a_n": train.r0, "b_n_per_ms": train.r1, "c_n_per_ms2": train.r2},
         "brakes": _brakes(train, document),
     }
+    return content, [*_assumptions(train), *unused_keys(document.data, train)]
+
+
+def _assumptions(train: BenchTrain) -> list[str]:
+    usual = {
+        "length": f"a length of {LENGTH_M:g} m",
+        "force": f"tractive force for {USUAL_MS2:g} m/s²",
+        "driving": f"a traction efficiency of {USUAL_EFFICIENCY:.0%}",
+    }
+    if train.possible_ms2 > USUAL_MS2:
+        usual["deceleration"] = f"service braking at {USUAL_MS2:g} m/s²"
+    if train.electric_force:
+        usual["braking"] = f"a regeneration efficiency of {USUAL_EFFICIENCY:.0%}"
+    assumed = [text for name, text in usual.items() if name not in train.model_fields_set]
+    return [f"Assumed: {', '.join(assumed)}."] if assumed else []
 
 
 def _brakes(train: BenchTrain, document: Document) -> Table:
-    service_ms2 = abs(train.deceleration or USUAL_MS2)
-    if train.friction_force is not None:
-        possible_ms2 = (train.electric_force + train.friction_force) / train.inertia_kg
-        service_ms2 = min(service_ms2, possible_ms2)
+    service_ms2 = min(abs(train.deceleration or USUAL_MS2), train.possible_ms2)
     if service_ms2 == 0.0:
-        raise InputError(document.place("max pn braking force"), "the train has no brakes")
+        raise InputError(
+            document.place("max pn braking force"),
+            "the train has no brakes. Give this force or 'max reg braking force': each is 0 if "
+            "it is left out.",
+        )
     electric_w = train.electric_power or train.electric_force * train.speed
     return {
         "planned_ms2": min(PLANNED_MS2, BRAKE_SHARE_PLANNED * service_ms2),

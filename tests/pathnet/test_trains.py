@@ -92,6 +92,43 @@ def test_a_ttobench_train_is_converted_from_its_own_units(loaded):
     assert stock.planned_braking_ms2 < stock.service_brake_ms2 == pytest.approx(0.5)
 
 
+def without(*keys):
+    return {key: value for key, value in BENCH.items() if key not in keys}
+
+
+@pytest.mark.parametrize("length", [quantity(75, "m"), quantity(0.075, "km")])
+def test_a_ttobench_train_has_its_own_length(loaded, length):
+    assert loaded(BENCH | {"length": length}, "json").length_m == 75
+
+
+@pytest.mark.parametrize("rho", [quantity(8, "%"), quantity(0.08, "-"), quantity(1.08, "-")])
+def test_rho_is_read_in_either_unit(loaded, rho):
+    assert loaded(BENCH | {"rho": rho}, "json").rotating_factor == pytest.approx(1.08)
+
+
+def test_an_omitted_rho_or_pneumatic_brake_is_zero(loaded):
+    stock = loaded(without("rho", "max pn braking force"), "json")
+    assert (stock.rotating_factor, stock.service_brake_ms2) == (1, pytest.approx(60 / 200))
+
+
+def test_what_is_assumed_or_not_used_of_a_ttobench_train_is_named(loaded):
+    message = "Assumed: a length of 200 m. Not used: 'tunnel resistance', 'ETCS braking data'"
+    with pytest.warns(UserWarning, match=message):
+        loaded(BENCH | {"tunnel resistance": {}, "ETCS braking data": {}}, "json")
+
+
+def test_with_no_train_listed_the_powered_vehicle_runs_alone(loaded):
+    with pytest.warns(UserWarning, match="'engine' runs alone. Left out: wagon"):
+        stock = loaded(FREIGHT.replace("trains:", "#"), "yaml")
+    assert (stock.name, stock.length_m, stock.mass_kg) == ("engine", 15, 80e3)
+
+
+def test_the_trains_after_the_first_are_named(loaded):
+    with pytest.warns(UserWarning, match="The first train, 'Ore', is taken. Left out: light"):
+        stock = loaded(FREIGHT.replace("]}]", "]}, {id: light, formation: [engine]}]"), "yaml")
+    assert stock.length_m == 55
+
+
 def test_a_map_of_losses_gives_one_efficiency(loaded):
     losses = {"units": {"load": "%"}, "values": [[0, 0, 30], [100, 72, 300], [50, 72, 200]]}
     stock = loaded(BENCH | {"efficiency traction": losses}, "json")
@@ -110,6 +147,9 @@ def test_a_map_of_losses_gives_one_efficiency(loaded):
             "json",
             "mass: found the unit 'lb', expected kg or t",
         ),
+        (FREIGHT.replace("picture: x", "brakes: {deceleration: -1}"), "yaml", "line 6.*draft"),
+        (without("max pn braking force", "max reg braking force"), "json", "has no brakes"),
+        (BENCH | {"mass": quantity(True, "t")}, "json", "a number with its unit"),
         (BENCH | {"mass": 200}, "json", "a number with its unit"),
         (
             ICE3.read_text("utf-8").replace("0.85\nemer", "0.3\nemer"),

@@ -73,6 +73,48 @@ def test_both_versions_of_a_path_give_the_same_route(saved):
     ]
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "[[8000, 120, 0], [5000, 100, 5], [0, 100, 0]]",
+        "[{position: 8000, speed: 120}, {position: 5e3, speed: 100, resistance: 5}, {position: 0}]",
+    ],
+)
+def test_a_path_whose_positions_fall_is_driven_from_its_first_row(saved, rows):
+    path = f"schema_version: '2024.07'\npaths: [{{id: down, characteristic_sections: {rows}}}]"
+    line = read_source(saved(path), Choice())
+    assert [site.at_m for site in line.stations] == [0, 8000]
+    assert [limit[:2] for limit in line.limits[:2]] == [(0, 120), (3000, 100)]
+    assert (3000, 5) in line.gradients
+    assert "positions fall" in line.assumed[1]
+
+
+def test_keys_that_are_passed_over_are_named_unless_they_only_describe(saved):
+    more = "id: hill\n    UUID: x\n    points_of_interest: [[2500, signal, front]]"
+    path = OBJECTS.replace("id: hill", more).replace("9000}", "9000, track: A}")
+    assert read_source(saved(path), Choice()).assumed[-1] == (
+        "Not used: 'points_of_interest', 'track'."
+    )
+
+
+def test_a_ttobench_track_has_its_tunnels(saved):
+    units = {"position": "km", "length": "m", "cross section": "m^2"}
+    tunnels = {"units": units, "values": [[1, 400, 40], [2, 0, 40], [4.5, 900, 24]]}
+    layout = read_layout(saved(TRACK | {"tunnels": tunnels}, "track.json"))
+    structures = [(each.kind, each.from_m, each.to_m) for each in layout.route.tracks[0].structures]
+    assert structures == [("tunnel", 1000, 1400), ("tunnel", 4500, 5000)]
+    assert "Not used: 'cross section'." in layout.assumed
+
+
+def test_a_gradient_or_a_curve_does_not_begin_before_its_position(saved):
+    gradients = {"units": {"position": "m", "slope": "permil"}, "values": [[1500, 9]]}
+    curvatures = TRACK["curvatures"] | {"values": [[1000, 800, 800]]}
+    changes = {"gradients": gradients, "curvatures": curvatures}
+    [track] = read_layout(saved(TRACK | changes, "track.json")).route.tracks
+    assert [(each.from_m, each.permille) for each in track.gradients] == [(-1000, 0), (1500, 9)]
+    assert (track.segments[0].length_m, track.segments[0].radius_m) == (2000, 0)
+
+
 def test_one_of_several_paths_can_be_chosen(saved):
     assert "first of 2 paths" in read_source(saved(ARRAYS), Choice()).assumed[-1]
     assert read_source(saved(ARRAYS), Choice(trip="flat")).to_m == 700
@@ -125,6 +167,9 @@ def test_a_ttobench_track_is_converted_from_its_own_units(saved):
         (TRACK | {"stops": {"unit": "furlong", "values": [0, 1]}}, "a.json", "found 'furlong'"),
         (TRACK | {"stops": {"unit": "m", "values": [0, inf]}}, "a.json", "finite"),
         (TRACK | {"gradient": {}}, "a.json", "Did you mean 'gradients'"),
+        (OBJECTS.replace("000", "e-4"), "a.yaml", "the path is too short: 0.00 m"),
+        (TRACK | {"stops": {"unit": "m", "values": [0, 0.5, 900]}}, "a.json", "short: 0.50 m"),
+        ({"metadata": {"id": "a"}, "timing points": {}}, "a.json", "a TTOBench journey"),
         ("vehicles: []", "a.yaml", "this is a train; expected a route"),
     ],
     ids=lambda value: str(value)[-12:],
