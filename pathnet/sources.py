@@ -1,20 +1,37 @@
 """Reading a route from any kind of file that holds one."""
 
+import os
+import warnings
+from itertools import count, pairwise
 from pathlib import Path
 from typing import Final, NamedTuple
 
 from libdb.errors import InputError
+from libdb.names import listed
 from libdb.reading import Document, read_document
+from libdb.reading.unpacking import ZIP_MARK, first_bytes
 from libdb.reading.workbook import is_workbook
+from libdb.soundness import MIN_ROAD_M
 from libdb.stock import Stock
 from libdb.writing import write_atomically
-from libsched.gtfs import is_feed
+from libsched.feed import is_feed, member_names
 from pathnet.builder import Layout, build_layout
 from pathnet.databases import OBJECT_SUFFIX, ROAD_SUFFIX
 from pathnet.importers.line import Line
+from pathnet.importers.osm_extract import is_extract, read_extract
 from pathnet.route import Route
 
-_MAPS: Final = (".osm", ".osm.gz", ".osm.bz2", ".pbf", ".xml", ".xml.gz")
+_NOT_CHARTS: Final = (
+    ".osm",
+    ".pbf",
+    ".xml",
+    ".json",
+    ".geojson",
+    ".yaml",
+    ".yml",
+    ".toml",
+    ".xlsx",
+)
 _TABLES: Final = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".zip")
 
 
@@ -48,12 +65,40 @@ def import_route(source: Path, choice: Choice, out: Path) -> Layout:
     route, assumed = line.route(), line.assumptions()
     layout = build_layout(route, f"{source}, as imported", assumed=assumed)
     notes = [f"Imported from {source.resolve().name}. Assumed:", *(f"- {each}" for each in assumed)]
-    write_atomically(out, route_text(route, notes))
+    text = route_text(route, notes)
+    copy = _keep_copy(out, text.encode())
+    write_atomically(out, text)
+    if copy:
+        warnings.warn(f"{out} is replaced. The file that was there is kept as {copy}", stacklevel=1)
     return layout
+
+
+def _keep_copy(out: Path, content: bytes) -> Path | None:
+    """Of a file that is about to change, as NAME.replaced-1.toml or the next free number."""
+    try:
+        old = out.read_bytes() if out.is_file() else content
+        for number in count(1) if old != content else ():
+            copy = out.with_name(f"{out.stem}.replaced-{number}{out.suffix}")
+            if not os.path.lexists(copy):
+                write_atomically(copy, old)
+                return copy
+            if copy.is_file() and not copy.is_symlink() and copy.read_bytes() == old:
+                return copy
+    except OSError as error:
+        cause = f"it is not replaced, since no copy of it can be kept: {error.strerror}"
+        raise InputError(out, cause) from None
+    return None
 
 
 def read_source(path: Path, choice: Choice) -> Line | Document:
     """A line that was imported, or else a route file of railsim's own."""
+    source = _read_any(path, choice)
+    if isinstance(source, Line):
+        _require_length(source, path)
+    return source
+
+
+def _read_any(path: Path, choice: Choice) -> Line | Document:
     name = path.name.casefold()
     if name.endswith(ROAD_SUFFIX):
         raise InputError(path, "this is a built database; give the route that it was built from")
@@ -63,14 +108,15 @@ def read_source(path: Path, choice: Choice) -> Line | Document:
         from pathnet.importers.gtfs import read_feed
 
         return read_feed(path, choice.trip, choice.start, choice.end)
-    if name.endswith(_MAPS):
+    if is_extract(path):
         from pathnet.importers.osm import read_map
 
         _refuse(path, "an OpenStreetMap extract", trip=choice.trip)
-        return read_map(path, choice.start, choice.end)
+        return read_map(read_extract(path), path, choice.start, choice.end)
     if name.endswith(_TABLES) or is_workbook(path):
         from pathnet.importers.chart import read_chart
 
+        _refuse_packed(path)
         _refuse(path, "a track chart", trip=choice.trip, to=choice.end, from_=choice.start)
         return read_chart(path)
     return _from_document(read_document(path), choice)
@@ -78,8 +124,20 @@ def read_source(path: Path, choice: Choice) -> Line | Document:
 
 def _from_document(document: Document, choice: Choice) -> Line | Document:
     path, keys = document.path, document.data if isinstance(document.data, dict) else {}
-    if any(key in keys for key in ("vehicles", "traction", "max traction force")):
+    is_stock = str(keys.get("schema")).endswith("rolling-stock.json") and "paths" not in keys
+    if is_stock or any(
+        key in keys
+        for key in ("vehicles", "traction", "rolling resistance r0", "max traction force")
+    ):
         raise InputError(path, "this is a train; expected a route")
+    if "elements" in keys or "type" in keys:
+        from pathnet.importers.osm_json import is_json_map, read_json_map
+
+        if is_json_map(keys):
+            from pathnet.importers.osm import read_map
+
+            _refuse(path, "a map", trip=choice.trip)
+            return read_map(read_json_map(document), path, choice.start, choice.end)
     if "paths" in keys or "schema" in keys:
         from pathnet.importers.railtoolkit import read_path
 
@@ -91,6 +149,26 @@ def _from_document(document: Document, choice: Choice) -> Line | Document:
         _refuse(path, "a TTOBench track", trip=choice.trip, to=choice.end, from_=choice.start)
         return read_track(document)
     return document
+
+
+def _require_length(line: Line, path: Path) -> None:
+    for one, other in pairwise(line.stations):
+        if (apart_m := round(other.at_m, 2) - round(one.at_m, 2)) < MIN_ROAD_M:
+            what = "the path" if len(line.stations) == 2 else "a run between two stops"
+            raise InputError(
+                path,
+                f"{what} is too short: {apart_m:.2f} m from {one.name!r} to {other.name!r}. "
+                "Check the unit of its positions.",
+            )
+
+
+def _refuse_packed(path: Path) -> None:
+    """Only a feed or a single chart can be read from within a zip."""
+    if first_bytes(path).startswith(ZIP_MARK) and not is_workbook(path):
+        names = member_names(path)
+        if len(names) > 1 or any(name.casefold().endswith(_NOT_CHARTS) for name in names):
+            cause = f"it holds {listed(names)}, and is neither a GTFS feed nor one track chart"
+            raise InputError(path, f"{cause}. Unpack it, and give the file to import.")
 
 
 def _refuse(path: Path, kind: str, **options: str | None) -> None:

@@ -1,9 +1,10 @@
 """A line from OpenStreetMap: the quickest way that a train can take between two stops."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby
-from math import atan2, inf, tau
+from math import inf
 from pathlib import Path
 from typing import Final
 
@@ -11,37 +12,43 @@ import numpy as np
 
 from libdb.centreline import Floats
 from libdb.errors import InputError
-from libdb.names import find_name
-from libdb.soundness import MAX_ROUTE_M
+from libdb.names import listed
 from libdb.units import KMH_PER_MS
 from pathnet.checks import CROSSING_KMH
 from pathnet.importers.curve_limits import limit_curves
-from pathnet.importers.fitting import LEAST_LINE_M, fit_curves
+from pathnet.importers.fitting import fit_curves
 from pathnet.importers.globe import unrolled
 from pathnet.importers.line import RUN_ON_M, Knot, Line, Posted, Site, Work
-from pathnet.importers.osm_extract import read_extract, street_names
+from pathnet.importers.osm_objects import Extract
+from pathnet.importers.osm_search import find_way, stations_along, stations_left_out
 from pathnet.importers.osm_speeds import posted_kmh, usual_kmh
-from pathnet.importers.osm_tracks import Edge, TrackGraph
-from pathnet.laying import too_long
+from pathnet.importers.osm_stations import find_stations
+from pathnet.importers.osm_tracks import Edge, TrackGraph, gauge_of, turned
 
-CREDIT: Final = "© OpenStreetMap contributors, under the Open Database License (ODbL)"
 SURVEY_ERROR_M: Final = 5.0
-SAME_STATION_M: Final = 500.0
 SAME_CROSSING_M: Final = 30.0  # A road's lanes and pavements each have a node.
 SHORT_SILENCE_M: Final = 2000.0  # An untagged stretch up to this long takes its neighbours' limit.
-_COMPASS: Final = "East North-east North North-west West South-west South South-east".split()  # noqa: SIM905
+_ROUNDING_KMH: Final = 0.01  # Of a limit that was given in miles per hour.
+_UNUSED_NODES: Final = {"signal": "signals", "switch": "switches", "crossing": "foot crossings"}
+_UNUSED_KEYS: Final = ("incline", "maxspeed:")  # Those that begin so would change a drive,
+_USED_KEYS: Final = ("forward", "backward", "source", "type")  # unless this follows "maxspeed:".
 
-Stops = dict[str, list[int]]
 
-
-def read_map(path: Path, start: str | None, end: str | None) -> Line:
+def read_map(extract: Extract, path: Path, start: str | None, end: str | None) -> Line:
     """With a stop left out, the line goes on as far as the extract allows."""
-    graph = TrackGraph(read_extract(path))
-    stops = graph.stops()
-    start, end = (name and _known(name, stops, path) for name in (start, end))
-    way = _find_way(graph, stops, start, end, path)
-    before = _turned(graph.straight_on(way[0].turned(), RUN_ON_M))
-    edges = [*before, *way, *graph.straight_on(way[-1], RUN_ON_M)]
+    if not extract.tracks:
+        others = f". Left out: {listed(sorted(extract.left_out))}" if extract.left_out else ""
+        cause = f"it holds no railway: no way is tagged railway=rail and in use{others}"
+        raise InputError(path, ". ".join([cause, *extract.notes]))
+    graph = TrackGraph(extract)
+    if not (graph.edges or start or end):
+        cause = "its tracks have no coordinates. In an Overpass query, end with: out geom;"
+        raise InputError(path, cause)
+    mapped = find_stations(extract, graph)
+    found = find_way(graph, mapped, start, end, path)
+    way, gauge = found.way, gauge_of(found.way)
+    before = turned(graph.straight_on(way[0].turned(), RUN_ON_M, gauge))
+    edges = [*before, *way, *graph.straight_on(way[-1], RUN_ON_M, gauge)]
     nodes = [edges[0].start, *(edge.end for edge in edges)]
     points_m = unrolled(np.array([graph.points_m[node] for node in nodes]))
     speeds_kmh, silent_m = _speeds_kmh(edges)
@@ -50,8 +57,8 @@ def read_map(path: Path, start: str | None, end: str | None) -> Line:
     fitted_m = np.interp(surveyed_m, fit.surveyed_m, fit.fitted_m).round()
     from_m = -float(fitted_m[len(before)])  # Positions count from the first station.
     at_m: list[float] = (fitted_m + from_m).tolist()
-    on_way = list(zip(nodes, at_m, strict=True))[len(before) :][: len(way) + 1]
-    stations = _stations(stops, dict(on_way), start, end, points_m[-1])
+    on_way = dict(list(zip(nodes, at_m, strict=True))[len(before) :][: len(way) + 1])
+    stations = stations_along(found, mapped, on_way, points_m[-1])
     line = Line(
         f"{stations[0].name} to {stations[-1].name}",
         from_m,
@@ -59,13 +66,14 @@ def read_map(path: Path, start: str | None, end: str | None) -> Line:
         [Posted(edge_m, *kmh) for edge_m, kmh in zip(at_m, speeds_kmh.tolist(), strict=False)],
         stations,
         curvature=[Knot(from_m + knot_m, curvature) for knot_m, curvature in fit.knots],
-        crossings=_crossings(graph, nodes, at_m, path),
+        crossings=_crossings(graph, nodes, at_m, extract),
         works=list(_works(edges, at_m)),
         start=fit.start,
-        credit=CREDIT,
+        credit=extract.credit,
+        assumed=[*found.notes, *extract.notes, *stations_left_out(graph, mapped, on_way, stations)],
     )
-    if not (start and end):
-        line.assumed.append("The longest line to be found; --from and --to choose another.")
+    if any(gauge not in edge.gauges for edge in graph.edges):
+        line.assumed.append(f"The line keeps to one gauge, taken to be {gauge:,} mm.")
     if silent_m:
         line.assumed.append(
             f"{silent_m / 1000:.1f} km has no maxspeed, and takes the limit of the track on "
@@ -73,7 +81,24 @@ def read_map(path: Path, start: str | None, end: str | None) -> Line:
         )
     _drop_works_crossings(line)
     limit_curves(line)
+    line.assumed += _unused(extract, graph, way)
     return line
+
+
+def _unused(extract: Extract, graph: TrackGraph, way: Sequence[Edge]) -> Iterator[str]:
+    """What is mapped on the line, or as other track, and is not imported."""
+    kinds = Counter(graph.tags.get(edge.end, {}).get("railway") for edge in way)
+    unused = [f"{name} ({kinds[kind]})" for kind, name in _UNUSED_NODES.items() if kinds[kind]]
+    for edge in way:
+        for key, value in edge.tags.items():
+            if key in ("maxspeed", "maxspeed:forward", "maxspeed:backward"):
+                unused += [f"{key}={value}"] * (posted_kmh({"maxspeed": value}, True) is None)
+            elif key.startswith(_UNUSED_KEYS) and key.partition(":")[2] not in _USED_KEYS:
+                unused.append(key)
+    if unused:
+        yield f"Mapped on the line, but not used: {listed(unused, 8)}."
+    if extract.left_out:
+        yield f"Track of these kinds is left out: {listed(sorted(extract.left_out), 9)}."
 
 
 def _drop_works_crossings(line: Line) -> None:
@@ -81,59 +106,15 @@ def _drop_works_crossings(line: Line) -> None:
     fast = [
         site
         for site in line.crossings
-        if max(line.limits[bisect_right(line.limits, (site.at_m, inf)) - 1][1:]) > CROSSING_KMH
+        if max(line.limits[bisect_right(line.limits, (site.at_m, inf)) - 1][1:])
+        > CROSSING_KMH + _ROUNDING_KMH
     ]
     if fast:
         line.crossings = [site for site in line.crossings if site not in fast]
         line.assumed.append(
-            f"Crossings where the limit is over 200 km/h are taken for works access, and left "
-            f"out: at {', '.join(f'{site.at_m / 1000:.1f}' for site in fast[:10])} km."
+            "Crossings where the limit is over 125 mph (201 km/h) are taken for works access, "
+            f"and left out: at {listed((f'{site.at_m / 1000:.1f} km' for site in fast), 10)}."
         )
-
-
-def _known(name: str, stops: Stops, path: Path) -> str:
-    names = sorted(stops)
-    return names[find_name(name, names, "stop named", path)]
-
-
-def _find_way(
-    graph: TrackGraph, stops: Stops, start: str | None, end: str | None, path: Path
-) -> list[Edge]:
-    if start and end:
-        if start == end:
-            raise InputError(path, f"--from and --to are both {start!r}; name two stops")
-        edges = graph.quickest(stops[start], set(stops[end]))
-        if not edges:
-            raise InputError(
-                path,
-                f"no track leads from {start!r} to {end!r} without reversing. Does the extract "
-                "hold the whole line? Tram and disused track is left out.",
-            )
-    elif start:
-        edges = graph.furthest(stops[start])
-    elif end:
-        edges = _turned(graph.furthest(stops[end]))
-    else:
-        edges = _longest(graph)
-    length_m = sum(edge.length_m for edge in edges)
-    if length_m < LEAST_LINE_M:
-        raise InputError(path, f"the line found is only {length_m:.0f} m long")
-    if length_m > MAX_ROUTE_M:
-        raise too_long(path, length_m)
-    return edges
-
-
-def _turned(edges: Iterable[Edge]) -> list[Edge]:
-    return [edge.turned() for edge in edges][::-1]
-
-
-def _longest(graph: TrackGraph) -> list[Edge]:
-    """Out and back from some nodes all over the extract, which may hold many separate railways."""
-    nodes = list(graph.leaving)
-    outward = [graph.furthest([node]) for node in nodes[:: len(nodes) // 8 + 1]]
-    ends = dict.fromkeys(way[-1].end for way in outward)
-    ways = (graph.furthest([node]) for node in ends)
-    return max(ways, key=lambda way: sum(edge.length_m for edge in way), default=[])
 
 
 def _speeds_kmh(edges: Sequence[Edge]) -> tuple[Floats, float]:
@@ -154,35 +135,15 @@ def _speeds_kmh(edges: Sequence[Edge]) -> tuple[Floats, float]:
     return speeds_kmh, silent_m
 
 
-def _stations(
-    stops: Stops, at_m: dict[int, float], start: str | None, end: str | None, ahead_m: Floats
+def _crossings(
+    graph: TrackGraph, nodes: list[int], at_m: list[float], extract: Extract
 ) -> list[Site]:
-    passed = sorted(
-        Site(on_line_m[len(on_line_m) // 2], name)
-        for name, nodes in stops.items()
-        if name not in (start, end) and (on_line_m := sorted(at_m[n] for n in nodes if n in at_m))
-    )
-    eighth = round(8 * atan2(ahead_m[1], ahead_m[0]) / tau)
-    first = Site(0.0, start or f"{_COMPASS[(eighth + 4) % 8]} end")
-    last = Site(max(at_m.values()), end or f"{_COMPASS[eighth % 8]} end")
-    if not start and passed and passed[0].at_m < SAME_STATION_M < last.at_m / 2:
-        first = passed.pop(0)
-    if not end and passed and last.at_m - passed[-1].at_m < SAME_STATION_M < last.at_m / 2:
-        last = passed.pop()
-    stations = [first]
-    for site in passed:
-        if stations[-1].at_m + SAME_STATION_M <= site.at_m <= last.at_m - SAME_STATION_M:
-            stations.append(site)
-    return [*stations, last]
-
-
-def _crossings(graph: TrackGraph, nodes: list[int], at_m: list[float], path: Path) -> list[Site]:
     found = {
         graph.ids[node]: Site(position_m, graph.tags[node].get("name", "").strip())
         for node, position_m in zip(nodes, at_m, strict=True)
         if graph.tags.get(node, {}).get("railway") == "level_crossing"
     }
-    streets = street_names(path, found)
+    streets = extract.street_names(found)
     crossings: list[Site] = []
     for id_, (position_m, name) in found.items():
         if not crossings or position_m - crossings[-1].at_m > SAME_CROSSING_M:

@@ -4,9 +4,10 @@ import re
 from typing import Final
 
 from libdb.units import METRES_PER_MILE
-from pathnet.importers.osm_extract import Tags
+from pathnet.importers.osm_objects import Tags
 
 _SPEED: Final = re.compile(r"(\d{1,3}(?:\.\d+)?)\s*(mph|km/h|kmh|kph)?")
+_KMH_PER_MPH: Final = METRES_PER_MILE / 1000
 _USUAL_KMH: Final = (
     ("highspeed", "yes", 200.0),
     ("service", "crossover", 60.0),
@@ -22,10 +23,11 @@ def posted_kmh(tags: Tags, forward: bool) -> float | None:
     for key in ("maxspeed:forward" if forward else "maxspeed:backward", "maxspeed"):
         text = tags.get(key, "").casefold()
         matches = [_SPEED.fullmatch(part.strip()) for part in text.split(";")]
-        speeds = [float(match[1]) for match in matches if match and float(match[1]) >= 1]
-        if speeds:
-            factor = METRES_PER_MILE / 1000 if "mph" in text else 1.0
-            return min(round(min(speeds) * factor, 2), 1000.0)
+        found = [match for match in matches if match and float(match[1]) >= 1]
+        if found:
+            unit = found[-1][2]  # As in "50;60 mph".
+            speeds = (float(m[1]) * (_KMH_PER_MPH if (m[2] or unit) == "mph" else 1) for m in found)
+            return min(round(min(speeds), 2), 1000.0)
     return None
 
 

@@ -1,5 +1,4 @@
 import gzip
-from xml.sax.saxutils import quoteattr
 
 import osmium
 import pytest
@@ -13,64 +12,7 @@ from pathnet.importers import osm_extract
 from pathnet.importers.osm_speeds import posted_kmh
 from pathnet.sources import Choice, import_route, read_source
 from pathnet.spacing import shipped_signalling
-
-EAST_M, NORTH_M = 111_319.49, 110_574.3  # Of a degree, at the equator.
-RAIL = {"railway": "rail", "maxspeed": "100"}
-CROSSING = {"railway": "level_crossing"}
-
-
-def stop(name):
-    return {"railway": "stop", "name": name}
-
-
-# A line from west to east, and a branch that only a train from the west can take.
-NODES = {
-    1: (0, 0, stop("Westham")),
-    2: (2000, 0, CROSSING),
-    3: (3000, 0, {"railway": "switch"}),
-    4: (4000, 0, {}),
-    5: (4200, 0, {}),
-    6: (8000, 0, stop("Eastleigh")),
-    7: (3500, 20, {}),
-    8: (6000, 400, stop("Upton")),
-    9: (6000, -30, {"railway": "station", "name": "Midford"}),
-    10: (2000, 50, {}),
-    11: (0, 5000, stop("Tramside")),
-    12: (0, -5000, stop("Oldbury")),
-}
-WAYS = [
-    ([1, 2, 3, 4], RAIL | {"maxspeed": "60 mph"}),
-    ([4, 5], RAIL | {"bridge": "yes"}),
-    ([6, 5], {"railway": "rail", "maxspeed:forward": "80", "maxspeed:backward": "120"}),
-    ([3, 7, 8, 99], RAIL),
-    ([10, 2], {"highway": "residential", "name": "Mill <Lane>"}),
-    ([1, 11], {"railway": "tram"}),
-    ([1, 12], RAIL | {"disused": "yes"}),
-]
-
-
-def xml(nodes=NODES, ways=WAYS, sign=1):
-    def tagged(tags):
-        return "".join(f"<tag k={quoteattr(k)} v={quoteattr(v)}/>" for k, v in tags.items())
-
-    lines = [
-        f'<node id="{sign * n}" lon="{x / EAST_M:.7f}" lat="{y / NORTH_M:.7f}">{tagged(t)}</node>'
-        for n, (x, y, t) in nodes.items()
-    ]
-    for number, (refs, tags) in enumerate(ways, 1):
-        members = "".join(f'<nd ref="{sign * ref}"/>' for ref in refs)
-        lines.append(f'<way id="{sign * number}">{members}{tagged(tags)}</way>')
-    return '<osm version="0.6">\n' + "\n".join(lines[::sign]) + "\n</osm>\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def line(start=None, end=None, content=None, name="map.osm"):
-        content = xml() if content is None else content
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_source(tmp_path / name, Choice(start, end))
-
-    return line
+from tests.pathnet.importers.maps import RAIL, WAYS, stop, xml
 
 
 def test_a_line_has_the_maps_stations_limits_crossings_and_bridges(read):
@@ -137,6 +79,8 @@ def test_every_form_of_an_extract_gives_the_same_route(read, tmp_path, monkeypat
         ("signals", None),
         ("0", None),
         ("90 km/h", 90),
+        ("50;60 mph", 80.47),
+        ("70 km/h; 50 mph", 70),
     ],
 )
 def test_maxspeed_is_read_as_mappers_write_it(text, speed_kmh):
