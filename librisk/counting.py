@@ -9,9 +9,11 @@ import numpy as np
 
 from librisk.arrays import Floats, Integers, totals
 from librisk.errors import DataError
+from librisk.rounding import Rounding, octaves_of
 from librisk.solving.chain import failure_list
 from librisk.space import STATE_BITS, StateSpace
 from librisk.stays import END, StayCutter, Stays
+from librisk.times import duration_s
 
 DEFAULT_SLICE_S: Final = 1.0
 DEFAULT_HORIZON_S: Final = 60.0
@@ -19,6 +21,7 @@ MOST_GROUPS: Final = 256  # Further groups join these in turn, which resampling 
 _KEY_BITS: Final = STATE_BITS + 1  # Failure states may follow the last ordinary one.
 _KEY_MASK: Final = (1 << _KEY_BITS) - 1
 _LEAST_MERGE: Final = 1 << 19
+_LEAST_S, _MOST_S = 1e-18, 1e18  # Of a slice or a horizon. Times may be in any unit.
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,18 @@ class Terms:
         cases: Sequence[int] | None = None,
         prior: bool = True,
     ) -> Self:
+        slice_s, horizon_s = duration_s(slice_s), duration_s(horizon_s)
         for name, value in (("slice", slice_s), ("horizon", horizon_s)):
             if not 0.0 < value < math.inf:
                 raise DataError(f"the {name} must be a number of seconds above 0, not {value}")
+            if not _LEAST_S <= value <= _MOST_S:
+                limits = f"from {_LEAST_S:g} to {_MOST_S:g} seconds"
+                raise DataError(f"the {name} must be {limits}, not {value}")
         if horizon_s / slice_s > 1e7:
-            raise DataError("the horizon may be 10 million slices at most")
+            raise DataError(
+                f"the horizon may be 10 million slices at most, but it is {horizon_s:g} s and "
+                f"the slice is {slice_s:g} s"
+            )
         listed = failure_list(failures)
         if listed.max() > _KEY_MASK:
             raise DataError(f"the failure state {listed.max()} is beyond {STATE_BITS} bits")
@@ -65,6 +75,7 @@ class Counts(NamedTuple):
     origin: Integers
     target: Integers
     slices: Floats
+    rounding: Rounding | None = None
 
     def weighted(self, weights: Floats) -> "Counts":
         """As if each group had been seen so many times."""
@@ -90,6 +101,8 @@ class Tally:
         self._records = 0
         self._keys = [np.zeros(0, dtype=np.int64)]
         self._slices = [np.zeros(0)]
+        self._added_s = [np.zeros(0)]
+        self._octaves = octaves_of(np.zeros(0), terms.slice_s)
         self._unmerged = 0
         self._keeps_history = keep_history
         self._stays: list[Stays] = []
@@ -126,10 +139,14 @@ class Tally:
         self._merge()
         keys, slices = self._keys[0], self._slices[0]
         if not slices.any():
-            raise DataError("there is no time to count: a trajectory needs two rows or more")
+            cause = "a trajectory needs two rows or more"
+            if self._added_s[0].any():
+                cause = f"every record is shorter than half a slice of {self.terms.slice_s:g} s"
+            raise DataError(f"there is no time to count: {cause}")
         origin, target = keys >> _KEY_BITS & _KEY_MASK, keys & _KEY_MASK
         groups = list(self._groups)[:MOST_GROUPS]
-        return Counts(groups, keys >> 2 * _KEY_BITS, origin, target, slices)
+        rounding = Rounding(self._added_s[0], self._octaves)
+        return Counts(groups, keys >> 2 * _KEY_BITS, origin, target, slices, rounding)
 
     def history(self) -> History:
         return History(Stays.joined(self._stays), self._names, self._group_of[: self._records])
@@ -158,15 +175,25 @@ class Tally:
         if self._keeps_history:
             self._stays.append(stays)
         group, leaves = self._group_of[stays.record], stays.following != END
-        held = stays.slices(self.terms.slice_s) - leaves
-        self._keep(group, stays.state, stays.state, held.astype(np.float64))
+        slice_s, stays_s = self.terms.slice_s, stays.end_s - stays.start_s
+        slices = stays.slices(slice_s).astype(np.float64)
+        self._octaves += octaves_of(stays_s[leaves], slice_s)
+        self._keep(group, stays.state, stays.state, slices - leaves, slices * slice_s - stays_s)
         self._keep(
             group[leaves], stays.state[leaves], stays.following[leaves], np.ones(leaves.sum())
         )
 
-    def _keep(self, group: Integers, origin: Integers, target: Integers, slices: Floats) -> None:
+    def _keep(
+        self,
+        group: Integers,
+        origin: Integers,
+        target: Integers,
+        slices: Floats,
+        added_s: Floats | None = None,
+    ) -> None:
         self._keys.append((group << _KEY_BITS | origin) << _KEY_BITS | target)
         self._slices.append(slices)
+        self._added_s.append(np.zeros(len(slices)) if added_s is None else added_s)
         self._unmerged += len(slices)
         if self._unmerged > max(_LEAST_MERGE, len(self._keys[0])):
             self._merge()
@@ -174,4 +201,5 @@ class Tally:
     def _merge(self) -> None:
         keys, places = np.unique(np.concatenate(self._keys), return_inverse=True)
         self._slices = [totals(places, np.concatenate(self._slices), len(keys))]
+        self._added_s = [totals(places, np.concatenate(self._added_s), len(keys))]
         self._keys, self._unmerged = [keys], 0

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 DEFAULT_RESAMPLES: Final = 200
 LEAST_RESAMPLES: Final = 10
+MOST_RESAMPLES: Final = 10_000  # With these, chance moves an interval's width by under 1%.
+_NO_WIDTH: Final = 1e-9
 _NEARLY_ONE: Final = 1 - 1e-12
 
 
@@ -45,11 +47,14 @@ def resample(
 ) -> Intervals:
     if resamples < LEAST_RESAMPLES:
         raise DataError(f"intervals need {LEAST_RESAMPLES} resamples or more, not {resamples}")
+    if not resamples <= MOST_RESAMPLES:
+        raise DataError(f"intervals take {MOST_RESAMPLES:,} resamples at most, not {resamples}")
     centre = _figures(model)
     low, high = np.full((2, *centre.shape), np.nan)
     if model.failure_count and _group_count(model) > 1:
         reach = _half_width(model, centre, resamples, seed, progress)
         reach[model.witnesses < 2] = np.nan  # One group never differs from itself.
+        reach[reach < _NO_WIDTH] = np.nan  # Nor do groups whose counts are all alike.
         low, high = centre - reach, centre + reach
     low[np.isneginf(centre)] = -np.inf
     risk = Bounds(np.exp(low[:, 0]), np.exp(high[:, 0]))

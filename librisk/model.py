@@ -12,6 +12,7 @@ from librisk.counting import Counts, Terms
 from librisk.errors import DataError
 from librisk.intervals import DEFAULT_RESAMPLES, Intervals, resample
 from librisk.live import RiskTable, StateRisk
+from librisk.rounding import slice_caution
 from librisk.solving.chain import Chain
 
 PRIOR_SLICES: Final = 10
@@ -137,6 +138,10 @@ class Model:
 
     def cautions(self) -> list[str]:
         """Whatever makes the figures less useful than they look."""
+        coarse = slice_caution(self)
+        return [*([coarse] if coarse else []), *self._failure_cautions()]
+
+    def _failure_cautions(self) -> list[str]:
         if not self.failure_count:
             return [
                 f"There is no accident in {self.observed_s:,.0f} s of data, so the risk is zero, "

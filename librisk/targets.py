@@ -1,6 +1,5 @@
 """Evans and Moffett's safety targets: how often a system may fail, by how well people cope."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
@@ -12,6 +11,7 @@ from librisk.exact import Interval, share_interval
 CATEGORIES: Final = ("uncontrollable", "difficult-to-control", "debilitating", "distracting")
 NUISANCE: Final = "nuisance"  # Leads to nothing, so it has no target and no trial can prove it.
 _MOST_TRIALS: Final = 10**9
+_MOST_COUNTED: Final = 10**9  # Of fatalities, or of systems.
 
 
 class Severities(NamedTuple):
@@ -96,8 +96,9 @@ def assess(events: int, trials: int, targets: Sequence[Target]) -> Assessment:
 
 def _check(inputs: TargetInputs) -> None:
     for name in ("fatalities", "systems"):
-        if not 1.0 <= getattr(inputs, name) < math.inf:
-            raise DataError(f"{name} must be 1 or more, not {getattr(inputs, name):g}")
+        if not 1.0 <= getattr(inputs, name) <= _MOST_COUNTED:
+            expected = f"1 or more, and at most {_MOST_COUNTED:,}"
+            raise DataError(f"{name} must be {expected}, not {getattr(inputs, name):g}")
     if len(inputs.chances) != len(CATEGORIES):
         raise DataError(f"expected a chance for each of {', '.join(CATEGORIES)}")
     shares = ("tolerable_low_per_h", "tolerable_high_per_h", "fatal_share")

@@ -17,6 +17,8 @@ from librisk.solving.iteration import Iteration
 ROW_SUM_TOLERANCE: Final = 1e-8
 _SHORT_PATIENCE: Final = 60
 _LONG_PATIENCE: Final = 1500
+_MANY_STEPS: Final = 10_000
+_MOST_STEP_WORK: Final = 2e10  # Multiplications, where the steps are many.
 
 
 def mean_time_to_failure(matrix: Any, failures: Iterable[int]) -> Floats:
@@ -110,6 +112,12 @@ class Chain:
         by_squaring = size**3 / 20 * steps.bit_length() < steps * (self._matrix.nnz + 5000)
         if size <= DENSE_STATES and by_squaring:
             return self._within_by_squaring(steps, chances)
+        most_steps = max(_MANY_STEPS, int(_MOST_STEP_WORK / (self._matrix.nnz + 5000)))
+        if steps > most_steps:
+            raise DataError(
+                f"with {size:,} states, the horizon may be {most_steps:,} slices at most, not "
+                f"{steps:,}. Choose a shorter horizon or a longer slice"
+            )
         for _ in range(steps):
             chances = np.asarray(self._matrix @ chances)
             chances[self._failures] = 1.0

@@ -119,7 +119,7 @@ def failure_curve(model: Model, timeline: Timeline) -> list[CurvePoint]:
         return []
     longest = int(lengths[-_LEAST_AT_RISK])
     if len(model.states) > DENSE_STATES:
-        longest = min(longest, int(_MOST_CURVE_WORK / model.matrix.nnz))
+        longest = min(longest, int(_MOST_CURVE_WORK / (model.matrix.nnz + 5000)))
     grid = np.rint(np.linspace(0, 1, _CURVE_POINTS + 1) ** 2 * longest).astype(np.int64)
     grid = np.union1d(grid, min(model.terms.horizon_slices, longest))
     times, deaths = np.unique(failed, return_counts=True)

@@ -12,6 +12,7 @@ from librisk.model import Model
 from librisk.validation.timeline import Timeline
 
 MOST_FOLDS: Final = 10
+_LAGS_AT_ONCE: Final = 1 << 18
 _BIN_EDGES: Final = (1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.2, 0.4, 0.7)
 
 
@@ -84,15 +85,19 @@ def _outcomes(timeline: Timeline, horizon: int) -> tuple[Floats, Floats]:
     overstate the risk, so the others are weighted by the inverse of their chance of being known.
     """
     failed, ended = timeline.lengths
-    lags = np.arange(1, horizon + 1)
     lengths = np.sort(np.append(failed, ended))
-    shorter = np.searchsorted(lengths, lags, side="right")
-    beyond = lengths.sum() - np.append(0, np.cumsum(lengths))[shorter]
-    going_on = beyond - lags * (len(lengths) - shorter)
-    lost = len(ended) - np.searchsorted(ended, lags)
-    known = np.cumprod(np.append(1.0, (going_on / np.maximum(going_on + lost, 1))[:-1]))
-    weights = 1 / np.where(known > 0.0, known, np.inf)
-    summed = np.append(0.0, np.cumsum(weights))
+    elapsed = np.append(0, np.cumsum(lengths))
+    horizon = min(horizon, int(lengths[-1]) + 1)  # No outcome differs beyond the longest record.
+    summed, chance = np.zeros(horizon + 1), 1.0
+    for first in range(1, horizon + 1, _LAGS_AT_ONCE):
+        lags = np.arange(first, min(first + _LAGS_AT_ONCE, horizon + 1))
+        shorter = np.searchsorted(lengths, lags, side="right")
+        going_on = elapsed[-1] - elapsed[shorter] - lags * (len(lengths) - shorter)
+        lost = len(ended) - np.searchsorted(ended, lags)
+        known = np.cumprod(np.append(chance, going_on / np.maximum(going_on + lost, 1)))
+        known, chance = known[:-1], known[-1]
+        weights = 1 / np.where(known > 0.0, known, np.inf)
+        summed[lags] = summed[first - 1] + np.cumsum(weights)
     start, end = timeline.remaining, timeline.remaining - timeline.slices
     bad = (summed[np.minimum(start, horizon)] - summed[np.minimum(end, horizon)]) * timeline.doomed
     too_near = np.where(timeline.doomed, horizon, horizon - 1)

@@ -10,6 +10,7 @@ from librisk.counting import History
 from librisk.exact import rate_interval
 from librisk.live import RiskTable
 from librisk.model import Model
+from librisk.rounding import MOST_DISTORTION, MOST_SHORT_STAYS
 from librisk.stays import END
 from librisk.validation import assumptions
 from librisk.validation.assumptions import Ageing, CurvePoint
@@ -18,8 +19,6 @@ from librisk.validation.timeline import Timeline
 
 FEW_FAILURES: Final = 10
 _FEW_STAYS: Final = 100
-_MOST_SHORT_STAYS: Final = 0.25
-_MOST_DISTORTION: Final = 0.05
 _TOLERATED_BRIER: Final = 1.02  # Where states are all alike, chance alone loses by a little.
 
 
@@ -185,7 +184,7 @@ def _slice_check(model: Model, timeline: Timeline) -> Check:
     distortion = model.observed_s / actual_s - 1 if actual_s else 1.0
     return Check(
         "slice",
-        short <= _MOST_SHORT_STAYS and abs(distortion) <= _MOST_DISTORTION,
+        short <= MOST_SHORT_STAYS and abs(distortion) <= MOST_DISTORTION,
         f"{short:.0%} of stays are shorter than half a slice of {model.slice_s:g} s, and counting "
         f"in slices changes the total time by {distortion:+.1%}.",
     )
