@@ -1,9 +1,10 @@
 """Reading a scenario file, with any changes that a study or a script makes to it."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 from libdb.errors import InputError
 from libdb.reading import read_document, validate
@@ -12,6 +13,7 @@ from libdb.shipped import locate
 from railsim.scenario.schema import ScenarioFile
 
 Locator = Callable[..., str]  # From a value's keys to its place, for messages.
+CLEAR: Final = "clear"  # In a table of changes, `clear = true` drops what the table held.
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,12 @@ def load_scenario(
     path = locate("scenarios", name, beside)
     document, changes = read_document(path), changes or {}
     base = Source(document.place, path.parent)
-    changer = Source(place or (lambda *keys: f"changes, {key_path(keys)}"), beside)
+    changer = Source(place or _in_changes, beside)
+    data = document.data
+    if changes and isinstance(data, Mapping):
+        data = _applied(data, changes, ScenarioFile().model_dump(mode="json"), changer.place, ())
     file = validate(
-        merged(document.data, changes) if changes else document.data,
+        data,
         ScenarioFile,
         lambda *keys: _source_of(keys, changes, base, changer).place(*keys),
     )
@@ -74,10 +79,49 @@ def route_scenario(route: str | Path, train: str | Path | None = None) -> Scenar
     return Scenario(Path(route).name.partition(".")[0], file, source, {}, source)
 
 
-def merged(base: Any, changes: Any) -> Any:
-    if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
+def merged(first: Any, second: Any, place: Locator | None = None, *keys: Key) -> Any:
+    """Two sets of changes as one. `place` says where each of the second was written."""
+    if not (isinstance(first, Mapping) and isinstance(second, Mapping)):
+        return second
+    if keys and second.get(CLEAR) is True:
+        return second
+    if keys and bool(first) != bool(second):
+        _warn_of_empty_table((place if first and place else _in_changes)(*keys))
+    later = {key: merged(first.get(key), each, place, *keys, key) for key, each in second.items()}
+    return {**first, **later}
+
+
+def _applied(base: Any, changes: Any, defaults: Any, place: Locator, keys: tuple[Key, ...]) -> Any:
+    if not isinstance(changes, Mapping):
         return changes
-    return {**base, **{key: merged(base.get(key), value) for key, value in changes.items()}}
+    table = dict(base) if isinstance(base, Mapping) else {}
+    if keys and table and not changes:
+        _warn_of_empty_table(place(*keys))
+    if keys and CLEAR in changes:
+        if not isinstance(changes[CLEAR], bool):
+            raise InputError(place(*keys, CLEAR), "expected true or false")
+        table = {} if changes[CLEAR] else table
+        changes = {key: value for key, value in changes.items() if key != CLEAR}
+    known = defaults if isinstance(defaults, Mapping) else {}
+    for key, value in changes.items():
+        only_clears = isinstance(value, Mapping) and len(value) == 1 and value.get(CLEAR) is True
+        if only_clears and (key in table or key in known):  # A misspelt key stays, to be refused.
+            table.pop(key, None)
+        else:
+            table[key] = _applied(table.get(key), value, known.get(key), place, (*keys, key))
+    return table
+
+
+def _warn_of_empty_table(place: str) -> None:
+    warnings.warn(
+        f"{place}: an empty table changes nothing, because tables are merged key by key. To clear "
+        f'the table, write {{ {CLEAR} = true }} (in Python, {{"{CLEAR}": True}}).',
+        stacklevel=2,
+    )
+
+
+def _in_changes(*keys: Key) -> str:
+    return f"changes, {key_path(keys)}"
 
 
 def _source_of(keys: tuple[Key, ...], changes: Any, base: Source, changer: Source) -> Source:
