@@ -70,7 +70,8 @@ _OF_A_TRAIN: Final[list[tuple[str, str, str, str, Callable[[TrainScore], float |
      lambda train: sum(stop.error_m is None for stop in train.stops)),
     ("emergency_brakes", "Emergency brakes", "", "The driver's own uses of the emergency brake.",
      lambda train: train.emergency_brakes),
-    ("max_overspeed_kmh", "Greatest overspeed", "km/h", "Greatest speed above the limit.",
+    ("max_overspeed_kmh", "Greatest overspeed", "km/h",
+     "Greatest speed above the limit. It leaves out braking curves.",
      lambda train: train.max_overspeed_kmh),
     ("overspeed_s", "Time over the limit", "s", "Time spent more than 1 km/h above the limit.",
      lambda train: train.overspeed_s),
@@ -89,6 +90,9 @@ _OF_A_TRAIN: Final[list[tuple[str, str, str, str, Callable[[TrainScore], float |
     ("running_time_s", "Running time", "s", "From the first departure to the last stop or the end.",
      lambda train: train.running_time_s),
     ("energy_kwh", "Energy", "kWh", "Energy used.", lambda train: train.energy_kwh),
+    ("max_over_permitted_kmh", "Greatest overspeed, with braking curves", "km/h",
+     "Greatest speed above the limit or a braking curve. Overspeed penalties go by this.",
+     lambda train: train.max_over_permitted_kmh),
 ]  # fmt: skip
 _LEADING: Final = 10  # The first so many of those.
 _ACTIONS: Final = Measure("dispatcher_actions", "Dispatcher's actions", "", "Requests made.", True)

@@ -71,7 +71,8 @@ class TrainScore:
     distance_m: float
     running_time_s: float
     energy_kwh: float
-    max_overspeed_kmh: float
+    max_overspeed_kmh: float  # Over the limit.
+    max_over_permitted_kmh: float  # Over the limit or a braking curve, whichever is lower.
     overspeed_s: float
     penalty_brakes: int
     emergency_brakes: int  # The driver's own.

@@ -7,6 +7,7 @@ from libdb.units import KMH_PER_MS
 from railsim.scoring.results import ComfortScore
 
 OVERSPEED_TOLERANCE_KMH = 1.0
+_SPEED_ROUNDING_KMH = 0.1  # A log gives speeds to this.
 _LONGEST_JERK_STEP_S = 1.0  # Samples further apart than this say nothing of jerk.
 
 
@@ -16,6 +17,7 @@ class Ride:
     def __init__(self) -> None:
         self.last: Row | None = None
         self.overspeed_s = 0.0
+        self.over_permitted_kmh = 0.0
         self._acceleration_ms2 = 0.0
         self._over = False
         self._moving_s = self._acceleration_squares = 0.0
@@ -28,6 +30,9 @@ class Ride:
             self._add(sample.time_s - self.last.time_s, acceleration_ms2)
         limit_kmh = sampled(sample, "limit_ms") * KMH_PER_MS
         self._over = (sample.speed_kmh or 0.0) > limit_kmh + OVERSPEED_TOLERANCE_KMH
+        over_kmh = (sample.speed_kmh or 0.0) - sampled(sample, "permitted_ms") * KMH_PER_MS
+        if over_kmh > _SPEED_ROUNDING_KMH:
+            self.over_permitted_kmh = max(self.over_permitted_kmh, over_kmh)
         self._acceleration_ms2 = acceleration_ms2
         self.last = sample
 

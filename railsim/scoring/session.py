@@ -22,6 +22,7 @@ def score_session(session: Session) -> SessionScore:
             session.rows(train_id, train.EVENTS),
             table,
             session.log_path(train_id),
+            session.inputs.plan.settings.protection,
         )
         for train_id in session.train_ids
     ]

@@ -61,7 +61,7 @@ def _describe_train(train: TrainScore) -> Iterator[str]:
     )
     yield (
         f"  Safety     accidents {len(train.accidents)}, penalty brakes {train.penalty_brakes}, "
-        f"most overspeed {train.max_overspeed_kmh:.1f} km/h"
+        f"most overspeed {_overspeed(train)}"
     )
     risk, comfort = train.risk, train.comfort
     yield (
@@ -87,6 +87,13 @@ def _describe_train(train: TrainScore) -> Iterator[str]:
     ]
     for time_s, text in sorted(events, key=lambda event: event[0]):
         yield f"  {clock(time_s):<9}  {text}"
+
+
+def _overspeed(train: TrainScore) -> str:
+    most, over_limit = f"{train.max_over_permitted_kmh:.1f}", f"{train.max_overspeed_kmh:.1f}"
+    if train.max_over_permitted_kmh - train.max_overspeed_kmh <= 0.1:  # A logged speed's rounding.
+        return f"{over_limit} km/h"
+    return f"{most} km/h above a braking curve ({over_limit} above the limit)"
 
 
 def _words(name: str) -> str:

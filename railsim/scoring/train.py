@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from libdb.errors import InputError
 from libdb.log import Event
 from libdb.log_reader import Row
+from libdb.settings import Margin, ProtectionSettings
 from libdb.units import KMH_PER_MS
 from libdb.vocabulary import Penalty
 from librisk.live import RiskTable
@@ -12,6 +13,7 @@ from railsim.scoring.responses import Responses
 from railsim.scoring.results import AccidentScore, PenaltyScore, StopScore, TrainScore
 from railsim.scoring.ride import Ride, sampled
 from railsim.scoring.risk_run import RiskRun
+from sim.protection import Tolerance
 
 EVENTS = Responses.EVENTS | {
     Event.SAMPLE, Event.SAFETY_STATE, Event.PENALTY, Event.STOP, Event.DEPARTURE, Event.HASH,
@@ -21,9 +23,14 @@ _DAMAGE = (KeyError, ValueError, OverflowError)
 
 
 def score_train(
-    train_id: str, driver: str, rows: Iterable[Row], table: RiskTable, place: object = "log"
+    train_id: str,
+    driver: str,
+    rows: Iterable[Row],
+    table: RiskTable,
+    place: object = "log",
+    protection: ProtectionSettings | None = None,
 ) -> TrainScore:
-    tally = _Tally(table)
+    tally = _Tally(table, protection or ProtectionSettings())
     for row in rows:
         try:
             tally.take(row)
@@ -37,7 +44,12 @@ def score_train(
 
 
 class _Tally:
-    def __init__(self, table: RiskTable) -> None:
+    def __init__(self, table: RiskTable, protection: ProtectionSettings) -> None:
+        self._margins: dict[str, Margin] = {
+            Penalty.OVERSPEED: protection.service,
+            Penalty.GROSS_OVERSPEED: protection.emergency,
+        }
+        self._penalised_kmh = 0.0  # The most overspeed that a penalty proves.
         self._ride = Ride()
         self._responses = Responses()
         self._risk = RiskRun(table)
@@ -64,19 +76,22 @@ class _Tally:
             case Event.STOP:
                 self._stops.append(_stop_of(row))
             case Event.PENALTY:
-                self._brake(row.time_s, row.fields["cause"])
+                self._brake(row.time_s, row.fields["cause"], row.speed_kmh or 0.0)
             case Event.ACCIDENT:
                 self._accidents.append(AccidentScore(row.fields["kind"], row.time_s, row.speed_kmh))
 
     def score(self, train_id: str, driver: str) -> TrainScore:
         last = self._ride.last
+        over_limit_kmh = round(sampled(last, "max_overspeed_ms") * KMH_PER_MS, 3)
+        over_curve_kmh = round(max(self._ride.over_permitted_kmh, self._penalised_kmh), 1)
         return TrainScore(
             id=train_id,
             driver=driver,
             distance_m=self._distance_m,
             running_time_s=self._running_time_s(),
             energy_kwh=sampled(last, "energy_kwh"),
-            max_overspeed_kmh=round(sampled(last, "max_overspeed_ms") * KMH_PER_MS, 3),
+            max_overspeed_kmh=over_limit_kmh,
+            max_over_permitted_kmh=max(over_limit_kmh, over_curve_kmh),
             overspeed_s=round(self._ride.overspeed_s, 3),
             penalty_brakes=len(self._penalties),
             emergency_brakes=self._emergency_brakes,
@@ -90,7 +105,10 @@ class _Tally:
             risk=self._risk.score(self._time_s),
         )
 
-    def _brake(self, time_s: float, cause: str) -> None:
+    def _brake(self, time_s: float, cause: str, speed_kmh: float) -> None:
+        if cause in self._margins:
+            least_kmh = _least_overspeed_kmh(self._margins[cause], speed_kmh)
+            self._penalised_kmh = max(self._penalised_kmh, least_kmh)
         if cause == Penalty.EMERGENCY:
             self._emergency_brakes += 1
         elif cause != Penalty.ACCIDENT:
@@ -101,6 +119,12 @@ class _Tally:
             return 0.0
         arrived = self._stops and sampled(self._ride.last, "finished")
         return round((self._stops[-1].at_s if arrived else self._time_s) - self._started_s, 3)
+
+
+def _least_overspeed_kmh(margin: Margin, speed_kmh: float) -> float:
+    """For a penalty at this speed. Sparse samples can miss the overspeed altogether."""
+    tolerance, speed_ms = Tolerance(margin), speed_kmh / KMH_PER_MS
+    return tolerance.at(speed_ms - tolerance.at(speed_ms)) * KMH_PER_MS
 
 
 def _stop_of(row: Row) -> StopScore:
