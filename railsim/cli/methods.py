@@ -20,7 +20,8 @@ Folders = Annotated[
     list[Path] | None,
     typer.Argument(metavar="[DIR...]", help="Sessions, or folders that hold them."),
 ]
-_USUAL_KM = 500.0
+_USUAL_KM, _LEAST_KM, _MOST_KM = 500.0, 0.001, 1e6
+_MOST_STOPS = 10_000
 
 
 @commands.command()
@@ -95,7 +96,9 @@ def index(
     distance_km: Annotated[
         float | None, typer.Option(metavar="D", help="Default: 500, or a route's own length.")
     ] = None,
-    stops: Annotated[int, typer.Option(min=0, metavar="N", help="On the way, for a mode.")] = 0,
+    stops: Annotated[
+        int, typer.Option(min=0, max=_MOST_STOPS, metavar="N", help="On the way, for a mode.")
+    ] = 0,
     rail_trip_km: Annotated[
         float, typer.Option(metavar="D", help="The typical trip that sets rail's boarding risk.")
     ] = 100.0,
@@ -116,10 +119,10 @@ def index(
     from railsim.methods.route_index import RouteTallies
     from railsim.risk.faults import blamed_on
 
-    if distance_km is not None and not 0.0 <= distance_km < float("inf"):
-        raise InputError(
-            "--distance-km", f"found {distance_km:g}, expected a distance of 0 or more"
-        )
+    for option, km in (("--distance-km", distance_km), ("--rail-trip-km", rail_trip_km)):
+        if km and not _LEAST_KM <= km <= _MOST_KM:
+            expected = f"0, or a distance from {_LEAST_KM:g} to {_MOST_KM:,.0f} km"
+            raise InputError(option, f"found {km:g}, expected {expected}")
     if folders and (modes or stops or trip):
         raise InputError(
             "--trip" if trip else "--mode" if modes else "--stops",

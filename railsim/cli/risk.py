@@ -10,7 +10,8 @@ from railsim.cli.output import JsonFlag, progress, say, show_json
 
 if TYPE_CHECKING:
     from railsim.risk.fitted import Fitted
-    from railsim.risk.gathering import Gathering
+    from railsim.risk.gathering import Choices, Gathering
+    from railsim.risk.model_file import ModelFile
 
 commands = typer.Typer(no_args_is_help=True)
 
@@ -27,6 +28,14 @@ Conditions = Annotated[
 Failures = Annotated[
     list[int] | None,
     typer.Option("--failure", metavar="STATE", help="A table's failure state; may be repeated."),
+]
+IdColumns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--id-column",
+        metavar="NAME",
+        help="A table's column that tells records apart; may be repeated. Default: by heading.",
+    ),
 ]
 Slice = Annotated[
     float | None, typer.Option("--slice", metavar="S", help="Seconds in a step. Default: 1.")
@@ -47,12 +56,15 @@ def fit(
     inputs: Inputs,
     conditions: Conditions = None,
     failures: Failures = None,
+    id_columns: IdColumns = None,
     slice_s: Slice = None,
     horizon_s: Horizon = None,
     prior: Prior = None,
     resamples: Annotated[
         int | None,
-        typer.Option(min=0, metavar="N", help="For the intervals; 0 for none. Default: up to 200."),
+        typer.Option(
+            metavar="N", help="For the intervals: 10 to 10,000, or 0 for none. Default: up to 200."
+        ),
     ] = None,
     out: ModelOut = None,
     as_json: JsonFlag = False,
@@ -63,23 +75,28 @@ def fit(
 
     Example: railsim risk fit sessions --out lab.json
     """
+    from librisk.intervals import LEAST_RESAMPLES, MOST_RESAMPLES
     from railsim.cli import risk_results
     from railsim.risk.faults import blamed_on
     from railsim.risk.figures import cautions, state_rows
     from railsim.risk.gathering import Choices, Gathering
 
     _check_out(out)
-    gathering = Gathering(inputs, Choices(conditions, failures or (), slice_s, horizon_s, prior))
+    if resamples and not LEAST_RESAMPLES <= resamples <= MOST_RESAMPLES:
+        expected = f"{LEAST_RESAMPLES} to {MOST_RESAMPLES:,}, or 0 for no intervals"
+        raise InputError("--resamples", f"found {resamples}, expected {expected}")
+    choices = Choices(conditions, failures or (), slice_s, horizon_s, prior)
+    gathering = Gathering(inputs, choices._replace(id_columns=id_columns or ()))
     fitted = _count(gathering)
     resamples = fitted.usual_resamples if resamples is None else resamples
     with blamed_on("the model"), progress("Resampling", resamples) as advance:
         rows = state_rows(fitted, resamples, advance)
-    warnings = cautions(fitted, resamples)
+        warnings = cautions(fitted, resamples)
     for warning in warnings:
         say(f"warning: {warning}")
     _save(fitted, out)
     if as_json:
-        show_json(risk_results.fit_json(fitted, rows, warnings))
+        show_json(risk_results.fit_json(fitted, rows, [*gathering.notes, *warnings]))
     else:
         risk_results.show_fit(fitted, rows)
 
@@ -89,6 +106,7 @@ def validate(
     inputs: Inputs,
     conditions: Conditions = None,
     failures: Failures = None,
+    id_columns: IdColumns = None,
     slice_s: Slice = None,
     horizon_s: Horizon = None,
     prior: Prior = None,
@@ -108,23 +126,18 @@ def validate(
     from railsim.cli import risk_results
     from railsim.risk.faults import blamed_on
     from railsim.risk.gathering import Choices, Gathering
-    from railsim.risk.model_file import read_model_file
 
     _check_out(out)
     choices = Choices(conditions, failures or (), slice_s, horizon_s, prior)
-    tested = None if model is None else read_model_file(model)
-    if tested and choices != Choices():
-        raise InputError(
-            "--model", "a saved model has its own conditions, slice, horizon and prior"
-        )
-    if tested and tested.horizon_s is None:
-        raise InputError(model, "this model gives no p_horizon, so it has no forecasts to test")
-    gathering = Gathering(inputs, choices._replace(held_out_from=tested), keep_history=True)
+    tested = _saved_model(model, choices, "has no forecasts to test")
+    choices = choices._replace(held_out_from=tested, id_columns=id_columns or ())
+    gathering = Gathering(inputs, choices, keep_history=True)
     fitted = _count(gathering)
     with blamed_on("the model"), progress("Validating", None):
         table = tested.table if tested else None
         validation = validate_model(fitted.model, gathering.tally.history(), table)
         _save(fitted, out)
+    _warn_of_slice(fitted)
     if as_json:
         show_json(risk_results.validation_json(validation))
     else:
@@ -137,6 +150,7 @@ def causes(
     inputs: Inputs,
     conditions: Conditions = None,
     failures: Failures = None,
+    id_columns: IdColumns = None,
     slice_s: Slice = None,
     horizon_s: Horizon = None,
     threshold: Annotated[
@@ -145,11 +159,15 @@ def causes(
     tree: Annotated[
         int | None, typer.Option(min=0, metavar="STATE", help="Draw the event tree from a state.")
     ] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="M", help="Judge near collisions by this saved model.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Say what led to each accident and near collision.
 
-    Near collisions are judged by a model fitted to the inputs.
+    Near collisions are judged by a model fitted to the inputs, unless --model names another.
+    The report judges them by the model that the sessions ran with.
 
     Example: railsim risk causes sessions --tree 65
     """
@@ -162,17 +180,47 @@ def causes(
     if not 0.0 < threshold <= 1.0:
         raise InputError("--threshold", f"found {threshold:g}, expected above 0 and at most 1")
     choices = Choices(conditions, failures or (), slice_s, horizon_s)
+    judge = _saved_model(model, choices, "cannot find near collisions")
+    choices = choices._replace(terms_from=judge, id_columns=id_columns or ())
     gathering = Gathering(inputs, choices, keep_history=True)
     fitted = _count(gathering)
+    _warn_of_slice(fitted)
     with blamed_on("--tree"):
         root = None if tree is None else event_tree(fitted.model, tree)
     with blamed_on("the model"):
-        table = fitted.model.table
+        table = judge.table if judge else fitted.model.table
     found = Causes.find(gathering.tally.history(), table, fitted.conditions, threshold)
+    basis = risk_results.near_collision_basis(judge, threshold)
     if as_json:
-        show_json(risk_results.causes_json(found, root))
+        show_json({**risk_results.causes_json(found, root), "near_collision_basis": basis})
     else:
-        risk_results.show_causes(fitted, found, root)
+        risk_results.show_causes(fitted, found, root, basis)
+
+
+def _saved_model(name: str | None, choices: "Choices", lack: str) -> "ModelFile | None":
+    """The one named by --model. `lack` says what a model with no p_horizon cannot do."""
+    from railsim.risk.gathering import Choices
+    from railsim.risk.model_file import read_model_file
+
+    if name is None:
+        return None
+    saved = read_model_file(name)
+    if choices != Choices():
+        raise InputError(
+            "--model", "a saved model has its own conditions, slice, horizon and prior"
+        )
+    if saved.horizon_s is None:
+        raise InputError(name, f"this model gives no p_horizon, so it {lack}")
+    return saved
+
+
+def _warn_of_slice(fitted: "Fitted") -> None:
+    from librisk.rounding import slice_caution
+    from railsim.risk.faults import blamed_on
+
+    with blamed_on("the model"):
+        if caution := slice_caution(fitted.model):
+            say(f"warning: {caution}")
 
 
 def _count(gathering: "Gathering") -> "Fitted":

@@ -10,6 +10,7 @@ from railsim.cli.output import show, show_table
 from railsim.risk.causes import Causes, Incident
 from railsim.risk.figures import StateRow
 from railsim.risk.fitted import Fitted
+from railsim.risk.model_file import ModelFile
 from railsim.risk.wording import OUTCOMES, between, counted, digits, span, state_words, tree_rows
 
 _MOST_STATES: Final = 64
@@ -108,7 +109,17 @@ def _branch_json(branch: Branch) -> dict[str, object]:
     return {**branch._asdict(), "branches": [_branch_json(each) for each in branch.branches]}
 
 
-def show_causes(fitted: Fitted, causes: Causes, tree: Branch | None) -> None:
+def near_collision_basis(judge: ModelFile | None, threshold: float) -> str:
+    rule = f"A near collision is a spell with p_horizon of {threshold:g} or more, judged by"
+    if judge:
+        return f"{rule} the model given, which was fitted on {judge.fitted_on}."
+    return (
+        f"{rule} a model fitted to these inputs. The report uses the model that the sessions ran "
+        "with, so its count can differ; give that model with --model to judge by it."
+    )
+
+
+def show_causes(fitted: Fitted, causes: Causes, tree: Branch | None, basis: str) -> None:
     _show_basis(fitted)
     if causes.smallest_sets:
         show()
@@ -118,6 +129,8 @@ def show_causes(fitted: Fitted, causes: Causes, tree: Branch | None) -> None:
         )
     _show_incidents("accident", "the first", causes.accidents)
     _show_incidents("near collision", "the gravest", causes.near_collisions)
+    show()
+    paragraph(basis)
     if tree:
         show()
         show_table(

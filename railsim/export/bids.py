@@ -9,7 +9,8 @@ from typing import Any, Final
 
 from libdb.writing import csv_text, spreadsheet_cell
 from railsim.export import events
-from railsim.export.source import Source, new_folder
+from railsim.export.draft import Draft, new_folder
+from railsim.export.source import Source
 from railsim.export.tables import KEYS, TABLES, Record, keys_of
 from railsim.scoring.measures import Measure, measure
 from railsim.session.build import railsim_version
@@ -37,17 +38,17 @@ the experimenter's notes among the events for anything that could identify a par
 
 
 def write_bids(sources: Iterable[Source], out: Path) -> list[Path]:
-    with new_folder(out) as folder:
-        data_set = _DataSet(folder)
+    with new_folder(out) as draft:
+        data_set = _DataSet(draft)
         for source in sources:
             data_set.add(source)
         data_set.close()
-        return [out / path.name for path in sorted(folder.iterdir())]
+        return draft.listing()
 
 
 class _DataSet:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
         self._subjects: dict[str, str] = {}  # By participant.
         self._taken: Counter[str] = Counter()
         self._sessions: defaultdict[str, list[Record]] = defaultdict(list)
@@ -94,7 +95,7 @@ class _DataSet:
         description = {"Name": title, "BIDSVersion": _BIDS_VERSION, "DatasetType": "raw"}
         maker = {"GeneratedBy": [{"Name": "railsim", "Version": version}]}
         self._json("dataset_description.json", description | maker)
-        self._text("README", _README.format(title=title, version=version))
+        self._draft.append("README", _README.format(title=title, version=version))
 
     def _subject(self, participant: str) -> str:
         """A label has only letters and digits, so p-1 and p1 must be told apart in another way."""
@@ -111,15 +112,10 @@ class _DataSet:
         self._table(name, columns, ([each.get(column) for column in columns] for each in records))
 
     def _table(self, name: str, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
-        self._text(name, csv_text(header, (map(_cell, row) for row in rows), "\t"))
+        self._draft.append(name, csv_text(header, (map(_cell, row) for row in rows), "\t"))
 
     def _json(self, name: str, content: Mapping[str, Any]) -> None:
-        self._text(name, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
-
-    def _text(self, name: str, text: str) -> None:
-        path = self._folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(text.encode())
+        self._draft.append(name, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
 
 
 def _cell(value: object) -> str:

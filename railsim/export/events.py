@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, Final
 
 from libdb.log import Event
+from railsim.export.hazards import Origin
 from railsim.export.source import Source
 from railsim.risk.faults import reading
 from railsim.risk.presence import rows_on_railway
@@ -41,6 +42,14 @@ COLUMNS: Final[dict[str, dict[str, Any]]] = {
     "train": {"Description": "The train's id."},
     "value": {"Description": "A number whose meaning is given for each trial_type."},
     "detail": {"Description": "Words whose meaning is given for each trial_type."},
+    "origin": {
+        "Description": "What caused a failure or a stuck vehicle.",
+        "Levels": {
+            Origin.SCRIPTED: "An event of the scenario.",
+            Origin.RANDOM: "Chance, at the scenario's rates.",
+            Origin.EXPERIMENTER: "A request by the experimenter.",
+        },
+    },
 }
 
 
@@ -62,16 +71,17 @@ def _event(onset_s: float, kind: str, detail: str, value: float | None = None) -
 
 
 def _of_train(source: Source, train: TrainScore) -> Iterator[dict[str, Any]]:
+    origins = source.origins_of(train)
     events = [
         *(
             _event(each.at_s, "failure", each.kind)
-            | {"response_time": each.response_s, "correct": each.correct}
-            for each in train.failures
+            | {"response_time": each.response_s, "correct": each.correct, "origin": origin}
+            for each, origin in zip(train.failures, origins.failures, strict=True)
         ),
         *(
             _event(each.at_s, "vehicle", each.crossing, each.distance_m)
-            | {"response_time": each.response_s}
-            for each in train.vehicles
+            | {"response_time": each.response_s, "origin": origin}
+            for each, origin in zip(train.vehicles, origins.vehicles, strict=True)
         ),
         *(_event(each.at_s, "stop", each.station, each.error_m) for each in train.stops),
         *(_event(each.at_s, "penalty", each.cause) for each in train.penalties),

@@ -1,16 +1,15 @@
-"""What both exports read from each session, and the folder that they write to."""
+"""What both exports read from each session."""
 
-import shutil
-import uuid
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from libdb.errors import InputError
 from libdb.log import Event
 from libdb.log_reader import Row
 from libdb.vocabulary import Action
+from railsim.export.hazards import Origins, hazard_origins
+from railsim.risk.labels import Labels
 from railsim.scoring import SessionScore, TrainScore, score_session, subject_trains
 from railsim.scoring.record import StudyRecord, record_of
 from railsim.scoring.responses import pressed_s
@@ -37,13 +36,11 @@ class Intervention(NamedTuple):
 
 class Source(NamedTuple):
     name: str  # Its path from the folder that is exported.
+    participant: str
     session: Session
     score: SessionScore
     record: StudyRecord | None
-
-    @property
-    def participant(self) -> str:
-        return self.session.meta.participant or self.name
+    origins: dict[str, Origins]  # By train, for those that met a hazard.
 
     @property
     def complete(self) -> bool:
@@ -56,6 +53,9 @@ class Source(NamedTuple):
     @property
     def trains(self) -> list[TrainScore]:
         return subject_trains(self.session, self.score)
+
+    def origins_of(self, train: TrainScore) -> Origins:
+        return self.origins.get(train.id, Origins([], []))
 
     def interventions(self) -> list[Intervention]:
         found, asked = list[Intervention](), False
@@ -79,30 +79,23 @@ def read_sources(
     folder: Path, paths: Sequence[Path], progress: Callable[[float], None]
 ) -> Iterator[Source]:
     """One at a time, so that memory does not grow with the study."""
+    names = {}
     for path in paths:
-        session, inner = open_session(path), path != folder and folder in path.parents
-        name = path.relative_to(folder).as_posix() if inner else path.resolve().name
-        yield Source(name, session, score_session(session), record_of(session))
-        progress(1)
-
-
-@contextmanager
-def new_folder(out: Path) -> Iterator[Path]:
-    """A draft that becomes `out` only when it is whole."""
-    if out.exists() and (not out.is_dir() or any(out.iterdir())):
-        raise InputError(
-            out, "it is not empty, and an export never overwrites. Choose a new folder"
+        inner = path != folder and folder in path.parents
+        names[path.resolve()] = (
+            path.relative_to(folder).as_posix() if inner else path.resolve().name
         )
-    target = out.resolve()
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        draft.mkdir(parents=True)
-    except OSError as error:
-        raise InputError(out, f"it cannot be written: {error.strerror}") from None
-    try:
-        yield draft
-        target.mkdir(exist_ok=True)
-        for path in draft.iterdir():
-            shutil.move(path, target / path.name)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+    labels = Labels(map(open_session, paths), names=names)
+    for note in labels.notes:
+        warnings.warn(note, stacklevel=2)
+    for path in paths:
+        session = open_session(path)
+        score = score_session(session)
+        origins = {
+            train.id: hazard_origins(session, train.id)
+            for train in subject_trains(session, score)
+            if train.failures or train.vehicles
+        }
+        name, participant = names[path.resolve()], labels.participant(session)
+        yield Source(name, participant, session, score, record_of(session), origins)
+        progress(1)

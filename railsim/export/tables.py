@@ -31,6 +31,9 @@ KEYS: Final = {
 _TRAIN: Final = {"train": ("", "The train's id.")}
 _AT: Final = {"at_s": ("s", "Session time, which stands still in a pause or a probe.")}
 _SHOWN: Final = {"at_s": ("s", "Session time of the first frame that showed it.")}
+_ORIGIN: Final = {
+    "origin": ("", "scripted (an event of the scenario), random (by its rates) or experimenter.")
+}
 
 
 def keys_of(source: Source) -> Record:
@@ -48,6 +51,16 @@ def _of_trains(scores: str) -> Records:
         {"train": train.id, **asdict(score)}
         for train in source.trains
         for score in getattr(train, scores)
+    )
+
+
+def _of_hazards(scores: str) -> Records:
+    return lambda source: (
+        {"train": train.id, **asdict(score), "origin": origin}
+        for train in source.trains
+        for score, origin in zip(
+            getattr(train, scores), getattr(source.origins_of(train), scores), strict=True
+        )
     )
 
 
@@ -126,7 +139,7 @@ TABLES: Final = {
         "correct": ("", "Whether the first response was right. Empty if the session ended first."),
         "corrected_s": ("s", "From then to the right response."),
         "missed": ("", "true if it ran its course with no response."),
-    }, _of_trains("failures")),
+    } | _ORIGIN, _of_hazards("failures")),
     "vehicles": Table("a stuck vehicle that came into sight", _TRAIN | _SHOWN | {
         "crossing": ("", "Where it was stuck."),
         "distance_m": ("m", "How far ahead it was."),
@@ -134,7 +147,7 @@ TABLES: Final = {
         "response_s": ("s", "From then to braking, or to braking harder."),
         "already_braking": ("", "true if the lever was in its braking range already."),
         "collided": ("", "true if the train hit it."),
-    }, _of_trains("vehicles")),
+    } | _ORIGIN, _of_hazards("vehicles")),
     "stops": Table("a station call", _TRAIN | _AT | {
         "station": ("", "The station."),
         "error_m": ("m", "Past the mark; short is negative. Empty if the train ran through."),

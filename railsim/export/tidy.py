@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Final
 
 from libdb.writing import csv_text
-from railsim.export.source import Source, new_folder
+from railsim.export.draft import Draft, new_folder
+from railsim.export.source import Source
 from railsim.export.tables import KEYS, TABLES, Record, keys_of
 from railsim.scoring.measures import Measure, measure
 
@@ -18,33 +19,34 @@ def write_tidy(sources: Iterable[Source], out: Path) -> list[Path]:
     """Every table is written, if only as its header, so that a script can rely on it."""
     measures: dict[str, Measure] = {}
     drives: list[Record] = []
-    with new_folder(out) as folder:
+    with new_folder(out) as draft:
         for name, table in TABLES.items():
-            _write(folder / f"{name}.csv", [*KEYS, *table.columns], [])
+            _begin(draft, name, [*KEYS, *table.columns], [])
         for source in sources:
             keys = keys_of(source)
             for name, table in TABLES.items():
                 records = (keys | record for record in table.records(source))
-                _write(folder / f"{name}.csv", [*KEYS, *table.columns], records)
+                _add(draft, name, [*KEYS, *table.columns], records)
             for train in source.trains:
                 values = measure(source.score, train)
                 measures |= {each.name: each for each in values}
                 drives.append(keys | {"train": train.id} | {m.name: v for m, v in values.items()})
-        _write(folder / "measures.csv", [*KEYS, "train", *measures], drives)
+        _begin(draft, "measures", [*KEYS, "train", *measures], drives)
         header = ["table", "row", "column", "unit", "description"]
         entries = (Record(zip(header, entry, strict=True)) for entry in _dictionary(measures))
-        _write(folder / "dictionary.csv", header, entries)
-        return [out / path.name for path in sorted(folder.iterdir())]
+        _begin(draft, "dictionary", header, entries)
+        return draft.listing()
 
 
-def _write(path: Path, columns: list[str], records: Iterable[Record]) -> None:
-    """Adds to the file, and begins it if it is new."""
+def _begin(draft: Draft, table: str, columns: list[str], records: Iterable[Record]) -> None:
+    draft.append(f"{table}.csv", csv_text(columns, []))
+    _add(draft, table, columns, records)
+
+
+def _add(draft: Draft, table: str, columns: list[str], records: Iterable[Record]) -> None:
     header, rows = csv_text(columns, []), ([each.get(c) for c in columns] for each in records)
-    with path.open("a", encoding="utf-8", newline="") as file:
-        if not file.tell():
-            file.write(header)
-        while some := list(islice(rows, _ROWS_AT_ONCE)):
-            file.write(csv_text(columns, some).removeprefix(header))
+    while some := list(islice(rows, _ROWS_AT_ONCE)):
+        draft.append(f"{table}.csv", csv_text(columns, some).removeprefix(header))
 
 
 def _dictionary(measures: dict[str, Measure]) -> Iterator[tuple[str, ...]]:

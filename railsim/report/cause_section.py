@@ -10,7 +10,7 @@ from railsim.risk.fitted import Fitted
 from railsim.risk.wording import counted, state_words, tree_rows
 
 
-def cause_sections(causes: Causes, fitted: Fitted | None) -> list[Section]:
+def cause_sections(causes: Causes, fitted: Fitted | None, judge_fitted_on: str) -> list[Section]:
     """The event tree comes from `fitted`, which may not have seen the incidents."""
     blocks: list[Block] = []
     findings = []
@@ -31,7 +31,8 @@ def cause_sections(causes: Causes, fitted: Fitted | None) -> list[Section]:
     if causes.near_collisions:
         caption = (
             f"Near collisions, gravest first: spells with p_horizon at {NEAR_COLLISION} or more "
-            "that ended without an accident. Each is timed from its peak."
+            "that ended without an accident. Each is timed from the start of its peak. They are "
+            f"judged by the model in use, fitted on {judge_fitted_on}."
         )
         blocks.append(_chains("near-collisions", caption, causes.near_collisions))
     if blocks and fitted:
@@ -62,6 +63,7 @@ def _tree(fitted: Fitted, incidents: Sequence[Incident]) -> list[Block]:
     ]
     caption = (
         f"The event tree from state {state} ({state_words(fitted.conditions, state)}), for three "
-        "changes. Paths with a chance under 0.05 are left out, unless they end in an accident."
+        "changes, by the model under “Risk by state”. Paths with a chance under 0.05 are left out, "
+        "unless they end in an accident."
     )
     return [Table("event-tree", caption, ["Change", "State", "Chance next", "Whole path"], rows)]

@@ -11,7 +11,7 @@ from railsim.report import contrasts
 from railsim.report.comparison_charts import Grid, conditions_chart, standings_chart
 from railsim.report.contrasts import Estimate
 from railsim.report.parts import Block, Cell, Finding, Section, Table
-from railsim.risk.labels import condition_of, participant_of
+from railsim.risk.labels import Labels, condition_of
 from railsim.risk.wording import counted, digits
 from railsim.scoring import score_session, subject_trains
 from railsim.scoring.measures import Measure, measure
@@ -39,7 +39,8 @@ class _Contrast(NamedTuple):
 class ComparisonChapter:
     """A participant's several sessions in one condition count as their mean."""
 
-    def __init__(self) -> None:
+    def __init__(self, labels: Labels) -> None:
+        self._labels = labels
         self._values: dict[Measure, dict[tuple[str, str], list[float]]] = {}
         self._conditions: dict[str, bool] = {}  # Whether any session was run in it.
         self._digests: defaultdict[str, set[str]] = defaultdict(set)
@@ -54,7 +55,7 @@ class ComparisonChapter:
         self._cautions[_TIMING] += bool(score.timing_problems)
         subjects = subject_trains(session, score)
         for train in subjects:
-            who = participant_of(session)
+            who = self._labels.participant(session)
             who += f", train {train.id}" * (record is None and len(subjects) > 1)
             for each, value in measure(score, train).items():
                 cells = self._values.setdefault(each, {})

@@ -11,7 +11,7 @@ from libdb.log import Event
 from librisk.live import LiveRisk, RiskReading, RiskTable
 from librisk.reliability import ControlMode
 from railsim.methods.reliability import Scores, logged_scores
-from railsim.risk.labels import condition_of, drive_name, participant_of
+from railsim.risk.labels import Labels, condition_of
 from railsim.risk.trajectories import Trajectory
 from railsim.session.folder import Session
 
@@ -47,6 +47,8 @@ class Drive:
     risk: RiskReading
     unobserved_s: float
     spells: list[Spell]
+    peak: float  # The highest of the spells' peaks.
+    peak_s: float  # When that was first reached.
     seconds_by_mode: dict[ControlMode, float]
 
 
@@ -59,8 +61,8 @@ class Trace(NamedTuple):
     scores: Scores
 
 
-def title_of(session: Session, train_id: str) -> str:
-    name, condition = drive_name(session, train_id), session.meta.condition
+def title_of(session: Session, train_id: str, labels: Labels) -> str:
+    name, condition = labels.drive(session, train_id), session.meta.condition
     return f"{name} ({condition})" if condition and condition not in name else name
 
 
@@ -69,15 +71,17 @@ def summarise(
     train_id: str,
     trajectories: Sequence[Trajectory],
     table: RiskTable,
+    labels: Labels,
 ) -> Trace:
     changes = list(_changes(trajectories, min(table.failures)))
     start_s, end_s = (changes[0][0], changes[-1][0]) if changes else (0.0, 0.0)
     risk, spells = _spells(changes, start_s, end_s, table)
     moments = [_moment(time_s, state, table) for time_s, state in changes]
+    peak_s, state = max(changes, key=lambda change: _level(change[1], table), default=(0.0, None))
     scores = logged_scores(session, train_id)
     drive = Drive(
-        drive_name(session, train_id),
-        participant_of(session),
+        labels.drive(session, train_id),
+        labels.participant(session),
         condition_of(session),
         str(session.meta.drivers.get(train_id, "unknown")),
         str(session.status),
@@ -87,9 +91,11 @@ def summarise(
         risk,
         sum(b[0] - a[0] for a, b in pairwise(changes) if not table.of(a[1]).observed),
         spells,
+        _level(state, table),
+        peak_s,
         scores.seconds_by_mode(),
     )
-    return Trace(title_of(session, train_id), drive, moments, scores)
+    return Trace(title_of(session, train_id, labels), drive, moments, scores)
 
 
 def by_condition(drives: Iterable[Drive]) -> dict[str, list[Drive]]:
@@ -132,17 +138,17 @@ def _spells(
 ) -> tuple[RiskReading, list[Spell]]:
     live, spells, waiting = LiveRisk(table), [], changes[::-1]
     for end_s in np.linspace(start_s, last_s, _SPELLS + 1)[1:].tolist():
-        peak = _level(live)
+        peak = _level(live.state, table)
         while waiting and waiting[-1][0] <= end_s:
             live.enter(*waiting.pop())
-            peak = max(peak, _level(live))
+            peak = max(peak, _level(live.state, table))
         reading = live.reading(end_s)
         spells.append(Spell(round(end_s, 2), peak, reading.cumulative, reading.average))
     return reading, spells
 
 
-def _level(live: LiveRisk) -> float:
-    figures = live.current
-    if live.state in live.table.failures:
+def _level(state: int | None, table: RiskTable) -> float:
+    if state is None or state in table.failures:
         return 0.0
+    figures = table.of(state)
     return figures.risk if figures.p_horizon is None else figures.p_horizon

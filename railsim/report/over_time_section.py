@@ -15,7 +15,7 @@ from railsim.report.drives import Drive, Moment, Trace, average_risk, by_conditi
 from railsim.report.parts import Block, Chart, Finding, Section, Table
 from railsim.report.showcase import Showcase
 from railsim.report.style import DANGER, INK, MUTED, colour, legend_above, literal, log_scale
-from railsim.risk.wording import counted, digits, span
+from railsim.risk.wording import counted, digits
 
 _MOST_DRAWN: Final = 200
 _MOST_LABELS: Final = 40
@@ -57,17 +57,16 @@ def _findings(drives: Sequence[Drive], table: RiskTable) -> list[Finding]:
 
 
 def _peak(drives: Sequence[Drive], table: RiskTable) -> list[Finding]:
-    spells = ((spell, drive) for drive in drives for spell in drive.spells)
-    spell, drive = max(spells, key=lambda pair: pair[0].peak)
-    if not spell.peak:
+    drive = max(drives, key=lambda drive: drive.peak)
+    if not drive.peak:
         return []
     level = (
         "1/M"
         if table.horizon_s is None
         else f"The chance of an accident within {table.horizon_s:g} s"
     )
-    when, where = span(spell.end_s - drive.start_s), drive.name if len(drives) > 1 else "the drive"
-    return [Finding(f"{level} peaked at {digits(spell.peak)}, about {when} into {where}.")]
+    when, where = f"{drive.peak_s:,.1f} s", drive.name if len(drives) > 1 else "the session"
+    return [Finding(f"{level} peaked at {digits(drive.peak)}, first reached {when} into {where}.")]
 
 
 def level_name(table: RiskTable) -> str:
@@ -223,7 +222,7 @@ def _table(drives: Sequence[Drive], table: RiskTable) -> Table:
     rows = [
         (
             *key,
-            max(spell.peak for drive in group for spell in drive.spells),
+            max(drive.peak for drive in group),
             average_risk(group),
             average_risk(group) / table.system_average if table.system_average else None,
             sum(drive.risk.cumulative for drive in group),

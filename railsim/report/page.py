@@ -22,6 +22,7 @@ from railsim.report.selection import select_sessions
 from railsim.report.speed_chapter import SpeedChapter
 from railsim.report.style import RC, WIDTH_IN
 from railsim.report.target_chapter import TargetChapter
+from railsim.risk.labels import Labels
 from railsim.risk.wording import counted, digits
 from railsim.session.build import railsim_version
 from railsim.session.folder import find_sessions, open_session
@@ -39,11 +40,12 @@ def write_report(
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(out, "expected the name of an .html file")
     paths, on_selection = select_sessions(find_sessions(folders))
-    risk = RiskChapter(open_session(paths[0]), model)
+    labels = Labels(map(open_session, paths))
+    risk = RiskChapter(open_session(paths[0]), model, labels)
     chapters: list[Chapter] = [
-        SpeedChapter(),
+        SpeedChapter(labels),
         risk,
-        ComparisonChapter(),
+        ComparisonChapter(labels),
         IndexChapter(),
         TargetChapter(),
     ]

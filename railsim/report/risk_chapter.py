@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import cast
+from typing import Final, cast
 
 from libdb.errors import InputError
 from librisk.counting import DEFAULT_HORIZON_S, Tally
@@ -22,16 +22,27 @@ from railsim.report.validation_section import validation_section
 from railsim.risk.causes import Causes
 from railsim.risk.faults import blamed_on
 from railsim.risk.fitted import Fitted, terms_for
+from railsim.risk.labels import Labels
 from railsim.risk.model_file import Drivers, Source, load_model, read_model_file
 from railsim.risk.trajectories import add_session, session_trajectories
 from railsim.risk.wording import counted, span
 from railsim.session.folder import Session
 
+_JUDGED: Final = (
+    "Near collisions are judged by that model too. The command railsim risk causes fits a new "
+    "model to the sessions unless it is given --model, so its count can differ."
+)
+_UNCOUNTED: Final = (
+    "That model gives no p_horizon, so near collisions are not counted. The command railsim risk "
+    "causes counts them by a new model fitted to the sessions."
+)
+
 
 class RiskChapter:
     """One model measures every drive: the one chosen, or else the first session's."""
 
-    def __init__(self, first: Session, model: str | Path | None) -> None:
+    def __init__(self, first: Session, model: str | Path | None, labels: Labels) -> None:
+        self._labels = labels
         self._chosen = model is not None
         self._model = load_model(first.inputs.model_path if model is None else model)
         self._model_bytes = self._model.path.read_bytes()
@@ -56,8 +67,8 @@ class RiskChapter:
         self._other_models += session.inputs.model_path.read_bytes() != self._model_bytes
         for train_id in session.subject_ids:
             trajectories = session_trajectories(session, train_id, conditions)
-            add_session(self._tally, session, train_id, trajectories)
-            trace = summarise(session, train_id, trajectories, table)
+            add_session(self._tally, session, train_id, trajectories, self._labels)
+            trace = summarise(session, train_id, trajectories, table, self._labels)
             self._drives.append(trace.drive)
             if self._showcase.makes_room(trace.drive.condition):
                 self._showcase.items.append(trace)
@@ -92,7 +103,7 @@ class RiskChapter:
                 if shown
                 else printed_section(in_use.table, in_use.conditions, in_use.fitted_on),
                 occupancy_section(own.model.counts, own.model.slice_s, in_use.conditions),
-                *cause_sections(self._causes, shown),
+                *cause_sections(self._causes, shown, in_use.fitted_on),
                 validation_section(validation, own.model.horizon_s),
                 *reliability_sections(self._drives, self._showcase, in_use.table),
             ]
@@ -131,6 +142,8 @@ class RiskChapter:
         if self._other_models and not self._chosen:
             basis += f" {counted(self._other_models, 'session')} ran with another model."
         findings.append(Finding(basis, caution=True))
+        findings.append(Finding(_UNCOUNTED if self._model.table.horizon_s is None else _JUDGED))
+        findings += [Finding(note, caution=True) for note in self._labels.notes]
         for status, count in Counter(drive.status for drive in drives).items():
             if status != "complete":
                 text = f"Counted only as far as the log goes: {counted(count, f'{status} drive')}."

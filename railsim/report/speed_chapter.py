@@ -16,7 +16,7 @@ from railsim.report.parts import Chart, Section
 from railsim.report.showcase import Showcase
 from railsim.report.style import DANGER, INK, MUTED, colour, legend_above, literal
 from railsim.risk.faults import reading
-from railsim.risk.labels import condition_of
+from railsim.risk.labels import Labels, condition_of
 from railsim.session.folder import Session
 
 _FARTHEST_KM: Final = 120.0
@@ -39,7 +39,8 @@ class Point(NamedTuple):
 
 
 class SpeedChapter:
-    def __init__(self) -> None:
+    def __init__(self, labels: Labels) -> None:
+        self._labels = labels
         self._showcase: Showcase[tuple[str, list[Point]]] = Showcase()
 
     def add(self, session: Session) -> None:
@@ -47,7 +48,7 @@ class SpeedChapter:
             if self._showcase.makes_room(condition_of(session)):
                 with reading(session, train_id):
                     points = _points(session.rows(train_id, None))
-                self._showcase.items.append((title_of(session, train_id), points))
+                self._showcase.items.append((title_of(session, train_id, self._labels), points))
 
     def sections(self) -> Sequence[Section]:
         traces = self._showcase.items

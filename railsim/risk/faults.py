@@ -18,7 +18,7 @@ def blamed_on(place: object) -> Iterator[None]:
 
 
 @contextmanager
-def reading(session: Session, train_id: str) -> Iterator[None]:
+def reading(session: Session, train_id: str | None) -> Iterator[None]:
     """Turns a row that lacks what its event should have into a message."""
     try:
         yield

@@ -1,7 +1,7 @@
 """A fitted model with its conditions and sources, and its way to and from a model file."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Final, NamedTuple, Self
 
 import numpy as np
@@ -10,6 +10,7 @@ from libdb.conditions import ConditionSet
 from librisk.counting import Counts, Terms
 from librisk.intervals import DEFAULT_RESAMPLES
 from librisk.model import Model
+from railsim.risk.labels import TRAIN_IN_NAME
 from railsim.risk.model_file import GroupCounts, ModelFile, Source, StateFigures
 from railsim.risk.wording import counted
 
@@ -37,12 +38,8 @@ class Fitted(NamedTuple):
 
     @property
     def fitted_on(self) -> str:
-        return " and ".join(
-            f"{counted(count, 'session')} {_DRIVEN_BY[drivers][count > 1]}"
-            if drivers in _DRIVEN_BY
-            else f"{counted(count, 'table')} of trajectories"
-            for drivers, count in Counter(source.drivers for source in self.sources).most_common()
-        )
+        kinds = Counter(tuple(sorted(drivers)) for drivers in _drivers_by_session(self.sources))
+        return " and ".join(_in_words(drivers, count) for drivers, count in kinds.most_common())
 
     @property
     def usual_resamples(self) -> int:
@@ -68,6 +65,26 @@ class Fitted(NamedTuple):
                 _group_counts(model.counts, number) for number in np.unique(model.counts.group)
             ],
         )
+
+
+def _drivers_by_session(sources: Sequence[Source]) -> Iterable[set[str]]:
+    """A session has a source for each driven train. A repeated name is another session's."""
+    seen: Counter[str] = Counter()
+    sessions: defaultdict[tuple[str, int], set[str]] = defaultdict(set)
+    for source in sources:
+        seen[source.name] += 1
+        session = source.name.rpartition(TRAIN_IN_NAME)[0] if source.drivers in _DRIVEN_BY else ""
+        sessions[session or source.name, seen[source.name]].add(source.drivers)
+    return sessions.values()
+
+
+def _in_words(drivers: Sequence[str], count: int) -> str:
+    if "unknown" in drivers:
+        return f"{counted(count, 'table')} of trajectories"
+    if len(drivers) > 1:
+        kinds = ", ".join(drivers).replace("custom", "scripted")
+        return f"{counted(count, 'session')} of mixed drivers ({kinds})"
+    return f"{counted(count, 'session')} {_DRIVEN_BY[drivers[0]][count > 1]}"
 
 
 def terms_for(

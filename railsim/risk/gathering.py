@@ -12,9 +12,10 @@ from librisk.counting import DEFAULT_HORIZON_S, DEFAULT_SLICE_S, Tally, Terms
 from librisk.model import Model
 from railsim.risk.faults import blamed_on
 from railsim.risk.fitted import Fitted, counts_of, terms_for
-from railsim.risk.labels import drive_name
+from railsim.risk.labels import TRAIN_IN_NAME, Labels, distinct_names, unused_name
 from railsim.risk.model_file import Drivers, ModelFile, Source, is_model_file, read_model_file
-from railsim.risk.trajectories import add_session, add_table, session_trajectories
+from railsim.risk.tables import add_table
+from railsim.risk.trajectories import add_session, session_trajectories
 from railsim.session.folder import Session, find_sessions, open_session
 
 
@@ -27,6 +28,8 @@ class Choices(NamedTuple):
     horizon_s: float | None = None
     prior: bool | None = None
     held_out_from: ModelFile | None = None  # It sets the terms, and what it has seen is left out.
+    terms_from: ModelFile | None = None  # It only sets the terms.
+    id_columns: Sequence[str] = ()  # Of the tables.
 
 
 class Gathering:
@@ -49,8 +52,13 @@ class Gathering:
             cause = "a model holds only counts; this needs the sessions or tables themselves"
             raise InputError(next(iter(self._saved)), cause)
         tested = choices.held_out_from
-        self._models = [tested] if tested else list(self._saved.values())
-        self._chosen = bool(choices.conditions or (tested and tested.conditions))
+        given = tested or choices.terms_from
+        self._models = [given] if given else list(self._saved.values())
+        self._chosen = bool(choices.conditions or (given and given.conditions))
+        self._id_columns = choices.id_columns
+        if choices.id_columns and not self._tables:
+            raise InputError("--id-column", "it applies to tables, and no input is one")
+        self._groups: set[str] = set()  # Of the saved models.
         self.conditions = self._conditions(choices)
         self.tally = Tally(self._terms(choices), keep_history)
         self._sources: list[Source] = []
@@ -63,12 +71,17 @@ class Gathering:
         for path, saved in self._saved.items():
             self._add_saved(path, saved)
             progress(1)
+        labels = Labels(map(open_session, self._sessions), self._groups)
+        self.notes += labels.notes
         for path in self._sessions:
-            self._add_session(open_session(path))
+            self._add_session(open_session(path), labels)
             progress(1)
+        taken = {source.name for source in self._sources}
+        names = distinct_names((path.resolve() for path in self._tables), taken)
         for path in self._tables:
-            if self._is_new(Source(name=path.name, drivers="unknown", digest=_digest(path))):
-                add_table(self.tally, path)
+            name = names[path.resolve()]
+            if self._is_new(Source(name=name, drivers="unknown", digest=_digest(path))):
+                add_table(self.tally, path, name, self.notes, self._id_columns)
             progress(1)
         with blamed_on(self._place):
             model = Model(self.tally.close(), self.tally.terms)
@@ -117,10 +130,17 @@ class Gathering:
         for source in saved.sources:
             if not self._is_new(source):
                 raise InputError(path, f"it holds {source.name}, and so does another of the models")
+        counts, groups = counts_of(saved), list[str]()
+        uncoded = {each.name.partition(TRAIN_IN_NAME)[0] for each in saved.sources}
+        uncoded -= {each.participant for each in saved.sources}
+        for group in counts.groups:  # One named after a folder or a table is no other model's.
+            is_own = group in uncoded or group.partition(", ")[0] in uncoded
+            groups.append(unused_name(group, self._groups) if is_own else group)
+            self._groups.add(groups[-1])
         with blamed_on(f"{path}, counts"):
-            self.tally.add_counts(counts_of(saved))
+            self.tally.add_counts(counts._replace(groups=groups))
 
-    def _add_session(self, session: Session) -> None:
+    def _add_session(self, session: Session, labels: Labels) -> None:
         own, meta = session.inputs.plan.conditions, session.meta
         conditions = self.conditions or own
         if own != conditions and not self._chosen:
@@ -132,12 +152,14 @@ class Gathering:
         if session.status != "complete":
             self.notes.append(f"{session.folder} is {session.status}; it counts as far as it goes.")
         for train_id in session.subject_ids:
-            digest = _digest(session.log_path(train_id), f"{meta.seed}/{meta.participant}")
+            digest = _digest(session.check_log(train_id), f"{meta.seed}/{meta.participant}")
             drivers = cast(Drivers, str(meta.drivers.get(train_id, "unknown")))
-            source = Source(name=drive_name(session, train_id), drivers=drivers, digest=digest)
+            name = labels.drive(session, train_id)
+            code = labels.participant(session) if meta.participant else None
+            source = Source(name=name, drivers=drivers, digest=digest, participant=code)
             if self._is_new(source):
                 trajectories = session_trajectories(session, train_id, conditions)
-                add_session(self.tally, session, train_id, trajectories)
+                add_session(self.tally, session, train_id, trajectories, labels)
 
     def _is_new(self, source: Source) -> bool:
         if source.digest and source.digest in self._digests:

@@ -23,6 +23,7 @@ class Source(Schema):
     name: str
     drivers: Drivers
     digest: str = ""
+    participant: str | None = None  # The code, where a session has one.
 
 
 class GroupCounts(Schema):

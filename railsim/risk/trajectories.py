@@ -1,8 +1,7 @@
-"""Safety-state trajectories, from tables and from sessions."""
+"""Safety-state trajectories, from sessions."""
 
 from collections.abc import Iterable, Iterator
 from heapq import merge
-from pathlib import Path
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -11,12 +10,9 @@ from libdb.conditions import ConditionSet
 from libdb.errors import InputError
 from libdb.log import Event
 from libdb.log_reader import Row
-from libdb.reading import read_table
-from libdb.reading.block import Block
-from librisk.arrays import Integers
 from librisk.counting import Tally
 from librisk.errors import DataError
-from railsim.risk.labels import drive_name, participant_of
+from railsim.risk.labels import Labels
 from railsim.risk.presence import rows_on_railway, while_on_railway
 from railsim.session.folder import Session
 
@@ -29,35 +25,6 @@ class Trajectory(NamedTuple):
     times_s: list[float]
     states: list[float]
     lines: list[int]
-
-
-def add_table(tally: Tally, path: Path) -> None:
-    """Rows of id, time and state. A `participant` column says which ids to resample together."""
-    table = read_table(path, ["time", "state"], ["id", "participant"], aliases={"time": ["time_s"]})
-    numbers: dict[str, int] = {}
-    for block in table.blocks(["time", "state"], ["id", "participant"]):
-        records = _records(tally, block, numbers, path.name)
-        try:
-            tally.add(records, block.numbers["time"], block.numbers["state"])
-        except DataError as error:
-            place = path if error.row is None else block.place(error.row)
-            raise InputError(place, error.cause) from None
-    if not numbers:
-        raise InputError(path, "the table has no rows")
-
-
-def _records(tally: Tally, block: Block, numbers: dict[str, int], file: str) -> Integers:
-    participants = block.texts.get("participant")
-    column = "id" if "id" in block.texts or participants is None else "participant"
-    codes, names = block.texts.get(column) or (np.zeros(len(block), dtype=np.intp), [file])
-    _, first_rows = np.unique(codes, return_index=True)
-    for name, row in zip(names, first_rows.tolist(), strict=True):
-        if not name:
-            raise block.error(row, column, "the name or number of a trajectory")
-        if name not in numbers:
-            group = participants and participants.names[participants.codes[row]]
-            numbers[name] = tally.open(name, group or f"{file}, {name}")
-    return np.array([numbers[name] for name in names], dtype=np.int64)[codes]
 
 
 def session_trajectories(
@@ -102,10 +69,14 @@ def _append(trajectory: Trajectory, row: Row, state: float) -> None:
 
 
 def add_session(
-    tally: Tally, session: Session, train_id: str, trajectories: Iterable[Trajectory]
+    tally: Tally,
+    session: Session,
+    train_id: str,
+    trajectories: Iterable[Trajectory],
+    labels: Labels,
 ) -> None:
     for times_s, states, lines in trajectories:
-        record = tally.open(drive_name(session, train_id), participant_of(session))
+        record = tally.open(labels.drive(session, train_id), labels.participant(session))
         try:
             tally.add(np.full(len(lines), record), np.array(times_s), np.array(states))
         except DataError as error:

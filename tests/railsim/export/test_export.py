@@ -157,6 +157,6 @@ def test_an_export_never_overwrites_and_leaves_nothing_if_it_fails(results, tmp_
     damaged = Path(shutil.copytree(results, tmp_path / "damaged"))
     with (damaged / "y/train-1.tsv").open("a") as log:
         log.write("soon\tsample\n")
-    with pytest.raises(InputError, match=r"train-1\.tsv, line"):
+    with pytest.raises(InputError, match=r"train-1\.tsv.* line"):
         exported(write_bids, damaged, tmp_path / "out")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["damaged", "full"]

@@ -10,14 +10,16 @@ from html import unescape
 from xml.etree import ElementTree
 
 import pytest
+from typer.testing import CliRunner
 
 import railsim
 from libdb.errors import InputError
+from railsim.cli.app import app
 from railsim.report.page import write_report
 from railsim.report.showcase import Showcase
 from railsim.risk.gathering import Choices, Gathering
 from tests.conftest import lacking
-from tests.railsim.risk.recorded import HOSTILE_NAME, drive
+from tests.railsim.risk.recorded import HOSTILE_NAME, STUCK, drive
 
 
 def downloads(page):
@@ -136,3 +138,26 @@ def test_chromium_draws_every_picture_within_the_window(report, tmp_path, width)
     assert len(found["pictures"]) > 10
     assert all(found["pictures"])
     assert (found["overflow"], found["lost"], found["styled"]) == (0, 0, "none")
+
+
+def test_the_peak_is_timed_from_when_it_was_reached(page):
+    moments = [m for m in downloads(page)["instantaneous-risk"] if m["p_horizon"]]
+    when, name = re.search(r"first reached (\S+) s into ([\w-]+)", page).groups()
+    top = max((m for m in moments if m["drive"] == name), key=lambda m: float(m["p_horizon"]))
+    assert float(when) == pytest.approx(float(top["time_s"]), abs=0.05)
+
+
+def test_causes_counts_the_reports_near_collisions_when_given_its_model(report, tmp_path):
+    model, folder = str(report.with_name("m.json")), tmp_path / "s"
+    drive(folder, [{**STUCK, "for_s": 8}], 100, changes={"risk_model": model})
+    findings = write_report([folder], tmp_path / "r.html")[0].findings
+    assert "0 accidents and 1 near collision" in findings[0].text
+    assert "Near collisions are judged by that model too" in findings[2].text
+    own, same = (
+        json.loads(CliRunner().invoke(app, ["risk", "causes", str(folder), "--json", *more]).stdout)
+        for more in ([], ["--model", model])
+    )
+    assert (len(own["near_collisions"]), len(same["near_collisions"])) == (0, 1)
+    assert "a model fitted to these inputs" in own["near_collision_basis"]
+    peak_s = same["near_collisions"][0]["time_s"]
+    assert f"first reached {peak_s:.1f} s" in (tmp_path / "r.html").read_text("utf-8")

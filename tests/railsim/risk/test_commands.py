@@ -1,7 +1,11 @@
 import json
+import shutil
 
 import pytest
+from typer.testing import CliRunner
 
+from libdb.errors import InputError
+from railsim.cli.app import app
 from railsim.risk import load_model
 
 
@@ -46,3 +50,39 @@ def test_causes_tell_each_accident_in_words(cli, study):
     chain = result["accidents"][0]["chain"]
     assert chain.index("vehicle stuck (on)") < chain.index("crossing collision at 0 s")
     assert result["tree"]["branches"][0]["state"] == 115
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("fit t.csv --resamples 1000000000", "--resamples: found 1000000000, expected 10 to"),
+        ("fit t.csv --resamples 3", "--resamples: found 3"),
+        ("index --distance-km 1e308", "--distance-km: found 1e+308"),
+        ("index --distance-km 1e-308", "--distance-km: found 1e-308"),
+        ("index --rail-trip-km nan", "--rail-trip-km: found nan"),
+        ("targets --fatalities 1e308", "--fatalities: fatalities must be 1 or more, and at most"),
+        (f"index --stops {10**400}", "Invalid value for '--stops'"),
+    ],
+    ids=range(7),
+)
+def test_a_number_beyond_all_use_is_refused_before_any_work(command, message):
+    done = CliRunner().invoke(app, ["risk", *command.split()])
+    assert done.exit_code
+    assert message in f"{done.exception} {done.output}"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "score", "report --out r.html", "export --csv out", "export --bids out", "risk fit",
+        "risk fit --conditions frontal", "risk validate", "risk causes", "risk index",
+        "risk targets", "risk reliability",
+    ],
+)  # fmt: skip
+def test_every_analysis_refuses_a_log_that_was_cut(study, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    log = shutil.copytree(study / "0-clear", tmp_path / "s") / "train-1.tsv"
+    log.write_bytes(b"".join(log.read_bytes().splitlines(keepends=True)[:50]))
+    error = CliRunner().invoke(app, [*command.split(), "s"]).exception
+    assert isinstance(error, InputError)
+    assert "train-1.tsv" in error.place
