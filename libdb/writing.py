@@ -6,53 +6,87 @@ import math
 import os
 import re
 import sys
+import time
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
-from typing import Final
+from typing import Final, TypeVar
 
+from libdb.cache import cache_folder as cache_folder
 from libdb.errors import InputError
 
+Result = TypeVar("Result")
+
+_WINDOWS: Final = sys.platform == "win32"
+_PATIENCE_S: Final = 2.0
+# Devices' names, whatever the suffix, and characters that are forbidden or silently dropped.
+_NOT_ON_WINDOWS: Final = re.compile(
+    r'^(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\.|$)|[<>:"|?*]|[^.][. ]$', re.IGNORECASE
+)
 _FORMULA_STARTS: Final = ("=", "+", "-", "@", "\t", "\r")
 _NUMBER: Final = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 def write_atomically(path: str | Path, content: bytes | str) -> None:
     """A reader sees the old file or the new one, never a part. Missing folders are made."""
-    path = Path(path)
-    if path.is_dir():
-        raise InputError(path, "this is a folder; expected the name of a file to write")
-    target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise InputError(path, "this is a device or a pipe; expected the name of a file to write")
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    path, data = Path(path), content.encode() if isinstance(content, str) else content
+    if _WINDOWS and _NOT_ON_WINDOWS.search(path.name):
+        raise InputError(path, "Windows does not allow a file of this name. Choose another")
     try:
+        if path.is_dir():
+            raise InputError(path, "this is a folder; expected the name of a file to write")
+        target = Path(os.path.realpath(path))
+        if target.exists() and not target.is_file():
+            cause = "this is a device or a pipe; expected the name of a file to write"
+            raise InputError(path, cause)
         target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{uuid.uuid4().hex}.part")
         try:
             with draft.open("xb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
+                file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            if target.exists():
+            if not _WINDOWS and target.exists():  # There, a read-only draft could not be removed.
                 draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+            patiently(lambda: _replace(draft, target, data))
         finally:
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
     except OSError as error:
-        raise InputError(path, f"it cannot be written: {error.strerror}") from None
+        raise not_written(path, error) from None
 
 
-def cache_folder() -> Path:
-    """Where built routes are kept: RAILSIM_CACHE, or else the system's usual place."""
-    chosen = os.environ.get("RAILSIM_CACHE")
-    if chosen:
-        return Path(chosen).expanduser()
-    variable, usual = {
-        "win32": ("LOCALAPPDATA", "AppData/Local"),
-        "darwin": ("XDG_CACHE_HOME", "Library/Caches"),
-    }.get(sys.platform, ("XDG_CACHE_HOME", ".cache"))
-    return Path(os.environ.get(variable) or Path.home() / usual) / "railsim"
+def patiently(action: Callable[[], Result]) -> Result:
+    """Try a file operation for up to two seconds, while Windows says that the file is in use.
+
+    Windows does not rename, replace or remove a file that any program has open, and virus
+    scanners open every new file for a moment. Nor does it open a file that is being replaced.
+    """
+    until_s = time.monotonic() + _PATIENCE_S
+    while True:
+        try:
+            return action()
+        except PermissionError:
+            if not _WINDOWS or time.monotonic() > until_s:
+                raise
+        time.sleep(0.01)
+
+
+def not_written(path: Path, error: OSError) -> InputError:
+    locked = _WINDOWS and isinstance(error, PermissionError)
+    hint = ". It may be read-only, or open in another program" if locked else ""
+    return InputError(path, f"it cannot be written: {error.strerror or error}{hint}")
+
+
+def _replace(draft: Path, target: Path, data: bytes) -> None:
+    try:
+        draft.replace(target)
+    except PermissionError:
+        # Programs that fill a cache together write the same bytes, and then hold the file open.
+        if not (_WINDOWS and target.is_file() and target.read_bytes() == data):
+            raise
 
 
 def spreadsheet_cell(value: object) -> str:

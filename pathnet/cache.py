@@ -1,21 +1,17 @@
 """Where a built route is kept, and when it is thrown away."""
 
 import re
-import time
-from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from hashlib import blake2b
 from pathlib import Path
 from typing import Final
 
 import libdb
+from libdb.cache import KEPT_S as KEPT_S
+from libdb.cache import cache_folder, prune_folder
 from libdb.errors import InputError
 from libdb.shipped import shipped
 from libdb.stock import Stock
-from libdb.writing import cache_folder
-
-KEPT_S: Final = 30 * 24 * 3600  # Since its last use. By age, as a running study may need any.
 
 _LARGE_BYTES: Final = 50_000_000  # A larger source is known by its size and date.
 _ENTRY_FILE: Final = re.compile(r"[0-9a-f]{32}\.(road|objects|assumed)")
@@ -41,17 +37,7 @@ def entry_for(source: Path, stock: Stock | None) -> Path:
 
 def prune() -> None:
     """Remove each entry none of whose files has been touched lately."""
-    entries: dict[str, list[Path]] = defaultdict(list)
-    for path in _folder().iterdir():
-        if _ENTRY_FILE.fullmatch(
-            path.name
-        ):  # The user chooses the folder, and may keep more in it.
-            entries[path.stem].append(path)
-    for paths in entries.values():
-        with suppress(OSError):  # Another program may be pruning too.
-            if max(path.stat().st_mtime for path in paths) < time.time() - KEPT_S:
-                for path in paths:
-                    path.unlink()
+    prune_folder(_folder(), _ENTRY_FILE)
 
 
 def _folder() -> Path:

@@ -1,0 +1,52 @@
+"""The cache: where it is, and removing what has not been used for a month."""
+
+import os
+import re
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Final
+
+KEPT_S: Final = 30 * 24 * 3600  # Since its last use. By age, as a running study may need any.
+
+_DRAFT: Final = re.compile(r"\.[0-9a-f]{32}\.part")  # From a program that was killed in a write.
+
+
+def cache_folder() -> Path:
+    """RAILSIM_CACHE, or else the system's usual place."""
+    chosen = os.environ.get("RAILSIM_CACHE")
+    if chosen:
+        return Path(chosen).expanduser()
+    variable, usual = {
+        "win32": ("LOCALAPPDATA", "AppData/Local"),
+        "darwin": ("XDG_CACHE_HOME", "Library/Caches"),
+    }.get(sys.platform, ("XDG_CACHE_HOME", ".cache"))
+    return Path(os.environ.get(variable) or Path.home() / usual) / "railsim"
+
+
+def mark_used(path: Path) -> None:
+    with suppress(OSError):  # A cache that cannot be written still serves.
+        os.utime(path)
+
+
+def prune_folder(
+    folder: Path, names: re.Pattern[str], needed: Callable[[Path], bool] = lambda path: False
+) -> None:
+    """Remove the old entries that are not `needed`. Files with the same stem are one entry.
+
+    Only files with these `names` count: the user chooses the folder, and may keep more in it.
+    """
+    entries: dict[str, list[Path]] = defaultdict(list)
+    with suppress(OSError):
+        for path in folder.iterdir():
+            if names.fullmatch(path.name) or _DRAFT.fullmatch(path.name):
+                entries[path.stem].append(path)
+    for paths in entries.values():
+        with suppress(OSError):  # Another program may be pruning too, or have the file open.
+            old = max(path.stat().st_mtime for path in paths) < time.time() - KEPT_S
+            if old and not any(map(needed, paths)):
+                for path in paths:
+                    path.unlink()
