@@ -23,6 +23,11 @@ _GET_INTERFACE_ADDRESS: Final = 0x8915  # SIOCGIFADDR.
 class Socket:
     def __init__(self, address: Address) -> None:
         self._socket = socket.socket(_family(address), socket.SOCK_DGRAM)
+        with suppress(OSError):
+            if sys.platform == "win32":  # Or two hosts could share a port, one on 0.0.0.0.
+                self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+            if address[0] == "::":  # That takes in IPv4 too, but on Windows only if asked.
+                self._socket.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)
         try:
             self._socket.bind(address)
         except OSError as error:
@@ -152,6 +157,8 @@ def _why_not_bound(error: OSError) -> str:
             "the port is in use. Check whether another railsim is still running, "
             "or give another port with --listen."
         )
+    if isinstance(error, PermissionError):
+        return "the system or another program keeps that port. Give another with --listen."
     if error.errno == errno.EADDRNOTAVAIL:
         return "that is not an address of this machine. Check --listen; 0.0.0.0 means all of them."
     return f"cannot listen there: {error.strerror}. Check --listen."

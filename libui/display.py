@@ -30,6 +30,7 @@ class Key(NamedTuple):
     shift: bool = False
     control: bool = False  # Or Command, on macOS.
     at_s: float = 0.0
+    alias: str = ""  # If the key is not used, it is offered again under this name.
 
 
 class Gesture(Enum):

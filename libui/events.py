@@ -1,52 +1,54 @@
 """pyglet's window events, stamped on arrival and handed to a display in railsim's own terms."""
 
+from collections.abc import Callable
 from time import perf_counter
 
 import pyglet
 
 from libui.display import Display, Gesture, Key, Pointer
-
-_SYNONYMS = {"return": "enter", "num_enter": "enter", "num_add": "plus", "num_subtract": "minus"}
-
-
-def key_name(symbol: int) -> str:
-    name = str(pyglet.window.key.symbol_string(symbol)).lower().lstrip("_")
-    return name[4:] if name[:4] == "num_" and name[4:].isdigit() else _SYNONYMS.get(name, name)
+from libui.keyboard import key_names
 
 
 class Events:
     """Handlers for one pyglet window. Each returns True to keep pyglet's default from running."""
 
-    def __init__(self, display: Display) -> None:
+    def __init__(self, display: Display, key_position: Callable[[], str] = str) -> None:
         self.closed = False
         self.disturbed = True  # The window must be drawn, whatever the display says.
         self.full_screen_asked = False
         self._display = display
-        self._held: set[str] = set()
+        self._key_position = key_position
+        self._held: dict[str, Key] = {}  # By position if it is known, for Shift changes a name.
 
-    def on_key_press(self, symbol: int, modifiers: int) -> bool:
-        key = _key(symbol, modifiers, pressed=True)
+    def on_key_press(self, symbol: int | None, modifiers: int) -> bool:
+        position = self._key_position()
+        key = _key(symbol, position, modifiers, pressed=True)
         if key.name == "f11":
             self.full_screen_asked = True
-        elif key.name not in self._held:
-            self._held.add(key.name)
-            self.disturbed |= self._display.on_key(key)
+        elif key.name and (position or key.name) not in self._held:
+            self._held[position or key.name] = key
+            self._offer(key)
         return True
 
-    def on_key_release(self, symbol: int, modifiers: int) -> bool:
-        key = _key(symbol, modifiers, pressed=False)
-        self._held.discard(key.name)
-        self.disturbed |= self._display.on_key(key)
+    def on_key_release(self, symbol: int | None, modifiers: int) -> bool:
+        position = self._key_position()
+        key = _key(symbol, position, modifiers, pressed=False)
+        pressed = self._held.pop(position or key.name, key)
+        self._offer(key._replace(name=pressed.name, alias=pressed.alias))
         return True
 
     def on_deactivate(self) -> None:
         # The release of a key that is down now would go to another window.
         while self._held:
-            self._display.on_key(Key(self._held.pop(), pressed=False, at_s=perf_counter()))
+            self._offer(self._held.popitem()[1]._replace(pressed=False, at_s=perf_counter()))
 
     def on_text(self, text: str) -> None:
+        """Where the sign on a key of the top row is of no use, its digit is offered."""
         if text.isprintable():
-            self.disturbed |= self._display.on_text(text)
+            used, position = self._display.on_text(text), self._key_position()
+            if not used and position.isdigit() and not text.isdecimal():
+                used = self._display.on_text(position)
+            self.disturbed |= used
 
     def on_mouse_motion(self, x: float, y: float, dx: float, dy: float) -> None:
         self._point(Gesture.MOVE, x, y, dx, dy)
@@ -75,6 +77,12 @@ class Events:
         self.closed = True
         return True
 
+    def _offer(self, key: Key) -> None:
+        used = self._display.on_key(key)
+        if key.alias and not used:
+            used = self._display.on_key(key._replace(name=key.alias, alias=""))
+        self.disturbed |= used
+
     def _point(
         self, gesture: Gesture, x: float, y: float, dx: float, dy: float,
         buttons: int = 0, modifiers: int = 0,
@@ -87,7 +95,10 @@ class Events:
         self.disturbed |= self._display.on_pointer(pointer)
 
 
-def _key(symbol: int, modifiers: int, pressed: bool) -> Key:
+def _key(symbol: int | None, position: str, modifiers: int, pressed: bool) -> Key:
     keys = pyglet.window.key
-    shift, control = modifiers & keys.MOD_SHIFT, modifiers & keys.MOD_ACCEL
-    return Key(key_name(symbol), pressed, bool(shift), bool(control), perf_counter())
+    name, alias = key_names(symbol, position)
+    # Windows gives AltGr, with which many letters are typed, as Ctrl and Alt.
+    control = modifiers & keys.MOD_ACCEL and not modifiers & keys.MOD_ALT
+    shift = modifiers & keys.MOD_SHIFT
+    return Key(name, pressed, bool(shift), bool(control), perf_counter(), alias)

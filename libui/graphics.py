@@ -11,7 +11,7 @@ import pyglet
 from pyglet import gl
 
 from libdb.errors import InputError
-from libui.screen import has_screen, why_no_screen
+from libui.desktop import desktop
 
 _LINUX_REMEDY = (
     "Install Mesa (Debian, Ubuntu: sudo apt install libgl1 libegl1 libgl1-mesa-dri; "
@@ -24,25 +24,16 @@ SCREEN_REMEDY = "Run railsim from a desktop, or without windows: railsim run --h
 _SOFTWARE = ("llvmpipe", "softpipe", "swrast", "software", "basic render")
 
 
-def screen() -> Any:
-    """pyglet's default screen."""
-    if not has_screen():
-        raise InputError("screen", f"there is none ({why_no_screen()}). {SCREEN_REMEDY}")
-    try:
-        return pyglet.display.get_display().get_default_screen()
-    except Exception as error:  # Each platform and missing library raises a kind of its own.
-        raise InputError("screen", f"it cannot be opened ({error}). {SCREEN_REMEDY}") from error
-
-
 def open_context(**window_options: object) -> Any:
     """A pyglet window with OpenGL 3.3 and a depth buffer, made current."""
     try:
+        desktop()
         config = gl.Config(
             major_version=3, minor_version=3, depth_size=24, stencil_size=8, double_buffer=True
         )
         window = pyglet.window.Window(config=config, **window_options)
         window.switch_to()
-    except Exception as error:  # As above.
+    except Exception as error:  # Each platform and missing library raises a kind of its own.
         reason = str(error) or type(error).__name__
         raise InputError(
             "graphics",

@@ -77,9 +77,7 @@ class Page(Display):
         return True
 
     def on_text(self, text: str) -> bool:
-        if self._listening(perf_counter()):
-            self.form.type(text)
-        return True
+        return self._listening(perf_counter()) and self.form.type(text)
 
     def on_pointer(self, pointer: Pointer) -> bool:
         held = pointer.gesture in (Gesture.PRESS, Gesture.DRAG)

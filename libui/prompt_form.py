@@ -43,17 +43,19 @@ class Form:
             else:
                 self.chosen = min(max(self.chosen + _STEPS[key], 0), self.count - 1)
 
-    def type(self, text: str) -> None:
+    def type(self, text: str) -> bool:
+        """Says whether any of the text could be part of an answer."""
         if self.prompt.kind is PromptKind.NUMBER:
-            letters = (letter for letter in text.replace(",", ".") if letter in "0123456789.-")
-            self.typed = (self.typed + "".join(letters))[:_MOST_DIGITS]
-        elif self.prompt.kind is PromptKind.CHOICE or self.numbered:
-            for index in range(self.count):
-                number = (
-                    index + 1 if self.prompt.kind is PromptKind.CHOICE else self.value_at(index)
-                )
-                if text == f"{number:g}":
-                    self.chosen = index
+            allowed = "0123456789.-" if self.prompt.low < 0 and not self.typed else "0123456789."
+            letters = "".join(letter for letter in text.replace(",", ".") if letter in allowed)
+            self.typed = (self.typed + letters)[:_MOST_DIGITS]
+            return bool(letters)
+        choice = self.prompt.kind is PromptKind.CHOICE
+        for index in range(self.count if choice or self.numbered else 0):
+            if text == f"{index + 1 if choice else self.value_at(index):g}":
+                self.chosen = index
+                return True
+        return False
 
     def answer(self) -> tuple[float, str] | None:
         """The value and text of the reply, once there is one. A choice's value is its index."""

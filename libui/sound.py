@@ -11,6 +11,8 @@ import numpy as np
 import pyglet
 from numpy.typing import NDArray
 
+from libui.desktop import desktop
+
 SAMPLES_PER_S = 44_100
 SOUND_REMEDY = "Connect speakers or headphones." + (
     " Linux also needs PulseAudio, PipeWire or OpenAL (sudo apt install libopenal1)."
@@ -53,6 +55,7 @@ def waveform(sound: Sound) -> NDArray[np.int16]:
 def sound_driver() -> str | None:
     """The name of the system's sound driver. pyglet falls back to silence without a word."""
     try:
+        desktop()
         import_module("pyglet.gl")
     except Exception:  # pyglet's sound needs it. Opening a window will say what is missing.
         return None

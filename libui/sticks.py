@@ -6,13 +6,18 @@ lever moves, and says nothing when it is unplugged. So the devices are read dire
 
 import ctypes
 import sys
+from functools import cache
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, Protocol
 
 import pyglet
 
+from libui.desktop import desktop
+
 EVENT_FOLDER = Path("/dev/input")
+_HWND_MESSAGE = -3
 
 
 class Stick(Protocol):
@@ -28,16 +33,24 @@ class Stick(Protocol):
 
 
 def find_sticks() -> list[Stick]:
-    """Every readable device that has an axis."""
-    if sys.platform == "linux":
-        if pyglet.options.headless or not EVENT_FOLDER.is_dir():
-            return []
-        devices = import_module("pyglet.input.linux.evdev").get_devices()
-    elif sys.platform == "win32":
-        devices = import_module("pyglet.input.win32.directinput").get_devices()
-    else:
-        devices = pyglet.input.get_devices()
-    axis = pyglet.input.AbsoluteAxis
+    """Every readable device that has an axis. None if the system cannot list its devices."""
+    try:
+        return list_sticks()
+    except OSError:
+        return []
+
+
+def list_sticks() -> list[Stick]:
+    """As `find_sticks`, but it raises OSError if the system cannot list its devices."""
+    if sys.platform == "linux" and (pyglet.options.headless or not EVENT_FOLDER.is_dir()):
+        return []
+    modules = {"linux": "pyglet.input.linux.evdev", "win32": "pyglet.input.win32.directinput"}
+    try:
+        desktop()
+        devices = import_module(modules.get(sys.platform, "pyglet.input")).get_devices()
+        axis = pyglet.input.AbsoluteAxis
+    except Exception as error:  # Each missing library or function raises a kind of its own.
+        raise OSError(str(error) or type(error).__name__) from error
     return [
         _Device(device)
         for device in devices
@@ -70,7 +83,7 @@ class _Device:
 
     def open(self) -> None:
         try:
-            self._device.open()
+            self._device.open(_owner())
         except pyglet.input.DeviceException as error:
             raise OSError(str(error)) from error
 
@@ -82,6 +95,15 @@ class _Device:
 
     def close(self) -> None:
         self._device.close()
+
+
+@cache
+def _owner() -> object:
+    """DirectInput opens a device only for a window. This one is never shown, and never closes."""
+    if sys.platform != "win32":
+        return None
+    create = import_module("pyglet.libs.win32")._user32.CreateWindowExW
+    return SimpleNamespace(_hwnd=create(0, "STATIC", "", 0, 0, 0, 0, 0, _HWND_MESSAGE, 0, 0, 0))
 
 
 def _refresh_evdev(device: Any) -> None:

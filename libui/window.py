@@ -3,14 +3,18 @@
 import gc
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import Enum
 from time import perf_counter, sleep
 from typing import Any, NamedTuple
 
+from libdb.interruptions import counting_interruptions
 from libui import graphics
 from libui.banner import draw_banner
+from libui.desktop import desktop
 from libui.display import Display, Viewport
 from libui.events import Events
+from libui.screens import FullScreen, chosen_screen
 
 _POLL_S = 0.002
 _SPARE_S = 0.002  # With less time than this before a frame is due, nothing is prepared.
@@ -46,64 +50,103 @@ def run_window(
 
     Input is read and `poll` is called every few milliseconds. A frame is drawn as soon as the
     display has changed, but no more often than `frames_per_s`. While `banner` gives a text, the
-    picture is dimmed under it. F11 fills the screen.
+    picture is dimmed under it. F11 fills the screen. Ctrl-C, a signal to end and the system's own
+    Quit all close the window, so that the caller can finish its work.
     """
-    window = _open(title, place)
-    events = Events(display)
-    window.push_handlers(events)
-    try:
-        # The first frame is slow. It comes before the first poll, which lets a session start.
-        notice = banner()
-        _draw(window, display, notice)
+    with counting_interruptions() as interruptions:
+        screen, filling = chosen_screen()
+        window = _open(title, place, screen)
+        try:
+            full_screen = FullScreen(window)
+            if filling:
+                full_screen.toggle(screen)
+            events = Events(display, desktop().key_position)
+            window.push_handlers(events)
+            # The first frame is slow. It comes before the first poll, which lets a session start.
+            frames = _Frames(window, display, events, frames_per_s, poll, banner, on_frame)
+            desktop().attach(window, frames.meanwhile)
+            while not (events.closed or interruptions.count or until()):
+                window.dispatch_events()
+                if events.full_screen_asked:
+                    events.full_screen_asked = False
+                    full_screen.toggle()
+                if idle_s := frames.turn():
+                    sleep(idle_s)
+        finally:
+            window.close()
+
+
+@dataclass
+class _Frames:
+    """Draws a display's first frame, and then each when it is due."""
+
+    window: Any
+    display: Display
+    events: Events
+    frames_per_s: float
+    poll: Callable[[], object]
+    banner: Callable[[], str | None]
+    on_frame: Callable[[Frame], object]
+
+    def __post_init__(self) -> None:
+        self._notice = self.banner()
+        _draw(self.window, self.display, self._notice)
         gc.freeze()  # A full collection of all that was loaded would cost a frame.
-        due_s, preparing, overrun_s = perf_counter(), False, 0.0
-        while not (events.closed or until()):
-            window.dispatch_events()
-            poll()
-            if events.full_screen_asked:
-                events.full_screen_asked = False
-                window.set_fullscreen(not window.fullscreen)
-            now_s = perf_counter()
-            if now_s < due_s:
-                if preparing and due_s - now_s > _SPARE_S:
-                    preparing = display.prepare()
-                    overrun_s = max(perf_counter() - due_s, 0.0)
-                else:
-                    sleep(min(due_s - now_s, _POLL_S))
-                continue
-            drawn_notice, notice = notice, banner()
-            if not (display.update(now_s) or events.disturbed or notice != drawn_notice):
-                sleep(_POLL_S)
-                continue
-            events.disturbed = False
-            _draw(window, display, notice)
-            shown_s = perf_counter()
-            display.shown(shown_s)
-            on_frame(Frame(shown_s, shown_s - now_s + overrun_s))
-            preparing, overrun_s = True, 0.0
-            due_s = max(due_s + 1 / frames_per_s, now_s + 0.5 / frames_per_s)
-    finally:
-        window.close()
+        self._due_s, self._preparing, self._overrun_s = perf_counter(), False, 0.0
+        self._error: Exception | None = None
+
+    def turn(self) -> float:
+        """Poll, and draw if it is time. Gives how long the caller may sleep."""
+        if self._error:
+            raise self._error
+        self.poll()
+        display, now_s = self.display, perf_counter()
+        if now_s < self._due_s:
+            if not (self._preparing and self._due_s - now_s > _SPARE_S):
+                return min(self._due_s - now_s, _POLL_S)
+            self._preparing = display.prepare()
+            self._overrun_s = max(perf_counter() - self._due_s, 0.0)
+            return 0.0
+        drawn_notice, self._notice = self._notice, self.banner()
+        if not (display.update(now_s) or self.events.disturbed or self._notice != drawn_notice):
+            return _POLL_S
+        self.events.disturbed = False
+        _draw(self.window, display, self._notice)
+        shown_s = perf_counter()
+        display.shown(shown_s)
+        self.on_frame(Frame(shown_s, shown_s - now_s + self._overrun_s))
+        self._preparing, self._overrun_s = True, 0.0
+        period_s = 1 / self.frames_per_s
+        self._due_s = max(self._due_s + period_s, now_s + period_s / 2)
+        return 0.0
+
+    def meanwhile(self) -> None:
+        """A turn inside the system's own loop, which would swallow an error."""
+        try:
+            self.turn()
+        except Exception as error:
+            self._error = error
 
 
-def _open(title: str, place: Tile | tuple[int, int]) -> Any:
-    screen = graphics.screen()
+def _open(title: str, place: Tile | tuple[int, int], screen: Any) -> Any:
+    area = desktop().work_area(screen)
     if isinstance(place, Tile):
         left, top, right, bottom = place.value
-        x, y = round(screen.width * left), round(screen.height * top) + _TITLE_BAR_PX
-        width, height = round(screen.width * right) - x, round(screen.height * bottom) - y
+        x, y = round(area.width * left), round(area.height * top) + _TITLE_BAR_PX
+        width, height = round(area.width * right) - x, round(area.height * bottom) - y
     else:
-        width, height = min(place[0], screen.width), min(place[1], screen.height)
-        x, y = (screen.width - width) // 2, (screen.height - height) // 2
+        width, height = min(place[0], area.width), min(place[1], area.height)
+        x, y = (area.width - width) // 2, (area.height - height) // 2
     window = graphics.open_context(
-        width=width, height=height, caption=title, resizable=True, visible=False, vsync=False
-    )
+        width=width, height=height, caption=title, resizable=True, visible=False, vsync=False,
+        screen=screen,
+    )  # fmt: skip
     # A software renderer has no refresh to wait for; imitating one would only delay input.
     window.set_vsync(not graphics.is_software())
     graphics.spread_renderer()
     window.set_minimum_size(320, 180)
     window.set_visible()
-    window.set_location(screen.x + x, screen.y + y)
+    desktop().move(window, area.x + x, area.y + y)
     if sys.platform == "darwin":
         window.activate()
     return window

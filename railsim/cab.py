@@ -59,7 +59,8 @@ class Cab(Display):
             return True
         if not self._desk.on_key(key) and control and key.pressed and self._panel:
             self._panel.work(control, key.at_s)
-        return False  # The picture changes when the train has answered.
+        # The picture changes when the train has answered. But a key must not act under two names.
+        return bool(control and key.alias)
 
     def on_pointer(self, pointer: Pointer) -> bool:
         return self._parts[-1].on_pointer(pointer)

@@ -8,6 +8,7 @@ from enum import StrEnum
 from time import perf_counter, sleep
 from typing import NamedTuple
 
+from libdb.cache import cache_folder
 from libdb.errors import InputError
 from libdb.units import TICK_S
 from libnet.channel import Address, Channel
@@ -17,7 +18,9 @@ from libui import graphics, sticks
 from libui.controls import Controls, controls_path, load_controls
 from libui.lever import Lever, LeverStatus
 from libui.screen import has_screen, why_no_screen
+from libui.screens import described, screens
 from libui.sound import SOUND_REMEDY, sound_driver
+from railsim.hosting.local_log import logs_folder, stranded_logs
 from railsim.session.build import UNCOMPILED_ADVICE, compiled
 
 _PATIENCE_S = 2.0
@@ -49,6 +52,7 @@ def check_all(host: tuple[Address, str] | None = None) -> dict[str, Finding]:
         "link": lambda: check_link(*host) if host else check_loopback(),
         "cores": check_cores,
         "timing": check_timing,
+        "cache": check_cache,
     }
     findings = {}
     for name, check in checks.items():
@@ -64,11 +68,11 @@ def check_all(host: tuple[Address, str] | None = None) -> dict[str, Finding]:
 def check_screen() -> Finding:
     if not has_screen():
         return Finding(Verdict.WARNING, f"none: {why_no_screen()}", graphics.SCREEN_REMEDY)
-    screen = graphics.screen()
-    size = f"{screen.width}×{screen.height}"
-    if screen.width < 1280 or screen.height < 720:
-        return Finding(Verdict.WARNING, size, "The displays need 1280×720 or more to be legible.")
-    return Finding(Verdict.GOOD, size)
+    found = screens()
+    if found[0].width < 1280 or found[0].height < 720:
+        remedy = "The displays need 1280×720 or more to be legible."
+        return Finding(Verdict.WARNING, described(found), remedy)
+    return Finding(Verdict.GOOD, described(found))
 
 
 def check_graphics() -> Finding:
@@ -96,12 +100,18 @@ def check_controls() -> Finding:
 def check_lever(
     controls: Controls, find: Callable[[], list[sticks.Stick]] = sticks.find_sticks
 ) -> Finding:
+    try:
+        found = find() or sticks.list_sticks()  # The second says why it found none.
+    except OSError as error:
+        verdict = Verdict.WARNING if controls.lever is None else Verdict.FAULT
+        remedy = "The keys and mouse still drive. For a lever, update the system's input drivers."
+        return Finding(verdict, f"devices cannot be listed ({error})", remedy)
     if controls.lever is None:
-        if names := ", ".join(stick.name for stick in find()):
+        if names := ", ".join(stick.name for stick in found):
             remedy = f"To drive with one: railsim doctor --calibrate. Found: {names}."
             return Finding(Verdict.GOOD, "none is calibrated, so the keys and mouse drive", remedy)
         return Finding(Verdict.GOOD, "none, so the keys and mouse drive", _access_remedy())
-    lever = Lever(controls.lever, find)
+    lever = Lever(controls.lever, lambda: found)
     lever.poll(0.0)
     lever.close()
     if lever.status is LeverStatus.IN_USE:
@@ -155,6 +165,14 @@ def check_timing(pause: Callable[[float], object] = sleep) -> Finding:
         remedy = "Close other programs, plug in the mains, and turn off power saving."
         return Finding(Verdict.WARNING, found, remedy)
     return Finding(Verdict.GOOD, found)
+
+
+def check_cache() -> Finding:
+    if logs := stranded_logs():
+        found = f"logs that their host may lack: {len(logs)}, in {logs_folder()}"
+        remedy = "railsim never removes them. Keep them with your data, or delete them yourself."
+        return Finding(Verdict.WARNING, found, remedy)
+    return Finding(Verdict.GOOD, f"in {cache_folder()}")
 
 
 def _call(address: Address, key: str, own_host: Endpoint | None = None) -> Channel:

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import suppress
@@ -17,6 +18,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _QUEUED_FOR_EACH: Final = 3
+_MOST_ON_WINDOWS: Final = 61  # Python refuses more.
+_WAKING_S: Final = 0.25  # On Windows, Ctrl-C does not end a wait.
 
 
 def usable_cores() -> int:
@@ -32,6 +35,7 @@ def in_workers(
     if jobs == 1:
         yield from map(work, items)
         return
+    jobs = min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
     pool = ProcessPoolExecutor(jobs, context, _start_worker, (lifeline,))
@@ -43,7 +47,7 @@ def in_workers(
             running |= {pool.submit(work, item) for item in islice(waiting, room)}
             if not running:
                 return
-            done, running = wait(running, return_when=FIRST_COMPLETED)
+            done, running = wait(running, _WAKING_S, FIRST_COMPLETED)
             yield from (future.result() for future in done)
     except BrokenExecutor:
         cause = "a worker was killed, perhaps for want of memory. Run this again to carry on"

@@ -30,7 +30,8 @@ def doctor(
 ) -> None:
     """Check this machine, and say how to mend what it lacks.
 
-    It tries the graphics, sound, controls, lever, link, compiled cores and timing.
+    It lists the screens, and tries the graphics, sound, controls, lever, link, compiled cores,
+    timing and cache.
 
     Example: railsim doctor
     """

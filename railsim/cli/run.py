@@ -1,7 +1,7 @@
 """railsim run and railsim host."""
 
-import shutil
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +10,7 @@ import typer
 from libdb.errors import InputError
 from libdb.vocabulary import DriverKind
 from railsim.cli.output import JsonFlag, progress, say
+from railsim.cli.screens import FullscreenFlag, ScreensOption, with_screens
 
 if TYPE_CHECKING:
     from libdb.inputs import Inputs
@@ -58,8 +59,12 @@ def run(
         bool, typer.Option("--report", help="Afterwards, write report.html beside the logs.")
     ] = False,
     as_json: JsonFlag = False,
+    screen: ScreensOption = None,
+    fullscreen: FullscreenFlag = False,
 ) -> None:
     """Drive one session on this machine, and record it.
+
+    It opens three windows: the view, the panel and the dispatcher's map.
 
     Example: railsim run demo
     """
@@ -74,6 +79,7 @@ def run(
         raise InputError("--driver", "a person needs windows. Choose autopilot or simulated.")
     screenless = not (fast or headless or has_screen())
     windows = not (fast or headless or screenless)
+    setup = _without_hidden_map(with_screens(Setup(windows=windows), screen, fullscreen))
     inputs = _resolve(_choose(scenario, route, train), seed, driver, duration, people=windows)
     if screenless:
         duration_s = inputs.plan.settings.duration_s
@@ -89,7 +95,7 @@ def run(
     if fast:
         session = _run_fast(inputs, out)
     else:
-        session = _run_live(inputs, out, Setup(speed or 1.0, windows))
+        session = _run_live(inputs, out, replace(setup, speed=speed or 1.0))
     _conclude(session, as_json, pictures=screenless, report=report)
 
 
@@ -126,6 +132,15 @@ def host(
     inputs = _resolve(load_scenario(scenario), seed, None, duration, people=True)
     setup = Setup(speed or 1.0, roles=(), listen=address, key=key, wait=wait)
     _conclude(_run_live(inputs, out, setup), as_json)
+
+
+def _without_hidden_map(setup: "Setup") -> "Setup":
+    from libnet.protocol import Role
+
+    if not setup.fullscreen or setup.fills_screen(Role.DISPATCHER):
+        return setup
+    say("The map is left out, since the cab fills its screen. A third --screen gives it its own.")
+    return setup.without(Role.DISPATCHER)
 
 
 def _check_speed(speed: float | None) -> None:
@@ -179,32 +194,21 @@ def _run_fast(inputs: "Inputs", out: Path | None) -> "Session":
 
 
 def _run_live(inputs: "Inputs", out: Path | None, setup: "Setup") -> "Session":
+    from railsim.hosting.false_start import FalseStart
     from railsim.hosting.launcher import run_live
     from railsim.session.folder import create_session
 
     existed = out is not None and out.exists()
     session = create_session(out, inputs)
+    false_start = FalseStart(session, existed)
     try:
         run_live(session, setup)
     finally:
-        # One that never began would only stand in the way of the next attempt.
-        if not (begun := session.simulated_s > 0.0):
-            _empty(session.folder)
-            if not existed:
-                session.folder.rmdir()
-    if not begun:
+        removed = false_start.remove()
+    if removed:
         say("The session never began, so there is nothing to keep.")
         raise typer.Exit
     return session
-
-
-def _empty(folder: Path) -> None:
-    """The folder itself stays, for it may be a link, a mount point or the working directory."""
-    for path in folder.iterdir():
-        if path.is_dir():
-            shutil.rmtree(path)
-        else:
-            path.unlink()
 
 
 def _conclude(

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from libdb.vocabulary import DriverKind
+from railsim.cli.screens import FullscreenFlag, ScreenOption, check_screens
 
 commands = typer.Typer()
 
@@ -43,48 +44,82 @@ def view(
     train_id: _Id = "",
     keys: Annotated[bool, typer.Option("--keys", help="Take the driving keys too.")] = False,
     headless: _Headless = False,
+    screen: ScreenOption = None,
+    fullscreen: FullscreenFlag = False,
 ) -> None:
     """Show the view from a train's cab.
 
     Example: railsim view --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
-    _attend("driving_view" if keys else "view", join, key, train_id, window=not headless)
+    _attend(
+        "driving_view" if keys else "view",
+        join,
+        key,
+        train_id,
+        window=not headless,
+        screen=screen,
+        fullscreen=fullscreen,
+    )
 
 
 @commands.command()
-def dashboard(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = False) -> None:
+def dashboard(
+    join: _Join,
+    key: _Key,
+    train_id: _Id = "",
+    headless: _Headless = False,
+    screen: ScreenOption = None,
+    fullscreen: FullscreenFlag = False,
+) -> None:
     """Show a train's panel, and drive from it.
 
     Example: railsim dashboard --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
-    _attend("dashboard", join, key, train_id, window=not headless)
+    _attend(
+        "dashboard", join, key, train_id, window=not headless, screen=screen, fullscreen=fullscreen
+    )
 
 
 @commands.command()
-def cab(join: _Join, key: _Key, train_id: _Id = "", headless: _Headless = False) -> None:
+def cab(
+    join: _Join,
+    key: _Key,
+    train_id: _Id = "",
+    headless: _Headless = False,
+    screen: ScreenOption = None,
+    fullscreen: FullscreenFlag = False,
+) -> None:
     """Show view and panel in one window, and drive from it.
 
     Example: railsim cab --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
-    _attend("cab", join, key, train_id, window=not headless)
+    _attend("cab", join, key, train_id, window=not headless, screen=screen, fullscreen=fullscreen)
 
 
 @commands.command()
-def dispatcher(join: _Join, key: _Key, headless: _Headless = False) -> None:
+def dispatcher(
+    join: _Join,
+    key: _Key,
+    headless: _Headless = False,
+    screen: ScreenOption = None,
+    fullscreen: FullscreenFlag = False,
+) -> None:
     """Show the railway's map, and work its switches and signals.
 
     Example: railsim dispatcher --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
-    _attend("dispatcher", join, key, window=not headless)
+    _attend("dispatcher", join, key, window=not headless, screen=screen, fullscreen=fullscreen)
 
 
 @commands.command()
-def console(join: _Join, key: _Key) -> None:
+def console(
+    join: _Join, key: _Key, screen: ScreenOption = None, fullscreen: FullscreenFlag = False
+) -> None:
     """Watch over a session, and conduct it, as its experimenter.
 
     Example: railsim console --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
-    _attend("console", join, key)
+    _attend("console", join, key, screen=screen, fullscreen=fullscreen)
 
 
 def _attend(
@@ -96,12 +131,14 @@ def _attend(
     window: bool = True,
     driver: DriverKind | None = None,
     listen: str | None = None,
+    screen: int | None = None,
+    fullscreen: bool = False,
 ) -> None:
     from libdb.errors import InputError
+    from libdb.interruptions import counting_interruptions
     from libnet.envelope import secret_of
     from libnet.protocol import LONGEST_NAME, Join, Role
     from libnet.udp import parse_address
-    from railsim.hosting.interruptions import counting_interruptions
     from railsim.hosting.terminal import Terminal
     from railsim.hosting.workstation import Workstation
 
@@ -110,7 +147,11 @@ def _attend(
     if not host[1]:
         raise InputError("--join", "port 0 is no host's. Give the port that the host printed.")
     own = parse_address(listen, "--listen") if listen else None
+    check_screens([screen], fullscreen, windows=int(window))
     join = Join(Role(role), train_id[:LONGEST_NAME], driver)
     with counting_interruptions() as interruptions, Terminal() as terminal:
-        if not Workstation(host, key, join, interruptions, terminal.say, window, own).attend():
+        station = Workstation(
+            host, key, join, interruptions, terminal.say, window, own, screen, fullscreen
+        )
+        if not station.attend():
             raise typer.Exit(1)

@@ -10,12 +10,13 @@ import os
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import Final
 
 from libdb.errors import InputError
+from libdb.interruptions import Interruptions, counting_interruptions
 from libnet.protocol import Join, Role
 from libnet.udp import parse_address
-from railsim.hosting.interruptions import Interruptions, counting_interruptions
 from railsim.hosting.workstation import Workstation
 
 _LAST_WORDS_S: Final = 2.0
@@ -24,23 +25,39 @@ _LAST_WORDS_S: Final = 2.0
 def main(role: str, address: str, train: str = "") -> int:
     if not (orders := sys.stdin.buffer.readline()):
         return 0
-    key, window = json.loads(orders)
+    key, window, screen, fullscreen = json.loads(orders)
     join = Join(Role(role), train)
     with counting_interruptions() as interruptions:
         threading.Thread(target=_follow_launcher, args=[interruptions], daemon=True).start()
         host = parse_address(address, "address")
         try:
-            return 0 if Workstation(host, key, join, interruptions, _hush, window).attend() else 1
+            station = Workstation(host, key, join, interruptions, _hush, window)
+            station.screen, station.fullscreen = screen, fullscreen
+            return 0 if station.attend() else 1
         except InputError as error:
             print(json.dumps(str(error)))
             return 2
 
 
 def _follow_launcher(interruptions: Interruptions) -> None:
-    os.read(0, 1)  # Not through sys.stdin, whose lock the interpreter wants at its exit.
+    _wait_for_end_of_input()
     interruptions.add()
     time.sleep(_LAST_WORDS_S)
     os._exit(0)
+
+
+def _wait_for_end_of_input() -> None:
+    if sys.platform == "win32":
+        # While a thread reads standard input, loading a library such as NumPy's hangs there.
+        import _winapi
+        import msvcrt
+
+        with suppress(OSError):
+            while True:
+                _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))
+                time.sleep(0.05)
+    else:
+        os.read(0, 1)  # Not through sys.stdin, whose lock the interpreter wants at its exit.
 
 
 def _hush(_: str) -> None:

@@ -39,9 +39,9 @@ class Closing:
 
     def dismiss(self, now_s: float, more: bool) -> None:
         self.dismissed_s = now_s
-        farewell = Farewell(self.reason, more, stored=self._traffic.is_stored())
         for seat in self._roll.seats.values():
-            seat.channel.send(farewell)
+            stored = self._traffic.is_stored(seat.train)
+            seat.channel.send(Farewell(self.reason, more, stored))
 
     def has_parted(self, now_s: float) -> bool:
         if self.dismissed_s is None:

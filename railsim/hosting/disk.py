@@ -5,12 +5,13 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Final
 
 from libdb.errors import InputError
 from libdb.log import Event
+from libdb.writing import not_written, patiently
 from libnet.protocol import Offer
 
 FLUSH_EVERY_S: Final = 0.25
@@ -25,7 +26,7 @@ class LogFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        content = path.read_bytes()
+        content = patiently(path.read_bytes)
         self._hash = hashlib.sha256(content)
         self._size = self._stored = len(content)
         self._waiting: deque[bytes] = deque()
@@ -50,24 +51,42 @@ class LogFile:
         data = b"".join([self._waiting.popleft() for _ in range(len(self._waiting))])
         try:
             # Writing at the last known end, a second attempt covers what the first left.
-            with self.path.open("r+b") as file:
+            with patiently(lambda: self.path.open("r+b")) as file:
                 file.seek(self._stored)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             self._waiting.appendleft(data)
-            raise InputError(self.path, f"it cannot be written: {error.strerror}") from None
+            with suppress(OSError):  # Half a row would be taken for damage.
+                if self.path.stat().st_size > self._stored:
+                    os.truncate(self.path, self._stored)
+            raise not_written(self.path, error) from None
         self._stored += len(data)
+
+    def content(self) -> bytes:
+        """What is on the disk, if it can still be read, and then what is not."""
+        stored = b""
+        with suppress(OSError):
+            stored = self.path.read_bytes()[: self._stored]
+        return stored + b"".join(self._waiting)
 
 
 class Disk:
     """One thread adds work, and another calls `flush`."""
 
     def __init__(self) -> None:
-        self.fault = ""  # Why the last flush failed.
+        self.error: InputError | None = None  # Why the last flush failed.
         self._logs: list[LogFile] = []
         self._tasks: deque[Callable[[], object]] = deque()
+
+    @property
+    def fault(self) -> str:
+        return str(self.error or "")
+
+    @property
+    def logs(self) -> list[LogFile]:
+        return list(self._logs)
 
     @property
     def stored(self) -> bool:
@@ -81,14 +100,16 @@ class Disk:
         """Do this at the next flush, and again at each until it succeeds."""
         self._tasks.append(task)
 
-    def flush(self) -> None:
-        faults = [_attempt(log.flush) for log in tuple(self._logs)]
-        while self._tasks:
-            if fault := _attempt(self._tasks[0]):
-                faults.append(fault)
+    def flush(self, last: bool = False) -> None:
+        """A task waits until the rows that were added before it are stored, except at the last."""
+        due = len(self._tasks)
+        errors = [_attempt(log.flush) for log in self.logs]
+        for _ in range(due if last or not any(errors) else 0):
+            if error := _attempt(self._tasks[0]):
+                errors.append(error)
                 break
             self._tasks.popleft()
-        self.fault = next(filter(None, faults), "")
+        self.error = next(filter(None, errors), None)
 
 
 @contextmanager
@@ -99,7 +120,7 @@ def flushing(disk: Disk) -> Iterator[None]:
     def keep_flushing() -> None:
         while not done.wait(FLUSH_EVERY_S):
             disk.flush()
-        disk.flush()
+        disk.flush(last=True)
 
     thread = threading.Thread(target=keep_flushing, name="disk")
     thread.start()
@@ -110,9 +131,13 @@ def flushing(disk: Disk) -> Iterator[None]:
         thread.join()
 
 
-def _attempt(task: Callable[[], object]) -> str:
+def _attempt(task: Callable[[], object]) -> InputError | None:
     try:
         task()
-    except (ValueError, OSError) as error:
-        return str(error)
-    return ""
+    except InputError as error:
+        return error
+    except OSError as error:
+        return not_written(Path(error.filename or "the session's folder"), error)
+    except ValueError as error:
+        return InputError("the session's record", str(error))
+    return None

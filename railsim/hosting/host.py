@@ -130,7 +130,7 @@ class Host:
         self._traffic.collect()
         if not self._traffic.is_stored():
             self.ending = Ending.INTERRUPTED
-        self._record()
+        self._record(last=True)
 
     def _limit(self) -> int:
         return self._traffic.limit(hurried=self._setup.speed > 1)
@@ -180,7 +180,8 @@ class Host:
     def _fault(self, seats: list[Seat]) -> str:
         faults = (f"{s.name}: {s.health.fault}" for s in seats if s.health and s.health.fault)
         fault = self._disk.fault or next(faults, "")
-        return fault and f"{fault}. Make room on that disk, and the session will go on."
+        remedy = "Close that program" if "another program" in fault else "Make room on that disk"
+        return fault and f"{fault}. {remedy}, and the session will go on."
 
     def _end(self, ending: Ending, reason: str) -> None:
         if self._closing is None:
@@ -200,12 +201,13 @@ class Host:
         elif closing.is_slow(now_s) and self._conduct.explain(f"Waiting for {awaited}."):
             self._say(f"{closing.reason} Waiting for {awaited}. Ctrl-C twice gives up.")
 
-    def _record(self) -> None:
+    def _record(self, last: bool = False) -> None:
+        """The status stays `running` for as long as a log may grow."""
         health = self._pace.health()._replace(dropped=tuple(self._endpoint.dropped.items()))
         programs = [ProgramTiming.of("host", health), *self._roll.timings()]
         drivers, status = self._traffic.drivers(), Status.RUNNING
         if self.ending is Ending.INTERRUPTED:
-            status = Status.INTERRUPTED
+            status = Status.INTERRUPTED if last or self._traffic.is_stored() else status
         elif self.over and self._traffic.is_stored():
             status = Status.COMPLETE
         self.store(

@@ -2,10 +2,12 @@
 
 import gc
 import shlex
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
 
 from libdb.errors import InputError
+from libdb.interruptions import Interruptions, counting_interruptions
 from libdb.plan import Plan
 from libdb.vocabulary import DriverKind
 from libnet.channel import Address
@@ -17,7 +19,7 @@ from railsim.hosting.children import Child
 from railsim.hosting.disk import Disk, flushing
 from railsim.hosting.hook import Ending, Hook
 from railsim.hosting.host import Host
-from railsim.hosting.interruptions import Interruptions, counting_interruptions
+from railsim.hosting.local_log import rescue_logs
 from railsim.hosting.monitor import Monitor
 from railsim.hosting.pace import Beat
 from railsim.hosting.setup import Setup
@@ -41,14 +43,17 @@ def run_live(session: Session, setup: Setup, hook: Hook | None = None) -> Ending
         children: list[Child] = []
         stack.callback(_end, children)
         for role, train in _programs(plan, setup):
-            children.append(Child(role, train, local_as(wire.address), key, setup.windows))
+            children.append(Child(role, train, local_as(wire.address), key, setup, terminal.say))
         disk = Disk()
+        stack.callback(rescue_logs, disk, terminal.say)
         host = Host(session, Endpoint(key, wire, True), disk, setup, hook or Hook(), terminal.say)
         stack.enter_context(flushing(disk))
         stack.callback(host.close)
         gc.freeze()  # A full collection of all that is loaded by now would make a tick late.
         stack.callback(gc.unfreeze)
         _serve(host, wire, children, terminal, interruptions)
+    if disk.error:
+        raise disk.error
     for child in children:
         if child.failure:
             raise InputError(child.name, child.failure)
@@ -67,7 +72,7 @@ def _serve(
             if signals.count:
                 host.interrupt("The session was interrupted.")
             for child in [] if host.dismissed else children:
-                if not child.keep_alive(terminal.say):
+                if not child.keep_alive():
                     host.interrupt(f"The session ended with {child.name}.")
         wire.wait(host.wait_s())
 
@@ -90,15 +95,21 @@ def _end(children: list[Child]) -> None:
         child.reap()
 
 
+def _quoted(word: str) -> str:
+    """Windows' shells do not know single quotes."""
+    quoted = shlex.quote(word)
+    return f'"{word}"' if sys.platform == "win32" and quoted != word else quoted
+
+
 def _invitation(plan: Plan, setup: Setup, address: Address, key: str) -> Iterator[str]:
     first, *others = map(written, reachable_as(address))
-    where = f"--join {first} --key {shlex.quote(key)}"
+    where = f"--join {first} --key {_quoted(key)}"
     yield "Type on the workstations, in any order:\n"
     for train in map(plan.train, plan.manned_ids):
         roles = [] if Role.TRAIN in setup.roles else ["train"]
         if not CAB_DISPLAYS & set(setup.roles):
             roles += ["view", "dashboard"]
-        yield from (f"  railsim {role} {where} --id {shlex.quote(train.id)}" for role in roles)
+        yield from (f"  railsim {role} {where} --id {_quoted(train.id)}" for role in roles)
     yield f"  railsim dispatcher {where}"
     yield f"  railsim console {where}"
     yield "\nOn a single screen, railsim cab stands for both view and dashboard."

@@ -1,7 +1,7 @@
 """How a live session is to be run. Nothing here changes what happens on the railway."""
 
-from dataclasses import dataclass
-from typing import Final
+from dataclasses import dataclass, replace
+from typing import Final, Self
 
 from libnet.channel import Address
 from libnet.protocol import Role
@@ -19,3 +19,29 @@ class Setup:
     awaited: tuple[Role, ...] = ()  # The session stands still without these.
     wait: bool = False  # For a console's word before starting.
     more: bool = False  # Another session will follow at the same address.
+    screens: tuple[int, ...] = ()  # One for each window, in order. The last serves the rest.
+    fullscreen: bool = False  # The first window on each screen fills it.
+
+    @property
+    def window_roles(self) -> list[Role]:
+        return [role for role in self.roles if role is not Role.TRAIN]
+
+    def screen_of(self, role: Role) -> int:
+        return self.screens[: self.window_roles.index(role) + 1][-1] if self.screens else 1
+
+    def fills_screen(self, role: Role) -> bool:
+        sharing = [r for r in self.window_roles if self.screen_of(r) == self.screen_of(role)]
+        return self.fullscreen and role is sharing[0]
+
+    def with_joined_cab(self) -> Self:
+        """A view and a panel that should fill the same screen become one window."""
+        view, panel = Role.DRIVING_VIEW, Role.DASHBOARD
+        both = self.fullscreen and view in self.roles and panel in self.roles
+        if not (both and self.screen_of(view) == self.screen_of(panel)):
+            return self
+        rest = self.without(panel)
+        return replace(rest, roles=tuple(Role.CAB if r is view else r for r in rest.roles))
+
+    def without(self, role: Role) -> Self:
+        screens = tuple(self.screen_of(other) for other in self.window_roles if other is not role)
+        return replace(self, roles=tuple(r for r in self.roles if r is not role), screens=screens)

@@ -86,9 +86,10 @@ class Traffic:
     def unfinished(self) -> list[str]:
         return [name for name in self._remote if name not in self._whole]
 
-    def is_stored(self) -> bool:
-        """Whether every log is on the disk, up to its end row."""
-        return all(name in self._whole and log.stored for name, log in self._logs.items())
+    def is_stored(self, train_id: str = "") -> bool:
+        """Whether a train's log, or else every log, is on the disk up to its end row."""
+        names = [train_id] if train_id else list(self._logs)
+        return all(name in self._whole and self._logs[name].stored for name in names)
 
     def limit(self, hurried: bool) -> int:
         """The tick that the railway may run up to."""

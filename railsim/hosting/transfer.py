@@ -1,32 +1,43 @@
 """Files on their way from the host to a workstation's cache, where a file's name is its hash."""
 
 import hashlib
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
+from libdb.cache import cache_folder, mark_used, prune_folder
 from libdb.errors import InputError
-from libdb.writing import cache_folder, write_atomically
+from libdb.writing import patiently, write_atomically
 from libnet.channel import Channel
 from libnet.protocol import Fetch, Offer, Piece
 from libnet.stream import WINDOW
 
 _PIECE_BYTES: Final = 15_900  # Sixteen chunks, with the message's own few bytes.
+_RECEIVED_FILE: Final = re.compile(r"[0-9a-f]{64}\.\w+")
 
 
 def offer_of(path: Path) -> Offer:
-    with path.open("rb") as file:
+    with patiently(lambda: path.open("rb")) as file:
         return Offer(hashlib.file_digest(file, "sha256").hexdigest(), file.tell())
 
 
 def cached_path(offer: Offer, name: str) -> Path:
     """`name` is the file's usual one, whose suffix tells readers its format."""
-    return cache_folder() / "received" / f"{offer.digest}{Path(name).suffix}"
+    return _folder() / f"{offer.digest}{Path(name).suffix}"
 
 
 def is_cached(offer: Offer, name: str) -> bool:
     path = cached_path(offer, name)
-    return path.is_file() and offer_of(path) == offer
+    mark_used(path)
+    try:
+        return offer_of(path) == offer
+    except OSError:
+        return False
+
+
+def prune_received() -> None:
+    prune_folder(_folder(), _RECEIVED_FILE)
 
 
 class Upload:
@@ -60,7 +71,13 @@ class Download:
 
 
 def keep(offer: Offer, name: str, content: bytes) -> None:
-    write_atomically(cached_path(offer, name), content)
+    """The programs of one machine fetch the same files at once, and only one need write each."""
+    if not is_cached(offer, name):
+        write_atomically(cached_path(offer, name), content)
+
+
+def _folder() -> Path:
+    return cache_folder() / "received"
 
 
 def _pieces(path: Path, size: int) -> Iterator[Piece]:

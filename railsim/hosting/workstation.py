@@ -5,16 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Final
 
+from libdb.interruptions import Interruptions
 from libnet.channel import Address
 from libnet.endpoint import Endpoint
 from libnet.link import Phase
 from libnet.protocol import Health, Join, Role, Timeline
 from libnet.udp import Socket, facing, is_refusing, written
 from railsim.hosting.disk import Disk, flushing
-from railsim.hosting.interruptions import Interruptions
 from railsim.hosting.live_link import LiveLink
+from railsim.hosting.local_log import prune_logs
 from railsim.hosting.membership import PATIENCE_S, Membership
 from railsim.hosting.pace import LONGEST_WAIT_S
+from railsim.hosting.transfer import prune_received
 
 _PUZZLED_AFTER_S: Final = 2.0
 _LEAVING_S: Final = 1.0
@@ -29,10 +31,14 @@ class Workstation:
     say: Callable[[str], None]
     window: bool = True
     listen: Address | None = None
+    screen: int | None = None
+    fullscreen: bool = False
     _told: str = ""
 
     def attend(self) -> bool:
         """Take part until the end, or until the user leaves. False if the host was lost."""
+        prune_received()
+        prune_logs()
         with Socket(self.listen or facing(self.host)) as wire:
             while True:
                 endpoint = Endpoint(self.key, wire, listening=self.join.role is Role.TRAIN)
@@ -76,7 +82,10 @@ class Workstation:
             return membership.over or self.interruptions.count > 0
 
         if self.window:
-            _open(self.join.role, link, until)
+            from libui.screens import showing_on
+
+            with showing_on(self.screen, self.fullscreen):
+                _open(self.join.role, link, until)
         else:
             while not until():
                 link.poll()
@@ -97,8 +106,10 @@ class Workstation:
                 train.poll()
                 self._tell(membership.timeline)
                 wire.wait(train.wait_s())
-        if membership.farewell and membership.farewell.stored:
-            train.log.path.unlink(missing_ok=True)
+        if membership.local_log and membership.farewell and membership.farewell.stored:
+            membership.local_log.remove()
+        elif disk.fault:
+            self.say(f"This train's own copy of its log lacks its end. {disk.fault}")
         else:
             self.say(f"This train's own copy of its log is {train.log.path}")
         return train.health

@@ -1,0 +1,74 @@
+"""The monitors: numbering them, choosing one for a window, and filling it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from libdb.errors import InputError
+from libui.desktop import desktop
+from libui.desktop.base import Area
+from libui.graphics import SCREEN_REMEDY
+from libui.screen import has_screen, why_no_screen
+
+_choice: ContextVar[tuple[int, bool]] = ContextVar("screen", default=(1, False))
+
+
+def screens() -> list[Any]:
+    """pyglet's screens: the main one, then the others from left to right. Mirrors count once."""
+    if not has_screen():
+        raise InputError("screen", f"there is none ({why_no_screen()}). {SCREEN_REMEDY}")
+    try:
+        main, *others = {Area.of(screen): screen for screen in desktop().screens()}.values()
+    except Exception as error:  # Each platform and missing library raises a kind of its own.
+        raise InputError("screen", f"it cannot be opened ({error}). {SCREEN_REMEDY}") from error
+    return [main, *sorted(others, key=Area.of)]
+
+
+def described(found: list[Any]) -> str:
+    sizes = [f"{screen.width}×{screen.height}" for screen in found]
+    numbered = (f"{number} is {size}" for number, size in enumerate(sizes, 1))
+    return sizes[0] if len(sizes) == 1 else ", ".join(numbered)
+
+
+def screen_numbered(number: int) -> Any:
+    found = screens()
+    if not 1 <= number <= len(found):
+        have = "only screen 1" if len(found) == 1 else f"{len(found)} screens: {described(found)}"
+        raise InputError("--screen", f"there is no screen {number}. This machine has {have}")
+    return found[number - 1]
+
+
+@contextmanager
+def showing_on(screen: int | None, fullscreen: bool = False) -> Iterator[None]:
+    """A window that opens inside this opens on that screen, or with None on the main one."""
+    before = _choice.set((1 if screen is None else screen, fullscreen))
+    try:
+        yield
+    finally:
+        _choice.reset(before)
+
+
+def chosen_screen() -> tuple[Any, bool]:
+    """Where the next window opens, and whether it fills that screen."""
+    number, fullscreen = _choice.get()
+    return screen_numbered(number), fullscreen
+
+
+class FullScreen:
+    """Switches a window between its own place and the whole of the screen that it is on."""
+
+    def __init__(self, window: Any) -> None:
+        self._window = window
+        self._place = Area(0, 0, 0, 0)
+
+    def toggle(self, screen: Any = None) -> None:
+        window = self._window
+        if window.fullscreen:
+            window.set_fullscreen(False)
+            desktop().move(window, self._place.x, self._place.y)
+        else:
+            self._place = desktop().area_of(window)
+            screen = screen or max(screens(), key=lambda each: self._place.overlap(Area.of(each)))
+            window.set_fullscreen(True, screen)
+            desktop().move(window, screen.x, screen.y)
