@@ -4,18 +4,22 @@ from typing import Final
 
 from ctc.movement import Movement
 from libdb.chance import stream
+from libdb.course import steepest_gradient
 from libdb.log import Log
 from libdb.motion import Forces
-from libdb.network import Network
+from libdb.network import NONE, Network
 from libdb.plan import Plan
+from libdb.rules import Rule
 from libdb.settings import CrossingSettings
-from libdb.units import FAR_M, TICKS_PER_S, ticks
+from libdb.strike_in import HEARING_S, StrikeIn
+from libdb.units import FAR_M, TICK_S, TICKS_PER_S, ticks
 from libdb.vocabulary import Gates, Vehicle
 from libnet.messages import CrossingState
 from libnet.rows import write_crossing
 
 REPORT_LAG_S: Final = 2.0
 CLEAR_BY_M: Final = 10.0
+FURTHEST_LOOK_M: Final = 100_000.0
 RUNNER_LEAST_LEAD_S: Final = 5.0
 RUNNER_MOST_LEAD_S: Final = 14.0
 RUNNER_CROSSES_S: Final = 3.0
@@ -41,10 +45,18 @@ class Crossing:
 
 
 class Passage:
-    """One train's coming to one crossing. What will go wrong is drawn when it begins."""
+    """One train's coming to one crossing, and what will go wrong there."""
 
-    def __init__(self, settings: CrossingSettings, draws: list[float]) -> None:
+    def __init__(self) -> None:
         self.warned = False
+        self.warned_at_tick = 0
+        self.is_drawn = False
+        self.stuck_within_m = -FAR_M
+        self.stuck_for_s = 0.0
+        self.runner_lead_s = 0.0
+
+    def draw(self, settings: CrossingSettings, draws: list[float]) -> None:
+        self.is_drawn = True
         sticks, runs = draws[0] < settings.stuck_chance, draws[1] < settings.runner_chance
         self.stuck_within_m = _between(settings.stuck_within_m, draws[2]) if sticks else -FAR_M
         self.stuck_for_s = _between(settings.stuck_for_s, draws[3])
@@ -53,15 +65,18 @@ class Passage:
 
 
 class _Traveller:
-    def __init__(self, movement: Movement, warning_s: float) -> None:
+    def __init__(self, movement: Movement, settings: CrossingSettings) -> None:
         gaining_ms2 = Forces(movement.plan.stock).greatest_traction_ms2
+        warning_s = settings.warning_s + REPORT_LAG_S
         self.gained_m = 0.5 * gaining_ms2 * warning_s * warning_s
+        self.strike_in = StrikeIn(movement.plan.stock, settings)
+        self.lead_s = self.strike_in.lead_s + REPORT_LAG_S
         self.passages: dict[int, Passage] = {}
         self.counts: dict[int, int] = {}
 
 
 class Crossings:
-    def __init__(self, plan: Plan, network: Network, log: Log) -> None:
+    def __init__(self, plan: Plan, network: Network, movements: list[Movement], log: Log) -> None:
         settings = plan.settings.crossings
         self._settings = settings
         self._seed = plan.seed
@@ -70,7 +85,12 @@ class Crossings:
         self._stuck_within_m = max(settings.stuck_within_m)
         self._lights_ticks = ticks(settings.gates_after_s)
         self._travel_ticks = ticks(settings.gate_travel_s)
-        self._travellers: dict[str, _Traveller] = {}
+        self._travellers = {movement.id: _Traveller(movement, settings) for movement in movements}
+        self._in_full = Rule.FULL_CROSSING_WARNING in plan.rules and len(network.crossings) > 0
+        self._steepest = steepest_gradient(network) if self._in_full else 0.0
+        for movement in movements:
+            furthest_m = self._furthest_m(movement, movement.plan.stock.max_speed_ms)
+            movement.look_ahead_m = max(movement.look_ahead_m, min(furthest_m, FURTHEST_LOOK_M))
         self._active: list[Crossing] = []
         self.all = [Crossing(number) for number in range(len(network.crossings))]
         self.changed: list[int] = []
@@ -80,27 +100,52 @@ class Crossings:
 
     def watch(self, movement: Movement) -> None:
         """After each report. The warning allows for the train's gaining speed all the way."""
-        if movement.id not in self._travellers:
-            self._travellers[movement.id] = _Traveller(movement, self._warning_s)
         traveller, speed_ms = self._travellers[movement.id], movement.report.speed_ms
-        warning_m = speed_ms * self._warning_s + traveller.gained_m
+        level_m = speed_ms * self._warning_s + traveller.gained_m
+        drawn_m = max(level_m, self._stuck_within_m)
+        furthest_m = self._furthest_m(movement, speed_ms)
         near: list[int] = []
         for landmark in movement.crossings if movement.on_railway else []:
             distance_m, number = landmark.position_m - movement.front_m, landmark.number
-            if (
-                distance_m > max(warning_m, self._stuck_within_m)
-                and number not in traveller.passages
-            ):
+            if distance_m > max(drawn_m, furthest_m) and number not in traveller.passages:
                 break
             if distance_m >= -movement.length_m - CLEAR_BY_M:
                 near.append(number)
-                passage = traveller.passages.get(number) or self._begin(movement, number)
-                warned = distance_m <= warning_m or (passage.warned and speed_ms > 0.0)
+                if number not in traveller.passages:
+                    traveller.passages[number] = Passage()
+                passage = traveller.passages[number]
+                if distance_m <= drawn_m and not passage.is_drawn:
+                    self._draw(movement, number, passage)
+                warned = distance_m <= level_m or (passage.warned and speed_ms > 0.0)
+                if not warned and distance_m <= furthest_m:
+                    warned = self._could_reach(movement, landmark.position_m, traveller.lead_s)
                 self._warn(self.all[number], passage, warned)
                 self._tempt(self.all[number], passage, distance_m, speed_ms)
         if len(near) < len(traveller.passages):
             for number in [number for number in traveller.passages if number not in near]:
                 self._warn(self.all[number], traveller.passages.pop(number), False)
+
+    def signal_to_keep_at_stop(self, movement: Movement, aspects: list[int]) -> int:
+        """One that would let a train reach a crossing too early if it cleared now, or NONE.
+
+        That happens when a crossing is new to the train's way: it has entered or changed ends, or
+        a switch has been thrown.
+        """
+        traveller, report = self._travellers[movement.id], movement.report
+        furthest_m = movement.front_m + self._furthest_m(movement, report.speed_ms)
+        for landmark in movement.crossings if movement.on_railway else []:
+            if not movement.front_m < landmark.position_m <= furthest_m:
+                continue
+            passage, left_s = traveller.passages.get(landmark.number), traveller.lead_s
+            if passage is not None and passage.warned:
+                warned_s = (report.tick - passage.warned_at_tick) * TICK_S
+                left_s = traveller.strike_in.lead_s + HEARING_S - warned_s
+            if left_s > 0.0 and self._could_reach(movement, landmark.position_m, left_s):
+                for block in reversed(movement.course_blocks):
+                    between = movement.front_m <= block.signal_m < landmark.position_m
+                    if between and aspects[block.signal] == 0:
+                        return block.signal
+        return NONE
 
     def stick(self, number: int, duration_s: float) -> None:
         """With no duration, it stays for the middle of the scenario's range."""
@@ -125,18 +170,28 @@ class Crossings:
         if self.changed:
             self._active = [crossing for crossing in self._active if not crossing.is_at_rest()]
 
-    def _begin(self, movement: Movement, number: int) -> Passage:
+    def _furthest_m(self, movement: Movement, speed_ms: float) -> float:
+        """No gradient of this railway makes a crossing further ahead than this warn."""
+        if not self._in_full:
+            return -FAR_M
+        traveller = self._travellers[movement.id]
+        return traveller.strike_in.reach_m(speed_ms, self._steepest, traveller.lead_s)
+
+    def _could_reach(self, movement: Movement, crossing_m: float, time_s: float) -> bool:
+        strike_in, front_m = self._travellers[movement.id].strike_in, movement.front_m
+        fall = strike_in.fall(movement.course, front_m, crossing_m)
+        return crossing_m - front_m <= strike_in.reach_m(movement.report.speed_ms, fall, time_s)
+
+    def _draw(self, movement: Movement, number: int, passage: Passage) -> None:
         """Each passage has its own stream, so hazards do not depend on how a train is driven."""
         traveller = self._travellers[movement.id]
         count = traveller.counts[number] = traveller.counts.get(number, 0) + 1
         chance = stream(self._seed, "crossing", movement.id, number, count)
-        passage = Passage(self._settings, [chance.random() for _ in range(5)])
-        traveller.passages[number] = passage
-        return passage
+        passage.draw(self._settings, [chance.random() for _ in range(5)])
 
     def _warn(self, crossing: Crossing, passage: Passage, warned: bool) -> None:
         if warned != passage.warned:
-            passage.warned = warned
+            passage.warned, passage.warned_at_tick = warned, self._log.tick
             crossing.warned_for += 1 if warned else -1
             self._activate(crossing)
 

@@ -28,8 +28,13 @@ class DeadlockCheck:
 
     def stuck(self, movements: list[Movement]) -> int:
         """How many of the trains might never get through."""
+        return len([each for each in movements if each.route]) - len(self.order(movements))
+
+    def order(self, movements: list[Movement]) -> list[Movement]:
+        """The trains that can get through, in an order in which they could."""
+        through: list[Movement] = []
         waiting = [movement for movement in movements if movement.route]
-        footprints = {movement.id: self._footprint(movement) for movement in waiting}
+        footprints = {movement.id: self.footprint(movement) for movement in waiting}
         standing: dict[int, int] = {}
         for movement in waiting:
             _count(standing, footprints[movement.id], 1)
@@ -38,14 +43,16 @@ class DeadlockCheck:
             for movement in waiting:
                 tip, footprint = movement.route[-1], footprints.pop(movement.id)
                 _count(standing, footprint, -1)
-                if not (self._leads(tip, footprints) and self._gets_through(tip, standing)):
+                if self._leads(tip, footprints) and self._gets_through(tip, standing):
+                    through.append(movement)
+                else:
                     footprints[movement.id] = footprint
                     _count(standing, footprint, 1)
                     left.append(movement)
             if len(left) == len(waiting):
                 break
             waiting = left
-        return len(waiting)
+        return through
 
     def _leads(self, tip: Reservation, footprints: dict[str, list[int]]) -> bool:
         """Whether no train will stand before it on its last road."""
@@ -56,7 +63,7 @@ class DeadlockCheck:
                 return False
         return True
 
-    def _footprint(self, movement: Movement) -> list[int]:
+    def footprint(self, movement: Movement) -> list[int]:
         """The roads that a train may be standing on when it can go no further."""
         roads: list[int] = []
         for reservation in reversed(movement.route):

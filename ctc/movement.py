@@ -73,6 +73,9 @@ class Movement:
         self.collisions = 0
         self.holds_heard_by_tick: dict[int, int] = {}  # By signal, until its route is cut back.
         self.sought_at_revision = -1  # When a longer route was last sought in vain.
+        self.is_waiting = False  # Whether it is on the waiting list.
+        self.checked_at = NONE  # The last signal that it found at stop when it was due to go on.
+        self.kept_at_stop = NONE  # The signal that waits for a crossing to warn of this train.
         self.front_m = 0.0
         self.course = Course(
             network, plan.start, [NORMAL] * len(network.connections), self.length_m + BEHIND_M, 1.0

@@ -13,8 +13,9 @@ from ctc.signals import Signals
 from ctc.switches import Switches
 from ctc.tracking import Tracker
 from libdb.log import Event, Log, escape
-from libdb.network import Network
+from libdb.network import NONE, Network
 from libdb.plan import Plan
+from libdb.rules import Rule
 from libdb.units import TICKS_PER_S, ticks
 from libdb.weather import Weather
 from libnet.messages import TrainReport, Wayside
@@ -40,9 +41,12 @@ class Plant:
         clear = len(plan.signalling.aspects) - 1
         self.signals = Signals(network, clear, self.interlocking, self.switches, log)
         self.approach = Approach(plan, self.signals.aspects)
-        self.setter = RouteSetter(network, everyone, self.interlocking, self.switches, self.signals)
+        in_turn = Rule.FIRST_COME_FIRST_SERVED in plan.rules
+        self.setter = RouteSetter(
+            network, everyone, self.interlocking, self.switches, self.signals, in_turn
+        )
         self._tracker = Tracker(self.interlocking, self.signals, self.setter, self.approach)
-        self.crossings = Crossings(plan, network, log)
+        self.crossings = Crossings(plan, network, everyone, log)
         self._collisions = Collisions(log)
         self._sharing = False
         self.weather: Weather | None = settings.weather.kind
@@ -66,6 +70,8 @@ class Plant:
         if movement.holds_heard_by_tick:
             self._free_held_routes(movement, tick)
         self.crossings.watch(movement)
+        if movement.kept_at_stop != NONE:
+            self._protect_crossings(movement)
         self.setter.extend(movement, tick)
 
     def cycle(self, tick: int) -> None:
@@ -86,6 +92,7 @@ class Plant:
     def hold(self, signal: int, tick: int) -> None:
         """Routes beyond it stay locked until each train has surely heard, or braked for silence."""
         self.signals.hold(signal, True)
+        self.setter.waiting.reconsider()
         for movement in self.running:
             movement.holds_heard_by_tick[signal] = tick + self._hearing_ticks
 
@@ -118,8 +125,10 @@ class Plant:
             self.running.remove(movement)
             movement.on_railway = False
             self.crossings.watch(movement)
+            self._protect_crossings(movement)
             self.tell(movement)
             self._log.write(Event.LEFT, "", f"train={escape(movement.id)}")
+        self.setter.waiting.drop_silent(tick)
         for movement in list(self._waiting):
             if tick < _entry_order(movement)[0]:
                 break
@@ -128,16 +137,27 @@ class Plant:
     def _try_to_admit(self, movement: Movement, tick: int) -> None:
         if self._tracker.admit(movement, tick):
             self._waiting.remove(movement)
+            self.setter.waiting.leave(movement)
             self.running.append(movement)
             movement.on_railway = True
             movement.admitted_at_tick = tick
             self._survey(movement)
             self._log.write(Event.ENTERED, "", f"train={escape(movement.id)}")
+        else:
+            self.setter.refuse(movement)
 
     def _survey(self, movement: Movement) -> None:
         movement.survey(self.switches.positions)
         self.feeds[movement.id].refocus()
+        self._protect_crossings(movement)
         self.news = True
+
+    def _protect_crossings(self, movement: Movement) -> None:
+        signal = self.crossings.signal_to_keep_at_stop(movement, self.signals.aspects)
+        if signal != movement.kept_at_stop:
+            self.signals.await_crossing(movement.kept_at_stop, -1)
+            self.signals.await_crossing(signal, 1)
+            movement.kept_at_stop = signal
 
     def _settle_signals(self) -> None:
         thrown, self.switches.changed = self.switches.changed, []
@@ -146,12 +166,12 @@ class Plant:
         for road in self.interlocking.changed:
             self.signals.review_road(road)
         self.interlocking.changed = []
+        for movement in self.running:
+            if _overlap(thrown, self.feeds[movement.id].switches):
+                self._survey(movement)
         changed = self.signals.settle()
         for movement in self.running:
-            feed = self.feeds[movement.id]
-            if _overlap(thrown, feed.switches):
-                self._survey(movement)
-            elif _overlap(changed, feed.signals):
+            if _overlap(changed, self.feeds[movement.id].signals):
                 self.tell(movement)
 
     def _detect_collisions(self, tick: int) -> None:

@@ -1,6 +1,7 @@
 """Block occupancy, and the automatic signals that follow from it."""
 
 from ctc.interlocking import Interlocking
+from ctc.movement import Movement
 from ctc.switches import Switches
 from libdb.log import Event, Log
 from libdb.network import (
@@ -31,6 +32,7 @@ class Signals:
         self._log = log
         self._doubtful = list(range(2 * len(network.blocks)))
         self._allowed = [True] * (2 * len(network.roads))
+        self._awaiting = [0] * (2 * len(network.blocks))  # For how many trains' crossings.
         self.clear = clear
         self.aspects = [0] * (2 * len(network.blocks))
         self.occupants = [0] * len(network.blocks)
@@ -50,6 +52,38 @@ class Signals:
             self.held.discard(signal)
         self._doubtful.append(signal)
         self._log.write(Event.HOLD, str(int(held)), f"signal={signal}")
+
+    def holds_train(self, movement: Movement) -> bool:
+        """Whether a dispatcher holds a signal between a train and the end of its route."""
+        if not self.held:
+            return False
+        roads = [reservation.road for reservation in movement.route]
+        return any(
+            block.signal in self.held
+            and block.signal_m >= movement.front_m
+            and self._network.blocks[block_of(block.signal)].road in roads
+            for block in movement.course_blocks
+        )
+
+    def holds_lane(self, road: int, direction: int) -> bool:
+        return any(
+            self._network.blocks[block_of(signal)].road == road
+            and direction_of(signal) == direction
+            for signal in self.held
+        )
+
+    def is_next_for(self, movement: Movement, block: int) -> bool:
+        """Whether a train has been waiting for a block, at the signal that guards it."""
+        signal = movement.report.blocks[-1]
+        if signal != movement.checked_at or signal in self.held:
+            return False
+        return block_of(signal_ahead(self._network, signal, self._switches.positions)) == block
+
+    def await_crossing(self, signal: int, change: int) -> None:
+        """Keep a signal at stop until a crossing beyond it has warned for long enough."""
+        if signal != NONE:
+            self._awaiting[signal] += change
+            self._doubtful.append(signal)
 
     def review_road(self, road: int) -> None:
         """After a change in who holds it."""
@@ -87,7 +121,7 @@ class Signals:
     def _work_out(self, signal: int) -> int:
         network, direction = self._network, direction_of(signal)
         road = network.blocks[block_of(signal)].road
-        if signal in self.held:
+        if signal in self.held or self._awaiting[signal]:
             return 0
         if is_last_signal(network, signal) and not self._interlocking.is_set_beyond(
             road, direction

@@ -5,6 +5,7 @@ from ctc.interlocking import Interlocking
 from ctc.movement import Movement, Reservation
 from ctc.route_setting import RouteSetter
 from ctc.signals import Signals
+from ctc.waiting_list import Claim
 from libdb.network import NONE, Lane, block_of
 
 
@@ -18,13 +19,19 @@ class Tracker:
         self._approach = approach
 
     def admit(self, movement: Movement, tick: int) -> bool:
-        """Put a train on the railway, if that endangers no other and leaves none stuck."""
+        """Put a train on the railway, if that endangers no other and leaves none stuck.
+
+        A participant's train may enter on track that others have claimed.
+        """
         if any(self._signals.occupants[block_of(signal)] for signal in movement.report.blocks):
             return False
         route = movement.reservations_here()
         if not all(self._can_join(reservation, tick) for reservation in route):
             return False
-        onward = self._way_out_of_a_jam(movement, route, tick)
+        claims = [] if movement.plan.manned else self._setter.waiting.claims_before(movement)
+        if any(reservation.road in claim.roads for reservation in route for claim in claims):
+            return False
+        onward = self._way_out_of_a_jam(movement, route, tick, claims)
         if onward is None and not movement.plan.manned:
             return False
         for reservation in route + (onward or []):
@@ -51,6 +58,7 @@ class Tracker:
 
     def remove(self, movement: Movement) -> None:
         self._occupy(movement, [])
+        self._setter.waiting.leave(movement)
         self._interlocking.cancel_from(movement, 0)
 
     def _occupy(self, movement: Movement, blocks: list[int]) -> None:
@@ -79,11 +87,12 @@ class Tracker:
             behind.movement.route[-1] is behind
             and not behind.movement.is_silent(tick)
             and self._approach.can_keep_out_of(behind.movement, rear_block, tick)
+            and not self._signals.is_next_for(behind.movement, block_of(rear_block))
             for behind in queue[self._place_in_queue(reservation) :]
         )
 
     def _way_out_of_a_jam(
-        self, movement: Movement, route: list[Reservation], tick: int
+        self, movement: Movement, route: list[Reservation], tick: int, claims: list[Claim]
     ) -> list[Reservation] | None:
         """The roads, if any, that an entering train must be given at once to leave none stuck.
 
@@ -93,8 +102,8 @@ class Tracker:
         for reservation in route:
             self._interlocking.pencil_in(reservation, self._place_in_queue(reservation))
         onward: list[Reservation] | None = []
-        if self._setter.stuck() > before:
-            onward = self._setter.escape(movement, before, tick)
+        if self._setter.stuck() > before or self._setter.spoils(claims):
+            onward = self._setter.escape(movement, before, tick, claims)
         for _ in route:
             self._interlocking.rub_out(movement)
         return onward

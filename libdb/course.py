@@ -9,6 +9,7 @@ from libdb.network import (
     Lane,
     Network,
     Place,
+    Segment,
     block_at,
     lane_ahead,
     signal_of,
@@ -147,6 +148,19 @@ class Course:
                 pieces.append(piece)
         return pieces
 
+    def steepest_fall(self, from_m: float, to_m: float) -> float:
+        """The most height lost in a metre between two positions. 0 if the track never falls."""
+        fall = 0.0
+        for leg in self.legs:
+            if leg.start_m <= to_m and from_m <= leg.end_m:
+                road = self.network.roads[leg.road]
+                start_m, end_m = max(leg.start_m, from_m), min(leg.end_m, to_m)
+                low_m, high_m = _offsets(Leg(leg.road, leg.direction, leg.origin_m, start_m, end_m))
+                for index in range(segment_index(road, low_m), segment_index(road, high_m) + 1):
+                    for gradient in end_gradients(road.segments[index]):
+                        fall = max(fall, -leg.direction * gradient)
+        return fall
+
     def limits(self) -> list[Restriction]:
         """The civil limits in order, as posted."""
         found: list[Restriction] = []
@@ -221,6 +235,20 @@ def occupied_range(blocks: list[CourseBlock], rear_m: float, front_m: float) -> 
     while first > 0 and blocks[first].back_signal_m > rear_m:
         first -= 1
     return first, last
+
+
+def end_gradients(segment: Segment) -> tuple[float, float]:
+    return segment.gradient, segment.gradient + segment.gradient_change_per_m * segment.length_m
+
+
+def steepest_gradient(network: Network) -> float:
+    """Anywhere, in either direction."""
+    steepest = 0.0
+    for road in network.roads:
+        for segment in road.segments:
+            first, last = end_gradients(segment)
+            steepest = max(steepest, max(abs(first), abs(last)))
+    return steepest
 
 
 def _walk(

@@ -16,6 +16,7 @@ from libdb.network import (
 
 DIVERGING_COST_M: Final = 500.0  # Keeps trains on the main line where a loop is as short.
 OVERRULING_COST_M: Final = 50_000.0  # Follows the dispatcher's choice unless it leads far astray.
+BUSY_COST_M: Final = 50_000.0
 
 
 class Visit(NamedTuple):
@@ -66,10 +67,11 @@ class Router:
         end: int,
         blocked: Collection[int] = (),
         preferred: Mapping[int, int] | None = None,
+        busy: Collection[int] = (),
     ) -> list[Step] | None:
         """The best way from a place that makes the visits from `visit` up to `end`, if any.
 
-        It enters no `blocked` road, nor reverses on one.
+        It enters no `blocked` road, nor reverses on one. It avoids `busy` roads where it can.
         """
         direction, visit = self.make_visits(place, visit, end, place.road not in blocked)
         trail: list[tuple[int, Step]] = []  # Each step tried, after the index of the one before.
@@ -92,6 +94,8 @@ class Router:
                     total_m += DIVERGING_COST_M
                 if preferred and preferred.get(connection, position) != position:
                     total_m += OVERRULING_COST_M
+                if busy and lane.road in busy:
+                    total_m += BUSY_COST_M
                 onward, next_visit = self.make_visits(entry(self._network, lane), visit, end, True)
                 trail.append((last, Step(connection, position, lane)))
                 heappush(frontier, (total_m, len(trail) - 1, lane.road, onward, next_visit))

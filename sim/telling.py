@@ -1,14 +1,21 @@
 """What a train tells others: its state for the displays, and its report for the CTC."""
 
+from typing import Final
+
 from libdb.course import occupied_range
 from libdb.network import Place
 from libdb.units import FAR_M, JOULES_PER_KWH, TICK_S
+from libdb.vocabulary import Reason
 from libnet.messages import TrainReport, TrainState
 from librisk.live import StateRisk
 from sim.controls import Controls
 from sim.reliability import ReliabilityMonitor
 from sim.safety import SafetyMonitor
 from sim.trainset import Trainset
+
+_CROSSING: Final = Reason(
+    "crossing_warning", "No power until the crossing ahead has warned for long enough"
+)
 
 
 def report_of(train_id: str, trainset: Trainset) -> TrainReport:
@@ -46,6 +53,8 @@ def state_of(
     risk_per_s, p_horizon = _figures(safety.risk.current)
     gauge_risk_per_s, gauge_p_horizon = _figures(safety.risk.table.of(safety.gauge_state))
     braking, notice = arbiter.reason(speed_ms, permitted_ms, trainset.lever), controls.notice()
+    if notice is None and trainset.tick < trainset.power_from_tick:
+        notice = _CROSSING
     return TrainState(
         train=train_id,
         time_s=trainset.tick * TICK_S,

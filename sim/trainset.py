@@ -6,7 +6,9 @@ from libdb.log import Log
 from libdb.motion import Motion
 from libdb.network import NONE, Network
 from libdb.plan import Plan, TrainPlan
-from libdb.units import TICK_S
+from libdb.rules import Rule
+from libdb.strike_in import StrikeIn
+from libdb.units import TICK_S, ticks
 from libdb.vocabulary import Accident, Mode, Penalty
 from libnet.messages import Wayside
 from sim.arbiter import Arbiter
@@ -47,6 +49,9 @@ class Trainset:
         self.accidents = 0
         self._derailment_ms2 = settings.protection.derailment_ms2
         self._restrictions = 0
+        self._waits_for_crossings = Rule.FULL_CROSSING_WARNING in plan.rules
+        self._strike_in = StrikeIn(stock, settings.crossings)
+        self.power_from_tick = 0  # Until then, a crossing ahead has not warned for long enough.
 
     def step(self) -> None:
         self.tick += 1
@@ -54,7 +59,8 @@ class Trainset:
         motion, arbiter = self.motion, self.arbiter
         manual = self.automation.mode is Mode.MANUAL
         request = self.lever if manual else self.automation.lever(self.tick)
-        demand = arbiter.decide(request, self.on_railway and not self.doors_open)
+        may_start = self.on_railway and not self.doors_open and self.tick >= self.power_from_tick
+        demand = arbiter.decide(request, may_start)
         from_m = motion.position_m
         motion.step(demand, arbiter.emergency, TICK_S)
         self.log.position_m, self.log.speed_ms = motion.position_m, motion.speed_ms
@@ -84,6 +90,8 @@ class Trainset:
             if wayside.aspects != before.aspects:
                 self._read_signals()
             self._look_out()
+        if not before.admitted:
+            self._wait_for_crossings()
         if wayside.collisions > before.collisions:
             self._crash(Accident.TRAIN_COLLISION)
             self.motion.stop_dead(self.motion.position_m)
@@ -93,9 +101,17 @@ class Trainset:
         self.authority.turn()
         self.calls.turn(self.motion.position_m)
         self._follow_line()
+        self._wait_for_crossings()
 
     def permitted_ms(self) -> float:
         return self.authority.profile.stretch.permitted_ms(self.motion.position_m)
+
+    def _wait_for_crossings(self) -> None:
+        """On entering or changing ends, when the crossings ahead first hear of the train."""
+        if self._waits_for_crossings:
+            wait_s = self._strike_in.wait_s(self.line.course, self.motion.position_m)
+            self.power_from_tick = self.tick + ticks(wait_s)
+            self.calls.free_at_tick = max(self.calls.free_at_tick, self.power_from_tick)
 
     def _run_over(self, from_m: float) -> None:
         """Whatever lay on the track between there and here."""

@@ -38,13 +38,16 @@ def line(length_m=6000, speed_kmh=160, block_m=None, stations=None, crossings=()
     }
 
 
-def inputs_for(route, driver="human", stock=None, **keys):
+def inputs_for(route, driver="human", stock=None, rules=None, **keys):
+    """`rules`, if given, replace those of a new plan."""
     keys = {"trains": [{"id": "1", "driver": driver}], "events": [], "duration_s": None} | keys
     built = BuiltRoute(build_network(route), Path(), Path())
     with patch("railsim.scenario.resolving.build_route", return_value=built):
         inputs = resolve(load_scenario("demo", keys))
     trains = inputs.plan.trains
     trains[:] = [t.model_copy(update={"stock": t.stock._replace(**stock or {})}) for t in trains]
+    if rules is not None:
+        inputs.plan.rules[:] = rules
     return inputs
 
 

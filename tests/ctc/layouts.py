@@ -9,8 +9,18 @@ LOOP_M = 900
 
 
 def random_rig(seed, driver="autopilot", **keys):
-    """A single line with loops here and there, some of them stations, and trains both ways."""
+    """A random line with trains both ways."""
     chance = random.Random(seed)
+    route = random_line(chance)
+    names = [station["name"] for station in route["stations"]]
+    trains = [random_train(chance, number, names) for number in range(chance.randint(2, 6))]
+    signalling = chance.choice(["five-aspect", "seven-aspect"])
+    trains = [train | {"driver": driver} for train in trains]
+    return Rig(route, trains=trains, signalling=signalling, dwell_s=5, sample_s=60, **keys)
+
+
+def random_line(chance):
+    """A single line with loops here and there, some of them stations."""
     tracks, stations, ends_m, at_m = [], [], [], 500
     for number in range(chance.randint(3, 5)):
         length_m = chance.choice([LOOP_M, LOOP_M, 2 * LOOP_M])
@@ -35,12 +45,7 @@ def random_rig(seed, driver="autopilot", **keys):
         "limits": [{"from_m": 0, "speed_kmh": chance.choice([80, 120])}],
         "block_ends_m": sorted(ends_m),
     }
-    route = {"name": "random", "tracks": [main, *tracks], "stations": stations}
-    names = [station["name"] for station in stations]
-    trains = [random_train(chance, number, names) for number in range(chance.randint(2, 6))]
-    signalling = chance.choice(["five-aspect", "seven-aspect"])
-    trains = [train | {"driver": driver} for train in trains]
-    return Rig(route, trains=trains, signalling=signalling, dwell_s=5, sample_s=60, **keys)
+    return {"name": "random", "tracks": [main, *tracks], "stations": stations}
 
 
 def passing_loop(number, from_m, length_m, speed_kmh=80):
