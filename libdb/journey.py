@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import sqrt
 from typing import Final, NamedTuple
 
-from libdb.course import Course, Landmark
+from libdb.course import Course, Landmark, Piece, Restriction
 from libdb.errors import InputError
 from libdb.motion import Motion
 from libdb.network import NORMAL, Network, Place
@@ -84,8 +84,36 @@ def fastest_runs(stock: Stock, journey: Journey) -> list[Run]:
 
 def fastest_run(stock: Stock, course: Course, start_m: float, stop_m: float) -> Run:
     """Full power up to the speed profile, with brakes and motors that answer at once."""
-    pieces = course.pieces()
-    profile = ProfileCursor(speed_profile(stock, pieces, course.limits(), stop_m))
+    run = run_towards(stock, course.pieces(), course.limits(), start_m, stop_m)
+    stall_m = run.position_m[-1]
+    if stall_m < stop_m:
+        track, at_m = track_position(course.network, course.place(stall_m))
+        where = f"at {at_m:,.0f} m on track {track!r}{_station_near(course, stall_m)}"
+        remedy = "Ease the gradient, or use a train with more tractive effort"
+        raise InputError(stock.name, f"it stalls on the gradient {where}. {remedy}")
+    return run
+
+
+def track_position(network: Network, place: Place) -> tuple[str, float]:
+    """A place as a route file names it: its track, and what the kilometre posts read there."""
+    road = network.roads[place.road]
+    return road.name.rpartition(".")[0] or road.name, road.post_m + place.offset_m
+
+
+def _station_near(course: Course, position_m: float) -> str:
+    behind = [mark for mark in course.marks() if mark.position_m <= position_m]
+    if not behind:
+        return ""
+    name = course.network.stations[behind[-1].number].name
+    past_m = position_m - behind[-1].position_m
+    return f", at station {name!r}" if past_m < 1.0 else f", {past_m:,.0f} m after station {name!r}"
+
+
+def run_towards(
+    stock: Stock, pieces: list[Piece], limits: list[Restriction], start_m: float, stop_m: float
+) -> Run:
+    """The fastest run, which ends short of `stop_m` if the train stalls."""
+    profile = ProfileCursor(speed_profile(stock, pieces, limits, stop_m))
     motion = Motion(stock, pieces, start_m)
     run = Run([start_m], [0.0], [0.0], [0.0])
     while motion.position_m < stop_m:
@@ -96,9 +124,7 @@ def fastest_run(stock: Stock, course: Course, start_m: float, stop_m: float) -> 
         square = speed_ms * speed_ms
         square += 2.0 * step_m * (motion.full_power_ms2() - motion.coasting_loss_ms2())
         if square <= 0.0:
-            raise InputError(
-                stock.name, f"it stalls on the gradient {here_m - start_m:.0f} m from its start"
-            )
+            break
         new_speed_ms = min(sqrt(square), stretch.permitted_ms(there_m))
         step_s = 2.0 * step_m / max(speed_ms + new_speed_ms, 1e-3)
         motion.arrive(there_m, new_speed_ms, step_s)

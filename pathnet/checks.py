@@ -1,21 +1,20 @@
 """Finding what would spoil a drive on a route that can nonetheless be built."""
 
 from collections.abc import Iterator, Sequence
-from enum import StrEnum
 from itertools import combinations
-from math import ceil, degrees, dist, pi, remainder, sqrt, tau
+from math import ceil, dist
 from typing import Final, NamedTuple
 
 from libdb.course import Course
-from libdb.geometry import Pose, pose_at
+from libdb.geometry import pose_at
 from libdb.network import (
     DOWN,
     NORMAL,
-    STAND_OFF_M,
     UP,
     Connection,
     ConnectionKind,
     Lane,
+    Network,
     Place,
     SpanKind,
     block_at,
@@ -27,26 +26,23 @@ from libdb.network import (
 )
 from libdb.routing import entry
 from libdb.signalling import ShortBlock, Signalling, short_blocks
-from libdb.units import GRAVITY_MS2, KMH_PER_MS, METRES_PER_MILE
 from pathnet.builder import Layout
+from pathnet.faults import Fault
+from pathnet.faults import Flaw as Flaw
+from pathnet.gradient_checks import RUN_ON_M, RUN_UP_M, GradientCheck
 from pathnet.spacing import MARK_TO_END_M
+from pathnet.track_checks import CROSSING_KMH as CROSSING_KMH
+from pathnet.track_checks import (
+    kink_deg,
+    mark_at_signal,
+    mark_name,
+    mark_to_signal_m,
+    tail_beyond_buffers,
+    track_faults,
+)
 
-GAP_M: Final = 0.5
-KINK_DEG: Final = 0.5
 NEAR_MISS_M: Final = 50.0  # Two ends that face each other this closely were meant to meet.
-UNBALANCED_MS2: Final = 1.2  # 180 mm of missing cant.
-CROSSING_KMH: Final = 125 * METRES_PER_MILE / 1000
 MARK_REACH_M: Final = 200.0  # A mark this near its signal counts as being at the block's end.
-
-
-class Flaw(StrEnum):
-    GAP = "gap"
-    KINK = "kink"
-    DEAD_END = "dead_end"
-    SHORT_BLOCK = "short_block"
-    TIGHT_CURVE = "tight_curve"
-    FAST_CROSSING = "fast_crossing"
-    STATION = "station"
 
 
 class Finding(NamedTuple):
@@ -60,11 +56,10 @@ class Finding(NamedTuple):
 def check_route(layout: Layout, systems: Sequence[Signalling]) -> list[Finding]:
     """For the layout's train, under every one of the signalling systems."""
     found = [
-        *_joints(layout),
+        *(_at(layout, *fault) for fault in track_faults(layout.network)),
         *_dead_ends(layout),
         *_short_blocks(layout, systems),
-        *_tight_curves(layout),
-        *_fast_crossings(layout),
+        *(_at(layout, *fault) for fault in _gradients(layout)),
         *_stations(layout),
     ]
     return sorted(found, key=lambda one: (layout.tracks[one.track].number, one.position_m))
@@ -72,29 +67,6 @@ def check_route(layout: Layout, systems: Sequence[Signalling]) -> list[Finding]:
 
 def _at(layout: Layout, place: Place, kind: Flaw, fault: str, remedy: str) -> Finding:
     return Finding(kind, *layout.position(place), fault, remedy)
-
-
-def _joints(layout: Layout) -> Iterator[Finding]:
-    network, remedy = layout.network, "Change the last segments, or add fit = true to the end."
-    for name, _, lanes in network.connections:
-        trunk, *others = (entry(network, lane) for lane in lanes)
-        for place in others:
-            one, other = pose_at(network, trunk), pose_at(network, place)
-            gap_m, step_m = dist(one[:2], other[:2]), abs(one.z_m - other.z_m)
-            if gap_m > GAP_M:
-                fault = f"The rails at {name!r} miss each other by {gap_m:.1f} m."
-                yield _at(layout, place, Flaw.GAP, fault, remedy)
-            if step_m > GAP_M:
-                fault = f"The rails at {name!r} differ in height by {step_m:.1f} m."
-                yield _at(layout, place, Flaw.GAP, fault, "Change the track's gradients.")
-            if (kink_deg := _kink_deg(one, other)) > KINK_DEG:
-                fault = f"The rails at {name!r} meet at an angle of {kink_deg:.1f}°."
-                yield _at(layout, place, Flaw.KINK, fault, remedy)
-
-
-def _kink_deg(one: Pose, other: Pose) -> float:
-    """Between two tracks that lead away from each other."""
-    return abs(degrees(remainder(one.heading_rad - other.heading_rad - pi, tau)))
 
 
 def _dead_ends(layout: Layout) -> Iterator[Finding]:
@@ -121,7 +93,7 @@ def _near_misses(layout: Layout, buffers: Sequence[Connection]) -> Iterator[Find
     ends = [(place, pose_at(layout.network, place)) for place in places]
     for (first, one), (second, other) in combinations(ends, 2):
         gap_m = dist(one[:2], other[:2])
-        if gap_m < NEAR_MISS_M and first.road != second.road and _kink_deg(one, other) < 45:
+        if gap_m < NEAR_MISS_M and first.road != second.road and kink_deg(one, other) < 45:
             fault = f"It stops {gap_m:.1f} m from the end of {layout.position(first)[0]!r}."
             yield _at(layout, second, Flaw.GAP, fault, "Join them with a start or an end.")
 
@@ -163,7 +135,7 @@ def _approaches(layout: Layout) -> Iterator[tuple[Lane, Course]]:
     """A course over each lane, from the last signal of each road that leads into it."""
     network = layout.network
     switches = [NORMAL] * len(network.connections)
-    for lane in (Lane(road, way) for road in range(len(network.roads)) for way in (UP, DOWN)):
+    for lane in _lanes(network):
         start, ahead_m = entry(network, lane), network.roads[lane.road].length_m + 1.0
         behind = exits(network, lane.road, -lane.direction)
         if not behind:
@@ -176,41 +148,28 @@ def _approaches(layout: Layout) -> Iterator[tuple[Lane, Course]]:
             yield lane, Course(network, start, switches, behind_m, ahead_m)
 
 
-def _tight_curves(layout: Layout) -> Iterator[Finding]:
-    for number, part in enumerate(layout.slices):
-        runs: list[list[tuple[float, float, float, float]]] = [[]]
-        for segment in layout.network.roads[number].segments:
-            curvature = abs(segment.curvature_per_m)
-            if curvature == 0.0:
-                runs.append([])
-                continue
-            ends_m = (segment.start_m, segment.start_m + segment.length_m)
-            from_m, to_m = (layout.position(Place(number, end_m, UP))[1] for end_m in ends_m)
-            limit_ms = part.track.limits.top_ms(from_m, to_m)
-            cant_ms2 = GRAVITY_MS2 * segment.banking_rad * segment.curvature_per_m / curvature
-            safe_ms = sqrt(max(UNBALANCED_MS2 + cant_ms2, 0.0) / curvature)
-            if limit_ms > safe_ms:
-                runs[-1].append((safe_ms, from_m, 1 / curvature, limit_ms))
-            else:
-                runs.append([])
-        for safe_ms, from_m, radius_m, limit_ms in map(min, filter(None, runs)):
-            fault = (
-                f"A curve of {radius_m:,.0f} m is too tight for {limit_ms * KMH_PER_MS:.0f} km/h."
-            )
-            remedy = (
-                f"Lower the limit to {safe_ms * KMH_PER_MS // 5 * 5:.0f} km/h, or ease the curve."
-            )
-            yield Finding(Flaw.TIGHT_CURVE, part.track.source.name, from_m, fault, remedy)
+def _gradients(layout: Layout) -> Iterator[Fault]:
+    """Over each lane, but for the track between the last station and the buffers."""
+    network, stock = layout.network, layout.stock
+    switches, stations = [NORMAL] * len(network.connections), set(range(len(network.stations)))
+    marks_m: dict[Lane, list[float]] = {}
+    for mark in (mark for station in network.stations for mark in station.marks):
+        lane = Lane(mark.road, mark.direction)
+        marks_m.setdefault(lane, []).append(abs(mark.offset_m - entry(network, lane).offset_m))
+    for lane in _lanes(network):
+        length_m = network.roads[lane.road].length_m
+        from_m, to_m = 0.0, length_m
+        if not exits(network, lane.road, -lane.direction):
+            from_m = min(marks_m.get(lane, [min(stock.length_m, length_m)]))
+        if not exits(network, lane.road, lane.direction):
+            to_m = max(marks_m.get(lane, [length_m]))
+        behind_m = RUN_UP_M + stock.length_m
+        course = Course(network, entry(network, lane), switches, behind_m, length_m + RUN_ON_M)
+        yield from GradientCheck(stock, course, course.pieces()).faults(from_m, to_m, stations)
 
 
-def _fast_crossings(layout: Layout) -> Iterator[Finding]:
-    for crossing in layout.network.crossings:
-        spots = map(layout.position, crossing.places)
-        speed_kmh = KMH_PER_MS * max(layout.tracks[n].limits.top_ms(m, m) for n, m in spots)
-        if speed_kmh > CROSSING_KMH + 0.01:
-            fault = f"Crossing {crossing.name!r} is on a line of {speed_kmh:.0f} km/h."
-            remedy = "Lower the limit there to 200 km/h (125 mph) or less, or remove the crossing."
-            yield _at(layout, crossing.places[0], Flaw.FAST_CROSSING, fault, remedy)
+def _lanes(network: Network) -> Iterator[Lane]:
+    return (Lane(road, way) for road in range(len(network.roads)) for way in (UP, DOWN))
 
 
 def _stations(layout: Layout) -> Iterator[Finding]:
@@ -228,19 +187,13 @@ def _stations(layout: Layout) -> Iterator[Finding]:
 
 def _misplaced(layout: Layout, name: str, mark: Place) -> Finding | None:
     network, (track, at_m) = layout.network, layout.position(mark)
-    what = f"The {'up' if mark.direction == UP else 'down'} stop mark of {name!r}"
-    behind_m = abs(mark.offset_m - entry(network, Lane(mark.road, mark.direction)).offset_m)
-    if behind_m < layout.stock.length_m and not exits(network, mark.road, -mark.direction):
-        fault = f"{what} has {behind_m:.0f} m of track behind it, too little for the train."
-        return Finding(Flaw.STATION, track, at_m, fault, "Lengthen the track, or move the station.")
-    signal = signal_of(block_at(network, mark.road, mark.offset_m), mark.direction)
-    short_m = (signal_place(network, signal).offset_m - mark.offset_m) * mark.direction
     end_m = at_m + mark.direction * MARK_TO_END_M
-    if short_m < STAND_OFF_M:
-        fault = f"{what} is not {STAND_OFF_M:g} m short of its signal."
-    elif short_m > MARK_REACH_M and layout.may_end_block(track, end_m):
-        fault = f"{what} is off a block end: its signal stands {short_m:,.0f} m on."
-    else:
-        return None
     remedy = f"Put a block end at {end_m:.0f} m, or move the station."
-    return Finding(Flaw.STATION, track, at_m, fault, remedy)
+    found = tail_beyond_buffers(network, layout.stock, name, mark)
+    if found := found or mark_at_signal(network, name, mark, remedy):
+        return _at(layout, *found)
+    short_m = mark_to_signal_m(network, mark)
+    if short_m > MARK_REACH_M and layout.may_end_block(track, end_m):
+        fault = f"is off a block end: its signal stands {short_m:,.0f} m on."
+        return _at(layout, mark, Flaw.STATION, f"{mark_name(name, mark)} {fault}", remedy)
+    return None

@@ -9,7 +9,8 @@ from railsim.cli.output import JsonFlag, say, show_json, show_table
 from railsim.cli.route import RouteOption, TrainName, stock_named
 
 if TYPE_CHECKING:
-    from libdb.journey import Run
+    from libdb.journey import Journey, Run
+    from libdb.stock import Stock
 
 commands = typer.Typer()
 
@@ -43,6 +44,7 @@ def profile(
         from libdb.least_energy import least_energy_runs
 
         runs = least_energy_runs(stock, journey, time)
+    _warn_of_faults(stock, journey)
     if out:
         _write_curve(out, runs)
     legs = [
@@ -59,6 +61,20 @@ def profile(
         [f"From {network.stations[journey.calls[0].number].name}", "km", "Seconds", "kWh"],
         [[name, f"{m / 1000:.3f}", f"{s:.1f}", f"{kwh:.1f}"] for name, (m, s, kwh) in rows],
     )
+
+
+def _warn_of_faults(stock: "Stock", journey: "Journey") -> None:
+    """Those that the curve does not show: it keeps every limit, whether the train could or not."""
+    from libdb.settings import WeatherSettings
+    from pathnet.journey_checks import fault_warnings, gradient_faults
+    from pathnet.track_checks import tail_beyond_buffers
+
+    network = journey.course.network
+    station = network.stations[journey.calls[0].number].name
+    tail = tail_beyond_buffers(network, stock, station, journey.start)
+    faults = [*([tail] if tail else []), *gradient_faults(stock, journey, WeatherSettings())]
+    for warning in fault_warnings(network, faults):
+        say(f"warning: {warning}")
 
 
 def _write_curve(path: Path, runs: "list[Run]") -> None:

@@ -2,40 +2,79 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Final
 
 from libdb.inputs import Inputs
-from libdb.journey import plan_journey
+from libdb.journey import Journey, plan_journey
 from libdb.network import signal_name
-from libdb.plan import TrainPlan
+from libdb.plan import Plan, TrainPlan
+from libdb.settings import WeatherSettings
 from libdb.signalling import short_blocks
+from libdb.stock import Stock
+from libdb.vocabulary import Action
+from libdb.weather import ROUTE_WEATHER, Weather
 from libsched import Stop, check_timetable
-
-MOST_NAMED: Final = 3
+from pathnet.faults import Fault
+from pathnet.journey_checks import MOST_NAMED, fault_warnings, faults_met, gradient_faults
+from pathnet.track_checks import tail_beyond_buffers, track_faults
 
 
 def scenario_warnings(inputs: Inputs) -> list[str]:
-    found = [*_short_blocks(inputs)]
+    journeys = _journeys(inputs)
+    found = [
+        *_short_blocks(inputs, journeys),
+        *fault_warnings(inputs.network, _route_faults(inputs, journeys)),
+    ]
     for train in inputs.plan.trains:
         found += _impossible_times(inputs, train)
     return found
 
 
-def _short_blocks(inputs: Inputs) -> Iterator[str]:
+def _journeys(inputs: Inputs) -> dict[Stock, list[Journey]]:
+    """Each run from one call to the next, by the stock that makes it."""
+    legs: dict[Stock, set[tuple[int, int]]] = {}
+    for train in inputs.plan.trains:
+        stations = [call.station for call in train.calls]
+        legs.setdefault(train.stock, set()).update(pairwise(stations))
+    return {
+        stock: [plan_journey(inputs.network, leg) for leg in sorted(own)]
+        for stock, own in legs.items()
+    }
+
+
+def _route_faults(inputs: Inputs, journeys: dict[Stock, list[Journey]]) -> Iterator[Fault]:
+    network = inputs.network
+    for train in inputs.plan.trains:
+        station = network.stations[train.calls[0].station].name
+        if fault := tail_beyond_buffers(network, train.stock, station, train.start):
+            yield fault
+    of_track, weathers = track_faults(network), _weathers(inputs.plan)
+    for stock, own in journeys.items():
+        for journey in own:
+            yield from faults_met(journey, of_track)
+            for weather in weathers:
+                yield from gradient_faults(stock, journey, weather)
+
+
+def _weathers(plan: Plan) -> list[WeatherSettings]:
+    """That of the start, and each that the scenario changes to."""
+    weathers = [plan.settings.weather]
+    for cue in plan.cues:
+        if cue.action is Action.WEATHER:
+            kind = None if cue.target == ROUTE_WEATHER else Weather(cue.target)
+            weather = weathers[0].model_copy(update={"kind": kind, "temperature_c": cue.value})
+            if weather not in weathers:
+                weathers.append(weather)
+    return weathers
+
+
+def _short_blocks(inputs: Inputs, journeys: dict[Stock, list[Journey]]) -> Iterator[str]:
     plan, network = inputs.plan, inputs.network
     acknowledge_s = plan.settings.protection.acknowledge_s
-    for stock in dict.fromkeys(train.stock for train in plan.trains):
-        legs = {
-            (start.station, end.station)
-            for train in plan.trains
-            if train.stock == stock
-            for start, end in pairwise(train.calls)
-        }
-        courses = [plan_journey(network, leg).course for leg in sorted(legs)]
+    for stock, own in journeys.items():
         short = {
             block.signal: block
-            for course in courses
-            for block in short_blocks(course, stock, plan.signalling, acknowledge_s)
+            for journey in own
+            for block in short_blocks(journey.course, stock, plan.signalling, acknowledge_s)
         }
         named = [
             f"{signal_name(network, signal)} has {block.length_m:.0f} m of {block.needed_m:.0f} m"
