@@ -16,9 +16,8 @@ def cause_sections(causes: Causes, fitted: Fitted | None, judge_fitted_on: str) 
     findings = []
     if causes.smallest_sets:
         first, total = causes.smallest_sets[0], counted(len(causes.accidents), "accident")
-        findings.append(
-            Finding(f"Before {first.accidents} of {total}, these held: {first.conditions}.")
-        )
+        share = f"{first.accidents} of {total} that the model counts"
+        findings.append(Finding(f"Before {share}, these held: {first.conditions}."))
         caption = "The smallest sets of conditions from which an accident followed."
         blocks.append(
             Table(
