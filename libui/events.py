@@ -23,9 +23,7 @@ class Events:
     def on_key_press(self, symbol: int | None, modifiers: int) -> bool:
         position = self._key_position()
         key = _key(symbol, position, modifiers, pressed=True)
-        if key.name == "f11":
-            self.full_screen_asked = True
-        elif key.name and (position or key.name) not in self._held:
+        if key.name not in ("", "f11") and (position or key.name) not in self._held:
             self._held[position or key.name] = key
             self._offer(key)
         return True
@@ -33,6 +31,8 @@ class Events:
     def on_key_release(self, symbol: int | None, modifiers: int) -> bool:
         position = self._key_position()
         key = _key(symbol, position, modifiers, pressed=False)
+        # On release, as X11 makes the window anew, and would never see the key come up.
+        self.full_screen_asked |= key.name == "f11"
         pressed = self._held.pop(position or key.name, key)
         self._offer(key._replace(name=pressed.name, alias=pressed.alias))
         return True

@@ -194,17 +194,16 @@ def _run_fast(inputs: "Inputs", out: Path | None) -> "Session":
 
 
 def _run_live(inputs: "Inputs", out: Path | None, setup: "Setup") -> "Session":
-    from railsim.hosting.false_start import FalseStart
+    from railsim.hosting.false_start import remove_false_start
     from railsim.hosting.launcher import run_live
     from railsim.session.folder import create_session
 
     existed = out is not None and out.exists()
     session = create_session(out, inputs)
-    false_start = FalseStart(session, existed)
     try:
         run_live(session, setup)
     finally:
-        removed = false_start.remove()
+        removed = remove_false_start(session, existed)
     if removed:
         say("The session never began, so there is nothing to keep.")
         raise typer.Exit

@@ -12,7 +12,7 @@ from pathnet.editor.editor import Editor
 from pathnet.editor.things import Part
 from pathnet.sources import read_layout
 from tests.pathnet.editor.test_draft import INLINE, comments, draft_of, first
-from tests.pointing import HEIGHT, Hand, RealHand
+from tests.pointing import HEIGHT, Hand, RealHand, xdotool
 from tests.waiting import wait_for
 
 SCALE = HEIGHT / 675
@@ -182,3 +182,34 @@ def test_edits_that_were_not_saved_are_kept_beside_the_route(user, tmp_path, mon
     assert "line.unsaved.toml" in done.stderr
     assert len(read_layout(tmp_path / "line.unsaved.toml").route.stations) == 1
     assert user.draft.path.read_text() == INLINE
+
+
+def undo_what_was_saved(user, environment):
+    """In a real window, leaves the first text unsaved, and a crossing in the file."""
+    hand = RealHand(environment, "railsim route editor", SCALE)
+
+    def add_and_save():
+        hand.click(user.button("Crossing"))
+        hand.click(user.track(2000))
+        hand.key("ctrl+s")
+        return "[[crossings]]" in user.draft.path.read_text()
+
+    wait_for(add_and_save)
+    hand.key(*["ctrl+z"] * 20)
+    return hand
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_keeps_the_edits_that_were_not_saved(user, xvfb, tmp_path, ending):
+    command = [sys.executable, "-m", "railsim", "route", "edit", user.draft.path]
+    with subprocess.Popen(command, env=xvfb) as window:
+        try:
+            undo_what_was_saved(user, xvfb).key("F11")  # Its effect shows that all keys are read.
+            shape = ["search", "--name", "railsim route editor", "getwindowgeometry"]
+            wait_for(lambda: "1920x1080" in xdotool(xvfb, *shape))
+            window.send_signal(ending)
+            assert window.wait(60) == 0
+        finally:
+            window.kill()
+    assert (tmp_path / "line.unsaved.toml").read_text() == INLINE
