@@ -12,11 +12,12 @@ from libdb.reading import read_table
 from libdb.writing import write_csv
 from libsched.feed import is_feed, unread_tables
 from libsched.gtfs import TRIP_TABLES, read_trips
-from libsched.times import DAY_S, clock_text
+from libsched.times import DAY_S, clock_text, read_day
 from libsched.timetable import Stop, Timetable, in_order, time_in
 
 COLUMNS: Final = ("train", "station", "arrival", "departure")
 NIGHT_S: Final = 18 * 3600.0  # Trains that start this long before all the rest run after midnight.
+WEEK_DAYS: Final = 7
 _ROUTE_TABLES: Final = ("agency.txt", "shapes.txt")  # No timetable could miss these.
 _ALIASES: Final = {
     "train": ("train_id", "train_number", "train_no", "trip", "trip_id", "service"),
@@ -31,7 +32,7 @@ def read_timetable(path: str | Path, trains: Sequence[str] = ()) -> Timetable:
     path = Path(path)
     if is_feed(path):
         return _read_feed(path, trains)
-    timetable = _over_midnight(_read_rows(path))
+    timetable = _read_rows(path)
     names = list(timetable)
     chosen = [names[find_name(train, names, "train", path)] for train in trains]
     return {name: timetable[name] for name in chosen or names}
@@ -58,6 +59,7 @@ def _read_feed(feed: Path, trains: Sequence[str]) -> Timetable:
 
 def _read_rows(path: Path) -> Timetable:
     timetable: Timetable = {}
+    days: dict[str, list[int | None]] = {}  # Of each time of each train, where it has a date.
     train = ""
     table = read_table(path, COLUMNS, aliases=_ALIASES)
     used = {table.heading(column) for column in COLUMNS}
@@ -72,9 +74,34 @@ def _read_rows(path: Path) -> Timetable:
         times = time_in(row, "arrival"), time_in(row, "departure")
         stop = Stop(_unguarded(row.name("station")), *times, row.place())
         timetable.setdefault(train, []).append(stop)
+        days.setdefault(train, []).extend(read_day(row.text(column)) for column in COLUMNS[2:])
     if not timetable:
         raise InputError(path, "it has a header, but no calls")
-    return {train: in_order(train, stops) for train, stops in timetable.items()}
+    dated = _dated(timetable, days, path)
+    timetable = {train: in_order(train, stops) for train, stops in (dated or timetable).items()}
+    return timetable if dated else _over_midnight(timetable)
+
+
+def _dated(timetable: Timetable, days: dict[str, list[int | None]], path: Path) -> Timetable | None:
+    """With times that count from the first date. None unless the dates tell days apart."""
+    known = {day for own in days.values() for day in own if day is not None}
+    if len(known) < 2:
+        return None
+    first, dated = min(known), dict[str, list[Stop]]()
+    for train, stops in timetable.items():
+        times: list[float | None] = []
+        given = (time_s for stop in stops for time_s in (stop.arrival_s, stop.departure_s))
+        for time_s, day in zip(given, days[train], strict=True):
+            if time_s is not None and (day is None or day - first >= WEEK_DAYS):
+                cause = "some times have none, or they span more than a week"
+                warnings.warn(f"{path}: The dates are not used, since {cause}.", stacklevel=1)
+                return None
+            times.append(None if time_s is None or day is None else time_s + (day - first) * DAY_S)
+        dated[train] = [
+            stop._replace(arrival_s=arrival_s, departure_s=departure_s)
+            for stop, arrival_s, departure_s in zip(stops, times[::2], times[1::2], strict=True)
+        ]
+    return dated
 
 
 def _unguarded(cell: str) -> str:

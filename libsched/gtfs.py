@@ -161,6 +161,10 @@ def _trip(name: str, shape_id: str, visits: list[_Visit]) -> Trip:
         notes.append(f"No call where nobody may board or alight: {listed(passed)}.")
     if asked := [visit.stop.station for visit in visits if visit.on_request]:
         notes.append(f"Stops on request are regular calls: {listed(asked)}.")
+    if ids := [
+        v.station_id for v in visits if v.stop.station == v.station_id != v.row.name("stop_name")
+    ]:
+        notes.append(f"Stops with no stop_name are called by their ids: {listed(ids)}.")
     names = distinct(visits[number].stop.station for number in calls)
     return Trip(
         name,

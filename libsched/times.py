@@ -1,12 +1,13 @@
 """Times of day as people write them, in seconds after the midnight that began the service day."""
 
 import re
+from datetime import date
 from typing import Final
 
 DAY_S: Final = 86_400
 _LAST_HOUR: Final = 167
 _TIME: Final = re.compile(
-    r"(?:\d{4}-\d\d-\d\d[ t])?"  # A spreadsheet's date. The order of the calls says as much.
+    r"(?:(?P<date>\d{4}-\d\d-\d\d)[ t])?"
     r"(?P<hours>\d{1,3})"
     r"(?:\s?[:h]\s?(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
     r"\s*(?:(?P<half>[ap])\.?\s?(?:m\.?)?)?"
@@ -27,6 +28,15 @@ def read_time(text: str) -> float:
         raise ValueError("a time within a week")
     seconds = float((match["seconds"] or "0").replace(",", "."))
     return 3600.0 * hours + 60 * int(match["minutes"] or 0) + round(seconds)
+
+
+def read_day(text: str) -> int | None:
+    """The number of the day, if a date stands before the time, as a spreadsheet writes it."""
+    match = _TIME.fullmatch(text.strip().casefold())
+    try:
+        return date.fromisoformat(match["date"]).toordinal() if match and match["date"] else None
+    except ValueError:
+        return None
 
 
 def clock_text(time_s: float | None) -> str:

@@ -24,12 +24,12 @@ class Foreign(Schema):
     def _without_extensions(cls, data: object) -> object:
         if not isinstance(data, dict):
             return data
-        known = {field.alias or name for name, field in cls.model_fields.items()}
-        absent = known - data.keys()
+        known = {field.alias or name: field for name, field in cls.model_fields.items()}
+        absent = known.keys() - data.keys()
         return {
             key: value
             for key, value in data.items()
-            if value is not None
+            if value is not None or (key in known and known[key].is_required())
             if key in known or get_close_matches(str(key)[:100].casefold(), absent, cutoff=0.85)
         }
 

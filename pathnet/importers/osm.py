@@ -97,6 +97,9 @@ def _unused(extract: Extract, graph: TrackGraph, way: Sequence[Edge]) -> Iterato
                 unused.append(key)
     if unused:
         yield f"Mapped on the line, but not used: {listed(unused, 8)}."
+    ways = extract.tracks.values()
+    if cut := sum(any(node not in extract.places for node in each.nodes) for each in ways):
+        yield f"Ways that lack some of their nodes, and are cut there: {cut:,}."
     if extract.left_out:
         yield f"Track of these kinds is left out: {listed(sorted(extract.left_out), 9)}."
 

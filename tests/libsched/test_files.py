@@ -90,6 +90,24 @@ def test_a_train_that_starts_just_after_midnight_follows_the_evenings(read):
     }
 
 
+DATED = (
+    "train,station,arrival,departure\n7,Ash,,2026-02-28 22:00\n7,Birch,2026-03-01 11:00,\n"
+    "8,Ash,,2026-03-01 06:00\n8,Birch,2026-03-01T06:30:00,\n"
+)
+
+
+def test_dates_say_on_which_day_a_train_runs(read):
+    assert read(DATED) == {
+        "7": [("Ash", None, 22 * 3600), ("Birch", 35 * 3600, None)],
+        "8": [("Ash", None, 30 * 3600), ("Birch", 30.5 * 3600, None)],
+    }
+
+
+def test_dates_too_far_apart_are_named_as_not_used(read):
+    with pytest.warns(UserWarning, match="dates are not used"):
+        assert read(DATED.replace("02-28 22", "01-01 10"))["8"][0][2] == 6 * 3600
+
+
 _NAMES = (
     st.text('aÄ=+,;" b', min_size=1, max_size=6)
     .map(lambda text: " ".join(text.split()))

@@ -61,6 +61,11 @@ def test_rows_running_at_one_station_are_one_call(calls, second):
     ]
 
 
+def test_a_stop_with_no_name_is_called_by_its_id(calls):
+    with pytest.warns(UserWarning, match="called by their ids: c"):
+        assert stations(calls(THREE, stops=PLATFORMS.replace("Cedar", "")))[2] == "c"
+
+
 def test_stations_of_one_name_far_apart_are_two_calls(calls):
     assert stations(calls(THREE, stops=PLATFORMS.replace("Cedar", "Birch")))[2] == "Birch (2)"
 

@@ -162,3 +162,4 @@ def test_what_is_mapped_but_not_imported_is_named(read):
     line = read("Ash", "Birch", xml(LINE | YARD | {2: (2000, 0, {"railway": "signal"})}, ways))
     assert "signals (1), incline, maxspeed:tilting, maxspeed:forward=signals." in notes(line)
     assert "is left out: tram." in notes(line)
+    assert "Ways that lack some of their nodes, and are cut there: 1." in read().assumed
