@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Final, TypeVar
 
 from libdb.cache import cache_folder as cache_folder
+from libdb.cache import mark_used
 from libdb.errors import InputError
 
 Result = TypeVar("Result")
@@ -81,12 +82,18 @@ def not_written(path: Path, error: OSError) -> InputError:
 
 
 def _replace(draft: Path, target: Path, data: bytes) -> None:
-    try:
-        draft.replace(target)
-    except PermissionError:
-        # Programs that fill a cache together write the same bytes, and then hold the file open.
-        if not (_WINDOWS and target.is_file() and target.read_bytes() == data):
-            raise
+    """Programs that fill a cache together write the same bytes, and then open the file.
+
+    So on Windows, where a rename never replaces, a file that is right already is left in place.
+    """
+    if _WINDOWS:
+        with suppress(FileExistsError):
+            draft.rename(target)
+            return
+        if target.stat().st_size == len(data) and target.read_bytes() == data:
+            mark_used(target)
+            return
+    draft.replace(target)
 
 
 def spreadsheet_cell(value: object) -> str:

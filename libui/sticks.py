@@ -18,6 +18,7 @@ from libui.desktop import desktop
 
 EVENT_FOLDER = Path("/dev/input")
 _HWND_MESSAGE = -3
+_GET_DEVICE_STATE = 9  # Its place among the methods of IDirectInputDevice8.
 
 
 class Stick(Protocol):
@@ -114,8 +115,12 @@ def _refresh_evdev(device: Any) -> None:
 
 
 def _refresh_direct_input(device: Any) -> None:
+    """pyglet declares GetDeviceState without its arguments, so it is declared here."""
     values = (ctypes.c_uint32 * len(device.controls))()
-    device._device.GetDeviceState(ctypes.sizeof(values), values)
+    method = import_module("pyglet.libs.win32.com").STDMETHOD(ctypes.c_uint32, ctypes.c_void_p)
+    get_state = method.get_com_proxy(_GET_DEVICE_STATE, "GetDeviceState")
+    device._device.Poll()
+    get_state(device._device, ctypes.sizeof(values), values)
     for control, value in zip(device.controls, values, strict=True):
         control.value = value
 

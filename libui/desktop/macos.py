@@ -47,7 +47,7 @@ class MacOS(Desktop):
 
     def attach(self, window: Any, meanwhile: Callable[[], None]) -> None:
         """pyglet's clock runs only while a window is being resized, as nothing else ticks it."""
-        pyglet.clock.schedule(lambda _: window.context and meanwhile())
+        pyglet.clock.schedule(lambda _: meanwhile() if window.context else None)
 
     def key_position(self) -> str:
         event = self._application.currentEvent()

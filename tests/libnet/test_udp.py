@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import pytest
 
 from libdb.errors import InputError
@@ -40,3 +42,9 @@ def test_a_datagram_crosses_loopback_and_a_closed_port_refuses():
         assert receiver.receive() is None
         assert not is_refusing(receiver.address)
     assert is_refusing(receiver.address)
+
+
+def test_windows_report_of_an_earlier_refusal_hides_no_datagram():
+    with Socket((LOOPBACK, 0)) as wire, patch.object(wire, "_socket") as system:
+        system.recvfrom.side_effect = [ConnectionResetError(), (b"hello", (LOOPBACK, 9))]
+        assert wire.receive() == (b"hello", (LOOPBACK, 9))

@@ -9,6 +9,7 @@ from libnet.link import Phase
 from libui import sticks
 from libui.controls import Calibration, Control, load_controls
 from libui.desk import Desk
+from libui.display import Key
 from libui.lever import Lever, LeverStatus, calibration_from, read_all, save_calibration
 from railsim.checkup import Verdict, check_lever
 from tests.cabs import inputs_for, link_at
@@ -118,3 +119,20 @@ def test_devices_are_listed_again_only_when_one_is_plugged_in(tmp_path, monkeypa
     while (node := tmp_path / "event7").touch() or node.stat().st_ctime_ns == before_ns:
         pass
     assert len(find()) == 1
+
+
+def test_the_keys_work_when_pyglets_input_does_not_load(monkeypatch):
+    def fail(name):
+        raise AttributeError("function ordinal 108 not found")
+
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setattr(sticks, "desktop", lambda: None)
+    monkeypatch.setattr(sticks, "import_module", fail)
+    lever = Lever(CALIBRATION)
+    lever.poll(0.0)
+    finding = check_lever(load_controls())
+    monkeypatch.undo()
+    assert (finding.verdict, "ordinal 108" in finding.found) == (Verdict.WARNING, True)
+    link = link_at(inputs_for(), 0)
+    Desk(link, load_controls(), lever).on_key(Key("space"))
+    assert (lever.status, link.sent[0].action) == (LeverStatus.ABSENT, Action.EMERGENCY)
