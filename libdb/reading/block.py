@@ -70,7 +70,7 @@ class Block:
         numerals = self._layout.numerals
         if numerals.takes_commas:
             text = "\0".join(cells)
-            if "." in text and not numerals.takes_points:
+            if "." in text and not numerals.trusts_points:
                 return np.full(len(cells), math.nan)
             cells = text.replace(",", ".").split("\0")
         try:

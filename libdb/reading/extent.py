@@ -19,18 +19,21 @@ _ENTRY: Final = rf""" [\[,] (?! (?:\s++|\#[^\n]*+)*+ (?: [\]}}] | {_KEY} \s*+ SI
 _VALUE_MARKS: Final = {
     "TOML": (
         "=.[,",
-        r"= | \.(?=[\w-]++[ \t]*+[.=]) | \[\[[^][,\n]*+\]\] |" + _ENTRY.replace("SIGN", "="),
+        r"= | \.(?=[\w-]++[ \t]*+[.=]) | \[\[[^][,\n]*+\]\](?![ \t]*+[\],}]) |"
+        + _ENTRY.replace("SIGN", "="),
     ),
     "JSON": (":[,", ": |" + _ENTRY.replace("SIGN", ":")),
     "YAML": (":-[,", r":(?=\s) | (?<!\S)-(?=\s) |" + _ENTRY.replace("SIGN", ":")),
 }
-_SEGMENT_KEY: Final = "length_m"  # No other file has it more than a few times.
-_SEGMENT_MARK: Final = rf"""["']? (?<!\w) {_SEGMENT_KEY} ["']? [ \t]*+ [=:]"""
+# In a route, each of these begins a segment. No other file has them more than a few times.
+_SEGMENT_KEYS: Final = ("length_m", "permille")
 
 
 def check_text_extent(text: str, syntax: str, path: Path) -> None:
-    if text.count(_SEGMENT_KEY) > MAX_SEGMENTS and _has(text, MAX_SEGMENTS + 1, "l", _SEGMENT_MARK):
-        raise limits.too_many_segments(path, MAX_SEGMENTS)
+    for key in _SEGMENT_KEYS:
+        mark = rf"""(?: (?<!\w){key} | ["']{key}["'] ) [ \t]*+ [=:]"""
+        if text.count(key) > MAX_SEGMENTS and _has(text, MAX_SEGMENTS + 1, key[0], mark):
+            raise limits.too_many_segments(path, MAX_SEGMENTS)
     signs, mark = _VALUE_MARKS[syntax]
     if sum(map(text.count, signs)) >= limits.VALUES and _has(text, limits.VALUES, signs, mark):
         raise limits.too_many_values(path)

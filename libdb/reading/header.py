@@ -16,6 +16,9 @@ class Header(NamedTuple):
     cells: list[str]
     delimiter: str  # Empty for a sheet.
 
+    def place(self, name: str) -> str:
+        return f"{name}, {'line' if self.delimiter else 'row'} {self.line}"
+
 
 class Wanted:
     def __init__(
@@ -40,15 +43,13 @@ class Wanted:
         if best is None:
             expected = ", ".join(self._required or self._spellings)
             raise InputError(name, f"it is empty; expected a table with the columns {expected}")
-        raise InputError(f"{name}, line {best.line}", self._lack(best))
+        raise InputError(best.place(name), self._lack(best))
 
     def indices(self, header: Header, name: str) -> dict[str, int]:
         matches = self._matches(header)
         for column, found in matches.items():
             if len(found) > 1:
-                raise InputError(
-                    f"{name}, line {header.line}", f"the column {column} is given twice"
-                )
+                raise InputError(header.place(name), f"the column {column} is given twice")
         return {column: found[0] for column, found in matches.items()}
 
     def _matches(self, header: Header) -> dict[str, list[int]]:
@@ -82,6 +83,11 @@ def parts_in(heading: str) -> float:
     if re.search("permil|promil", name):
         return 1000.0
     return 100.0 if re.search("percent|pct$", name) else 1.0
+
+
+def stays_small(heading: str) -> bool:
+    """Whether a column's unit makes 1.500 one and a half, whatever the country."""
+    return parts_in(heading) > 1 or bool(re.search("km|kilomet|mile|^m[ip]$", folded(heading)))
 
 
 def folded(name: str) -> str:

@@ -10,6 +10,7 @@ NOT_CALCULATED: Final = "#FORMULA?"  # Stands for a formula that was saved witho
 PARTS: Final = {"%": 100.0, "‰": 1000.0}
 # What a spreadsheet shows for a formula that failed, in any of its languages.
 _ERROR: Final = re.compile(r"#[¡¿]?[^\W\d_a-z][^\sa-z]{1,20}[!?]|#(N/[ABD]|NV|Н/Д|#{2,})|Err:\d{3}")
+_SIGNS: Final = str.maketrans("−－＋．，", "--+.,")
 _EITHER_WAY: Final = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL: Final = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 _GROUPED: Final = re.compile(
@@ -38,10 +39,12 @@ class Numerals:
                 self._groups.add(grouped["group"])
         self.takes_points = marks != {","}
         self.takes_commas = marks == {","} or (semicolons and not marks)
+        # Where semicolons part the cells, a point often parts the thousands.
+        self.trusts_points = self.takes_points and bool(marks or not semicolons)
 
     def read(self, cell: str) -> float:
         """The number, perhaps infinite. A ValueError says what was expected instead."""
-        if self.takes_points or "." not in cell:
+        if self.trusts_points or "." not in cell:
             try:
                 number = float(cell)
             except ValueError:
@@ -49,11 +52,11 @@ class Numerals:
             else:
                 if not math.isnan(number):
                     return number
-        return self._read_local(cell.strip().replace("−", "-"))
+        return self._read_local(cell.strip().translate(_SIGNS))
 
     def _read_local(self, cell: str) -> float:
         either = _EITHER_WAY.fullmatch(cell)
-        if either and (self.takes_points if either[1] == "." else self.takes_commas):
+        if either and (self.trusts_points if either[1] == "." else self.takes_commas):
             return float(cell.replace(",", "."))
         if either and either[1] not in self._groups:
             whole = cell.replace(either[1], "")

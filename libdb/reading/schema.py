@@ -139,6 +139,8 @@ def _cause(error: ErrorDetails) -> str:
         choices = context.get("expected") or context["expected_tags"]
         hint = suggest(str(found)[:100], re.findall(r"'([^']*)'", choices))
         cause = f"found {shown(found)}, expected {choices}"
+        if found == choices:
+            return f"{cause}, without quotes"
         return f"{cause}. {hint}" if hint.startswith("Did") else cause
     return f"found {shown(found)}, expected {_expected(error)}"
 

@@ -1,6 +1,7 @@
 """Tables with a header row: delimited text, packed or not, and workbooks."""
 
 import csv
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, chain, compress, count, dropwhile, islice
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Final
 
 from libdb.errors import InputError
 from libdb.reading import limits
-from libdb.reading.header import Header, Wanted, parts_in
+from libdb.reading.header import Header, Wanted, folded, parts_in, stays_small
 from libdb.reading.numerals import Numerals
 from libdb.reading.row import Layout, TableRow
 from libdb.reading.sheets.cells import Sheet
@@ -25,6 +26,8 @@ _DELIMITERS: Final = ",;\t|"
 _TITLE_LINES: Final = 200
 _SAMPLE_ROWS: Final = 500
 _BATCH_ROWS: Final = 8192
+_TOTALS: Final = frozenset({"total", "totals", "grandtotal", "sum", "summe", "gesamt", "合計"})
+_WITH_POINT: Final = re.compile(r"[-+]?\d+\.\d+")
 _LAST_LINE: Final = "\0"  # No text holds it. An unclosed quote is known by swallowing it.
 
 
@@ -47,19 +50,15 @@ class Table:
         self._line_word = "row" if in_workbook else "line"
         self.header = [cell.strip() for cell in self._header.cells]
         self.columns = list(self._indices)
-        sample = (
-            cells[index]
-            for _, cells in islice(self._records(), _SAMPLE_ROWS)
-            for index in self._indices.values()
-        )
-        # A sheet's own numbers arrive with points, whatever its text cells hold.
-        numerals = Numerals(chain(["0.5"] * in_workbook, sample), self._header.delimiter == ";")
+        numerals = Numerals(self._sample(), self._header.delimiter == ";")
         parts = {column: parts_in(self.heading(column)) for column in self.columns}
         self._layout = Layout(self.name, self._line_word, self._indices, numerals, parts, in_feed)
 
     def __iter__(self) -> Iterator[TableRow]:
+        line, cells = 0, [""] * len(self.header)
         for line, cells in self._records():
             yield TableRow(self._layout, line, cells)
+        self._refuse_totals(line, (cells[index] for index in self._indices.values()))
 
     def heading(self, column: str) -> str:
         """A column's name as the file spells it."""
@@ -90,13 +89,31 @@ class Table:
         """Some thousands of rows at a time, as arrays. An empty number is NaN."""
         from libdb.reading.block import Block
 
+        last_line, last_cells = 0, []
         for lines, cells in self._batches():
+            last_line, last_cells = lines[-1], [column[-1] for column in cells.values()]
             block = Block(self._layout, lines, cells)
             for column in filter(cells.__contains__, numbers):
                 block.read_numbers(column, column in may_be_empty, column in may_be_infinite)
             for column in filter(cells.__contains__, texts):
                 block.read_labels(column)
             yield block
+        self._refuse_totals(last_line, last_cells)
+
+    def _refuse_totals(self, line: int, last_row: Iterable[str]) -> None:
+        if not self._layout.in_feed and _TOTALS.intersection(map(folded, last_row)):
+            raise InputError(self._layout.place(line), "this is a row of totals; delete it")
+
+    def _sample(self) -> Iterator[str]:
+        """The cells that settle how numbers are written. 0.5 stands for any sign of points."""
+        if self._sheet:  # Its own numbers arrive with points, whatever its text cells hold.
+            yield "0.5"
+        small = {at for at in self._indices.values() if stays_small(self.header[at])}
+        for _, cells in islice(self._records(), _SAMPLE_ROWS):
+            for at in self._indices.values():
+                cell = cells[at]
+                has_point = _WITH_POINT.fullmatch(cell.strip())
+                yield "0.5" if has_point and (at in small or len(self.header) == 1) else cell
 
     def _sheet_headers(self) -> Iterator[Header]:
         for sheet in self._sheets:

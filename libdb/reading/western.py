@@ -10,8 +10,9 @@ _VOWELS: Final = "aeiouyáéíóúý"
 # The signs that may stand beside a word: spaces, quotes, dashes, units and the like.
 _PUNCTUATION: Final = "\xa0\xad«»‹›‘’‚“”„–—…•·´°²µ§©®™€‰×÷±½"
 _WORD: Final = re.compile(rf"[^\0-@\[-`{{-\x7f{_PUNCTUATION}]+")
-# These are the same in Windows-1250, or stand there for letters that names hardly have.
-_SAFE: Final = re.compile(r"[a-záàâäåçéëíîóôöúüßšž]+|[^\w\s]|[a-z]{0,2}[ºª³]s?|[¿¡][a-z]{2,}")
+_OPENER: Final = re.compile(r"(?<!\w)[¿¡](?=[A-ZÁÉÍÓÚ])")  # Of a Spanish sentence.
+# Words that are the same in Windows-1250, and signs in their usual places.
+_SAFE: Final = re.compile(r"[a-záâäçéëíîóôöúüßšž]+|[^\w\s]|(?:[cdk]?m|ft)?³|(?:[nm]|[sd]r)?[ºª]s?")
 _ALPHABETS: Final = (
     "àâæçéèêëîïôœùûüÿ",  # French and Dutch.
     "àçèéìíïòóùúü",  # Italian and Catalan.
@@ -31,7 +32,7 @@ _MISPLACED: Final = re.compile(
     re.VERBOSE,
 )
 _OTHER_SCRIPT: Final = re.compile(
-    r"[¡-ÿ]{6}|(?<![^\W\d])[À-ÿ]{3}|[a-z][ÀÂ-ÖØ-ÞŠŽŒŸ][a-z]|[a-z][‚„”±µ®][a-z]{2}"
+    r"[¡-ÿ]{6}|(?<![^\W\d])[À-ÿ]{3}|[a-z][ÀÂ-ÖØ-ÞŠŽŒŸ][a-z]|[A-Za-z][‚„”±µ®][a-z]{2}"
 )
 _KANA_OR_KANJI: Final = "[\u3000-\u9fff\uff01-\uff5e]"
 _JAPANESE: Final = re.compile(
@@ -53,7 +54,7 @@ class Spelling:
         if script := _OTHER_SCRIPT.search(text):
             return script[0]
         first_fault = None
-        for word in dict.fromkeys(match[0] for match in _WORD.finditer(text)):
+        for word in dict.fromkeys(match[0] for match in _WORD.finditer(_OPENER.sub(" ", text))):
             if word.isascii() or (_SAFE.fullmatch(word.lower()) and not _lacks_ascii(word)):
                 continue
             self._doubts += 1

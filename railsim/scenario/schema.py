@@ -11,16 +11,18 @@ from pydantic import (
     NonNegativeInt,
     PositiveFloat,
     PositiveInt,
+    field_validator,
     model_validator,
 )
 
 from libdb.plan import TRAIN_ID
 from libdb.reading import Schema, UserFile
-from libdb.settings import LONGEST_SESSION_S, Settings
+from libdb.settings import LONGEST_SESSION_S, Settings, ViewSettings
 from libdb.vocabulary import DriverKind, Mode
 from libsched import read_time
 
 MOST_TRAINS: Final = 200
+LEAST_LINK_TIMEOUT_S: Final = 0.1  # The CTC's cycle. With less, a live session never starts.
 
 Moment = Annotated[float, Field(ge=0, le=LONGEST_SESSION_S)]
 
@@ -85,6 +87,8 @@ class EventEntry(Schema):
 
 
 class ScenarioFile(Settings, UserFile):
+    """It is stricter than `Settings`, which stored plans must also meet."""
+
     format: Literal[1] = 1
     route: str = "valley"
     signalling: str = "five-aspect"
@@ -97,3 +101,21 @@ class ScenarioFile(Settings, UserFile):
     mode: Mode = Mode.MANUAL
     trains: list[TrainEntry] = Field(default_factory=list)
     events: list[EventEntry] = Field(default_factory=list)
+
+    @field_validator("link_timeout_s")
+    @classmethod
+    def _outlasts_a_cycle(cls, timeout_s: float) -> float:
+        if timeout_s < LEAST_LINK_TIMEOUT_S:
+            raise ValueError(f"found {timeout_s:g}, expected {LEAST_LINK_TIMEOUT_S:g} s or more")
+        return timeout_s
+
+    @field_validator("view")
+    @classmethod
+    def _can_be_drawn(cls, view: ViewSettings) -> ViewSettings:
+        width_m, distance_m = view.screen_width_m, view.viewing_distance_m
+        if width_m and distance_m and not 1e-3 <= width_m / distance_m <= 1e3:
+            raise ValueError(
+                f"screen_width_m is {width_m:g} and viewing_distance_m is {distance_m:g}; "
+                "expected neither to be over 1,000 times the other"
+            )
+        return view

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from libdb.errors import InputError
-from libdb.reading import Schema, limits, load, read_document
+from libdb.reading import Schema, extent, limits, load, read_document
 
 
 class Car(Schema):
@@ -82,6 +82,7 @@ def test_a_mistake_is_named_with_its_line_and_key(saved, syntax, old, new, messa
         ("a: [1\nb: 2\n", "yaml", "line 2: this is not valid YAML"),
         ("a: !!python/name:os.getcwd\n", "yaml", "found the tag"),
         ("# Nothing yet.\n", "toml", "it is empty; expected cars"),
+        ("format = '1'\n", "toml", "found '1', expected 1, without quotes"),
         ("format = 2\n", "toml", "format 2, from a newer railsim"),
         ("[[cars]]\nname = 'a'\nlength_m = nan\n", "toml", "expected a finite number"),
         ("a = 'Zürich Genève'".encode() + b"#\xb5", "toml", "save it as UTF-8"),
@@ -154,3 +155,62 @@ def test_five_million_values_are_read_and_no_more(saved):
     assert read_document(saved(f"[{'0,' * (limits.VALUES - 2)}0]", "json")).data
     with pytest.raises(InputError, match="limit of 5 million values"):
         read_document(saved(f"[{'0,' * limits.VALUES}0]", "json"))
+
+
+def size_of(value):
+    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else []
+    return 1 + sum(map(size_of, inner))
+
+
+TRICKY = {
+    "toml": '''a = [1, 2.5, "x, = [y", 'z, #', [], [[3]], { b = 1, "c d" = [4,] }, ]  # 1, 2, 3
+t = """
+a = [1, 2]"""
+d.e = 1979-05-27T07:32:00
+[f]
+g = [
+    1,  # One.
+    # Two,
+]
+[[h]]
+[[h]]
+''',
+    "yaml": """# a: 1, 2
+a: [1, -2, "x, y: z", [], {b: 1, "c d": [4]}]
+e:
+  - f: 1
+    g: a-b
+  - - 1
+    - 'p: q'
+""",
+    "json": '{"a": [1, "x\\", y: [", [], {"b"\n: 1, "c": [4]}, {}], "d": null}',
+}
+
+
+@pytest.mark.parametrize("syntax", TRICKY)
+def test_values_are_counted_before_parsing_as_they_are_after(saved, syntax, monkeypatch):
+    path, text = saved(TRICKY[syntax], syntax), TRICKY[syntax]
+    # A list of TOML tables is itself a value, for which its text has no mark.
+    values = size_of(read_document(path).data) - (syntax == "toml")
+    monkeypatch.setattr(limits, "VALUES", values)
+    extent.check_text_extent(text, syntax.upper(), path)
+    monkeypatch.setattr(limits, "VALUES", values - 1)
+    with pytest.raises(InputError, match="million values"):
+        read_document(saved(text + "\n}not valid", syntax))
+
+
+@pytest.mark.parametrize(
+    ("syntax", "text"),
+    [
+        ("toml", '[[s]]\nlength_m = 1\n[[s]]\n"length_m" = 1\n# length_m = 1\nmy_length_m = 1\n'),
+        ("toml", "g = [{ permille = 1 }, { permille = 2 }]"),
+        ("yaml", "- length_m: 1\n- {length_m: 1, name: 'length_m: 1'}\n"),
+        ("json", '[{"length_m": 1}, {"length_m": 1, "name": "length_m"}]'),
+    ],
+)
+def test_segments_are_counted_before_parsing(saved, syntax, text, monkeypatch):
+    monkeypatch.setattr(extent, "MAX_SEGMENTS", 2)
+    assert read_document(saved(text, syntax)).data
+    monkeypatch.setattr(extent, "MAX_SEGMENTS", 1)
+    with pytest.raises(InputError, match="past the limit of 1 segments"):
+        read_document(saved(text + "\n}not valid", syntax))

@@ -2,7 +2,6 @@ import datetime
 import gzip
 import io
 import math
-import zipfile
 
 import openpyxl
 import pytest
@@ -12,18 +11,13 @@ from hypothesis import strategies as st
 from libdb.errors import InputError
 from libdb.reading import has_member, limits, read_table, unpacking
 from libdb.writing import csv_text
+from tests.workbooks import zipped
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*assumed to be Windows-1252")
 
 CLEAN = "station,time_s,stops\nZürich,0.5,1\nGenève,1234.25,2\n"
 ROWS = [("Zürich", 0.5, 1), ("Genève", 1234.25, 2)]
 COLUMNS = ["station", "time_s", "stops"]
-
-
-def zipped(members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return content.getvalue()
 
 
 def workbook(*sheets):
@@ -78,6 +72,7 @@ AS_SAVED = {
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "quoted decimal commas": 'station,time_s,stops\nZürich,"0,5",1\nGenève,"1234,25",2\n',
     "grouped thousands": "station;time_s;stops\nZürich;0,5;1\nGenève;1.234,25;2\n",
+    "full-width digits": CLEAN.replace("0.5", "０．５"),
     "other names and order": "STOPS,Time (s),note, Station\n1,0.5,,Zürich\n2,1234.25,x,Genève\n",
     "title": 'sep=,\nTimes by "station, 2026\n\n' + CLEAN,
     "blank rows": CLEAN.replace("\n", "\n,,\n \n"),
@@ -122,6 +117,8 @@ MISTAKES = {
     CLEAN + '"Bern\nWest",1,3\nSion,x,4\n': "line 6, column time_s",
     CLEAN + 'Bern,"1,234",3\n': "found '1,234', expected a number that can be read only one way",
     "station;time_s;stops\nA;0,5;1\nB;1.234;2\n": "line 3, .* only one way, such as 1234",
+    "station;time_s;stops\nA;5;1\nB;1.234;2\n": "line 3, .* only one way, such as 1234",
+    CLEAN + "Total:,1234.75,3\n": "line 4: this is a row of totals",
     b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR": "not text",
     gzip.compress(CLEAN.encode())[:-12]: "damaged",
     zipped({"a.csv": CLEAN})[:-12]: "damaged",
@@ -144,6 +141,11 @@ def test_a_mistake_is_named_with_its_place(saved, read, content, message):
 )
 def test_the_other_cells_settle_a_number_that_reads_two_ways(saved, read, rows, second_s):
     assert read(saved(f"station;time_s;stops\n{rows}\n"))[1][1] == second_s
+
+
+def test_a_unit_settles_a_point_that_reads_two_ways(saved):
+    table = read_table(saved("km;b\n2;1\n1.250;2\n"), ["km"])
+    assert [row.number("km") for row in table] == [2, 1.25]
 
 
 def test_an_alias_serves_only_where_the_name_itself_is_absent(saved):
@@ -213,3 +215,18 @@ def test_a_sheet_with_one_far_cell_is_refused(tmp_path):
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(InputError, match="limit of 50 million cells"):
         read_table(tmp_path / "far.xlsx", COLUMNS)
+
+
+@both_ways
+def test_a_small_archive_cannot_stand_for_a_vast_table(saved, read):
+    with pytest.raises(InputError, match="limit of 200 times the file's size"):
+        read(saved(gzip.compress((CLEAN + f"{'a' * 10_000},1,1\n" * 600).encode())))
+
+
+@both_ways
+def test_blank_rows_have_a_limit_unless_they_space_out_a_long_table(saved, read, monkeypatch):
+    monkeypatch.setattr(limits, "BLANK_ROWS", 1000)
+    monkeypatch.setattr(unpacking, "PIECE_BYTES", 500)
+    assert len(read(saved(CLEAN + "Bern,1,1\n\n" * 2000))) == 2002
+    with pytest.raises(InputError, match="limit of 1,000 blank rows"):
+        read(saved(CLEAN + "Bern,1,1\n" * 500 + "\n,,\n" * 3000))

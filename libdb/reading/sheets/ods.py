@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from libdb.reading.numerals import NOT_CALCULATED
+from libdb.reading.numerals import NOT_CALCULATED, is_error
 from libdb.reading.sheets.cells import Sheet, Shown, SparseRow, clock_text, number_text
 from libdb.reading.sheets.parts import PartReader
 
@@ -117,7 +117,7 @@ def _cell_text(cell: dict[str, str], paragraphs: list[str]) -> str:
         return shown or NOT_CALCULATED
     if kind == "percentage":
         return number_text(float(cell["office:value"]), Shown.PERCENT)
-    if kind in ("float", "currency") and not shown.startswith(("#", "Err:")):
+    if kind in ("float", "currency") and not is_error(shown.rstrip("#")):  # ### is a narrow column.
         return number_text(float(cell["office:value"]), _SIGNS.get(shown[-1:], Shown.PLAIN))
     if kind == "time" and (duration := _DURATION.fullmatch(cell["office:time-value"])):
         days, hours, minutes, seconds = map(float, duration.groups("0"))

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import xlrd
+import xlrd  # type: ignore[import-untyped]
 
 from libdb.reading.sheets.cells import Sheet, Shown, SparseRow, number_text, shown_by
 

@@ -6,6 +6,7 @@ import pytest
 from libdb.errors import InputError
 from libdb.journey import whole_line
 from pathnet.checks import check_route
+from pathnet.importers import chart_columns
 from pathnet.sources import Choice, read_layout, read_source
 from pathnet.spacing import shipped_signalling
 
@@ -47,6 +48,7 @@ FORMS = {
     + "Km,Speed limit (km/h),Gradient (‰),Curve radius [m],Station,Level crossing\n"
     + CHART.partition("\n")[2],
     "in per cent": CHART.replace("grade_permille", "Grade (%)").replace("7.5", "0.75"),
+    "with its own per cent signs": CHART.replace("7.5", "0.75%"),
     "with straights left empty": CHART.replace("80,0,0", "80,0,").replace("13,,,0", "13,160,,"),
     "with words for nought": CHART.replace("80,0,0", "80,level,straight"),
 }
@@ -104,9 +106,60 @@ def test_a_chart_may_run_backwards_and_tick_its_crossings(saved):
         ("position_km", "position", "does not say its unit"),
         ("grade_permille", "gradient 1 in", "found the column 'gradient 1 in'"),
         ("limit_kmh", "lmit", "Is 'lmit' meant to be limit"),
+        ("18.25", "1e308", "line 7, column position: .*within 20,000 km"),
+        ("Mühlweg", "#REF!", "line 5, column crossing: found '#REF!'"),
         ("18.25", "10011", "past the limit of 10,000 km"),
     ],
 )
 def test_a_mistake_is_named_with_its_place(saved, old, new, message):
     with pytest.raises(InputError, match=message):
         read_layout(saved(CHART.replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("headings", "middle", "end", "end_m"),
+    [
+        ("miles,chains", "2,40", "5,60", 9253.728),
+        ("M,Ch", "2,", "5,60", 9253.728),
+        ("Mileage (miles),Mileage (chains)", "5,10", ",60", 9253.728),
+        ("Miles,Yards", "2,880", "5,1320", 9253.728),
+        ("km,m", "2,500", "9,254", 9254),
+        ("position_km,position_m", "2.5,2500", "9,9000", 9000),
+        ("chains,note", "200,", "460,", 9253.728),
+    ],
+)
+def test_a_position_may_be_in_two_columns(saved, headings, middle, end, end_m):
+    text = f"{headings},limit_mph,station\n0,0,60,Ash\n{middle},90,\n{end},60,Birch\n"
+    assert read_source(saved(text), Choice()).stations[1] == (pytest.approx(end_m), "Birch")
+
+
+@pytest.mark.parametrize("position", ["5,80", "5.5,20", "5,-3"])
+def test_chains_that_do_not_fit_their_mile_are_refused(saved, position):
+    with pytest.raises(InputError, match=r"line 3, column chains: .*expected 0 to under 80"):
+        read_source(saved(f"miles,chains,limit\n0,0,60\n{position},60\n"), Choice())
+
+
+def test_every_column_that_is_not_used_is_named(saved):
+    text = "km,,miles,limit,Limit down,Cant,\n0,7,0,80,60,,\n8,,5,80,60,,\n"
+    unused = "The columns number 2 (no heading), 'miles', 'Limit down', 'Cant' are not used."
+    assert unused in read_source(saved(text), Choice()).assumed
+    assert not any("not used" in each for each in read_source(saved(CHART), Choice()).assumed)
+
+
+@pytest.mark.parametrize("heading", ["Gradient (%)", "Gradient (‰)", "Gradient"])
+def test_a_gradient_shown_in_per_cent_is_what_it_shows(tmp_path, heading):
+    book = openpyxl.Workbook()
+    book.create_sheet("Notes")
+    for row in (["km", "limit_kmh", heading], [0, 80, 0.015], [6, 80]):
+        book.active.append(row)
+    book.active["C2"].number_format = "0.0%"
+    book.save(tmp_path / "a.xlsx")
+    line = read_source(tmp_path / "a.xlsx", Choice())
+    assert line.gradients[-1] == (0, pytest.approx(15))
+    assert line.assumed[0] == "The sheet 'Notes' is not used."
+
+
+def test_too_many_rows_are_refused_before_any_is_read(saved, monkeypatch):
+    monkeypatch.setattr(chart_columns, "MAX_SEGMENTS", 5)
+    with pytest.raises(InputError, match="past the limit of 5 segments"):
+        read_layout(saved(CHART.replace("160", "fast")))
