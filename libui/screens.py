@@ -62,13 +62,16 @@ class FullScreen:
         self._window = window
         self._place = Area(0, 0, 0, 0)
 
-    def toggle(self, screen: Any = None) -> None:
-        window = self._window
-        if window.fullscreen:
-            window.set_fullscreen(False)
-            desktop().move(window, self._place.x, self._place.y)
+    def fill(self, screen: Any, place: Area) -> None:
+        """`place` is where the window goes back to."""
+        self._place = place
+        self._window.set_fullscreen(True, screen)
+        desktop().move(self._window, screen.x, screen.y)
+
+    def toggle(self) -> None:
+        if self._window.fullscreen:
+            self._window.set_fullscreen(False)
+            desktop().move(self._window, self._place.x, self._place.y)
         else:
-            self._place = desktop().area_of(window)
-            screen = screen or max(screens(), key=lambda each: self._place.overlap(Area.of(each)))
-            window.set_fullscreen(True, screen)
-            desktop().move(window, screen.x, screen.y)
+            place = desktop().area_of(self._window)
+            self.fill(max(screens(), key=lambda screen: place.overlap(Area.of(screen))), place)

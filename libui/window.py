@@ -12,6 +12,7 @@ from libdb.interruptions import counting_interruptions
 from libui import graphics
 from libui.banner import draw_banner
 from libui.desktop import desktop
+from libui.desktop.base import Area
 from libui.display import Display, Viewport
 from libui.events import Events
 from libui.screens import FullScreen, chosen_screen
@@ -55,11 +56,12 @@ def run_window(
     """
     with counting_interruptions() as interruptions:
         screen, filling = chosen_screen()
-        window = _open(title, place, screen)
+        area = _area_for(place, desktop().work_area(screen))
+        window = _open(title, area, screen)
         try:
             full_screen = FullScreen(window)
             if filling:
-                full_screen.toggle(screen)
+                full_screen.fill(screen, area)
             events = Events(display, desktop().key_position)
             window.push_handlers(events)
             # The first frame is slow. It comes before the first poll, which lets a session start.
@@ -128,8 +130,7 @@ class _Frames:
             self._error = error
 
 
-def _open(title: str, place: Tile | tuple[int, int], screen: Any) -> Any:
-    area = desktop().work_area(screen)
+def _area_for(place: Tile | tuple[int, int], area: Area) -> Area:
     if isinstance(place, Tile):
         left, top, right, bottom = place.value
         x, y = round(area.width * left), round(area.height * top) + _TITLE_BAR_PX
@@ -137,16 +138,20 @@ def _open(title: str, place: Tile | tuple[int, int], screen: Any) -> Any:
     else:
         width, height = min(place[0], area.width), min(place[1], area.height)
         x, y = (area.width - width) // 2, (area.height - height) // 2
+    return Area(area.x + x, area.y + y, width, height)
+
+
+def _open(title: str, area: Area, screen: Any) -> Any:
     window = graphics.open_context(
-        width=width, height=height, caption=title, resizable=True, visible=False, vsync=False,
-        screen=screen,
+        width=area.width, height=area.height, screen=screen, caption=title, resizable=True,
+        visible=False, vsync=False,
     )  # fmt: skip
     # A software renderer has no refresh to wait for; imitating one would only delay input.
     window.set_vsync(not graphics.is_software())
     graphics.spread_renderer()
     window.set_minimum_size(320, 180)
     window.set_visible()
-    desktop().move(window, area.x + x, area.y + y)
+    desktop().move(window, area.x, area.y)
     if sys.platform == "darwin":
         window.activate()
     return window

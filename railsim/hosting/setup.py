@@ -20,7 +20,7 @@ class Setup:
     wait: bool = False  # For a console's word before starting.
     more: bool = False  # Another session will follow at the same address.
     screens: tuple[int, ...] = ()  # One for each window, in order. The last serves the rest.
-    fullscreen: bool = False  # The first window on each screen fills it.
+    fullscreen: bool = False  # One window fills each screen: the participant's, if it is there.
 
     @property
     def window_roles(self) -> list[Role]:
@@ -31,7 +31,8 @@ class Setup:
 
     def fills_screen(self, role: Role) -> bool:
         sharing = [r for r in self.window_roles if self.screen_of(r) == self.screen_of(role)]
-        return self.fullscreen and role is sharing[0]
+        first = min(sharing, key=lambda r: (r is Role.CONSOLE, r is Role.DISPATCHER))
+        return self.fullscreen and role is first
 
     def with_joined_cab(self) -> Self:
         """A view and a panel that should fill the same screen become one window."""

@@ -33,8 +33,8 @@ def test_no_window_of_run_hides_another(numbers, fullscreen, windows):
 
 
 def test_a_console_on_the_cabs_screen_stays_a_window():
-    setup = with_screens(Setup(roles=(Role.TRAIN, CAB, Role.CONSOLE)), None, True)
-    assert [setup.fills_screen(role) for role in setup.window_roles] == [True, False]
+    setup = with_screens(Setup(roles=(Role.TRAIN, Role.CONSOLE, CAB)), None, True)
+    assert [setup.fills_screen(role) for role in setup.window_roles] == [False, True]
 
 
 @pytest.mark.parametrize(
