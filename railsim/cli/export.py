@@ -29,12 +29,14 @@ def export(
     Example: railsim export results --csv tables
     """
     from railsim.export import read_sources, write_bids, write_tidy
+    from railsim.output_guard import guard_output
     from railsim.risk.wording import counted
     from railsim.session.folder import find_sessions
 
     out = csv or bids
     if out is None or (csv and bids):
         raise InputError("export", "give either --csv OUT or --bids OUT")
+    guard_output(out)
     paths = find_sessions([folder])
     with progress("Exporting", len(paths)) as advance:
         files = (write_tidy if csv else write_bids)(read_sources(folder, paths, advance), out)

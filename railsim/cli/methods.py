@@ -49,9 +49,11 @@ def reliability(
     from libdb.writing import write_csv
     from railsim.cli.method_results import show_reliability
     from railsim.methods.reliability import CAUTION, COLUMNS, score_table
+    from railsim.output_guard import guard_output
 
-    if out is not None and (out.suffix.lower() != ".csv" or out.resolve() == source.resolve()):
-        raise InputError(out, "expected the name of a .csv file other than the input")
+    guard_output(out, source, conditions)
+    if out is not None and out.suffix.lower() != ".csv":
+        raise InputError(out, "expected the name of a .csv file")
     with progress("Scoring", None):
         if source.is_dir():
             scores = _session_scores(source, train, conditions)

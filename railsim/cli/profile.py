@@ -35,7 +35,9 @@ def profile(
     from libdb.shipped import locate
     from libdb.units import JOULES_PER_KWH
     from pathnet.databases import load_network
+    from railsim.output_guard import guard_output
 
+    guard_output(out, route, train)
     stock, network = stock_named(train), load_network(locate("routes", route))
     journey = whole_line(network)
     if time is None:

@@ -95,8 +95,10 @@ def _meaning_of_other_physics(session: "Session", verdict: "Verdict") -> str:
 def _take_pictures(
     session: "Session", folder: Path, at_s: float | None, train_id: str | None, as_json: bool
 ) -> None:
+    from railsim.output_guard import guard_output
     from railsim.replay import write_snapshots
 
+    guard_output(folder / "view.png")
     at_s, paths = write_snapshots(session, folder, at_s, train_id)
     if as_json:
         show_json({"at_s": at_s, "pictures": [str(path) for path in paths]})

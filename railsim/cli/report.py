@@ -28,8 +28,10 @@ def report(
 
     Example: railsim report sessions --out report.html
     """
+    from railsim.output_guard import guard_output
     from railsim.report.page import write_report
 
+    guard_output(out, model)
     with progress("Writing the report", 1.0) as advance:
         sections = write_report(folders, out, model, advance)
     findings = [finding.text for section in sections for finding in section.findings]

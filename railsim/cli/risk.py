@@ -81,7 +81,7 @@ def fit(
     from railsim.risk.figures import cautions, state_rows
     from railsim.risk.gathering import Choices, Gathering
 
-    _check_out(out)
+    _check_out(out, conditions)  # It may replace a model that it adds to.
     if resamples and not LEAST_RESAMPLES <= resamples <= MOST_RESAMPLES:
         expected = f"{LEAST_RESAMPLES} to {MOST_RESAMPLES:,}, or 0 for no intervals"
         raise InputError("--resamples", f"found {resamples}, expected {expected}")
@@ -127,7 +127,7 @@ def validate(
     from railsim.risk.faults import blamed_on
     from railsim.risk.gathering import Choices, Gathering
 
-    _check_out(out)
+    _check_out(out, conditions, model, *inputs)
     choices = Choices(conditions, failures or (), slice_s, horizon_s, prior)
     tested = _saved_model(model, choices, "has no forecasts to test")
     choices = choices._replace(held_out_from=tested, id_columns=id_columns or ())
@@ -232,9 +232,11 @@ def _count(gathering: "Gathering") -> "Fitted":
             say(f"warning: {note}")
 
 
-def _check_out(out: Path | None) -> None:
+def _check_out(out: Path | None, *inputs: str | Path | None) -> None:
+    from railsim.output_guard import guard_output
     from railsim.risk.model_file import check_model_path
 
+    guard_output(out, *inputs)
     if out is not None:
         check_model_path(out)
 

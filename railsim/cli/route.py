@@ -48,7 +48,9 @@ def import_(
     from pathnet.sources import Choice, import_route
     from pathnet.spacing import shipped_signalling
     from pathnet.summary import summarise
+    from railsim.output_guard import guard_output
 
+    guard_output(out, source)
     with text_encoding(encoding), progress(f"Importing {source.name}", None):
         layout = import_route(source, Choice(start, end, trip), out)
     summary = summarise(layout.network)
@@ -79,13 +81,17 @@ def build(
     Example: railsim route build valley --out built
     """
     from libdb.shipped import locate
-    from pathnet.databases import build_route, copy_databases
+    from pathnet.databases import OBJECT_SUFFIX, ROAD_SUFFIX, build_route, copy_databases
+    from railsim.output_guard import guard_output
 
     path = locate("routes", route)
+    name = path.resolve().name.partition(".")[0]
+    for suffix in (ROAD_SUFFIX, OBJECT_SUFFIX):
+        guard_output(out and out / (name + suffix), path, train)
     with progress(f"Building {path.name}", None):
         built = build_route(path, stock_named(train))
     if out:
-        built = copy_databases(built, out, path.resolve().name.partition(".")[0])
+        built = copy_databases(built, out, name)
     if as_json:
         show_json({"road": str(built.road_path), "objects": str(built.object_path)})
     else:
@@ -103,7 +109,8 @@ def check(
 ) -> None:
     """Find what would spoil a drive, and say how to mend it.
 
-    That is gaps, kinks, dead ends, short blocks, tight curves, fast crossings and stray stations.
+    That is gaps, kinks, dead ends, short blocks, tight curves, fast crossings, stray stations,
+    and gradients too steep for the train.
 
     Example: railsim route check valley --signalling five-aspect
     """
@@ -159,7 +166,9 @@ def edit(
     from libui.window import run_window
     from pathnet.editor.draft import open_draft
     from pathnet.editor.editor import Editor
+    from railsim.output_guard import guard_output
 
+    guard_output(out, train)
     draft = open_draft(route, out, stock_named(train))
     try:
         run_window(Editor(draft), f"railsim route editor: {draft.path.name}")

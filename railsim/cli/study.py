@@ -42,7 +42,9 @@ def copy(
     """
     from libdb.shipped import shipped
     from libdb.writing import write_atomically
+    from railsim.output_guard import guard_output
 
+    guard_output(out)
     known = shipped("studies") | shipped("scales")
     if name not in known:
         raise InputError(name, f"no study or scale of that name is shipped. {suggest(name, known)}")

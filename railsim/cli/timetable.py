@@ -44,9 +44,9 @@ def import_(
     from libdb.reading import text_encoding
     from libsched import read_timetable
     from libsched.timetable import between
+    from railsim.output_guard import guard_output
 
-    if out.exists() and feed.exists() and out.samefile(feed):
-        raise InputError(out, "this is the file to import; give another with --out")
+    guard_output(out, feed)
     with text_encoding(encoding), progress(f"Reading {feed.name}", None):
         timetable = read_timetable(feed, trips or ())
     parts = {train: stops[between(stops, start, end, feed)] for train, stops in timetable.items()}
@@ -124,7 +124,9 @@ def generate(
     from libdb.shipped import locate
     from libsched import generate_stops, read_time
     from pathnet.databases import load_network
+    from railsim.output_guard import guard_output
 
+    guard_output(out, route, train)
     try:
         start_s = read_time(start)
     except ValueError as error:

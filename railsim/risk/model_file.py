@@ -8,7 +8,6 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, mod
 
 from libdb.conditions import ConditionSet
 from libdb.errors import InputError
-from libdb.inputs import MODEL_FILE, PLAN_FILE
 from libdb.reading import Schema, load
 from libdb.shipped import locate
 from librisk.live import RiskTable, StateRisk
@@ -121,9 +120,7 @@ def load_model(name: str | Path, beside: Path | None = None) -> TrainModel:
 
 
 def check_model_path(path: Path) -> None:
-    """A new model may replace an old one, but nothing else, and nothing in a session."""
-    if path.name == MODEL_FILE and (path.parent / PLAN_FILE).exists():
-        raise InputError(path, "this is part of a recorded session; save the model elsewhere")
+    """A new model may replace an old one, but nothing else."""
     if path.is_dir() or (path.is_file() and path.stat().st_size and not is_model_file(path)):
         raise InputError(path, "this is not a model, so it is not replaced; choose another name")
 

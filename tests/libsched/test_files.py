@@ -180,5 +180,5 @@ def test_an_import_does_not_write_over_the_file_that_it_reads(cli, tmp_path):
     (tmp_path / "day.csv").write_text(CLEAN)
     options = "--to", "Birch", "--out", tmp_path / "day.csv"
     done = cli("timetable", "import", "day.csv", *options, cwd=tmp_path, status=2)
-    assert "this is the file to import" in done.stderr
+    assert "this is an input" in done.stderr
     assert (tmp_path / "day.csv").read_text() == CLEAN
