@@ -92,6 +92,12 @@ CASES: list[tuple[str, str, str, Callable[[], str | bytes]]] = [
     ),
     ("A million segments in transitions", "toml", SEGMENTS, _transitions),
     (
+        "A million rows in a running path",
+        "yaml",
+        SEGMENTS,
+        lambda: "characteristic_sections:\n" + "".join(f"- [{m}, 80, 0]\n" for m in range(MILLION)),
+    ),
+    (
         "A million rows in a track chart",
         "csv",
         SEGMENTS,

@@ -26,7 +26,10 @@ _VALUE_MARKS: Final = {
     "YAML": (":-[,", r":(?=\s) | (?<!\S)-(?=\s) |" + _ENTRY.replace("SIGN", ":")),
 }
 # In a route, each of these begins a segment. No other file has them more than a few times.
-_SEGMENT_KEYS: Final = ("length_m", "permille")
+_SEGMENT_KEYS: Final = ("length_m", "permille", "position")
+# In railtoolkit's and TTOBench's lines, which have these keys, each row of numbers begins one.
+_ROW_KEYS: Final = ("characteristic_sections", "speed limits")
+_ROWS: Final = re.compile(r"(?: \[ \s*+ -?\d [^][]*+ \] (?:[\s,-]++|\#[^\n]*+)*+ )++", re.VERBOSE)
 
 
 def check_text_extent(text: str, syntax: str, path: Path) -> None:
@@ -34,6 +37,10 @@ def check_text_extent(text: str, syntax: str, path: Path) -> None:
         mark = rf"""(?: (?<!\w){key} | ["']{key}["'] ) [ \t]*+ [=:]"""
         if text.count(key) > MAX_SEGMENTS and _has(text, MAX_SEGMENTS + 1, key[0], mark):
             raise limits.too_many_segments(path, MAX_SEGMENTS)
+    if text.count("[") > MAX_SEGMENTS and any(key in text for key in _ROW_KEYS):
+        for rows in _ROWS.finditer(text):
+            if text.count("[", *rows.span()) > MAX_SEGMENTS:
+                raise limits.too_many_segments(path, MAX_SEGMENTS)
     signs, mark = _VALUE_MARKS[syntax]
     if sum(map(text.count, signs)) >= limits.VALUES and _has(text, limits.VALUES, signs, mark):
         raise limits.too_many_values(path)

@@ -206,6 +206,9 @@ def test_values_are_counted_before_parsing_as_they_are_after(saved, syntax, monk
         ("toml", "g = [{ permille = 1 }, { permille = 2 }]"),
         ("yaml", "- length_m: 1\n- {length_m: 1, name: 'length_m: 1'}\n"),
         ("json", '[{"length_m": 1}, {"length_m": 1, "name": "length_m"}]'),
+        ("yaml", "characteristic_sections:\n- [0, 80, 0]  # Start\n- [9, 80, -1]\n"),
+        ("yaml", "characteristic_sections:\n- position: 0\n- position: 9\n"),
+        ("json", '{"speed limits": [[0, 80], [9, 60]], "gradients": [[0, 1], [9, 2]]}'),
     ],
 )
 def test_segments_are_counted_before_parsing(saved, syntax, text, monkeypatch):
