@@ -6,15 +6,17 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check
 INSTALL := $(PIP) install --quiet --constraint constraints.txt
 
 # The compiled build, apart from the editable one so that it never hides a change to the source.
+# It holds links to the tests and benchmarks, so that they can run on it.
 FAST := build/fast
 COMPILED := cd $(FAST) && PYTHONPATH="$(CURDIR)/$(FAST)" "$(CURDIR)/$(BIN)/python"
+PYTEST := -m pytest --numprocesses 2 --dist worksteal
 SOURCES := $(shell find railsim sim ctc otw_server dashboard_server pathnet lib* data \
-	-type f -not -name '*.pyc') setup.py
+	-type f -not -name '*.pyc') setup.py pyproject.toml
 
 export RAILSIM_REFERENCE ?= $(abspath ../shared/reference)
 export RAILSIM_PEERS ?= $(CURDIR)/.venv-peers
 
-.PHONY: run test test-slow test-installs lint bench fuzz model clean
+.PHONY: run compiled test test-slow test-installs lint bench fuzz model clean
 
 run: .venv/installed
 	@sh .ci/system-packages run
@@ -22,16 +24,18 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	@sh .ci/system-packages test
-	$(BIN)/python -m pytest -m "not slow" --numprocesses 2 --dist worksteal
+	$(BIN)/python $(PYTEST) -m "not slow"
 
-test-slow: .venv/installed-dev
+compiled: $(FAST)/built
+
+test-slow: compiled
 	@PYTHON=$(BIN)/python sh .ci/system-packages test-slow
-	$(BIN)/python -m pytest -m slow
+	$(COMPILED) $(PYTEST) -m slow
 
-# All twelve, where test-slow tries three.
-test-installs: .venv/installed-dev
+# All thirteen, where test-slow tries three.
+test-installs: compiled
 	@PYTHON=$(BIN)/python sh .ci/system-packages test-installs
-	RAILSIM_INSTALLS=all $(BIN)/python -m pytest --verbose tests/test_installs.py -k every_command
+	export RAILSIM_INSTALLS=all && $(COMPILED) -m pytest --verbose tests/test_installs.py -k every_command
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -40,15 +44,14 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 # All of them, or those named: make bench ONLY="ticks solve"
-bench: build/fast/built .venv-peers/installed
+bench: compiled .venv-peers/installed
 	@sh .ci/system-packages test
-	rm -rf $(FAST)/benchmarks $(FAST)/tests && cp -R benchmarks tests $(FAST)
 	$(COMPILED) -m benchmarks $(ONLY)
 
 fuzz: .venv/installed-dev
 	$(BIN)/python -m tests.fuzzing --seconds 600
 
-model: build/fast/built
+model: compiled
 	$(COMPILED) -m railsim.batch.default_model "$(CURDIR)/data/models/simulated.json"
 
 clean:
@@ -74,8 +77,12 @@ clean:
 	.venv-peers/bin/python -m pip --disable-pip-version-check install --quiet --requirement $<
 	@touch $@
 
-build/fast/built: $(SOURCES) | .venv/installed-dev
+# A source archive, and the one wheel that is compiled from it.
+$(FAST)/built: $(SOURCES) | .venv/installed-dev
+	@PYTHON=$(BIN)/python sh .ci/system-packages build
 	@echo "Compiling the cores, which takes a few minutes."
-	rm -rf $(FAST)
-	$(INSTALL) --no-deps --target $(FAST) .
+	rm -rf $(FAST) build/dist
+	$(BIN)/python -m build --quiet --outdir build/dist
+	$(INSTALL) --no-deps --target $(FAST) build/dist/*.whl
+	ln -s ../../tests ../../benchmarks ../../pyproject.toml $(FAST)
 	@touch $@

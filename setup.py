@@ -14,6 +14,7 @@ from setuptools.command.build_ext import build_ext
 TICK_PATH = [
     "libdb/course.py", "libdb/log.py", "libdb/motion.py", "libdb/profile.py", "libdb/routing.py",
     "libdb/journey.py", "libdb/units.py", "libdb/vocabulary.py", "libdb/weather.py",
+    "libdb/strike_in.py",
     "librisk/live.py", "librisk/reliability.py", "librisk/rule.py", "libnet/rows.py",
     "sim/*.py", "sim/drivers/*.py", "ctc/*.py", "railsim/session/world.py",
 ]  # fmt: skip

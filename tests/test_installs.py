@@ -1,34 +1,42 @@
 """railsim as others get it: from each source, with a C compiler or none, on two Pythons.
 
-`make test-slow` tries three installs, which between them have each of these. `make test-installs`
-tries all twelve.
+`make test-slow` tries three installs, which need no compiling beyond the wheel that it runs on. One
+has the lowest versions of the dependencies. `make test-installs` tries all twelve, and that one.
 """
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 from functools import cache
 from itertools import product
 from pathlib import Path
 
 import pytest
 
+from railsim.session.build import compiled
 from tests.conftest import lacking
 from tests.every_command import run_every_command
 
 pytestmark = pytest.mark.slow
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+DIST = CHECKOUT / "build" / "dist"
 IS_COMPILED = "from railsim.session.build import compiled; print(compiled())"
 THIS_PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 OTHER_PYTHON = "3.11" if THIS_PYTHON == "3.13" else "3.13"
-ALL = [*product(["wheel", "archive", "git"], ["cc", "no_cc"], [THIS_PYTHON, OTHER_PYTHON])]
+LOWEST = ("git", "no_cc", THIS_PYTHON, "lowest")
+ALL = [
+    *product(["wheel", "archive", "git"], ["cc", "no_cc"], [THIS_PYTHON, OTHER_PYTHON], ["tested"]),
+    LOWEST,
+]
 FEW = [
-    ("wheel", "no_cc", THIS_PYTHON),
-    ("archive", "cc", OTHER_PYTHON),
-    ("git", "no_cc", THIS_PYTHON),
+    ("wheel", "no_cc", THIS_PYTHON, "tested"),
+    ("archive", "no_cc", OTHER_PYTHON, "tested"),
+    LOWEST,
 ]
 INSTALLS = ALL if os.environ.get("RAILSIM_INSTALLS") == "all" else FEW
 
@@ -53,6 +61,15 @@ def find_python(version):
     versions = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv")) / "versions"
     python = next(versions.glob(f"{version}.*/bin/python"), shutil.which(f"python{version}"))
     return python or pytest.skip(f"needs Python {version}")
+
+
+def lowest_versions():
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
+    extras = [each for name, each in project["optional-dependencies"].items() if name != "dev"]
+    needs = [need for group in [project["dependencies"], *extras] for need in group]
+    floors = [re.match(r"([\w.-]+)(?:\[.*\])?>=([\d.]+)", need) for need in needs]
+    assert all(floors), "every dependency needs a lowest version"
+    return "".join(f"{floor[1]}=={floor[2]}\n" for floor in floors)
 
 
 @pytest.fixture(scope="module")
@@ -81,8 +98,13 @@ def compilers(tmp_path_factory):
 def install(source, compilers, tmp_path_factory):
     """Installs railsim in a new environment, and gives that environment's Python."""
     dist = tmp_path_factory.mktemp("dist")
-    run(sys.executable, "-m", "build", "--sdist", "--outdir", dist, source, cwd=dist)
-    [archive] = dist.iterdir()
+    if compiled():  # The tests run on a wheel that make has built, with its archive.
+        [archive], [own_wheel] = (DIST.glob(pattern) for pattern in ("*.tar.gz", "*.whl"))
+    else:
+        run(sys.executable, "-m", "build", "--sdist", "--outdir", dist, source, cwd=dist)
+        [archive], own_wheel = dist.iterdir(), None
+    constraints = {"tested": source / "constraints.txt", "lowest": dist / "lowest.txt"}
+    constraints["lowest"].write_text(lowest_versions())
 
     def pip(python, *arguments, compiler):
         run(sys.executable, "-m", "pip", "--python", python, *arguments, cwd=dist, CC=compiler)
@@ -90,15 +112,17 @@ def install(source, compilers, tmp_path_factory):
     @cache
     def wheel(version):
         """Its maker has a compiler, whether or not its user has."""
+        if own_wheel and version == THIS_PYTHON:
+            return own_wheel
         options = ["--no-deps", "--wheel-dir", version, archive]
         pip(find_python(version), "wheel", *options, compiler=compilers["cc"])
         [path] = (dist / version).iterdir()
         return path
 
-    def installed(folder, origin, compiler, version, *more):
+    def installed(folder, origin, compiler, version, versions):
         run(find_python(version), "-m", "venv", "--without-pip", folder, cwd=dist)
         what = {"archive": archive, "git": f"git+{source.as_uri()}"}.get(origin) or wheel(version)
-        options = ["--no-compile", "--constraint", source / "constraints.txt", what, *more]
+        options = ["--no-compile", "--constraint", constraints[versions], what]
         pip(folder / "bin" / "python", "install", *options, compiler=compilers[compiler])
         return folder / "bin" / "python"
 
@@ -122,15 +146,16 @@ def screen_size():
     return "1280x720"  # The least that railsim asks for, and so the quickest to draw.
 
 
-@pytest.mark.parametrize(("origin", "compiler", "version"), INSTALLS)
+@pytest.mark.parametrize(("origin", "compiler", "version", "versions"), INSTALLS)
 def test_every_command_works_and_sessions_have_the_same_bytes(
-    origin, compiler, version, install, editable_logs, xvfb, tmp_path
+    origin, compiler, version, versions, install, editable_logs, xvfb, tmp_path
 ):
-    python = install(tmp_path / "env", origin, compiler, version)
+    python = install(tmp_path / "env", origin, compiler, version, versions)
     folder = tmp_path / "work"
     folder.mkdir()
-    compiled = origin == "wheel" or compiler == "cc"
-    assert run(python, "-c", IS_COMPILED, cwd=folder).strip() == str(compiled)
+    has_cores = origin == "wheel" or compiler == "cc"
+    assert run(python, "-c", IS_COMPILED, cwd=folder).strip() == str(has_cores)
+    assert "Example: railsim" in run(python.with_name("railsim"), "--help", cwd=folder)
     environment = as_for_a_user(xvfb) | {"RAILSIM_CACHE": str(tmp_path / "cache")}
     run_every_command(python.with_name("railsim"), folder, environment)
     run(sys.executable, "-m", "railsim", "replay", "headless", "--verify", cwd=folder)
@@ -139,11 +164,11 @@ def test_every_command_works_and_sessions_have_the_same_bytes(
     shutil.rmtree(tmp_path / "env")  # Each takes a third of a gigabyte.
 
 
-def test_the_compiled_cores_pass_their_own_tests(install, source, tmp_path):
+def test_the_compiled_cores_pass_their_own_tests():
     """Compiled code checks types as it runs, so every path of the cores is tried there too."""
-    python = install(tmp_path / "env", "wheel", "cc", THIS_PYTHON, "pytest", "hypothesis")
-    assert run(python, "-c", IS_COMPILED, cwd=tmp_path).strip() == "True"
-    shutil.copytree(source / "tests", tmp_path / "tests")
-    (tmp_path / "pytest.ini").write_text("[pytest]\npythonpath = .\nmarkers = slow\n")
-    cores = ["tests/sim", "tests/ctc", "tests/railsim/session", "--ignore=tests/ctc/display"]
-    run(python, "-m", "pytest", "-q", "--import-mode=importlib", *cores, cwd=tmp_path)
+    if not compiled():
+        lacking("the compiled build: make test-slow")
+    cores = ["sim", "ctc", "railsim/session", "test_released_recordings.py"]
+    options = ["-q", "-m", "not slow", "--ignore=tests/ctc/display"]
+    paths, build = [f"tests/{name}" for name in cores], CHECKOUT / "build" / "fast"
+    run(sys.executable, "-m", "pytest", *options, *paths, cwd=build, PYTHONPATH=str(build))
