@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -102,8 +103,10 @@ def test_a_session_cut_off_in_the_middle_of_a_row_plays_as_far_as_it_goes(crash,
         assert Kind.ACCIDENT not in [mark.kind for mark in player.story.marks]
 
 
-def test_a_damaged_sample_is_named_by_its_line(crash, tmp_path):
-    session = copied(crash, tmp_path / "bad", lambda log: log.replace(b"road=0", b"road=77", 1))
+def test_a_damaged_sample_is_named_by_its_line(tmp_path):
+    """A train's log from 0.1.0 has no checksum that would notice it sooner."""
+    released = railsim.open_session(Path(__file__).parents[2] / "released/0.1.0/session")
+    session = copied(released, tmp_path / "bad", lambda log: log.replace(b"road=0", b"road=77", 1))
     with pytest.raises(InputError, match=r"train-1\.tsv, line \d: this row is damaged"):
         Player(session)
 

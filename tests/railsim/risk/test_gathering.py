@@ -11,7 +11,6 @@ from libdb.errors import InputError
 from libdb.shipped import locate
 from railsim.risk import load_model
 from railsim.risk.gathering import Choices, Gathering
-from railsim.risk.model_file import check_model_path
 from railsim.risk.trajectories import session_trajectories
 from tests.railsim.risk.recorded import STUCK, drive
 
@@ -140,10 +139,13 @@ def test_model_from_a_newer_railsim_is_refused_by_name(tmp_path):
         load_model(tmp_path / "m.json")
 
 
-def test_model_is_never_saved_over_data(study):
-    for name in ("inputs/model.json", "train-1.tsv", "session.json"):
-        with pytest.raises(InputError):
-            check_model_path(study / "0-clear" / name)
+def test_model_is_never_saved_over_data(study, here, tmp_path):
+    (tmp_path / "notes.json").write_text("{}")
+    session = study / "0-clear"
+    files = [session / name for name in ("inputs/model.json", "train-1.tsv", "session.json")]
+    for path in [*files, "notes.json"]:
+        with pytest.raises(InputError, match=r"recorded session|not a model"):
+            here(f"risk fit {session} --out {path}")
 
 
 def test_published_model_is_the_reports_table_as_printed(reference):
