@@ -139,7 +139,9 @@ class Question(NamedTuple):
 class Farewell(NamedTuple):
     reason: str
     more: bool = False  # Whether another session follows at the same address.
-    stored: bool = False  # Whether every log is whole on the host's disk.
+    stored: bool = (
+        False  # Whether this train's log, or else every log, is whole on the host's disk.
+    )
 
 
 class Timeline(NamedTuple):

@@ -6,13 +6,14 @@ from typing import IO
 from libdb.errors import InputError
 from libdb.reading import limits
 from libdb.reading.encoding import NarrowDecoder, not_text, wide_encoding
+from libdb.writing import patiently
 
 
 def open_file(path: Path) -> IO[bytes]:
     if path.is_dir():
         raise InputError(path, "this is a folder; expected a file")
     try:
-        return path.open("rb")
+        return patiently(lambda: path.open("rb"))
     except FileNotFoundError:
         raise InputError(path, "there is no such file") from None
     except OSError as error:

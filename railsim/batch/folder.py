@@ -18,7 +18,7 @@ from libdb.log import Event
 from libdb.reading import Schema, load
 from libdb.rules import Rule
 from libdb.units import ticks
-from libdb.writing import write_atomically
+from libdb.writing import patiently, write_atomically
 from railsim.session.build import PHYSICS
 from railsim.session.folder import Session
 
@@ -80,7 +80,7 @@ class BatchFolder(NamedTuple):
         draft = self.path / _DRAFTS / uuid.uuid4().hex
         yield draft
         if not self.session_path(seed).exists():
-            draft.rename(self.session_path(seed))
+            patiently(lambda: draft.rename(self.session_path(seed)))
 
     def clear_drafts(self) -> None:
         shutil.rmtree(self.path / _DRAFTS, ignore_errors=True)

@@ -7,6 +7,7 @@ import typer
 
 from libdb.errors import InputError
 from railsim.cli.output import JsonFlag, progress, say, show, show_json
+from railsim.cli.screens import FullscreenFlag, ScreenOption, check_screens, on_screen
 
 if TYPE_CHECKING:
     from railsim.session.folder import Session
@@ -37,6 +38,8 @@ def replay(
         str | None, typer.Option("--id", metavar="TRAIN", help="Whose cab to show.")
     ] = None,
     as_json: JsonFlag = False,
+    screen: ScreenOption = None,
+    fullscreen: FullscreenFlag = False,
 ) -> None:
     """Watch a recorded session, picture it, or verify it.
 
@@ -46,13 +49,15 @@ def replay(
 
     if verify and (at is not None or snapshot or train_id):
         raise InputError("--verify", "it checks the whole session: leave out the other options")
+    check_screens([screen], fullscreen, windows=0 if verify or snapshot else 1)
     session = open_session(folder)
     if verify:
         _verify(session, as_json)
     elif snapshot:
         _take_pictures(session, snapshot, at, train_id, as_json)
     else:
-        _watch(session, at, train_id, as_json)
+        with on_screen(screen, fullscreen):
+            _watch(session, at, train_id, as_json)
 
 
 def _verify(session: "Session", as_json: bool) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from railsim.cli.output import JsonFlag, progress, say, show, show_json, show_table
+from railsim.cli.screens import FullscreenFlag, ScreenOption, on_screen
 
 if TYPE_CHECKING:
     from libdb.stock import Stock
@@ -158,6 +159,8 @@ def edit(
     route: Annotated[str, typer.Argument(help="A route file, a shipped route, or a new file.")],
     out: Annotated[Path | None, typer.Option(help="Where to save, if not to the file.")] = None,
     train: TrainName = "ice3",
+    screen: ScreenOption = None,
+    fullscreen: FullscreenFlag = False,
 ) -> None:
     """Edit a route in a window, with live checks.
 
@@ -171,7 +174,8 @@ def edit(
     guard_output(out, train)
     draft = open_draft(route, out, stock_named(train))
     try:
-        run_window(Editor(draft), f"railsim route editor: {draft.path.name}")
+        with on_screen(screen, fullscreen):
+            run_window(Editor(draft), f"railsim route editor: {draft.path.name}")
     finally:
         if draft.modified:
             say(f"The edits that were not saved are in {draft.rescue()}")

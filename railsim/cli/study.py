@@ -8,6 +8,7 @@ import typer
 
 from libdb.errors import InputError, suggest
 from railsim.cli.output import JsonFlag, progress, say, show, show_json, show_table
+from railsim.cli.screens import FullscreenFlag, ScreensOption, with_screens
 
 if TYPE_CHECKING:
     from railsim.study.design import Slot
@@ -147,6 +148,8 @@ def run(
         bool, typer.Option("--lsl", help="Send markers and a stream by Lab Streaming Layer.")
     ] = False,
     as_json: JsonFlag = False,
+    screen: ScreensOption = None,
+    fullscreen: FullscreenFlag = False,
 ) -> None:
     """Take one participant through their sessions.
 
@@ -163,7 +166,8 @@ def run(
     loaded = _load(study, out=out)
     archive = Archive(out, loaded)
     planned = slots(loaded.file, participant, archive.order_for(participant, order))
-    visit = Visit(loaded, archive, arrange(loaded, here or [], listen, key, wait), say)
+    setup = with_screens(arrange(loaded, here or [], listen, key, wait), screen, fullscreen)
+    visit = Visit(loaded, archive, setup, say)
     archive.check(planned, say)
     if archive.changed:
         say(f"warning: the study's files have changed since some sessions in {out} were run.")

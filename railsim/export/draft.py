@@ -5,10 +5,12 @@ import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Final
 
 from libdb.errors import InputError
+from libdb.writing import patiently
 
 _DRAFT: Final = re.compile(r"\.[0-9a-f]{32}\.part")
 
@@ -45,7 +47,7 @@ def new_folder(out: Path) -> Iterator[Draft]:
         yield Draft(out, folder)
         with _writing(out):
             if not _check_unused(out):
-                folder.rename(target)
+                patiently(partial(folder.rename, target))
                 return
         _move_files(folder, out)
     finally:
@@ -69,7 +71,7 @@ def _move_files(folder: Path, out: Path) -> None:
     try:
         for name in names:
             with _writing(out / name):
-                (folder / name).rename(out / name)
+                patiently(partial((folder / name).rename, out / name))
     except BaseException:
         for name in [name for name in names if not (folder / name).exists()]:
             with suppress(OSError):
