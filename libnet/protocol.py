@@ -139,9 +139,7 @@ class Question(NamedTuple):
 class Farewell(NamedTuple):
     reason: str
     more: bool = False  # Whether another session follows at the same address.
-    stored: bool = (
-        False  # Whether this train's log, or else every log, is whole on the host's disk.
-    )
+    stored: bool = False  # Whether the host has stored this train's log, or else every log.
 
 
 class Timeline(NamedTuple):
