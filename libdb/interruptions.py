@@ -22,9 +22,11 @@ _handlers: list[object] = []  # Windows may call one at any time, so none is eve
 @dataclass
 class Interruptions:
     count: int = 0
+    by_ctrl_c: bool = False
     _last_s: float = -math.inf
 
-    def add(self, *_: object) -> None:
+    def add(self, number: int = 0, *_: object) -> None:
+        self.by_ctrl_c |= number == signal.SIGINT
         now_s = time.monotonic()
         if now_s - self._last_s > _ECHO_S:
             self.count, self._last_s = self.count + 1, now_s
@@ -43,6 +45,15 @@ def counting_interruptions() -> Iterator[Interruptions]:
             if not (number.name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN):
                 signal.signal(number, interruptions.add)  # But not under nohup.
         yield interruptions
+
+
+@contextmanager
+def delaying_ctrl_c() -> Iterator[None]:
+    """The work inside ends in order. Then a Ctrl-C has its usual effect, and exit status."""
+    with counting_interruptions() as interruptions:
+        yield
+    if interruptions.by_ctrl_c:
+        raise KeyboardInterrupt
 
 
 @contextmanager

@@ -112,6 +112,7 @@ def _take_pictures(
 
 
 def _watch(session: "Session", at_s: float | None, train_id: str | None, as_json: bool) -> None:
+    from libdb.interruptions import delaying_ctrl_c
     from libui.screen import has_screen, why_no_screen
     from railsim.replay import watch
 
@@ -121,7 +122,8 @@ def _watch(session: "Session", at_s: float | None, train_id: str | None, as_json
             f"there is none ({why_no_screen()}). Use a desktop, or take pictures with "
             "--at S --snapshot OUT.",
         )
-    at_s = round(watch(session, at_s, train_id), 2)
+    with delaying_ctrl_c():
+        at_s = round(watch(session, at_s, train_id), 2)
     if as_json:
         show_json({"at_s": at_s})
     else:

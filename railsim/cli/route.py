@@ -166,6 +166,7 @@ def edit(
 
     Example: railsim route edit valley --out my-valley.toml
     """
+    from libdb.interruptions import delaying_ctrl_c
     from libui.window import run_window
     from pathnet.editor.draft import open_draft
     from pathnet.editor.editor import Editor
@@ -174,7 +175,7 @@ def edit(
     guard_output(out, train)
     draft = open_draft(route, out, stock_named(train))
     try:
-        with on_screen(screen, fullscreen):
+        with on_screen(screen, fullscreen), delaying_ctrl_c():
             run_window(Editor(draft), f"railsim route editor: {draft.path.name}")
     finally:
         if draft.modified:

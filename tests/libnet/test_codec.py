@@ -115,7 +115,9 @@ def test_lost_pages_never_show_a_train_twice_and_are_made_good(chance):
 
 
 def test_the_documented_fields_are_the_real_ones():
-    page = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text(encoding="utf-8")
+    page = (Path(__file__).resolve().parents[2] / "docs" / "protocol.md").read_text(
+        encoding="utf-8"
+    )
     rows = [line.strip("| ").split(" | ") for line in page.splitlines() if line.startswith("|")]
     documented = {(row[0].strip("`"), row[-1].replace("`", "")) for row in rows}
     records = [Offer, Place, Wayside, CrossingState, TrainMarker, RailwayState, SwitchState, Prompt]

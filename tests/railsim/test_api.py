@@ -9,7 +9,7 @@ import librisk
 import railsim
 from libnet.protocol import DRIVER_ACTIONS
 
-PAGE = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).resolve().parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
 
 
 def table(header):

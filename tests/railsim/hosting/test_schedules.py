@@ -1,5 +1,6 @@
 """Whole sessions on seeded bad networks. Two trains want one single track; a dispatcher meddles."""
 
+import os
 import shutil
 from pathlib import Path
 from random import Random
@@ -11,6 +12,7 @@ from libdb.vocabulary import Action, DriverKind
 from libnet.link import Phase
 from libnet.messages import Command
 from railsim.hosting.hook import Hook
+from railsim.risk import model_file
 from sim.telling import report_of
 from tests.libnet.network import Network, Quality
 from tests.railsim.hosting.lab import Lab, commands, inputs_of
@@ -152,5 +154,9 @@ def test_a_signal_held_just_as_a_train_is_cut_off_does_not_free_its_route(tmp_pa
 
 @pytest.mark.slow
 @pytest.mark.parametrize("first", range(8, 1008, 250))
-def test_the_same_holds_for_a_thousand_schedules(tmp_path, meeting, first):
+def test_the_same_holds_for_a_thousand_schedules(tmp_path, monkeypatch, meeting, first):
+    # Waiting for the disk and reading the same model again would take a third of the time.
+    model = model_file.read_model_file(meeting.model_path)
+    monkeypatch.setattr(model_file, "read_model_file", lambda path: model)
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
     run_schedules(tmp_path, meeting, range(first, first + 250), lambda seed: seed % 20 == 0)

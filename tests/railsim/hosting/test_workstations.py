@@ -15,7 +15,7 @@ from tests.libnet.network import KEY
 from tests.railsim.hosting.processes import free_address, verified
 from tests.waiting import wait_for
 
-EXAMPLE = Path(__file__).parents[3] / "docs" / "examples" / "speedometer.py"
+EXAMPLE = Path(__file__).resolve().parents[3] / "docs" / "examples" / "speedometer.py"
 
 
 def test_the_printed_lines_join_and_mistakes_are_explained(start, tmp_path):
