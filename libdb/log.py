@@ -97,7 +97,7 @@ class Log:
 
     def write(self, event: Event, value: str = "", detail: str = "") -> None:
         """`detail` is key=value pairs joined by |, with any user's text already escaped."""
-        if event in self.muted:
+        if self.muted and event in self.muted:
             return
         if self.tick != self._timed_tick:
             self._timed_tick, self._time = self.tick, fixed(self.tick * TICK_S, 1000)

@@ -18,6 +18,7 @@ from railsim.session.world import World, make_driver
 from railsim.study.archive import Archive, sessions_in
 from railsim.study.design import order_of, slots
 from railsim.study.loading import load_study
+from railsim.study.pilot import pilot_slots, run_pilot
 from tests.railsim.study.visits import Visitor, stopping_at
 
 RECORDINGS = Path(__file__).parent / "released" / "0.1.0-recordings"
@@ -99,6 +100,21 @@ def test_the_pilot_carries_on_under_its_rules_and_a_new_one_has_all(cli, tmp_pat
     assert "begun with railsim 0.1.0" in cli("study", "pilot", "feedback", *options).stderr
     assert [session.inputs.plan.rules for session in sessions_in(folder)] == [[]] * 4
     assert load_study("feedback").inputs["on"].plan.rules == list(Rule)
+
+
+def test_the_pilot_keeps_its_rules_though_all_its_old_sessions_are_set_aside(tmp_path):
+    folder = shutil.copytree(RECORDINGS / "feedback-pilot", tmp_path / "pilot")
+    for log in folder.rglob("ctc.tsv"):
+        log.write_bytes(b"")
+
+    def loaded():
+        return load_study("feedback", True, 60, sessions_in(folder))
+
+    study = loaded()
+    with pytest.warns(UserWarning, match="set aside"):
+        run_pilot(study, pilot_slots(study, 1), folder, 1, lambda _: None)
+    assert {session.meta.railsim for session in sessions_in(folder)} == {railsim_version()}
+    assert loaded().inputs["on"].plan == study.inputs["on"].plan
 
 
 def test_the_batch_carries_on_under_its_rules(cli, tmp_path):

@@ -1,11 +1,16 @@
 """Keeping a study's treatment through an upgrade: later participants meet what earlier ones met."""
 
+import atexit
+import shutil
+import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
 from typing import Final
 
-from libdb.inputs import Inputs
+from libdb.inputs import Inputs, read_inputs, write_inputs
+from libdb.rules import Rule
 from railsim.scenario import Scenario
 from railsim.scenario.resolving import Kept
 from railsim.session.build import PHYSICS, railsim_version
@@ -30,17 +35,25 @@ class Treatment:
     """
 
     def __init__(self, sessions: Sequence[Session], scenarios: Mapping[str, Scenario]) -> None:
-        ordered = sorted(sessions, key=lambda each: datetime.fromisoformat(each.meta.started))
-        present = (railsim_version(), PHYSICS)
-        upgraded = any((each.meta.railsim, each.meta.physics) != present for each in ordered)
-        self._sessions = ordered if upgraded else []
+        ordered = sorted(
+            (each for each in sessions if not each.folder.name.startswith(".")),  # No drive began.
+            key=lambda each: datetime.fromisoformat(each.meta.started),
+        )
+        self._sessions = ordered if ordered and _is_from_another_release(ordered[0]) else []
         self._scenarios = scenarios
+        self._first: dict[str, Inputs] = {}  # By condition.
+        for session in self._sessions:
+            name = session.meta.condition or ""
+            if name in scenarios and name not in self._first:
+                self._first[name] = _copied(session.inputs)
 
     def notice(self) -> str | None:
         if not self._sessions:
             return None
+        version = self._sessions[0].meta.railsim
+        begun = "other rules" if version == railsim_version() else f"railsim {version}"
         return (
-            f"This study was begun with railsim {self._sessions[0].meta.railsim}, and this is "
+            f"This study was begun with {begun}, and this is railsim "
             f"{railsim_version()}. It carries on with the rules, routes, trains and risk models "
             "that are stored in its earlier sessions, even if their files have changed."
         )
@@ -67,16 +80,25 @@ class Treatment:
 
     def _alike(self, condition: str, keys: Sequence[str]) -> list[Inputs]:
         """The first session of each condition that has the same values for some keys."""
-        first: dict[str, Session] = {}
-        for session in self._sessions:
-            if (name := session.meta.condition or "") in self._scenarios:
-                first.setdefault(name, session)
         own = self._scenarios[condition].file
         return [
-            first[name].inputs
-            for name in sorted(first, key=lambda name: name != condition)
+            self._first[name]
+            for name in sorted(self._first, key=lambda name: name != condition)
             if all(getattr(self._scenarios[name].file, key) == getattr(own, key) for key in keys)
         ]
+
+
+def _is_from_another_release(session: Session) -> bool:
+    build = (session.meta.railsim, session.meta.physics, session.inputs.plan.rules)
+    return build != (railsim_version(), PHYSICS, list(Rule))
+
+
+def _copied(inputs: Inputs) -> Inputs:
+    """For as long as this program runs, since the session itself may be set aside meanwhile."""
+    folder = Path(tempfile.mkdtemp(prefix="railsim-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    write_inputs(inputs, folder)
+    return read_inputs(folder)
 
 
 def _same_service(earlier: Inputs, inputs: Inputs) -> bool:
