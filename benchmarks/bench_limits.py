@@ -98,6 +98,12 @@ CASES: list[tuple[str, str, str, Callable[[], str | bytes]]] = [
         lambda: "characteristic_sections:\n" + "".join(f"- [{m}, 80, 0]\n" for m in range(MILLION)),
     ),
     (
+        "A million rows in a workbook",
+        "xlsx",
+        SEGMENTS,
+        lambda: xlsx(xlsx_row("m", "limit") + "".join(xlsx_row(m, 80) for m in range(MILLION))),
+    ),
+    (
         "A million rows in a track chart",
         "csv",
         SEGMENTS,

@@ -14,7 +14,7 @@ from libdb.reading.numerals import Numerals
 from libdb.reading.row import Layout, TableRow
 from libdb.reading.sheets.cells import Sheet
 from libdb.reading.unpacking import text_pieces
-from libdb.reading.workbook import is_workbook, sheet_records, sheets
+from libdb.reading.workbook import is_workbook, least_rows, sheet_records, sheets
 
 if TYPE_CHECKING:
     from libdb.reading.block import Block
@@ -66,6 +66,8 @@ class Table:
 
     def has_more_rows(self, most: int) -> bool:
         """Much quicker than reading them."""
+        if self._sheet and least_rows(self._path, self._sheet) - self._header.line > most:
+            return True
         return any(rows > most for rows in accumulate(len(lines) for lines, _ in self._batches()))
 
     def unread_columns(self) -> dict[int, str]:

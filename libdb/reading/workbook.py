@@ -67,6 +67,11 @@ def sheet_records(path: Path, sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
             yield row, cells
 
 
+def least_rows(path: Path, sheet: Sheet) -> int:
+    with _naming_damage(path):
+        return sheet.least_rows()
+
+
 @contextmanager
 def _naming_damage(path: Path) -> Iterator[None]:
     try:

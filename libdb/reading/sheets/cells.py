@@ -22,6 +22,7 @@ class Sheet(NamedTuple):
     name: str
     hidden: bool
     rows: Callable[[], Iterator[SparseRow]]  # Only those that hold something.
+    least_rows: Callable[[], int] = lambda: 0  # A lower bound on those, found without parsing.
 
 
 class Shown(Enum):

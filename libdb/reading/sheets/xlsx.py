@@ -13,6 +13,7 @@ from libdb.reading.sheets.cells import Sheet, Shown, SparseRow, number_text, sho
 from libdb.reading.sheets.parts import PartReader, Tags, local
 
 _ESCAPE: Final = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+_VALUE_AT_ROW_END: Final = re.compile(rb"</(?<=[^>]</)(?:v|t></is)></c></row>")
 _TRUE: Final = ("1", "true")
 
 
@@ -84,10 +85,20 @@ class _Workbook:
                 if part not in taken:
                     taken.add(part)
                     hidden = attributes.get("state", "visible") != "visible"
-                    yield Sheet(attributes.get("name", ""), hidden, partial(self._rows, part))
+                    rows, least_rows = partial(self._rows, part), partial(self._least_rows, part)
+                    yield Sheet(attributes.get("name", ""), hidden, rows, least_rows)
 
     def _rows(self, part: str) -> Iterator[SparseRow]:
         return _Rows(self).read(self._path, part)
+
+    def _least_rows(self, part: str) -> int:
+        """Those that end in a value."""
+        rows, rest = 0, b""
+        with zipfile.ZipFile(self._path) as archive, archive.open(part) as stream:
+            while block := stream.read(1 << 20):
+                whole, row_end, rest = (rest[-100:] + block).rpartition(b"</row>")
+                rows += len(_VALUE_AT_ROW_END.findall(whole + row_end))
+        return rows
 
 
 class _RichText:
