@@ -52,7 +52,7 @@ fuzz: .venv/installed-dev
 	$(BIN)/python -m tests.fuzzing --seconds 600
 
 model: compiled
-	$(COMPILED) -m railsim.batch.default_model "$(CURDIR)/data/models/simulated.json"
+	$(COMPILED) -m railsim.cli.default_model "$(CURDIR)/data/models/simulated.json"
 
 clean:
 	rm -rf .venv .venv-peers build dist *.egg-info

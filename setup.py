@@ -12,11 +12,11 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 TICK_PATH = [
-    "libdb/course.py", "libdb/log.py", "libdb/motion.py", "libdb/profile.py", "libdb/routing.py",
-    "libdb/journey.py", "libdb/units.py", "libdb/vocabulary.py", "libdb/weather.py",
-    "libdb/strike_in.py",
-    "librisk/live.py", "librisk/reliability.py", "librisk/rule.py", "libnet/rows.py",
-    "sim/*.py", "sim/drivers/*.py", "ctc/*.py", "railsim/session/world.py",
+    "librail/course.py", "librail/journey.py", "librail/motion.py", "librail/profile.py",
+    "librail/routing.py", "librail/strike_in.py", "librail/units.py", "librail/weather.py",
+    "librisk/live.py", "librisk/reliability.py", "librisk/rule.py",
+    "libdb/log.py", "libdb/vocabulary.py", "libnet/rows.py",
+    "sim/*.py", "sim/drivers/*.py", "ctc/*.py", "railsim/engine/world.py",
 ]  # fmt: skip
 
 

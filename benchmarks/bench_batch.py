@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.command import Cost, railsim_cost
 from benchmarks.figure import Figure
-from railsim.batch.running import batch_inputs
+from railsim.engine.batch.running import batch_inputs
 
 SESSIONS = 96
 TURNS = 7

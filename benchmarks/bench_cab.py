@@ -20,11 +20,12 @@ import numpy as np
 from benchmarks.cab_screen import Screen, own_screen
 from benchmarks.figure import Figure
 from benchmarks.stolen import Stolen
-from dashboard_server.layout import Slot, lay_out
+from dashboard_server.layout import PanelSlot, lay_out
 from dashboard_server.lever_gauge import travel
 from libui.canvas import Box, Canvas
 from libui.display import Viewport
-from railsim.session.folder import Session, open_session
+from railsim import open_session
+from railsim.engine.session.folder import SessionFolder
 
 _PROGRAMS = [sys.executable, "-m", "benchmarks.cab_programs"]
 _ALL = ("train", "driving_view", "dashboard", "dispatcher")
@@ -80,11 +81,11 @@ def _delays_ms(screen: Screen) -> np.ndarray:
     """For each press, until the lever's handle has moved and until the gauge's words have."""
     left, top, width, height = screen.focus("railsim panel")
     viewport = Viewport(0, 0, width, height)
-    least_size, boxes = lay_out(viewport, [Slot.PREVIEW, Slot.RISK])
+    least_size, boxes = lay_out(viewport, [PanelSlot.PREVIEW, PanelSlot.RISK])
     scale, slot, risk = (
         Canvas(viewport, *least_size).scale,
-        travel(boxes[Slot.LEVER]),
-        boxes[Slot.RISK],
+        travel(boxes[PanelSlot.LEVER]),
+        boxes[PanelSlot.RISK],
     )
     handle, words = Box(slot.x - 14, slot.bottom - 6, 4, 1), Box(risk.x, risk.bottom - 11, 300, 1)
     rows = [
@@ -117,7 +118,7 @@ def _changes_ms(screen: Screen, key: str, rows: list[tuple[int, int, int]]) -> l
     return [changed_ms[row] for row in rows]
 
 
-def _until_new_state_ms(session: Session) -> list[float]:
+def _until_new_state_ms(session: SessionFolder) -> list[float]:
     waits_ms, pressed_s = [], None
     for row in session.rows(session.subject_ids[0], ["command", "safety_state"]):
         if row.fields.get("action") == "lever":

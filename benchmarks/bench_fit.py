@@ -13,7 +13,7 @@ RECORDS = 1000
 ROWS_IN_EACH = 10_000
 PARSE = """
 import sys
-from libdb.reading import read_table
+from libfiles.reading import read_table
 for block in read_table(sys.argv[1], ["id", "time", "state"]).blocks(["time", "state"], ["id"]):
     pass
 """

@@ -11,7 +11,7 @@ from tests.workbooks import ods, ods_row, xlsx, xlsx_row
 
 REFUSE = """
 import sys
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from railsim.cli.app import app
 try:
     app(["route", "info", sys.argv[1]], standalone_mode=False)

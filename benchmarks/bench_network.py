@@ -14,12 +14,12 @@ from benchmarks.figure import Figure
 from libnet.endpoint import Endpoint
 from libnet.protocol import Join, Role
 from libnet.udp import LOOPBACK, Socket, parse_address
-from railsim.hosting.live_link import LiveLink
-from railsim.hosting.membership import Membership
-from railsim.session.folder import open_session
+from railsim import open_session
+from railsim.live.hosting.live_link import LiveLink
+from railsim.live.hosting.membership import Membership
 from tests.libnet.network import KEY
-from tests.railsim.hosting.lab import commands
-from tests.railsim.hosting.processes import Program, free_address, recorded_s
+from tests.railsim.live.hosting.lab import commands
+from tests.railsim.live.hosting.processes import Program, free_address, recorded_s
 from tests.waiting import wait_for
 
 SECONDS = 20

@@ -8,8 +8,8 @@ from time import perf_counter
 
 from benchmarks.command import railsim_cost
 from benchmarks.figure import Figure
-from railsim.batch.running import batch_inputs
-from railsim.session.world import World
+from railsim.engine.batch.running import batch_inputs
+from railsim.engine.world import World
 from sim.reliability import SCORE_TICKS
 
 ROWS = 1_000_000

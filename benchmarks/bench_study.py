@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import railsim
 from benchmarks.command import railsim_cost
 from benchmarks.figure import Figure
-from railsim.session.folder import find_sessions
+from railsim.engine.session.folder import find_sessions
 
 FEW, MANY = 24, 96
 CONDITIONS = 4

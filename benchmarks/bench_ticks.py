@@ -12,10 +12,10 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.figure import Figure
 from benchmarks.lines import railsim_scenario, sumo_command
-from libdb.units import TICKS_PER_S
-from railsim.scenario import load_scenario, resolve
-from railsim.session.fast import run_fast
-from railsim.session.folder import create_session
+from librail.units import TICKS_PER_S
+from railsim.engine.fast import run_fast
+from railsim.engine.scenario import load_scenario, resolve
+from railsim.engine.session.folder import create_session
 
 REPEATS = 5
 

@@ -5,12 +5,12 @@ import sys
 from pathlib import Path
 from time import perf_counter
 
-from libdb.journey import whole_line
-from libdb.weather import Weather, sight_m
 from libnet.link import Phase, Picture
 from libnet.messages import TrainState, Wayside
 from libnet.protocol import Role
-from railsim.scenario import load_scenario, resolve
+from librail.journey import whole_line
+from librail.weather import Weather, sight_m
+from railsim.engine.scenario import load_scenario, resolve
 
 SPEED_MS = 300 / 3.6
 STARTS_M = (7_000, 14_600, 20_400, 26_600)  # Fields, the viaduct, woods and the tunnel.
@@ -52,7 +52,7 @@ class Dash:
 
 def view(look: str, weather: str) -> None:
     """Prints the frames' times, less the first after each jump to a new stretch."""
-    from railsim.cab import open_view
+    from railsim.live.cab import open_view
 
     link, frames = Dash(look, Weather(weather)), [[] for _ in range(len(STARTS_M) + 1)]
     open_view(
@@ -64,9 +64,9 @@ def view(look: str, weather: str) -> None:
 
 
 def session(folder: str, *roles: str) -> None:
-    from railsim.hosting.launcher import run_live
-    from railsim.hosting.setup import Setup
-    from railsim.session.folder import create_session
+    from railsim.engine.session.folder import create_session
+    from railsim.live.hosting.launcher import run_live
+    from railsim.live.hosting.setup import Setup
 
     inputs = resolve(load_scenario("demo", {"cab": {"aid": "advisor"}}), seed=1)
     run_live(create_session(Path(folder), inputs), Setup(roles=tuple(map(Role, roles))))

@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from ctc.movement import Movement
-from libdb.network import STAND_OFF_M
+from ctc.tracked_train import TrackedTrain
 from libdb.plan import Plan
+from librail.network import STAND_OFF_M
 
 CAUTION: Final = 0.7  # Of the planning rate, for wet rail and falling gradients.
 GAINED_MS: Final = 1.0  # What it may have picked up since it last reported.
@@ -16,18 +16,18 @@ class Approach:
         self._reaction_s = plan.settings.protection.acknowledge_s
         self._aspects = aspects
 
-    def can_stop_at(self, movement: Movement, signal: int, tick: int) -> bool:
-        return self._can_obey(movement, self._signals_up_to(movement, signal), tick)
+    def can_stop_at(self, train: TrackedTrain, signal: int, tick: int) -> bool:
+        return self._can_obey(train, self._signals_up_to(train, signal), tick)
 
-    def can_keep_out_of(self, movement: Movement, signal: int, tick: int) -> bool:
+    def can_keep_out_of(self, train: TrackedTrain, signal: int, tick: int) -> bool:
         """Whether it can stop short of the block that ends at a signal."""
-        return self._can_obey(movement, self._signals_up_to(movement, signal)[:-1], tick)
+        return self._can_obey(train, self._signals_up_to(train, signal)[:-1], tick)
 
-    def _signals_up_to(self, movement: Movement, signal: int) -> list[float]:
+    def _signals_up_to(self, train: TrackedTrain, signal: int) -> list[float]:
         """Their positions. None, if the train is not heading there or must stop sooner anyway."""
         positions_m: list[float] = []
-        for block in movement.course_blocks:
-            if block.signal_m >= movement.front_m:
+        for block in train.course_blocks:
+            if block.signal_m >= train.front_m:
                 positions_m.append(block.signal_m)
                 if block.signal == signal:
                     return positions_m
@@ -35,13 +35,13 @@ class Approach:
                     break
         return []
 
-    def _can_obey(self, movement: Movement, positions_m: list[float], tick: int) -> bool:
+    def _can_obey(self, train: TrackedTrain, positions_m: list[float], tick: int) -> bool:
         """The last signal would show stop, and those before it the aspects that lead there."""
-        if movement.report.speed_ms == 0.0:
+        if train.report.speed_ms == 0.0:
             return True
-        speed_ms = movement.report.speed_ms + GAINED_MS
-        front_m = movement.front_m + movement.run_since_report_m(tick)
-        rate_ms2 = CAUTION * movement.plan.stock.planned_braking_ms2
+        speed_ms = train.report.speed_ms + GAINED_MS
+        front_m = train.front_m + train.run_since_report_m(tick)
+        rate_ms2 = CAUTION * train.plan.stock.planned_braking_ms2
         for aspect in range(min(len(positions_m), len(self._speeds_ms) - 1)):
             limit_ms = self._speeds_ms[aspect]
             needed_m = (speed_ms * speed_ms - limit_ms * limit_ms) / (2.0 * rate_ms2)

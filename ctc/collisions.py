@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from ctc.movement import Movement
+from ctc.tracked_train import TrackedTrain
 from libdb.log import Event, Log, escape
-from libdb.network import connection_ahead
+from librail.network import connection_ahead
 
 CLEARANCE_M: Final = 40.0  # This near to a switch, trains on its two tracks would touch.
 
@@ -18,12 +18,12 @@ class Collisions:
         self._log = log
         self._tangled: set[tuple[str, str]] = set()
 
-    def detect(self, movements: list[Movement], tick: int) -> list[Movement]:
+    def detect(self, trains: list[TrackedTrain], tick: int) -> list[TrackedTrain]:
         """The trains that have newly collided. A pair counts once, until it shares no block."""
         sharing: set[tuple[str, str]] = set()
-        struck: list[Movement] = []
-        for index, one in enumerate(movements):
-            for other in movements[:index]:
+        struck: list[TrackedTrain] = []
+        for index, one in enumerate(trains):
+            for other in trains[:index]:
                 pair = (other.id, one.id)
                 if any(block in other.blocks for block in one.blocks):
                     sharing.add(pair)
@@ -36,7 +36,7 @@ class Collisions:
         return struck
 
 
-def _touch(one: Movement, other: Movement, tick: int) -> bool:
+def _touch(one: TrackedTrain, other: TrackedTrain, tick: int) -> bool:
     for road, low_m, high_m in _covered(one, tick):
         for other_road, other_low_m, other_high_m in _covered(other, tick):
             if road == other_road and low_m <= other_high_m and other_low_m <= high_m:
@@ -48,11 +48,11 @@ def _touch(one: Movement, other: Movement, tick: int) -> bool:
     )
 
 
-def _covered(movement: Movement, tick: int) -> list[_Stretch]:
-    front_m = movement.front_m + movement.run_since_report_m(tick)
+def _covered(train: TrackedTrain, tick: int) -> list[_Stretch]:
+    front_m = train.front_m + train.run_since_report_m(tick)
     covered: list[_Stretch] = []
-    for leg in movement.course.legs:
-        start_m, end_m = max(leg.start_m, front_m - movement.length_m), min(leg.end_m, front_m)
+    for leg in train.course.legs:
+        start_m, end_m = max(leg.start_m, front_m - train.length_m), min(leg.end_m, front_m)
         if start_m <= end_m:
             one_m = (start_m - leg.origin_m) * leg.direction
             other_m = (end_m - leg.origin_m) * leg.direction
@@ -60,10 +60,10 @@ def _covered(movement: Movement, tick: int) -> list[_Stretch]:
     return covered
 
 
-def _fouled(movement: Movement, tick: int) -> list[tuple[int, int]]:
+def _fouled(train: TrackedTrain, tick: int) -> list[tuple[int, int]]:
     """Each switch that a train stands too near to on one of its branches, with that road."""
-    network, fouled = movement.network, []
-    for road, low_m, high_m in _covered(movement, tick):
+    network, fouled = train.network, []
+    for road, low_m, high_m in _covered(train, tick):
         for direction, gap_m in ((-1, low_m), (1, network.roads[road].length_m - high_m)):
             connection = connection_ahead(network, road, direction)
             branches = [lane.road for lane in network.connections[connection].lanes[1:]]

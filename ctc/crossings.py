@@ -2,20 +2,20 @@
 
 from typing import Final
 
-from ctc.movement import Movement
-from libdb.chance import stream
-from libdb.course import steepest_gradient
+from ctc.tracked_train import TrackedTrain
 from libdb.log import Log
-from libdb.motion import Forces
-from libdb.network import NONE, Network
 from libdb.plan import Plan
 from libdb.rules import Rule
 from libdb.settings import CrossingSettings
-from libdb.strike_in import HEARING_S, StrikeIn
-from libdb.units import FAR_M, TICK_S, TICKS_PER_S, ticks
 from libdb.vocabulary import Gates, Vehicle
 from libnet.messages import CrossingState
 from libnet.rows import write_crossing
+from librail.course import steepest_gradient
+from librail.motion import Forces
+from librail.network import NONE, Network
+from librail.random_streams import stream
+from librail.strike_in import HEARING_S, StrikeIn
+from librail.units import FAR_M, TICK_S, TICKS_PER_S, ticks
 
 REPORT_LAG_S: Final = 2.0
 CLEAR_BY_M: Final = 10.0
@@ -25,7 +25,7 @@ RUNNER_MOST_LEAD_S: Final = 14.0
 RUNNER_CROSSES_S: Final = 3.0
 
 
-class Crossing:
+class CrossingEquipment:
     def __init__(self, number: int) -> None:
         self.number = number
         self.gates = Gates.OPEN
@@ -65,18 +65,18 @@ class Passage:
 
 
 class _Traveller:
-    def __init__(self, movement: Movement, settings: CrossingSettings) -> None:
-        gaining_ms2 = Forces(movement.plan.stock).greatest_traction_ms2
+    def __init__(self, train: TrackedTrain, settings: CrossingSettings) -> None:
+        gaining_ms2 = Forces(train.plan.stock).greatest_traction_ms2
         warning_s = settings.warning_s + REPORT_LAG_S
         self.gained_m = 0.5 * gaining_ms2 * warning_s * warning_s
-        self.strike_in = StrikeIn(movement.plan.stock, settings)
+        self.strike_in = StrikeIn(train.plan.stock, settings.warning_s, settings.gate_travel_s)
         self.lead_s = self.strike_in.lead_s + REPORT_LAG_S
         self.passages: dict[int, Passage] = {}
         self.counts: dict[int, int] = {}
 
 
 class Crossings:
-    def __init__(self, plan: Plan, network: Network, movements: list[Movement], log: Log) -> None:
+    def __init__(self, plan: Plan, network: Network, trains: list[TrackedTrain], log: Log) -> None:
         settings = plan.settings.crossings
         self._settings = settings
         self._seed = plan.seed
@@ -85,64 +85,64 @@ class Crossings:
         self._stuck_within_m = max(settings.stuck_within_m)
         self._lights_ticks = ticks(settings.gates_after_s)
         self._travel_ticks = ticks(settings.gate_travel_s)
-        self._travellers = {movement.id: _Traveller(movement, settings) for movement in movements}
+        self._travellers = {train.id: _Traveller(train, settings) for train in trains}
         self._in_full = Rule.FULL_CROSSING_WARNING in plan.rules and len(network.crossings) > 0
         self._steepest = steepest_gradient(network) if self._in_full else 0.0
-        for movement in movements:
-            furthest_m = self._furthest_m(movement, movement.plan.stock.max_speed_ms)
-            movement.look_ahead_m = max(movement.look_ahead_m, min(furthest_m, FURTHEST_LOOK_M))
-        self._active: list[Crossing] = []
-        self.all = [Crossing(number) for number in range(len(network.crossings))]
+        for train in trains:
+            furthest_m = self._furthest_m(train, train.plan.stock.max_speed_ms)
+            train.look_ahead_m = max(train.look_ahead_m, min(furthest_m, FURTHEST_LOOK_M))
+        self._active: list[CrossingEquipment] = []
+        self.all = [CrossingEquipment(number) for number in range(len(network.crossings))]
         self.changed: list[int] = []
 
     def states(self) -> tuple[CrossingState, ...]:
         return tuple([crossing.state() for crossing in self._active])
 
-    def watch(self, movement: Movement) -> None:
+    def watch(self, train: TrackedTrain) -> None:
         """After each report. The warning allows for the train's gaining speed all the way."""
-        traveller, speed_ms = self._travellers[movement.id], movement.report.speed_ms
+        traveller, speed_ms = self._travellers[train.id], train.report.speed_ms
         level_m = speed_ms * self._warning_s + traveller.gained_m
         drawn_m = max(level_m, self._stuck_within_m)
-        furthest_m = self._furthest_m(movement, speed_ms)
+        furthest_m = self._furthest_m(train, speed_ms)
         near: list[int] = []
-        for landmark in movement.crossings if movement.on_railway else []:
-            distance_m, number = landmark.position_m - movement.front_m, landmark.number
+        for landmark in train.crossings if train.on_railway else []:
+            distance_m, number = landmark.position_m - train.front_m, landmark.number
             if distance_m > max(drawn_m, furthest_m) and number not in traveller.passages:
                 break
-            if distance_m >= -movement.length_m - CLEAR_BY_M:
+            if distance_m >= -train.length_m - CLEAR_BY_M:
                 near.append(number)
                 if number not in traveller.passages:
                     traveller.passages[number] = Passage()
                 passage = traveller.passages[number]
                 if distance_m <= drawn_m and not passage.is_drawn:
-                    self._draw(movement, number, passage)
+                    self._draw(train, number, passage)
                 warned = distance_m <= level_m or (passage.warned and speed_ms > 0.0)
                 if not warned and distance_m <= furthest_m:
-                    warned = self._could_reach(movement, landmark.position_m, traveller.lead_s)
+                    warned = self._could_reach(train, landmark.position_m, traveller.lead_s)
                 self._warn(self.all[number], passage, warned)
                 self._tempt(self.all[number], passage, distance_m, speed_ms)
         if len(near) < len(traveller.passages):
             for number in [number for number in traveller.passages if number not in near]:
                 self._warn(self.all[number], traveller.passages.pop(number), False)
 
-    def signal_to_keep_at_stop(self, movement: Movement, aspects: list[int]) -> int:
+    def signal_to_keep_at_stop(self, train: TrackedTrain, aspects: list[int]) -> int:
         """One that would let a train reach a crossing too early if it cleared now, or NONE.
 
         That happens when a crossing is new to the train's way: it has entered or changed ends, or
         a switch has been thrown.
         """
-        traveller, report = self._travellers[movement.id], movement.report
-        furthest_m = movement.front_m + self._furthest_m(movement, report.speed_ms)
-        for landmark in movement.crossings if movement.on_railway else []:
-            if not movement.front_m < landmark.position_m <= furthest_m:
+        traveller, report = self._travellers[train.id], train.report
+        furthest_m = train.front_m + self._furthest_m(train, report.speed_ms)
+        for landmark in train.crossings if train.on_railway else []:
+            if not train.front_m < landmark.position_m <= furthest_m:
                 continue
             passage, left_s = traveller.passages.get(landmark.number), traveller.lead_s
             if passage is not None and passage.warned:
                 warned_s = (report.tick - passage.warned_at_tick) * TICK_S
                 left_s = traveller.strike_in.lead_s + HEARING_S - warned_s
-            if left_s > 0.0 and self._could_reach(movement, landmark.position_m, left_s):
-                for block in reversed(movement.course_blocks):
-                    between = movement.front_m <= block.signal_m < landmark.position_m
+            if left_s > 0.0 and self._could_reach(train, landmark.position_m, left_s):
+                for block in reversed(train.course_blocks):
+                    between = train.front_m <= block.signal_m < landmark.position_m
                     if between and aspects[block.signal] == 0:
                         return block.signal
         return NONE
@@ -152,11 +152,11 @@ class Crossings:
         duration_s = duration_s or _between(self._settings.stuck_for_s, 0.5)
         self._put(self.all[number], Vehicle.STUCK, duration_s)
 
-    def clear_wreck(self, movement: Movement) -> None:
+    def clear_wreck(self, train: TrackedTrain) -> None:
         """After an accident, of any vehicle that the train has just run through."""
-        for landmark in movement.crossings:
+        for landmark in train.crossings:
             crossing = self.all[landmark.number]
-            if landmark.position_m <= movement.front_m and crossing.vehicle is not Vehicle.NONE:
+            if landmark.position_m <= train.front_m and crossing.vehicle is not Vehicle.NONE:
                 self._put(crossing, Vehicle.NONE, 0.0)
 
     def step(self, tick: int) -> None:
@@ -170,33 +170,33 @@ class Crossings:
         if self.changed:
             self._active = [crossing for crossing in self._active if not crossing.is_at_rest()]
 
-    def _furthest_m(self, movement: Movement, speed_ms: float) -> float:
+    def _furthest_m(self, train: TrackedTrain, speed_ms: float) -> float:
         """No gradient of this railway makes a crossing further ahead than this warn."""
         if not self._in_full:
             return -FAR_M
-        traveller = self._travellers[movement.id]
+        traveller = self._travellers[train.id]
         return traveller.strike_in.reach_m(speed_ms, self._steepest, traveller.lead_s)
 
-    def _could_reach(self, movement: Movement, crossing_m: float, time_s: float) -> bool:
-        strike_in, front_m = self._travellers[movement.id].strike_in, movement.front_m
-        fall = strike_in.fall(movement.course, front_m, crossing_m)
-        return crossing_m - front_m <= strike_in.reach_m(movement.report.speed_ms, fall, time_s)
+    def _could_reach(self, train: TrackedTrain, crossing_m: float, time_s: float) -> bool:
+        strike_in, front_m = self._travellers[train.id].strike_in, train.front_m
+        fall = strike_in.fall(train.course, front_m, crossing_m)
+        return crossing_m - front_m <= strike_in.reach_m(train.report.speed_ms, fall, time_s)
 
-    def _draw(self, movement: Movement, number: int, passage: Passage) -> None:
+    def _draw(self, train: TrackedTrain, number: int, passage: Passage) -> None:
         """Each passage has its own stream, so hazards do not depend on how a train is driven."""
-        traveller = self._travellers[movement.id]
+        traveller = self._travellers[train.id]
         count = traveller.counts[number] = traveller.counts.get(number, 0) + 1
-        chance = stream(self._seed, "crossing", movement.id, number, count)
+        chance = stream(self._seed, "crossing", train.id, number, count)
         passage.draw(self._settings, [chance.random() for _ in range(5)])
 
-    def _warn(self, crossing: Crossing, passage: Passage, warned: bool) -> None:
+    def _warn(self, crossing: CrossingEquipment, passage: Passage, warned: bool) -> None:
         if warned != passage.warned:
             passage.warned, passage.warned_at_tick = warned, self._log.tick
             crossing.warned_for += 1 if warned else -1
             self._activate(crossing)
 
     def _tempt(
-        self, crossing: Crossing, passage: Passage, distance_m: float, speed_ms: float
+        self, crossing: CrossingEquipment, passage: Passage, distance_m: float, speed_ms: float
     ) -> None:
         if crossing.vehicle is not Vehicle.NONE or distance_m <= 0.0:
             return
@@ -208,7 +208,7 @@ class Crossings:
             if distance_m > (RUNNER_CROSSES_S + 0.5) * speed_ms:
                 self._put(crossing, Vehicle.RUNNING, RUNNER_CROSSES_S)
 
-    def _next_gates(self, crossing: Crossing, age_ticks: int) -> Gates:
+    def _next_gates(self, crossing: CrossingEquipment, age_ticks: int) -> Gates:
         gates, travelled = crossing.gates, age_ticks >= self._travel_ticks
         if crossing.warned_for:
             if gates is Gates.OPEN:
@@ -223,17 +223,17 @@ class Crossings:
             return Gates.RAISING
         return Gates.CLOSED if gates is Gates.LOWERING and travelled else gates
 
-    def _put(self, crossing: Crossing, vehicle: Vehicle, duration_s: float) -> None:
+    def _put(self, crossing: CrossingEquipment, vehicle: Vehicle, duration_s: float) -> None:
         crossing.vehicle, crossing.vehicle_since_tick = vehicle, self._log.tick
         crossing.vehicle_until_tick = self._log.tick + ticks(duration_s)
         self._activate(crossing)
         self._note(crossing)
 
-    def _activate(self, crossing: Crossing) -> None:
+    def _activate(self, crossing: CrossingEquipment) -> None:
         if crossing not in self._active:
             self._active.append(crossing)
 
-    def _note(self, crossing: Crossing) -> None:
+    def _note(self, crossing: CrossingEquipment) -> None:
         self.changed.append(crossing.number)
         write_crossing(self._log, crossing.state())
 

@@ -8,16 +8,16 @@ through, in some order, then some train can always be let on without spoiling th
 from typing import Final
 
 from ctc.interlocking import Interlocking
-from ctc.movement import Movement, Reservation
-from libdb.network import STAND_OFF_M, UP, Network
+from ctc.tracked_train import Reservation, TrackedTrain
+from librail.network import STAND_OFF_M, UP, Network
 
 STANDING_ROOM_M: Final = STAND_OFF_M + 30.0  # Drivers stop somewhat short of a signal.
 
 
 def horizon(reservation: Reservation) -> int:
     """The visit up to which ways are sought: far enough to go once round any shuttle's circuit."""
-    calls = reservation.movement.plan.calls
-    return min(reservation.visit_after + 2 * reservation.movement.stations + 2, len(calls))
+    calls = reservation.train.plan.calls
+    return min(reservation.visit_after + 2 * reservation.train.stations + 2, len(calls))
 
 
 class DeadlockCheck:
@@ -26,29 +26,29 @@ class DeadlockCheck:
         self._interlocking = interlocking
         self._known_ways: dict[str, tuple[tuple[int, int, int], list[int]]] = {}
 
-    def stuck(self, movements: list[Movement]) -> int:
+    def stuck(self, trains: list[TrackedTrain]) -> int:
         """How many of the trains might never get through."""
-        return len([each for each in movements if each.route]) - len(self.order(movements))
+        return len([each for each in trains if each.route]) - len(self.order(trains))
 
-    def order(self, movements: list[Movement]) -> list[Movement]:
+    def order(self, trains: list[TrackedTrain]) -> list[TrackedTrain]:
         """The trains that can get through, in an order in which they could."""
-        through: list[Movement] = []
-        waiting = [movement for movement in movements if movement.route]
-        footprints = {movement.id: self.footprint(movement) for movement in waiting}
+        through: list[TrackedTrain] = []
+        waiting = [train for train in trains if train.route]
+        footprints = {train.id: self.footprint(train) for train in waiting}
         standing: dict[int, int] = {}
-        for movement in waiting:
-            _count(standing, footprints[movement.id], 1)
+        for train in waiting:
+            _count(standing, footprints[train.id], 1)
         while waiting:
-            left: list[Movement] = []
-            for movement in waiting:
-                tip, footprint = movement.route[-1], footprints.pop(movement.id)
+            left: list[TrackedTrain] = []
+            for train in waiting:
+                tip, footprint = train.route[-1], footprints.pop(train.id)
                 _count(standing, footprint, -1)
                 if self._leads(tip, footprints) and self._gets_through(tip, standing):
-                    through.append(movement)
+                    through.append(train)
                 else:
-                    footprints[movement.id] = footprint
+                    footprints[train.id] = footprint
                     _count(standing, footprint, 1)
-                    left.append(movement)
+                    left.append(train)
             if len(left) == len(waiting):
                 break
             waiting = left
@@ -59,14 +59,14 @@ class DeadlockCheck:
         for ahead in self._interlocking.queues[tip.road]:
             if ahead is tip:
                 break
-            if tip.road in footprints.get(ahead.movement.id, []):
+            if tip.road in footprints.get(ahead.train.id, []):
                 return False
         return True
 
-    def footprint(self, movement: Movement) -> list[int]:
+    def footprint(self, train: TrackedTrain) -> list[int]:
         """The roads that a train may be standing on when it can go no further."""
         roads: list[int] = []
-        for reservation in reversed(movement.route):
+        for reservation in reversed(train.route):
             roads.append(reservation.road)
             if self._has_room(reservation):
                 break
@@ -78,7 +78,7 @@ class DeadlockCheck:
         up = reservation.direction == UP
         last = road.last_block if up else road.first_block
         for holder in self._interlocking.queues[reservation.road]:
-            first, needed_m = last, holder.movement.length_m + STANDING_ROOM_M
+            first, needed_m = last, holder.train.length_m + STANDING_ROOM_M
             while True:
                 if not road.first_block <= last <= road.last_block:
                     return False
@@ -93,15 +93,15 @@ class DeadlockCheck:
     def _gets_through(self, tip: Reservation, standing: dict[int, int]) -> bool:
         if tip.is_last:
             return True
-        movement = tip.movement
+        train = tip.train
         start = (tip.road, tip.exit_direction, tip.visit_after)
-        known = self._known_ways.get(movement.id)
+        known = self._known_ways.get(train.id)
         if known and known[0] == start and not any(standing.get(road, 0) for road in known[1]):
             return True
         blocked = {road for road, count in standing.items() if count}
-        way = movement.router.find_way(tip.exit(), tip.visit_after, horizon(tip), blocked)
+        way = train.router.find_way(tip.exit(), tip.visit_after, horizon(tip), blocked)
         if way is not None:
-            self._known_ways[movement.id] = (start, [step.lane.road for step in way])
+            self._known_ways[train.id] = (start, [step.lane.road for step in way])
         return way is not None
 
 

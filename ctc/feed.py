@@ -3,10 +3,10 @@
 from typing import Final
 
 from ctc.crossings import Crossings
-from ctc.movement import Movement
-from libdb.network import ConnectionKind, connection_ahead
-from libdb.weather import Weather
+from ctc.tracked_train import TrackedTrain
 from libnet.messages import Wayside
+from librail.network import ConnectionKind, connection_ahead
+from librail.weather import Weather
 
 # These keep a wayside within one datagram.
 MOST_SIGNALS: Final = 40
@@ -15,8 +15,8 @@ MOST_CROSSINGS: Final = 10
 
 
 class Feed:
-    def __init__(self, movement: Movement) -> None:
-        self._movement = movement
+    def __init__(self, train: TrackedTrain) -> None:
+        self._train = train
         self.signals: list[int] = []
         self.switches: list[int] = []
         self.crossings: list[int] = []
@@ -24,18 +24,16 @@ class Feed:
 
     def refocus(self) -> None:
         """After the train's course was laid anew."""
-        movement, network = self._movement, self._movement.network
-        ahead = [b.signal for b in movement.course_blocks if b.signal_m >= movement.front_m]
+        train, network = self._train, self._train.network
+        ahead = [b.signal for b in train.course_blocks if b.signal_m >= train.front_m]
         self.signals = ahead[:MOST_SIGNALS]
-        passed = [
-            connection_ahead(network, leg.road, leg.direction) for leg in movement.course.legs
-        ]
+        passed = [connection_ahead(network, leg.road, leg.direction) for leg in train.course.legs]
         self.switches = [
             connection
             for connection in passed[:-1]
             if network.connections[connection].kind is ConnectionKind.SWITCH
         ][:MOST_SWITCHES]
-        self.crossings = [landmark.number for landmark in movement.crossings]
+        self.crossings = [landmark.number for landmark in train.crossings]
         self.stale = True
 
     def wayside(
@@ -46,7 +44,7 @@ class Feed:
         weather: Weather | None,
         temperature_c: float,
     ) -> Wayside:
-        if not self._movement.on_railway:
+        if not self._train.on_railway:
             return Wayside()
         near = [crossings.all[number] for number in self.crossings]
         states = [crossing.state() for crossing in near if not crossing.is_at_rest()]
@@ -57,5 +55,5 @@ class Feed:
             tuple(states[:MOST_CROSSINGS]),
             weather,
             temperature_c,
-            self._movement.collisions,
+            self._train.collisions,
         )

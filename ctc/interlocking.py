@@ -4,10 +4,10 @@ Trains that share a road all run one way, and queue in the order in which they s
 of a queue may hold anything beyond that road. A train that will change ends has its road alone.
 """
 
-from ctc.movement import Movement, Reservation
 from ctc.switches import Switches
+from ctc.tracked_train import Reservation, TrackedTrain
 from libdb.log import Event, Log
-from libdb.network import NONE, Network, Place
+from librail.network import NONE, Network, Place
 
 
 class Interlocking:
@@ -35,7 +35,7 @@ class Interlocking:
         if not self.queues[road]:
             return False
         first = self.queues[road][0]
-        route = first.movement.route
+        route = first.train.route
         if first.direction != direction or route[-1] is first:
             return False
         onward = route[route.index(first) + 1]
@@ -43,7 +43,7 @@ class Interlocking:
 
     def is_available(self, drafted: Reservation) -> bool:
         for holder in self.queues[drafted.road]:
-            alone = holder.turns or drafted.turns or holder.movement is drafted.movement
+            alone = holder.turns or drafted.turns or holder.train is drafted.train
             if alone or holder.direction != drafted.direction:
                 return False
         connection = drafted.connection
@@ -51,18 +51,18 @@ class Interlocking:
 
     def pencil_in(self, reservation: Reservation, place_in_queue: int) -> None:
         """Add a road to a route, only to see what would follow. `rub_out` must undo it."""
-        reservation.movement.route.append(reservation)
+        reservation.train.route.append(reservation)
         self.queues[reservation.road].insert(place_in_queue, reservation)
 
-    def rub_out(self, movement: Movement) -> int:
+    def rub_out(self, train: TrackedTrain) -> int:
         """Take the last road off a route. Gives the place that it had in its queue."""
-        reservation = movement.route.pop()
+        reservation = train.route.pop()
         place_in_queue = self.queues[reservation.road].index(reservation)
         del self.queues[reservation.road][place_in_queue]
         return place_in_queue
 
     def grant(self, reservation: Reservation, place_in_queue: int) -> None:
-        route = reservation.movement.route
+        route = reservation.train.route
         if route:
             self._note(route[-1].road)
         self.pencil_in(reservation, place_in_queue)
@@ -70,18 +70,18 @@ class Interlocking:
             self._switches.lock(reservation)
         self._note(reservation.road)
 
-    def cancel_from(self, movement: Movement, index: int) -> None:
+    def cancel_from(self, train: TrackedTrain, index: int) -> None:
         """Give up a route's roads from one on."""
-        while len(movement.route) > index:
-            self._drop(movement.route.pop())
-        if movement.route:
-            self._note(movement.route[-1].road)
+        while len(train.route) > index:
+            self._drop(train.route.pop())
+        if train.route:
+            self._note(train.route[-1].road)
 
-    def release_first(self, movement: Movement) -> None:
+    def release_first(self, train: TrackedTrain) -> None:
         """The tail is clear of a road, and so of the switch beyond it."""
-        self._drop(movement.route.pop(0))
-        if movement.route and movement.route[0].connection != NONE:
-            passed = movement.route[0]
+        self._drop(train.route.pop(0))
+        if train.route and train.route[0].connection != NONE:
+            passed = train.route[0]
             self._switches.unlock(passed)
             self._switches.preferred.pop(passed.connection, None)
             passed.connection = NONE
@@ -106,8 +106,8 @@ class Interlocking:
 
 
 def _is_beyond(holder: Reservation, place: Place) -> bool:
-    movement = holder.movement
-    front = movement.report.front
+    train = holder.train
+    front = train.report.front
     if front.road == place.road:
         return (front.offset_m - place.offset_m) * place.direction > 0.0
-    return any(later.road == front.road for later in movement.route[movement.route.index(holder) :])
+    return any(later.road == front.road for later in train.route[train.route.index(holder) :])

@@ -4,14 +4,14 @@ from collections.abc import Collection
 from math import isfinite
 from typing import Final
 
-from ctc.plant import Plant
-from libdb.errors import suggest
+from ctc.infrastructure import Infrastructure
 from libdb.log import Event, Log
-from libdb.network import ConnectionKind, signal_name
 from libdb.settings import LONGEST_SESSION_S
 from libdb.vocabulary import Action, Reason, Vehicle
-from libdb.weather import ROUTE_WEATHER, Weather
+from libfiles.errors import suggest
 from libnet.messages import Command
+from librail.network import ConnectionKind, signal_name
+from librail.weather import ROUTE_WEATHER, Weather
 
 _WEATHERS: Final = {str(weather): weather for weather in Weather}
 _ONLY_LOGGED: Final = (
@@ -23,9 +23,9 @@ _ONLY_LOGGED: Final = (
 class Orders:
     """Each method that takes a command gives its refusal, or nothing."""
 
-    def __init__(self, plant: Plant, log: Log) -> None:
-        network = plant.network
-        self._plant = plant
+    def __init__(self, infrastructure: Infrastructure, log: Log) -> None:
+        network = infrastructure.network
+        self._infrastructure = infrastructure
         self._log = log
         self._signals = {signal_name(network, n): n for n in range(2 * len(network.blocks))}
         self._crossings = {each.name: number for number, each in enumerate(network.crossings)}
@@ -58,54 +58,54 @@ class Orders:
         return Reason("unknown_action", f"The railway cannot carry out {action}")
 
     def _throw(self, name: str) -> Reason | None:
-        switches, connection = self._plant.switches, self._switches[name]
+        switches, connection = self._infrastructure.switches, self._switches[name]
         if switches.locks[connection]:
-            train = switches.locks[connection][0].movement.id
+            train = switches.locks[connection][0].train.id
             return Reason("switch_locked", f"Switch {name} is locked for train {train}")
         if switches.is_moving(connection):
             return Reason("switch_moving", f"Switch {name} is still moving")
         switches.preferred[connection] = 1 - switches.positions[connection]
         switches.throw(connection, switches.preferred[connection])
-        self._plant.interlocking.revision += 1
+        self._infrastructure.interlocking.revision += 1
         return None
 
     def _hold(self, name: str) -> Reason | None:
-        plant, signal, tick = self._plant, self._signals[name], self._log.tick
-        if signal in plant.signals.held:
+        infrastructure, signal, tick = self._infrastructure, self._signals[name], self._log.tick
+        if signal in infrastructure.signals.held:
             return Reason("held_already", f"Signal {name} is held already")
-        if plant.signals.aspects[signal]:
-            for movement in plant.running:
-                if not plant.approach.can_stop_at(movement, signal, tick):
+        if infrastructure.signals.aspects[signal]:
+            for train in infrastructure.running:
+                if not infrastructure.approach.can_stop_at(train, signal, tick):
                     return Reason(
                         "train_too_near",
-                        f"Train {movement.id} is too near to stop for signal {name}",
+                        f"Train {train.id} is too near to stop for signal {name}",
                     )
-        plant.hold(signal, tick)
+        infrastructure.hold(signal, tick)
         return None
 
     def _release(self, name: str) -> Reason | None:
-        if self._signals[name] not in self._plant.signals.held:
+        if self._signals[name] not in self._infrastructure.signals.held:
             return Reason("not_held", f"Signal {name} is not held")
-        self._plant.signals.hold(self._signals[name], False)
-        self._plant.interlocking.revision += 1
+        self._infrastructure.signals.hold(self._signals[name], False)
+        self._infrastructure.interlocking.revision += 1
         return None
 
     def _stick(self, name: str, duration_s: float) -> Reason | None:
-        plant, number = self._plant, self._crossings[name]
-        if plant.crossings.all[number].vehicle is Vehicle.STUCK:
+        infrastructure, number = self._infrastructure, self._crossings[name]
+        if infrastructure.crossings.all[number].vehicle is Vehicle.STUCK:
             return Reason("stuck_already", f"A vehicle is stuck on {name} already")
-        for movement in plant.running:
-            if -movement.length_m <= movement.distance_to_crossing_m(number) <= 0.0:
-                return Reason("train_on_crossing", f"Train {movement.id} is on {name}")
-        plant.crossings.stick(number, min(max(duration_s, 0.0), LONGEST_SESSION_S))
+        for train in infrastructure.running:
+            if -train.length_m <= train.distance_to_crossing_m(number) <= 0.0:
+                return Reason("train_on_crossing", f"Train {train.id} is on {name}")
+        infrastructure.crossings.stick(number, min(max(duration_s, 0.0), LONGEST_SESSION_S))
         return None
 
     def _change_weather(self, name: str, temperature_c: float) -> Reason | None:
-        plant = self._plant
-        plant.weather, plant.temperature_c = _WEATHERS.get(name), temperature_c
+        infrastructure = self._infrastructure
+        infrastructure.weather, infrastructure.temperature_c = _WEATHERS.get(name), temperature_c
         self._log.write(Event.WEATHER, repr(temperature_c), f"kind={name}")
-        for movement in plant.running:
-            plant.tell(movement)
+        for train in infrastructure.running:
+            infrastructure.tell(train)
         return None
 
 

@@ -3,17 +3,17 @@
 from math import hypot
 from typing import Final
 
-from ctc.movement import Movement
+from ctc.infrastructure import Infrastructure
 from ctc.orders import Orders
-from ctc.plant import Plant
-from libdb.geometry import pose_at
+from ctc.tracked_train import TrackedTrain
 from libdb.log import HASH_TICKS, Event, Log
-from libdb.network import Network
-from libdb.plan import Cue, Plan
-from libdb.units import TICK_S, TICKS_PER_S, ticks
+from libdb.plan import Plan, ScriptedEvent
 from libdb.vocabulary import Action
 from libnet.messages import Command, RailwayState, Refusal, TrainMarker, TrainReport, Wayside
 from libnet.rows import write_command, write_outcome, write_report
+from librail.geometry import pose_at
+from librail.network import Network
+from librail.units import TICK_S, TICKS_PER_S, ticks
 
 CYCLE_TICKS: Final = 5
 LINGER_TICKS: Final = 5 * TICKS_PER_S  # So that the last arrival, or an accident, can be seen.
@@ -30,8 +30,8 @@ class Railway:
         settings = plan.settings
         self.tick = 0
         self.log = Log()
-        self.plant = Plant(plan, network, self.log)
-        self._orders = Orders(self.plant, self.log)
+        self.infrastructure = Infrastructure(plan, network, self.log)
+        self._orders = Orders(self.infrastructure, self.log)
         self._cues = [cue for cue in plan.cues if cue.action is not Action.FAIL]
         self._accidents_are_final = settings.after_accident == "end"
         self._near_m = settings.view.sight_m + 1000.0
@@ -54,12 +54,12 @@ class Railway:
 
     def receive(self, report: TrainReport) -> None:
         """One that is stale, or does not fit this railway, is dropped."""
-        movement = self.plant.movements.get(report.train)
-        if movement is None or not movement.accepts(report):
+        train = self.infrastructure.trains.get(report.train)
+        if train is None or not train.accepts(report):
             return
         write_report(self.log, report)
-        self.plant.take(movement, report, self.tick)
-        all_finished = self.plant.finished == len(self.plant.movements)
+        self.infrastructure.take(train, report, self.tick)
+        all_finished = self.infrastructure.finished == len(self.infrastructure.trains)
         if all_finished or (report.accidents > 0 and self._accidents_are_final):
             self._ends_at_tick = min(self._ends_at_tick, self.tick + LINGER_TICKS)
 
@@ -80,11 +80,11 @@ class Railway:
         return b""
 
     def wayside(self, train_id: str) -> Wayside:
-        return self.plant.wayside(train_id)
+        return self.infrastructure.wayside(train_id)
 
     def take_wayside(self, train_id: str) -> Wayside | None:
         """The wayside, if it may have changed since it was last taken."""
-        feed = self.plant.feeds[train_id]
+        feed = self.infrastructure.feeds[train_id]
         if not feed.stale:
             return None
         feed.stale = False
@@ -92,48 +92,50 @@ class Railway:
 
     def state(self) -> RailwayState:
         """Only trains know their lateness and risk, so the markers leave those out."""
-        plant = self.plant
+        infrastructure = self.infrastructure
         return RailwayState(
             self.tick * TICK_S,
-            tuple(plant.signals.aspects),
-            tuple(sorted(plant.signals.held)),
-            tuple(sorted({block for movement in plant.running for block in movement.blocks})),
-            plant.interlocking.traffic(),
-            plant.switches.states(),
-            plant.crossings.states(),
-            tuple([self._marker(movement) for movement in plant.running]),
+            tuple(infrastructure.signals.aspects),
+            tuple(sorted(infrastructure.signals.held)),
+            tuple(sorted({block for train in infrastructure.running for block in train.blocks})),
+            infrastructure.interlocking.traffic(),
+            infrastructure.switches.states(),
+            infrastructure.crossings.states(),
+            tuple([self._marker(train) for train in infrastructure.running]),
             tuple(self._refusals),
-            plant.weather,
+            infrastructure.weather,
         )
 
     def neighbours(self, train_id: str) -> tuple[TrainMarker, ...]:
         """The nearest other trains that its driver might see."""
-        plant = self.plant
-        here = pose_at(plant.network, plant.movements[train_id].report.front)
+        infrastructure = self.infrastructure
+        here = pose_at(infrastructure.network, infrastructure.trains[train_id].report.front)
         near: list[tuple[float, int]] = []
-        for index, movement in enumerate(plant.running):
-            there = pose_at(plant.network, movement.report.front)
+        for index, train in enumerate(infrastructure.running):
+            there = pose_at(infrastructure.network, train.report.front)
             distance_m = hypot(there.x_m - here.x_m, there.y_m - here.y_m)
-            if movement.id != train_id and distance_m < self._near_m:
+            if train.id != train_id and distance_m < self._near_m:
                 near.append((distance_m, index))
-        return tuple([self._marker(plant.running[i]) for _, i in sorted(near)[:MOST_NEIGHBOURS]])
+        return tuple(
+            [self._marker(infrastructure.running[i]) for _, i in sorted(near)[:MOST_NEIGHBOURS]]
+        )
 
     def _cycle(self) -> None:
         if self._cues:
             for cue in [cue for cue in self._cues if self._is_due(cue)]:
                 self._cues.remove(cue)
                 self._carry_out(Command(cue.action, cue.value, cue.target, sender=SCRIPT))
-        self.plant.cycle(self.tick)
+        self.infrastructure.cycle(self.tick)
 
-    def _is_due(self, cue: Cue) -> bool:
+    def _is_due(self, cue: ScriptedEvent) -> bool:
         within_m = cue.within_m
         if self.tick < ticks(cue.at_s) or within_m is None:
             return self.tick >= ticks(cue.at_s)
         crossing = self._orders.crossing(cue.target)
-        for movement in self.plant.running:
-            distance_m = movement.distance_to_crossing_m(crossing)
-            distance_m -= movement.run_since_report_m(self.tick)
-            if cue.train in ("", movement.id) and 0.0 < distance_m <= within_m:
+        for train in self.infrastructure.running:
+            distance_m = train.distance_to_crossing_m(crossing)
+            distance_m -= train.run_since_report_m(self.tick)
+            if cue.train in ("", train.id) and 0.0 < distance_m <= within_m:
                 return True
         return False
 
@@ -142,9 +144,9 @@ class Railway:
         write_outcome(self.log, command, command.value, refusal)
         return "" if refusal is None else refusal.text
 
-    def _marker(self, movement: Movement) -> TrainMarker:
-        report, silent = movement.report, movement.is_silent(self.tick)
+    def _marker(self, train: TrackedTrain) -> TrainMarker:
+        report, silent = train.report, train.is_silent(self.tick)
         time_s = report.tick * TICK_S
         return TrainMarker(
-            movement.id, time_s, report.front, report.rear, report.speed_ms, silent=silent
+            train.id, time_s, report.front, report.rear, report.speed_ms, silent=silent
         )

@@ -1,10 +1,10 @@
 """Block occupancy, and the automatic signals that follow from it."""
 
 from ctc.interlocking import Interlocking
-from ctc.movement import Movement
 from ctc.switches import Switches
+from ctc.tracked_train import TrackedTrain
 from libdb.log import Event, Log
-from libdb.network import (
+from librail.network import (
     DOWN,
     NONE,
     UP,
@@ -53,16 +53,16 @@ class Signals:
         self._doubtful.append(signal)
         self._log.write(Event.HOLD, str(int(held)), f"signal={signal}")
 
-    def holds_train(self, movement: Movement) -> bool:
+    def holds_train(self, train: TrackedTrain) -> bool:
         """Whether a dispatcher holds a signal between a train and the end of its route."""
         if not self.held:
             return False
-        roads = [reservation.road for reservation in movement.route]
+        roads = [reservation.road for reservation in train.route]
         return any(
             block.signal in self.held
-            and block.signal_m >= movement.front_m
+            and block.signal_m >= train.front_m
             and self._network.blocks[block_of(block.signal)].road in roads
-            for block in movement.course_blocks
+            for block in train.course_blocks
         )
 
     def holds_lane(self, road: int, direction: int) -> bool:
@@ -72,10 +72,10 @@ class Signals:
             for signal in self.held
         )
 
-    def is_next_for(self, movement: Movement, block: int) -> bool:
+    def is_next_for(self, train: TrackedTrain, block: int) -> bool:
         """Whether a train has been waiting for a block, at the signal that guards it."""
-        signal = movement.report.blocks[-1]
-        if signal != movement.checked_at or signal in self.held:
+        signal = train.report.blocks[-1]
+        if signal != train.checked_at or signal in self.held:
             return False
         return block_of(signal_ahead(self._network, signal, self._switches.positions)) == block
 

@@ -1,10 +1,10 @@
 """The switches: where each lies, whether it is moving, and whom it is locked for."""
 
-from ctc.movement import Reservation
+from ctc.tracked_train import Reservation
 from libdb.log import Event, Log, escape
-from libdb.network import NORMAL, ConnectionKind, Network
-from libdb.units import ticks
 from libnet.messages import SwitchState
+from librail.network import NORMAL, ConnectionKind, Network
+from librail.units import ticks
 
 
 class Switches:
@@ -57,7 +57,7 @@ class Switches:
 
     def state(self, connection: int) -> SwitchState:
         locks = self.locks[connection]
-        holder = locks[0].movement.id if locks else ""
+        holder = locks[0].train.id if locks else ""
         return SwitchState(
             connection, self.positions[connection], self.is_moving(connection), holder
         )

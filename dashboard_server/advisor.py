@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard_server.predictor import Curve
-from libdb.course import Course
 from libdb.inputs import Inputs
-from libdb.journey import BEHIND_M, Run
-from libdb.least_energy import least_energy_run
-from libdb.routing import Router, Visit
 from libnet.messages import TrainState, Wayside
+from librail.course import Course
+from librail.journey import BEHIND_M, Run
+from librail.least_energy import least_energy_run
+from librail.routing import Router, Visit
 from libui.outlook import is_on, place_of, switch_positions
 
 STRAY_S = 4.0

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from dashboard_server.instrument import caption, card, cells
-from libdb.signalling import Signalling
-from libdb.units import KMH_PER_MS
 from libdb.vocabulary import Supervision
 from libnet.messages import TrainState
+from librail.signalling import Signalling
+from librail.units import KMH_PER_MS
 from libui import palette
 from libui.canvas import Box, Canvas
 from libui.units import Units

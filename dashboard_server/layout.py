@@ -19,7 +19,7 @@ _LEVER = 62.0
 _RISK = 124.0
 
 
-class Slot(Enum):
+class PanelSlot(Enum):
     JOURNEY = auto()
     BRAKE = auto()
     MOTORS = auto()
@@ -35,15 +35,15 @@ class Slot(Enum):
     MESSAGE = auto()
 
 
-class Layout(NamedTuple):
+class PanelLayout(NamedTuple):
     least_size: tuple[float, float]
-    boxes: dict[Slot, Box]
+    boxes: dict[PanelSlot, Box]
 
-    def slot_at(self, x: float, y: float) -> Slot | None:
+    def slot_at(self, x: float, y: float) -> PanelSlot | None:
         return next((slot for slot, box in self.boxes.items() if box.holds(x, y)), None)
 
 
-def lay_out(viewport: Viewport, aids: list[Slot]) -> Layout:
+def lay_out(viewport: Viewport, aids: list[PanelSlot]) -> PanelLayout:
     """`aids` are the preview and the risk gauge, if shown: beside the rest, or else above it."""
     wide = bool(aids) and viewport.width >= _WIDE_FROM * viewport.height
     least_size = _WIDE if wide else _TALL if aids else _BARE
@@ -51,33 +51,33 @@ def lay_out(viewport: Viewport, aids: list[Slot]) -> Layout:
     spare_x = max(whole.width - 1.3 * least_size[0], 0.0) / 2
     spare_y = max(whole.height - 1.15 * least_size[1], 0.0) / 2
     rest, message = _below(whole.inset(_GAP + spare_x, _GAP + spare_y), _MESSAGE)
-    boxes = {Slot.MESSAGE: message}
+    boxes = {PanelSlot.MESSAGE: message}
     if wide:
         rest, side = _beside(rest, 0.375 * rest.width)
-        side, boxes[Slot.WARNINGS] = _below(side, _LAMPS)
+        side, boxes[PanelSlot.WARNINGS] = _below(side, _LAMPS)
         boxes |= zip(aids, _below(side, _RISK) if len(aids) > 1 else [side], strict=True)
     else:
         if aids:
             top, rest = _below(rest, 0.64 * rest.height)
             parts = _beside(top, 0.38 * top.width) if len(aids) > 1 else [top]
             boxes |= zip(aids, parts, strict=True)
-        rest, boxes[Slot.WARNINGS] = _beside(rest, 0.15 * rest.width)
-    return Layout(least_size, boxes | _driving(rest))
+        rest, boxes[PanelSlot.WARNINGS] = _beside(rest, 0.15 * rest.width)
+    return PanelLayout(least_size, boxes | _driving(rest))
 
 
-def _driving(box: Box) -> dict[Slot, Box]:
+def _driving(box: Box) -> dict[PanelSlot, Box]:
     left, speedometer = _beside(box, min(box.height, 0.44 * box.width))
     left, modes = _below(left, _LAMPS)
     journey, left = _below(left, left.height - _JOURNEY - _GAP)
     left, lever = _beside(left, _LEVER)
     systems, signals = _beside(left, 0.38 * left.width)
-    gauges = (Slot.BRAKE, Slot.MOTORS, Slot.BEARING, Slot.SUPPLY)
+    gauges = (PanelSlot.BRAKE, PanelSlot.MOTORS, PanelSlot.BEARING, PanelSlot.SUPPLY)
     return dict(zip(gauges, cells(systems, 2, 2), strict=True)) | {
-        Slot.JOURNEY: journey,
-        Slot.SIGNALS: signals,
-        Slot.LEVER: lever,
-        Slot.SPEEDOMETER: speedometer,
-        Slot.MODES: modes,
+        PanelSlot.JOURNEY: journey,
+        PanelSlot.SIGNALS: signals,
+        PanelSlot.LEVER: lever,
+        PanelSlot.SPEEDOMETER: speedometer,
+        PanelSlot.MODES: modes,
     }
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from libdb.course import Piece, Restriction
 from libdb.inputs import Inputs
-from libdb.profile import look_ahead_m
 from libnet.messages import TrainState, Wayside
+from librail.course import Piece, Restriction
+from librail.profile import look_ahead_m
 from libui.outlook import course_round, is_on
 
 FURTHEST_M = 20_000.0

@@ -9,7 +9,7 @@ from dashboard_server.cab_signal import read_cab_signal
 from dashboard_server.instrument import Instrument
 from dashboard_server.journey_line import read_journey
 from dashboard_server.lamps import Lamps, read_modes, read_warnings
-from dashboard_server.layout import Layout, Slot, lay_out
+from dashboard_server.layout import PanelLayout, PanelSlot, lay_out
 from dashboard_server.message_line import Equipment, read_message
 from dashboard_server.preview import range_buttons
 from dashboard_server.risk_gauge import RiskHistory, read_risk
@@ -23,14 +23,14 @@ from libui.controls import Control
 from libui.desk import Desk
 from libui.display import Display, Gesture, Pointer, Viewport
 from libui.layer import Layer
+from libui.stimulus_timing import StimulusTimer
 from libui.units import UNITS
-from libui.witness import Witness
 
 _ANSWERS = {
-    Slot.BRAKE: Control.BACKUP_PUMP,
-    Slot.MOTORS: Control.RESET_BREAKER,
-    Slot.BEARING: Control.BEARING_COOLING,
-    Slot.SUPPLY: Control.OTHER_PANTOGRAPH,
+    PanelSlot.BRAKE: Control.BACKUP_PUMP,
+    PanelSlot.MOTORS: Control.RESET_BREAKER,
+    PanelSlot.BEARING: Control.BEARING_COOLING,
+    PanelSlot.SUPPLY: Control.OTHER_PANTOGRAPH,
 }
 _RANGE_STEPS = {Control.PREVIEW_NEARER: -1, Control.PREVIEW_FURTHER: 1}
 
@@ -42,15 +42,18 @@ class Panel(Display):
         self.equipment = Equipment()
         self._link, self._desk = link, desk
         self._cab = cab = link.inputs.plan.settings.cab
-        shown = {Slot.PREVIEW: cab.aid is not Aid.BASIC, Slot.RISK: cab.risk_display != "none"}
+        shown = {
+            PanelSlot.PREVIEW: cab.aid is not Aid.BASIC,
+            PanelSlot.RISK: cab.risk_display != "none",
+        }
         self._optional = [slot for slot in shown if shown[slot]]
         self._aids = Aids(link.inputs, planner)
         self._history = RiskHistory(link.inputs.plan)
-        self._witness = Witness(link)
+        self._stimulus_timer = StimulusTimer(link)
         self._layer = Layer()
         self._viewport = Viewport(0, 0, 1, 1)
-        self._instruments: dict[Slot, Instrument] = {}
-        self._painted: dict[Slot, Instrument] = {}
+        self._instruments: dict[PanelSlot, Instrument] = {}
+        self._painted: dict[PanelSlot, Instrument] = {}
         self._read_from: tuple[object, ...] = ()
         self._failures: list[str] = []
         self._holding_lever = False
@@ -62,10 +65,10 @@ class Panel(Display):
             self._history.record(state)
         self._read_from = ()
 
-    def layout(self, viewport: Viewport) -> Layout:
+    def layout(self, viewport: Viewport) -> PanelLayout:
         return lay_out(viewport, self._optional)
 
-    def instruments(self) -> dict[Slot, Instrument]:
+    def instruments(self) -> dict[PanelSlot, Instrument]:
         """What the panel shows now."""
         picture = self._link.picture
         source = picture.train, picture.wayside, picture.stale, self.equipment
@@ -92,10 +95,10 @@ class Panel(Display):
         self._layer.copy(viewport)
         self._viewport, self._painted = viewport, instruments
         self._failures = self._present_failures()
-        self._witness.drew(self._failures)
+        self._stimulus_timer.drew(self._failures)
 
     def shown(self, now_s: float) -> None:
-        self._witness.shown(now_s)
+        self._stimulus_timer.shown(now_s)
 
     def work(self, control: Control, at_s: float) -> None:
         if control in _RANGE_STEPS:
@@ -110,11 +113,11 @@ class Panel(Display):
         slot = layout.slot_at(x, y)
         pressed = pointer.gesture is Gesture.PRESS and pointer.button == "left"
         dragged = pointer.gesture is Gesture.DRAG and self._holding_lever
-        self._holding_lever = dragged or (pressed and slot is Slot.LEVER)
+        self._holding_lever = dragged or (pressed and slot is PanelSlot.LEVER)
         if self._holding_lever and self._desk is not None:
-            position = lever_gauge.position_at(layout.boxes[Slot.LEVER], y)
+            position = lever_gauge.position_at(layout.boxes[PanelSlot.LEVER], y)
             self._desk.drag_lever(position, pointer.at_s)
-        elif pointer.gesture is Gesture.SCROLL and slot is Slot.PREVIEW and pointer.dy:
+        elif pointer.gesture is Gesture.SCROLL and slot is PanelSlot.PREVIEW and pointer.dy:
             nearer = pointer.dy > 0
             self.work(Control.PREVIEW_NEARER if nearer else Control.PREVIEW_FURTHER, pointer.at_s)
         elif pressed and slot is not None:
@@ -123,11 +126,11 @@ class Panel(Display):
                     self.work(control, pointer.at_s)
         return False
 
-    def buttons(self, slot: Slot, box: Box) -> list[tuple[Control, Box]]:
+    def buttons(self, slot: PanelSlot, box: Box) -> list[tuple[Control, Box]]:
         instrument = self._painted.get(slot)
         if isinstance(instrument, Lamps):
             return [(lamp.control, cell) for lamp, cell in instrument.placed(box)]
-        if slot is Slot.PREVIEW:
+        if slot is PanelSlot.PREVIEW:
             return list(zip(_RANGE_STEPS, range_buttons(box), strict=True))
         return [(_ANSWERS[slot], systems.answer_button(box))] if slot in _ANSWERS else []
 
@@ -135,7 +138,7 @@ class Panel(Display):
         state = self._link.picture.train
         return [name for name in state.stimuli if name.startswith("failure:")] if state else []
 
-    def _read(self, state: TrainState) -> dict[Slot, Instrument]:
+    def _read(self, state: TrainState) -> dict[PanelSlot, Instrument]:
         inputs, picture, cab = self._link.inputs, self._link.picture, self._cab
         plan, units = inputs.plan, UNITS[cab.units]
         stock = plan.train(state.train).stock
@@ -145,22 +148,22 @@ class Panel(Display):
             )
         if not target.is_near(state, stock):
             state = state._replace(target_m=None)
-        instruments: dict[Slot, Instrument] = {
-            Slot.JOURNEY: read_journey(state, inputs, units),
-            Slot.BRAKE: systems.read_brake(state),
-            Slot.MOTORS: systems.read_motors(state),
-            Slot.BEARING: systems.read_bearing(state),
-            Slot.SUPPLY: systems.read_supply(state, stock),
-            Slot.SIGNALS: read_cab_signal(state, plan.signalling, units),
-            Slot.LEVER: lever_gauge.read_lever(state),
-            Slot.SPEEDOMETER: read_speedometer(state, stock, units),
-            Slot.MODES: read_modes(state, cab),
-            Slot.WARNINGS: read_warnings(state),
-            Slot.MESSAGE: read_message(state, cab, self.equipment),
+        instruments: dict[PanelSlot, Instrument] = {
+            PanelSlot.JOURNEY: read_journey(state, inputs, units),
+            PanelSlot.BRAKE: systems.read_brake(state),
+            PanelSlot.MOTORS: systems.read_motors(state),
+            PanelSlot.BEARING: systems.read_bearing(state),
+            PanelSlot.SUPPLY: systems.read_supply(state, stock),
+            PanelSlot.SIGNALS: read_cab_signal(state, plan.signalling, units),
+            PanelSlot.LEVER: lever_gauge.read_lever(state),
+            PanelSlot.SPEEDOMETER: read_speedometer(state, stock, units),
+            PanelSlot.MODES: read_modes(state, cab),
+            PanelSlot.WARNINGS: read_warnings(state),
+            PanelSlot.MESSAGE: read_message(state, cab, self.equipment),
         }
-        if Slot.PREVIEW in self._optional:
-            instruments[Slot.PREVIEW] = self._aids.read(state, picture.wayside)
-        if Slot.RISK in self._optional:
+        if PanelSlot.PREVIEW in self._optional:
+            instruments[PanelSlot.PREVIEW] = self._aids.read(state, picture.wayside)
+        if PanelSlot.RISK in self._optional:
             self._history.record(state)
-            instruments[Slot.RISK] = read_risk(state, plan, self._history)
+            instruments[PanelSlot.RISK] = read_risk(state, plan, self._history)
         return instruments

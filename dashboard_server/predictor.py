@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from libdb.course import Piece
-from libdb.motion import Motion
-from libdb.stock import Stock
-from libdb.units import TICK_S
 from libnet.messages import TrainState
+from librail.course import Piece
+from librail.motion import Motion
+from librail.rolling_stock import RollingStock
+from librail.units import TICK_S
 
 Curve = tuple[tuple[float, float], ...]  # Odometer readings in m, with the speeds there in m/s.
 
@@ -20,7 +20,9 @@ class Prediction(NamedTuple):
     emergency: Curve
 
 
-def predict(state: TrainState, stock: Stock, pieces: list[Piece], until_m: float) -> Prediction:
+def predict(
+    state: TrainState, stock: RollingStock, pieces: list[Piece], until_m: float
+) -> Prediction:
     """Each curve ends at a stand, or beyond `until_m`."""
 
     def curve(lever: float, emergency: bool) -> Curve:

@@ -8,8 +8,8 @@ import numpy as np
 from dashboard_server.instrument import caption, card
 from dashboard_server.line_ahead import LineAhead
 from dashboard_server.predictor import Curve, Prediction
-from libdb.course import Restriction
-from libdb.signalling import Signalling
+from librail.course import Restriction
+from librail.signalling import Signalling
 from libui import palette
 from libui.canvas import Box, Canvas
 from libui.outlook import posts
@@ -17,7 +17,7 @@ from libui.palette import Colour
 from libui.units import Units
 
 
-class Chart(NamedTuple):
+class PreviewChart(NamedTuple):
     box: Box
     from_m: float
     range_m: float
@@ -64,10 +64,12 @@ class Preview(NamedTuple):
                     _paint_curve(canvas, chart, curve, ink, 2)
         canvas.disc((chart.box.x, chart.y(self.speed_ms)), 4.5, palette.WHITE)
 
-    def chart(self, box: Box) -> Chart:
+    def chart(self, box: Box) -> PreviewChart:
         """Its scale of speed stays the same throughout a run."""
         plot = Box(box.x + 36, box.y + 46, box.width - 46, box.height - 82)
-        return Chart(plot, self.position_m, self.range_m, 1.12 * self.line.stock.max_speed_ms)
+        return PreviewChart(
+            plot, self.position_m, self.range_m, 1.12 * self.line.stock.max_speed_ms
+        )
 
     def _paint_heading(self, canvas: Canvas, box: Box) -> None:
         nearer, further = range_buttons(box)
@@ -86,7 +88,7 @@ class Preview(NamedTuple):
             canvas.rectangle(Box(x, y - 1.5, 11, 3), ink)
             x += 25 + canvas.text(words, (x + 15, y), 12, palette.GREY, fit=nearer.x - x - 20)
 
-    def _paint_axes(self, canvas: Canvas, chart: Chart) -> None:
+    def _paint_axes(self, canvas: Canvas, chart: PreviewChart) -> None:
         plot, units = chart.box, self.units
         canvas.rectangle(plot, palette.BACKGROUND)
         top = chart.top_ms * units.per_ms
@@ -105,7 +107,7 @@ class Preview(NamedTuple):
         canvas.text("‰", (plot.x - 7, plot.bottom + 13), 11, palette.FAINT, "right")
         canvas.text(units.long_name, (plot.x - 10, plot.bottom + 27), 11, palette.FAINT, "right")
 
-    def _paint_limits(self, canvas: Canvas, chart: Chart) -> None:
+    def _paint_limits(self, canvas: Canvas, chart: PreviewChart) -> None:
         fastest_ms = self.line.stock.max_speed_ms
         for start_m, end_m, speed_ms in self.line.limits:
             if chart.shows(start_m, end_m):
@@ -129,7 +131,7 @@ class Preview(NamedTuple):
                 canvas.rectangle(barred, ink.faded(0.13))
                 canvas.rectangle(Box(left, y - 1.5, right - left, 1.5), ink)
 
-    def _paint_gradients(self, canvas: Canvas, chart: Chart) -> None:
+    def _paint_gradients(self, canvas: Canvas, chart: PreviewChart) -> None:
         for start_m, end_m, permille in self.line.gradients:
             if chart.shows(start_m, end_m):
                 left, right = chart.x(start_m), chart.x(end_m)
@@ -142,7 +144,7 @@ class Preview(NamedTuple):
                         f"{arrow}{abs(permille)}", strip.centre, 11, palette.WHITE, "centre"
                     )
 
-    def _paint_places(self, canvas: Canvas, chart: Chart) -> None:
+    def _paint_places(self, canvas: Canvas, chart: PreviewChart) -> None:
         plot = chart.box
         for position_m, _ in self.line.crossings:
             if chart.shows(position_m):
@@ -158,7 +160,7 @@ class Preview(NamedTuple):
                 else:
                     canvas.text(name, (x - 6, plot.y + 30), 12, palette.BLUE, "right", fit=150)
 
-    def _paint_signals(self, canvas: Canvas, chart: Chart) -> None:
+    def _paint_signals(self, canvas: Canvas, chart: PreviewChart) -> None:
         plot = chart.box
         for block in self.line.blocks:
             if chart.shows(block.signal_m):
@@ -179,7 +181,9 @@ def range_buttons(box: Box) -> tuple[Box, Box]:
     return Box(box.right - 100, box.y + 5, 22, 19), Box(box.right - 30, box.y + 5, 22, 19)
 
 
-def _paint_curve(canvas: Canvas, chart: Chart, curve: Curve, ink: Colour, width: float) -> None:
+def _paint_curve(
+    canvas: Canvas, chart: PreviewChart, curve: Curve, ink: Colour, width: float
+) -> None:
     if len(curve) < 2 or curve[0][0] == curve[-1][0]:
         return
     position_m, speed_ms = np.array(curve).T

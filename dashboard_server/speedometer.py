@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from dashboard_server.instrument import clamp
-from libdb.stock import Stock
 from libdb.vocabulary import Mode, Supervision
 from libnet.messages import TrainState
+from librail.rolling_stock import RollingStock
 from libui import palette
 from libui.canvas import Box, Canvas, polar
 from libui.shapes import Point
@@ -96,7 +96,7 @@ class Speedometer(NamedTuple):
         canvas.text(digits, centre, 0.185 * radius, palette.ink_on(ink), "centre", bold=True)
 
 
-def read_speedometer(state: TrainState, stock: Stock, units: Units) -> Speedometer:
+def read_speedometer(state: TrainState, stock: RollingStock, units: Units) -> Speedometer:
     fastest = 1.05 * stock.max_speed_ms * units.per_ms
     step = _numbered_every(fastest)
     return Speedometer(

@@ -6,8 +6,8 @@ Noticing a failure is the driver's task, so a gauge shows its sound range and ne
 from typing import NamedTuple
 
 from dashboard_server.instrument import card, cells, clamp
-from libdb.stock import Stock
 from libnet.messages import TrainState
+from librail.rolling_stock import RollingStock
 from libui import palette
 from libui.canvas import Box, Canvas, polar
 
@@ -62,7 +62,7 @@ def read_bearing(state: TrainState) -> Dial:
     return Dial("Bearing", "Cooling", f"{degrees} °C", degrees / 150, (0.0, 0.5))
 
 
-def read_supply(state: TrainState, stock: Stock) -> Dial:
+def read_supply(state: TrainState, stock: RollingStock) -> Dial:
     share = round(state.line_voltage_v / stock.line_voltage_v / 1.2, 2)
     digits = 1 if stock.line_voltage_v >= 5000 else 2
     figure = f"{state.line_voltage_v / 1000:.{digits}f} kV"

@@ -1,13 +1,13 @@
 """When the next lower limit or stop is near enough to be worth showing."""
 
-from libdb.stock import Stock
 from libdb.vocabulary import Supervision
 from libnet.messages import TrainState
+from librail.rolling_stock import RollingStock
 
 _NOTICE_S = 60.0  # Of running at the limit, before braking has to begin.
 
 
-def is_near(state: TrainState, stock: Stock) -> bool:
+def is_near(state: TrainState, stock: RollingStock) -> bool:
     """The train also has a target at the end of what it knows, which recedes as it runs."""
     if state.target_m is None:
         return False

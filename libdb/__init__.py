@@ -1,1 +1,1 @@
-"""What is stored, and what follows from it: track, trains, speed profile, logs, users' files."""
+"""What is stored: the two databases, plans and logs."""

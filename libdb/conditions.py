@@ -7,11 +7,11 @@ from typing import Annotated, Final, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from libdb.errors import suggest
 from libdb.quantities import Quantity
-from libdb.reading import Schema, load
-from libdb.shipped import locate
 from libdb.vocabulary import Accident
+from libfiles.errors import suggest
+from libfiles.reading import Schema, load
+from libfiles.shipped import locate
 
 MAX_BITS: Final = 24
 _COMPARISON: Final = re.compile(r"\s*(\w+)\s*(<=|>=|==|!=|<|>)\s*(\S+)\s*")

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
-from libdb.errors import InputError
-from libdb.network import Network
 from libdb.plan import Plan
-from libdb.reading import load
 from libdb.road_file import read_network
-from libdb.writing import write_atomically
+from libfiles.errors import InputError
+from libfiles.reading import load
+from libfiles.writing import write_atomically
+from librail.network import Network
 
-ROAD_FILE: Final = "route.road"
-OBJECT_FILE: Final = "route.objects"
+ROAD_SUFFIX: Final = ".road"
+OBJECT_SUFFIX: Final = ".objects"
+ROAD_FILE: Final = f"route{ROAD_SUFFIX}"
+OBJECT_FILE: Final = f"route{OBJECT_SUFFIX}"
 PLAN_FILE: Final = "plan.json"  # With the trains and the timetable.
 MODEL_FILE: Final = "model.json"
 

@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import Final
 from zlib import crc32
 
-from libdb.units import KMH_PER_MS, TICK_S, TICKS_PER_S
+from librail.units import KMH_PER_MS, TICK_S, TICKS_PER_S
 
 HEADER: Final = "time_s\tevent\tposition_m\tspeed_kmh\tvalue\tdetail\n"
 HASH_TICKS: Final = 10 * TICKS_PER_S

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Final
 from zlib import crc32
 
-from libdb.errors import InputError
 from libdb.log import HASH_TICKS, HEADER, Event
 from libdb.log_reader import LONGEST_ROW, Row, TornLogWarning, parse_row
-from libdb.units import ticks
+from libfiles.errors import InputError
+from librail.units import ticks
 
 _HASH_ROW: Final = re.compile(f"\t{Event.HASH}\t".encode())
 _BLOCK_BYTES: Final = 1 << 22

@@ -3,12 +3,13 @@
 import math
 import warnings
 from collections.abc import Collection, Iterator
+from math import isfinite
 from pathlib import Path
 from typing import Final, NamedTuple
 from urllib.parse import unquote
 
-from libdb.errors import InputError
 from libdb.log import HEADER
+from libfiles.errors import InputError
 
 LONGEST_ROW: Final = 1 << 20
 
@@ -83,3 +84,18 @@ def last_time_s(path: Path) -> float:
     if len(before) < 2:
         return 0.0
     return parse_row(before[1].decode(errors="replace"), place=f"{path}, last line").time_s
+
+
+def pressed_s(row: Row) -> float:
+    """When a command's key was pressed or its frame shown: its stamp, if it has a usable one."""
+    try:
+        stamp_s = float(row.fields["at_s"])
+    except (KeyError, ValueError):
+        return row.time_s
+    return stamp_s if isfinite(stamp_s) else row.time_s
+
+
+def sampled(sample: Row | None, key: str) -> float:
+    """One number of a sample whose default is 0, without the cost of reading all the others."""
+    text = sample.detail.partition(f"|{key}=")[2] if sample else ""
+    return float(text.partition("|")[0] or 0.0)

@@ -7,8 +7,6 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from libdb.errors import InputError
-from libdb.network import Network
 from libdb.objects import (
     FACE,
     MODEL,
@@ -25,6 +23,8 @@ from libdb.objects import (
     Records,
     grid_key,
 )
+from libfiles.errors import InputError
+from librail.network import Network
 
 MAGIC: Final = b"RAILOBJ\x1a"
 VERSION: Final = 1

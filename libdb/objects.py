@@ -10,7 +10,7 @@ from typing import Any, Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from libdb.centreline import Floats, Integers
+from librail.centreline import Floats, Integers
 
 Records = NDArray[Any]
 

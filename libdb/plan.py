@@ -5,14 +5,14 @@ from typing import Final, Literal
 from pydantic import Field
 
 from libdb.conditions import ConditionSet
-from libdb.network import Place
-from libdb.reading import Schema
 from libdb.reliability import ReliabilitySet
 from libdb.rules import Rule
 from libdb.settings import DriverParameters, Settings
-from libdb.signalling import Signalling
-from libdb.stock import Stock
 from libdb.vocabulary import Action, DriverKind, Mode
+from libfiles.reading import Schema
+from librail.network import Place
+from librail.rolling_stock import RollingStock
+from librail.signalling import Signalling
 
 TRAIN_ID: Final = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"  # It is part of a file's name.
 
@@ -30,7 +30,7 @@ class Call(Schema):
 
 class TrainPlan(Schema):
     id: str = Field(pattern=f"^{TRAIN_ID}$")
-    stock: Stock
+    stock: RollingStock
     driver: DriverKind
     mode: Mode = Mode.MANUAL  # The most automatic mode that a simulated driver will use.
     manned: bool = False  # Whether it is a participant's train, whoever drives it this time.
@@ -38,7 +38,7 @@ class TrainPlan(Schema):
     calls: list[Call] = Field(min_length=2)
 
 
-class Cue(Schema):
+class ScriptedEvent(Schema):
     """A command that the scenario gives by itself, once every trigger that is set has been met."""
 
     action: Action
@@ -59,7 +59,7 @@ class Plan(Schema):
     settings: Settings
     signalling: Signalling
     trains: list[TrainPlan] = Field(min_length=1)
-    cues: list[Cue]
+    cues: list[ScriptedEvent]  # The stored format fixes this name.
     simulated_driver: DriverParameters
     conditions: ConditionSet
     reliability: ReliabilitySet

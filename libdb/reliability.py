@@ -7,10 +7,10 @@ from typing import Final, Literal, Self
 from pydantic import Field, model_validator
 
 from libdb.conditions import finite_number, split_comparison
-from libdb.errors import InputError, suggest
 from libdb.quantities import Quantity
-from libdb.reading import Schema, UserFile, load
-from libdb.shipped import locate
+from libfiles.errors import InputError, suggest
+from libfiles.reading import Schema, UserFile, load
+from libfiles.shipped import locate
 
 _EFFECTS: Final = {"improved": 1, "not_significant": 0, "reduced": -1}
 _Comparison = tuple[int, str, int, float]

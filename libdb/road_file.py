@@ -7,8 +7,8 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import Any, Final
 
-from libdb.errors import InputError
-from libdb.network import (
+from libfiles.errors import InputError
+from librail.network import (
     Block,
     Connection,
     ConnectionKind,
@@ -24,8 +24,8 @@ from libdb.network import (
     SpanKind,
     Station,
 )
-from libdb.soundness import UnsoundError, require_sound
-from libdb.weather import Weather
+from librail.network_checks import UnsoundError, require_sound
+from librail.weather import Weather
 
 MAGIC: Final = b"RSIMROAD"
 VERSION: Final = 1
@@ -57,7 +57,7 @@ def read_network(path: Path) -> Network:
 
 
 def write_network(path: Path, network: Network) -> None:
-    from libdb.writing import write_atomically
+    from libfiles.writing import write_atomically
 
     write_atomically(path, encode_network(network))
 

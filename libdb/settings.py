@@ -5,9 +5,9 @@ from typing import Final, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from libdb.reading import Schema, UserFile
 from libdb.vocabulary import Failure, Mode
-from libdb.weather import Weather
+from libfiles.reading import Schema, UserFile
+from librail.weather import Weather
 
 LONGEST_SESSION_S: Final = 30 * 24 * 3600.0
 

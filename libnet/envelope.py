@@ -7,7 +7,7 @@ import unicodedata
 from enum import StrEnum
 from typing import Final, NamedTuple
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 
 VERSION: Final = 1
 LARGEST_DATAGRAM: Final = 1200

@@ -3,9 +3,9 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from libdb.network import Place
 from libdb.vocabulary import Accident, Action, Alerter, Gates, Mode, Supervision, Vehicle
-from libdb.weather import Weather
+from librail.network import Place
+from librail.weather import Weather
 
 
 class Command(NamedTuple):

@@ -3,9 +3,9 @@
 from typing import Final
 
 from libdb.log import Event, Log, escape, fixed
-from libdb.network import Place
 from libdb.vocabulary import Reason
 from libnet.messages import Command, CrossingState, TrainReport, TrainState, Wayside
+from librail.network import Place
 
 _STATE_KEYS: Final = [f"|{name}=" for name in TrainState._fields]
 _STATE_DEFAULTS: Final = [TrainState._field_defaults.get(name, ...) for name in TrainState._fields]

@@ -10,7 +10,7 @@ from contextlib import suppress
 from ipaddress import ip_address
 from typing import Final, Self
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from libnet.channel import Address
 
 DEFAULT_PORT: Final = 47800

@@ -16,7 +16,7 @@ LEAD_IN_STAYS: Final = 3
 MOST_STEPS: Final = 12
 
 
-class Step(NamedTuple):
+class CauseStep(NamedTuple):
     state: int
     start_s: float
     duration_s: float
@@ -30,7 +30,7 @@ class Episode(NamedTuple):
     outcome: int  # The failure state, or the state that ended the spell.
     peak: float | None  # Of p_horizon, where the model gives it.
     duration_s: float  # For which p_horizon stood high.
-    chain: list[Step]
+    chain: list[CauseStep]
 
 
 class Branch(NamedTuple):
@@ -78,9 +78,9 @@ def episodes(
     return [episode(row) for row in rows[fails]], passed
 
 
-def _step(stays: Stays, row: int) -> Step:
+def _step(stays: Stays, row: int) -> CauseStep:
     start_s = float(stays.start_s[row])
-    return Step(int(stays.state[row]), start_s, float(stays.end_s[row]) - start_s)
+    return CauseStep(int(stays.state[row]), start_s, float(stays.end_s[row]) - start_s)
 
 
 def event_tree(model: Model, state: int, depth: int = 4, least: float = 0.02) -> Branch:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from librisk.rule import Level, Rule
+from librisk.rule import CaseRule, Level
 
 
 class ControlMode(StrEnum):
@@ -34,7 +34,7 @@ class ReliabilityScorer:
     """A level's number is its effect: 1 improved, 0 not significant, -1 reduced."""
 
     def __init__(self, conditions: Sequence[Sequence[Level]]) -> None:
-        self._rules = [Rule(levels) for levels in conditions]
+        self._rules = [CaseRule(levels) for levels in conditions]
 
     def score(self, values: list[float]) -> Reliability:
         reduced = improved = 0

@@ -49,7 +49,7 @@ class _Level:
         return True
 
 
-class Rule:
+class CaseRule:
     """Gives the number of the first of its levels that holds, and 0 if none does."""
 
     def __init__(self, levels: Sequence[Level]) -> None:

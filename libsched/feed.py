@@ -4,11 +4,11 @@ import zipfile
 from collections.abc import Collection, Sequence
 from pathlib import Path, PurePosixPath
 
-from libdb.errors import InputError
-from libdb.names import listed
-from libdb.reading import Table, has_member, read_table
-from libdb.reading.unpacking import DAMAGE, ZIP_MARK, damaged, first_bytes
-from libdb.reading.workbook import is_workbook
+from libfiles.errors import InputError
+from libfiles.names import listed
+from libfiles.reading import Table, has_member, read_table
+from libfiles.reading.unpacking import DAMAGE, ZIP_MARK, damaged, first_bytes
+from libfiles.reading.workbook import is_workbook
 
 
 def is_feed(path: Path) -> bool:

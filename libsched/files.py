@@ -6,10 +6,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Final
 
-from libdb.errors import InputError
-from libdb.names import find_name, listed
-from libdb.reading import read_table
-from libdb.writing import write_csv
+from libfiles.errors import InputError
+from libfiles.names import find_name, listed
+from libfiles.reading import read_table
+from libfiles.writing import write_csv
 from libsched.feed import is_feed, unread_tables
 from libsched.gtfs import TRIP_TABLES, read_trips
 from libsched.times import DAY_S, clock_text, read_day

@@ -4,8 +4,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Final
 
-from libdb.errors import InputError
-from libdb.reading import TableRow, has_member
+from libfiles.errors import InputError
+from libfiles.reading import TableRow, has_member
 from libsched.feed import feed_table
 from libsched.times import clock_text, read_time
 from libsched.timetable import time_in

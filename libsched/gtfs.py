@@ -6,9 +6,9 @@ from math import cos, hypot, radians
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from libdb.errors import InputError, suggest
-from libdb.names import distinct, listed, plain
-from libdb.reading import Table, TableRow, has_member
+from libfiles.errors import InputError, suggest
+from libfiles.names import distinct, listed, plain
+from libfiles.reading import Table, TableRow, has_member
 from libsched.feed import feed_table, is_feed
 from libsched.frequencies import chosen_runs, other_runs, read_departures
 from libsched.timetable import Stop, rising_times, time_in

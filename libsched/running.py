@@ -5,13 +5,13 @@ from itertools import pairwise
 from math import ceil
 from typing import Final, NamedTuple
 
-from libdb.errors import InputError
-from libdb.journey import Journey, Run, fastest_run, plan_journey
-from libdb.names import find_name
-from libdb.network import Network, Place
 from libdb.plan import Call
-from libdb.routing import Router, Visit
-from libdb.stock import Stock
+from libfiles.errors import InputError
+from libfiles.names import find_name
+from librail.journey import Journey, Run, fastest_run, plan_journey
+from librail.network import Network, Place
+from librail.rolling_stock import RollingStock
+from librail.routing import Router, Visit
 from libsched.timetable import Stop, Timetable
 
 MARGIN: Final = 0.1
@@ -19,7 +19,7 @@ DWELL_S: Final = 60.0
 TURN_S: Final = 180.0
 
 
-class Leg(NamedTuple):
+class TimedLeg(NamedTuple):
     """A train's run from one timed call to the next."""
 
     train: str
@@ -51,12 +51,12 @@ def plan_calls(
     return itinerary.journey(0, itinerary.ends[0]).start, calls
 
 
-def fastest_between(network: Network, stops: Sequence[Stop], stock: Stock) -> list[Run]:
+def fastest_between(network: Network, stops: Sequence[Stop], stock: RollingStock) -> list[Run]:
     """The fastest run from each call to the next."""
     return list(_Itinerary(network, stops).fastest_runs(stock))
 
 
-def check_timetable(timetable: Timetable, network: Network, stock: Stock) -> list[Leg]:
+def check_timetable(timetable: Timetable, network: Network, stock: RollingStock) -> list[TimedLeg]:
     """Every timed run, beside the least time in which a train alone on the line can make it."""
     legs = []
     known_s: dict[tuple[str, ...], list[float]] = {}
@@ -71,14 +71,14 @@ def check_timetable(timetable: Timetable, network: Network, stock: Stock) -> lis
                 continue
             if start.last_s is not None:
                 times_s = stop.first_s - start.last_s, fastest_s
-                legs.append(Leg(train, start.station, stop.station, *times_s, stop.place))
+                legs.append(TimedLeg(train, start.station, stop.station, *times_s, stop.place))
             start, fastest_s = stop, 0.0
     return legs
 
 
 def generate_stops(
     network: Network,
-    stock: Stock,
+    stock: RollingStock,
     stations: Sequence[str],
     start_s: float = 0.0,
     margin: float = MARGIN,
@@ -125,10 +125,10 @@ class _Itinerary:
             self._journeys[stations] = plan_journey(self._network, stations)
         return self._journeys[stations]
 
-    def fastest_s(self, stock: Stock) -> Iterator[float]:
+    def fastest_s(self, stock: RollingStock) -> Iterator[float]:
         return (run.time_s[-1] for run in self.fastest_runs(stock))
 
-    def fastest_runs(self, stock: Stock) -> Iterator[Run]:
+    def fastest_runs(self, stock: RollingStock) -> Iterator[Run]:
         """From each call to the next. After a change of ends, the front is where the rear was."""
         known: dict[tuple[int, float, float], Run] = {}
         arrived: Place | None = None

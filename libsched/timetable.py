@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from libdb.errors import InputError
-from libdb.names import find_name, plain
-from libdb.reading import TableRow
+from libfiles.errors import InputError
+from libfiles.names import find_name, plain
+from libfiles.reading import TableRow
 from libsched.times import DAY_S, clock_text, read_time
 
 _NO_TIME = frozenset({"", "-", "--", "–", "—", "na", "n/a"})

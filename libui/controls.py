@@ -8,9 +8,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from libdb.errors import InputError, suggest
-from libdb.reading import Schema, read_document, validate
-from libdb.shipped import shipped
+from libfiles.errors import InputError, suggest
+from libfiles.reading import Schema, read_document, validate
+from libfiles.shipped import shipped
 
 CONTROLS_FILE = "RAILSIM_CONTROLS"
 _KEY_NAMES = (
@@ -84,7 +84,7 @@ class Calibration(Schema):
         return -share if power < 0 < share else share
 
 
-class Controls(Schema):
+class Bindings(Schema):
     format: Literal[1] = 1
     lever_step: float = Field(ge=0.01, le=1)
     set_speed_step: float = Field(gt=0, le=50)
@@ -101,16 +101,16 @@ def controls_path() -> Path:
     return Path(chosen or "~/.config/railsim/controls.toml").expanduser()
 
 
-def load_controls() -> Controls:
+def load_controls() -> Bindings:
     """The shipped controls, with this workstation's file laid over them."""
     default = read_document(shipped("controls")["default"])
-    controls = default.validate(Controls)
+    controls = default.validate(Bindings)
     if not (os.environ.get(CONTROLS_FILE) or controls_path().exists()):
         return controls
     document = read_document(controls_path())
     data = document.data
     laid_over = {**default.data, "keys": {}, **data} if isinstance(data, dict) else data
-    own = validate(laid_over, Controls, document.place)
+    own = validate(laid_over, Bindings, document.place)
     for control, keys in own.keys.items():
         for key in keys:
             if (first := own.bound_to(key)) is not control:

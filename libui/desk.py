@@ -7,7 +7,7 @@ from typing import NamedTuple
 from libdb.vocabulary import Action, Failure, Mode
 from libnet.link import Link, Phase
 from libnet.messages import Command
-from libui.controls import Control, Controls
+from libui.controls import Bindings, Control
 from libui.display import Key
 from libui.lever import Lever, LeverStatus
 from libui.units import UNITS
@@ -18,7 +18,7 @@ _MOST_REPEATS = 100  # Or a weight on the key would keep the alerter quiet.
 _LEVER_EVERY_S = 0.02
 
 
-def commands(controls: Controls, units: str) -> dict[Control, Command]:
+def commands(controls: Bindings, units: str) -> dict[Control, Command]:
     """What each control asks of the train. The others act on the display alone."""
     step_kmh = controls.set_speed_step * UNITS[units].long_m / 1000
     return {
@@ -56,7 +56,7 @@ class _Repeat(NamedTuple):
 
 
 class Desk:
-    def __init__(self, link: Link, controls: Controls, lever: Lever | None = None) -> None:
+    def __init__(self, link: Link, controls: Bindings, lever: Lever | None = None) -> None:
         self._link = link
         self.controls = controls
         self._commands = commands(controls, link.inputs.plan.settings.cab.units)

@@ -10,7 +10,7 @@ from typing import Any
 import pyglet
 from pyglet import gl
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from libui.desktop import desktop
 
 _LINUX_REMEDY = (

@@ -2,7 +2,7 @@
 
 from libui import palette
 from libui.canvas import Box, Canvas
-from libui.controls import Control, Controls
+from libui.controls import Bindings, Control
 from libui.display import Viewport
 
 _GROUPS = {
@@ -44,7 +44,7 @@ def key_cap(name: str) -> str:
     return _CAPS.get(name, name.capitalize())
 
 
-def draw_key_card(viewport: Viewport, controls: Controls) -> None:
+def draw_key_card(viewport: Viewport, controls: Bindings) -> None:
     with Canvas(viewport, 1040, 350) as canvas:
         x, y = canvas.box.centre
         card = Box(x - 490, y - 156, 980, 312)

@@ -5,9 +5,9 @@ from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 
-from libdb.errors import InputError
-from libdb.reading import read_document, read_text, validate
-from libdb.writing import write_atomically
+from libfiles.errors import InputError
+from libfiles.reading import read_document, read_text, validate
+from libfiles.writing import write_atomically
 from libui.controls import Calibration, Control
 from libui.sticks import NewSticks, Stick, find_sticks
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from pyglet import gl
 
-from libdb.writing import write_atomically
+from libfiles.writing import write_atomically
 from libui.display import Display
 from libui.graphics import open_context
 from libui.layer import Layer

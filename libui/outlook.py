@@ -2,9 +2,9 @@
 
 import math
 
-from libdb.course import Course
-from libdb.network import NORMAL, Network, Place
 from libnet.messages import TrainState, Wayside
+from librail.course import Course
+from librail.network import NORMAL, Network, Place
 
 
 def place_of(state: TrainState) -> Place:

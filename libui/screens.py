@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from libui.desktop import desktop
 from libui.desktop.base import Area
 from libui.graphics import SCREEN_REMEDY

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from libdb.units import KMH_PER_MS, METRES_PER_MILE
+from librail.units import KMH_PER_MS, METRES_PER_MILE
 
 
 class Units(NamedTuple):

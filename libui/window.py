@@ -8,7 +8,7 @@ from enum import Enum
 from time import perf_counter, sleep
 from typing import Any, NamedTuple
 
-from libdb.interruptions import counting_interruptions
+from libfiles.interruptions import counting_interruptions
 from libui import graphics
 from libui.banner import draw_banner
 from libui.desktop import desktop

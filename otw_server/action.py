@@ -4,20 +4,20 @@ import math
 
 import numpy as np
 
-from libdb.centreline import Floats
-from libdb.geometry import pose_at
-from libdb.network import SpanKind
 from libdb.plan import Plan
 from libdb.vocabulary import Vehicle
 from libnet.link import Picture
 from libnet.messages import CrossingState, TrainState
+from librail.centreline import Floats
+from librail.geometry import pose_at
+from librail.network import SpanKind
 from libui.outlook import switch_positions
 from libui.palette import ASPECT_LOOKS, Shape
 from otw_server.camera import Camera
-from otw_server.mesh import Lamp, Material, Mesh
+from otw_server.mesh import LampQuad, Material, Mesh
 from otw_server.precipitation import let_fall
 from otw_server.scene import Scene
-from otw_server.traffic import Traffic
+from otw_server.traffic import RoadTraffic
 from otw_server.trains import put_train
 
 _SHAPES = (Shape.DISC, Shape.RING, Shape.DIAMOND, Shape.TRIANGLE, Shape.SQUARE)  # As the shader's.
@@ -26,7 +26,7 @@ _TRAFFIC_RANGE_M = 900.0
 _PASSED_M = 30.0
 
 
-class Action:
+class Animation:
     def __init__(
         self, scene: Scene, camera: Camera, state: TrainState, odometer_m: float, now_s: float
     ) -> None:
@@ -43,11 +43,13 @@ class Action:
             if (own or number in aspects) and self._in_sight(stimulus, position_m, lamp_m):
                 colour, shape = ASPECT_LOOKS[plan.signalling.aspects[aspects.get(number, 0)].colour]
                 least = 1.0 if own else 0.5
-                lamp = Lamp(lamp_m, colour.unit, _LAMP_M, least, _SHAPES.index(shape), backed=True)
+                lamp = LampQuad(
+                    lamp_m, colour.unit, _LAMP_M, least, _SHAPES.index(shape), backed=True
+                )
                 self.mesh.lamps(Material.BEACON if own else Material.LAMP, [lamp])
                 self.sightings[stimulus] = lamp_m
 
-    def work_crossings(self, picture: Picture, traffic: Traffic) -> None:
+    def work_crossings(self, picture: Picture, traffic: RoadTraffic) -> None:
         states = {each.crossing: each for each in picture.wayside.crossings}
         range_m = min(_TRAFFIC_RANGE_M, self._state.sight_m)
         for highway in self._scene.highways:

@@ -16,7 +16,7 @@ LEVELS = 6  # Of ever smaller copies, which keep distant pictures from sparkling
 Subject = Plant | Sign
 
 
-class Atlas:
+class PictureAtlas:
     def __init__(self) -> None:
         self.cells: dict[Subject, int] = {}  # The one asked for longest ago comes first.
 

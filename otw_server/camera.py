@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from libdb.centreline import Flags, Floats
-from libdb.course import Course
-from libdb.geometry import pose_at
 from libdb.settings import ViewSettings
+from librail.centreline import Flags, Floats
+from librail.course import Course
+from librail.geometry import pose_at
 from otw_server.poses import eased_banking_rad
 
 EYE_M = 2.9  # Above the rails.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from libdb.centreline import Floats
+from librail.centreline import Floats
 from otw_server.highway import Highway
 from otw_server.looks import Rgb
 from otw_server.mesh import Material, Mesh, lofted

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from libdb.centreline import Floats
-from libdb.geometry import pose_at
-from libdb.network import Network
 from libdb.objects import HIGHWAY_M, Ground
+from librail.centreline import Floats
+from librail.geometry import pose_at
+from librail.network import Network
 from otw_server.mesh import Light, Material, Mesh, ribbon
 from otw_server.permanent_way import GRASS
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from libdb.centreline import Floats
-from libdb.course import Course
-from libdb.geometry import pose_at
-from libdb.network import (
+from libdb.objects import Figure
+from librail.centreline import Floats
+from librail.course import Course
+from librail.geometry import pose_at
+from librail.network import (
     DOWN,
     NONE,
     UP,
@@ -22,15 +23,14 @@ from libdb.network import (
     signal_of,
     signal_place,
 )
-from libdb.objects import Figure
 from libui.outlook import posts
 from libui.units import Units
-from otw_server.atlas import Atlas, Subject
+from otw_server.atlas import PictureAtlas, Subject
 from otw_server.camera import Sector
 from otw_server.mesh import Light, Material, Mesh
 from otw_server.objects import Placed
 from otw_server.signs import Board, Sign
-from otw_server.tracks import Tracks
+from otw_server.tracks import TrackSamples
 
 SIGNAL_OUT_M = 2.7
 SIGNAL_LAMP_M = 4.6  # Above the rails.
@@ -51,7 +51,7 @@ class _Standing(NamedTuple):
 
 
 class Lineside:
-    def __init__(self, course: Course, tracks: Tracks, sector: Sector) -> None:
+    def __init__(self, course: Course, tracks: TrackSamples, sector: Sector) -> None:
         self.signals: list[Signal] = []
         self._course, self._network = course, course.network
         self._tracks, self._sector = tracks, sector
@@ -113,7 +113,7 @@ class Lineside:
             sign = Sign(Board.STATION, stations[apart_m.index(min(apart_m))].name)
             self._standing.append(_Standing(sign, at_m + np.array([0, 0, 2.3]), 2.3))
 
-    def build(self, mesh: Mesh, atlas: Atlas) -> Iterator[None]:
+    def build(self, mesh: Mesh, atlas: PictureAtlas) -> Iterator[None]:
         """Pauses after each sign that had to be painted."""
         standing = sorted(self._standing, key=lambda each: self._distance_m(each.foot_m))
         pictures: dict[Subject, tuple[float, ...]] = {}

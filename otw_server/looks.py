@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from libdb.weather import Weather
+from librail.weather import Weather
 
 Rgb = tuple[float, float, float]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from libdb.centreline import Floats
+from librail.centreline import Floats
 from otw_server.looks import Look
 
 Quads = NDArray[np.float32]
@@ -48,7 +48,7 @@ class Light(NamedTuple):
 OPEN_AIR = Light()
 
 
-class Lamp(NamedTuple):
+class LampQuad(NamedTuple):
     at_m: Floats
     colour: tuple[float, ...]
     radius_m: float
@@ -120,7 +120,7 @@ class Mesh:
         quads[..., 11], quads[..., 12] = pictures[:, [0, 2, 2, 0]], pictures[:, [1, 1, 3, 3]]
         return quads
 
-    def lamps(self, material: Material, lamps: list[Lamp]) -> None:
+    def lamps(self, material: Material, lamps: list[LampQuad]) -> None:
         if lamps:
             at_m, colour, radius_m, least, shape, backed = map(np.array, zip(*lamps, strict=True))
             quads = self.add(material, at_m[:, None], colour[:, :3], Light(shape, backed))

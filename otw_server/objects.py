@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from libdb.centreline import Flags, Floats, Integers
 from libdb.objects import STEPS_PER_M, STEPS_PER_TURN, Figure, Finish, Landscape, Records, starts
-from otw_server.atlas import Atlas
+from librail.centreline import Flags, Floats, Integers
+from otw_server.atlas import PictureAtlas
 from otw_server.camera import Sector
 from otw_server.foliage import VARIANTS, Plant
-from otw_server.mesh import Lamp, Light, Material, Mesh
+from otw_server.mesh import LampQuad, Light, Material, Mesh
 from otw_server.terrain import tile_corners_m
 
 _PLANT_RANGES_M = {
@@ -125,7 +125,7 @@ class Objects:
                 quads[..., 10] = local_m[which, :, 2] / _STOREY_M
                 quads[..., 11] = placed.chance[owner[which], None] % 97 / 97
 
-    def plant(self, mesh: Mesh, placed: Placed, atlas: Atlas) -> None:
+    def plant(self, mesh: Mesh, placed: Placed, atlas: PictureAtlas) -> None:
         if mesh.look.wire_frame:
             return
         ranges_m, pictures = np.full(len(Figure), -np.inf), np.zeros((len(Figure), VARIANTS, 4))
@@ -153,7 +153,9 @@ class Objects:
         if mesh.look.darkness:
             posts = placed.pick(placed.figure == Figure.LAMP)
             tops_m = posts.at_m + self._sizes_m(posts) * (0, 0, 1)
-            mesh.lamps(Material.LAMP, [Lamp(at_m, (1.0, 0.9, 0.7), 0.2, 0.4) for at_m in tops_m])
+            mesh.lamps(
+                Material.LAMP, [LampQuad(at_m, (1.0, 0.9, 0.7), 0.2, 0.4) for at_m in tops_m]
+            )
 
     def _sizes_m(self, placed: Placed) -> Floats:
         sizes_m: Floats = self._size_m[placed.records["model"]] * placed.records["scale"]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from libdb.centreline import LEFT, RIGHT, Floats, Integers
-from libdb.network import SpanKind
 from libdb.objects import NEIGHBOUR_M
+from librail.centreline import LEFT, RIGHT, Floats, Integers
+from librail.network import SpanKind
 from otw_server.mesh import Mesh
 from otw_server.poses import on_rails
-from otw_server.tracks import SPAN_M, Tracks
+from otw_server.tracks import SPAN_M, TrackSamples
 
 _CONTACT_M = 5.5  # Heights above the rails.
 _MESSENGER_M = 7.0
@@ -19,7 +19,7 @@ _WIRE = (0.13, 0.14, 0.15)
 _BAYS = 5  # Between droppers, in a span.
 
 
-def string_overhead_line(mesh: Mesh, tracks: Tracks) -> None:
+def string_overhead_line(mesh: Mesh, tracks: TrackSamples) -> None:
     wired = ~tracks.spans[SpanKind.YARD]
     at_mast = tracks.offset_m % SPAN_M == 0
     stagger_m = _STAGGER_M * np.where(tracks.offset_m % (2 * SPAN_M) == 0, 1.0, -1.0)
@@ -39,7 +39,9 @@ def string_overhead_line(mesh: Mesh, tracks: Tracks) -> None:
     _masts(mesh, tracks, which, np.where(left_free[which], LEFT, RIGHT), contact_m[which])
 
 
-def _wires(mesh: Mesh, tracks: Tracks, which: Integers, starts_m: Floats, ends_m: Floats) -> None:
+def _wires(
+    mesh: Mesh, tracks: TrackSamples, which: Integers, starts_m: Floats, ends_m: Floats
+) -> None:
     mesh.strokes(starts_m, ends_m, 0.03, _WIRE, tracks.light(which, 500.0))
     share = np.linspace(0, 1, _BAYS + 1)[:, None]
     low_m = starts_m[:, None] + share * (ends_m - starts_m)[:, None]
@@ -53,7 +55,9 @@ def _wires(mesh: Mesh, tracks: Tracks, which: Integers, starts_m: Floats, ends_m
     mesh.strokes(_rows(low_m[near, 1:-1]), _rows(high_m[near, 1:-1]), 0.014, _WIRE, light)
 
 
-def _masts(mesh: Mesh, tracks: Tracks, which: Integers, side: Integers, contact_m: Floats) -> None:
+def _masts(
+    mesh: Mesh, tracks: TrackSamples, which: Integers, side: Integers, contact_m: Floats
+) -> None:
     poses = tracks.poses.pick(which)
 
     def on_mast(up_m: float) -> Floats:

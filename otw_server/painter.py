@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from pyglet import gl
 
-from libdb.centreline import Floats
+from librail.centreline import Floats
 from libui.display import Viewport
 from otw_server import atlas, textures
 from otw_server.backdrop import Backdrop, Shot

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from libdb.centreline import LEFT, RIGHT, Flags, Floats
-from libdb.network import ConnectionKind, Network, SpanKind
 from libdb.objects import BORE_M, FORMATION_M, NEIGHBOUR_M, Ground
-from otw_server.mesh import Lamp, Material, Mesh, ribbon
+from librail.centreline import LEFT, RIGHT, Flags, Floats
+from librail.network import ConnectionKind, Network, SpanKind
+from otw_server.mesh import LampQuad, Material, Mesh, ribbon
 from otw_server.poses import on_rails
-from otw_server.tracks import Tracks
+from otw_server.tracks import TrackSamples
 
 GRASS = (0.41, 0.50, 0.25)
 RAIL_M = 0.7535  # From the centre line to the middle of a rail's head.
@@ -21,7 +21,7 @@ _VERGE_M = 5.2
 _BLADES_M = 15.0
 
 
-def lay_bed(mesh: Mesh, network: Network, tracks: Tracks) -> None:
+def lay_bed(mesh: Mesh, network: Network, tracks: TrackSamples) -> None:
     # Where tracks merge, one bed must lie a little under the other.
     sunk_m = np.zeros(len(tracks.road))
     for road, _, _ in tracks.stretches:
@@ -45,7 +45,7 @@ def lay_bed(mesh: Mesh, network: Network, tracks: Tracks) -> None:
         quads[..., 10] = np.column_stack([start_m, end_m, end_m, start_m])
 
 
-def lay_rails(mesh: Mesh, network: Network, tracks: Tracks, switches: Sequence[int]) -> None:
+def lay_rails(mesh: Mesh, network: Network, tracks: TrackSamples, switches: Sequence[int]) -> None:
     """A way that a switch is not set for stops short of it, as its open blades do."""
     laid = tracks.goes_on.copy()
     middle_m = (tracks.offset_m + np.roll(tracks.offset_m, -1)) / 2
@@ -67,7 +67,7 @@ def lay_rails(mesh: Mesh, network: Network, tracks: Tracks, switches: Sequence[i
             mesh.strokes(rail_m[which], rail_m[which + 1], width_m, colour, light)
 
 
-def raise_banks(mesh: Mesh, tracks: Tracks, ground: Ground) -> None:
+def raise_banks(mesh: Mesh, tracks: TrackSamples, ground: Ground) -> None:
     """A verge beside the ballast, and a slope from there down to the terrain."""
     poses = tracks.poses
     which = tracks.goes_on & ~tracks.spans[SpanKind.BRIDGE] & ~tracks.spans[SpanKind.TUNNEL]
@@ -91,7 +91,7 @@ def raise_banks(mesh: Mesh, tracks: Tracks, ground: Ground) -> None:
             mesh.add(material, corners_m, mesh.under_snow(colour))
 
 
-def bore_tunnels(mesh: Mesh, tracks: Tracks) -> None:
+def bore_tunnels(mesh: Mesh, tracks: TrackSamples) -> None:
     inside = tracks.goes_on & tracks.spans[SpanKind.TUNNEL]
     if not inside.any():
         return
@@ -111,7 +111,9 @@ def bore_tunnels(mesh: Mesh, tracks: Tracks) -> None:
         for strip, shade in enumerate((0.7, 1.1, 0.9, 0.72)):
             line(ribbon(*rows_m[strip : strip + 2][::side]), walled, shade)
         lit = poses.pick(walled & (tracks.offset_m % 50 == 0))
-        lamps = [Lamp(at_m, (1.0, 0.93, 0.75), 0.09, 0.3) for at_m in lit.beside(side * 3.6, 3.4)]
+        lamps = [
+            LampQuad(at_m, (1.0, 0.93, 0.75), 0.09, 0.3) for at_m in lit.beside(side * 3.6, 3.4)
+        ]
         mesh.lamps(Material.LAMP, lamps)
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from libdb.centreline import Floats, Poses, poses_along
-from libdb.course import Course
-from libdb.geometry import segment_index
-from libdb.network import UP, Road
+from librail.centreline import Floats, Poses, poses_along
+from librail.course import Course
+from librail.geometry import segment_index
+from librail.network import UP, Road
 
 _EASING_M = 15.0  # Each side of a change in banking.
 

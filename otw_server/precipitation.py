@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libdb.weather import Weather
+from librail.weather import Weather
 from otw_server.camera import Camera
 from otw_server.mesh import Light, Mesh
 

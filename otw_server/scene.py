@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from libdb.course import Course
-from libdb.geometry import pose_at
-from libdb.network import Network
 from libdb.objects import HIGHWAY_M, Ground, Landscape
 from libnet.messages import TrainState, Wayside
+from librail.course import Course
+from librail.geometry import pose_at
+from librail.network import Network
 from libui.outlook import course_round, is_on, switch_positions
 from libui.units import Units
 from otw_server import permanent_way, terrain
-from otw_server.atlas import Atlas
+from otw_server.atlas import PictureAtlas
 from otw_server.camera import Camera, Sector
 from otw_server.highway import Highway
 from otw_server.lineside import Lineside, Signal
@@ -51,13 +51,13 @@ class Scene(NamedTuple):
         return max(math.hypot(east_m, north_m) / RENEW_M, turn_rad / _RENEW_RAD, back_m / 5)
 
 
-class Stage:
+class SceneKeeper:
     """Keeps a scene that suits the camera."""
 
     def __init__(self, network: Network, landscape: Landscape, units: Units) -> None:
         self._network, self._landscape, self._units = network, landscape, units
         self._index, self._objects = TrackIndex(network), Objects(landscape)
-        self._ground, self._atlas = Ground(landscape.tiles), Atlas()
+        self._ground, self._atlas = Ground(landscape.tiles), PictureAtlas()
         places = [pose_at(network, crossing.places[0])[:3] for crossing in network.crossings]
         self._crossings_m = np.array(places).reshape(-1, 3)
         self._scene: Scene | None = None

@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from libdb.centreline import Floats
+from librail.centreline import Floats
 from otw_server.looks import Look
 from otw_server.mesh import Material, Mesh, Quads, ribbon
 from otw_server.textures import Pixels, vapour

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from libdb.centreline import Floats, Integers
 from libdb.objects import CELL_M, CELLS, TILE_M, Cover, Records
+from librail.centreline import Floats, Integers
 from otw_server.camera import Sector
 from otw_server.mesh import Material, Mesh
 from otw_server.permanent_way import GRASS

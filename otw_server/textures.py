@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from libdb.centreline import Floats
+from librail.centreline import Floats
 
 Pixels = NDArray[np.uint8]
 

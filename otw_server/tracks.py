@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from libdb.centreline import (
+from libdb.objects import NEIGHBOUR_M
+from librail.centreline import (
     LEFT,
     RIGHT,
     Flags,
@@ -16,8 +17,7 @@ from libdb.centreline import (
     room_beside,
     within_span,
 )
-from libdb.network import Network, Road, SpanKind
-from libdb.objects import NEIGHBOUR_M
+from librail.network import Network, Road, SpanKind
 from otw_server.camera import Sector
 from otw_server.mesh import Light
 from otw_server.poses import eased_poses, joined
@@ -28,16 +28,16 @@ _STEPS_M = ((250.0, 12.5), (500.0, 25.0), (np.inf, SPAN_M))  # Up to each distan
 _TUNNEL_LAMPS = 0.42
 
 
-class Stretch(NamedTuple):
+class TrackRun(NamedTuple):
     road: int
     start_m: float
     end_m: float
 
 
-class Tracks(NamedTuple):
+class TrackSamples(NamedTuple):
     """The samples of every stretch, one after another. Spans are those that begin at a sample."""
 
-    stretches: list[Stretch]
+    stretches: list[TrackRun]
     road: Integers
     offset_m: Floats
     poses: Poses
@@ -72,7 +72,7 @@ class TrackIndex:
             ]
         )
 
-    def within(self, sector: Sector) -> Tracks:
+    def within(self, sector: Sector) -> TrackSamples:
         """The sector's origin must be on a track."""
         near = np.flatnonzero(np.abs(self._at_m[:, 0] - sector.origin_m[0]) < sector.reach_m + 100)
         near = near[sector.holds(self._at_m[near], 1.2 * _CHUNK_M)]
@@ -82,10 +82,12 @@ class TrackIndex:
             which = [chunk[2] for chunk in run]
             distances_m = sector.distance_m(self._at_m[which])
             offsets.append(_sample(self._network.roads[road], self._start_m[which], distances_m))
-            stretches.append(Stretch(int(road), offsets[-1][0], offsets[-1][-1]))
+            stretches.append(TrackRun(int(road), offsets[-1][0], offsets[-1][-1]))
         return self._survey(sector, stretches, offsets)
 
-    def _survey(self, sector: Sector, stretches: list[Stretch], offsets: list[Floats]) -> Tracks:
+    def _survey(
+        self, sector: Sector, stretches: list[TrackRun], offsets: list[Floats]
+    ) -> TrackSamples:
         lines = [self._network.roads[stretch.road] for stretch in stretches]
         along = list(zip(lines, offsets, strict=True))
         poses = joined([eased_poses(*each) for each in along])
@@ -105,7 +107,7 @@ class TrackIndex:
                 room_m[side][own] = found_m
         goes_on = np.concatenate([each < each[-1] for each in offsets])
         offset_m = np.concatenate(offsets)
-        return Tracks(stretches, road, offset_m, poses, distance_m, goes_on, spans, room_m)
+        return TrackSamples(stretches, road, offset_m, poses, distance_m, goes_on, spans, room_m)
 
 
 def _sample(road: Road, starts_m: Floats, distances_m: Floats) -> Floats:

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from libdb.centreline import Floats
 from libdb.settings import CrossingSettings
 from libdb.vocabulary import Gates, Vehicle
 from libnet.messages import CrossingState
+from librail.centreline import Floats
 from otw_server.cars import Car, put_cars
 from otw_server.highway import Highway
-from otw_server.mesh import Lamp, Light, Material, Mesh
+from otw_server.mesh import LampQuad, Light, Material, Mesh
 
 HAZARD_AMBER = (1.0, 0.62, 0.05)
 _FLASHES_PER_S = 1.5
@@ -24,7 +24,7 @@ _PAINTS = ((0.85, 0.86, 0.88), (0.16, 0.3, 0.55), (0.2, 0.2, 0.22), (0.55, 0.57,
 _STUCK_PAINT, _RUNNER_PAINT = (0.8, 0.13, 0.12), (0.9, 0.75, 0.15)
 
 
-class Traffic:
+class RoadTraffic:
     """All follows from the state and the time, except that a car must go on once it is clear."""
 
     def __init__(self, settings: CrossingSettings) -> None:
@@ -53,7 +53,9 @@ class Traffic:
         bright = (now_s - state.vehicle_since_s) * _FLASHES_PER_S % 1 < 0.6
         colour = tuple(part * (1.0 if bright else 0.75) for part in HAZARD_AMBER)
         lamps_m = highway.at(car.across_m + np.array([-2.05, 2.05]), 0.0, 0.8)
-        lamps = [Lamp(at_m, colour, 0.14, 1.35 if bright else 1.0, backed=True) for at_m in lamps_m]
+        lamps = [
+            LampQuad(at_m, colour, 0.14, 1.35 if bright else 1.0, backed=True) for at_m in lamps_m
+        ]
         mesh.lamps(Material.BEACON, lamps)
         return highway.at(car.across_m, 0.0, 0.8)
 
@@ -69,7 +71,7 @@ class Traffic:
             mesh.strokes(boom_m[:-1], boom_m[1:], 0.18, _BOOM, Light(1.0, 0.3 * mesh.look.darkness))
             if state.gates is not Gates.OPEN:
                 lamp_m = highway.at(gate_m + (0.35 if now_s % 1 < 0.5 else -0.35), post_m, 2.7)
-                mesh.lamps(Material.LAMP, [Lamp(lamp_m, (1.0, 0.15, 0.12), 0.16, 0.3)])
+                mesh.lamps(Material.LAMP, [LampQuad(lamp_m, (1.0, 0.15, 0.12), 0.16, 0.3)])
 
     def _passing(self, highway: Highway, state: CrossingState, now_s: float) -> list[Car]:
         """Cars come at even gaps, and queue from the moment when the way is barred."""

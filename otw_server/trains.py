@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from libdb.centreline import Floats, Poses
-from libdb.course import Course
-from libdb.network import Network
 from libnet.messages import TrainMarker
-from otw_server.mesh import Lamp, Light, Material, Mesh, lofted
+from librail.centreline import Floats, Poses
+from librail.course import Course
+from librail.network import Network
+from otw_server.mesh import LampQuad, Light, Material, Mesh, lofted
 from otw_server.poses import on_rails, poses_on
 from otw_server.reckoning import travelled_m
 
@@ -39,7 +39,7 @@ def put_train(
     lamps_m = on_rails(ends, np.array([-0.55, 0.55, -0.55, 0.55]), 1.25)
     shines = [(1.0, 0.1, 0.1)] * 2 + [(1.0, 0.98, 0.9)] * 2
     mesh.lamps(
-        Material.LAMP, [Lamp(*each, 0.12, 0.6) for each in zip(lamps_m, shines, strict=True)]
+        Material.LAMP, [LampQuad(*each, 0.12, 0.6) for each in zip(lamps_m, shines, strict=True)]
     )
 
 

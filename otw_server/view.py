@@ -2,26 +2,26 @@
 
 import math
 
-from libdb.centreline import Floats
 from libdb.object_file import read_objects
-from libdb.weather import Weather, sight_m
 from libnet.link import Link
 from libnet.messages import TrainState
+from librail.centreline import Floats
+from librail.weather import Weather, sight_m
 from libui import palette
 from libui.canvas import Canvas
 from libui.display import Display, Viewport
 from libui.graphics import is_software
 from libui.layer import Layer
 from libui.outlook import course_round
+from libui.stimulus_timing import StimulusTimer
 from libui.units import UNITS
-from libui.witness import Witness
-from otw_server.action import Action
+from otw_server.action import Animation
 from otw_server.camera import Camera, camera_at, field_of_view_rad
 from otw_server.looks import look_for
 from otw_server.painter import Batch, painter
 from otw_server.reckoning import Reckoner
-from otw_server.scene import Stage
-from otw_server.traffic import Traffic
+from otw_server.scene import SceneKeeper
+from otw_server.traffic import RoadTraffic
 
 _SAMPLES = 4
 
@@ -34,9 +34,9 @@ class View(Display):
         inputs = link.inputs
         self._network, self._plan = inputs.network, inputs.plan
         landscape = read_objects(inputs.object_path, inputs.network)
-        self._stage = Stage(inputs.network, landscape, UNITS[inputs.plan.settings.cab.units])
-        self._reckoner, self._witness = Reckoner(), Witness(link)
-        self._traffic = Traffic(inputs.plan.settings.crossings)
+        self._stage = SceneKeeper(inputs.network, landscape, UNITS[inputs.plan.settings.cab.units])
+        self._reckoner, self._stimulus_timer = Reckoner(), StimulusTimer(link)
+        self._traffic = RoadTraffic(inputs.plan.settings.crossings)
         self._field_rad = field_of_view_rad(inputs.plan.settings.view)
         self._sampled, self._resolved = Layer(depth=True, samples=_SAMPLES), Layer()
         self._drawn: tuple[object, ...] = ()
@@ -57,14 +57,14 @@ class View(Display):
         if not self._rehearsed:
             self._rehearsed = True
             self._draw_edged(viewport, self._starting_state())
-            self._witness.drew(())
+            self._stimulus_timer.drew(())
         Canvas(viewport, 1, 1).clear(palette.BACKGROUND)
 
     def prepare(self) -> bool:
         return self._stage.work()
 
     def shown(self, now_s: float) -> None:
-        self._witness.shown(now_s)
+        self._stimulus_timer.shown(now_s)
 
     def _moment(self) -> tuple[object, ...]:
         picture = self._link.picture
@@ -95,7 +95,7 @@ class View(Display):
         camera = camera_at(course, self._odometer_m, self._field_rad)
         look = look_for(plan.settings.view.look, state.weather, state.sight_m)
         scene = self._stage.scene(camera, look, state, picture.wayside)
-        action = Action(scene, camera, state, self._odometer_m, now_s)
+        action = Animation(scene, camera, state, self._odometer_m, now_s)
         action.light_signals(picture, plan)
         action.work_crossings(picture, self._traffic)
         action.run_trains(picture, plan)
@@ -105,7 +105,7 @@ class View(Display):
             viewport, camera, look, scene.batch, moving, self._blur_m, bool(self._smooth)
         )
         sightings = action.sightings.items()
-        self._witness.drew(
+        self._stimulus_timer.drew(
             [name for name, at_m in sightings if _in_picture(camera, at_m, viewport)]
         )
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from math import atan2, ceil, cos, hypot, remainder, sin, sqrt, tau
 from typing import Final, NamedTuple
 
-from libdb.soundness import MIN_RADIUS_M
+from librail.network_checks import MIN_RADIUS_M
 
 LEAST_M: Final = 0.001  # Positions closer than this are the same.
 _STEP_BANKING_RAD: Final = 0.005

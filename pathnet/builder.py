@@ -6,9 +6,13 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from libdb.errors import InputError
-from libdb.geometry import Pose, pose_at
-from libdb.network import (
+from libdb.road_file import identify
+from libfiles.errors import InputError
+from libfiles.reading import Where, validate
+from libfiles.reading.schema import within
+from libfiles.shipped import locate
+from librail.geometry import Pose, pose_at
+from librail.network import (
     DOWN,
     OVERLAP_M,
     UP,
@@ -21,13 +25,9 @@ from libdb.network import (
     Road,
     Station,
 )
-from libdb.reading import Where, validate
-from libdb.reading.schema import within
-from libdb.road_file import identify
-from libdb.shipped import locate
-from libdb.soundness import MIN_ROAD_M, UnsoundError, require_sound
-from libdb.stock import Stock
-from pathnet.junctions import Anchor, Leg, Node, find_nodes
+from librail.network_checks import MIN_ROAD_M, UnsoundError, require_sound
+from librail.rolling_stock import RollingStock
+from pathnet.junctions import Anchor, JunctionLeg, Node, find_nodes
 from pathnet.laying import LaidTrack, lay_tracks, require_few_segments
 from pathnet.roads import TrackSlice
 from pathnet.route import Route
@@ -41,7 +41,7 @@ Spot = tuple[str, float, int]  # A track, a position on it and a direction.
 def build_layout(
     data: Mapping[str, Any],
     place: Where | str = "route",
-    stock: Stock | None = None,
+    stock: RollingStock | None = None,
     assumed: Sequence[str] = (),
 ) -> "Layout":
     """Blocks that the route does not give are spaced for `stock`, or for the shipped train."""
@@ -53,7 +53,7 @@ class Layout:
     """A route with its network, and the way from positions in one to places in the other."""
 
     def __init__(
-        self, route: Route, where: Where, stock: Stock | None, assumed: Sequence[str]
+        self, route: Route, where: Where, stock: RollingStock | None, assumed: Sequence[str]
     ) -> None:
         self.route = route
         self.assumed = assumed  # By the importer, if the route came from one.
@@ -66,7 +66,7 @@ class Layout:
         self._first_road: dict[str, int] = {}
         self._roads: list[Road] = []
         self._blocks: list[Block] = []
-        self._lanes: dict[Leg, Lane] = {}
+        self._lanes: dict[JunctionLeg, Lane] = {}
         nodes = (anchor.node for anchors in self._anchors.values() for anchor in anchors)
         self._nodes = {node: number for number, node in enumerate(dict.fromkeys(nodes))}
         self._marks = list(self._find_marks())
@@ -160,8 +160,8 @@ class Layout:
         ends_m, edges_m = self._block_ends(track), self._crossing_edges(name)
         for number, (start, end) in enumerate(pairwise(anchors), 1):
             part = TrackSlice(track, start.at_m, end.at_m)
-            self._lanes[Leg(name, start.at_m, UP)] = Lane(len(self._roads), UP)
-            self._lanes[Leg(name, end.at_m, DOWN)] = Lane(len(self._roads), DOWN)
+            self._lanes[JunctionLeg(name, start.at_m, UP)] = Lane(len(self._roads), UP)
+            self._lanes[JunctionLeg(name, end.at_m, DOWN)] = Lane(len(self._roads), DOWN)
             first_block = len(self._blocks)
             self._add_blocks(part, start, end, ends_m)
             road = Road(
@@ -216,9 +216,9 @@ class Layout:
             start_m, end_m = part.offset_m(from_m), part.offset_m(to_m)
             down_m = up_m = OVERLAP_M
             if from_m == start.at_m:
-                down_m = start.node.signal_setback_m(Leg(name, from_m, UP))
+                down_m = start.node.signal_setback_m(JunctionLeg(name, from_m, UP))
             if to_m == end.at_m:
-                up_m = end.node.signal_setback_m(Leg(name, to_m, DOWN))
+                up_m = end.node.signal_setback_m(JunctionLeg(name, to_m, DOWN))
             fit = min(0.99 * (end_m - start_m) / (down_m + up_m), 1.0)
             label = f"{name} {len(self.block_ends_m[name])}"
             signals_m = end_m - fit * up_m, start_m + fit * down_m

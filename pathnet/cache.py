@@ -7,17 +7,19 @@ from pathlib import Path
 from typing import Final
 
 import libdb
-from libdb.cache import KEPT_S as KEPT_S
-from libdb.cache import cache_folder, prune_folder
-from libdb.errors import InputError
-from libdb.shipped import shipped
-from libdb.stock import Stock
+import libfiles
+import librail
+from libfiles.cache import KEPT_S as KEPT_S
+from libfiles.cache import cache_folder, prune_folder
+from libfiles.errors import InputError
+from libfiles.shipped import shipped
+from librail.rolling_stock import RollingStock
 
 _LARGE_BYTES: Final = 50_000_000  # A larger source is known by its size and date.
 _ENTRY_FILE: Final = re.compile(r"[0-9a-f]{32}\.(road|objects|assumed)")
 
 
-def entry_for(source: Path, stock: Stock | None) -> Path:
+def entry_for(source: Path, stock: RollingStock | None) -> Path:
     """The path of a source's files without their suffixes. It changes with all that they do."""
     digest = blake2b(repr((source.name, stock)).encode(), digest_size=16)
     for path in _builders():
@@ -46,7 +48,7 @@ def _folder() -> Path:
 
 def _builders() -> Iterator[Path]:
     """The code and data that a build depends on, so that no upgrade finds a stale cache."""
-    for folder in (Path(__file__).parent, Path(libdb.__file__).parent):
-        yield from sorted(folder.rglob("*.py"))
+    for module_file in (__file__, libdb.__file__, librail.__file__, libfiles.__file__):
+        yield from sorted(Path(module_file).parent.rglob("*.py"))
     for name in ("signalling", "trains"):
         yield from shipped(name).values()

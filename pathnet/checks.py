@@ -5,9 +5,9 @@ from itertools import combinations
 from math import ceil, dist
 from typing import Final, NamedTuple
 
-from libdb.course import Course
-from libdb.geometry import pose_at
-from libdb.network import (
+from librail.course import Course
+from librail.geometry import pose_at
+from librail.network import (
     DOWN,
     NORMAL,
     UP,
@@ -24,8 +24,8 @@ from libdb.network import (
     signal_of,
     signal_place,
 )
-from libdb.routing import entry
-from libdb.signalling import ShortBlock, Signalling, short_blocks
+from librail.routing import entry
+from librail.signalling import ShortBlock, Signalling, short_blocks
 from pathnet.builder import Layout
 from pathnet.faults import Fault
 from pathnet.faults import Flaw as Flaw
@@ -45,7 +45,7 @@ NEAR_MISS_M: Final = 50.0  # Two ends that face each other this closely were mea
 MARK_REACH_M: Final = 200.0  # A mark this near its signal counts as being at the block's end.
 
 
-class Finding(NamedTuple):
+class RouteFinding(NamedTuple):
     kind: Flaw
     track: str
     position_m: float
@@ -53,7 +53,7 @@ class Finding(NamedTuple):
     remedy: str
 
 
-def check_route(layout: Layout, systems: Sequence[Signalling]) -> list[Finding]:
+def check_route(layout: Layout, systems: Sequence[Signalling]) -> list[RouteFinding]:
     """For the layout's train, under every one of the signalling systems."""
     found = [
         *(_at(layout, *fault) for fault in track_faults(layout.network)),
@@ -65,11 +65,11 @@ def check_route(layout: Layout, systems: Sequence[Signalling]) -> list[Finding]:
     return sorted(found, key=lambda one: (layout.tracks[one.track].number, one.position_m))
 
 
-def _at(layout: Layout, place: Place, kind: Flaw, fault: str, remedy: str) -> Finding:
-    return Finding(kind, *layout.position(place), fault, remedy)
+def _at(layout: Layout, place: Place, kind: Flaw, fault: str, remedy: str) -> RouteFinding:
+    return RouteFinding(kind, *layout.position(place), fault, remedy)
 
 
-def _dead_ends(layout: Layout) -> Iterator[Finding]:
+def _dead_ends(layout: Layout) -> Iterator[RouteFinding]:
     network = layout.network
     served = {mark.road for station in network.stations for mark in station.marks}
     buffers = [each for each in network.connections if each.kind is ConnectionKind.ENTRY]
@@ -88,7 +88,7 @@ def _dead_ends(layout: Layout) -> Iterator[Finding]:
             yield _at(layout, station.marks[0], Flaw.DEAD_END, fault, remedy)
 
 
-def _near_misses(layout: Layout, buffers: Sequence[Connection]) -> Iterator[Finding]:
+def _near_misses(layout: Layout, buffers: Sequence[Connection]) -> Iterator[RouteFinding]:
     places = [entry(layout.network, buffer.lanes[0]) for buffer in buffers]
     ends = [(place, pose_at(layout.network, place)) for place in places]
     for (first, one), (second, other) in combinations(ends, 2):
@@ -111,7 +111,7 @@ def _joined_roads(layout: Layout) -> set[int]:
     return joined
 
 
-def _short_blocks(layout: Layout, systems: Sequence[Signalling]) -> Iterator[Finding]:
+def _short_blocks(layout: Layout, systems: Sequence[Signalling]) -> Iterator[RouteFinding]:
     worst: dict[int, tuple[ShortBlock, str]] = {}
     for lane, course in _approaches(layout):
         for system in systems:
@@ -172,20 +172,20 @@ def _lanes(network: Network) -> Iterator[Lane]:
     return (Lane(road, way) for road in range(len(network.roads)) for way in (UP, DOWN))
 
 
-def _stations(layout: Layout) -> Iterator[Finding]:
+def _stations(layout: Layout) -> Iterator[RouteFinding]:
     stations = layout.network.stations
     if len(stations) < 2:
         fault, remedy = "A train needs two stations to run between.", "Add a station."
         yield _at(layout, Place(0, 0.0, UP), Flaw.STATION, fault, remedy)
     for station in stations:
-        faults: dict[str, Finding] = {}
+        faults: dict[str, RouteFinding] = {}
         for mark in station.marks:
             if found := _misplaced(layout, station.name, mark):
                 faults.setdefault(found.track, found)
         yield from faults.values()
 
 
-def _misplaced(layout: Layout, name: str, mark: Place) -> Finding | None:
+def _misplaced(layout: Layout, name: str, mark: Place) -> RouteFinding | None:
     network, (track, at_m) = layout.network, layout.position(mark)
     end_m = at_m + mark.direction * MARK_TO_END_M
     remedy = f"Put a block end at {end_m:.0f} m, or move the station."

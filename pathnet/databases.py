@@ -6,17 +6,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from libdb.errors import InputError
-from libdb.network import Network
-from libdb.reading import read_text
-from libdb.reading.encoding import noting_guesses
+from libdb.inputs import OBJECT_SUFFIX, ROAD_SUFFIX
 from libdb.road_file import read_network, write_network
-from libdb.stock import Stock
-from libdb.writing import write_atomically
+from libfiles.errors import InputError
+from libfiles.reading import read_text
+from libfiles.reading.encoding import noting_guesses
+from libfiles.writing import write_atomically
+from librail.network import Network
+from librail.rolling_stock import RollingStock
 from pathnet import cache
 
-ROAD_SUFFIX: Final = ".road"
-OBJECT_SUFFIX: Final = ".objects"
 _ASSUMED_SUFFIX: Final = ".assumed"  # In the cache alone. Its date is that of the last use.
 
 
@@ -30,7 +29,7 @@ class BuiltRoute(NamedTuple):
     object_path: Path
 
 
-def build_route(path: str | Path, stock: Stock | None = None) -> BuiltRoute:
+def build_route(path: str | Path, stock: RollingStock | None = None) -> BuiltRoute:
     """From a route file, anything that can be imported, or a road database with its objects.
 
     Blocks that the source does not give are spaced for `stock`, or for the shipped train.
@@ -90,7 +89,7 @@ def _open_entry(entry: Path) -> tuple[BuiltRoute, Sequence[str]] | None:
 
 
 def _write_entry(
-    entry: Path, source: Path, stock: Stock | None
+    entry: Path, source: Path, stock: RollingStock | None
 ) -> tuple[BuiltRoute, Sequence[str]]:
     from pathnet.scenery import build_objects
     from pathnet.sources import read_layout

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from libdb.network import Place
+from librail.network import Place
 
 
 class Flaw(StrEnum):

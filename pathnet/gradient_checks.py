@@ -6,12 +6,12 @@ from itertools import groupby
 from math import ceil, floor
 from typing import Final, NamedTuple
 
-from libdb.course import CURVE_RESISTANCE_M, Course, Piece
-from libdb.journey import run_towards
-from libdb.motion import Forces, Motion
-from libdb.network import STAND_OFF_M, UP, signal_name
-from libdb.stock import Stock
-from libdb.weather import Weather
+from librail.course import CURVE_RESISTANCE_M, Course, Piece
+from librail.journey import run_towards
+from librail.motion import Forces, Motion
+from librail.network import STAND_OFF_M, UP, signal_name
+from librail.rolling_stock import RollingStock
+from librail.weather import Weather
 from pathnet.faults import Fault, Flaw
 
 STEP_M: Final = 20.0
@@ -32,7 +32,7 @@ class _Stand(NamedTuple):
 class GradientCheck:
     """`pieces` are the course's, in the weather that is to be judged."""
 
-    def __init__(self, stock: Stock, course: Course, pieces: list[Piece]) -> None:
+    def __init__(self, stock: RollingStock, course: Course, pieces: list[Piece]) -> None:
         self._stock = stock
         self._course = course
         self._pieces = pieces

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Final
 
-from libdb.journey import Journey, track_position
-from libdb.network import Network
 from libdb.settings import WeatherSettings
-from libdb.stock import Stock
+from librail.journey import Journey, track_position
+from librail.network import Network
+from librail.rolling_stock import RollingStock
 from pathnet.faults import Fault, Flaw
 from pathnet.gradient_checks import GradientCheck
 from pathnet.track_checks import mark_at_signal
@@ -14,7 +14,9 @@ from pathnet.track_checks import mark_at_signal
 MOST_NAMED: Final = 3  # Of each kind.
 
 
-def gradient_faults(stock: Stock, journey: Journey, weather: WeatherSettings) -> Iterator[Fault]:
+def gradient_faults(
+    stock: RollingStock, journey: Journey, weather: WeatherSettings
+) -> Iterator[Fault]:
     pieces = journey.course.pieces(weather.kind, weather.temperature_c)
     stations = {call.number for call in journey.calls}
     return GradientCheck(stock, journey.course, pieces).faults(0.0, journey.length_m, stations)

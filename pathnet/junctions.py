@@ -4,17 +4,17 @@ from bisect import insort
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
-from libdb.errors import InputError
-from libdb.network import DOWN, FOULING_M, OVERLAP_M, UP, ConnectionKind
-from libdb.reading import Where
-from libdb.soundness import MIN_ROAD_M
+from libfiles.errors import InputError
+from libfiles.reading import Where
+from librail.network import DOWN, FOULING_M, OVERLAP_M, UP, ConnectionKind
+from librail.network_checks import MIN_ROAD_M
 from pathnet.laying import LaidTrack, Tracks, turnout_m
 from pathnet.route import Junction
 
 _CLEAR_SHARE: Final = 0.65  # Of a turnout's length, after which two trains can pass.
 
 
-class Leg(NamedTuple):
+class JunctionLeg(NamedTuple):
     """The way out of a node along a track."""
 
     track: str
@@ -25,11 +25,11 @@ class Leg(NamedTuple):
 @dataclass(eq=False)
 class Node:
     name: str
-    sides: dict[int, list[Leg]] = field(default_factory=lambda: {UP: [], DOWN: []})
+    sides: dict[int, list[JunctionLeg]] = field(default_factory=lambda: {UP: [], DOWN: []})
     turnout_m: float = 0.0
 
     @property
-    def legs(self) -> list[Leg]:
+    def legs(self) -> list[JunctionLeg]:
         """A switch's trunk comes first, then the track that was there before the other."""
         return [leg for side in sorted(self.sides.values(), key=len) for leg in side]
 
@@ -37,7 +37,7 @@ class Node:
     def kind(self) -> ConnectionKind:
         return ConnectionKind(len(self.legs) - 1)
 
-    def signal_setback_m(self, leg: Leg) -> float:
+    def signal_setback_m(self, leg: JunctionLeg) -> float:
         if self.kind is not ConnectionKind.SWITCH:
             return OVERLAP_M
         return FOULING_M if leg == self.legs[0] else max(FOULING_M, _CLEAR_SHARE * self.turnout_m)
@@ -65,7 +65,7 @@ def find_nodes(tracks: Tracks, place: Where) -> dict[str, list[Anchor]]:
             if junction:
                 anchor = _attach(track, junction, at_m, tracks, anchors)
             node = anchor.node
-            node.sides[anchor.side * direction].append(Leg(name, at_m, direction))
+            node.sides[anchor.side * direction].append(JunctionLeg(name, at_m, direction))
             fault = _fault(node, junction, names)
             if fault:
                 raise InputError(place("tracks", track.number, key), fault)
@@ -90,7 +90,7 @@ def _attach(
     if near:
         there = near[0]
     else:
-        sides = {direction: [Leg(other, there_m, direction)] for direction in (UP, DOWN)}
+        sides = {direction: [JunctionLeg(other, there_m, direction)] for direction in (UP, DOWN)}
         there = Anchor(there_m, Node(junction.name, sides), UP)
         insort(anchors[other], there, key=lambda anchor: anchor.at_m)
     if beside:

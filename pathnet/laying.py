@@ -7,12 +7,12 @@ from itertools import islice, zip_longest
 from math import asin, copysign, pi, radians, sqrt
 from typing import Final
 
-from libdb.errors import InputError, suggest
-from libdb.network import FOULING_M, Limit
-from libdb.reading import Where
-from libdb.reading.limits import too_many_segments
-from libdb.soundness import MAX_ROUTE_M, MAX_SEGMENTS, MIN_ROAD_M
-from libdb.units import GRAVITY_MS2, KMH_PER_MS
+from libfiles.errors import InputError, suggest
+from libfiles.reading import Where
+from libfiles.reading.limits import too_many_segments
+from librail.network import FOULING_M, Limit
+from librail.network_checks import MAX_ROUTE_M, MAX_SEGMENTS, MIN_ROAD_M
+from librail.units import GRAVITY_MS2, KMH_PER_MS
 from pathnet.alignment import LEAST_M, Alignment, Bend, Point, between, transition, transition_steps
 from pathnet.heights import Heights
 from pathnet.route import (

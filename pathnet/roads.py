@@ -4,8 +4,8 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from libdb.network import Hazard, Limit, Segment, Span, SpanKind
-from libdb.weather import Weather
+from librail.network import Hazard, Limit, Segment, Span, SpanKind
+from librail.weather import Weather
 from pathnet.alignment import LEAST_M, between
 from pathnet.laying import LaidTrack
 

@@ -9,9 +9,9 @@ from typing import Annotated, Final, Literal, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from libdb.reading import Schema, UserFile
-from libdb.soundness import MIN_RADIUS_M
-from libdb.weather import Weather
+from libfiles.reading import Schema, UserFile
+from librail.network_checks import MIN_RADIUS_M
+from librail.weather import Weather
 from pathnet.scenery import Scenery
 
 FARTHEST_M: Final = 2e7
@@ -62,7 +62,7 @@ class RouteLimit(Schema):
     down_kmh: Speed | None = None
 
 
-class Stretch(Schema):
+class StretchEntry(Schema):
     from_m: Position
     to_m: Position
 
@@ -73,16 +73,16 @@ class Stretch(Schema):
         return self
 
 
-class Structure(Stretch):
+class Structure(StretchEntry):
     kind: Literal["bridge", "tunnel", "yard"]
 
 
-class WeatherZone(Stretch):
+class WeatherZone(StretchEntry):
     kind: Weather
     temperature_c: float = Field(default=15.0, ge=-60, le=60)
 
 
-class Beside(Stretch):
+class Beside(StretchEntry):
     track: Name
     offset_m: float = Field(default=4.5, ge=-100, le=100)
 

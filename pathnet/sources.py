@@ -6,18 +6,18 @@ from itertools import count, pairwise
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from libdb.errors import InputError
-from libdb.names import listed
-from libdb.reading import Document, read_document
-from libdb.reading.unpacking import ZIP_MARK, first_bytes
-from libdb.reading.workbook import is_workbook
-from libdb.soundness import MIN_ROAD_M
-from libdb.stock import Stock
-from libdb.writing import write_atomically
+from libdb.inputs import OBJECT_SUFFIX, ROAD_SUFFIX
+from libfiles.errors import InputError
+from libfiles.names import listed
+from libfiles.reading import Document, read_document
+from libfiles.reading.unpacking import ZIP_MARK, first_bytes
+from libfiles.reading.workbook import is_workbook
+from libfiles.writing import write_atomically
+from librail.network_checks import MIN_ROAD_M
+from librail.rolling_stock import RollingStock
 from libsched.feed import is_feed, member_names
 from pathnet.builder import Layout, build_layout
-from pathnet.databases import OBJECT_SUFFIX, ROAD_SUFFIX
-from pathnet.importers.line import Line
+from pathnet.importers.line import ImportedLine
 from pathnet.importers.osm_extract import is_extract, read_extract
 from pathnet.route import Route
 
@@ -43,7 +43,7 @@ class Choice(NamedTuple):
     trip: str | None = None
 
 
-def read_layout(path: Path, stock: Stock | None = None) -> Layout:
+def read_layout(path: Path, stock: RollingStock | None = None) -> Layout:
     source = read_source(path, Choice())
     if isinstance(source, Document):
         return build_layout(source.data, source.place, stock)
@@ -90,15 +90,15 @@ def _keep_copy(out: Path, content: bytes) -> Path | None:
     return None
 
 
-def read_source(path: Path, choice: Choice) -> Line | Document:
+def read_source(path: Path, choice: Choice) -> ImportedLine | Document:
     """A line that was imported, or else a route file of railsim's own."""
     source = _read_any(path, choice)
-    if isinstance(source, Line):
+    if isinstance(source, ImportedLine):
         _require_length(source, path)
     return source
 
 
-def _read_any(path: Path, choice: Choice) -> Line | Document:
+def _read_any(path: Path, choice: Choice) -> ImportedLine | Document:
     name = path.name.casefold()
     if name.endswith(ROAD_SUFFIX):
         raise InputError(path, "this is a built database; give the route that it was built from")
@@ -122,7 +122,7 @@ def _read_any(path: Path, choice: Choice) -> Line | Document:
     return _from_document(read_document(path), choice)
 
 
-def _from_document(document: Document, choice: Choice) -> Line | Document:
+def _from_document(document: Document, choice: Choice) -> ImportedLine | Document:
     path, keys = document.path, document.data if isinstance(document.data, dict) else {}
     is_stock = str(keys.get("schema")).endswith("rolling-stock.json") and "paths" not in keys
     if is_stock or any(
@@ -151,7 +151,7 @@ def _from_document(document: Document, choice: Choice) -> Line | Document:
     return document
 
 
-def _require_length(line: Line, path: Path) -> None:
+def _require_length(line: ImportedLine, path: Path) -> None:
     for one, other in pairwise(line.stations):
         if (apart_m := round(other.at_m, 2) - round(one.at_m, 2)) < MIN_ROAD_M:
             what = "the path" if len(line.stations) == 2 else "a run between two stops"

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Final
 
-from libdb.motion import Forces
-from libdb.network import FOULING_M, OVERLAP_M, STAND_OFF_M
-from libdb.profile import planned_rate_ms2
-from libdb.reading import load
-from libdb.shipped import shipped
-from libdb.signalling import Signalling, block_needed_m
-from libdb.stock import Stock
+from libfiles.reading import load
+from libfiles.shipped import shipped
+from librail.motion import Forces
+from librail.network import FOULING_M, OVERLAP_M, STAND_OFF_M
+from librail.profile import planned_rate_ms2
+from librail.rolling_stock import RollingStock
+from librail.signalling import Signalling, block_needed_m
 from pathnet.laying import LaidTrack
 
 MARK_TO_END_M: Final = OVERLAP_M + STAND_OFF_M + 10.0  # From a stop mark to its block's end.
@@ -24,7 +24,7 @@ def shipped_signalling() -> list[Signalling]:
 
 
 class Spacer:
-    def __init__(self, stock: Stock, systems: Sequence[Signalling]) -> None:
+    def __init__(self, stock: RollingStock, systems: Sequence[Signalling]) -> None:
         self._stock = stock
         self._forces = Forces(stock)
         self._systems = systems

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple, TypedDict
 
-from libdb.errors import InputError
-from libdb.journey import whole_line
-from libdb.network import ConnectionKind, Network
-from libdb.units import KMH_PER_MS
+from libfiles.errors import InputError
+from librail.journey import whole_line
+from librail.network import ConnectionKind, Network
+from librail.units import KMH_PER_MS
 
 
 class StationSummary(TypedDict):

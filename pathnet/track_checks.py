@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from math import degrees, dist, pi, remainder, sqrt, tau
 from typing import Final
 
-from libdb.course import Course
-from libdb.geometry import Pose, pose_at
-from libdb.network import (
+from librail.course import Course
+from librail.geometry import Pose, pose_at
+from librail.network import (
     NORMAL,
     STAND_OFF_M,
     UP,
@@ -18,9 +18,9 @@ from libdb.network import (
     signal_of,
     signal_place,
 )
-from libdb.routing import entry
-from libdb.stock import Stock
-from libdb.units import GRAVITY_MS2, KMH_PER_MS, METRES_PER_MILE
+from librail.rolling_stock import RollingStock
+from librail.routing import entry
+from librail.units import GRAVITY_MS2, KMH_PER_MS, METRES_PER_MILE
 from pathnet.faults import Fault, Flaw
 
 GAP_M: Final = 0.5
@@ -44,7 +44,9 @@ def mark_name(station: str, mark: Place) -> str:
     return f"The {'up' if mark.direction == UP else 'down'} stop mark of {station!r}"
 
 
-def tail_beyond_buffers(network: Network, stock: Stock, station: str, mark: Place) -> Fault | None:
+def tail_beyond_buffers(
+    network: Network, stock: RollingStock, station: str, mark: Place
+) -> Fault | None:
     """For a train that starts at a mark, with the switches as they lie when a session begins."""
     behind = Course(network, mark, [NORMAL] * len(network.connections), stock.length_m, 0.0)
     beyond_m = stock.length_m + behind.start_m

@@ -7,10 +7,10 @@ from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
-from libdb.errors import InputError
-from libdb.reading import Schema, read_document, validate
-from libdb.stock import Stock
-from libdb.units import KMH_PER_MS
+from libfiles.errors import InputError
+from libfiles.reading import Schema, read_document, validate
+from librail.rolling_stock import RollingStock
+from librail.units import KMH_PER_MS
 
 SHIPPED_TRAIN: Final = "ice3"
 
@@ -81,9 +81,9 @@ class TrainFile(Schema):
     resistance: Resistance
     brakes: Brakes
 
-    def stock(self) -> Stock:
+    def stock(self) -> RollingStock:
         traction, resistance, brakes = self.traction, self.resistance, self.brakes
-        return Stock(
+        return RollingStock(
             name=self.name,
             length_m=self.length_m,
             mass_kg=1000 * self.mass_t,
@@ -109,7 +109,7 @@ class TrainFile(Schema):
         )
 
 
-def load_stock(path: str | Path) -> Stock:
+def load_stock(path: str | Path) -> RollingStock:
     """The kind of file is told by its keys."""
     document = read_document(path)
     keys = document.data if isinstance(document.data, dict) else {}

@@ -8,11 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from libdb.errors import InputError
     from libdb.vocabulary import Action
+    from libfiles.errors import InputError
     from libnet.messages import Command
-    from railsim.session.folder import Session, open_session
-    from railsim.session.simulating import simulate
+    from railsim.api.session import Session, open_session
+    from railsim.api.simulation import simulate
     from sim.drivers.outlook import Outlook
 
 __all__ = ["Action", "Command", "InputError", "Outlook", "Session", "open_session", "simulate"]
@@ -20,11 +20,11 @@ __all__ = ["Action", "Command", "InputError", "Outlook", "Session", "open_sessio
 _HOMES = {
     "Action": "libdb.vocabulary",
     "Command": "libnet.messages",
-    "InputError": "libdb.errors",
+    "InputError": "libfiles.errors",
     "Outlook": "sim.drivers.outlook",
-    "Session": "railsim.session.folder",
-    "open_session": "railsim.session.folder",
-    "simulate": "railsim.session.simulating",
+    "Session": "railsim.api.session",
+    "open_session": "railsim.api.session",
+    "simulate": "railsim.api.simulation",
 }
 
 

@@ -2,13 +2,13 @@
 
 from typing import Final
 
-from libdb.course import Restriction
 from libdb.log import Event, Log
-from libdb.network import NONE, STAND_OFF_M
 from libdb.plan import Plan
-from libdb.profile import ProfileCursor, speed_profile
-from libdb.stock import Stock
-from libdb.units import FAR_M, KMH_PER_MS
+from librail.course import Restriction
+from librail.network import NONE, STAND_OFF_M
+from librail.profile import ProfileCursor, speed_profile
+from librail.rolling_stock import RollingStock
+from librail.units import FAR_M, KMH_PER_MS
 from sim.line import Line
 
 STOP: Final = 0
@@ -18,7 +18,7 @@ BUFFER_GAP_M: Final = 5.0
 class Authority:
     """`aspect` limits the block that the front is in; `next_aspect` is its exit signal's."""
 
-    def __init__(self, plan: Plan, stock: Stock, line: Line, log: Log) -> None:
+    def __init__(self, plan: Plan, stock: RollingStock, line: Line, log: Log) -> None:
         self._stock = stock
         self._line = line
         self._log = log

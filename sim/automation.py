@@ -4,12 +4,12 @@ from math import sqrt
 from typing import Final
 
 from libdb.log import Event, Log
-from libdb.motion import Motion
-from libdb.network import STAND_OFF_M
-from libdb.profile import Stretch
-from libdb.stock import Stock
-from libdb.units import FAR_M, TICK_S
 from libdb.vocabulary import Mode
+from librail.motion import Motion
+from librail.network import STAND_OFF_M
+from librail.profile import Stretch
+from librail.rolling_stock import RollingStock
+from librail.units import FAR_M, TICK_S
 from sim.authority import Authority
 from sim.calls import STARTER_WITHIN_M, Calls
 
@@ -41,7 +41,7 @@ class Automation:
     """No mode sees obstructions, and every one keeps under the speed profile."""
 
     def __init__(
-        self, stock: Stock, motion: Motion, authority: Authority, calls: Calls, log: Log
+        self, stock: RollingStock, motion: Motion, authority: Authority, calls: Calls, log: Log
     ) -> None:
         self._motion = motion
         self._authority = authority

@@ -5,7 +5,7 @@ from typing import Final
 
 from libdb.log import Event, Log, escape, fixed
 from libdb.plan import Plan, TrainPlan
-from libdb.units import FAR_M, TICK_S, ticks
+from librail.units import FAR_M, TICK_S, ticks
 from sim.line import Line
 
 PLATFORM_SHORT_M: Final = 150.0  # The doors may open this far short of a mark,

@@ -2,14 +2,14 @@
 
 from libdb.conditions import Condition, ConditionSet, parse_comparison
 from libdb.quantities import Quantity
-from librisk.rule import Comparison, Rule
+from librisk.rule import CaseRule, Comparison
 from sim.situation import Sampler, Situation
 
 
 class Classifier:
     def __init__(self, conditions: ConditionSet) -> None:
         self._quantities: list[Quantity] = []
-        self._rules: list[Rule] = []
+        self._rules: list[CaseRule] = []
         shift = 0
         for condition in conditions.conditions:
             self._rules.append(self._rule(condition, shift))
@@ -23,11 +23,11 @@ class Classifier:
             state += rule.apply(values)
         return state
 
-    def _rule(self, condition: Condition, shift: int) -> Rule:
+    def _rule(self, condition: Condition, shift: int) -> CaseRule:
         """The case with no comparisons always holds, so it is tried last."""
         whens = [case.when for case in condition.cases] or [[], condition.when]
         numbers = sorted(range(len(whens)), key=lambda number: not whens[number])
-        return Rule([(n << shift, [self._compile(text) for text in whens[n]]) for n in numbers])
+        return CaseRule([(n << shift, [self._compile(text) for text in whens[n]]) for n in numbers])
 
     def _compile(self, text: str) -> Comparison:
         left, operator, right = parse_comparison(text)

@@ -3,12 +3,12 @@
 from math import isfinite
 from typing import Final
 
-from libdb.course import occupied_range
-from libdb.network import block_of
 from libdb.settings import LONGEST_SESSION_S, Settings
-from libdb.units import KMH_PER_MS, TICKS_PER_S
 from libdb.vocabulary import Action, DriverKind, Failure, Mode, Penalty, Reason
 from libnet.messages import Command
+from librail.course import occupied_range
+from librail.network import block_of
+from librail.units import KMH_PER_MS, TICKS_PER_S
 from sim.calls import PLATFORM_SHORT_M
 from sim.trainset import Trainset
 

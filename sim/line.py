@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from libdb.course import Course
-from libdb.network import NORMAL, Lane, Network, Place, connection_ahead, exits
-from libdb.profile import look_ahead_m
 from libdb.settings import WeatherSettings
-from libdb.stock import Stock
 from libnet.messages import Wayside
+from librail.course import Course
+from librail.network import NORMAL, Lane, Network, Place, connection_ahead, exits
+from librail.profile import look_ahead_m
+from librail.rolling_stock import RollingStock
 
 BEHIND_M: Final = 300.0  # Of the tail; further than any signal stands from its block's end.
 RENEW_EVERY_M: Final = 5000.0
@@ -17,7 +17,7 @@ class Line:
     """A course that moves on with the train. Its positions are the odometer's readings."""
 
     def __init__(
-        self, network: Network, stock: Stock, start: Place, weather: WeatherSettings
+        self, network: Network, stock: RollingStock, start: Place, weather: WeatherSettings
     ) -> None:
         self.network = network
         self._length_m = stock.length_m

@@ -3,10 +3,10 @@
 from typing import Final
 
 from libdb.log import Event, Log
-from libdb.profile import Stretch
 from libdb.settings import Margin, ProtectionSettings
-from libdb.units import KMH_PER_MS, ticks
 from libdb.vocabulary import Penalty, Supervision
+from librail.profile import Stretch
+from librail.units import KMH_PER_MS, ticks
 from sim.arbiter import Arbiter
 
 INDICATION_S: Final = 8.0  # The panel turns yellow this long before a braking curve is met.

@@ -5,8 +5,8 @@ from typing import Final
 from libdb.log import Event
 from libdb.plan import Plan
 from libdb.quantities import Quantity
-from libdb.units import TICKS_PER_S
 from libdb.vocabulary import Mode, Reason
+from librail.units import TICKS_PER_S
 from librisk.reliability import ControlMode, ReliabilityScorer, control_mode
 from sim.controls import Controls
 from sim.situation import Sampler, Situation

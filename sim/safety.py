@@ -4,7 +4,7 @@ from typing import Final
 
 from libdb.conditions import ConditionSet
 from libdb.log import Event, escape
-from libdb.units import FAR_M, TICK_S
+from librail.units import FAR_M, TICK_S
 from librisk.live import LiveRisk, RiskTable
 from sim.classifier import Classifier
 from sim.situation import Situation
@@ -47,7 +47,7 @@ class SafetyMonitor:
         trainset, failure_state = self._trainset, self._failure_state
         state = self._classifier.state(self._truth) if failure_state is None else failure_state
         self.gauge_state = state
-        if failure_state is None and trainset.lookout.vehicle_m < FAR_M:
+        if failure_state is None and trainset.visibility.vehicle_m < FAR_M:
             self.gauge_state = self._classifier.state(self._known)
         if state != self.state:
             self.state = state

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Final
 
 from libdb.quantities import Quantity
-from libdb.units import FAR_M, KMH_PER_MS, TICK_S
 from libdb.vocabulary import Alerter, Mode, Penalty
+from librail.units import FAR_M, KMH_PER_MS, TICK_S
 from sim.trainset import Trainset
 
 _MODE_NUMBERS: Final = {mode: float(number) for number, mode in enumerate(Mode)}
@@ -21,19 +21,19 @@ class Situation:
         self.arbiter = trainset.arbiter
         self.authority = trainset.authority
         self.systems = trainset.systems
-        self._lookout = trainset.lookout
+        self._visibility = trainset.visibility
         self._all_knowing = all_knowing
 
     def to(self, position_m: float) -> float:
         return FAR_M if position_m >= FAR_M else position_m - self.motion.position_m
 
     def vehicle_m(self) -> float:
-        lookout = self._lookout
-        known = self._all_knowing or lookout.vehicle_seen or lookout.detector_alarm
-        return lookout.vehicle_m if known else FAR_M
+        visibility = self._visibility
+        known = self._all_knowing or visibility.vehicle_seen or visibility.detector_alarm
+        return visibility.vehicle_m if known else FAR_M
 
     def crossing_obstructed(self) -> bool:
-        return self.vehicle_m() == self._lookout.crossing_m < FAR_M
+        return self.vehicle_m() == self._visibility.crossing_m < FAR_M
 
     def obstacle_m(self) -> float:
         course = self.trainset.line.course
@@ -68,7 +68,7 @@ class Situation:
             trainset.protection.warning,
             trainset.protection.acknowledge_due,
             trainset.vigilance.stage is not Alerter.QUIET,
-            trainset.lookout.detector_alarm,
+            trainset.visibility.detector_alarm,
             self.penalised(),
         ]
         return sounding.count(True) + len(self.systems.failed)
@@ -112,7 +112,7 @@ _READERS: Final[dict[Quantity, Callable[[Situation], float]]] = {
     Quantity.DOORS_OPEN: lambda now: _flag(now.trainset.doors_open),
     Quantity.SERVICE_STOP: lambda now: now.motion.stopping_m(False),
     Quantity.EMERGENCY_STOP: lambda now: now.motion.stopping_m(True),
-    Quantity.CROSSING_DISTANCE: lambda now: now.to(now.trainset.lookout.crossing_m),
+    Quantity.CROSSING_DISTANCE: lambda now: now.to(now.trainset.visibility.crossing_m),
     Quantity.CROSSING_OBSTRUCTED: lambda now: _flag(now.crossing_obstructed()),
     Quantity.OBSTACLE_DISTANCE: lambda now: now.to(now.obstacle_m()),
     Quantity.SIGNAL_DISTANCE: lambda now: now.to(now.authority.signal_m),
@@ -129,7 +129,7 @@ _READERS: Final[dict[Quantity, Callable[[Situation], float]]] = {
     Quantity.BEARING_FAILURE: lambda now: _flag(now.systems.bearing.number > 0),
     Quantity.SUPPLY_FAILURE: lambda now: _flag(now.systems.supply.number > 0),
     Quantity.GRIP: lambda now: now.motion.front.piece.grip,
-    Quantity.SIGHT: lambda now: now.trainset.lookout.sight_m,
+    Quantity.SIGHT: lambda now: now.trainset.visibility.sight_m,
     Quantity.IDLE_TIME: lambda now: now.trainset.vigilance.idle_ticks * TICK_S,
     Quantity.LATENESS: lambda now: (
         now.trainset.calls.lateness_s(now.motion.position_m, now.trainset.tick) or 0.0

@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from libdb.chance import stream
 from libdb.log import Event, Log
-from libdb.motion import Motion
 from libdb.plan import Plan, TrainPlan
-from libdb.units import TICK_S, TICKS_PER_S, ticks
 from libdb.vocabulary import Action, Failure
+from librail.motion import Motion
+from librail.random_streams import stream
+from librail.units import TICK_S, TICKS_PER_S, ticks
 
 UPDATE_TICKS: Final = 5
 MOTORS: Final = 4

@@ -4,17 +4,17 @@ from struct import pack
 from typing import Final
 
 from libdb.log import HASH_TICKS, Event, Log
-from libdb.network import Network
 from libdb.plan import Plan
-from libdb.units import TICKS_PER_S, ticks
 from libdb.vocabulary import Action
 from libnet.messages import Command, TrainReport, TrainState, Wayside
 from libnet.rows import SampleWriter, write_command, write_outcome, write_wayside
+from librail.network import Network
+from librail.units import TICKS_PER_S, ticks
 from librisk.live import RiskTable
 from sim.controls import Controls
 from sim.reliability import SCORE_TICKS, ReliabilityMonitor
 from sim.safety import SafetyMonitor
-from sim.telling import report_of, state_of
+from sim.state_messages import report_of, state_of
 from sim.trainset import Trainset
 
 WATCH_TICKS: Final = 5  # The safety state is taken this often, and at once after any event.

@@ -3,23 +3,23 @@
 from typing import Final
 
 from libdb.log import Log
-from libdb.motion import Motion
-from libdb.network import NONE, Network
 from libdb.plan import Plan, TrainPlan
 from libdb.rules import Rule
-from libdb.strike_in import StrikeIn
-from libdb.units import TICK_S, ticks
 from libdb.vocabulary import Accident, Mode, Penalty
 from libnet.messages import Wayside
+from librail.motion import Motion
+from librail.network import NONE, Network
+from librail.strike_in import StrikeIn
+from librail.units import TICK_S, ticks
 from sim.arbiter import Arbiter
 from sim.authority import Authority
 from sim.automation import Automation
 from sim.calls import Calls
 from sim.line import Line
-from sim.lookout import Lookout
 from sim.protection import Protection
 from sim.systems import UPDATE_TICKS, Systems
 from sim.vigilance import Vigilance
+from sim.visibility import Visibility
 
 BUFFERS_TAKE_MS: Final = 1.0  # Touching them slower than this is no accident.
 
@@ -38,7 +38,7 @@ class Trainset:
         self.calls = Calls(plan, train, self.line, log)
         self.automation = Automation(stock, self.motion, self.authority, self.calls, log)
         self.systems = Systems(plan, train, self.motion, log)
-        self.lookout = Lookout(settings, self.line, log)
+        self.visibility = Visibility(settings, self.line, log)
         self.tick = 0
         self.wayside = Wayside()
         self.on_railway = False
@@ -50,7 +50,8 @@ class Trainset:
         self._derailment_ms2 = settings.protection.derailment_ms2
         self._restrictions = 0
         self._waits_for_crossings = Rule.FULL_CROSSING_WARNING in plan.rules
-        self._strike_in = StrikeIn(stock, settings.crossings)
+        crossings = settings.crossings
+        self._strike_in = StrikeIn(stock, crossings.warning_s, crossings.gate_travel_s)
         self.power_from_tick = 0  # Until then, a crossing ahead has not warned for long enough.
 
     def step(self) -> None:
@@ -83,7 +84,7 @@ class Trainset:
         if not wayside.admitted:
             return
         self.authority.hear(wayside.aspects)
-        self.lookout.hear(wayside.crossings)
+        self.visibility.hear(wayside.crossings)
         if self.line.hear(wayside, self.motion.position_m):
             self._follow_line()
         else:
@@ -128,8 +129,8 @@ class Trainset:
             if self.authority.on_sight:
                 self.protection.signal_passed_at_stop()
             self._read_signals()
-        if motion.position_m >= self.lookout.due_m:
-            crossing = self.lookout.struck(from_m, motion.position_m)
+        if motion.position_m >= self.visibility.due_m:
+            crossing = self.visibility.struck(from_m, motion.position_m)
             if crossing != NONE:
                 self._crash(Accident.CROSSING_COLLISION, self.line.network.crossings[crossing].name)
             self._look_out()
@@ -155,4 +156,4 @@ class Trainset:
         self._restrictions = self.authority.restrictions
 
     def _look_out(self) -> None:
-        self.lookout.survey(self.motion.position_m, self.motion.front.piece)
+        self.visibility.survey(self.motion.position_m, self.motion.front.piece)

@@ -2,8 +2,8 @@
 
 from libdb.log import Event, Log
 from libdb.settings import ProtectionSettings
-from libdb.units import ticks
 from libdb.vocabulary import Alerter, Penalty
+from librail.units import ticks
 from sim.arbiter import Arbiter
 
 

@@ -8,7 +8,7 @@ import threading
 
 from libnet.link import Phase
 from libnet.messages import Prompt, PromptKind
-from railsim import cab
+from railsim.live import cab
 from tests.cabs import inputs_for, link_at
 
 CHANGES = {

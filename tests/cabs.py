@@ -5,16 +5,16 @@ from functools import cache
 import numpy as np
 
 from libdb.conditions import load_conditions
-from libdb.course import Course
 from libdb.inputs import Inputs
-from libdb.journey import whole_line
 from libdb.plan import Call, Plan, TrainPlan
-from libdb.reading import load
 from libdb.settings import Settings
-from libdb.shipped import locate
-from libdb.signalling import Signalling
+from libfiles.reading import load
+from libfiles.shipped import locate
 from libnet.link import Phase, Picture
 from libnet.messages import TrainState, Wayside
+from librail.course import Course
+from librail.journey import whole_line
+from librail.signalling import Signalling
 from pathnet import build_route, load_stock
 from tests.still_link import StillLink
 

@@ -11,7 +11,7 @@ from typer.main import get_command
 
 from railsim.cli.app import app
 from tests.pointing import xdotool
-from tests.railsim.hosting.processes import Program, free_address, recorded_s
+from tests.railsim.live.hosting.processes import Program, free_address, recorded_s
 from tests.waiting import wait_for
 
 KEY = "a-key-for-every-command"

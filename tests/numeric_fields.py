@@ -8,11 +8,11 @@ from pydantic import BaseModel
 
 from libdb.reliability import ReliabilitySet
 from libdb.settings import DriverParameters
-from libdb.shipped import locate
-from libdb.signalling import Signalling
+from libfiles.shipped import locate
+from librail.signalling import Signalling
 from pathnet.route import Route
 from pathnet.trains import TrainFile
-from railsim.scenario.schema import ScenarioFile
+from railsim.engine.scenario.schema import ScenarioFile
 from railsim.study.file import StudyFile
 
 

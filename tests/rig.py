@@ -3,15 +3,15 @@
 from pathlib import Path
 from unittest.mock import patch
 
-from libdb.geometry import pose_at
 from libdb.log_reader import parse_row
-from libdb.network import signal_name, signal_place
-from libdb.units import ticks
 from libdb.vocabulary import Action
 from libnet.messages import Command
+from librail.geometry import pose_at
+from librail.network import signal_name, signal_place
+from librail.units import ticks
 from pathnet import BuiltRoute
-from railsim.scenario import load_scenario, resolve
-from railsim.session.world import World
+from railsim.engine.scenario import load_scenario, resolve
+from railsim.engine.world import World
 from tests.pathnet.routes import build_network
 
 KMH = 1 / 3.6
@@ -42,7 +42,7 @@ def inputs_for(route, driver="human", stock=None, rules=None, **keys):
     """`rules`, if given, replace those of a new plan."""
     keys = {"trains": [{"id": "1", "driver": driver}], "events": [], "duration_s": None} | keys
     built = BuiltRoute(build_network(route), Path(), Path())
-    with patch("railsim.scenario.resolving.build_route", return_value=built):
+    with patch("railsim.engine.scenario.resolving.build_route", return_value=built):
         inputs = resolve(load_scenario("demo", keys))
     trains = inputs.plan.trains
     trains[:] = [t.model_copy(update={"stock": t.stock._replace(**stock or {})}) for t in trains]

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import pytest
 
-from railsim.session.build import compiled
+from railsim.engine.session.build import compiled
 from tests.conftest import lacking
 from tests.every_command import run_every_command
 
@@ -25,7 +25,7 @@ pytestmark = pytest.mark.slow
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 DIST = CHECKOUT / "build" / "dist"
-IS_COMPILED = "from railsim.session.build import compiled; print(compiled())"
+IS_COMPILED = "from railsim.engine.session.build import compiled; print(compiled())"
 THIS_PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 OTHER_PYTHON = "3.11" if THIS_PYTHON == "3.13" else "3.13"
 LOWEST = ("git", "no_cc", THIS_PYTHON, "lowest")
@@ -168,7 +168,7 @@ def test_the_compiled_cores_pass_their_own_tests():
     """Compiled code checks types as it runs, so every path of the cores is tried there too."""
     if not compiled():
         lacking("the compiled build: make test-slow")
-    cores = ["sim", "ctc", "railsim/session", "test_released_recordings.py"]
+    cores = ["sim", "ctc", "railsim/engine/session", "test_released_recordings.py"]
     options = ["-q", "-m", "not slow", "--ignore=tests/ctc/display"]
     paths, build = [f"tests/{name}" for name in cores], CHECKOUT / "build" / "fast"
     run(sys.executable, "-m", "pytest", *options, *paths, cwd=build, PYTHONPATH=str(build))

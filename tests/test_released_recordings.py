@@ -11,10 +11,10 @@ import railsim
 from libdb.log_reader import parse_row
 from libdb.rules import Rule
 from libdb.vocabulary import DriverKind
-from railsim.session.build import railsim_version
-from railsim.session.folder import find_sessions
-from railsim.session.rerun import verify
-from railsim.session.world import World, make_driver
+from railsim.engine.rerun import verify
+from railsim.engine.session.build import railsim_version
+from railsim.engine.session.folder import find_sessions
+from railsim.engine.world import World, make_driver
 from railsim.study.archive import Archive, sessions_in
 from railsim.study.design import order_of, slots
 from railsim.study.loading import load_study

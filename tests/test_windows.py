@@ -11,14 +11,15 @@ import pytest
 
 from libdb.log_reader import read_log
 from libui import palette
-from railsim.scoring.record import record_of
-from railsim.session.folder import find_sessions, open_session
+from railsim import open_session
+from railsim.analysis.scoring.record import record_of
+from railsim.engine.session.folder import find_sessions
 from tests.cabs import pixels_like
 from tests.conftest import lacking
 from tests.pathnet.editor.test_draft import INLINE, draft_of
 from tests.pathnet.editor.test_editor import User, undo_what_was_saved
 from tests.pointing import xdotool
-from tests.railsim.hosting.processes import recorded_s
+from tests.railsim.live.hosting.processes import recorded_s
 from tests.railsim.study.studies import write_study
 from tests.waiting import wait_for
 from tests.wine.building import HERE, TOOLS

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from ctc.display import wording
 from ctc.display.indications import Indications
-from libdb.network import DOWN, NORMAL, UP, block_at, block_of, signal_name, signal_of
 from libdb.plan import Plan
-from libdb.units import KMH_PER_MS
 from libdb.vocabulary import Action, Vehicle
 from libnet.messages import Command
+from librail.network import DOWN, NORMAL, UP, block_at, block_of, signal_name, signal_of
+from librail.units import KMH_PER_MS
 from libui.palette import AspectLook
-from libui.plan.sites import Kind, Site
+from libui.plan.sites import Site, SiteKind
 
 _TRAFFIC = {UP: "route set up", DOWN: "route set down", 0: "no route set"}
 _VEHICLES = {
@@ -25,7 +25,7 @@ _VERBS = {
 }
 
 
-class Line(NamedTuple):
+class DetailLine(NamedTuple):
     label: str
     text: str
     look: AspectLook | None = None
@@ -34,7 +34,7 @@ class Line(NamedTuple):
 
 class Detail(NamedTuple):
     title: str
-    lines: list[Line]
+    lines: list[DetailLine]
 
 
 def verb(request: Command) -> str:
@@ -49,9 +49,9 @@ def signal_request(indications: Indications, signal: int) -> Command:
 
 def request_for(indications: Indications, site: Site) -> Command | None:
     """What a click on a site asks of the CTC."""
-    if site.kind is Kind.SIGNAL:
+    if site.kind is SiteKind.SIGNAL:
         return signal_request(indications, site.number)
-    if site.kind is Kind.SWITCH:
+    if site.kind is SiteKind.SWITCH:
         return Command(
             Action.THROW_SWITCH, target=indications.network.connections[site.number].name
         )
@@ -59,25 +59,27 @@ def request_for(indications: Indications, site: Site) -> Command | None:
 
 
 def block_under(site: Site | None) -> int | None:
-    if site is None or site.kind not in (Kind.BLOCK, Kind.SIGNAL):
+    if site is None or site.kind not in (SiteKind.BLOCK, SiteKind.SIGNAL):
         return None
-    return site.number if site.kind is Kind.BLOCK else block_of(site.number)
+    return site.number if site.kind is SiteKind.BLOCK else block_of(site.number)
 
 
 def detail_of(plan: Plan, indications: Indications, site: Site) -> Detail:
     block = block_under(site)
     if block is not None:
         return _block_detail(plan, indications, block)
-    if site.kind is Kind.SWITCH:
+    if site.kind is SiteKind.SWITCH:
         return _switch_detail(indications, site)
     state, crossing = indications.crossing(site.number), indications.network.crossings[site.number]
     road, offset_m, _ = crossing.places[0]
     return Detail(
         f"Crossing {crossing.name}",
         [
-            Line("Place", f"km {(indications.network.roads[road].post_m + offset_m) / 1000:.2f}"),
-            Line("Gates", state.gates.replace("lights", "open, lights flashing")),
-            Line("Tracks", _VEHICLES[state.vehicle]),
+            DetailLine(
+                "Place", f"km {(indications.network.roads[road].post_m + offset_m) / 1000:.2f}"
+            ),
+            DetailLine("Gates", state.gates.replace("lights", "open, lights flashing")),
+            DetailLine("Tracks", _VEHICLES[state.vehicle]),
         ],
     )
 
@@ -99,8 +101,8 @@ def _block_detail(plan: Plan, indications: Indications, number: int) -> Detail:
     return Detail(
         f"Block {block.name}",
         [
-            Line("km", f"{start_km:.1f}–{end_km:.1f} · {speed}"),
-            Line("State", _occupancy(indications, number)),
+            DetailLine("km", f"{start_km:.1f}–{end_km:.1f} · {speed}"),
+            DetailLine("State", _occupancy(indications, number)),
             *(_signal_line(plan, indications, number, direction) for direction in (UP, DOWN)),
         ],
     )
@@ -119,7 +121,7 @@ def _occupancy(indications: Indications, block: int) -> str:
     return f"occupied by {', '.join(trains)}" if trains else "occupied"
 
 
-def _signal_line(plan: Plan, indications: Indications, block: int, direction: int) -> Line:
+def _signal_line(plan: Plan, indications: Indications, block: int, direction: int) -> DetailLine:
     signal = signal_of(block, direction)
     rank = indications.aspect(signal)
     aspect = indications.signalling.aspects[rank]
@@ -127,7 +129,7 @@ def _signal_line(plan: Plan, indications: Indications, block: int, direction: in
     if not rank:
         text = f"{aspect.name}, held" if signal in indications.held else aspect.name
     label = "Up" if direction == UP else "Down"
-    return Line(label, text, indications.look(rank), signal_request(indications, signal))
+    return DetailLine(label, text, indications.look(rank), signal_request(indications, signal))
 
 
 def _switch_detail(indications: Indications, site: Site) -> Detail:
@@ -137,13 +139,13 @@ def _switch_detail(indications: Indications, site: Site) -> Detail:
     return Detail(
         f"Switch {connection.name}",
         [
-            Line(
+            DetailLine(
                 "Set",
                 f"moving to {position}" if switch.moving else position,
                 None,
                 request_for(indications, site),
             ),
-            Line("To", network.roads[connection.lanes[1 + switch.position].road].name),
-            Line("Lock", f"locked for {switch.locked_for}" if switch.locked_for else "free"),
+            DetailLine("To", network.roads[connection.lanes[1 + switch.position].road].name),
+            DetailLine("Lock", f"locked for {switch.locked_for}" if switch.locked_for else "free"),
         ],
     )

@@ -6,18 +6,18 @@ from ctc.display.indications import Indications
 from ctc.display.layout import canvas_for, lay_out
 from ctc.display.trains import TrainMarks
 from ctc.display.wayside import draw_wayside
-from libdb.network import DOWN, UP, Place, signal_of
 from libnet.link import Link, Phase
 from libnet.messages import Command, RailwayState
+from librail.network import DOWN, UP, Place, signal_of
 from libui import palette
 from libui.buttons import Buttons
 from libui.canvas import Canvas
 from libui.display import Display, Gesture, Key, Pointer, Viewport
 from libui.layer import Layer
-from libui.plan.labels import Labels
-from libui.plan.painter import Painter
+from libui.plan.labels import LabelPlacer
+from libui.plan.painter import PlanPainter
 from libui.plan.sheet import Sheet, xy
-from libui.plan.sites import Kind, Site, Sites
+from libui.plan.sites import Site, SiteKind, Sites
 
 _MOVEMENT_EVERY_S = 0.25  # Trains creep across a plan; anything else is drawn at once.
 _FOLLOWING_SCALE = 0.12
@@ -43,7 +43,7 @@ class Dispatcher(Display):
         self._drawn_s = 0.0
         self._frame(Viewport(0, 0, 1280, 720))
         self._sites: tuple[object, Sites] = None, Sites(self.sheet)
-        self._labels = Labels(self.sheet)
+        self._labels = LabelPlacer(self.sheet)
 
     @property
     def sites(self) -> Sites:
@@ -137,7 +137,7 @@ class Dispatcher(Display):
         with canvas_for(viewport) as canvas:
             canvas.clear(palette.BACKGROUND)
             with canvas.clipped(layout.plan):
-                painter = Painter(canvas, self.sheet, self.sites)
+                painter = PlanPainter(canvas, self.sheet, self.sites)
                 draw_wayside(painter, self._indications, self.chosen)
             self._labels = painter.labels
             canvas.rectangle(layout.header, palette.SURFACE)
@@ -149,7 +149,7 @@ class Dispatcher(Display):
     def _draw_over_plan(self, canvas: Canvas) -> None:
         labels = self._labels.copy()
         site = self._pointed_site()
-        if site and site.kind is not Kind.BLOCK:
+        if site and site.kind is not SiteKind.BLOCK:
             canvas.arc(xy(site.point), 13, palette.BLUE, 1.5)
         alarms = wording.alarms(self._indications, self._link.picture.speed)
         plates = notices.place_alarms(canvas, self._layout.plan, alarms, labels)
@@ -182,7 +182,7 @@ class Dispatcher(Display):
         site = self._pointed_site()
         if site is None:
             return ""
-        if site.kind is Kind.SWITCH and self.sites.is_crowded(site):
+        if site.kind is SiteKind.SWITCH and self.sites.is_crowded(site):
             return "Click to zoom in on these switches"
         request = request_for(self._indications, site)
         if request and self._works:
@@ -191,7 +191,7 @@ class Dispatcher(Display):
         return f"{detail_of(self._plan, self._indications, site).title}: click for detail"
 
     def _click(self, site: Site | None, acts: bool) -> None:
-        if site and site.kind is Kind.SWITCH and self.sites.is_crowded(site):
+        if site and site.kind is SiteKind.SWITCH and self.sites.is_crowded(site):
             self.sheet.zoom(3, site.point)
             return
         self.chosen = site
@@ -217,7 +217,9 @@ class Dispatcher(Display):
         if not self._layout.plan.inset(20).holds(*xy(self.sheet.point(middle))):
             self.sheet.centre_on(middle)
         self.followed = ""
-        self.chosen = Site(Kind.BLOCK, number, self.sheet.point(middle), self.sheet.heading(middle))
+        self.chosen = Site(
+            SiteKind.BLOCK, number, self.sheet.point(middle), self.sheet.heading(middle)
+        )
 
     def _follow_next(self) -> None:
         names = [train.train for train in self._indications.trains]

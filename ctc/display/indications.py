@@ -3,7 +3,8 @@
 from functools import cached_property
 
 from libdb.inputs import Inputs
-from libdb.network import (
+from libnet.messages import CrossingState, RailwayState, SwitchState, TrainMarker
+from librail.network import (
     DOWN,
     NONE,
     NORMAL,
@@ -12,7 +13,6 @@ from libdb.network import (
     signal_ahead,
     signal_of,
 )
-from libnet.messages import CrossingState, RailwayState, SwitchState, TrainMarker
 from libui.palette import ASPECT_LOOKS, AspectLook
 
 

@@ -9,7 +9,7 @@ _GUTTER = 8.0
 _THREE_CARDS_FROM = 820.0
 
 
-class Layout(NamedTuple):
+class DispatcherLayout(NamedTuple):
     header: Box
     plan: Box
     trains: Box
@@ -22,7 +22,7 @@ def canvas_for(viewport: Viewport) -> Canvas:
     return Canvas(viewport, 540, 600)
 
 
-def lay_out(canvas: Canvas, trains: int) -> Layout:
+def lay_out(canvas: Canvas, trains: int) -> DispatcherLayout:
     header = Box(0, 0, canvas.width, 42)
     footer = Box(0, canvas.height - 26, canvas.width, 26)
     height = max(146.0, min(36 + 22 * trains, 0.28 * canvas.height))
@@ -31,4 +31,4 @@ def lay_out(canvas: Canvas, trains: int) -> Layout:
     width = (canvas.width - _GUTTER) / count
     cards = [Box(_GUTTER + index * width, top, width - _GUTTER, height) for index in range(count)]
     plan = Box(0, header.bottom, canvas.width, top - _GUTTER - header.bottom)
-    return Layout(header, plan, cards[0], cards[1], cards[-1], footer)
+    return DispatcherLayout(header, plan, cards[0], cards[1], cards[-1], footer)

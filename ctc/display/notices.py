@@ -7,7 +7,7 @@ from libdb.inputs import Inputs
 from libnet.messages import RailwayState
 from libui import palette
 from libui.canvas import Box, Canvas
-from libui.plan.labels import Labels
+from libui.plan.labels import LabelPlacer
 from libui.units import time_of_day
 
 _MOST_ALARMS = 4
@@ -31,7 +31,9 @@ def draw_header(canvas: Canvas, box: Box, inputs: Inputs, state: RailwayState) -
     canvas.text(inputs.network.name, (14, y), 17, palette.WHITE, bold=True, fit=right - 14)
 
 
-def place_alarms(canvas: Canvas, plan: Box, alarms: list[Phrase], labels: Labels) -> list[Plate]:
+def place_alarms(
+    canvas: Canvas, plan: Box, alarms: list[Phrase], labels: LabelPlacer
+) -> list[Plate]:
     """Down from the plan's top left corner, where no name may then stand."""
     if len(alarms) > _MOST_ALARMS:
         more = Phrase(f"and {len(alarms) - _MOST_ALARMS + 1} more alarms", palette.ORANGE)

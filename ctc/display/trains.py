@@ -8,13 +8,13 @@ import numpy as np
 from ctc.display import wording
 from ctc.display.indications import Indications
 from ctc.display.wording import Phrase
-from libdb.course import Course
 from libdb.plan import Plan
 from libnet.messages import TrainMarker
+from librail.course import Course
 from libui import palette
 from libui.buttons import Buttons
 from libui.canvas import Box, Canvas
-from libui.plan.labels import Labels, nearest_edge
+from libui.plan.labels import LabelPlacer, nearest_edge
 from libui.plan.painter import upper_side
 from libui.plan.sheet import Sheet, pairs, xy
 
@@ -33,7 +33,9 @@ class TrainMarks:
         self._lengths_m = {train.id: train.stock.length_m for train in plan.trains}
         self._tags: dict[str, complex] = {}  # Where each train's tag last stood, from the train.
 
-    def draw(self, canvas: Canvas, indications: Indications, labels: Labels, followed: str) -> None:
+    def draw(
+        self, canvas: Canvas, indications: Indications, labels: LabelPlacer, followed: str
+    ) -> None:
         everywhere = indications.state.trains
         trains = [everywhere[index] for index in self._sheet.visible([t.front for t in everywhere])]
         for train in trains:
@@ -60,7 +62,7 @@ class TrainMarks:
         canvas.polygon([xy(nose + heading * corner) for corner in _ARROW], colour)
 
     def _draw_tag(
-        self, canvas: Canvas, train: TrainMarker, labels: Labels, chosen: bool, full: bool
+        self, canvas: Canvas, train: TrainMarker, labels: LabelPlacer, chosen: bool, full: bool
     ) -> None:
         name = canvas.shortened(train.train, 14, 110, True)
         speed = (

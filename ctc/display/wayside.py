@@ -1,13 +1,13 @@
 """The plan's blocks, signals, switches and crossings, in their present state."""
 
 from ctc.display.indications import Indications
-from libdb.network import DOWN, UP
 from libdb.vocabulary import Gates, Vehicle
+from librail.network import DOWN, UP
 from libui import palette
 from libui.palette import Colour
-from libui.plan.painter import TRACK_WIDTH, Painter, upper_side
+from libui.plan.painter import TRACK_WIDTH, PlanPainter, upper_side
 from libui.plan.sheet import xy
-from libui.plan.sites import Kind, Site
+from libui.plan.sites import Site, SiteKind
 
 IDLE = palette.FAINT
 OCCUPIED_WIDTH = 8.0
@@ -15,8 +15,8 @@ _SWITCHES_NAMED_FROM = 0.045  # Canvas units for each metre.
 _NAMED_FROM = 90.0  # The least length of a block that has its name beside it.
 
 
-def draw_wayside(painter: Painter, indications: Indications, chosen: Site | None) -> None:
-    if chosen and chosen.kind is Kind.BLOCK:
+def draw_wayside(painter: PlanPainter, indications: Indications, chosen: Site | None) -> None:
+    if chosen and chosen.kind is SiteKind.BLOCK:
         painter.blocks(lambda block: palette.BLUE if block == chosen.number else None, 19)
         painter.blocks(lambda block: palette.BACKGROUND if block == chosen.number else None, 16)
     for site in painter.sites.crossings:
@@ -32,7 +32,7 @@ def draw_wayside(painter: Painter, indications: Indications, chosen: Site | None
     _draw_names(painter, indications)
 
 
-def _draw_track(painter: Painter, indications: Indications) -> None:
+def _draw_track(painter: PlanPainter, indications: Indications) -> None:
     def colour(aspect: int | None) -> Colour:
         return IDLE if aspect is None else indications.look(aspect).colour
 
@@ -49,7 +49,7 @@ def _draw_track(painter: Painter, indications: Indications) -> None:
     )
 
 
-def _draw_signals(painter: Painter, indications: Indications) -> None:
+def _draw_signals(painter: PlanPainter, indications: Indications) -> None:
     for site in painter.sites.signals:
         look = indications.look(indications.aspect(site.number))
         held = site.number in indications.held
@@ -58,7 +58,7 @@ def _draw_signals(painter: Painter, indications: Indications) -> None:
         painter.signal(site, look, held)
 
 
-def _draw_crossing(painter: Painter, indications: Indications, site: Site) -> None:
+def _draw_crossing(painter: PlanPainter, indications: Indications, site: Site) -> None:
     state = indications.crossing(site.number)
     colour = {Gates.OPEN: palette.MUTED, Gates.CLOSED: palette.WHITE}.get(
         state.gates, palette.YELLOW
@@ -69,7 +69,7 @@ def _draw_crossing(painter: Painter, indications: Indications, site: Site) -> No
     painter.crossing(site, colour, state.gates in (Gates.LOWERING, Gates.CLOSED))
 
 
-def _draw_names(painter: Painter, indications: Indications) -> None:
+def _draw_names(painter: PlanPainter, indications: Indications) -> None:
     network, sites, sheet = indications.network, painter.sites, painter.sheet
     painter.station_names()
     for site in sites.crossings:

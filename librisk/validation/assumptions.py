@@ -13,7 +13,7 @@ from librisk.arrays import Flags, Floats, Integers, totals
 from librisk.model import Model
 from librisk.solving.elimination import DENSE_STATES
 from librisk.stays import END
-from librisk.validation.timeline import Timeline
+from librisk.validation.timeline import StayColumns
 
 SIGNIFICANCE: Final = 0.001
 LEAST_RATIO: Final = 1.5
@@ -57,7 +57,7 @@ class CurvePoint(NamedTuple):
         return high - low > _CURVE_ERRORS * self.error and high > _CURVE_RATIO * low
 
 
-def ageing(model: Model, timeline: Timeline, endings: Flags) -> list[Ageing]:
+def ageing(model: Model, timeline: StayColumns, endings: Flags) -> list[Ageing]:
     """Compares the rate of these endings early and late in a state's stays; gravest first.
 
     A stay's first slice is left out, since rounding makes it half as long again as the others.
@@ -86,7 +86,7 @@ def ageing(model: Model, timeline: Timeline, endings: Flags) -> list[Ageing]:
     ]
 
 
-def memory(model: Model, timeline: Timeline) -> list[Memory]:
+def memory(model: Model, timeline: StayColumns) -> list[Memory]:
     """Compares each way out of a state after one predecessor and after all others."""
     rows = np.flatnonzero(~timeline.first & (timeline.following != END))
     size = len(model.states)
@@ -111,7 +111,7 @@ def memory(model: Model, timeline: Timeline) -> list[Memory]:
     ]
 
 
-def failure_curve(model: Model, timeline: Timeline) -> list[CurvePoint]:
+def failure_curve(model: Model, timeline: StayColumns) -> list[CurvePoint]:
     """What the model expects of the trajectories from their first states, against what befell."""
     failed, ended = timeline.lengths
     lengths = np.sort(np.append(failed, ended))

@@ -9,7 +9,7 @@ from librisk.arrays import Floats, Integers, totals
 from librisk.causes import NEAR_COLLISION
 from librisk.live import RiskTable
 from librisk.model import Model
-from librisk.validation.timeline import Timeline
+from librisk.validation.timeline import StayColumns
 
 MOST_FOLDS: Final = 10
 _LAGS_AT_ONCE: Final = 1 << 18
@@ -38,7 +38,9 @@ class Forecasts(NamedTuple):
     cumulative_risk: float
 
 
-def score_forecasts(model: Model, timeline: Timeline, given: RiskTable | None) -> Forecasts | None:
+def score_forecasts(
+    model: Model, timeline: StayColumns, given: RiskTable | None
+) -> Forecasts | None:
     """Scores a model that is `given`, or else refits `model` with each fold of groups left out.
 
     None if too few groups have a record that outlasts the horizon or fails.
@@ -78,7 +80,7 @@ def score_forecasts(model: Model, timeline: Timeline, given: RiskTable | None) -
     )
 
 
-def _outcomes(timeline: Timeline, horizon: int) -> tuple[Floats, Floats]:
+def _outcomes(timeline: StayColumns, horizon: int) -> tuple[Floats, Floats]:
     """For each stay, how many of its slices had a failure within the horizon, and how many not.
 
     A slice whose record ends too soon to tell has no outcome. Merely dropping those would
@@ -123,7 +125,7 @@ def _calibration(
     return bins
 
 
-def _warning_times_s(timeline: Timeline, forecast: Floats) -> list[float]:
+def _warning_times_s(timeline: StayColumns, forecast: Floats) -> list[float]:
     high = forecast >= NEAR_COLLISION
     end_s = np.cumsum(timeline.duration_s)
     start_s = np.append(0.0, end_s[:-1])

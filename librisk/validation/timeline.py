@@ -10,7 +10,7 @@ from librisk.model import Model
 from librisk.stays import END
 
 
-class Timeline(NamedTuple):
+class StayColumns(NamedTuple):
     """Columns with a row for each stay, in order within each trajectory."""
 
     place: Integers  # Of the state, in the model's arrays.

@@ -15,7 +15,7 @@ from librisk.stays import END
 from librisk.validation import assumptions
 from librisk.validation.assumptions import Ageing, CurvePoint
 from librisk.validation.forecasts import Forecasts, score_forecasts
-from librisk.validation.timeline import Timeline
+from librisk.validation.timeline import StayColumns
 
 FEW_FAILURES: Final = 10
 _FEW_STAYS: Final = 100
@@ -63,7 +63,7 @@ class Validation(NamedTuple):
 
 def validate_model(model: Model, history: History, given: RiskTable | None = None) -> Validation:
     """`model` is the fit to `history`. Forecasts come from the model `given`, if there is one."""
-    timeline = Timeline.of(model, history)
+    timeline = StayColumns.of(model, history)
     forecasts = score_forecasts(model, timeline, given)
     curve = assumptions.failure_curve(model, timeline)
     checks = [
@@ -120,7 +120,7 @@ def _warnings(times_s: list[float]) -> str:
     return f"{text} accidents, for a median of {median(warned):.3g} s (least {min(warned):.3g} s)."
 
 
-def _stay_check(model: Model, timeline: Timeline) -> Check:
+def _stay_check(model: Model, timeline: StayColumns) -> Check:
     failing = assumptions.ageing(model, timeline, timeline.fails)
     leaving = assumptions.ageing(model, timeline, timeline.following != END)
     if not (failing or leaving):
@@ -131,7 +131,7 @@ def _stay_check(model: Model, timeline: Timeline) -> Check:
     return Check("stay lengths", False, finding + example)
 
 
-def _unrefuted(name: str, timeline: Timeline, what: str) -> Check:
+def _unrefuted(name: str, timeline: StayColumns, what: str) -> Check:
     if len(timeline.slices) < _FEW_STAYS:
         return Check(
             name, None, f"Stays are too few to tell whether a state's future depends {what}."
@@ -146,7 +146,7 @@ def _ageing(verb: str, found: Ageing) -> str:
     )
 
 
-def _memory_check(model: Model, timeline: Timeline) -> Check:
+def _memory_check(model: Model, timeline: StayColumns) -> Check:
     found = assumptions.memory(model, timeline)
     if not found:
         return _unrefuted("previous state", timeline, "on the state before it")
@@ -177,7 +177,7 @@ def _curve_check(curve: list[CurvePoint]) -> Check:
     )
 
 
-def _slice_check(model: Model, timeline: Timeline) -> Check:
+def _slice_check(model: Model, timeline: StayColumns) -> Check:
     whole = timeline.duration_s[timeline.following != END]
     short = float(np.mean(whole < model.slice_s / 2)) if len(whole) else 0.0
     actual_s = float(timeline.duration_s.sum())

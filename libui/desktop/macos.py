@@ -6,7 +6,7 @@ from typing import Any
 
 import pyglet
 
-from libdb.interruptions import keeping_signal_handlers
+from libfiles.interruptions import keeping_signal_handlers
 from libui.desktop.base import Area, Desktop
 from libui.keyboard import BY_MAC_CODE
 

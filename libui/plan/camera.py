@@ -11,7 +11,7 @@ _MARGIN = 64.0  # Room for names at the ends of the line.
 _LEAST_SPAN_M = 200.0
 
 
-class Camera(NamedTuple):
+class PlanCamera(NamedTuple):
     box: Box
     centre: complex  # On the ground.
     scale: float  # Canvas units for each metre.
@@ -25,17 +25,17 @@ class Camera(NamedTuple):
         from_middle = (point - complex(*self.box.centre)).conjugate()
         return self.centre + from_middle / (self.turn * self.scale)
 
-    def panned(self, step: complex) -> "Camera":
+    def panned(self, step: complex) -> "PlanCamera":
         """With the picture moved by a step on the canvas."""
         return self._replace(centre=self.to_ground(complex(*self.box.centre) - step))
 
-    def zoomed(self, scale: float, about: complex) -> "Camera":
+    def zoomed(self, scale: float, about: complex) -> "PlanCamera":
         """At another scale, with the ground under a point staying where it is."""
         still = self.to_ground(about)
         return self._replace(scale=scale, centre=still + (self.centre - still) * self.scale / scale)
 
 
-def fitted(box: Box, ground: Points, may_turn: bool) -> Camera:
+def fitted(box: Box, ground: Points, may_turn: bool) -> PlanCamera:
     """The camera that shows all the points: north up, unless turning shows them much larger."""
     sparse = ground[:: len(ground) // 2000 + 1]
     degrees = np.array(sorted(range(-90, 91, 5), key=abs) if may_turn else [0])
@@ -45,7 +45,7 @@ def fitted(box: Box, ground: Points, may_turn: bool) -> Camera:
     turned = ground * turn
     east, north = turned.real, turned.imag
     middle = complex(east.min() + east.max(), north.min() + north.max()) / 2
-    return Camera(box, middle / turn, _scale(box, turned), turn)
+    return PlanCamera(box, middle / turn, _scale(box, turned), turn)
 
 
 def _scale(box: Box, points: Points) -> float:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from libdb.network import DOWN, NORMAL, UP, Lane, Network, Road, connection_ahead, exits
+from librail.network import DOWN, NORMAL, UP, Lane, Network, Road, connection_ahead, exits
 
 Reals = NDArray[np.float64]
 Points = NDArray[np.complex128]

@@ -6,7 +6,7 @@ import numpy as np
 
 from libui import palette
 from libui.canvas import Box, Canvas
-from libui.plan.camera import Camera
+from libui.plan.camera import PlanCamera
 from libui.plan.sheet import xy
 
 _GRID = palette.BACKGROUND.mixed(palette.RAISED, 0.5)
@@ -23,7 +23,7 @@ def distance_text(distance_m: float) -> str:
     return f"{distance_m / 1000:g} km" if distance_m >= 1000 else f"{distance_m:g} m"
 
 
-def draw_grid(canvas: Canvas, camera: Camera) -> None:
+def draw_grid(canvas: Canvas, camera: PlanCamera) -> None:
     box, cell = camera.box, round_step(_LEAST_CELL / camera.scale) * camera.scale
     origin = complex(camera.to_canvas(np.zeros(1, np.complex128))[0])
     for x in np.arange(box.x + (origin.real - box.x) % cell, box.right, cell):
@@ -32,7 +32,7 @@ def draw_grid(canvas: Canvas, camera: Camera) -> None:
         canvas.rectangle(Box(box.x, float(y), box.width, 0), _GRID)
 
 
-def draw_scale(canvas: Canvas, camera: Camera) -> Box:
+def draw_scale(canvas: Canvas, camera: PlanCamera) -> Box:
     """The scale bar and the north arrow, in the bottom left corner. Gives the room they take."""
     cell_m = round_step(_LEAST_CELL / camera.scale)
     length, x, y = cell_m * camera.scale, camera.box.x + 52, camera.box.bottom - 16

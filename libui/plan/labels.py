@@ -14,7 +14,7 @@ _FURTHER = (0.0, 14.0, 30.0, 52.0, 80.0, 115.0, 155.0)
 _SLANTS = [rect(1.0, angle) for angle in (0.0, 0.7, -0.7, 1.3, -1.3)]
 
 
-class Labels:
+class LabelPlacer:
     """Hands out boxes that cover neither the track nor each other. The first to ask fare best."""
 
     def __init__(self, sheet: Sheet) -> None:
@@ -31,7 +31,7 @@ class Labels:
         track = np.concatenate(probes) if probes else np.empty(0, np.complex128)
         self._track = track[sheet.sees(track)]
 
-    def copy(self) -> "Labels":
+    def copy(self) -> "LabelPlacer":
         other = copy.copy(self)
         other._taken = list(self._taken)
         return other

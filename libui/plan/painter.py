@@ -5,14 +5,14 @@ from itertools import groupby
 
 import numpy as np
 
-from libdb.network import UP, Place, SpanKind
-from libdb.routing import entry
+from librail.network import UP, Place, SpanKind
+from librail.routing import entry
 from libui import palette
 from libui.canvas import Box, Canvas
 from libui.palette import AspectLook, Colour
 from libui.plan.diagram import Points
 from libui.plan.ground import draw_grid, draw_scale
-from libui.plan.labels import Labels, nearest_edge
+from libui.plan.labels import LabelPlacer, nearest_edge
 from libui.plan.sheet import Sheet, pairs, xy
 from libui.plan.sites import SIGNAL_ASIDE, Site, Sites
 
@@ -23,12 +23,12 @@ _LEAST_PLATFORM = 24.0
 _PLATFORM = palette.RAISED.mixed(palette.BLUE, 0.2)
 
 
-class Painter:
+class PlanPainter:
     """Starts with the ground. Draw the track next, then its symbols, and names last."""
 
     def __init__(self, canvas: Canvas, sheet: Sheet, sites: Sites) -> None:
         self.canvas, self.sheet, self.sites = canvas, sheet, sites
-        self.labels = Labels(sheet)
+        self.labels = LabelPlacer(sheet)
         draw_grid(canvas, sheet.camera)
         self.labels.reserve(draw_scale(canvas, sheet.camera))
         self._spans()

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from libdb.network import UP, Network, Place
+from librail.network import UP, Network, Place
 from libui.canvas import Box
 from libui.display import Gesture, Key
-from libui.plan.camera import Camera, fitted
+from libui.plan.camera import PlanCamera, fitted
 from libui.plan.diagram import Diagram, Points, Reals, project
 
 _CLOSEST = 12.0  # Canvas units for each metre.
@@ -30,7 +30,7 @@ class Sheet:
         self._may_turn = may_turn
         self._pressed: complex | None = None
         self._dragged = False
-        self._drawn: tuple[Camera, Points] | None = None
+        self._drawn: tuple[PlanCamera, Points] | None = None
         self.network, self.diagram = network, Diagram(network)
         self.camera = self._whole = fitted(Box(0, 0, 800, 450), self.diagram.points, may_turn)
 

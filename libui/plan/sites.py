@@ -4,7 +4,7 @@ from collections.abc import Collection
 from enum import StrEnum
 from typing import NamedTuple
 
-from libdb.network import (
+from librail.network import (
     DOWN,
     UP,
     Connection,
@@ -17,7 +17,7 @@ from libdb.network import (
     signal_of,
     signal_place,
 )
-from libdb.routing import entry
+from librail.routing import entry
 from libui.plan.sheet import Sheet
 
 SIGNAL_ASIDE = 14.0
@@ -26,7 +26,7 @@ REACH = 11.0
 _SIGNAL_SET_BACK = 12.0
 
 
-class Kind(StrEnum):
+class SiteKind(StrEnum):
     SWITCH = "switch"
     SIGNAL = "signal"
     CROSSING = "crossing"
@@ -34,7 +34,7 @@ class Kind(StrEnum):
 
 
 class Site(NamedTuple):
-    kind: Kind
+    kind: SiteKind
     number: int
     point: complex
     heading: complex
@@ -53,7 +53,7 @@ def signal_site(sheet: Sheet, signal: int) -> Site:
     back_m = min(_SIGNAL_SET_BACK / sheet.camera.scale, (block.end_m - block.start_m) / 2)
     place = place._replace(offset_m=end_m - direction * max(abs(end_m - place.offset_m), back_m))
     heading = sheet.heading(place)
-    return Site(Kind.SIGNAL, signal, sheet.point(place) + 1j * heading * SIGNAL_ASIDE, heading)
+    return Site(SiteKind.SIGNAL, signal, sheet.point(place) + 1j * heading * SIGNAL_ASIDE, heading)
 
 
 class Sites:
@@ -76,7 +76,7 @@ class Sites:
             )
         ]
         joints = self._seen(
-            Kind.SWITCH, [connection_place(network, c) for c in network.connections]
+            SiteKind.SWITCH, [connection_place(network, c) for c in network.connections]
         )
         self.switches = [
             site
@@ -86,7 +86,9 @@ class Sites:
         self.buffers = [
             site for site in joints if network.connections[site.number].kind is ConnectionKind.ENTRY
         ]
-        self.crossings = self._seen(Kind.CROSSING, [each.places[0] for each in network.crossings])
+        self.crossings = self._seen(
+            SiteKind.CROSSING, [each.places[0] for each in network.crossings]
+        )
 
     def length(self, block: int) -> float:
         """On the canvas."""
@@ -100,12 +102,12 @@ class Sites:
         place = self._sheet.place_near(point, REACH)
         if nearest and abs(nearest.point - point) <= REACH:
             on_track = place is not None and abs(self._sheet.point(place) - point) < 5
-            if not (on_track and nearest.kind is Kind.SIGNAL):
+            if not (on_track and nearest.kind is SiteKind.SIGNAL):
                 return nearest
         if place is None:
             return None
         block = block_at(self._sheet.network, place.road, place.offset_m)
-        return Site(Kind.BLOCK, block, self._sheet.point(place), self._sheet.heading(place))
+        return Site(SiteKind.BLOCK, block, self._sheet.point(place), self._sheet.heading(place))
 
     def is_crowded(self, switch: Site) -> bool:
         """Whether another switch lies so near that a click could mean either."""
@@ -114,7 +116,7 @@ class Sites:
             for other in self.switches
         )
 
-    def _seen(self, kind: Kind, places: list[Place]) -> list[Site]:
+    def _seen(self, kind: SiteKind, places: list[Place]) -> list[Site]:
         sheet = self._sheet
         return [
             Site(kind, number, sheet.point(places[number]), sheet.heading(places[number]))

@@ -7,13 +7,13 @@ from itertools import count
 from math import ceil, floor
 from typing import Any, Final
 
-from libdb.errors import InputError
-from libdb.names import plain
-from libdb.reading.outline import Keys
-from libdb.units import KMH_PER_MS
+from libfiles.errors import InputError
+from libfiles.names import plain
+from libfiles.reading.outline import Keys
+from librail.units import KMH_PER_MS
 from pathnet.editor.changes import Change, Verb, adding, putting, value_at
 from pathnet.editor.draft import Draft
-from pathnet.editor.things import Part, Thing, block_ends_m
+from pathnet.editor.things import RoutePart, Thing, block_ends_m
 from pathnet.laying import LaidTrack
 
 LOOP_M: Final = 1200.0
@@ -27,7 +27,7 @@ def split_segment(draft: Draft, track: LaidTrack, at_m: float) -> Keys:
     """Into two of the same radius, of which the second is then to be changed."""
     for thing in draft.things.values():
         on_it = thing.track == track.source.name and thing.at_m + 1 <= at_m <= thing.to_m - 1
-        if thing.part is Part.SEGMENT and on_it:
+        if thing.part is RoutePart.SEGMENT and on_it:
             values, first_m = value_at(draft.data, thing.keys), round(at_m - thing.at_m, 2)
             second = {key: value for key, value in values.items() if key != "transition_m"}
             second["length_m"] = round(values["length_m"] - first_m, 6)
@@ -125,7 +125,7 @@ def add_station(draft: Draft, track: LaidTrack, at_m: float) -> Keys:
     beyond = (
         int(thing.keys[1])
         for thing in draft.things.values()
-        if thing.part is Part.STATION
+        if thing.part is RoutePart.STATION
         if tracks[thing.track].family == track.family and thing.at_m > at_m
     )
     return _add(draft, ("stations",), next(beyond, len(stations)), station)

@@ -3,22 +3,22 @@
 import math
 from typing import Any, Final, NamedTuple
 
-from libdb.errors import InputError
-from libdb.reading.outline import Keys
+from libfiles.errors import InputError
+from libfiles.reading.outline import Keys
 from pathnet.editor.additions import beside_track
 from pathnet.editor.changes import Change, Verb, value_at
 from pathnet.editor.draft import Draft
-from pathnet.editor.things import Part, Thing, block_ends_m
+from pathnet.editor.things import RoutePart, Thing, block_ends_m
 
 _KEYS: Final = {
-    Part.SEGMENT: ("length_m", "radius_m", "transition_m", "cant_mm"),
-    Part.GRADIENT: ("permille", "from_m"),
-    Part.LIMIT: ("speed_kmh", "down_kmh", "from_m"),
-    Part.STATION: ("name", "at_m", "down_m", "tracks", "platform_m"),
-    Part.CROSSING: ("name", "at_m", "width_m"),
-    Part.STRUCTURE: ("kind", "from_m", "to_m"),
-    Part.OBJECT: ("shape", "at_m", "left_m", "up_m", "turn_deg", "size_m", "colour"),
-    Part.PRIMITIVE: ("shape", "size_m", "at_m", "turn_deg", "colour"),
+    RoutePart.SEGMENT: ("length_m", "radius_m", "transition_m", "cant_mm"),
+    RoutePart.GRADIENT: ("permille", "from_m"),
+    RoutePart.LIMIT: ("speed_kmh", "down_kmh", "from_m"),
+    RoutePart.STATION: ("name", "at_m", "down_m", "tracks", "platform_m"),
+    RoutePart.CROSSING: ("name", "at_m", "width_m"),
+    RoutePart.STRUCTURE: ("kind", "from_m", "to_m"),
+    RoutePart.OBJECT: ("shape", "at_m", "left_m", "up_m", "turn_deg", "size_m", "colour"),
+    RoutePart.PRIMITIVE: ("shape", "size_m", "at_m", "turn_deg", "colour"),
 }
 _WORDS: Final = frozenset({"name", "kind", "shape", "colour"})
 
@@ -30,13 +30,13 @@ class Field(NamedTuple):
 
 
 def fields_of(draft: Draft, thing: Thing) -> list[Field]:
-    if thing.part is Part.SIGNAL:
+    if thing.part is RoutePart.SIGNAL:
         return [Field("at_m", thing.keys, _text(thing.at_m))]
     keys = [(*thing.keys, key) for key in _KEYS.get(thing.part, ("name", "speed_kmh"))]
-    if thing.part is Part.SWITCH:
+    if thing.part is RoutePart.SWITCH:
         keys.append(_position_keys(draft, thing))
         keys += [(*keys[-1][:-1], "offset_m")] * ("beside" in keys[-1])
-    if thing.part is Part.OBJECT and value_at(draft.data, (*thing.keys, "at_m")) is None:
+    if thing.part is RoutePart.OBJECT and value_at(draft.data, (*thing.keys, "at_m")) is None:
         keys[1:3] = (*thing.keys, "x_m"), (*thing.keys, "y_m")
     return [Field(str(each[-1]), each, _text(value_at(draft.data, each))) for each in keys]
 
@@ -46,7 +46,7 @@ def set_field(draft: Draft, thing: Thing, field: Field, text: str) -> None:
     text = text.strip()
     if text == field.text:
         return
-    if thing.part is Part.SIGNAL:
+    if thing.part is RoutePart.SIGNAL:
         draft.edit([_with_signals(draft, thing, [_number(field, text)])])
     elif not text:
         draft.edit([Change(Verb.DELETE, field.keys)])
@@ -56,7 +56,7 @@ def set_field(draft: Draft, thing: Thing, field: Field, text: str) -> None:
 
 def move_along(draft: Draft, thing: Thing, at_m: float) -> None:
     """`at_m` is a position on the track that `carrier` names."""
-    if thing.part is Part.SIGNAL:
+    if thing.part is RoutePart.SIGNAL:
         draft.edit([_with_signals(draft, thing, [at_m])])
         return
     keys = _position_keys(draft, thing)
@@ -70,7 +70,7 @@ def move_along(draft: Draft, thing: Thing, at_m: float) -> None:
 
 def carrier(draft: Draft, thing: Thing) -> str:
     """The track along which a thing moves: for a switch, the one that its own track leaves."""
-    if thing.part is not Part.SWITCH:
+    if thing.part is not RoutePart.SWITCH:
         return thing.track
     return str(value_at(draft.data, (*_position_keys(draft, thing)[:-1], "track")))
 
@@ -85,9 +85,9 @@ def move_object(draft: Draft, thing: Thing, point: complex) -> None:
 
 def delete(draft: Draft, thing: Thing) -> None:
     """A track goes with its last switch."""
-    if thing.part is Part.SIGNAL:
+    if thing.part is RoutePart.SIGNAL:
         draft.edit([_with_signals(draft, thing, [])])
-    elif thing.part is Part.SWITCH and _holds_its_track(draft, thing):
+    elif thing.part is RoutePart.SWITCH and _holds_its_track(draft, thing):
         draft.edit(_without_track(draft, thing))
     else:
         siblings = value_at(draft.data, thing.keys[:-1])
@@ -121,9 +121,9 @@ def _with_signals(draft: Draft, thing: Thing, in_its_place_m: list[float]) -> Ch
 
 
 def _position_keys(draft: Draft, thing: Thing) -> Keys:
-    if thing.part is Part.SWITCH and draft.layout.tracks[thing.track].source.beside:
+    if thing.part is RoutePart.SWITCH and draft.layout.tracks[thing.track].source.beside:
         return (*thing.keys[:2], "beside", "from_m" if thing.keys[-1] == "start" else "to_m")
-    at_a_point = thing.part in (Part.SWITCH, Part.STATION, Part.CROSSING)
+    at_a_point = thing.part in (RoutePart.SWITCH, RoutePart.STATION, RoutePart.CROSSING)
     return (*thing.keys, "at_m" if at_a_point else "from_m")
 
 
@@ -132,7 +132,7 @@ def _value(thing: Thing, field: Field, text: str) -> Any:
         return text
     if field.label == "tracks":
         return [name.strip() for name in text.split(",") if name.strip()]
-    if field.label == "size_m" or (thing.part, field.label) == (Part.PRIMITIVE, "at_m"):
+    if field.label == "size_m" or (thing.part, field.label) == (RoutePart.PRIMITIVE, "at_m"):
         return [_number(field, word) for word in text.replace(",", " ").split()]
     return _number(field, text)
 

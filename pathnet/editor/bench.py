@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Final
 
-from libdb.errors import InputError
-from libdb.reading.outline import Keys
+from libfiles.errors import InputError
+from libfiles.reading.outline import Keys
 from libui.display import Key
 from pathnet.editor import additions, alterations
 from pathnet.editor.alterations import Field
 from pathnet.editor.cards import Typing
 from pathnet.editor.draft import Draft
-from pathnet.editor.things import Part, Thing
+from pathnet.editor.things import RoutePart, Thing
 from pathnet.laying import LaidTrack
 from pathnet.scenery import READY_MADE
 
@@ -51,11 +51,11 @@ class Bench:
         if thing is None:
             return {}
         actions: dict[str, Callable[[], None]] = {"Delete": self.delete}
-        if thing.part is Part.SEGMENT:
+        if thing.part is RoutePart.SEGMENT:
             actions["Add after"] = lambda: self.add(
                 lambda: additions.add_segment_after(draft, thing)
             )
-        if thing.part is Part.OBJECT:
+        if thing.part is RoutePart.OBJECT:
             shape = draft.layout.route.scenery.objects[int(thing.keys[-1])].shape
             if shape not in READY_MADE:
                 actions["Add part"] = lambda: self.add(
@@ -63,7 +63,7 @@ class Bench:
                 )
             if (first := ("scenery", "shapes", shape, 0)) in draft.things:
                 actions["Parts"] = lambda: self.choose(first)
-        if thing.part is Part.PRIMITIVE:
+        if thing.part is RoutePart.PRIMITIVE:
             following = (*thing.keys[:-1], int(thing.keys[-1]) + 1)
             following = following if following in draft.things else (*thing.keys[:-1], 0)
             actions["Next part"] = lambda: self.choose(following)

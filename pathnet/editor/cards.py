@@ -7,7 +7,7 @@ from functools import partial
 from libui import palette
 from libui.buttons import Buttons, Press
 from libui.canvas import Box, Canvas
-from pathnet.checks import Finding
+from pathnet.checks import RouteFinding
 from pathnet.editor.alterations import Field
 
 _PAD = 12.0
@@ -52,8 +52,8 @@ def draw_form(
 
 
 def draw_findings(
-    canvas: Canvas, box: Box, findings: Sequence[Finding], first: int, buttons: Buttons,
-    show: Callable[[Finding], None],
+    canvas: Canvas, box: Box, findings: Sequence[RouteFinding], first: int, buttons: Buttons,
+    show: Callable[[RouteFinding], None],
 ) -> None:  # fmt: skip
     """From `first` on, as many as fit."""
     _draw_card(canvas, box, f"{len(findings)} to mend" if findings else "Nothing to mend")

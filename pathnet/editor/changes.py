@@ -12,7 +12,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Comment, Table, Whitespace
 
-from libdb.reading.outline import TOKEN, Keys
+from libfiles.reading.outline import TOKEN, Keys
 from pathnet.route_text import inline_item, inline_text, route_text, section, top_item
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Final
 
-from libdb.errors import InputError
-from libdb.reading import Document, Where, read_text
-from libdb.shipped import locate
-from libdb.stock import Stock
-from libdb.writing import write_atomically
+from libfiles.errors import InputError
+from libfiles.reading import Document, Where, read_text
+from libfiles.shipped import locate
+from libfiles.writing import write_atomically
+from librail.rolling_stock import RollingStock
 from pathnet.builder import build_layout
 from pathnet.checks import check_route
 from pathnet.editor.changes import Change, changed_data, changed_text
@@ -28,7 +28,7 @@ NEW_STATIONS: Final = [{"name": "West", "at_m": 0}, {"name": "East", "at_m": 10_
 class Draft:
     """It always builds: an edit after which it would not is refused, and changes nothing."""
 
-    def __init__(self, source: Path | None, path: Path, stock: Stock | None = None) -> None:
+    def __init__(self, source: Path | None, path: Path, stock: RollingStock | None = None) -> None:
         """With no source, a plain line to begin from. `path` is where it is saved."""
         self.path = path
         self._stock, self._systems = stock, shipped_signalling()
@@ -102,7 +102,7 @@ class Draft:
         self.findings = check_route(layout, self._systems)
 
 
-def open_draft(route: str, out: Path | None, stock: Stock | None = None) -> Draft:
+def open_draft(route: str, out: Path | None, stock: RollingStock | None = None) -> Draft:
     """A shipped route is never written to: it is saved under its name in the present folder."""
     is_new = route.casefold().endswith(".toml") and not Path(route).expanduser().exists()
     source = None if is_new else locate("routes", route)

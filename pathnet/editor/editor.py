@@ -8,14 +8,14 @@ from libui.canvas import Box, Canvas
 from libui.display import Display, Gesture, Key, Pointer, Viewport
 from libui.plan.ground import round_step
 from libui.plan.sheet import xy
-from pathnet.checks import Finding
+from pathnet.checks import RouteFinding
 from pathnet.editor import additions, alterations, cards
 from pathnet.editor.bench import OBJECT, SELECT, TOOLS, Bench
 from pathnet.editor.draft import Draft
 from pathnet.editor.panes import canvas_for, lay_out
 from pathnet.editor.plan_pane import PlanPane
 from pathnet.editor.profile_pane import ProfilePane
-from pathnet.editor.things import Part, Thing
+from pathnet.editor.things import RoutePart, Thing
 
 _DRAG_SLACK = 4.0
 _FINDING_SCALE = 0.12
@@ -122,7 +122,7 @@ class Editor(Display):
         if not bench.commit() or self.buttons.click(*xy(point)):
             return
         thing = self._thing_at(point) if bench.tool == SELECT else None
-        if thing and thing == bench.chosen and thing.part is not Part.SEGMENT:
+        if thing and thing == bench.chosen and thing.part is not RoutePart.SEGMENT:
             self._grabbed = point
         elif self._in_profile(point):
             self._click(point)
@@ -164,7 +164,7 @@ class Editor(Display):
         if not (dropped and moved and thing):
             return
         with self.bench.attempt():
-            if thing.part is Part.OBJECT:
+            if thing.part is RoutePart.OBJECT:
                 alterations.move_object(draft, thing, self.plan.sheet.camera.to_ground(point))
                 return
             if self._in_profile(grabbed):
@@ -174,7 +174,7 @@ class Editor(Display):
                 at_m = self.plan.position_on(track, point)
             alterations.move_along(draft, thing, self._rounded(at_m, grabbed))
 
-    def _show(self, finding: Finding) -> None:
+    def _show(self, finding: RouteFinding) -> None:
         place = self.draft.layout.place(finding.track, finding.position_m)
         self.plan.sheet.centre_on(place, _FINDING_SCALE)
 
@@ -221,7 +221,7 @@ class Editor(Display):
 
 
 def _title(thing: Thing) -> str:
-    if thing.part is Part.PRIMITIVE:
+    if thing.part is RoutePart.PRIMITIVE:
         return f"Part {int(thing.keys[-1]) + 1} of {thing.keys[-2]}"
-    name = "Signals and block end" if thing.part is Part.SIGNAL else thing.part.capitalize()
+    name = "Signals and block end" if thing.part is RoutePart.SIGNAL else thing.part.capitalize()
     return f"{name} · {thing.track}" if thing.track else name

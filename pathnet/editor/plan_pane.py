@@ -5,19 +5,25 @@ from typing import Final
 
 import numpy as np
 
-from libdb.network import DOWN, UP, Place, block_of, signal_place
+from librail.network import DOWN, UP, Place, block_of, signal_place
 from libui import palette
 from libui.canvas import Box, Canvas
 from libui.plan.diagram import Points, Reals, project
-from libui.plan.labels import Labels
-from libui.plan.painter import Painter, upper_side
+from libui.plan.labels import LabelPlacer
+from libui.plan.painter import PlanPainter, upper_side
 from libui.plan.sheet import Sheet, pairs, xy
-from libui.plan.sites import REACH, Kind, Sites
+from libui.plan.sites import REACH, SiteKind, Sites
 from pathnet.editor.draft import Draft
-from pathnet.editor.things import Part, Thing
+from pathnet.editor.things import RoutePart, Thing
 from pathnet.laying import LaidTrack
 
-_HANDLED: Final = (Part.SWITCH, Part.STATION, Part.CROSSING, Part.SIGNAL, Part.OBJECT)
+_HANDLED: Final = (
+    RoutePart.SWITCH,
+    RoutePart.STATION,
+    RoutePart.CROSSING,
+    RoutePart.SIGNAL,
+    RoutePart.OBJECT,
+)
 _SAMPLES: Final = 400
 _LEAST_OBJECT: Final = 5.0
 _CORNERS: Final = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
@@ -39,7 +45,7 @@ class PlanPane:
         return self.sheet.point(self._draft.layout.place(track, at_m))
 
     def handle(self, thing: Thing) -> complex:
-        if thing.part is Part.OBJECT:
+        if thing.part is RoutePart.OBJECT:
             return complex(self.sheet.camera.to_canvas(np.array([thing.point]))[0])
         return self.point(thing.track, thing.at_m)
 
@@ -72,17 +78,17 @@ class PlanPane:
         if nearest and abs(self.handle(nearest) - point) <= REACH:
             return nearest
         site = Sites(self.sheet).at(point)
-        if site and site.kind is Kind.SIGNAL:
+        if site and site.kind is SiteKind.SIGNAL:
             return self._block_end_of(site.number)
         track, at_m = self.spot(point) or ("", 0.0)
         own = [thing for thing in things if track and thing.track == track]
-        under = (t for t in own if t.part is Part.SEGMENT and t.at_m <= at_m <= t.to_m)
-        return next(under, None) or next((t for t in own if t.part is Part.SWITCH), None)
+        under = (t for t in own if t.part is RoutePart.SEGMENT and t.at_m <= at_m <= t.to_m)
+        return next(under, None) or next((t for t in own if t.part is RoutePart.SWITCH), None)
 
     def draw(self, canvas: Canvas, chosen: Thing | None) -> None:
         sheet, network = self.sheet, self._draft.layout.network
-        painter = Painter(canvas, sheet, Sites(sheet))
-        if chosen and chosen.part in (Part.SEGMENT, Part.STRUCTURE):
+        painter = PlanPainter(canvas, sheet, Sites(sheet))
+        if chosen and chosen.part in (RoutePart.SEGMENT, RoutePart.STRUCTURE):
             at_m = np.linspace(chosen.at_m, chosen.to_m, 100)
             line = self._points(self._draft.layout.tracks[chosen.track], at_m)
             canvas.polyline(pairs(line), palette.BLUE, 12)
@@ -104,7 +110,11 @@ class PlanPane:
         ):
             for site in sites:
                 painter.name(named[site.number].name, site.point, upper_side(site.heading))
-        if chosen and chosen.part not in (Part.SEGMENT, Part.STRUCTURE, Part.PRIMITIVE):
+        if chosen and chosen.part not in (
+            RoutePart.SEGMENT,
+            RoutePart.STRUCTURE,
+            RoutePart.PRIMITIVE,
+        ):
             canvas.arc(xy(self.handle(chosen)), 13, palette.BLUE, 2.5)
 
     def _block_end_of(self, signal: int) -> Thing | None:
@@ -113,7 +123,9 @@ class PlanPane:
         block = self.sheet.network.blocks[block_of(signal)]
         end_m = block.end_m if place.direction == UP else block.start_m
         point = self.sheet.point(place._replace(offset_m=end_m))
-        ends = (t for t in self._draft.things.values() if t.part in (Part.SIGNAL, Part.SWITCH))
+        ends = (
+            t for t in self._draft.things.values() if t.part in (RoutePart.SIGNAL, RoutePart.SWITCH)
+        )
         return next((thing for thing in ends if abs(self.handle(thing) - point) < 1.0), None)
 
     def _points(self, track: LaidTrack, at_m: Reals) -> Points:
@@ -138,7 +150,9 @@ class PlanPane:
     def _draw_objects(self, canvas: Canvas) -> None:
         camera, scenery = self.sheet.camera, self._draft.layout.route.scenery
         for thing in self._draft.things.values():
-            if thing.part is Part.OBJECT and camera.box.holds(*xy(centre := self.handle(thing))):
+            if thing.part is RoutePart.OBJECT and camera.box.holds(
+                *xy(centre := self.handle(thing))
+            ):
                 placed = scenery.objects[int(thing.keys[-1])]
                 sizes_m = [part.size_m for part in scenery.shapes.get(placed.shape, ())]
                 size_m = placed.size_m or max(sizes_m, default=(10.0, 10.0, 10.0))
@@ -150,7 +164,7 @@ class PlanPane:
                 for corner in corners[: 2 * (placed.shape == "pyramid")]:
                     canvas.line(xy(corner), xy(2 * centre - corner), palette.BACKGROUND)
 
-    def _draw_findings(self, canvas: Canvas, labels: Labels) -> None:
+    def _draw_findings(self, canvas: Canvas, labels: LabelPlacer) -> None:
         for finding in self._draft.findings:
             point = self.point(finding.track, finding.position_m)
             canvas.line(xy(point), xy(point - 16j), palette.ORANGE, 1.5)

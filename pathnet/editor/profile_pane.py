@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from libdb.units import KMH_PER_MS
+from librail.units import KMH_PER_MS
 from libui import palette
 from libui.canvas import Box, Canvas
 from libui.plan.ground import round_step
@@ -12,7 +12,7 @@ from libui.plan.sheet import xy
 from libui.plan.sites import REACH
 from pathnet.editor.changes import value_at
 from pathnet.editor.draft import Draft
-from pathnet.editor.things import Part, Thing
+from pathnet.editor.things import RoutePart, Thing
 from pathnet.laying import LaidTrack
 
 _LEAST_RISE_M: Final = 20.0
@@ -39,7 +39,7 @@ class ProfilePane:
             thing
             for thing in draft.things.values()
             if thing.track and draft.layout.tracks[thing.track].family == track.family
-            if thing.track == track.source.name or thing.part is Part.STATION
+            if thing.track == track.source.name or thing.part is RoutePart.STATION
             if thing.at_m <= range_m[1] and max(thing.at_m, thing.to_m or thing.at_m) >= range_m[0]
         ]
 
@@ -53,19 +53,19 @@ class ProfilePane:
     def handle(self, thing: Thing) -> complex:
         """Of a limit, a gradient, a structure or a segment."""
         x = self._x(thing.at_m)
-        if thing.part is Part.LIMIT:
+        if thing.part is RoutePart.LIMIT:
             return complex(x, self._speed_y(self.track.limits.at(thing.at_m).up_ms))
-        if thing.part is Part.GRADIENT:
+        if thing.part is RoutePart.GRADIENT:
             return complex(x, self._height_y(self.track.heights.slope_at(thing.at_m).z_m))
         middle = (x + self._x(thing.to_m)) / 2
-        is_segment = thing.part is Part.SEGMENT
+        is_segment = thing.part is RoutePart.SEGMENT
         return complex(middle, self._curves.centre[1] if is_segment else self._height.bottom - 3)
 
     def thing_at(self, point: complex) -> Thing | None:
         if self._curves.holds(*xy(point)):
             at_m = self.position_m(point.real)
-            return next((t for t in self._of(Part.SEGMENT) if t.at_m <= at_m <= t.to_m), None)
-        handled = self._of(Part.LIMIT, Part.GRADIENT, Part.STRUCTURE)
+            return next((t for t in self._of(RoutePart.SEGMENT) if t.at_m <= at_m <= t.to_m), None)
+        handled = self._of(RoutePart.LIMIT, RoutePart.GRADIENT, RoutePart.STRUCTURE)
         nearest = min(handled, key=lambda thing: abs(self.handle(thing) - point), default=None)
         return nearest if nearest and abs(self.handle(nearest) - point) <= REACH else None
 
@@ -87,11 +87,11 @@ class ProfilePane:
         self._draw_limits(canvas)
         self._draw_heights(canvas, chosen)
         self._draw_curves(canvas, chosen)
-        for thing in self._of(Part.LIMIT, Part.GRADIENT):
+        for thing in self._of(RoutePart.LIMIT, RoutePart.GRADIENT):
             radius, ink = (6, palette.BLUE) if thing == chosen else (3.5, palette.WHITE)
             canvas.disc(xy(self.handle(thing)), radius, ink)
 
-    def _of(self, *parts: Part) -> list[Thing]:
+    def _of(self, *parts: RoutePart) -> list[Thing]:
         return [thing for thing in self._things if thing.part in parts]
 
     def _x(self, at_m: float) -> float:
@@ -114,7 +114,7 @@ class ProfilePane:
             canvas.text(f"{at_m / 1000 + 0:g}", (x, plot.bottom + 11), 11, palette.MUTED, "centre")
         canvas.text("km", (self.box.x + 12, plot.bottom + 11), 10, palette.MUTED)
         free_x = plot.x
-        for thing in sorted(self._of(Part.STATION), key=lambda thing: thing.at_m):
+        for thing in sorted(self._of(RoutePart.STATION), key=lambda thing: thing.at_m):
             x, name = self._x(thing.at_m), str(value_at(self._draft.data, (*thing.keys, "name")))
             canvas.rectangle(Box(x, plot.y - 3, 1, plot.height + 3), palette.FAINT)
             width = min(canvas.text_width(name, 11), 120)
@@ -143,14 +143,14 @@ class ProfilePane:
         line = [(self._x(m), self._height_y(z)) for m, z in zip(self._at_m, self._z_m, strict=True)]
         canvas.area(line, self._height.bottom, palette.RAISED)
         canvas.polyline(line, palette.GREY, 1.6)
-        for thing in self._of(Part.STRUCTURE):
+        for thing in self._of(RoutePart.STRUCTURE):
             left, kind = self._x(thing.at_m), value_at(self._draft.data, (*thing.keys, "kind"))
             bar = Box(left, self._height.bottom - 6, max(self._x(thing.to_m) - left, 3), 6)
             canvas.rectangle(bar, palette.BLUE if thing == chosen else _STRUCTURES[kind])
 
     def _draw_curves(self, canvas: Canvas, chosen: Thing | None) -> None:
         band = self._curves
-        for thing in self._of(Part.SEGMENT):
+        for thing in self._of(RoutePart.SEGMENT):
             radius_m = self.track.source.segments[int(thing.keys[-1])].radius_m
             left = self._x(thing.at_m)
             cell = Box(left, band.y, max(self._x(thing.to_m) - left - 1.5, 0), band.height)

@@ -5,12 +5,12 @@ from enum import StrEnum
 from itertools import accumulate
 from typing import NamedTuple
 
-from libdb.reading.outline import Keys
+from libfiles.reading.outline import Keys
 from pathnet.builder import Layout
 from pathnet.laying import LaidTrack
 
 
-class Part(StrEnum):
+class RoutePart(StrEnum):
     SEGMENT = "segment"
     GRADIENT = "gradient"
     LIMIT = "limit"
@@ -26,7 +26,7 @@ class Part(StrEnum):
 class Thing(NamedTuple):
     """`keys` lead to it in the file. An object has a point of the plan in place of a track."""
 
-    part: Part
+    part: RoutePart
     keys: Keys
     track: str = ""
     at_m: float = 0.0
@@ -40,10 +40,10 @@ def find_things(layout: Layout) -> dict[Keys, Thing]:
     route, first = layout.route, next(iter(layout.tracks))
     for number, station in enumerate(route.stations):
         track = [*station.tracks, first][0]
-        things.append(Thing(Part.STATION, ("stations", number), track, station.at_m))
+        things.append(Thing(RoutePart.STATION, ("stations", number), track, station.at_m))
     for number, crossing in enumerate(route.crossings):
         keys = ("crossings", number)
-        things.append(Thing(Part.CROSSING, keys, crossing.track or first, crossing.at_m))
+        things.append(Thing(RoutePart.CROSSING, keys, crossing.track or first, crossing.at_m))
     return {thing.keys: thing for thing in (*things, *_scenery(layout))}
 
 
@@ -59,26 +59,30 @@ def _on_track(layout: Layout, track: LaidTrack) -> Iterator[Thing]:
     source, name, keys = track.source, track.source.name, ("tracks", track.number)
     edges_m = list(accumulate((each.length_m for each in source.segments), initial=source.start_m))
     for number in range(len(source.segments)):
-        yield Thing(Part.SEGMENT, (*keys, "segments", number), name, *edges_m[number : number + 2])
+        yield Thing(
+            RoutePart.SEGMENT, (*keys, "segments", number), name, *edges_m[number : number + 2]
+        )
     for part, key, positions_m in (
-        (Part.GRADIENT, "gradients", [change.from_m for change in source.gradients]),
-        (Part.LIMIT, "limits", [change.from_m for change in source.limits]),
-        (Part.SIGNAL, "block_ends_m", block_ends_m(layout, track)),
+        (RoutePart.GRADIENT, "gradients", [change.from_m for change in source.gradients]),
+        (RoutePart.LIMIT, "limits", [change.from_m for change in source.limits]),
+        (RoutePart.SIGNAL, "block_ends_m", block_ends_m(layout, track)),
     ):
         for number, at_m in enumerate(positions_m):
             yield Thing(part, (*keys, key, number), name, at_m)
     for number, work in enumerate(source.structures):
-        yield Thing(Part.STRUCTURE, (*keys, "structures", number), name, work.from_m, work.to_m)
+        yield Thing(
+            RoutePart.STRUCTURE, (*keys, "structures", number), name, work.from_m, work.to_m
+        )
     if source.start:
-        yield Thing(Part.SWITCH, (*keys, "start"), name, track.plan.from_m)
+        yield Thing(RoutePart.SWITCH, (*keys, "start"), name, track.plan.from_m)
     if source.end:
-        yield Thing(Part.SWITCH, (*keys, "end"), name, track.plan.to_m)
+        yield Thing(RoutePart.SWITCH, (*keys, "end"), name, track.plan.to_m)
 
 
 def _scenery(layout: Layout) -> Iterator[Thing]:
     for number, (x_m, y_m, heading_rad) in enumerate(layout.object_points):
         keys = ("scenery", "objects", number)
-        yield Thing(Part.OBJECT, keys, point=complex(x_m, y_m), heading_rad=heading_rad)
+        yield Thing(RoutePart.OBJECT, keys, point=complex(x_m, y_m), heading_rad=heading_rad)
     for name, parts in layout.route.scenery.shapes.items():
         for number in range(len(parts)):
-            yield Thing(Part.PRIMITIVE, ("scenery", "shapes", name, number))
+            yield Thing(RoutePart.PRIMITIVE, ("scenery", "shapes", name, number))

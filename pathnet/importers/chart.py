@@ -5,11 +5,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from libdb.errors import InputError
-from libdb.reading import TableRow
-from libdb.soundness import MAX_ROUTE_M, MIN_RADIUS_M
-from pathnet.importers.chart_columns import Chart, open_chart
-from pathnet.importers.line import Knot, Line, Posted, Site
+from libfiles.errors import InputError
+from libfiles.reading import TableRow
+from librail.network_checks import MAX_ROUTE_M, MIN_RADIUS_M
+from pathnet.importers.chart_columns import TrackChart, open_chart
+from pathnet.importers.line import ImportedLine, ImportedSite, Knot, Posted
 from pathnet.laying import too_long
 from pathnet.route import FARTHEST_M
 
@@ -26,7 +26,7 @@ _RANGES: Final = {
 }
 
 
-class Entry(NamedTuple):
+class ChartRow(NamedTuple):
     """A row in metres, km/h and per mille. None is an empty cell."""
 
     at_m: float
@@ -37,7 +37,7 @@ class Entry(NamedTuple):
     crossing: str
 
 
-def read_chart(path: Path) -> Line:
+def read_chart(path: Path) -> ImportedLine:
     chart = open_chart(path)
     table, assumed, entries = chart.table, chart.assumed, list(_entries(chart))
     if len({entry.at_m for entry in entries}) < 2:
@@ -52,7 +52,7 @@ def read_chart(path: Path) -> Line:
     curvature = list(_knots(_radii(entries, assumed), to_m))
     if curvature:
         assumed.append(f"Each curve begins and ends with a transition of up to {TRANSITION_M:g} m.")
-    return Line(
+    return ImportedLine(
         path.name.partition(".")[0],
         from_m,
         to_m,
@@ -60,12 +60,12 @@ def read_chart(path: Path) -> Line:
         _stations(entries, assumed),
         grades and [(from_m, 0.0), *grades],
         curvature,
-        [Site(entry.at_m, entry.crossing) for entry in entries if entry.crossing],
+        [ImportedSite(entry.at_m, entry.crossing) for entry in entries if entry.crossing],
         assumed=assumed,
     )
 
 
-def _entries(chart: Chart) -> Iterator[Entry]:
+def _entries(chart: TrackChart) -> Iterator[ChartRow]:
     last_m, onward = None, 0.0
     for row in chart.table:
         at_m = chart.position_m(row, last_m)
@@ -81,10 +81,10 @@ def _entries(chart: Chart) -> Iterator[Entry]:
         last_m = at_m
         position = at_m / chart.sizes["position"]
         names = (_name(row, column, position) for column in ("station", "crossing"))
-        yield Entry(at_m, values[0], values[1], values[2], *names)
+        yield ChartRow(at_m, values[0], values[1], values[2], *names)
 
 
-def _measure(row: TableRow, column: str, chart: Chart) -> float | None:
+def _measure(row: TableRow, column: str, chart: TrackChart) -> float | None:
     text = row.text(column).casefold()
     if text in _ZERO.get(column, ()):
         return 0.0
@@ -106,16 +106,18 @@ def _name(row: TableRow, column: str, position: float) -> str:
     return "" if text.casefold() in _NOTHING else text
 
 
-def _stations(entries: Sequence[Entry], assumed: list[str]) -> list[Site]:
-    stations = list({e.at_m: Site(e.at_m, e.station) for e in entries if e.station}.values())
+def _stations(entries: Sequence[ChartRow], assumed: list[str]) -> list[ImportedSite]:
+    stations = list(
+        {e.at_m: ImportedSite(e.at_m, e.station) for e in entries if e.station}.values()
+    )
     if len(stations) >= 2:
         return stations
     assumed.append("A station at each end: the chart names fewer than two.")
-    ends = [Site(entries[0].at_m, "Start"), Site(entries[-1].at_m, "End")]
+    ends = [ImportedSite(entries[0].at_m, "Start"), ImportedSite(entries[-1].at_m, "End")]
     return sorted({site.at_m: site for site in [*ends, *stations]}.values())
 
 
-def _radii(entries: Sequence[Entry], assumed: list[str]) -> dict[float, float]:
+def _radii(entries: Sequence[ChartRow], assumed: list[str]) -> dict[float, float]:
     """By position. A chart that never says "straight" must mean it by an empty cell."""
     radii = {entry.at_m: entry.radius for entry in entries if entry.radius is not None}
     if radii and all(radii.values()):

@@ -5,14 +5,14 @@ from math import copysign, floor
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from libdb.errors import InputError
-from libdb.reading import Table, TableRow, read_table
-from libdb.reading.header import folded, parts_in
-from libdb.reading.limits import too_many_segments
-from libdb.reading.numerals import PARTS
-from libdb.reading.text import shown
-from libdb.soundness import MAX_SEGMENTS
-from libdb.units import METRES_PER_MILE
+from libfiles.errors import InputError
+from libfiles.reading import Table, TableRow, read_table
+from libfiles.reading.header import folded, parts_in
+from libfiles.reading.limits import too_many_segments
+from libfiles.reading.numerals import PARTS
+from libfiles.reading.text import shown
+from librail.network_checks import MAX_SEGMENTS
+from librail.units import METRES_PER_MILE
 
 FOOT_M: Final = 0.3048
 CHAIN_M: Final = METRES_PER_MILE / 80
@@ -63,7 +63,7 @@ _METRIC: Final = {"limit": "kmh", "grade": "permille", "radius": "m"}
 _IMPERIAL: Final = {"limit": "mph", "grade": "percent", "radius": "feet"}
 
 
-class Chart(NamedTuple):
+class TrackChart(NamedTuple):
     table: Table
     sizes: dict[str, float]  # Of each column's unit.
     remainder: str | None  # The column that is added to the position.
@@ -98,7 +98,7 @@ class Chart(NamedTuple):
         return row.number(column) * self.sizes[column]
 
 
-def open_chart(path: Path) -> Chart:
+def open_chart(path: Path) -> TrackChart:
     spellings = {column: _spellings(words, units) for column, (words, units) in _MEASURES.items()}
     aliases = {
         column: [*spellings[column], *filter(None, words)]
@@ -141,7 +141,7 @@ def open_chart(path: Path) -> Chart:
         if column != "grade" or any(row.text(column)[-1:].isdigit() for row in table):
             assumed.append(f"The column {table.heading(column)!r} is in {usual[column]}.")
     _refuse_strays(table)
-    return Chart(table, sizes, remainder, [*assumed, *_unused(table)])
+    return TrackChart(table, sizes, remainder, [*assumed, *_unused(table)])
 
 
 def _spellings(words: Sequence[str], units: dict[str, float]) -> dict[str, float]:

@@ -7,14 +7,14 @@ from typing import Final
 
 import numpy as np
 
-from libdb.units import KMH_PER_MS
+from librail.units import KMH_PER_MS
 from pathnet.importers.fitting import CURVE_MS2
-from pathnet.importers.line import STRAIGHT_PER_M, Line, Posted
+from pathnet.importers.line import STRAIGHT_PER_M, ImportedLine, Posted
 
 LEAST_GAP_M: Final = 400.0  # Between two slow curves, no driver speeds up for less.
 
 
-def limit_curves(line: Line) -> None:
+def limit_curves(line: ImportedLine) -> None:
     """Says so among the line's assumptions."""
     starts_m = [limit.from_m for limit in line.limits]
     knots_m, curvatures = zip(*line.curvature, strict=True)

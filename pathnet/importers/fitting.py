@@ -12,8 +12,8 @@ from scipy.interpolate import BSpline
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from scipy.sparse.linalg import spsolve
 
-from libdb.centreline import Flags, Floats, Integers
-from libdb.soundness import MIN_RADIUS_M
+from librail.centreline import Flags, Floats, Integers
+from librail.network_checks import MIN_RADIUS_M
 from pathnet.alignment import Point
 from pathnet.importers.globe import distances_m
 from pathnet.importers.line import Knot

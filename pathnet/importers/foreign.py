@@ -7,8 +7,8 @@ from typing import Final
 
 from pydantic import BaseModel, model_validator
 
-from libdb.names import listed
-from libdb.reading import Schema
+from libfiles.names import listed
+from libfiles.reading import Schema
 
 # Keys that only label or describe a thing, and so could change nothing in a run.
 _LABELS: Final = frozenset(

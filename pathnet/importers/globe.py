@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from libdb.centreline import Floats
+from librail.centreline import Floats
 
 EQUATOR_RADIUS_M: Final = 6_378_137.0
 ECCENTRICITY_SQUARED: Final = 6.694_379_990_14e-3

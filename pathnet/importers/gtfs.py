@@ -8,19 +8,19 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from libdb.centreline import Floats
-from libdb.errors import InputError
-from libdb.names import listed
-from libdb.reading import TableRow, has_member
-from libdb.soundness import MAX_ROUTE_M
-from libdb.units import KMH_PER_MS
+from libfiles.errors import InputError
+from libfiles.names import listed
+from libfiles.reading import TableRow, has_member
+from librail.centreline import Floats
+from librail.network_checks import MAX_ROUTE_M
+from librail.units import KMH_PER_MS
 from libsched.feed import feed_table, unread_tables
 from libsched.gtfs import TRIP_TABLES, read_trips
 from libsched.timetable import Stop, between
 from pathnet.importers.curve_limits import limit_curves
 from pathnet.importers.fitting import LEAST_LINE_M, STEP_M, fit_curves
 from pathnet.importers.globe import distances_m, in_space, unrolled
-from pathnet.importers.line import Line, Posted, Site
+from pathnet.importers.line import ImportedLine, ImportedSite, Posted
 from pathnet.laying import too_long
 
 SHAPE_ERROR_M: Final = 15.0
@@ -46,7 +46,9 @@ class _Match(NamedTuple):
         return [int(n) for n in np.flatnonzero(crowded | (self.aside_m > FURTHEST_STOP_M))]
 
 
-def read_feed(feed: Path, trip_name: str | None, start: str | None, end: str | None) -> Line:
+def read_feed(
+    feed: Path, trip_name: str | None, start: str | None, end: str | None
+) -> ImportedLine:
     trip, *_ = read_trips(feed, [trip_name] if trip_name else [])
     part = between(trip.stops, start, end, feed)
     stops, stop_rows = trip.stops[part], trip.stop_rows[part]
@@ -69,12 +71,15 @@ def read_feed(feed: Path, trip_name: str | None, start: str | None, end: str | N
     speeds_ms = np.full(len(points_m) - 1, speed_kmh / KMH_PER_MS)
     error_m = NO_SHAPE_ERROR_M if shape_m is None else SHAPE_ERROR_M
     fit = fit_curves(unrolled(points_m), speeds_ms, error_m)
-    line = Line(
+    line = ImportedLine(
         f"{stops[0].station} to {stops[-1].station}",
         0.0,
         fit.knots[-1].at_m,
         [Posted(0.0, speed_kmh, speed_kmh)],
-        [Site(fit.position_m(m), stop.station) for m, stop in zip(calls_m, stops, strict=True)],
+        [
+            ImportedSite(fit.position_m(m), stop.station)
+            for m, stop in zip(calls_m, stops, strict=True)
+        ],
         curvature=fit.knots,
         start=fit.start,
         credit=_credit(feed),

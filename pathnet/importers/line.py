@@ -7,7 +7,7 @@ from math import degrees
 from typing import Any, Final, NamedTuple
 from zlib import crc32
 
-from libdb.names import distinct
+from libfiles.names import distinct
 from pathnet.alignment import Point
 
 RUN_ON_M: Final = 1000.0  # Beyond the first and last stations: room for a train, and to overshoot.
@@ -24,7 +24,7 @@ class Knot(NamedTuple):
     curvature_per_m: float
 
 
-class Site(NamedTuple):
+class ImportedSite(NamedTuple):
     at_m: float
     name: str
 
@@ -42,17 +42,17 @@ class Work(NamedTuple):
 
 
 @dataclass
-class Line:
+class ImportedLine:
     """A single track. Every list is in order of position, and a change holds until the next."""
 
     name: str
     from_m: float
     to_m: float
     limits: list[Posted]
-    stations: list[Site]
+    stations: list[ImportedSite]
     gradients: list[tuple[float, float]] = field(default_factory=list)  # Position and per mille.
     curvature: list[Knot] = field(default_factory=list)
-    crossings: list[Site] = field(default_factory=list)
+    crossings: list[ImportedSite] = field(default_factory=list)
     works: list[Work] = field(default_factory=list)
     start: Point = field(default_factory=lambda: Point(0.0, 0.0, 0.0))  # At from_m.
     height_m: float = 0.0
@@ -123,7 +123,7 @@ def _run_on_m(train_length_m: float) -> float:
     return max(RUN_ON_M, train_length_m + 400.0)
 
 
-def _sites(sites: Sequence[Site]) -> list[Table]:
+def _sites(sites: Sequence[ImportedSite]) -> list[Table]:
     names = distinct(site.name.strip()[:90] for site in sites)
     return [
         {"name": name, "at_m": round(site.at_m, 2)} for site, name in zip(sites, names, strict=True)

@@ -10,15 +10,15 @@ from typing import Final
 
 import numpy as np
 
-from libdb.centreline import Floats
-from libdb.errors import InputError
-from libdb.names import listed
-from libdb.units import KMH_PER_MS
+from libfiles.errors import InputError
+from libfiles.names import listed
+from librail.centreline import Floats
+from librail.units import KMH_PER_MS
 from pathnet.checks import CROSSING_KMH
 from pathnet.importers.curve_limits import limit_curves
 from pathnet.importers.fitting import fit_curves
 from pathnet.importers.globe import unrolled
-from pathnet.importers.line import RUN_ON_M, Knot, Line, Posted, Site, Work
+from pathnet.importers.line import RUN_ON_M, ImportedLine, ImportedSite, Knot, Posted, Work
 from pathnet.importers.osm_objects import Extract
 from pathnet.importers.osm_search import find_way, stations_along, stations_left_out
 from pathnet.importers.osm_speeds import posted_kmh, usual_kmh
@@ -34,7 +34,7 @@ _UNUSED_KEYS: Final = ("incline", "maxspeed:")  # Those that begin so would chan
 _USED_KEYS: Final = ("forward", "backward", "source", "type")  # unless this follows "maxspeed:".
 
 
-def read_map(extract: Extract, path: Path, start: str | None, end: str | None) -> Line:
+def read_map(extract: Extract, path: Path, start: str | None, end: str | None) -> ImportedLine:
     """With a stop left out, the line goes on as far as the extract allows."""
     if not extract.tracks:
         others = f". Left out: {listed(sorted(extract.left_out))}" if extract.left_out else ""
@@ -59,7 +59,7 @@ def read_map(extract: Extract, path: Path, start: str | None, end: str | None) -
     at_m: list[float] = (fitted_m + from_m).tolist()
     on_way = dict(list(zip(nodes, at_m, strict=True))[len(before) :][: len(way) + 1])
     stations = stations_along(found, mapped, on_way, points_m[-1])
-    line = Line(
+    line = ImportedLine(
         f"{stations[0].name} to {stations[-1].name}",
         from_m,
         from_m + fit.knots[-1].at_m,
@@ -104,7 +104,7 @@ def _unused(extract: Extract, graph: TrackGraph, way: Sequence[Edge]) -> Iterato
         yield f"Track of these kinds is left out: {listed(sorted(extract.left_out), 9)}."
 
 
-def _drop_works_crossings(line: Line) -> None:
+def _drop_works_crossings(line: ImportedLine) -> None:
     """No public road crosses a high-speed line. What is mapped there is for rescue and repair."""
     fast = [
         site
@@ -140,18 +140,18 @@ def _speeds_kmh(edges: Sequence[Edge]) -> tuple[Floats, float]:
 
 def _crossings(
     graph: TrackGraph, nodes: list[int], at_m: list[float], extract: Extract
-) -> list[Site]:
+) -> list[ImportedSite]:
     found = {
-        graph.ids[node]: Site(position_m, graph.tags[node].get("name", "").strip())
+        graph.ids[node]: ImportedSite(position_m, graph.tags[node].get("name", "").strip())
         for node, position_m in zip(nodes, at_m, strict=True)
         if graph.tags.get(node, {}).get("railway") == "level_crossing"
     }
     streets = extract.street_names(found)
-    crossings: list[Site] = []
+    crossings: list[ImportedSite] = []
     for id_, (position_m, name) in found.items():
         if not crossings or position_m - crossings[-1].at_m > SAME_CROSSING_M:
             name = name or streets.get(id_, "").strip() or f"Crossing {position_m / 1000:.1f}"
-            crossings.append(Site(position_m, name))
+            crossings.append(ImportedSite(position_m, name))
     return crossings
 
 

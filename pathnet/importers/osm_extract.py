@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any, Final
 from xml.parsers import expat
 
-from libdb.errors import InputError
-from libdb.reading import limits, read_text
-from libdb.reading.encoding import wide_encoding
-from libdb.reading.unpacking import DAMAGE, PIECE_BYTES, damaged, first_bytes
+from libfiles.errors import InputError
+from libfiles.reading import limits, read_text
+from libfiles.reading.encoding import wide_encoding
+from libfiles.reading.unpacking import DAMAGE, PIECE_BYTES, damaged, first_bytes
 from pathnet.importers.osm_objects import KEYS, Extract, Relation, Way
 
 _LARGE_BYTES: Final = 20_000_000

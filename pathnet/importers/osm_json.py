@@ -9,9 +9,9 @@ from xml.etree import ElementTree
 
 from pydantic import ConfigDict, Field
 
-from libdb.errors import InputError
-from libdb.reading import Document, Schema, validate
-from libdb.reading.unpacking import damaged
+from libfiles.errors import InputError
+from libfiles.reading import Document, Schema, validate
+from libfiles.reading.unpacking import damaged
 from pathnet.importers.osm_objects import KEYS, Degrees, Extract, Relation, Tags, Way
 
 _OWN_IDS: Final = 1 << 62  # From here up, for points that have no id in the file.
@@ -39,7 +39,7 @@ class LatLon(_Json):
     lon: Longitude
 
 
-class Member(_Json):
+class RelationMember(_Json):
     type: str
     ref: int = 0
     lat: Latitude | None = None
@@ -47,11 +47,11 @@ class Member(_Json):
     geometry: list[LatLon | None] = Field(default_factory=list)  # None beyond a bounding box.
 
 
-class Element(Member):
+class Element(RelationMember):
     id: int = 0
     tags: dict[str, str] = Field(default_factory=dict)
     nodes: list[int] = Field(default_factory=list)
-    members: list[Member] = Field(default_factory=list)
+    members: list[RelationMember] = Field(default_factory=list)
     center: LatLon | None = None
 
 
@@ -143,7 +143,7 @@ def _read_overpass(answer: Overpass) -> Extract:
     found = _Collector()
     extract, ways = found.extract, dict[int, list[int]]()
 
-    def nodes_of(part: Member, ids: list[int]) -> list[int]:
+    def nodes_of(part: RelationMember, ids: list[int]) -> list[int]:
         if len(ids) == len(part.geometry) or not ids:
             pairs = zip_longest(part.geometry, ids)
             return [found.node(at.lat, at.lon, id_) if at else id_ or 0 for at, id_ in pairs]

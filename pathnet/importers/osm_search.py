@@ -8,12 +8,12 @@ from typing import Final, NamedTuple
 
 from scipy.spatial import KDTree
 
-from libdb.centreline import Floats
-from libdb.errors import InputError
-from libdb.names import find_name, listed, plain
-from libdb.soundness import MAX_ROUTE_M
+from libfiles.errors import InputError
+from libfiles.names import find_name, listed, plain
+from librail.centreline import Floats
+from librail.network_checks import MAX_ROUTE_M
 from pathnet.importers.fitting import LEAST_LINE_M
-from pathnet.importers.line import Site
+from pathnet.importers.line import ImportedSite
 from pathnet.importers.osm_stations import STATION_REACH_M, MappedStation
 from pathnet.importers.osm_tracks import Edge, TrackGraph, length_of, turned
 from pathnet.laying import too_long
@@ -58,19 +58,21 @@ def find_way(
 
 def stations_along(
     found: Found, stations: list[MappedStation], at_m: dict[int, float], ahead_m: Floats
-) -> list[Site]:
+) -> list[ImportedSite]:
     """Of stations close together only one is kept, and one mapped as a node is preferred."""
     passed = sorted(
-        (station.is_area, Site(on_line_m[len(on_line_m) // 2], station.name))
+        (station.is_area, ImportedSite(on_line_m[len(on_line_m) // 2], station.name))
         for station in stations
         if station.name and station not in (found.start, found.end)
         if (on_line_m := sorted(at_m[node] for node in station.nodes if node in at_m))
     )
     sites = [site for _, site in passed]
     eighth = round(8 * atan2(ahead_m[1], ahead_m[0]) / tau)
-    first = Site(0.0, found.start.name if found.start else f"{_COMPASS[(eighth + 4) % 8]} end")
+    first = ImportedSite(
+        0.0, found.start.name if found.start else f"{_COMPASS[(eighth + 4) % 8]} end"
+    )
     end_m = max(at_m.values())
-    last = Site(end_m, found.end.name if found.end else f"{_COMPASS[eighth % 8]} end")
+    last = ImportedSite(end_m, found.end.name if found.end else f"{_COMPASS[eighth % 8]} end")
     if end_m > 2 * SAME_STATION_M:
         if not found.start:
             first = next((site for site in sites if site.at_m < SAME_STATION_M), first)
@@ -84,7 +86,10 @@ def stations_along(
 
 
 def stations_left_out(
-    graph: TrackGraph, stations: list[MappedStation], at_m: dict[int, float], kept: Sequence[Site]
+    graph: TrackGraph,
+    stations: list[MappedStation],
+    at_m: dict[int, float],
+    kept: Sequence[ImportedSite],
 ) -> list[str]:
     """A sentence on the stations near the line at which it has no stop."""
     nodes, left_out = list(at_m), []

@@ -3,7 +3,7 @@
 import re
 from typing import Final
 
-from libdb.units import METRES_PER_MILE
+from librail.units import METRES_PER_MILE
 from pathnet.importers.osm_objects import Tags
 
 _SPEED: Final = re.compile(r"(\d{1,3}(?:\.\d+)?)\s*(mph|km/h|kmh|kph)?")

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from libdb.units import KMH_PER_MS
+from librail.units import KMH_PER_MS
 from pathnet.importers.globe import in_space
 from pathnet.importers.osm_gauges import Gauges, way_gauges
 from pathnet.importers.osm_objects import Extract, Tags

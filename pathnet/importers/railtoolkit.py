@@ -4,10 +4,10 @@ from typing import Annotated, Final, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from libdb.names import find_name
-from libdb.reading import Document
+from libfiles.names import find_name
+from libfiles.reading import Document
 from pathnet.importers.foreign import Foreign, require_in_order, unused_keys
-from pathnet.importers.line import Line, Posted, Site
+from pathnet.importers.line import ImportedLine, ImportedSite, Posted
 from pathnet.route import Position, Speed
 
 VERSIONS: Final = ("2022.05", "2024.07")
@@ -22,7 +22,7 @@ def _not_newer(version: str) -> str:
 Version = Annotated[str, AfterValidator(_not_newer)]
 
 
-class Section(Foreign):
+class PathSection(Foreign):
     position: Position
     speed: Speed | None = None
     resistance: float | None = Field(default=None, ge=-200, le=200)
@@ -41,7 +41,7 @@ class RunningPath(Foreign):
     id: str
     name: str = ""
     description: str = ""
-    characteristic_sections: list[Section] = Field(min_length=2)
+    characteristic_sections: list[PathSection] = Field(min_length=2)
 
     @model_validator(mode="after")
     def _can_be_driven(self) -> Self:
@@ -56,7 +56,7 @@ class PathFile(Foreign):
     paths: list[RunningPath] = Field(min_length=1)
 
 
-def read_path(document: Document, path_id: str | None) -> Line:
+def read_path(document: Document, path_id: str | None) -> ImportedLine:
     file = document.validate(PathFile)
     paths = file.paths
     ids = [path.id for path in paths]
@@ -70,12 +70,12 @@ def read_path(document: Document, path_id: str | None) -> Line:
             "there. To sort the rows instead, as TrainRuns.jl does, write them in rising order."
         )
     from_m, to_m = rows[0].position, rows[-1].position
-    line = Line(
+    line = ImportedLine(
         path.name if 0 < len(path.name) <= 40 else path.id,
         from_m,
         to_m,
         [Posted(row.position, row.speed, row.speed) for row in rows if row.speed is not None],
-        [Site(from_m, "Start"), Site(to_m, "End")],
+        [ImportedSite(from_m, "Start"), ImportedSite(to_m, "End")],
         [(from_m, 0.0), *((r.position, r.resistance) for r in rows if r.resistance is not None)],
         assumed=[*assumed, *unused_keys(document.data, file)],
     )

@@ -7,11 +7,11 @@ from typing import Annotated, Final, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from libdb.errors import InputError
-from libdb.names import find_name, listed
-from libdb.profile import BRAKE_SHARE_PLANNED
-from libdb.reading import Document
-from libdb.units import GRAVITY_MS2, KMH_PER_MS
+from libfiles.errors import InputError
+from libfiles.names import find_name, listed
+from libfiles.reading import Document
+from librail.profile import BRAKE_SHARE_PLANNED
+from librail.units import GRAVITY_MS2, KMH_PER_MS
 from pathnet.importers.foreign import Foreign, unused_keys
 from pathnet.importers.line import Table
 from pathnet.importers.railtoolkit import Version
@@ -43,7 +43,7 @@ def _refuse_draft(data: object, *keys: str) -> object:
     return data
 
 
-class Vehicle(Foreign):
+class VehicleEntry(Foreign):
     id: str
     name: str = ""
     vehicle_type: Annotated[
@@ -106,7 +106,7 @@ class Formation(Foreign):
 class StockFile(Foreign):
     schema_version: Version
     trains: list[Formation] = Field(default_factory=list)
-    vehicles: list[Vehicle] = Field(min_length=1)
+    vehicles: list[VehicleEntry] = Field(min_length=1)
 
 
 def read_train(document: Document) -> tuple[Table, list[str]]:
@@ -136,7 +136,7 @@ def read_train(document: Document) -> tuple[Table, list[str]]:
     return content, [*notes, *_assumptions(vehicles), *unused_keys(document.data, file)]
 
 
-def _formation(file: StockFile, document: Document) -> tuple[str, list[Vehicle], list[str]]:
+def _formation(file: StockFile, document: Document) -> tuple[str, list[VehicleEntry], list[str]]:
     """The name and vehicles of the first train or, with none, of the first powered vehicle."""
     ids = [vehicle.id for vehicle in file.vehicles]
     if file.trains:
@@ -158,7 +158,7 @@ def _formation(file: StockFile, document: Document) -> tuple[str, list[Vehicle],
     return name, vehicles, [note] if others else []
 
 
-def _assumptions(vehicles: Sequence[Vehicle]) -> Iterator[str]:
+def _assumptions(vehicles: Sequence[VehicleEntry]) -> Iterator[str]:
     if not any(vehicle.speed_limit for vehicle in vehicles):
         yield f"No vehicle has a speed_limit, so it is {USUAL_SPEED_KMH:g} km/h."
     if ids := [each.id for each in vehicles if each.powered and not each.tractive_effort]:
@@ -167,7 +167,7 @@ def _assumptions(vehicles: Sequence[Vehicle]) -> Iterator[str]:
         yield f"Not powered, so tractive_effort and a_braking are not used: {listed(ids)}."
 
 
-def _resistance(vehicles: Sequence[Vehicle], passenger: bool) -> Table:
+def _resistance(vehicles: Sequence[VehicleEntry], passenger: bool) -> Table:
     """A per mille of a tonne weighs g newtons."""
     steady = linear = in_wind = in_calm = 0.0
     for unit in (vehicle for vehicle in vehicles if vehicle.powered):
@@ -191,7 +191,7 @@ def _resistance(vehicles: Sequence[Vehicle], passenger: bool) -> Table:
     }
 
 
-def _brakes(powered: Sequence[Vehicle], passenger: bool) -> Table:
+def _brakes(powered: Sequence[VehicleEntry], passenger: bool) -> Table:
     usual_ms2 = PASSENGER_BRAKING_MS2 if passenger else FREIGHT_BRAKING_MS2
     planned_ms2 = min(
         (abs(each.a_braking) for each in powered if each.a_braking), default=usual_ms2

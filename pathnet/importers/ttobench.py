@@ -5,11 +5,11 @@ from typing import Annotated, Final, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from libdb.errors import InputError
-from libdb.reading import Document
-from libdb.units import KMH_PER_MS
+from libfiles.errors import InputError
+from libfiles.reading import Document
+from librail.units import KMH_PER_MS
 from pathnet.importers.foreign import Foreign, require_in_order, unused_keys
-from pathnet.importers.line import Knot, Line, Posted, Site, Work
+from pathnet.importers.line import ImportedLine, ImportedSite, Knot, Posted, Work
 from pathnet.route import Position
 
 METRES: Final = {"m": 1.0, "km": 1000.0}
@@ -46,7 +46,7 @@ class Stops(Foreign):
         return self
 
 
-class Units(Foreign):
+class TrackUnits(Foreign):
     position: Length
     velocity: Literal["km/h", "m/s"] = "km/h"
     slope: Literal["permil", "%"] = "permil"
@@ -55,7 +55,7 @@ class Units(Foreign):
 
 
 class Changes(Foreign):
-    units: Units
+    units: TrackUnits
     values: list[tuple[Position, float]] = Field(min_length=1)
 
     @model_validator(mode="after")
@@ -69,7 +69,7 @@ class Changes(Foreign):
 
 
 class Curvatures(Foreign):
-    units: Units
+    units: TrackUnits
     values: list[tuple[Position, Radius, Radius]]
 
     @model_validator(mode="after")
@@ -124,7 +124,7 @@ class TrackFile(Foreign):
     tunnels: Tunnels | None = None
 
 
-def read_track(document: Document) -> Line:
+def read_track(document: Document) -> ImportedLine:
     if "timing points" in document.data and "stops" not in document.data:
         raise InputError(document.path, "this is a TTOBench journey; give its associated track")
     track = document.validate(TrackFile)
@@ -142,12 +142,12 @@ def read_track(document: Document) -> Line:
         assumed.append("Limits and gradients that begin beyond the last stop are left out.")
     if track.tunnels and track.tunnels.values:
         assumed.append("Tunnels add no air resistance.")
-    return Line(
+    return ImportedLine(
         about.id,
         stops_m[0],
         stops_m[-1],
         posted,
-        [Site(at_m, f"Stop {number}") for number, at_m in enumerate(stops_m, 1)],
+        [ImportedSite(at_m, f"Stop {number}") for number, at_m in enumerate(stops_m, 1)],
         slopes,
         list(track.curvatures.knots(stops_m[0], stops_m[-1])) if track.curvatures else [],
         works=list(track.tunnels.works(stops_m[0], stops_m[-1])) if track.tunnels else [],

@@ -5,10 +5,10 @@ from typing import Annotated, Final, Literal
 
 from pydantic import BeforeValidator, Field
 
-from libdb.errors import InputError
-from libdb.profile import BRAKE_SHARE_PLANNED
-from libdb.reading import Document
-from libdb.units import KMH_PER_MS
+from libfiles.errors import InputError
+from libfiles.reading import Document
+from librail.profile import BRAKE_SHARE_PLANNED
+from librail.units import KMH_PER_MS
 from pathnet.importers.foreign import Foreign, unused_keys
 from pathnet.importers.line import Table
 from pathnet.importers.ttobench import METRES, Metadata

@@ -5,9 +5,9 @@ Its functions load NumPy and SciPy only when they need them, which laying track 
 
 from collections.abc import Sequence
 
-from libdb.errors import InputError
-from libdb.network import Network
-from libdb.reading import Where
+from libfiles.errors import InputError
+from libfiles.reading import Where
+from librail.network import Network
 from pathnet.alignment import Point
 from pathnet.scenery.section import READY_MADE, PoseOf, Scenery
 

@@ -6,18 +6,18 @@ from typing import Final
 
 import numpy as np
 
-from libdb.centreline import Floats
-from libdb.errors import InputError
-from libdb.network import Network
 from libdb.objects import Landscape
-from libdb.reading import Where
+from libfiles.errors import InputError
+from libfiles.reading import Where
+from librail.centreline import Floats
+from librail.network import Network
 from pathnet.alignment import Point
 from pathnet.scenery import shapes
 from pathnet.scenery.catalogue import READY
-from pathnet.scenery.placing import Site
+from pathnet.scenery.placing import ObjectPlacer
 from pathnet.scenery.planting import Planter
-from pathnet.scenery.section import Part, Scenery, SceneryObject
-from pathnet.scenery.shapes import Model, Solid
+from pathnet.scenery.section import Scenery, SceneryObject, ShapePart
+from pathnet.scenery.shapes import ShapeModel, Solid
 from pathnet.scenery.structures import Engineer
 from pathnet.scenery.survey import Survey
 from pathnet.scenery.terrain import make_terrain
@@ -29,13 +29,13 @@ def build_landscape(
     network: Network, scenery: Scenery, where: Where, points: Sequence[Point]
 ) -> Landscape:
     survey = Survey(network)
-    site = Site(make_terrain(survey, scenery))
+    site = ObjectPlacer(make_terrain(survey, scenery))
     engineer = Engineer(site, survey)
     engineer.build()
     models = {
         **READY,
-        **{name: Model(_solid(_lone(name))) for name in _PRIMITIVES},
-        **{name: Model(sum(map(_solid, parts), ())) for name, parts in scenery.shapes.items()},
+        **{name: ShapeModel(_solid(_lone(name))) for name in _PRIMITIVES},
+        **{name: ShapeModel(sum(map(_solid, parts), ())) for name, parts in scenery.shapes.items()},
     }
     taken_m = engineer.taken_m
     for number, (placed, point) in enumerate(zip(scenery.objects, points, strict=True)):
@@ -47,16 +47,16 @@ def build_landscape(
     return site.landscape(network.identity)
 
 
-def _lone(shape: str) -> Part:
-    return Part.model_validate({"shape": shape, "size_m": (10, 10, 10)})
+def _lone(shape: str) -> ShapePart:
+    return ShapePart.model_validate({"shape": shape, "size_m": (10, 10, 10)})
 
 
-def _solid(part: Part) -> Solid:
+def _solid(part: ShapePart) -> Solid:
     solid = shapes.closed(_PRIMITIVES[part.shape](part.size_m, part.colour))
     return shapes.moved(solid, part.at_m, part.turn_deg)
 
 
-def _put(site: Site, point: Point, placed: SceneryObject, model: Model) -> Floats:
+def _put(site: ObjectPlacer, point: Point, placed: SceneryObject, model: ShapeModel) -> Floats:
     x_m, y_m, heading_rad = point
     at_m = site.on_ground(np.array([x_m]), np.array([y_m]))
     at_m[:, 2] += placed.up_m

@@ -4,7 +4,7 @@ from zlib import crc32
 
 import numpy as np
 
-from libdb.centreline import Floats, Integers
+from librail.centreline import Floats, Integers
 
 
 def noise(seed: int, purpose: str, x_m: Floats, y_m: Floats, size_m: float) -> Floats:

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from libdb.centreline import Floats, Poses
 from libdb.objects import OBJECT, STEPS_PER_M, STEPS_PER_TURN, TILE_M, Ground, Landscape, Records
-from pathnet.scenery.shapes import Model, Point, tabulate
+from librail.centreline import Floats, Poses
+from pathnet.scenery.shapes import Point, ShapeModel, tabulate
 
 
-class Site:
+class ObjectPlacer:
     def __init__(self, tiles: Records) -> None:
         self.ground = Ground(tiles)
-        self._models: dict[Model, int] = {}
+        self._models: dict[ShapeModel, int] = {}
         self._objects = [np.empty(0, OBJECT)]
         self._tiles = [np.empty(0, np.int64)]
 
     def put(
         self,
-        model: Model,
+        model: ShapeModel,
         at_m: Floats,
         heading_rad: Floats | float = 0.0,
         scale: Floats | Point = (1.0, 1.0, 1.0),
@@ -37,7 +37,7 @@ class Site:
         self._objects.append(objects[tile >= 0])
         self._tiles.append(tile[tile >= 0])
 
-    def put_along(self, model: Model, poses: Poses, stretch: float = 1.0) -> None:
+    def put_along(self, model: ShapeModel, poses: Poses, stretch: float = 1.0) -> None:
         self.put(model, poses.at_m, poses.heading_rad, (stretch, 1.0, 1.0), poses.gradient)
 
     def on_ground(self, x_m: Floats, y_m: Floats) -> Floats:

@@ -5,13 +5,13 @@ from typing import Final
 
 import numpy as np
 
-from libdb.centreline import Flags, Floats, Integers
 from libdb.objects import CELL_M, CELLS, Cover, Records
+from librail.centreline import Flags, Floats, Integers
 from pathnet.scenery import catalogue
 from pathnet.scenery.noise import ease, noise
-from pathnet.scenery.placing import Site
+from pathnet.scenery.placing import ObjectPlacer
 from pathnet.scenery.section import Scenery
-from pathnet.scenery.shapes import Model
+from pathnet.scenery.shapes import ShapeModel
 from pathnet.scenery.survey import Scatter, Survey
 from pathnet.scenery.terrain import batches, cover_at, grid_points, metres
 
@@ -20,7 +20,9 @@ _TREE_TRIES: Final = 40  # In each cell beside the line.
 
 
 class Planter:
-    def __init__(self, site: Site, survey: Survey, scenery: Scenery, taken_m: Floats) -> None:
+    def __init__(
+        self, site: ObjectPlacer, survey: Survey, scenery: Scenery, taken_m: Floats
+    ) -> None:
         """`taken_m` are points that must be left a clearing."""
         self._site, self._survey, self._scenery = site, survey, scenery
         self._taken = Scatter(taken_m)
@@ -89,7 +91,7 @@ class Planter:
             self._build(models, x_m[which], y_m[which])
         return np.column_stack([x_m, y_m])
 
-    def _build(self, models: Sequence[Model], x_m: Floats, y_m: Floats) -> None:
+    def _build(self, models: Sequence[ShapeModel], x_m: Floats, y_m: Floats) -> None:
         """Buildings stand square to the line."""
         nearest = self._survey.coarse_track.nearest(x_m, y_m)[1]
         quarters = self._chance.integers(4, size=len(x_m))
@@ -99,7 +101,7 @@ class Planter:
         for kind, model in enumerate(models):
             self._site.put(model, at_m[kinds == kind], heading_rad[kinds == kind])
 
-    def _grow(self, model: Model, x_m: Floats, y_m: Floats) -> None:
+    def _grow(self, model: ShapeModel, x_m: Floats, y_m: Floats) -> None:
         # Round figures pack into half the room.
         at_m = self._site.on_ground(np.round(x_m), np.round(y_m))
         at_m[:, 2] = np.floor(at_m[:, 2] / 0.32) * 0.32

@@ -5,9 +5,9 @@ from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
-from libdb.errors import suggest
-from libdb.geometry import Pose
-from libdb.reading import Schema
+from libfiles.errors import suggest
+from libfiles.reading import Schema
+from librail.geometry import Pose
 from pathnet.alignment import Point
 
 PRIMITIVES: Final = ("cube", "pyramid", "column")
@@ -19,7 +19,7 @@ Colour = Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")]
 PoseOf = Callable[[str | None, float], Pose]  # From a track and a position; or an InputError.
 
 
-class Part(Schema):
+class ShapePart(Schema):
     """A primitive within a shape of the user's. `at_m` is the middle of its base."""
 
     shape: Literal["cube", "pyramid", "column"]
@@ -64,7 +64,7 @@ class Scenery(Schema):
     hills_m: float = Field(default=70.0, ge=0, le=500)  # Above the line; 0 for a plain.
     trees: float = Field(default=1.0, ge=0, le=2)  # How many, against the usual.
     buildings: float = Field(default=1.0, ge=0, le=2)
-    shapes: dict[str, Annotated[list[Part], Field(min_length=1, max_length=1000)]] = Field(
+    shapes: dict[str, Annotated[list[ShapePart], Field(min_length=1, max_length=1000)]] = Field(
         default_factory=dict
     )
     objects: list[SceneryObject] = Field(default_factory=list, max_length=50_000)

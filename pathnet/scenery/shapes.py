@@ -20,7 +20,7 @@ class Face(NamedTuple):
     finish: Finish = Finish.PLAIN
 
 
-class Model(NamedTuple):
+class ShapeModel(NamedTuple):
     faces: tuple[Face, ...]
     figure: Figure = Figure.SOLID
 
@@ -106,14 +106,14 @@ def on_side(solid: Solid, side: int) -> Solid:
     )
 
 
-def size_of(model: Model) -> Point:
+def size_of(model: ShapeModel) -> Point:
     length_m, width_m, height_m = np.ptp(
         [at for face in model.faces for at in face.corners], axis=0
     )
     return length_m, width_m, height_m
 
 
-def tabulate(models: Sequence[Model]) -> tuple[Records, Records, Records]:
+def tabulate(models: Sequence[ShapeModel]) -> tuple[Records, Records, Records]:
     """The object database's models, faces and vertices."""
     faces = [face for model in models for face in model.faces]
     return (

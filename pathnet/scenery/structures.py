@@ -5,13 +5,13 @@ from typing import Final
 
 import numpy as np
 
-from libdb.centreline import LEFT, RIGHT, Poses, evenly, poses_along
-from libdb.course import Course
-from libdb.network import NORMAL, Network, Place, Span, SpanKind
 from libdb.objects import NEIGHBOUR_M
+from librail.centreline import LEFT, RIGHT, Poses, evenly, poses_along
+from librail.course import Course
+from librail.network import NORMAL, Network, Place, Span, SpanKind
 from pathnet.scenery import catalogue, works
-from pathnet.scenery.placing import Site
-from pathnet.scenery.shapes import Model, on_side
+from pathnet.scenery.placing import ObjectPlacer
+from pathnet.scenery.shapes import ShapeModel, on_side
 from pathnet.scenery.survey import Scatter, Survey
 
 _PAST_MARK_M: Final = 20.0  # A platform runs on a little beyond its stop mark.
@@ -21,7 +21,7 @@ _TRUSS_SPANS_M: Final = (50.0, 260.0)
 
 
 class Engineer:
-    def __init__(self, site: Site, survey: Survey) -> None:
+    def __init__(self, site: ObjectPlacer, survey: Survey) -> None:
         self._site, self._survey, self._network = site, survey, survey.network
         self.taken_m = [np.empty((0, 3))]  # Where nothing may be planted.
         self._halls: set[int] = set()
@@ -141,7 +141,7 @@ class Engineer:
         )
 
 
-def _sided(model: Model, side: int) -> Model:
+def _sided(model: ShapeModel, side: int) -> ShapeModel:
     return model._replace(faces=on_side(model.faces, side))
 
 

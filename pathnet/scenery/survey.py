@@ -5,10 +5,10 @@ from typing import Final
 import numpy as np
 from scipy.spatial import KDTree
 
-from libdb.centreline import Floats, Integers, Poses, evenly, poses_along, room_beside
-from libdb.geometry import pose_at
-from libdb.network import Network, Place, Road, SpanKind
 from libdb.objects import HIGHWAY_M
+from librail.centreline import Floats, Integers, Poses, evenly, poses_along, room_beside
+from librail.geometry import pose_at
+from librail.network import Network, Place, Road, SpanKind
 from pathnet.scenery.noise import ease
 
 STEP_M: Final = 20.0

@@ -5,9 +5,9 @@ from typing import Final
 
 import numpy as np
 
-from libdb.centreline import Floats, Integers
-from libdb.network import Network
 from libdb.objects import CELL_M, CELLS, FORMATION_M, TILE, TILE_M, Cover, Ground, Records, grid_key
+from librail.centreline import Floats, Integers
+from librail.network import Network
 from pathnet.alignment import Point
 from pathnet.scenery.noise import ease, noise
 from pathnet.scenery.section import Scenery

@@ -9,10 +9,20 @@ from typing import Final
 
 import numpy as np
 
-from libdb.centreline import Floats
 from libdb.objects import BORE_M, FORMATION_M, Figure, Finish
+from librail.centreline import Floats
 from pathnet.scenery.catalogue import CONCRETE, gabled
-from pathnet.scenery.shapes import Face, Model, Point, Solid, closed, cube, extruded, moved, on_side
+from pathnet.scenery.shapes import (
+    Face,
+    Point,
+    ShapeModel,
+    Solid,
+    closed,
+    cube,
+    extruded,
+    moved,
+    on_side,
+)
 
 PIECE_M: Final = 20.0
 PLATFORM_M: Final = 0.76  # Above the rails.
@@ -25,15 +35,15 @@ def _lit(profile: list[tuple[float, float]], colour: str) -> Solid:
     return extruded(profile, PIECE_M + 0.3, colour, Finish.LIT)
 
 
-PLATFORM: Final = Model(
+PLATFORM: Final = ShapeModel(
     _lit([(1.7, -1.0), (1.7, PLATFORM_M)], "#6f6d68")
     + _lit([(1.7, PLATFORM_M), (2.1, PLATFORM_M)], "#d8d5cb")
     + _lit([(2.1, PLATFORM_M), (2.6, PLATFORM_M)], "#8f8d88")
     + _lit([(2.6, PLATFORM_M), (2.8, PLATFORM_M)], "#e2c64e")
     + _lit([(2.8, PLATFORM_M), (7.0, PLATFORM_M), (7.0, -3.0)], "#9c9a94")
 )
-PLATFORM_END: Final = Model(moved(cube((0.4, 5.3, 3 + PLATFORM_M), "#85837d"), (0, 4.35, -3)))
-CANOPY: Final = Model(
+PLATFORM_END: Final = ShapeModel(moved(cube((0.4, 5.3, 3 + PLATFORM_M), "#85837d"), (0, 4.35, -3)))
+CANOPY: Final = ShapeModel(
     _lit([(7.2, 4.5), (3.7, 4.9)], "#d5d8da")
     + _lit([(3.7, 4.9), (3.7, 5.25), (7.2, 4.85), (7.2, 4.5)], _STEEL)
     + tuple(
@@ -42,26 +52,28 @@ CANOPY: Final = Model(
         for face in moved(cube((0.3, 0.3, 4.0), _STEEL, Finish.LIT)[:4], (x_m, 5.8, PLATFORM_M))
     )
 )
-BENCH: Final = Model(
+BENCH: Final = ShapeModel(
     moved(cube((2.4, 0.5, 0.45), "#8a5f3a", Finish.LIT), (0, 6.2, PLATFORM_M))
     + moved(cube((2.4, 0.1, 0.9), "#8a5f3a", Finish.LIT), (0, 6.5, PLATFORM_M)),
     Figure.DETAIL,
 )
-LAMP: Final = Model(cube((0.14, 0.14, 5.0), _STEEL), Figure.LAMP)
-NAME_BOARD: Final = Model(moved(cube((0.1, 3.6, 0.7), "#1c3f7c"), (0, 0, 2.3)), Figure.NAME_BOARD)
-STATION_HALL: Final = Model(
+LAMP: Final = ShapeModel(cube((0.14, 0.14, 5.0), _STEEL), Figure.LAMP)
+NAME_BOARD: Final = ShapeModel(
+    moved(cube((0.1, 3.6, 0.7), "#1c3f7c"), (0, 0, 2.3)), Figure.NAME_BOARD
+)
+STATION_HALL: Final = ShapeModel(
     moved(gabled((42, 12, 6), "#cfa988", "#55565c").faces, (0, 15, 0))
     + moved(gabled((15, 12, 9), "#dcbd9c", "#55565c").faces, (0, 15, 0), 90)
 )
 
-DECK: Final = Model(extruded([(2.6, -3.0), (-2.6, -3.0)], PIECE_M + 0.3, "#77756f"))
-PARAPET: Final = Model(
+DECK: Final = ShapeModel(extruded([(2.6, -3.0), (-2.6, -3.0)], PIECE_M + 0.3, "#77756f"))
+PARAPET: Final = ShapeModel(
     extruded([(2.0, FORMATION_M + 0.3), (4.3, FORMATION_M + 0.3)], PIECE_M + 0.3, "#99978f")
     + extruded(
         [(4.3, -0.5), (4.3, 0.6), (4.6, 0.6), (4.6, -1.2), (2.6, -3.0)], PIECE_M + 0.3, CONCRETE
     )
 )
-PIER: Final = Model(cube((2.5, 5.2, 1.0), CONCRETE)[:4])  # Stretched down to the ground.
+PIER: Final = ShapeModel(cube((2.5, 5.2, 1.0), CONCRETE)[:4])  # Stretched down to the ground.
 
 
 def _strut(start: tuple[float, float], end: tuple[float, float]) -> Solid:
@@ -79,7 +91,7 @@ def _across(start: tuple[float, float], end: tuple[float, float]) -> list[tuple[
     return [(up_m, -ahead_m), (-up_m, ahead_m)]
 
 
-TRUSS: Final = Model(
+TRUSS: Final = ShapeModel(
     _strut((-10, -0.5), (-5, 8.6))
     + _strut((-5, 8.6), (0, -0.5))
     + _strut((0, -0.5), (5, 8.6))
@@ -102,7 +114,7 @@ def _slopes(rows: list[list[Point]]) -> Solid:
 
 _RAMP = _slopes([[(x, 13, z), (x, 110, -4.0)] for x, z in ((-24, -6), (-5, 9), (5, 9), (24, -6))])
 _ABUTMENT = Face(((-24, 13, -6), (24, 13, -6), (5, 13, 9), (-5, 13, 9)), "#9a978e")
-OVERBRIDGE: Final = Model(
+OVERBRIDGE: Final = ShapeModel(
     moved(closed(cube((10, 30, 2.0), CONCRETE)), (0, 0, 8.2))
     + on_side((*_RAMP, _ABUTMENT), 1)
     + on_side((*_RAMP, _ABUTMENT), -1)
@@ -118,7 +130,7 @@ def _wall(*corners: tuple[float, float]) -> Face:
     return Face(tuple((0.0, y, z) for y, z in corners), "#a5a299")
 
 
-MOUTH_CROWN: Final = Model(
+MOUTH_CROWN: Final = ShapeModel(
     (
         _wall((2.5, BORE_M[-1][1]), (-2.5, BORE_M[-1][1]), (-2.5, _HEADWALL_M), (2.5, _HEADWALL_M)),
         *_slopes(
@@ -136,7 +148,7 @@ _FOOT: Final[list[Point]] = [
     (-70, 80, -6),
     (-30, HILL_M, -6),
 ]
-MOUTH_WING: Final = Model(
+MOUTH_WING: Final = ShapeModel(
     (
         *(_wall((9, low[1]), low, high, (9, high[1])) for low, high in pairwise(BORE_M)),
         _wall((9, BORE_M[-1][1]), BORE_M[-1], (2.5, _HEADWALL_M), (9, _HEADWALL_M)),

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from railsim.cli import (
     batch,
     doctor,
@@ -45,7 +45,7 @@ app.add_typer(timetable.commands, name="timetable", help="Import, check and make
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from railsim.session.build import railsim_version
+        from railsim.engine.session.build import railsim_version
 
         show(f"railsim {railsim_version()}")
         raise typer.Exit

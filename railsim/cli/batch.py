@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, progress, say, show, show_json
 
 if TYPE_CHECKING:
-    from railsim.batch.running import Runner
+    from railsim.engine.batch.running import Runner
 
 commands = typer.Typer()
 
@@ -40,11 +40,11 @@ def batch(
 
     Example: railsim batch shuttle --sessions 24 --duration 3600 --out sessions
     """
-    from libdb.units import TICK_S
-    from railsim.batch.folder import BatchFolder
-    from railsim.batch.running import batch_inputs, run_batch
-    from railsim.risk.wording import counted, span
-    from railsim.scenario import scenario_warnings
+    from librail.units import TICK_S
+    from railsim.analysis.risk.wording import counted, span
+    from railsim.engine.batch.folder import BatchFolder
+    from railsim.engine.batch.running import batch_inputs, run_batch
+    from railsim.engine.scenario import scenario_warnings
 
     folder = BatchFolder(out, batch_inputs(scenario, seed, duration))
     for warning in scenario_warnings(folder.inputs):
@@ -68,10 +68,10 @@ def batch(
 
 
 def _runner(jobs: int | None, scheduler: str | None) -> "Runner":
-    from railsim.batch.cluster import run_on_cluster
-    from railsim.batch.local import run_locally
-    from railsim.session.build import UNCOMPILED_ADVICE, compiled
-    from railsim.workers import usable_cores
+    from railsim.engine.batch.cluster import run_on_cluster
+    from railsim.engine.batch.local import run_locally
+    from railsim.engine.session.build import UNCOMPILED_ADVICE, compiled
+    from railsim.engine.workers import usable_cores
 
     if scheduler is None:
         if not compiled():

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, say, show, show_json
 
 commands = typer.Typer()
@@ -37,7 +37,7 @@ def doctor(
     """
     from libnet.envelope import secret_of
     from libnet.udp import parse_address
-    from railsim.checkup import Verdict, check_all
+    from railsim.live.checkup import Grade, check_all
 
     host = None
     if join is not None:
@@ -55,7 +55,7 @@ def doctor(
     else:
         for name, (verdict, found, remedy) in findings.items():
             show(f"{name:<10}{verdict:<9}{found}" + (f"\n{'':<19}{remedy}" if remedy else ""))
-    if any(finding.verdict is Verdict.FAULT for finding in findings.values()):
+    if any(finding.verdict is Grade.FAULT for finding in findings.values()):
         raise typer.Exit(1)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, progress, show, show_json
 
 commands = typer.Typer()
@@ -28,10 +28,10 @@ def export(
 
     Example: railsim export results --csv tables
     """
-    from railsim.export import read_sources, write_bids, write_tidy
-    from railsim.output_guard import guard_output
-    from railsim.risk.wording import counted
-    from railsim.session.folder import find_sessions
+    from railsim.analysis.export import read_sources, write_bids, write_tidy
+    from railsim.analysis.risk.wording import counted
+    from railsim.cli.output_guard import guard_output
+    from railsim.engine.session.folder import find_sessions
 
     out = csv or bids
     if out is None or (csv and bids):

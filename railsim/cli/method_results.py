@@ -9,13 +9,13 @@ from math import expm1
 from librisk.reliability import ControlMode
 from librisk.targets import NUISANCE, Target
 from librisk.trips import MODES, failure_index, mode_index
+from railsim.analysis.methods.controllability import Outcome
+from railsim.analysis.methods.own_trip import TripPart
+from railsim.analysis.methods.reliability import Scores
+from railsim.analysis.methods.route_index import CAUTION, RouteIndex
+from railsim.analysis.risk.wording import between, counted, digits, span
 from railsim.cli.output import show, show_json, show_table
 from railsim.cli.risk_results import paragraph
-from railsim.methods.controllability import Outcome
-from railsim.methods.own_trip import Part
-from railsim.methods.reliability import Scores
-from railsim.methods.route_index import CAUTION, RouteIndex
-from railsim.risk.wording import between, counted, digits, span
 
 _MOST_PAIRED = 4
 
@@ -89,7 +89,7 @@ def show_modes(
             show(f"{near} is safer than {far} below {even_km:,.0f} km, and {far} is safer beyond.")
 
 
-def show_trip(parts: Sequence[Part], as_json: bool) -> None:
+def show_trip(parts: Sequence[TripPart], as_json: bool) -> None:
     index = failure_index(part.environment for part in parts)
     rows = [(name, -expm1(-alpha), severity) for name, (alpha, severity) in parts]
     if as_json:

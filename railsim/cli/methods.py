@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from libdb.errors import InputError, suggest
 from libdb.vocabulary import Failure
+from libfiles.errors import InputError, suggest
 from railsim.cli.output import JsonFlag, progress, say
 
 if TYPE_CHECKING:
-    from railsim.methods.reliability import Scores
-    from railsim.session.folder import Session
+    from railsim.analysis.methods.reliability import Scores
+    from railsim.engine.session.folder import SessionFolder
 
 commands = typer.Typer()
 
@@ -46,10 +46,10 @@ def reliability(
     Example: railsim risk reliability drive.csv --conditions road
     """
     from libdb.reliability import load_reliability
-    from libdb.writing import write_csv
+    from libfiles.writing import write_csv
+    from railsim.analysis.methods.reliability import CAUTION, COLUMNS, score_table
     from railsim.cli.method_results import show_reliability
-    from railsim.methods.reliability import CAUTION, COLUMNS, score_table
-    from railsim.output_guard import guard_output
+    from railsim.cli.output_guard import guard_output
 
     guard_output(out, source, conditions)
     if out is not None and out.suffix.lower() != ".csv":
@@ -68,10 +68,10 @@ def reliability(
 
 def _session_scores(folder: Path, train: str | None, name: str | None) -> "Scores":
     from libdb.reliability import load_reliability
-    from railsim.methods.reliability import logged_scores, score_again
-    from railsim.session.folder import open_session
+    from railsim.analysis.methods.reliability import logged_scores, score_again
+    from railsim.engine.session.folder import open_folder
 
-    session = open_session(folder)
+    session = open_folder(folder)
     train = train or session.subject_ids[0]
     if train not in session.train_ids:
         raise InputError(
@@ -116,10 +116,10 @@ def index(
 
     Example: railsim risk index --mode air --mode car --distance-km 300
     """
+    from railsim.analysis.methods.own_trip import read_trip
+    from railsim.analysis.methods.route_index import RouteTallies
     from railsim.cli import method_results
-    from railsim.methods.own_trip import read_trip
-    from railsim.methods.route_index import RouteTallies
-    from railsim.risk.faults import blamed_on
+    from railsim.engine.session.faults import blamed_on
 
     for option, km in (("--distance-km", distance_km), ("--rail-trip-km", rail_trip_km)):
         if km and not _LEAST_KM <= km <= _MOST_KM:
@@ -171,10 +171,10 @@ def targets(
     Example: railsim risk targets sessions --fatalities 10 --rate brake=1e-7
     """
     from librisk.targets import TargetInputs, safety_targets
+    from railsim.analysis.methods.controllability import CAUTION, Trials
+    from railsim.analysis.methods.target_file import load_target_inputs
     from railsim.cli.method_results import show_targets
-    from railsim.methods.controllability import CAUTION, Trials
-    from railsim.methods.target_file import load_target_inputs
-    from railsim.risk.faults import blamed_on
+    from railsim.engine.session.faults import blamed_on
 
     given = dict(map(_rate, rates or []))
     chosen = load_target_inputs(inputs) if inputs else TargetInputs()
@@ -211,11 +211,11 @@ def _rate(text: str) -> tuple[str, float]:
     return kind, rate_per_h
 
 
-def _each_session(folders: list[Path], take: Callable[["Session"], None]) -> None:
-    from railsim.session.folder import find_sessions, open_session
+def _each_session(folders: list[Path], take: Callable[["SessionFolder"], None]) -> None:
+    from railsim.engine.session.folder import find_sessions, open_folder
 
     paths = find_sessions(folders)
     with progress("Reading", len(paths)) as advance:
         for path in paths:
-            take(open_session(path))
+            take(open_folder(path))
             advance(1)

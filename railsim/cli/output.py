@@ -9,15 +9,9 @@ from typing import Annotated
 
 import typer
 
+from libfiles.errors import printable
+
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
-
-
-def printable(text: object) -> str:
-    """Text with the control characters that would steer a terminal made visible."""
-    return "".join(
-        letter if letter == "\n" or letter.isprintable() else ascii(letter)[1:-1]
-        for letter in str(text)
-    )
 
 
 def say(text: object) -> None:

@@ -9,8 +9,8 @@ from railsim.cli.output import JsonFlag, say, show_json, show_table
 from railsim.cli.route import RouteOption, TrainName, stock_named
 
 if TYPE_CHECKING:
-    from libdb.journey import Journey, Run
-    from libdb.stock import Stock
+    from librail.journey import Journey, Run
+    from librail.rolling_stock import RollingStock
 
 commands = typer.Typer()
 
@@ -31,11 +31,11 @@ def profile(
 
     Example: railsim profile --route valley --train ice3 --time 1400
     """
-    from libdb.journey import fastest_runs, whole_line
-    from libdb.shipped import locate
-    from libdb.units import JOULES_PER_KWH
+    from libfiles.shipped import locate
+    from librail.journey import fastest_runs, whole_line
+    from librail.units import JOULES_PER_KWH
     from pathnet.databases import load_network
-    from railsim.output_guard import guard_output
+    from railsim.cli.output_guard import guard_output
 
     guard_output(out, route, train)
     stock, network = stock_named(train), load_network(locate("routes", route))
@@ -43,7 +43,7 @@ def profile(
     if time is None:
         runs = fastest_runs(stock, journey)
     else:
-        from libdb.least_energy import least_energy_runs
+        from librail.least_energy import least_energy_runs
 
         runs = least_energy_runs(stock, journey, time)
     _warn_of_faults(stock, journey)
@@ -65,7 +65,7 @@ def profile(
     )
 
 
-def _warn_of_faults(stock: "Stock", journey: "Journey") -> None:
+def _warn_of_faults(stock: "RollingStock", journey: "Journey") -> None:
     """Those that the curve does not show: it keeps every limit, whether the train could or not."""
     from libdb.settings import WeatherSettings
     from pathnet.journey_checks import fault_warnings, gradient_faults
@@ -80,8 +80,8 @@ def _warn_of_faults(stock: "Stock", journey: "Journey") -> None:
 
 
 def _write_curve(path: Path, runs: "list[Run]") -> None:
-    from libdb.units import JOULES_PER_KWH, KMH_PER_MS
-    from libdb.writing import write_csv
+    from libfiles.writing import write_csv
+    from librail.units import JOULES_PER_KWH, KMH_PER_MS
 
     rows, before_s, before_j = [], 0.0, 0.0
     for run in runs:

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, progress, say, show, show_json
 from railsim.cli.screens import FullscreenFlag, ScreenOption, check_screens, on_screen
 
 if TYPE_CHECKING:
-    from railsim.session.folder import Session
-    from railsim.session.rerun import Verdict
+    from railsim.engine.rerun import Verdict
+    from railsim.engine.session.folder import SessionFolder
 
 commands = typer.Typer()
 
@@ -45,12 +45,12 @@ def replay(
 
     Example: railsim replay sessions/p01-manual --at 95 --snapshot pictures
     """
-    from railsim.session.folder import open_session
+    from railsim.engine.session.folder import open_folder
 
     if verify and (at is not None or snapshot or train_id):
         raise InputError("--verify", "it checks the whole session: leave out the other options")
     check_screens([screen], fullscreen, windows=0 if verify or snapshot else 1)
-    session = open_session(folder)
+    session = open_folder(folder)
     if verify:
         _verify(session, as_json)
     elif snapshot:
@@ -60,9 +60,9 @@ def replay(
             _watch(session, at, train_id, as_json)
 
 
-def _verify(session: "Session", as_json: bool) -> None:
-    from railsim.session.build import PHYSICS
-    from railsim.session.rerun import verify
+def _verify(session: "SessionFolder", as_json: bool) -> None:
+    from railsim.engine.rerun import verify
+    from railsim.engine.session.build import PHYSICS
 
     with progress("Running it again", len(session.train_ids) + 1) as advance:
         verdict = verify(session, advance)
@@ -87,8 +87,8 @@ def _verify(session: "Session", as_json: bool) -> None:
         raise typer.Exit(1)
 
 
-def _meaning_of_other_physics(session: "Session", verdict: "Verdict") -> str:
-    from railsim.session.build import PHYSICS
+def _meaning_of_other_physics(session: "SessionFolder", verdict: "Verdict") -> str:
+    from railsim.engine.session.build import PHYSICS
 
     if session.meta.physics > PHYSICS and not verdict.identical:
         return f"So a difference is to be expected. Verify it with railsim {session.meta.railsim}."
@@ -98,10 +98,10 @@ def _meaning_of_other_physics(session: "Session", verdict: "Verdict") -> str:
 
 
 def _take_pictures(
-    session: "Session", folder: Path, at_s: float | None, train_id: str | None, as_json: bool
+    session: "SessionFolder", folder: Path, at_s: float | None, train_id: str | None, as_json: bool
 ) -> None:
-    from railsim.output_guard import guard_output
-    from railsim.replay import write_snapshots
+    from railsim.cli.output_guard import guard_output
+    from railsim.playback.snapshots import write_snapshots
 
     guard_output(folder / "view.png")
     at_s, paths = write_snapshots(session, folder, at_s, train_id)
@@ -111,10 +111,12 @@ def _take_pictures(
         show("\n".join([f"At {at_s:g} s:", *map(str, paths)]))
 
 
-def _watch(session: "Session", at_s: float | None, train_id: str | None, as_json: bool) -> None:
-    from libdb.interruptions import delaying_ctrl_c
+def _watch(
+    session: "SessionFolder", at_s: float | None, train_id: str | None, as_json: bool
+) -> None:
+    from libfiles.interruptions import delaying_ctrl_c
     from libui.screen import has_screen, why_no_screen
-    from railsim.replay import watch
+    from railsim.live.replay_window import watch
 
     if not has_screen():
         raise InputError(

@@ -28,8 +28,8 @@ def report(
 
     Example: railsim report sessions --out report.html
     """
-    from railsim.output_guard import guard_output
-    from railsim.report.page import write_report
+    from railsim.analysis.report.page import write_report
+    from railsim.cli.output_guard import guard_output
 
     guard_output(out, model)
     with progress("Writing the report", 1.0) as advance:

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, progress, say, show_json
 
 if TYPE_CHECKING:
-    from railsim.risk.fitted import Fitted
-    from railsim.risk.gathering import Choices, Gathering
-    from railsim.risk.model_file import ModelFile
+    from railsim.analysis.risk.fitted import Fitted
+    from railsim.analysis.risk.gathering import Choices, Gathering
+    from railsim.engine.session.model_file import ModelFile
 
 commands = typer.Typer(no_args_is_help=True)
 
@@ -76,10 +76,10 @@ def fit(
     Example: railsim risk fit sessions --out lab.json
     """
     from librisk.intervals import LEAST_RESAMPLES, MOST_RESAMPLES
+    from railsim.analysis.risk.figures import cautions, state_rows
+    from railsim.analysis.risk.gathering import Choices, Gathering
     from railsim.cli import risk_results
-    from railsim.risk.faults import blamed_on
-    from railsim.risk.figures import cautions, state_rows
-    from railsim.risk.gathering import Choices, Gathering
+    from railsim.engine.session.faults import blamed_on
 
     _check_out(out, conditions)  # It may replace a model that it adds to.
     if resamples and not LEAST_RESAMPLES <= resamples <= MOST_RESAMPLES:
@@ -123,9 +123,9 @@ def validate(
     Example: railsim risk validate sessions --horizon 30
     """
     from librisk.validation import validate_model
+    from railsim.analysis.risk.gathering import Choices, Gathering
     from railsim.cli import risk_results
-    from railsim.risk.faults import blamed_on
-    from railsim.risk.gathering import Choices, Gathering
+    from railsim.engine.session.faults import blamed_on
 
     _check_out(out, conditions, model, *inputs)
     choices = Choices(conditions, failures or (), slice_s, horizon_s, prior)
@@ -172,10 +172,10 @@ def causes(
     Example: railsim risk causes sessions --tree 65
     """
     from librisk.causes import event_tree
+    from railsim.analysis.risk.causes import Causes
+    from railsim.analysis.risk.gathering import Choices, Gathering
     from railsim.cli import risk_results
-    from railsim.risk.causes import Causes
-    from railsim.risk.faults import blamed_on
-    from railsim.risk.gathering import Choices, Gathering
+    from railsim.engine.session.faults import blamed_on
 
     if not 0.0 < threshold <= 1.0:
         raise InputError("--threshold", f"found {threshold:g}, expected above 0 and at most 1")
@@ -199,8 +199,8 @@ def causes(
 
 def _saved_model(name: str | None, choices: "Choices", lack: str) -> "ModelFile | None":
     """The one named by --model. `lack` says what a model with no p_horizon cannot do."""
-    from railsim.risk.gathering import Choices
-    from railsim.risk.model_file import read_model_file
+    from railsim.analysis.risk.gathering import Choices
+    from railsim.engine.session.model_file import read_model_file
 
     if name is None:
         return None
@@ -216,7 +216,7 @@ def _saved_model(name: str | None, choices: "Choices", lack: str) -> "ModelFile 
 
 def _warn_of_slice(fitted: "Fitted") -> None:
     from librisk.rounding import slice_caution
-    from railsim.risk.faults import blamed_on
+    from railsim.engine.session.faults import blamed_on
 
     with blamed_on("the model"):
         if caution := slice_caution(fitted.model):
@@ -233,8 +233,8 @@ def _count(gathering: "Gathering") -> "Fitted":
 
 
 def _check_out(out: Path | None, *inputs: str | Path | None) -> None:
-    from railsim.output_guard import guard_output
-    from railsim.risk.model_file import check_model_path
+    from railsim.cli.output_guard import guard_output
+    from railsim.engine.session.model_file import check_model_path
 
     guard_output(out, *inputs)
     if out is not None:
@@ -242,7 +242,7 @@ def _check_out(out: Path | None, *inputs: str | Path | None) -> None:
 
 
 def _save(fitted: "Fitted", out: Path | None) -> None:
-    from libdb.writing import write_atomically
+    from libfiles.writing import write_atomically
 
     if out is not None:
         write_atomically(out, fitted.to_file().to_json())

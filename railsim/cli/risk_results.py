@@ -6,12 +6,20 @@ from typing import Final
 
 from librisk.causes import Branch
 from librisk.validation import Validation
+from railsim.analysis.risk.causes import Causes, Incident
+from railsim.analysis.risk.figures import StateRow
+from railsim.analysis.risk.fitted import Fitted
+from railsim.analysis.risk.wording import (
+    OUTCOMES,
+    between,
+    counted,
+    digits,
+    span,
+    state_words,
+    tree_rows,
+)
 from railsim.cli.output import show, show_table
-from railsim.risk.causes import Causes, Incident
-from railsim.risk.figures import StateRow
-from railsim.risk.fitted import Fitted
-from railsim.risk.model_file import ModelFile
-from railsim.risk.wording import OUTCOMES, between, counted, digits, span, state_words, tree_rows
+from railsim.engine.session.model_file import ModelFile
 
 _MOST_STATES: Final = 64
 _MOST_INCIDENTS: Final = 10

@@ -9,7 +9,7 @@ from railsim.cli.output import JsonFlag, progress, say, show, show_json, show_ta
 from railsim.cli.screens import FullscreenFlag, ScreenOption, on_screen
 
 if TYPE_CHECKING:
-    from libdb.stock import Stock
+    from librail.rolling_stock import RollingStock
     from pathnet.summary import Summary
 
 commands = typer.Typer(no_args_is_help=True, epilog="Example: railsim route info valley")
@@ -44,12 +44,12 @@ def import_(
 
     Example: railsim route import line.osm.pbf --from "Erfurt Hbf" --to Weimar --out line.toml
     """
-    from libdb.reading import text_encoding
+    from libfiles.reading import text_encoding
     from pathnet.checks import check_route
     from pathnet.sources import Choice, import_route
     from pathnet.spacing import shipped_signalling
     from pathnet.summary import summarise
-    from railsim.output_guard import guard_output
+    from railsim.cli.output_guard import guard_output
 
     guard_output(out, source)
     with text_encoding(encoding), progress(f"Importing {source.name}", None):
@@ -81,9 +81,10 @@ def build(
 
     Example: railsim route build valley --out built
     """
-    from libdb.shipped import locate
-    from pathnet.databases import OBJECT_SUFFIX, ROAD_SUFFIX, build_route, copy_databases
-    from railsim.output_guard import guard_output
+    from libdb.inputs import OBJECT_SUFFIX, ROAD_SUFFIX
+    from libfiles.shipped import locate
+    from pathnet.databases import build_route, copy_databases
+    from railsim.cli.output_guard import guard_output
 
     path = locate("routes", route)
     name = path.resolve().name.partition(".")[0]
@@ -115,9 +116,9 @@ def check(
 
     Example: railsim route check valley --signalling five-aspect
     """
-    from libdb.reading import load
-    from libdb.shipped import locate
-    from libdb.signalling import Signalling
+    from libfiles.reading import load
+    from libfiles.shipped import locate
+    from librail.signalling import Signalling
     from pathnet.checks import check_route
     from pathnet.databases import warn_of_assumptions
     from pathnet.sources import read_layout
@@ -143,7 +144,7 @@ def info(route: RouteName, as_json: JsonFlag = False) -> None:
 
     Example: railsim route info valley --json
     """
-    from libdb.shipped import locate
+    from libfiles.shipped import locate
     from pathnet.databases import load_network
     from pathnet.summary import summarise
 
@@ -166,11 +167,11 @@ def edit(
 
     Example: railsim route edit valley --out my-valley.toml
     """
-    from libdb.interruptions import delaying_ctrl_c
+    from libfiles.interruptions import delaying_ctrl_c
     from libui.window import run_window
     from pathnet.editor.draft import open_draft
     from pathnet.editor.editor import Editor
-    from railsim.output_guard import guard_output
+    from railsim.cli.output_guard import guard_output
 
     guard_output(out, train)
     draft = open_draft(route, out, stock_named(train))
@@ -182,8 +183,8 @@ def edit(
             say(f"The edits that were not saved are in {draft.rescue()}")
 
 
-def stock_named(train: str) -> "Stock":
-    from libdb.shipped import locate
+def stock_named(train: str) -> "RollingStock":
+    from libfiles.shipped import locate
     from pathnet import load_stock
 
     return load_stock(locate("trains", train))

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from libdb.errors import InputError
 from libdb.vocabulary import DriverKind
+from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, progress, say
 from railsim.cli.screens import FullscreenFlag, ScreensOption, with_screens
 
 if TYPE_CHECKING:
     from libdb.inputs import Inputs
-    from railsim.hosting.setup import Setup
-    from railsim.scenario import Scenario
-    from railsim.session.folder import Session
+    from railsim.engine.scenario import Scenario
+    from railsim.engine.session.folder import SessionFolder
+    from railsim.live.hosting.setup import Setup
 
 commands = typer.Typer()
 
@@ -70,7 +70,7 @@ def run(
     """
 
     from libui.screen import has_screen, why_no_screen
-    from railsim.hosting.setup import Setup
+    from railsim.live.hosting.setup import Setup
 
     _check_speed(speed)
     if fast and speed is not None:
@@ -122,8 +122,8 @@ def host(
     """
     from libnet.envelope import secret_of
     from libnet.udp import parse_address
-    from railsim.hosting.setup import Setup
-    from railsim.scenario import load_scenario
+    from railsim.engine.scenario import load_scenario
+    from railsim.live.hosting.setup import Setup
 
     _check_speed(speed)
     if key is not None:
@@ -150,7 +150,7 @@ def _check_speed(speed: float | None) -> None:
 
 
 def _choose(scenario: str | None, route: str | None, train: str | None) -> "Scenario":
-    from railsim.scenario import load_scenario, route_scenario
+    from railsim.engine.scenario import load_scenario, route_scenario
 
     if route is None and train is None:
         return load_scenario(scenario or "demo")
@@ -170,7 +170,7 @@ def _resolve(
     people: bool,
 ) -> "Inputs":
     """With no `people`, a simulated driver takes each person's place."""
-    from railsim.scenario import resolve, scenario_warnings
+    from railsim.engine.scenario import resolve, scenario_warnings
 
     if not people and driver in (None, DriverKind.HUMAN):
         wanted = driver or any(t.driver is DriverKind.HUMAN for t in scenario.file.trains)
@@ -182,9 +182,9 @@ def _resolve(
     return inputs
 
 
-def _run_fast(inputs: "Inputs", out: Path | None) -> "Session":
-    from railsim.session.fast import run_fast
-    from railsim.session.folder import create_session
+def _run_fast(inputs: "Inputs", out: Path | None) -> "SessionFolder":
+    from railsim.engine.fast import run_fast
+    from railsim.engine.session.folder import create_session
 
     session = create_session(out, inputs)
     bar = progress("Simulating", inputs.plan.settings.duration_s)
@@ -193,10 +193,10 @@ def _run_fast(inputs: "Inputs", out: Path | None) -> "Session":
     return session
 
 
-def _run_live(inputs: "Inputs", out: Path | None, setup: "Setup") -> "Session":
-    from railsim.hosting.false_start import remove_false_start
-    from railsim.hosting.launcher import run_live
-    from railsim.session.folder import create_session
+def _run_live(inputs: "Inputs", out: Path | None, setup: "Setup") -> "SessionFolder":
+    from railsim.engine.session.folder import create_session
+    from railsim.live.hosting.false_start import remove_false_start
+    from railsim.live.hosting.launcher import run_live
 
     existed = out is not None and out.exists()
     session = create_session(out, inputs)
@@ -211,7 +211,7 @@ def _run_live(inputs: "Inputs", out: Path | None, setup: "Setup") -> "Session":
 
 
 def _conclude(
-    session: "Session", as_json: bool, pictures: bool = False, report: bool = False
+    session: "SessionFolder", as_json: bool, pictures: bool = False, report: bool = False
 ) -> None:
     from railsim.cli.score import show_score
 
@@ -220,15 +220,15 @@ def _conclude(
     if pictures:
         _take_pictures(session)
     if report:
-        from railsim.report.page import write_report
+        from railsim.analysis.report.page import write_report
 
         with progress("Writing the report", 1.0) as advance:
             write_report([session.folder], session.folder / "report.html", progress=advance)
         say(f"Its report is {session.folder / 'report.html'}")
 
 
-def _take_pictures(session: "Session") -> None:
-    from railsim.replay import write_snapshots
+def _take_pictures(session: "SessionFolder") -> None:
+    from railsim.playback.snapshots import write_snapshots
 
     folder = session.folder / "pictures"
     try:

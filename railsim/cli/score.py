@@ -8,7 +8,7 @@ import typer
 from railsim.cli.output import JsonFlag, progress, show, show_json, show_table
 
 if TYPE_CHECKING:
-    from railsim.session.folder import Session
+    from railsim.engine.session.folder import SessionFolder
 
 commands = typer.Typer()
 
@@ -24,18 +24,18 @@ def score(
 
     Example: railsim score sessions/p01-manual
     """
-    from railsim.session.folder import find_sessions, open_session
+    from railsim.engine.session.folder import find_sessions, open_folder
 
     paths = find_sessions(folders)
     if len(paths) == 1:
-        show_score(open_session(paths[0]), as_json)
+        show_score(open_folder(paths[0]), as_json)
     else:
         _show_scores(paths, as_json)
 
 
-def show_score(session: "Session", as_json: bool) -> None:
-    from railsim.scoring import score_session
-    from railsim.scoring.summary import describe_session
+def show_score(session: "SessionFolder", as_json: bool) -> None:
+    from railsim.analysis.scoring import score_session
+    from railsim.analysis.scoring.summary import describe_session
 
     result = score_session(session)
     if as_json:
@@ -45,13 +45,13 @@ def show_score(session: "Session", as_json: bool) -> None:
 
 
 def _show_scores(paths: list[Path], as_json: bool) -> None:
-    from railsim.scoring import score_session
-    from railsim.session.folder import open_session
+    from railsim.analysis.scoring import score_session
+    from railsim.engine.session.folder import open_folder
 
     scores = []
     with progress("Scoring", len(paths)) as advance:
         for path in paths:
-            scores.append(score_session(open_session(path)))
+            scores.append(score_session(open_folder(path)))
             advance(1)
     if as_json:
         show_json({"sessions": [result.as_json() for result in scores]})

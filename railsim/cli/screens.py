@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 
 if TYPE_CHECKING:
-    from railsim.hosting.setup import Setup
+    from railsim.live.hosting.setup import Setup
 
 _NUMBERS = "1 is the main one, and railsim doctor lists the others."
 

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from libdb.errors import InputError, suggest
+from libfiles.errors import InputError, suggest
 from railsim.cli.output import JsonFlag, progress, say, show, show_json, show_table
 from railsim.cli.screens import FullscreenFlag, ScreensOption, with_screens
 
 if TYPE_CHECKING:
     from railsim.study.design import Slot
     from railsim.study.loading import Study
-    from railsim.study.running import Visit
+    from railsim.study.running import ParticipantVisit
 
 commands = typer.Typer(no_args_is_help=True)
 
@@ -41,9 +41,9 @@ def copy(
 
     Example: railsim study copy feedback mine.toml
     """
-    from libdb.shipped import shipped
-    from libdb.writing import write_atomically
-    from railsim.output_guard import guard_output
+    from libfiles.shipped import shipped
+    from libfiles.writing import write_atomically
+    from railsim.cli.output_guard import guard_output
 
     guard_output(out)
     known = shipped("studies") | shipped("scales")
@@ -92,9 +92,9 @@ def pilot(
 
     Example: railsim study pilot automation --participants 6 --out pilot
     """
-    from railsim.report.page import write_report
+    from railsim.analysis.report.page import write_report
+    from railsim.engine.workers import usable_cores
     from railsim.study.pilot import COUNTED, pilot_slots, run_pilot
-    from railsim.workers import usable_cores
 
     loaded, report = _load(study, participants, out, True, duration), out / "report.html"
     slots = pilot_slots(loaded, participants)
@@ -160,14 +160,14 @@ def run(
     from railsim.study.archive import Archive
     from railsim.study.design import check_code, slots
     from railsim.study.laboratory import arrange
-    from railsim.study.running import Visit
+    from railsim.study.running import ParticipantVisit
 
     check_code(participant)
     loaded = _load(study, out=out)
     archive = Archive(out, loaded)
     planned = slots(loaded.file, participant, archive.order_for(participant, order))
     setup = with_screens(arrange(loaded, here or [], listen, key, wait), screen, fullscreen)
-    visit = Visit(loaded, archive, setup, say)
+    visit = ParticipantVisit(loaded, archive, setup, say)
     archive.check(planned, say)
     if archive.changed:
         say(f"warning: the study's files have changed since some sessions in {out} were run.")
@@ -204,7 +204,7 @@ def _entry(code: str, slots: "list[Slot]") -> dict[str, object]:
     return {"id": code, "order": slots[0].order, "conditions": names, "seeds": seeds}
 
 
-def _show_standing(visit: "Visit", slots: "list[Slot]", as_json: bool) -> None:
+def _show_standing(visit: "ParticipantVisit", slots: "list[Slot]", as_json: bool) -> None:
     standings = [visit.standing(slot) for slot in slots]
     finished = all(standing.finished for standing in standings)
     earned = [s.bonus_points for s in standings if s.bonus_points is not None and not s.practice]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, progress, show, show_json, show_table
 from railsim.cli.route import Encoding, FirstStop, LastStop, RouteOption, TrainName, stock_named
 
@@ -41,10 +41,10 @@ def import_(
 
     Example: railsim timetable import feed.zip --trip 441 --out evening.csv
     """
-    from libdb.reading import text_encoding
+    from libfiles.reading import text_encoding
     from libsched import read_timetable
     from libsched.timetable import between
-    from railsim.output_guard import guard_output
+    from railsim.cli.output_guard import guard_output
 
     guard_output(out, feed)
     with text_encoding(encoding), progress(f"Reading {feed.name}", None):
@@ -68,8 +68,8 @@ def check(
 
     Example: railsim timetable check day.csv --route valley
     """
-    from libdb.reading import text_encoding
-    from libdb.shipped import locate
+    from libfiles.reading import text_encoding
+    from libfiles.shipped import locate
     from libsched import check_timetable, read_timetable
     from pathnet.databases import load_network
 
@@ -119,12 +119,12 @@ def generate(
 
     Example: railsim timetable generate --route valley --margin 7 --start 9:30 --out day.csv
     """
-    from libdb.journey import whole_line
-    from libdb.reading import text_encoding
-    from libdb.shipped import locate
+    from libfiles.reading import text_encoding
+    from libfiles.shipped import locate
+    from librail.journey import whole_line
     from libsched import generate_stops, read_time
     from pathnet.databases import load_network
-    from railsim.output_guard import guard_output
+    from railsim.cli.output_guard import guard_output
 
     guard_output(out, route, train)
     try:

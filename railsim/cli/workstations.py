@@ -134,13 +134,13 @@ def _attend(
     screen: int | None = None,
     fullscreen: bool = False,
 ) -> None:
-    from libdb.errors import InputError
-    from libdb.interruptions import counting_interruptions
+    from libfiles.errors import InputError
+    from libfiles.interruptions import counting_interruptions
     from libnet.envelope import secret_of
     from libnet.protocol import LONGEST_NAME, Join, Role
     from libnet.udp import parse_address
-    from railsim.hosting.terminal import Terminal
-    from railsim.hosting.workstation import Workstation
+    from railsim.live.hosting.terminal import Terminal
+    from railsim.live.hosting.workstation import Workstation
 
     secret_of(key)
     host = parse_address(address, "--join")

@@ -8,17 +8,17 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from libdb.errors import InputError
-from libdb.writing import not_written, patiently
-from railsim.scoring.record import Occasion, Rating, StudyRecord, record_of
-from railsim.session.folder import (
+from libfiles.errors import InputError
+from libfiles.writing import not_written, patiently
+from railsim.analysis.scoring.record import Occasion, Rating, StudyRecord, record_of
+from railsim.engine.session.folder import (
     ABANDONED_AFTER_S,
     META_FILE,
-    Session,
+    SessionFolder,
     create_session,
-    open_session,
+    open_folder,
 )
-from railsim.session.meta import Status
+from railsim.engine.session.meta import Status
 from railsim.study.design import Slot, order_of, orders
 from railsim.study.loading import Study
 
@@ -28,7 +28,7 @@ _UNSTARTED: Final = ".unstarted-"  # An attempt with no drive, whose answers the
 
 
 class Attempt(NamedTuple):
-    session: Session
+    session: SessionFolder
     record: StudyRecord
 
     @property
@@ -54,9 +54,9 @@ class Attempt(NamedTuple):
         return None
 
 
-def sessions_in(folder: Path, code: str = "*") -> list[Session]:
+def sessions_in(folder: Path, code: str = "*") -> list[SessionFolder]:
     """Those of one participant, or of all."""
-    return [open_session(path) for path in sorted(folder.glob(f"{code}/*/{META_FILE}"))]
+    return [open_folder(path) for path in sorted(folder.glob(f"{code}/*/{META_FILE}"))]
 
 
 class Archive:
@@ -103,7 +103,7 @@ class Archive:
                 raise InputError(session.folder, _redesigned("is not in the participant's plan"))
             if session.meta.status is Status.RUNNING and not self._study.pilot:
                 _await_silence(session, say)
-                session = open_session(session.folder)  # It may have gone on, or ended, meanwhile.
+                session = open_folder(session.folder)  # It may have gone on, or ended, meanwhile.
                 if session.meta.status is Status.RUNNING:
                     session.update(status=Status.INTERRUPTED)
             elif damage := attempt.damage():
@@ -189,7 +189,7 @@ def _redesigned(fact: str) -> str:
     )
 
 
-def _await_silence(session: Session, say: Callable[[str], None]) -> None:
+def _await_silence(session: SessionFolder, say: Callable[[str], None]) -> None:
     until_s = time.monotonic() + ABANDONED_AFTER_S + 2.0
     if session.status is Status.RUNNING:
         say(f"Making sure that {session.folder} is not still running...")

@@ -4,9 +4,9 @@ import re
 from hashlib import sha256
 from typing import Final, NamedTuple
 
-from libdb.errors import InputError
-from libdb.reading.text import shown
-from railsim.study.file import Condition, StudyFile
+from libfiles.errors import InputError
+from libfiles.reading.text import shown
+from railsim.study.file import StudyCondition, StudyFile
 
 _CODE: Final = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,31}")
 _WINDOWS_DEVICE: Final = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
@@ -20,7 +20,7 @@ class Slot(NamedTuple):
     number: int
     period: int  # Among the conditions, from 1; 0 for practice.
     last: bool
-    condition: Condition
+    condition: StudyCondition
     seed: int
 
     @property
@@ -45,7 +45,7 @@ def balanced_latin_square(count: int) -> list[list[int]]:
     return [order for row in rows for order in (row, row[::-1])]
 
 
-def orders(study: StudyFile) -> list[list[Condition]]:
+def orders(study: StudyFile) -> list[list[StudyCondition]]:
     if study.design == "between":
         return [[condition] for condition in study.conditions]
     square = balanced_latin_square(len(study.conditions))

@@ -12,9 +12,9 @@ from pydantic import (
     model_validator,
 )
 
-from libdb.reading import Schema, UserFile
-from railsim.scoring.record import BonusRule, Occasion
-from railsim.scoring.scales import Text, Title
+from libfiles.reading import Schema, UserFile
+from railsim.analysis.scoring.record import BonusRule, Occasion
+from railsim.analysis.scoring.scales import Text, Title
 
 # Told apart first, or a fault in one page of a list would also be blamed on its being a list.
 Pages = Annotated[
@@ -23,7 +23,7 @@ Pages = Annotated[
 ]
 
 
-class Condition(Schema):
+class StudyCondition(Schema):
     """A kind of session: one of the study's conditions, or a practice run."""
 
     name: Title
@@ -62,8 +62,8 @@ class StudyFile(UserFile):
     closing: Pages = ""
     break_s: NonNegativeFloat = 0.0
     changes: dict[str, Any] = Field(default_factory=dict)
-    practice: list[Condition] = Field(default_factory=list)
-    conditions: list[Condition] = Field(min_length=1, max_length=100)
+    practice: list[StudyCondition] = Field(default_factory=list)
+    conditions: list[StudyCondition] = Field(min_length=1, max_length=100)
     probes: Probes | None = None
     ratings: dict[Occasion, list[str]] = Field(default_factory=dict)
     bonus: list[BonusRule] = Field(default_factory=list)

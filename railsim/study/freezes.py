@@ -9,8 +9,8 @@ from typing import Final
 from libdb.inputs import Inputs
 from libnet.link import Phase
 from libnet.messages import Command, Prompt, PromptKind
-from railsim.hosting.hook import Stage
-from railsim.scoring.record import ProbeAnswer, StudyRecord
+from railsim.analysis.scoring.record import ProbeAnswer, StudyRecord
+from railsim.live.hosting.hook import Stage
 from railsim.study import probes as asking
 from railsim.study.file import Probes
 from railsim.study.interview import Interview, Listener
@@ -71,7 +71,7 @@ class Freezes:
     def _ask(self, stage: Stage) -> None:
         train = stage.train_state(self._train_id or self._inputs.plan.trains[0].id)
         assert train is not None
-        scene = asking.Scene(self._inputs, train, stage.railway_state())
+        scene = asking.FrozenMoment(self._inputs, train, stage.railway_state())
         names = asking.probe_questions(self._probes, *self._chance, self._number)
         questions: list[tuple[Prompt, Listener]] = []
         for count, name in enumerate(names, 1):
@@ -80,7 +80,7 @@ class Freezes:
             questions.append((prompt, partial(self._judge, name, scene)))
         self._interview.add(questions)
 
-    def _judge(self, name: str, scene: asking.Scene, reply: Command, took_s: float) -> None:
+    def _judge(self, name: str, scene: asking.FrozenMoment, reply: Command, took_s: float) -> None:
         answer, truth, correct = asking.judge(name, reply, scene, self._probes)
         self._keep(
             ProbeAnswer(

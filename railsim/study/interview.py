@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from time import monotonic
 
 from libnet.messages import Command, Prompt, PromptKind
-from railsim.hosting.hook import Stage
+from railsim.live.hosting.hook import Stage
 
 Listener = Callable[[Command, float], None]  # Is given the reply, and the seconds that it took.
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from libnet.envelope import new_key, secret_of
 from libnet.protocol import CAB_DISPLAYS, CONTROLS, Role
 from libnet.udp import parse_address
 from libui.controls import load_controls
 from libui.screen import has_screen
-from railsim.hosting.setup import Setup
+from railsim.live.hosting.setup import Setup
 from railsim.study.loading import Study
 
 

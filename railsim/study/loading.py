@@ -8,21 +8,21 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from libdb.errors import InputError, suggest
 from libdb.inputs import Inputs
-from libdb.names import plain
-from libdb.reading import Document, load, read_document
-from libdb.reading.schema import Key
-from libdb.shipped import locate
 from libdb.vocabulary import DriverKind
-from railsim.scenario import Scenario, load_scenario, resolve, scenario_warnings
-from railsim.scenario.file import merged
-from railsim.scenario.resolving import Kept
-from railsim.scoring.record import Occasion, StudyRecord
-from railsim.scoring.scales import Scale
-from railsim.session.folder import Session
+from libfiles.errors import InputError, suggest
+from libfiles.names import plain
+from libfiles.reading import Document, load, read_document
+from libfiles.reading.schema import Key
+from libfiles.shipped import locate
+from railsim.analysis.scoring.record import Occasion, StudyRecord
+from railsim.analysis.scoring.scales import Scale
+from railsim.engine.scenario import Scenario, load_scenario, resolve, scenario_warnings
+from railsim.engine.scenario.file import merged
+from railsim.engine.scenario.resolving import Kept
+from railsim.engine.session.folder import SessionFolder
 from railsim.study.design import Slot
-from railsim.study.file import Condition, Probes, StudyFile
+from railsim.study.file import Probes, StudyCondition, StudyFile
 from railsim.study.probes import END_MARGIN_S, QUESTIONS, spare_s
 from railsim.study.treatment import Treatment
 
@@ -75,7 +75,7 @@ def load_study(
     name: str | Path,
     pilot: bool = False,
     duration_s: float | None = None,
-    earlier: Sequence[Session] = (),
+    earlier: Sequence[SessionFolder] = (),
 ) -> Study:
     """In a `pilot`, simulated drivers take the people's trains, for `duration_s` if given.
 
@@ -104,7 +104,7 @@ def load_study(
     return Study(stem, file, digest.hexdigest()[:16], pilot, inputs, scales, ratings, notice)
 
 
-def _sessions(file: StudyFile) -> Iterator[tuple[tuple[str, int], Condition]]:
+def _sessions(file: StudyFile) -> Iterator[tuple[tuple[str, int], StudyCondition]]:
     for key, conditions in (("practice", file.practice), ("conditions", file.conditions)):
         yield from (((key, index), condition) for index, condition in enumerate(conditions))
 
@@ -119,7 +119,7 @@ def _check_names(document: Document, file: StudyFile) -> None:
 
 
 def _scenario_of(
-    document: Document, file: StudyFile, keys: tuple[str, int], condition: Condition
+    document: Document, file: StudyFile, keys: tuple[str, int], condition: StudyCondition
 ) -> Scenario:
     def place(*inner: Key) -> str:
         table = (*keys, "changes") if _sets(condition.changes, inner) else ("changes",)
@@ -150,7 +150,7 @@ def _sets(changes: Any, keys: tuple[Key, ...]) -> bool:
 def _resolve(
     scenario: Scenario,
     file: StudyFile,
-    condition: Condition,
+    condition: StudyCondition,
     pilot: bool,
     duration_s: float | None,
     kept: Kept,
@@ -214,7 +214,7 @@ def _check_questions(document: Document, probes: Probes, role: str) -> None:
 
 
 def _check_schedule(
-    document: Document, probes: Probes, condition: Condition, duration_s: float | None
+    document: Document, probes: Probes, condition: StudyCondition, duration_s: float | None
 ) -> None:
     place = document.place("probes", "count")
     if duration_s is None:

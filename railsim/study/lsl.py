@@ -4,16 +4,15 @@ import math
 from bisect import bisect_left
 from typing import Any, Final
 
-from libdb.errors import InputError
 from libdb.log import Event, escape
-from libdb.log_reader import Row, parse_row
-from libdb.units import KMH_PER_MS
+from libdb.log_reader import Row, parse_row, pressed_s
 from libdb.vocabulary import Action
+from libfiles.errors import InputError
 from libnet.link import Phase
 from libnet.messages import Command
-from railsim.hosting.hook import Hook, Stage
-from railsim.scoring.responses import pressed_s
-from railsim.session.folder import Session
+from librail.units import KMH_PER_MS
+from railsim.engine.session.folder import SessionFolder
+from railsim.live.hosting.hook import Hook, Stage
 
 CHANNELS: Final = {
     "speed": "km/h",
@@ -50,7 +49,7 @@ class Outlets:
 class Streaming(Hook):
     """Adds the streams to another hook. Each sample bears the time at which it happened."""
 
-    def __init__(self, outlets: Outlets, inner: Hook, session: Session) -> None:
+    def __init__(self, outlets: Outlets, inner: Hook, session: SessionFolder) -> None:
         self._outlets, self._inner = outlets, inner
         self._train_id = session.subject_ids[0]
         self._spells: list[tuple[float, float]] = []  # Each start: session time, then LSL's.

@@ -6,15 +6,15 @@ from contextlib import closing
 from pathlib import Path
 from typing import Final
 
-from libdb.errors import InputError
-from railsim.scoring import score_session, subject_trains
-from railsim.session.fast import run_fast
-from railsim.session.folder import open_session
-from railsim.session.meta import Status
+from libfiles.errors import InputError
+from railsim.analysis.scoring import score_session, subject_trains
+from railsim.engine.fast import run_fast
+from railsim.engine.session.folder import open_folder
+from railsim.engine.session.meta import Status
+from railsim.engine.workers import in_workers
 from railsim.study.archive import Archive
 from railsim.study.design import Slot, whole_plan
 from railsim.study.loading import Study
-from railsim.workers import in_workers
 
 COUNTED: Final = ("sessions", "stops", "failures", "vehicles", "penalties", "accidents")
 
@@ -54,7 +54,7 @@ def _prepare(study: Study, archive: Archive, slot: Slot) -> Path:
 
 
 def _simulate(folder: Path) -> tuple[str, Counter[str]]:
-    session = open_session(folder)
+    session = open_folder(folder)
     if session.meta.status is not Status.COMPLETE:
         run_fast(session)
     counts = Counter(sessions=1)

@@ -3,18 +3,18 @@
 from collections.abc import Callable, Sequence
 from typing import Final, NamedTuple
 
-from libdb.chance import stream
 from libdb.inputs import Inputs
-from libdb.units import KMH_PER_MS, METRES_PER_MILE
 from libdb.vocabulary import Mode
 from libnet.messages import Command, Prompt, PromptKind, RailwayState, TrainState
+from librail.random_streams import stream
+from librail.units import KMH_PER_MS, METRES_PER_MILE
 from railsim.study.file import Probes
 
 END_MARGIN_S: Final = 10.0
 _PUNCTUAL_S: Final = 60.0
 
 
-class Scene(NamedTuple):
+class FrozenMoment(NamedTuple):
     """The frozen moment. For a dispatcher, `train` is any train."""
 
     inputs: Inputs
@@ -22,11 +22,11 @@ class Scene(NamedTuple):
     railway: RailwayState
 
 
-class Question(NamedTuple):
+class ProbeQuestion(NamedTuple):
     """A number within a tolerance of the truth, or else one of the choices."""
 
     text: str
-    truth: Callable[[Scene], float | str]
+    truth: Callable[[FrozenMoment], float | str]
     choices: Callable[[Inputs], Sequence[str]] | None = None
     tolerance: float = 0.0  # Km/h for a speed, whatever the cab shows.
     is_speed: bool = False
@@ -41,64 +41,64 @@ def _stations(inputs: Inputs, train: str) -> list[str]:
     return [inputs.network.stations[call.station].name for call in inputs.plan.train(train).calls]
 
 
-def _next_station(scene: Scene) -> str:
+def _next_station(scene: FrozenMoment) -> str:
     names = _stations(scene.inputs, scene.train.train)
     return names[min(scene.train.next_call + scene.train.at_station, len(names) - 1)]
 
 
-def _timekeeping(scene: Scene) -> str:
+def _timekeeping(scene: FrozenMoment) -> str:
     lateness_s = scene.train.lateness_s or 0.0
     return "on time" if abs(lateness_s) <= _PUNCTUAL_S else "late" if lateness_s > 0 else "early"
 
 
-def _effort(scene: Scene) -> str:
+def _effort(scene: FrozenMoment) -> str:
     demand = -1.0 if scene.train.emergency else scene.train.demand
     return "coasting" if abs(demand) < 0.05 else "under power" if demand > 0 else "braking"
 
 
 QUESTIONS: Final = {
-    "speed": Question(
+    "speed": ProbeQuestion(
         "How fast is your train going?",
         lambda scene: scene.train.speed_ms * KMH_PER_MS, tolerance=10.0, is_speed=True,
     ),
-    "limit": Question(
+    "limit": ProbeQuestion(
         "What is the speed limit where you are now?",
         lambda scene: scene.train.limit_ms * KMH_PER_MS, tolerance=5.0, is_speed=True,
     ),
-    "signal": Question(
+    "signal": ProbeQuestion(
         "What does the cab signal show for the block that you are in?",
         lambda scene: _aspects(scene.inputs)[scene.train.aspect], _aspects,
     ),
-    "next_signal": Question(
+    "next_signal": ProbeQuestion(
         "What does the cab signal show for the next block?",
         lambda scene: _aspects(scene.inputs)[scene.train.next_aspect], _aspects,
     ),
-    "mode": Question(
+    "mode": ProbeQuestion(
         "Which control mode is the train in?",
         lambda scene: scene.train.mode.replace("_", " "),
         lambda inputs: [mode.replace("_", " ") for mode in Mode],
     ),
-    "effort": Question(
+    "effort": ProbeQuestion(
         "What is the train doing?", _effort, lambda inputs: ["under power", "coasting", "braking"],
     ),
-    "next_station": Question(
+    "next_station": ProbeQuestion(
         "Which station will you stop at next?", _next_station,
         lambda inputs: sorted({station.name for station in inputs.network.stations}),
     ),
-    "timekeeping": Question(
+    "timekeeping": ProbeQuestion(
         "How are you keeping time? Within a minute counts as on time.", _timekeeping,
         lambda inputs: ["early", "on time", "late"],
     ),
-    "trains_moving": Question(
+    "trains_moving": ProbeQuestion(
         "How many trains are moving?",
         lambda scene: sum(train.speed_ms > 0 for train in scene.railway.trains), role="dispatcher",
     ),
-    "trains_late": Question(
+    "trains_late": ProbeQuestion(
         "How many trains are more than a minute late?",
         lambda scene: sum((train.lateness_s or 0) > _PUNCTUAL_S for train in scene.railway.trains),
         role="dispatcher",
     ),
-    "signals_held": Question(
+    "signals_held": ProbeQuestion(
         "How many signals are being held at stop?",
         lambda scene: len(scene.railway.held), role="dispatcher",
     ),
@@ -136,7 +136,7 @@ def prompt_for(name: str, prompt_id: str, title: str, inputs: Inputs) -> Prompt:
     return Prompt(prompt_id, PromptKind.NUMBER, title, question.text, high=999.0, unit=unit)
 
 
-def judge(name: str, reply: Command, scene: Scene, probes: Probes) -> tuple[str, str, bool]:
+def judge(name: str, reply: Command, scene: FrozenMoment, probes: Probes) -> tuple[str, str, bool]:
     """The answer and the truth as text, speeds in km/h, and whether they agree."""
     question = QUESTIONS[name]
     truth = question.truth(scene)

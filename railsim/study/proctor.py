@@ -7,9 +7,9 @@ from typing import Final
 
 from libdb.vocabulary import Action
 from libnet.messages import Command
-from railsim.hosting.hook import Ending, Hook, Stage
-from railsim.scoring.record import ProbeAnswer, StudyRecord
-from railsim.session.meta import Status
+from railsim.analysis.scoring.record import ProbeAnswer, StudyRecord
+from railsim.engine.session.meta import Status
+from railsim.live.hosting.hook import Ending, Hook, Stage
 from railsim.study import script
 from railsim.study.archive import Attempt
 from railsim.study.design import Slot
@@ -32,10 +32,10 @@ class _Questioner(Hook):
         if command.action is Action.ANSWER:
             self._interview.hear(command)
 
-    def _put(self, steps: list[script.Step]) -> None:
+    def _put(self, steps: list[script.PromptStep]) -> None:
         self._interview.add((step.prompt, partial(self._rate, step)) for step in steps)
 
-    def _rate(self, step: script.Step, reply: Command, took_s: float) -> None:
+    def _rate(self, step: script.PromptStep, reply: Command, took_s: float) -> None:
         if rating := step.rating(reply):
             self._amend(ratings=[*self._record.ratings, rating])
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from railsim.hosting.hook import Ending, Hook
-from railsim.hosting.launcher import run_live
-from railsim.hosting.setup import Setup
-from railsim.scoring import score_session
-from railsim.session.folder import create_session
+from railsim.analysis.scoring import score_session
+from railsim.engine.session.folder import create_session
+from railsim.live.hosting.hook import Ending, Hook
+from railsim.live.hosting.launcher import run_live
+from railsim.live.hosting.setup import Setup
 from railsim.study.archive import Archive, Attempt
 from railsim.study.design import Slot
 from railsim.study.loading import Study
@@ -30,7 +30,7 @@ class Standing(NamedTuple):
     bonus_points: float | None
 
 
-class Visit:
+class ParticipantVisit:
     """One start of `study run`."""
 
     def __init__(

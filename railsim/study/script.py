@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
-from libdb.chance import stream
 from libnet.messages import Command, Prompt, PromptKind
-from railsim.scoring.record import Occasion, Rating, StudyRecord
-from railsim.scoring.scales import Scale
+from librail.random_streams import stream
+from railsim.analysis.scoring.record import Occasion, Rating, StudyRecord
+from railsim.analysis.scoring.scales import Scale
 from railsim.study.design import Slot
 from railsim.study.file import Pages
 from railsim.study.loading import Study
 
 
-class Step(NamedTuple):
+class PromptStep(NamedTuple):
     """A prompt, with the item of a scale that it asks for, if any."""
 
     prompt: Prompt
@@ -28,15 +28,17 @@ class Step(NamedTuple):
         return Rating(scale=scale, occasion=occasion, item=item, value=value, text=reply.text)
 
 
-def steps_before(study: Study, slot: Slot, record: StudyRecord, rested: bool) -> list[Step]:
+def steps_before(study: Study, slot: Slot, record: StudyRecord, rested: bool) -> list[PromptStep]:
     """`rested`: this start of the program begins with this session, so no break is due."""
-    file, steps = study.file, list[Step]()
+    file, steps = study.file, list[PromptStep]()
     if slot.number == 1:
         steps += _pages("welcome", study.title, file.instructions)
         steps += _ratings(study, slot, Occasion.START)
     if file.break_s and not rested:
         text = "Please take a rest. You can go on when the time is up."
-        steps.append(Step(Prompt("break", PromptKind.TEXT, "Break", text, wait_s=file.break_s)))
+        steps.append(
+            PromptStep(Prompt("break", PromptKind.TEXT, "Break", text, wait_s=file.break_s))
+        )
     steps += _ratings(study, slot, Occasion.BEFORE)
     title = "Practice" if slot.practice else f"Session {slot.period}"
     ready = "The session begins when you continue."
@@ -44,29 +46,29 @@ def steps_before(study: Study, slot: Slot, record: StudyRecord, rested: bool) ->
     return _unanswered(steps, record)
 
 
-def ratings_after(study: Study, slot: Slot, record: StudyRecord) -> list[Step]:
+def ratings_after(study: Study, slot: Slot, record: StudyRecord) -> list[PromptStep]:
     steps = list(_ratings(study, slot, Occasion.AFTER))
     if slot.last:
         steps += _ratings(study, slot, Occasion.END)
     return _unanswered(steps, record)
 
 
-def closing(study: Study, slot: Slot) -> list[Step]:
+def closing(study: Study, slot: Slot) -> list[PromptStep]:
     return list(_pages("closing", "Thank you", study.file.closing)) if slot.last else []
 
 
-def _unanswered(steps: list[Step], record: StudyRecord) -> list[Step]:
+def _unanswered(steps: list[PromptStep], record: StudyRecord) -> list[PromptStep]:
     answered = {(rating.scale, rating.occasion, rating.item) for rating in record.ratings}
     return [step for step in steps if step.item not in answered]
 
 
-def _pages(name: str, title: str, pages: Pages) -> Iterator[Step]:
+def _pages(name: str, title: str, pages: Pages) -> Iterator[PromptStep]:
     for number, page in enumerate([pages] if isinstance(pages, str) else pages, 1):
         if page.strip():
-            yield Step(Prompt(f"{name}/{number}", PromptKind.TEXT, title, page.strip()))
+            yield PromptStep(Prompt(f"{name}/{number}", PromptKind.TEXT, title, page.strip()))
 
 
-def _ratings(study: Study, slot: Slot, occasion: Occasion) -> Iterator[Step]:
+def _ratings(study: Study, slot: Slot, occasion: Occasion) -> Iterator[PromptStep]:
     if slot.practice and occasion in (Occasion.BEFORE, Occasion.AFTER):
         return
     for name in study.ratings.get(occasion, []):
@@ -76,11 +78,11 @@ def _ratings(study: Study, slot: Slot, occasion: Occasion) -> Iterator[Step]:
                 f"{occasion}/{name}/{item.name}", PromptKind(item.kind), item.title,
                 item.text.strip(), tuple(item.labels), item.low, item.high, item.step, item.unit,
             )  # fmt: skip
-            yield Step(prompt, (name, occasion, item.name))
+            yield PromptStep(prompt, (name, occasion, item.name))
         yield from _pairs(name, scale, occasion, stream(slot.seed, "pairs", name, slot.number))
 
 
-def _pairs(name: str, scale: Scale, occasion: Occasion, chance: Random) -> Iterator[Step]:
+def _pairs(name: str, scale: Scale, occasion: Occasion, chance: Random) -> Iterator[PromptStep]:
     """In a random order and each way round at random, so that neither favours an item."""
     pairs = sorted(scale.pairs.items(), key=lambda _: chance.random())
     for number, (key, (first, second)) in enumerate(pairs, 1):
@@ -89,4 +91,4 @@ def _pairs(name: str, scale: Scale, occasion: Occasion, chance: Random) -> Itera
         title = f"{scale.title}: pair {number} of {len(pairs)}"
         prompt_id = f"{occasion}/{name}/{key}"
         prompt = Prompt(prompt_id, PromptKind.CHOICE, title, scale.pair_question.strip(), choices)
-        yield Step(prompt, (name, occasion, key), swapped)
+        yield PromptStep(prompt, (name, occasion, key), swapped)

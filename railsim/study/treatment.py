@@ -11,10 +11,10 @@ from typing import Final
 
 from libdb.inputs import Inputs, read_inputs, write_inputs
 from libdb.rules import Rule
-from railsim.scenario import Scenario
-from railsim.scenario.resolving import Kept
-from railsim.session.build import PHYSICS, railsim_version
-from railsim.session.folder import Session
+from railsim.engine.scenario import Scenario
+from railsim.engine.scenario.resolving import Kept
+from railsim.engine.session.build import PHYSICS, railsim_version
+from railsim.engine.session.folder import SessionFolder
 
 # The parts of a plan that come from files which an upgrade may change or read differently, each
 # with the scenario's keys that choose it.
@@ -34,7 +34,9 @@ class Treatment:
     A condition that nobody has driven yet takes each part from one that chooses it the same way.
     """
 
-    def __init__(self, sessions: Sequence[Session], scenarios: Mapping[str, Scenario]) -> None:
+    def __init__(
+        self, sessions: Sequence[SessionFolder], scenarios: Mapping[str, Scenario]
+    ) -> None:
         ordered = sorted(
             (each for each in sessions if not each.folder.name.startswith(".")),  # No drive began.
             key=lambda each: datetime.fromisoformat(each.meta.started),
@@ -88,7 +90,7 @@ class Treatment:
         ]
 
 
-def _is_from_another_release(session: Session) -> bool:
+def _is_from_another_release(session: SessionFolder) -> bool:
     build = (session.meta.railsim, session.meta.physics, session.inputs.plan.rules)
     return build != (railsim_version(), PHYSICS, list(Rule))
 

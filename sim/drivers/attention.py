@@ -4,8 +4,8 @@ from random import Random
 from typing import Final
 
 from libdb.settings import DriverParameters
-from libdb.units import TICK_S, TICKS_PER_S, ticks
 from libdb.vocabulary import Mode
+from librail.units import TICK_S, TICKS_PER_S, ticks
 from sim.drivers.driver import DECIDE_TICKS
 
 _TICKS_PER_HOUR: Final = 3600.0 * TICKS_PER_S

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from libdb.errors import InputError
 from libdb.vocabulary import Action
+from libfiles.errors import InputError
 from libnet.messages import Command
 from libnet.protocol import DRIVER_ACTIONS
 from sim.drivers.driver import Driver

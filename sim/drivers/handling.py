@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from libdb.units import FAR_M
+from librail.units import FAR_M
 from sim.automation import HOLDING_LEVER, approach_ms2, curve_to_ms
 from sim.drivers.outlook import Outlook
 

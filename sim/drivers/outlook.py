@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from libdb.units import FAR_M, TICK_S
 from libdb.vocabulary import Alerter, Failure, Mode
+from librail.units import FAR_M, TICK_S
 from sim.calls import AT_MARK_M, STARTER_WITHIN_M
 from sim.trainset import Trainset
 
@@ -77,13 +77,13 @@ class Outlook:
     @property
     def vehicle_m(self) -> float:
         """To a stuck vehicle that is in sight, or that a detector reports."""
-        lookout = self._trainset.lookout
-        known = lookout.vehicle_seen or lookout.detector_alarm
-        return self._to(lookout.vehicle_m) if known else FAR_M
+        visibility = self._trainset.visibility
+        known = visibility.vehicle_seen or visibility.detector_alarm
+        return self._to(visibility.vehicle_m) if known else FAR_M
 
     @property
     def detector_alarm(self) -> bool:
-        return self._trainset.lookout.detector_alarm
+        return self._trainset.visibility.detector_alarm
 
     @property
     def acknowledge_due(self) -> bool:

@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from libdb.chance import stream
 from libdb.plan import Plan, TrainPlan
-from libdb.units import FAR_M, KMH_PER_MS, TICK_S
 from libdb.vocabulary import Action, Alerter, DriverKind, Failure, Mode
+from librail.random_streams import stream
+from librail.units import FAR_M, KMH_PER_MS, TICK_S
 from sim.drivers.attention import Attention
 from sim.drivers.driver import DECIDE_TICKS, Driver, next_chore
 from sim.drivers.handling import Aim, lever_towards, target_aim

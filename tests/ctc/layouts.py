@@ -2,7 +2,7 @@
 
 import random
 
-from libdb.network import ConnectionKind, signal_name
+from librail.network import ConnectionKind, signal_name
 from tests.rig import Rig
 
 LOOP_M = 900

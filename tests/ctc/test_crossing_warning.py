@@ -22,7 +22,7 @@ def warnings_s(rig, until, each_second=lambda: None):
             each_second()
         rig.run(0.1)
         now_s = rig.railway.tick / 50
-        for crossing in rig.railway.plant.crossings.all:
+        for crossing in rig.railway.infrastructure.crossings.all:
             since_s = crossing.gates_since_tick / 50
             if crossing.gates == "open":
                 lights_s.pop(crossing.number, None)

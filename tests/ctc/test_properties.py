@@ -6,8 +6,8 @@ from collections import Counter
 import pytest
 
 from ctc.railway import Railway
-from libdb.network import connection_ahead
-from railsim.session.rerun import Follower
+from librail.network import connection_ahead
+from railsim.engine.rerun import Follower
 from tests.ctc.layouts import Meddler, random_rig
 
 SEEDS = [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))]
@@ -39,7 +39,7 @@ def test_obedient_trains_never_share_a_block_and_all_arrive(seed):
         assert max(occupants.values(), default=0) <= 1
         for trainset in running:
             for connection in switches_under_or_just_ahead(trainset):
-                assert not rig.railway.plant.switches.is_moving(connection)
+                assert not rig.railway.infrastructure.switches.is_moving(connection)
         assert rig.railway.tick < 50 * 3 * 3600, "the trains are deadlocked"
     for train in rig.inputs.plan.trains:
         errors_m = [row.value for row in rig.rows("stop", train.id)]

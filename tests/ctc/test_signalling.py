@@ -2,7 +2,7 @@
 
 import pytest
 
-from libdb.network import Place
+from librail.network import Place
 from tests.ctc.layouts import passing_loop
 from tests.rig import Rig, line
 

@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from libdb.network import signal_name
 from libdb.rules import Rule
+from librail.network import signal_name
 from tests.ctc.layouts import Meddler, passing_loop, random_line, random_train
 from tests.ctc.traffic import Traffic, repeat
 from tests.rig import inputs_for, line
@@ -52,11 +52,11 @@ def test_a_plan_without_the_rule_lets_the_whole_stream_go_first():
 
 def test_others_do_not_wait_for_a_train_that_the_dispatcher_holds():
     traffic = against_a_stream(3)
-    plant = traffic.railway.plant
-    lone = plant.movements["lone"]
+    infrastructure = traffic.railway.infrastructure
+    lone = infrastructure.trains["lone"]
     while not (lone.is_waiting and lone.on_railway):
         traffic.step()
-    signal = signal_name(plant.network, lone.report.blocks[-1])
+    signal = signal_name(infrastructure.network, lone.report.blocks[-1])
     assert traffic.order("hold_signal", signal) == ""
     assert traffic.arrivals_s(["s-3"])["lone"] is None
     traffic.order("release_signal", signal)
@@ -83,7 +83,9 @@ def test_no_train_starves(seed):
     traffic.arrivals_s(["lone"])
     last_of_streams = [name for name in traffic.trains if name.endswith("-40")]
     assert last_of_streams
-    assert not any(traffic.railway.plant.movements[n].admitted_at_tick for n in last_of_streams)
+    assert not any(
+        traffic.railway.infrastructure.trains[n].admitted_at_tick for n in last_of_streams
+    )
 
 
 @pytest.mark.parametrize("seed", SEEDS)

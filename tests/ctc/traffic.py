@@ -1,11 +1,11 @@
 """The CTC with trains that only obey signals, at one speed. Hours of traffic take a moment."""
 
 from ctc.railway import Railway
-from libdb.course import Course, occupied_range
-from libdb.network import STAND_OFF_M, Place
-from libdb.units import FAR_M, TICKS_PER_S
 from libdb.vocabulary import Action
 from libnet.messages import Command, TrainReport
+from librail.course import Course, occupied_range
+from librail.network import STAND_OFF_M, Place
+from librail.units import FAR_M, TICKS_PER_S
 
 STEP_S = 5
 STEP_M = 150.0
@@ -19,16 +19,16 @@ class SimpleTrain:
         self._must_turn = False
         self.arrived_s = None
 
-    def step(self, time_s, plant):
+    def step(self, time_s, infrastructure):
         calls, length_m = self.plan.calls, self.plan.stock.length_m
-        course = self._lay(plant)
+        course = self._lay(infrastructure)
         at_m = 0.0
         if self._must_turn:
             rear = course.place(-length_m)
             self._front, self._must_turn = Place(rear.road, rear.offset_m, -rear.direction), False
-            course = self._lay(plant)
+            course = self._lay(infrastructure)
         elif self.arrived_s is None and time_s >= calls[0].departure_s:
-            at_m = self._run(course, plant.signals.aspects, time_s)
+            at_m = self._run(course, infrastructure.signals.aspects, time_s)
             self._front = course.place(at_m)
         blocks = course.blocks()
         first, last = occupied_range(blocks, at_m - length_m, at_m)
@@ -44,9 +44,11 @@ class SimpleTrain:
             at_station=self._at_station,
         )
 
-    def _lay(self, plant):
+    def _lay(self, infrastructure):
         behind_m = self.plan.stock.length_m + 300
-        return Course(self._network, self._front, plant.switches.positions, behind_m, 2 * STEP_M)
+        return Course(
+            self._network, self._front, infrastructure.switches.positions, behind_m, 2 * STEP_M
+        )
 
     def _run(self, course, aspects, time_s):
         calls, bound_for = self.plan.calls, self._call + self._at_station
@@ -74,13 +76,13 @@ class Traffic:
         return self.railway.command(Command(Action(action), 0.0, target, sender="test"))
 
     def step(self):
-        railway, plant = self.railway, self.railway.plant
+        railway, infrastructure = self.railway, self.railway.infrastructure
         self.time_s += STEP_S
         railway.tick = railway.log.tick = self.time_s * TICKS_PER_S
-        for movement in list(plant.running):
-            railway.receive(self.trains[movement.id].step(self.time_s, plant))
-        plant.cycle(railway.tick)
-        assert max(plant.signals.occupants) <= 1
+        for train in list(infrastructure.running):
+            railway.receive(self.trains[train.id].step(self.time_s, infrastructure))
+        infrastructure.cycle(railway.tick)
+        assert max(infrastructure.signals.occupants) <= 1
 
     def arrivals_s(self, of=None, within_s=20_000, each_step=lambda: None):
         """Run until the trains have arrived, or those named have."""

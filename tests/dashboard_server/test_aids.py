@@ -8,12 +8,12 @@ import pytest
 from dashboard_server.advisor import Advisor
 from dashboard_server.line_ahead import LineAhead
 from dashboard_server.predictor import predict
-from libdb.journey import whole_line
-from libdb.least_energy import least_energy_runs
 from libdb.vocabulary import Action, DriverKind
 from libnet.messages import Command, Wayside
-from railsim.scenario import load_scenario, resolve
-from railsim.session.world import World, make_driver
+from librail.journey import whole_line
+from librail.least_energy import least_energy_runs
+from railsim.engine.scenario import load_scenario, resolve
+from railsim.engine.world import World, make_driver
 from tests.cabs import inputs_for, state_at
 
 

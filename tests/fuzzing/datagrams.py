@@ -10,7 +10,7 @@ from libnet.envelope import LARGEST_DATAGRAM, LARGEST_PAYLOAD, seal, secret_of, 
 from libnet.messages import Command, Prompt, PromptKind
 from tests.fuzzing.mutation import spoil_bytes, spoil_value
 from tests.libnet.network import KEY, Network
-from tests.railsim.hosting.lab import Lab, inputs_of
+from tests.railsim.live.hosting.lab import Lab, inputs_of
 
 SECRET = secret_of(KEY)
 STEPS_A_SESSION = 150

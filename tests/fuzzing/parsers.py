@@ -6,18 +6,19 @@ import warnings
 import zlib
 from contextlib import suppress
 
-from libdb.errors import InputError
 from libdb.log_reader import TornLogWarning
 from libdb.object_file import decode_objects
 from libdb.road_file import decode_network
 from libdb.vocabulary import DriverKind
+from libfiles.errors import InputError
 from libnet import row_reader
-from railsim.replay.player import Player
-from railsim.scenario import load_scenario, resolve
-from railsim.session.fast import run_fast
-from railsim.session.folder import Session, create_session
+from railsim import Session
+from railsim.engine.fast import run_fast
+from railsim.engine.scenario import load_scenario, resolve
+from railsim.engine.session.folder import create_session
+from railsim.playback.player import Player
 from tests.fuzzing.mutation import WORDS, spoil_bytes
-from tests.railsim.hosting.lab import inputs_of
+from tests.railsim.live.hosting.lab import inputs_of
 
 ROAD_HEAD = struct.Struct("<12sIQ")
 OBJECT_HEAD = struct.Struct("<12sI36sI")

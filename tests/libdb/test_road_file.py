@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from libdb.course import Course
-from libdb.errors import InputError
-from libdb.network import NORMAL, Place
 from libdb.road_file import decode_network, encode_network, read_network, write_network
+from libfiles.errors import InputError
+from librail.course import Course
+from librail.network import NORMAL, Place
 from tests.pathnet.routes import build_network, loop, plain_route, random_routes
 
 HEADER = 24

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from libdb.network import Place
 from libdb.vocabulary import Action
 from libnet.codec import KINDS, decode, encode, pack
 from libnet.messages import (
@@ -23,6 +22,7 @@ from libnet.messages import (
 from libnet.pages import Binder, paginate
 from libnet.protocol import Member, Offer, Question, Surroundings
 from libnet.stream import CHUNK_BYTES
+from librail.network import Place
 
 _SCALARS = {
     int: st.integers(-(2**31), 2**31),

@@ -2,8 +2,8 @@ from random import Random
 
 import pytest
 
-from libdb.errors import InputError
 from libdb.vocabulary import Action
+from libfiles.errors import InputError
 from libnet.codec import Packet, encode, pack
 from libnet.endpoint import Endpoint
 from libnet.envelope import VERSION, Drop, Envelope, new_key, seal, secret_of

@@ -2,7 +2,7 @@ from unittest.mock import patch
 
 import pytest
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from libnet.udp import DEFAULT_PORT, LOOPBACK, Socket, is_refusing, parse_address, written
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from libsched import Stop, clock_text, read_time, read_timetable, write_timetable
 from tests.libsched.feeds import TABLES, write_feed
 from tests.published import CALTRAIN

@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from libsched import clock_text, read_timetable
 from tests.libsched.feeds import CALLS_HEADER, FREQUENCIES_HEADER, PLATFORMS, write_feed
 

@@ -1,7 +1,7 @@
 import pytest
 
-from libdb.errors import InputError
-from libdb.network import DOWN, UP
+from libfiles.errors import InputError
+from librail.network import DOWN, UP
 from libsched import Stop, check_timetable, generate_stops, plan_calls
 from pathnet.builder import build_layout
 from tests.pathnet.routes import plain_route

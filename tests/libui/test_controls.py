@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from libui.controls import Calibration, Control, load_controls
 
 

@@ -13,7 +13,7 @@ from libui.display import Display
 from libui.events import Events
 from libui.keyboard import BY_MAC_CODE, BY_SCAN_CODE, key_names
 from libui.prompt import PromptDisplay
-from railsim.cab import Cab
+from railsim.live.cab import Cab
 from tests.cabs import inputs_for, link_at
 from tests.still_link import StillLink
 

@@ -3,15 +3,15 @@ import tomllib
 
 import pytest
 
-from libdb.errors import InputError
 from libdb.vocabulary import Action
+from libfiles.errors import InputError
 from libnet.link import Phase
 from libui import sticks
 from libui.controls import Calibration, Control, load_controls
 from libui.desk import Desk
 from libui.display import Key
 from libui.lever import Lever, LeverStatus, calibration_from, read_all, save_calibration
-from railsim.checkup import Verdict, check_lever
+from railsim.live.checkup import Grade, check_lever
 from tests.cabs import inputs_for, link_at
 
 CALIBRATION = Calibration(
@@ -105,9 +105,9 @@ def test_calibration_in_which_nothing_moved_is_refused():
 
 def test_doctor_reads_the_lever_or_says_that_it_is_unplugged():
     controls, stick = load_controls().model_copy(update={"lever": CALIBRATION}), Throttle(1000)
-    assert check_lever(controls, stick.find)[:2] == (Verdict.GOOD, "Throttle, now at +1.00")
+    assert check_lever(controls, stick.find)[:2] == (Grade.GOOD, "Throttle, now at +1.00")
     stick.plugged = False
-    assert check_lever(controls, stick.find)[:2] == (Verdict.FAULT, "Throttle is not plugged in")
+    assert check_lever(controls, stick.find)[:2] == (Grade.FAULT, "Throttle is not plugged in")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the folder of devices")
@@ -132,7 +132,7 @@ def test_the_keys_work_when_pyglets_input_does_not_load(monkeypatch):
     lever.poll(0.0)
     finding = check_lever(load_controls())
     monkeypatch.undo()
-    assert (finding.verdict, "ordinal 108" in finding.found) == (Verdict.WARNING, True)
+    assert (finding.verdict, "ordinal 108" in finding.found) == (Grade.WARNING, True)
     link = link_at(inputs_for(), 0)
     Desk(link, load_controls(), lever).on_key(Key("space"))
     assert (lever.status, link.sent[0].action) == (LeverStatus.ABSENT, Action.EMERGENCY)

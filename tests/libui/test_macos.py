@@ -11,7 +11,7 @@ from unittest.mock import MagicMock
 import pyglet
 import pytest
 
-from libdb.interruptions import counting_interruptions
+from libfiles.interruptions import counting_interruptions
 from libui.desktop import macos
 from libui.desktop.base import Area
 from libui.keyboard import BY_MAC_CODE

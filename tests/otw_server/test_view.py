@@ -4,18 +4,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from libdb.geometry import pose_at
-from libdb.network import Place
 from libdb.object_file import encode_objects, read_objects
 from libdb.objects import TILE_M
 from libdb.vocabulary import Action, Gates, Vehicle
-from libdb.weather import Weather, sight_m
 from libnet.link import Phase
 from libnet.messages import CrossingState, TrainMarker
+from librail.geometry import pose_at
+from librail.network import Place
+from librail.weather import Weather, sight_m
 from libui import palette
 from libui.offscreen import render
 from otw_server import View
-from otw_server.scene import Stage
+from otw_server.scene import SceneKeeper
 from tests.cabs import MILL_LANE_M, inputs_for, line_of, link_at, pixels_like, state_at
 
 SIZE = (640, 360)
@@ -161,13 +161,13 @@ def test_sleepers_move_at_walking_pace_and_do_not_shimmer_at_300_kmh():
 
 
 def test_scenery_streams_in_without_a_jump_or_a_wait(monkeypatch):
-    scenes, build = [], Stage.scene
+    scenes, build = [], SceneKeeper.scene
 
     def noted(*arguments):
         scenes.append(build(*arguments))
         return scenes[-1]
 
-    monkeypatch.setattr(Stage, "scene", noted)
+    monkeypatch.setattr(SceneKeeper, "scene", noted)
     link = link_at(inputs_for(), 9000)
     *_, streamed = drive(View(link), link, 3.0, 110, (320, 180))
     renewals = [n for n in range(1, 110) if scenes[n] is not scenes[n - 1]]
@@ -191,8 +191,8 @@ def test_spare_time_builds_the_scenery_so_that_no_frame_has_to(monkeypatch):
             steps.clear()
         return in_frames
 
-    steps, work = [], Stage.work
-    monkeypatch.setattr(Stage, "work", lambda stage: steps.append(stage) or work(stage))
+    steps, work = [], SceneKeeper.work
+    monkeypatch.setattr(SceneKeeper, "work", lambda stage: steps.append(stage) or work(stage))
     assert steps_taken_in_frames(spare_time=False) > 5
     assert steps_taken_in_frames(spare_time=True) == 0
 

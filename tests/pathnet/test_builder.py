@@ -4,11 +4,11 @@ from math import dist, pi, remainder, tau
 import pytest
 from hypothesis import given
 
-from libdb.errors import InputError
-from libdb.geometry import pose_along, pose_at
-from libdb.network import DOWN, UP, ConnectionKind, Hazard, SpanKind
-from libdb.soundness import MAX_SEGMENTS
-from libdb.weather import Weather
+from libfiles.errors import InputError
+from librail.geometry import pose_along, pose_at
+from librail.network import DOWN, UP, ConnectionKind, Hazard, SpanKind
+from librail.network_checks import MAX_SEGMENTS
+from librail.weather import Weather
 from pathnet import laying
 from pathnet.builder import build_layout
 from pathnet.checks import Flaw, check_route

@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from libdb.reading import load
-from libdb.shipped import locate
-from libdb.signalling import Signalling
+from libfiles.reading import load
+from libfiles.shipped import locate
+from librail.signalling import Signalling
 from pathnet.builder import build_layout
 from pathnet.checks import Flaw, check_route
 from pathnet.sources import read_layout

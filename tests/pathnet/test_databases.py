@@ -4,7 +4,7 @@ import warnings
 
 import pytest
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from pathnet import build_route, cache
 from pathnet.databases import AssumptionWarning, copy_databases
 from pathnet.route_text import route_text

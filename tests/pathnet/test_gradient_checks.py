@@ -2,13 +2,13 @@
 
 import pytest
 
-from libdb.errors import InputError
-from libdb.journey import fastest_runs, whole_line
+from libfiles.errors import InputError
+from librail.journey import fastest_runs, whole_line
 from pathnet.builder import build_layout
 from pathnet.checks import Flaw, check_route
 from pathnet.trains import load_stock
 from railsim.cli.profile import profile
-from railsim.scenario import scenario_warnings
+from railsim.engine.scenario import scenario_warnings
 from tests.pathnet.routes import loop, plain_route
 from tests.rig import Rig, inputs_for
 

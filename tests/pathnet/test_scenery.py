@@ -3,10 +3,10 @@ import pytest
 from pydantic import ValidationError
 from scipy.spatial import KDTree
 
-from libdb.centreline import evenly, poses_along
-from libdb.errors import InputError
 from libdb.object_file import decode_objects, read_objects
 from libdb.objects import STEPS_PER_M, TILE_M, Figure, Ground
+from libfiles.errors import InputError
+from librail.centreline import evenly, poses_along
 from pathnet.builder import build_layout
 from pathnet.scenery import Scenery, build_objects
 from tests.cabs import built

@@ -2,7 +2,7 @@ import zipfile
 
 import pytest
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from pathnet.sources import Choice, import_route
 
 CHART = "km,limit_kmh,station\n0,80,Ash\n3,,Birch\n"

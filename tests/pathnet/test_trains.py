@@ -2,11 +2,11 @@ import json
 
 import pytest
 
-from libdb.errors import InputError
-from libdb.motion import Forces
-from libdb.profile import planned_rate_ms2
-from libdb.shipped import locate
-from libdb.units import GRAVITY_MS2
+from libfiles.errors import InputError
+from libfiles.shipped import locate
+from librail.motion import Forces
+from librail.profile import planned_rate_ms2
+from librail.units import GRAVITY_MS2
 from pathnet import load_stock
 
 ICE3 = locate("trains", "ice3")

@@ -5,8 +5,8 @@ from statistics import median
 
 import pytest
 
-from libdb.chance import stream
 from libdb.vocabulary import Mode
+from librail.random_streams import stream
 from sim.drivers.attention import Attention
 from tests.rig import Rig, inputs_for, line
 

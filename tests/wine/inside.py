@@ -47,7 +47,7 @@ def drag(title, seconds):
 
 
 def _write_and_read(number):
-    from libdb.writing import patiently, write_atomically
+    from libfiles.writing import patiently, write_atomically
 
     seen = set()
     for _ in range(40):
@@ -58,7 +58,7 @@ def _write_and_read(number):
 
 
 def files():
-    from libdb.writing import write_atomically
+    from libfiles.writing import write_atomically
 
     with ProcessPoolExecutor(3) as pool:
         found = {"seen": sorted(set().union(*pool.map(_write_and_read, range(3))))}
@@ -96,7 +96,7 @@ def devices():
 
 def close_console():
     """Windows runs the handlers on a new thread, and ends the program when that thread ends."""
-    from libdb.interruptions import counting_interruptions
+    from libfiles.interruptions import counting_interruptions
 
     with counting_interruptions() as interruptions:
         routine, event = ctypes.windll.kernelbase.CtrlRoutine, ctypes.c_void_p(CTRL_CLOSE_EVENT)
@@ -107,7 +107,7 @@ def close_console():
 
 
 def _refusal(function, *arguments):
-    from libdb.errors import InputError
+    from libfiles.errors import InputError
 
     try:
         function(*arguments)

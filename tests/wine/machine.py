@@ -77,7 +77,7 @@ class Machine:
         found = []
         for process in psutil.process_iter():
             with suppress(psutil.Error):
-                ours = "railsim.hosting.child_main" in process.cmdline()
+                ours = "railsim.live.hosting.child_main" in process.cmdline()
                 if ours and process.environ().get("WINEPREFIX") == self.environment["WINEPREFIX"]:
                     found.append(process)
         return found

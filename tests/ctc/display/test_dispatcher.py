@@ -9,9 +9,9 @@ from ctc.display import Dispatcher, wording
 from ctc.display.detail import detail_of
 from ctc.display.indications import Indications
 from ctc.display.wayside import IDLE
-from libdb.network import DOWN, UP, Place, signal_name
 from libdb.vocabulary import Action
 from libnet.messages import Command
+from librail.network import DOWN, UP, Place, signal_name
 from libui import palette
 from libui.display import Gesture
 from libui.offscreen import render

@@ -5,8 +5,8 @@ from functools import cache
 
 from libdb.vocabulary import DriverKind
 from libnet.link import Phase, Picture
-from railsim.scenario import load_scenario, resolve
-from railsim.session.world import World
+from railsim.engine.scenario import load_scenario, resolve
+from railsim.engine.world import World
 from tests.still_link import StillLink
 
 TRAINS = [{"id": "101", "calls": ["Aldermoor", "Brookfield"]}]

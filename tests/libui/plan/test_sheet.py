@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from libdb.geometry import pose_at
-from libdb.shipped import locate
+from libfiles.shipped import locate
+from librail.geometry import pose_at
 from libui.canvas import Box
 from libui.display import Gesture
 from libui.plan.sheet import Sheet

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from libdb.errors import InputError
-from libdb.shipped import locate
+from libfiles.errors import InputError
+from libfiles.shipped import locate
 from pathnet import build_route
 from pathnet.editor import additions, alterations, changes
 from pathnet.editor.draft import Draft, open_draft
-from pathnet.editor.things import Part
+from pathnet.editor.things import RoutePart
 from pathnet.sources import read_layout
 
 INLINE = """# A line for tests.
@@ -97,14 +97,14 @@ def carry_out(draft, kind, which, where, text):
         alterations.set_field(draft, thing, fields[where % len(fields)], text)
     elif kind == "delete":
         alterations.delete(draft, thing)
-    elif kind == "move" and thing.part is Part.OBJECT:
+    elif kind == "move" and thing.part is RoutePart.OBJECT:
         alterations.move_object(draft, thing, complex(at_m, 50))
-    elif kind == "move" and thing.part not in (Part.SEGMENT, Part.PRIMITIVE):
+    elif kind == "move" and thing.part not in (RoutePart.SEGMENT, RoutePart.PRIMITIVE):
         alterations.move_along(draft, thing, at_m)
     elif kind == "object":
         additions.add_object(draft, complex(at_m, which - 500))
     elif kind == "part":
-        for placed in [each for each in things if each.part is Part.OBJECT][-1:]:
+        for placed in [each for each in things if each.part is RoutePart.OBJECT][-1:]:
             additions.add_primitive(draft, placed)
 
 
@@ -155,7 +155,7 @@ def test_comments_stay_with_what_they_were_about(tmp_path):
 def test_a_file_that_cannot_be_changed_in_place_is_laid_out_afresh(tmp_path, monkeypatch):
     monkeypatch.setattr(changes, "_apply", lambda document, change: None)
     draft = draft_of(tmp_path, SECTIONS)
-    set_key(draft, first(draft, Part.STATION), "name", "Elm")
+    set_key(draft, first(draft, RoutePart.STATION), "name", "Elm")
     assert tomllib.loads(draft.text) == tomllib.loads(SECTIONS.replace("Ash", "Elm"))
     assert comments(draft.text) == comments(SECTIONS)
 
@@ -163,7 +163,7 @@ def test_a_file_that_cannot_be_changed_in_place_is_laid_out_afresh(tmp_path, mon
 def test_an_edit_that_would_not_build_changes_nothing(tmp_path):
     draft = draft_of(tmp_path)
     with pytest.raises(InputError, match="8000 m is off track 'main'"):
-        alterations.delete(draft, first(draft, Part.SEGMENT))
+        alterations.delete(draft, first(draft, RoutePart.SEGMENT))
     assert (draft.text, draft.can_undo) == (INLINE, False)
 
 
@@ -205,7 +205,7 @@ def test_an_object_made_of_primitives_follows_its_track_and_is_built(tmp_path):
         ("pyramid", 15),
     ]
     assert draft.things[keys].point == pytest.approx(3000 + 40j)
-    set_key(draft, first(draft, Part.SEGMENT), "radius_m", "-1500")
+    set_key(draft, first(draft, RoutePart.SEGMENT), "radius_m", "-1500")
     assert draft.things[keys].point.imag > 2000
     draft.save()
     assert build_route(draft.path).network == draft.layout.network
@@ -213,7 +213,7 @@ def test_an_object_made_of_primitives_follows_its_track_and_is_built(tmp_path):
 
 def test_windows_line_ends_are_kept(tmp_path):
     draft = draft_of(tmp_path, INLINE.replace("\n", "\r\n"))
-    set_key(draft, first(draft, Part.STATION), "name", "Elm")
+    set_key(draft, first(draft, RoutePart.STATION), "name", "Elm")
     draft.save()
     assert draft.path.read_bytes() == INLINE.replace("Ash", "Elm").replace("\n", "\r\n").encode()
 

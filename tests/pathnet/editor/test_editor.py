@@ -9,7 +9,7 @@ from libui import palette
 from libui.display import Gesture
 from libui.offscreen import render
 from pathnet.editor.editor import Editor
-from pathnet.editor.things import Part
+from pathnet.editor.things import RoutePart
 from pathnet.sources import read_layout
 from tests.pathnet.editor.test_draft import INLINE, comments, draft_of, first
 from tests.pointing import HEIGHT, Hand, RealHand, xdotool
@@ -67,11 +67,11 @@ def test_each_tool_adds_its_thing_where_the_track_is_clicked(user, tool, part):
 
 def test_a_limit_is_added_in_the_profile_typed_and_dragged(user):
     user.press("Limit")
-    user.click(user.display.profile.handle(first(user.draft, Part.SEGMENT)))
+    user.click(user.display.profile.handle(first(user.draft, RoutePart.SEGMENT)))
     user.type("60")
     handle = user.display.profile.handle(user.bench.chosen)
     assert user.colour(user.look(), handle) == palette.BLUE[:3]
-    assert handle.imag > user.display.profile.handle(first(user.draft, Part.LIMIT)).imag
+    assert handle.imag > user.display.profile.handle(first(user.draft, RoutePart.LIMIT)).imag
     user.drag(handle, handle + 1000 / user.display.profile.metres_per_unit)
     assert user.draft.data["tracks"][0]["limits"][1] == {"from_m": 3000, "speed_kmh": 60}
 
@@ -119,7 +119,7 @@ def test_a_signals_lamp_chooses_its_block_end(user):
         user.track(end_m - 50)
         + 14j * user.display.plan.sheet.heading(user.draft.layout.place("main", end_m))
     )
-    assert (user.bench.chosen.part, user.bench.chosen.at_m) == (Part.SIGNAL, end_m)
+    assert (user.bench.chosen.part, user.bench.chosen.at_m) == (RoutePart.SIGNAL, end_m)
 
 
 def test_a_route_is_edited_with_real_clicks_undone_saved_and_driven(user, xvfb, cli, tmp_path):

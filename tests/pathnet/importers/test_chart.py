@@ -3,8 +3,8 @@ import gzip
 import openpyxl
 import pytest
 
-from libdb.errors import InputError
-from libdb.journey import whole_line
+from libfiles.errors import InputError
+from librail.journey import whole_line
 from pathnet.checks import check_route
 from pathnet.importers import chart_columns
 from pathnet.sources import Choice, read_layout, read_source

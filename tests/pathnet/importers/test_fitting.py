@@ -7,7 +7,7 @@ from pathnet.builder import build_layout
 from pathnet.importers.curve_limits import limit_curves
 from pathnet.importers.fitting import fit_curves
 from pathnet.importers.globe import distances_m, in_space, unrolled
-from pathnet.importers.line import Line, Posted, Site
+from pathnet.importers.line import ImportedLine, ImportedSite, Posted
 from tests.pathnet.routes import plain_route
 
 
@@ -27,8 +27,13 @@ def points_on(plan, step_m, from_m=0.0):
 def fitted(points_m, speed_kmh):
     fit = fit_curves(points_m, np.full(len(points_m) - 1, speed_kmh / 3.6), 5.0)
     length_m = fit.knots[-1].at_m
-    limits, stations = [Posted(0, speed_kmh, speed_kmh)], [Site(0, "A"), Site(length_m, "B")]
-    line = Line("Fitted", 0, length_m, limits, stations, curvature=fit.knots, start=fit.start)
+    limits, stations = (
+        [Posted(0, speed_kmh, speed_kmh)],
+        [ImportedSite(0, "A"), ImportedSite(length_m, "B")],
+    )
+    line = ImportedLine(
+        "Fitted", 0, length_m, limits, stations, curvature=fit.knots, start=fit.start
+    )
     limit_curves(line)
     return line
 

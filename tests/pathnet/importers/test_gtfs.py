@@ -1,7 +1,7 @@
 import pytest
 
-from libdb.errors import InputError
-from libdb.journey import whole_line
+from libfiles.errors import InputError
+from librail.journey import whole_line
 from libsched import check_timetable, read_timetable
 from pathnet.builder import build_layout
 from pathnet.checks import check_route

@@ -3,9 +3,9 @@ import gzip
 import osmium
 import pytest
 
-from libdb.errors import InputError
-from libdb.journey import fastest_runs, whole_line
-from libdb.network import SpanKind
+from libfiles.errors import InputError
+from librail.journey import fastest_runs, whole_line
+from librail.network import SpanKind
 from pathnet.builder import build_layout
 from pathnet.checks import check_route
 from pathnet.importers import osm_extract

@@ -7,7 +7,7 @@ import json
 import osmium
 import pytest
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from tests.pathnet.importers.maps import EAST_M, NODES, NORTH_M, WAYS, xml
 
 ENDS = "Westham", "Eastleigh"

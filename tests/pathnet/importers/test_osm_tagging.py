@@ -2,7 +2,7 @@
 
 import pytest
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from pathnet.builder import build_layout
 from pathnet.checks import check_route
 from pathnet.spacing import shipped_signalling

@@ -5,8 +5,8 @@ from math import inf
 
 import pytest
 
-from libdb.errors import InputError
-from libdb.journey import fastest_runs, whole_line
+from libfiles.errors import InputError
+from librail.journey import fastest_runs, whole_line
 from pathnet import load_stock
 from pathnet.checks import check_route
 from pathnet.sources import Choice, read_layout, read_source

@@ -1,7 +1,7 @@
 import pytest
 from typer.testing import CliRunner
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from pathnet.databases import AssumptionWarning, build_route
 from railsim.cli.app import app
 

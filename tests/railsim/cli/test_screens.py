@@ -1,11 +1,11 @@
 import pytest
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from libnet.protocol import Role
 from libui import screens
 from railsim.cli.run import _without_hidden_map
 from railsim.cli.screens import with_screens
-from railsim.hosting.setup import Setup
+from railsim.live.hosting.setup import Setup
 
 VIEW, PANEL, CAB, MAP = Role.DRIVING_VIEW, Role.DASHBOARD, Role.CAB, Role.DISPATCHER
 

@@ -12,8 +12,8 @@ from libnet.link import Phase
 from libnet.messages import Command
 from libnet.protocol import Join, Role
 from libnet.udp import LOOPBACK, Socket
-from railsim.hosting.live_link import LiveLink
-from railsim.hosting.membership import Membership
+from railsim.live.hosting.live_link import LiveLink
+from railsim.live.hosting.membership import Membership
 from tests.libnet.network import KEY
 
 PORT = 47800  # The namespace is this script's alone.

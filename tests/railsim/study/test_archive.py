@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from railsim.session.folder import open_session
+from railsim import open_session
 from railsim.study import archive
 from railsim.study.archive import SET_ASIDE, Archive, sessions_in
 from railsim.study.design import slots

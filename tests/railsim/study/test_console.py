@@ -9,9 +9,9 @@ from libnet.link import Phase
 from libui import palette
 from libui.display import Gesture, Key, Pointer
 from libui.offscreen import render
-from railsim.replay.player import Player
-from railsim.study.console import Console
-from tests.railsim.hosting.lab import Lab, commands, inputs_of
+from railsim.live.console import Console
+from railsim.playback.player import Player
+from tests.railsim.live.hosting.lab import Lab, commands, inputs_of
 from tests.railsim.study.studies import write_scenario
 
 SIZE = (640, 1000)

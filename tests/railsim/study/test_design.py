@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from railsim.study.design import balanced_latin_square, check_code, order_of, slots, whole_plan
 from railsim.study.file import StudyFile
 

@@ -1,7 +1,7 @@
 import pytest
 
-from libdb.errors import InputError
 from libdb.vocabulary import DriverKind
+from libfiles.errors import InputError
 from railsim.study.loading import load_study
 from tests.railsim.study.studies import TWO_CONDITIONS, study_of, write_study
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from libdb.errors import InputError
-from railsim.session.folder import open_session
+from libfiles.errors import InputError
+from railsim import open_session
 from railsim.study.lsl import Outlets
 from tests.conftest import lacking
 from tests.railsim.study.studies import write_study

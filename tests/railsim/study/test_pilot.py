@@ -1,7 +1,8 @@
 import json
 import shutil
 
-from railsim.session.folder import find_sessions, open_session
+from railsim import open_session
+from railsim.engine.session.folder import find_sessions
 from tests.railsim.study.studies import write_study
 
 HAZARDS = """equal_hazards = true

@@ -1,8 +1,8 @@
 import pytest
 
-from libdb.errors import InputError
+from libfiles.errors import InputError
 from libnet.link import Phase
-from railsim.scoring import score_session
+from railsim.analysis.scoring import score_session
 from railsim.study import archive
 from railsim.study.archive import Archive
 from railsim.study.design import slots
@@ -10,7 +10,7 @@ from railsim.study.file import Probes
 from railsim.study.laboratory import arrange
 from railsim.study.loading import load_study
 from railsim.study.probes import probe_times_s
-from tests.railsim.hosting.lab import commands
+from tests.railsim.live.hosting.lab import commands
 from tests.railsim.study.studies import study_of, write_study
 from tests.railsim.study.visits import PowerCutError, Visitor, least, stopping_at
 

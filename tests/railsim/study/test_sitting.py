@@ -5,11 +5,11 @@ from contextlib import ExitStack, suppress
 
 import pytest
 
-from railsim.scoring.record import record_of
-from railsim.session.folder import find_sessions
+from railsim.analysis.scoring.record import record_of
+from railsim.engine.session.folder import find_sessions
 from tests.pointing import xdotool
-from tests.railsim.hosting.lab import commands
-from tests.railsim.hosting.processes import Program, is_gone, recorded_s, verified
+from tests.railsim.live.hosting.lab import commands
+from tests.railsim.live.hosting.processes import Program, is_gone, recorded_s, verified
 from tests.railsim.study.studies import write_study
 from tests.waiting import wait_for
 

@@ -5,13 +5,14 @@ import os
 from libdb.vocabulary import Action
 from libnet.link import Phase
 from libnet.messages import Command, PromptKind
-from railsim.hosting.setup import Setup
-from railsim.scoring.record import record_of
-from railsim.session.folder import find_sessions, open_session
+from railsim import open_session
+from railsim.analysis.scoring.record import record_of
+from railsim.engine.session.folder import find_sessions
+from railsim.live.hosting.setup import Setup
 from railsim.study import interview, proctor, running
 from railsim.study.archive import Archive
 from railsim.study.design import slots
-from tests.railsim.hosting import lab as labs
+from tests.railsim.live.hosting import lab as labs
 
 
 class PowerCutError(Exception):

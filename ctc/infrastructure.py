@@ -1,0 +1,194 @@
+"""The railway's parts, and what each does when a train reports or time passes."""
+
+from typing import Final
+
+from ctc.approach import Approach
+from ctc.collisions import Collisions
+from ctc.crossings import Crossings
+from ctc.feed import Feed
+from ctc.interlocking import Interlocking
+from ctc.route_setting import RouteSetter
+from ctc.signals import Signals
+from ctc.switches import Switches
+from ctc.tracked_train import TrackedTrain
+from ctc.tracking import Tracker
+from libdb.log import Event, Log, escape
+from libdb.plan import Plan
+from libdb.rules import Rule
+from libnet.messages import TrainReport, Wayside
+from librail.network import NONE, Network
+from librail.units import TICKS_PER_S, ticks
+from librail.weather import Weather
+
+ENTER_BEFORE_S: Final = 60.0  # An unmanned train comes to its platform this long before it leaves.
+
+
+class Infrastructure:
+    def __init__(self, plan: Plan, network: Network, log: Log) -> None:
+        settings = plan.settings
+        self.network = network
+        self._log = log
+        self._dwell_ticks = ticks(settings.dwell_s)
+        self._hearing_ticks = ticks(settings.link_timeout_s) + TICKS_PER_S
+        everyone = [TrackedTrain(train, network, settings.link_timeout_s) for train in plan.trains]
+        self.trains = {train.id: train for train in everyone}
+        self.feeds = {train.id: Feed(train) for train in everyone}
+        self.running: list[TrackedTrain] = []
+        self._waiting = sorted(everyone, key=_entry_order)
+        self._leaving: list[tuple[int, TrackedTrain]] = []
+        self.switches = Switches(network, settings.switch_throw_s, log)
+        self.interlocking = Interlocking(network, self.switches, log)
+        clear = len(plan.signalling.aspects) - 1
+        self.signals = Signals(network, clear, self.interlocking, self.switches, log)
+        self.approach = Approach(plan, self.signals.aspects)
+        in_turn = Rule.FIRST_COME_FIRST_SERVED in plan.rules
+        self.setter = RouteSetter(
+            network, everyone, self.interlocking, self.switches, self.signals, in_turn
+        )
+        self._tracker = Tracker(self.interlocking, self.signals, self.setter, self.approach)
+        self.crossings = Crossings(plan, network, everyone, log)
+        self._collisions = Collisions(log)
+        self._sharing = False
+        self.weather: Weather | None = settings.weather.kind
+        self.temperature_c = settings.weather.temperature_c
+        self.news = True  # Whether any feed may be stale.
+        self.finished = 0
+
+    def take(self, train: TrackedTrain, report: TrainReport, tick: int) -> None:
+        before, train.report = train.report, report
+        moved_on = report.blocks[-1] != before.blocks[-1]
+        if report.blocks != before.blocks:
+            self._tracker.follow(train)
+            self._sharing = True
+        if moved_on or not train.locate():
+            self._survey(train)
+        if report.accidents > before.accidents:
+            self.crossings.clear_wreck(train)
+        if report.finished and not before.finished:
+            self.finished += 1
+            self._leaving.append((tick + self._dwell_ticks, train))
+        if train.holds_heard_by_tick:
+            self._free_held_routes(train, tick)
+        self.crossings.watch(train)
+        if train.kept_at_stop != NONE:
+            self._protect_crossings(train)
+        self.setter.extend(train, tick)
+
+    def cycle(self, tick: int) -> None:
+        if tick % TICKS_PER_S == 0:
+            self._come_and_go(tick)
+        self.switches.step(tick)
+        self.crossings.step(tick)
+        if self._sharing:
+            self._detect_collisions(tick)
+        if self.switches.changed or self.interlocking.changed or not self.signals.is_settled():
+            self._settle_signals()
+        if self.crossings.changed:
+            for train in self.running:
+                if _overlap(self.crossings.changed, self.feeds[train.id].crossings):
+                    self.tell(train)
+            self.crossings.changed = []
+
+    def hold(self, signal: int, tick: int) -> None:
+        """Routes beyond it stay locked until each train has surely heard, or braked for silence."""
+        self.signals.hold(signal, True)
+        self.setter.waiting.reconsider()
+        for train in self.running:
+            train.holds_heard_by_tick[signal] = tick + self._hearing_ticks
+
+    def tell(self, train: TrackedTrain) -> None:
+        self.feeds[train.id].stale = self.news = True
+
+    def wayside(self, train_id: str) -> Wayside:
+        return self.feeds[train_id].wayside(
+            self.signals.aspects,
+            self.switches.positions,
+            self.crossings,
+            self.weather,
+            self.temperature_c,
+        )
+
+    def _free_held_routes(self, train: TrackedTrain, tick: int) -> None:
+        for signal, heard_by_tick in list(train.holds_heard_by_tick.items()):
+            if signal not in self.signals.held:
+                del train.holds_heard_by_tick[signal]
+            elif train.report.tick >= heard_by_tick and self.approach.can_stop_at(
+                train, signal, tick
+            ):
+                del train.holds_heard_by_tick[signal]
+                self.setter.cut_back(train, signal)
+
+    def _come_and_go(self, tick: int) -> None:
+        while self._leaving and self._leaving[0][0] <= tick:
+            train = self._leaving.pop(0)[1]
+            self._tracker.remove(train)
+            self.running.remove(train)
+            train.on_railway = False
+            self.crossings.watch(train)
+            self._protect_crossings(train)
+            self.tell(train)
+            self._log.write(Event.LEFT, "", f"train={escape(train.id)}")
+        self.setter.waiting.drop_silent(tick)
+        for train in list(self._waiting):
+            if tick < _entry_order(train)[0]:
+                break
+            self._try_to_admit(train, tick)
+
+    def _try_to_admit(self, train: TrackedTrain, tick: int) -> None:
+        if self._tracker.admit(train, tick):
+            self._waiting.remove(train)
+            self.setter.waiting.leave(train)
+            self.running.append(train)
+            train.on_railway = True
+            train.admitted_at_tick = tick
+            self._survey(train)
+            self._log.write(Event.ENTERED, "", f"train={escape(train.id)}")
+        else:
+            self.setter.refuse(train)
+
+    def _survey(self, train: TrackedTrain) -> None:
+        train.survey(self.switches.positions)
+        self.feeds[train.id].refocus()
+        self._protect_crossings(train)
+        self.news = True
+
+    def _protect_crossings(self, train: TrackedTrain) -> None:
+        signal = self.crossings.signal_to_keep_at_stop(train, self.signals.aspects)
+        if signal != train.kept_at_stop:
+            self.signals.await_crossing(train.kept_at_stop, -1)
+            self.signals.await_crossing(signal, 1)
+            train.kept_at_stop = signal
+
+    def _settle_signals(self) -> None:
+        thrown, self.switches.changed = self.switches.changed, []
+        for connection in thrown:
+            self.signals.review_connection(connection)
+        for road in self.interlocking.changed:
+            self.signals.review_road(road)
+        self.interlocking.changed = []
+        for train in self.running:
+            if _overlap(thrown, self.feeds[train.id].switches):
+                self._survey(train)
+        changed = self.signals.settle()
+        for train in self.running:
+            if _overlap(changed, self.feeds[train.id].signals):
+                self.tell(train)
+
+    def _detect_collisions(self, tick: int) -> None:
+        occupants = self.signals.occupants
+        crowded = [m for m in self.running if any(occupants[block] > 1 for block in m.blocks)]
+        self._sharing = bool(crowded)
+        for train in self._collisions.detect(crowded, tick):
+            train.collisions += 1
+            self.tell(train)
+
+
+def _entry_order(train: TrackedTrain) -> tuple[int, bool]:
+    """A participant's train is there from the start, and has first claim to its platform."""
+    if train.plan.manned:
+        return 0, False
+    return max(ticks((train.plan.calls[0].departure_s or 0.0) - ENTER_BEFORE_S), 0), True
+
+
+def _overlap(few: list[int], others: list[int]) -> bool:
+    return any(number in others for number in few)

@@ -1,0 +1,189 @@
+"""A train as the CTC knows it: where it last said it was, and the roads that are set for it."""
+
+from typing import Final
+
+from libdb.plan import TrainPlan
+from libnet.messages import TrainReport
+from librail.course import Course, occupied_range
+from librail.network import (
+    NONE,
+    NORMAL,
+    UP,
+    Lane,
+    Network,
+    Place,
+    block_of,
+    connection_ahead,
+    direction_of,
+    exits,
+)
+from librail.profile import look_ahead_m
+from librail.routing import Router, Visit, entry
+from librail.units import FAR_M, TICK_S, ticks
+
+BEHIND_M: Final = 300.0
+FASTEST_MS: Final = 1000.0
+EXTRAPOLATE_S: Final = 1.5  # No report is later than this unless the train has fallen silent.
+
+
+class Reservation:
+    """One train's hold on one road, and on the connection by which it enters."""
+
+    def __init__(self, train: "TrackedTrain", place: Place, visit: int) -> None:
+        self.train = train
+        self.road = place.road
+        self.direction = place.direction
+        self.connection = NONE
+        self.position = NORMAL
+        calls = train.plan.calls
+        self.exit_direction, self.visit_after = train.router.make_visits(
+            place, visit, len(calls), True
+        )
+        self.turns = any(call.reverse for call in calls[visit : self.visit_after])
+        self.is_last = self.visit_after == len(calls)
+
+    def follow(self, before: "Reservation") -> None:
+        """Be entered from another reservation's road."""
+        network = self.train.network
+        self.connection = connection_ahead(network, self.road, -self.direction)
+        for lane, position in exits(network, before.road, before.direction):
+            if lane == Lane(self.road, self.direction):
+                self.position = position
+
+    def exit(self) -> Place:
+        """Where the train will leave the road."""
+        return _far_end(self.train.network, Lane(self.road, self.exit_direction))
+
+
+class TrackedTrain:
+    def __init__(self, plan: TrainPlan, network: Network, silent_after_s: float) -> None:
+        self.id = plan.id
+        self.plan = plan
+        self.network = network
+        self.length_m = plan.stock.length_m
+        self.look_ahead_m = look_ahead_m(plan.stock)
+        visits = [Visit(call.station, call.reverse) for call in plan.calls]
+        self.router = Router(network, visits, self.length_m)
+        self._silent_after_ticks = ticks(silent_after_s)
+        self.stations = len({call.station for call in plan.calls})
+        self.on_railway = False
+        self.admitted_at_tick = 0
+        self.route: list[Reservation] = []  # From the road under its tail onwards.
+        self.blocks: list[int] = []
+        self.collisions = 0
+        self.holds_heard_by_tick: dict[int, int] = {}  # By signal, until its route is cut back.
+        self.sought_at_revision = -1  # When a longer route was last sought in vain.
+        self.is_waiting = False  # Whether it is on the waiting list.
+        self.checked_at = NONE  # The last signal that it found at stop when it was due to go on.
+        self.kept_at_stop = NONE  # The signal that waits for a crossing to warn of this train.
+        self.front_m = 0.0
+        self.course = Course(
+            network, plan.start, [NORMAL] * len(network.connections), self.length_m + BEHIND_M, 1.0
+        )
+        blocks = self.course_blocks = self.course.blocks()
+        self.crossings = self.course.crossings()
+        first, last = occupied_range(blocks, -self.length_m, 0.0)
+        signals = tuple([block.signal for block in blocks[first : last + 1]])
+        rear = self.course.place(-self.length_m)
+        self.report = TrainReport(plan.id, 0, plan.start, rear, 0.0, signals, 0, at_station=True)
+
+    def accepts(self, report: TrainReport) -> bool:
+        """Whether a report is no older than the last, and names only what exists."""
+        roads, signals = len(self.network.roads), 2 * len(self.network.blocks)
+        return (
+            self.on_railway
+            and report.tick >= self.report.tick
+            and 0 <= report.next_call < len(self.plan.calls)
+            and 0.0 <= report.speed_ms < FASTEST_MS
+            and len(report.blocks) > 0
+            and all(0 <= signal < signals for signal in report.blocks)
+            and all(
+                0 <= place.road < roads
+                and abs(place.direction) == 1
+                and 0.0 <= place.offset_m <= self.network.roads[place.road].length_m + 1.0
+                for place in (report.front, report.rear)
+            )
+        )
+
+    def survey(self, switches: list[int]) -> None:
+        """Lay the course from the train's place, far enough for all of its present block."""
+        front = self.report.front
+        block = self.network.blocks[block_of(self.report.blocks[-1])]
+        ahead_m = self.look_ahead_m + block.end_m - block.start_m
+        self.course = Course(self.network, front, switches, self.length_m + BEHIND_M, ahead_m)
+        self.front_m = 0.0
+        self.course_blocks = self.course.blocks()
+        self.crossings = self.course.crossings()
+
+    def lanes(self) -> list[Lane]:
+        """Those that it stands on or fouls, rear first."""
+        lanes: list[Lane] = []
+        for signal in self.report.blocks:
+            lane = Lane(self.network.blocks[block_of(signal)].road, direction_of(signal))
+            if not lanes or lanes[-1] != lane:
+                lanes.append(lane)
+        return lanes
+
+    def reservations_here(self) -> list[Reservation]:
+        """A route of just the lanes that it stands on or fouls, not yet granted."""
+        report = self.report
+        visit = report.next_call + int(report.at_station)
+        route: list[Reservation] = []
+        beyond_front = False
+        for lane in self.lanes():
+            if lane.road == report.front.road:
+                place, beyond_front = report.front, True
+            else:
+                place = entry(self.network, lane) if beyond_front else _far_end(self.network, lane)
+            reservation = Reservation(self, place, route[-1].visit_after if route else visit)
+            if route:
+                reservation.follow(route[-1])
+            route.append(reservation)
+        return route
+
+    def route_left_m(self) -> float:
+        front, left_m = self.report.front, 0.0
+        for reservation in reversed(self.route):
+            length_m = self.network.roads[reservation.road].length_m
+            if reservation.road == front.road:
+                return left_m + (
+                    length_m - front.offset_m if front.direction == UP else front.offset_m
+                )
+            left_m += length_m
+        return left_m
+
+    def signals_left(self) -> int:
+        """Up to and with the one at the end of its route."""
+        here, left = block_of(self.report.blocks[-1]), 0
+        for reservation in reversed(self.route):
+            road = self.network.roads[reservation.road]
+            if road.first_block <= here <= road.last_block:
+                up = reservation.direction == UP
+                return left + 1 + (road.last_block - here if up else here - road.first_block)
+            left += 1 + road.last_block - road.first_block
+        return left
+
+    def locate(self) -> bool:
+        """Find the newest report's place on the course. False if the train has left it."""
+        position_m = self.course.position_m(self.report.front)
+        if position_m is not None:
+            self.front_m = position_m
+        return position_m is not None
+
+    def distance_to_crossing_m(self, number: int) -> float:
+        for landmark in self.crossings:
+            if landmark.number == number:
+                return landmark.position_m - self.front_m
+        return FAR_M
+
+    def run_since_report_m(self, tick: int) -> float:
+        age_s = min(max((tick - self.report.tick) * TICK_S, 0.0), EXTRAPOLATE_S)
+        return self.report.speed_ms * age_s
+
+    def is_silent(self, tick: int) -> bool:
+        return tick - max(self.report.tick, self.admitted_at_tick) > self._silent_after_ticks
+
+
+def _far_end(network: Network, lane: Lane) -> Place:
+    offset_m = entry(network, Lane(lane.road, -lane.direction)).offset_m
+    return Place(lane.road, offset_m, lane.direction)

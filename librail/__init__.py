@@ -1,0 +1,1 @@
+"""The railway's model: track, rolling stock, force laws, speed profile and signalling tables."""

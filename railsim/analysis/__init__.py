@@ -1,0 +1,1 @@
+"""From recordings to findings: scores, risk models, reports and exports."""

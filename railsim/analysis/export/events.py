@@ -1,0 +1,109 @@
+"""A session's events in one table, as BIDS wants them."""
+
+from collections.abc import Iterator
+from typing import Any, Final
+
+from libdb.log import Event
+from railsim.analysis.export.hazards import HazardOrigin
+from railsim.analysis.export.source import ExportSource
+from railsim.analysis.scoring import TrainScore
+from railsim.engine.session.faults import reading
+from railsim.engine.session.presence import rows_on_railway
+
+_KINDS: Final = {
+    "failure": "A failure first showed on the panel. detail: the system.",
+    "vehicle": "A stuck vehicle first showed. detail: the crossing; value: metres ahead.",
+    "stop": "A station call. detail: the station; value: metres past the mark.",
+    "penalty": "A protection system latched a brake on. detail: why.",
+    "accident": "An accident. detail: its kind; value: km/h.",
+    "mode": "The control mode changed. detail: to which.",
+    "alarm": "An alarm began. detail: which.",
+    "safety_state": "A stay in one safety state. value: the state.",
+    "probe": "A question asked while the drive was frozen. detail: which.",
+    "intervention": "A note, pause or request by an experimenter or dispatcher. detail: what.",
+}
+COLUMNS: Final[dict[str, dict[str, Any]]] = {
+    "onset": {
+        "Description": "Session time. It stands still in a pause or a probe, so it is not the "
+        "time of a recording made alongside: use the Lab Streaming Layer markers for that.",
+        "Units": "s",
+    },
+    "duration": {"Description": "0 for a moment; the length of a stay.", "Units": "s"},
+    "trial_type": {"Description": "The kind of event.", "Levels": _KINDS},
+    "response_time": {
+        "Description": "To the first response to a failure, to braking for a vehicle, or to a "
+        "probe's answer.",
+        "Units": "s",
+    },
+    "correct": {
+        "Description": "Whether the response or answer was right.",
+        "Levels": {"true": "Right.", "false": "Wrong, or missed."},
+    },
+    "train": {"Description": "The train's id."},
+    "value": {"Description": "A number whose meaning is given for each trial_type."},
+    "detail": {"Description": "Words whose meaning is given for each trial_type."},
+    "origin": {
+        "Description": "What caused a failure or a stuck vehicle.",
+        "Levels": {
+            HazardOrigin.SCRIPTED: "An event of the scenario.",
+            HazardOrigin.RANDOM: "Chance, at the scenario's rates.",
+            HazardOrigin.EXPERIMENTER: "A request by the experimenter.",
+        },
+    },
+}
+
+
+def event_rows(source: ExportSource) -> list[list[Any]]:
+    events = [event for train in source.trains for event in _of_train(source, train)]
+    for probe in source.record.probes if source.record else []:
+        answer = {"response_time": probe.response_s, "correct": probe.correct}
+        events.append(_event(probe.at_s, "probe", probe.question) | answer)
+    for each in source.interventions():
+        words = [each.action, each.target, each.text, "(refused)" * each.refused]
+        events.append(_event(each.at_s, "intervention", " ".join(filter(None, words))))
+    events.sort(key=lambda event: event["onset"])
+    return [[event.get(column) for column in COLUMNS] for event in events]
+
+
+def _event(onset_s: float, kind: str, detail: str, value: float | None = None) -> dict[str, Any]:
+    onset_s = round(onset_s, 6)
+    return {"onset": onset_s, "duration": 0, "trial_type": kind, "detail": detail, "value": value}
+
+
+def _of_train(source: ExportSource, train: TrainScore) -> Iterator[dict[str, Any]]:
+    origins = source.origins_of(train)
+    events = [
+        *(
+            _event(each.at_s, "failure", each.kind)
+            | {"response_time": each.response_s, "correct": each.correct, "origin": origin}
+            for each, origin in zip(train.failures, origins.failures, strict=True)
+        ),
+        *(
+            _event(each.at_s, "vehicle", each.crossing, each.distance_m)
+            | {"response_time": each.response_s, "origin": origin}
+            for each, origin in zip(train.vehicles, origins.vehicles, strict=True)
+        ),
+        *(_event(each.at_s, "stop", each.station, each.error_m) for each in train.stops),
+        *(_event(each.at_s, "penalty", each.cause) for each in train.penalties),
+        *(_event(each.at_s, "accident", each.kind, each.speed_kmh) for each in train.accidents),
+        *_logged(source, train.id),
+    ]
+    return (event | {"train": train.id} for event in events)
+
+
+def _logged(source: ExportSource, train_id: str) -> list[dict[str, Any]]:
+    events, stays, last_s = [], [], source.score.simulated_s
+    wanted = (Event.MODE, Event.ALARM, Event.SAFETY_STATE)
+    with reading(source.session, train_id):
+        for row in rows_on_railway(source.session, train_id, wanted):
+            if row.event == Event.SAFETY_STATE:
+                stays.append(_event(row.time_s, row.event, "", int(row.value or 0)))
+            elif row.event == Event.END:
+                last_s = row.time_s
+            else:
+                detail = row.fields["mode" if row.event == Event.MODE else "kind"]
+                events.append(_event(row.time_s, row.event, detail))
+    ends_s = [*(stay["onset"] for stay in stays[1:]), last_s]
+    for stay, end_s in zip(stays, ends_s, strict=False):
+        stay["duration"] = round(max(end_s - stay["onset"], 0.0), 3)
+    return events + stays

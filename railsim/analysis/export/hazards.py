@@ -1,0 +1,94 @@
+"""What caused each failure and each stuck vehicle: the script, chance, or the experimenter.
+
+No row of a log says so. It follows from the rows around a hazard, and from the scenario's events.
+"""
+
+from enum import StrEnum
+from typing import Final, NamedTuple
+
+from libdb.log import Event
+from libdb.log_reader import Row
+from libdb.plan import ScriptedEvent
+from libdb.vocabulary import Action, Vehicle
+from libnet.row_reader import crossing_of, wayside_of
+from librail.units import ticks
+from railsim.engine.session.faults import reading
+from railsim.engine.session.folder import SessionFolder
+
+_ROUNDING_M: Final = 0.006  # Of a logged position.
+_OUTCOMES: Final = (Event.COMMAND, Event.APPLIED, Event.REFUSED)
+_Sticking = tuple[int, int]  # A crossing, and the tick at which a vehicle stuck on it.
+
+
+class HazardOrigin(StrEnum):
+    SCRIPTED = "scripted"
+    RANDOM = "random"
+    EXPERIMENTER = "experimenter"
+
+
+class Origins(NamedTuple):
+    """In the order of a train's scores. None if the CTC's log ends too soon to tell."""
+
+    failures: list[HazardOrigin]
+    vehicles: list[HazardOrigin | None]
+
+
+def hazard_origins(session: SessionFolder, train_id: str) -> Origins:
+    cues = [c for c in session.inputs.plan.cues if c.action is Action.FAIL and c.train == train_id]
+    failures, seen, ordered, wayside = [], list[_Sticking](), False, None
+    with reading(session, train_id):
+        events = {*_OUTCOMES, Event.FAILURE, Event.WAYSIDE, Event.VISIBLE}
+        for row in session.rows(train_id, events):
+            if row.event == Event.FAILURE:
+                failures.append(
+                    HazardOrigin.EXPERIMENTER if ordered else _by_script_or_chance(row, cues)
+                )
+            elif row.event == Event.WAYSIDE:
+                wayside = row
+            elif row.event == Event.VISIBLE and row.fields["stimulus"].startswith("vehicle:"):
+                seen.append(_sticking(int(row.fields["stimulus"].partition(":")[2]), wayside))
+            ordered = _is(row, Event.COMMAND, Action.FAIL)
+    stickings = _stickings(session) if seen else {}
+    return Origins(failures, [stickings.get(each) for each in seen])
+
+
+def _by_script_or_chance(failure: Row, cues: list[ScriptedEvent]) -> HazardOrigin:
+    """A train follows its script before it draws failures, so an event that was due is the cause.
+
+    That event is removed from `cues`, as each happens once.
+    """
+    tick, position_m = ticks(failure.time_s), (failure.position_m or 0.0) + _ROUNDING_M
+    for cue in cues:
+        due = tick >= ticks(cue.at_s) and position_m >= cue.at_m
+        if due and cue.target == failure.fields["kind"]:
+            cues.remove(cue)
+            return HazardOrigin.SCRIPTED
+    return HazardOrigin.RANDOM
+
+
+def _sticking(crossing: int, wayside: Row | None) -> _Sticking:
+    """By the CTC's own clock, which in a live session may differ from the train's."""
+    states = wayside_of(wayside).crossings if wayside else ()
+    return crossing, ticks({state.crossing: state for state in states}[crossing].vehicle_since_s)
+
+
+def _stickings(session: SessionFolder) -> dict[_Sticking, HazardOrigin]:
+    """An order's rows are `command` (unless it is scripted), `crossing` and then `applied`."""
+    origins: dict[_Sticking, HazardOrigin] = {}
+    ordered, latest = False, None
+    with reading(session, None):
+        for row in session.rows(None, {*_OUTCOMES, Event.CROSSING}):
+            if row.event == Event.CROSSING:
+                state = crossing_of(row)
+                if state.vehicle is Vehicle.STUCK:
+                    latest = state.crossing, ticks(state.vehicle_since_s)
+                    origins.setdefault(latest, HazardOrigin.RANDOM)
+                continue
+            if latest and _is(row, Event.APPLIED, Action.STICK_VEHICLE):
+                origins[latest] = HazardOrigin.EXPERIMENTER if ordered else HazardOrigin.SCRIPTED
+            ordered = _is(row, Event.COMMAND, Action.STICK_VEHICLE)
+    return origins
+
+
+def _is(row: Row, event: Event, action: Action) -> bool:
+    return row.event == event and row.fields.get("action") == action

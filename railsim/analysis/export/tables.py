@@ -1,0 +1,209 @@
+"""The tidy tables: each one's columns with their meanings, and its rows for a session."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict
+from typing import Final, NamedTuple
+
+from libdb.log import Event
+from librail.units import KMH_PER_MS
+from railsim.analysis.export.source import ExportSource
+from railsim.analysis.scoring.record import Occasion
+from railsim.engine.session.faults import reading
+from railsim.engine.session.labels import condition_of
+
+Record = dict[str, object]
+Records = Callable[[ExportSource], Iterable[Record]]
+
+
+class TidyTable(NamedTuple):
+    row: str  # What one row is.
+    columns: dict[str, tuple[str, str]]  # Each one's unit and meaning.
+    records: Records
+
+
+KEYS: Final = {
+    "session": ("", "The session's folder, from the one exported. It joins the tables."),
+    "participant": ("", "The participant's code; outside a study, the session's name."),
+    "condition": ("", "The study's condition; outside a study, the scenario."),
+    "period": ("", "Its place among the participant's conditions, from 1; 0 for practice."),
+    "counts": ("", "true for the rows to analyse: no practice drive, and no unfinished session."),
+}
+_TRAIN: Final = {"train": ("", "The train's id.")}
+_AT: Final = {"at_s": ("s", "Session time, which stands still in a pause or a probe.")}
+_SHOWN: Final = {"at_s": ("s", "Session time of the first frame that showed it.")}
+_ORIGIN: Final = {
+    "origin": ("", "scripted (an event of the scenario), random (by its rates) or experimenter.")
+}
+
+
+def keys_of(source: ExportSource) -> Record:
+    return {
+        "session": source.name,
+        "participant": source.participant,
+        "condition": condition_of(source.session),
+        "period": source.record.period if source.record else None,
+        "counts": source.counts,
+    }
+
+
+def _of_trains(scores: str) -> Records:
+    return lambda source: (
+        {"train": train.id, **asdict(score)}
+        for train in source.trains
+        for score in getattr(train, scores)
+    )
+
+
+def _of_hazards(scores: str) -> Records:
+    return lambda source: (
+        {"train": train.id, **asdict(score), "origin": origin}
+        for train in source.trains
+        for score, origin in zip(
+            getattr(train, scores), getattr(source.origins_of(train), scores), strict=True
+        )
+    )
+
+
+def _of_study(scores: str) -> Records:
+    return lambda source: map(asdict, getattr(source.score.study, scores, []))
+
+
+def _of_record(answers: str) -> Records:
+    return lambda source: map(dict, getattr(source.record, answers, []))
+
+
+def _of_ratings(records: Records) -> Records:
+    """What is asked at the start is the participant's, and counts even in a practice run."""
+    return lambda source: (
+        record | {"counts": source.complete} if record["occasion"] == Occasion.START else record
+        for record in records(source)
+    )
+
+
+def _session(source: ExportSource) -> Iterator[Record]:
+    meta, score, record = source.session.meta, source.score, source.record
+    facts: Record = {
+        "status": score.status,
+        "duration_s": score.simulated_s,
+        "started": meta.started,
+        "driver": source.trains[0].driver,
+        "seed": meta.seed,
+        "timing_problems": "; ".join(score.timing_problems),
+        "railsim": meta.railsim,
+    }
+    if record:
+        facts |= {"study": record.name, "study_digest": record.digest}
+        facts |= record.model_dump(include={"pilot", "order", "attempt", "stopped"})
+    yield facts
+
+
+def _samples(source: ExportSource) -> Iterator[Record]:
+    for train in source.trains:
+        with reading(source.session, train.id):
+            for row in source.session.rows(train.id, Event.SAMPLE):
+                fields = row.fields
+                yield {
+                    "train": train.id,
+                    "at_s": row.time_s,
+                    "position_m": row.position_m,
+                    "speed_kmh": row.speed_kmh,
+                    "limit_kmh": round(float(fields.get("limit_ms", 0)) * KMH_PER_MS, 1),
+                    "lever": row.value,
+                    "mode": fields.get("mode", "manual"),
+                    "safety_state": fields.get("safety_state", 0),
+                    "risk_per_s": fields.get("risk_per_s"),
+                    "p_horizon": fields.get("p_horizon"),
+                    "reliability": fields.get("reliability", 0),
+                }
+
+
+TABLES: Final = {
+    "sessions": TidyTable("a session", {
+        "status": ("", "complete, interrupted or running."),
+        "duration_s": ("s", "Session time recorded."),
+        "started": ("", "Local date and time at which the session was set up."),
+        "driver": ("", "human, simulated, autopilot or custom."),
+        "seed": ("", "The seed of all that happened by chance."),
+        "study": ("", "The study's name."),
+        "study_digest": ("", "It differs between sessions if the study's files were changed."),
+        "pilot": ("", "true if it comes from a pilot."),
+        "order": ("", "Which of the study's orders the participant had."),
+        "attempt": ("", "Above 1 if earlier attempts were cut short."),
+        "stopped": ("", "true if the experimenter ended it early."),
+        "timing_problems": ("", "What puts its response times in doubt, if anything."),
+        "railsim": ("", "The version that recorded it."),
+    }, _session),
+    "failures": TidyTable("a failure", _TRAIN | _SHOWN | {
+        "kind": ("", "brake, motor, bearing or supply."),
+        "response_s": ("s", "From then to the first response, right or wrong."),
+        "correct": ("", "Whether the first response was right. Empty if the session ended first."),
+        "corrected_s": ("s", "From then to the right response."),
+        "missed": ("", "true if it ran its course with no response."),
+    } | _ORIGIN, _of_hazards("failures")),
+    "vehicles": TidyTable("a stuck vehicle that came into sight", _TRAIN | _SHOWN | {
+        "crossing": ("", "Where it was stuck."),
+        "distance_m": ("m", "How far ahead it was."),
+        "speed_kmh": ("km/h", "The train's speed then."),
+        "response_s": ("s", "From then to braking, or to braking harder."),
+        "already_braking": ("", "true if the lever was in its braking range already."),
+        "collided": ("", "true if the train hit it."),
+    } | _ORIGIN, _of_hazards("vehicles")),
+    "stops": TidyTable("a station call", _TRAIN | _AT | {
+        "station": ("", "The station."),
+        "error_m": ("m", "Past the mark; short is negative. Empty if the train ran through."),
+        "delay_s": ("s", "Lateness on arrival; early is negative."),
+    }, _of_trains("stops")),
+    "penalties": TidyTable("a brake that a protection system latched on", _TRAIN | _AT | {
+        "cause": ("", "Why."),
+    }, _of_trains("penalties")),
+    "accidents": TidyTable("an accident", _TRAIN | _AT | {
+        "kind": ("", "crossing_collision, train_collision, derailment or buffer_collision."),
+        "speed_kmh": ("km/h", "The train's speed then."),
+    }, _of_trains("accidents")),
+    "probes": TidyTable("a question of a probe", _AT | {
+        "probe": ("", "Which of the session's probes, from 1."),
+        "question": ("", "The question's name in the study file."),
+        "answer": ("", "The participant's answer. Speeds are in km/h."),
+        "truth": ("", "The true answer at the moment of the freeze."),
+        "correct": ("", "Whether they agree, within the question's tolerance."),
+        "response_s": ("s", "From asking to hearing the answer, by the host's clock."),
+    }, _of_record("probes")),
+    "ratings": TidyTable("an answer on a rating scale", {
+        "scale": ("", "The scale's name."),
+        "occasion": ("", "before or after the drive; start or end of the whole study."),
+        "item": ("", "The item; or for a pair, its two items joined by a hyphen."),
+        "value": ("", "As given. A choice counts from 0; a pair is 0 if its first item won."),
+        "text": ("", "The label of a choice."),
+    }, _of_ratings(_of_record("ratings"))),
+    "rating_scores": TidyTable("a scale as answered on one occasion", {
+        "scale": ("", "The scale's name."),
+        "occasion": ("", "before or after the drive; start or end of the whole study."),
+        "score": ("", "The mean or sum of its items, with reversed ones turned round."),
+        "weighted": ("", "The mean with each item weighted by the pairs that it won."),
+    }, _of_ratings(_of_study("ratings"))),
+    "bonus": TidyTable("a bonus rule", {
+        "per": ("", "What the rule counts."),
+        "count": ("", "How many of those there were."),
+        "points": ("", "The points that they earned."),
+    }, _of_study("bonus")),
+    "interventions": TidyTable("a note, a pause, or an experimenter's or dispatcher's request",
+                               _AT | {
+        "action": ("", "What was asked."),
+        "sender": ("", "Who asked it."),
+        "train": ("", "The train that it concerned, if any."),
+        "target": ("", "The system, crossing, weather, switch or signal."),
+        "text": ("", "A note, or the reason for a pause."),
+        "refused": ("", "true if the railway refused it."),
+    }, lambda source: (each._asdict() for each in source.interventions())),
+    "samples": TidyTable("a sample, taken at a steady rate and after each event", _TRAIN | _AT | {
+        "position_m": ("m", "The train's odometer."),
+        "speed_kmh": ("km/h", "Its speed."),
+        "limit_kmh": ("km/h", "The lower of the civil and signal limits."),
+        "lever": ("", "From -1, full service brake, to 1, full power."),
+        "mode": ("", "manual, cruise, programmed_stop or autopilot."),
+        "safety_state": ("", "The true safety state."),
+        "risk_per_s": ("1/s", "1/M of that state, by the session's own model."),
+        "p_horizon": ("", "The chance of an accident within the model's horizon."),
+        "reliability": ("", "The driver-reliability score."),
+    }, _samples),
+}  # fmt: skip

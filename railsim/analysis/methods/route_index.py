@@ -1,0 +1,226 @@
+"""The failure index of a trip over a route, from the accidents in sessions driven on it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from math import expm1, nan
+from typing import Final, NamedTuple
+
+from libdb.log import Event
+from libdb.log_reader import Row
+from libdb.plan import TrainPlan
+from libfiles.errors import InputError
+from librail.journey import Journey, plan_journey, whole_line
+from librail.network import Network, Place
+from librisk.exact import Interval, rate_interval, sum_interval
+from librisk.trips import Environment, failure_index
+from railsim.analysis.methods.ground import EnvironmentKind, Environments, Exposure, RoadSpan, Zone
+from railsim.engine.session.faults import reading
+from railsim.engine.session.folder import SessionFolder
+from railsim.engine.session.labels import condition_of
+from railsim.engine.session.presence import rows_on_railway
+
+CAUTION: Final = (
+    "These count accidents in a simulator, where hazards are frequent by design. They compare "
+    "routes and conditions with each other, and say nothing of real accident or fatality rates."
+)
+_UNITS: Final = {EnvironmentKind.CROSSING: "passage", EnvironmentKind.STATION: "visit"}
+_EVENTS: Final = frozenset({Event.SAMPLE, Event.ACCIDENT})
+
+
+class Rate(NamedTuple):
+    """Accidents for each unit of exposure, with a 95% interval. NaN where there was none."""
+
+    name: str
+    unit: str
+    accidents: int
+    exposure: float
+    rate: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, name: str, unit: str, accidents: int, exposure: float) -> "Rate":
+        if exposure <= 0.0:
+            return cls(name, unit, accidents, 0.0, nan, nan, nan)
+        low, high = rate_interval(accidents, exposure)
+        return cls(name, unit, accidents, exposure, accidents / exposure, low, high)
+
+
+class Closure(NamedTuple):
+    crossing: str
+    accidents: int
+    passages: float
+    index_without: float
+    gain: float
+    gain_high: float  # At the upper end of the interval on this crossing's rate.
+
+
+class RouteIndex(NamedTuple):
+    route: str
+    condition: str
+    trip: str
+    trip_km: float
+    failure_index: float  # With a severity of 1: the chance that the trip ends in an accident.
+    low: float
+    high: float
+    environments: list[Rate]
+    usual_rates: list[Rate]
+    closures: list[Closure]
+    unseen: list[str]  # Kinds of environment on the trip that no session ran through.
+
+
+class RouteTally:
+    """Sessions on one route under one condition. The trip is the first one's, up to a reversal."""
+
+    def __init__(self, session: SessionFolder) -> None:
+        network = session.inputs.network
+        self._ground, self._condition = Environments(network), condition_of(session)
+        self._journey = _journey(network, session.inputs.plan.train(session.subject_ids[0]))
+        self._exposure: defaultdict[Zone, float] = defaultdict(float)
+        self._accidents: Counter[Zone] = Counter()
+        self._hours = self._km = 0.0
+
+    def add(self, rows: Iterable[Row]) -> None:
+        exposure, last = Exposure(self._ground), None
+        pending: list[Row] = []
+        for row in rows:
+            if row.event == Event.ACCIDENT:
+                pending.append(row)
+            if row.event != Event.SAMPLE:
+                continue
+            if last:
+                for stretch in self._way(last, row):
+                    exposure.run_over(stretch)
+                self._hours += (row.time_s - last.time_s) / 3600
+                self._km += _apart_m(last, row) / 1000
+            self._accidents.update(self._zone_of(each, last or row, row) for each in pending)
+            pending, last = [], row
+        if last:
+            self._accidents.update(self._zone_of(each, last, last) for each in pending)
+        for zone, amount in exposure.amounts.items():
+            self._exposure[zone] += amount
+
+    def index(self, distance_km: float | None = None) -> RouteIndex:
+        """For the route's own trip, or one of another length that is made up alike."""
+        journey, stations = self._journey, self._ground.network.stations
+        trip_km = journey.length_m / 1000 if distance_km is None else distance_km
+        scale = trip_km / (journey.length_m / 1000)
+        trip = {zone: amount * scale for zone, amount in self._trip().items()}
+        rates = [self._rate_of(kind) for kind in EnvironmentKind]
+        unseen = {zone.kind for zone in trip} & {r.name for r in rates if not r.exposure}
+        weights = self._weights(trip)
+        low, high = Interval(nan, nan)
+        if weights:
+            low, high = sum_interval([self._accidents[z] for z in weights], list(weights.values()))
+        index, count = self._index_of(weights), self._accidents.total()
+        return RouteIndex(
+            self._ground.network.name,
+            self._condition,
+            " to ".join(stations[journey.calls[end].number].name for end in (0, -1)),
+            trip_km,
+            index,
+            -expm1(-low),
+            -expm1(-high),
+            rates,
+            [
+                Rate.of("time", "hour", count, self._hours),
+                Rate.of("distance", "km", count, self._km),
+                Rate.of("trips", "trip", count, self._km / trip_km if trip_km else 0.0),
+            ],
+            [
+                self._closure(trip, zone, index)
+                for zone in trip
+                if zone.kind is EnvironmentKind.CROSSING and zone in weights
+            ],
+            sorted(unseen),
+        )
+
+    def _way(self, before: Row, after: Row) -> list[RoadSpan]:
+        distance_m = _apart_m(before, after)
+        return (
+            self._ground.way(_place_of(before), distance_m, _place_of(after)) if distance_m else []
+        )
+
+    def _zone_of(self, accident: Row, before: Row, after: Row) -> Zone:
+        if crossing := accident.fields.get("place"):
+            return Zone(EnvironmentKind.CROSSING, crossing)
+        start = _place_of(before)
+        way = self._ground.way(start, _apart_m(before, accident), _place_of(after))
+        zone = self._ground.zone_at(*((way[-1].road, way[-1].to_m) if way else start[:2]))
+        return zone if zone.kind is EnvironmentKind.CROSSING else Zone(zone.kind)
+
+    def _trip(self) -> Mapping[Zone, float]:
+        exposure = Exposure(self._ground)
+        for leg in self._journey.course.legs:
+            ends_m = (max(leg.start_m, 0.0), min(leg.end_m, self._journey.length_m))
+            if ends_m[0] < ends_m[1]:
+                offsets_m = [(end_m - leg.origin_m) * leg.direction for end_m in ends_m]
+                exposure.run_over(RoadSpan(leg.road, *offsets_m))
+        return exposure.amounts
+
+    def _rate_of(self, kind: EnvironmentKind) -> Rate:
+        accidents = sum(count for zone, count in self._accidents.items() if zone.kind is kind)
+        exposure = sum(amount for zone, amount in self._exposure.items() if zone.kind is kind)
+        return Rate.of(kind, _UNITS.get(kind, "km"), accidents, exposure)
+
+    def _weights(self, trip: Mapping[Zone, float]) -> dict[Zone, float]:
+        """What one accident in each zone adds to the trip's alpha.
+
+        A crossing that no session passed is taken to be like the others.
+        """
+        weights: defaultdict[Zone, float] = defaultdict(float)
+        for zone, amount in trip.items():
+            alike = [zone] if zone in self._exposure else self._exposure
+            seen = [other for other in alike if other.kind is zone.kind]
+            for other in seen if amount else ():
+                weights[other] += amount / sum(self._exposure[each] for each in seen)
+        return weights
+
+    def _index_of(self, weights: Mapping[Zone, float]) -> float:
+        return failure_index(Environment(self._accidents[z] * w) for z, w in weights.items())
+
+    def _closure(self, trip: Mapping[Zone, float], zone: Zone, index: float) -> Closure:
+        without = self._index_of(self._weights({**trip, zone: 0.0}))
+        accidents, passages = self._accidents[zone], self._exposure[zone]
+        gain_high = (1 - without) * -expm1(-rate_interval(accidents, passages).high * trip[zone])
+        return Closure(zone.name, accidents, passages, without, index - without, gain_high)
+
+
+class RouteTallies:
+    """Sorts sessions by route and condition."""
+
+    def __init__(self) -> None:
+        self._tallies: dict[tuple[bytes, str], RouteTally] = {}
+
+    def add(self, session: SessionFolder) -> None:
+        key = (session.inputs.network.identity, condition_of(session))
+        for train_id in session.subject_ids:
+            if key not in self._tallies:
+                self._tallies[key] = RouteTally(session)
+            with reading(session, train_id):
+                self._tallies[key].add(rows_on_railway(session, train_id, _EVENTS))
+
+    def indices(self, distance_km: float | None = None) -> list[RouteIndex]:
+        return [tally.index(distance_km) for tally in self._tallies.values()]
+
+
+def _journey(network: Network, train: TrainPlan) -> Journey:
+    stations = [call.station for call in train.calls[:1]]
+    for call in train.calls[1:]:
+        stations.append(call.station)
+        if call.reverse:
+            break
+    if len(stations) > 1:
+        with suppress(InputError):
+            return plan_journey(network, stations)
+    return whole_line(network)
+
+
+def _apart_m(before: Row, after: Row) -> float:
+    return max((after.position_m or 0.0) - (before.position_m or 0.0), 0.0)
+
+
+def _place_of(sample: Row) -> Place:
+    fields = sample.fields
+    return Place(int(fields["road"]), float(fields["offset_m"]), int(fields["direction"]))

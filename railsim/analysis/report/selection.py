@@ -1,0 +1,39 @@
+"""Which of the sessions given a report counts. Every chapter sees the same ones."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from railsim.analysis.report.parts import Finding
+from railsim.analysis.risk.wording import counted
+from railsim.analysis.scoring.record import record_of
+from railsim.engine.session.folder import open_folder
+from railsim.engine.session.meta import Status
+
+
+class Selection(NamedTuple):
+    paths: list[Path]
+    findings: list[Finding]
+
+
+def select_sessions(paths: Sequence[Path]) -> Selection:
+    """All but a study's practice and unfinished attempts, unless there is nothing else."""
+    kept, practice, unfinished = [], 0, 0
+    for path in paths:
+        session = open_folder(path)
+        record = record_of(session)
+        if record and record.practice:
+            practice += 1
+        elif record and session.status is not Status.COMPLETE:
+            unfinished += 1
+        else:
+            kept.append(path)
+    if len(kept) == len(paths):
+        return Selection(kept, [])
+    kinds = ((practice, "practice run"), (unfinished, "unfinished attempt"))
+    others = " and ".join(counted(count, noun) for count, noun in kinds if count)
+    if not kept:
+        text = f"With no other session to report on, this counts {others}."
+        return Selection(list(paths), [Finding(text, caution=True)])
+    text = f"The report counts {len(kept):,} of {len(paths):,} sessions. It leaves out {others}."
+    return Selection(kept, [Finding(text, caution=unfinished > 0)])

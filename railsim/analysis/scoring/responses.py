@@ -1,0 +1,133 @@
+"""Response times: from the frame that showed a stimulus to the key that answered it.
+
+Both moments are stamps on the session clock, so neither the tick nor the network is in the
+figure. Where there is no stamp, as for a simulated driver, the row's own time stands in.
+"""
+
+from bisect import bisect_left
+from dataclasses import dataclass, field
+from math import inf
+
+from libdb.log import Event
+from libdb.log_reader import Row, pressed_s
+from libdb.vocabulary import Accident, Action
+from railsim.analysis.scoring.results import FailureScore, VehicleScore
+
+
+@dataclass
+class _Stimulus:
+    onset: Row
+    braking: bool = False
+    shown_s: float | None = None
+    ended_s: float = inf
+    collided: bool = False
+    responses: list[tuple[float, bool]] = field(default_factory=list)
+
+    @property
+    def at_s(self) -> float:
+        return self.onset.time_s if self.shown_s is None else self.shown_s
+
+    def after_s(self, time_s: float | None) -> float | None:
+        return None if time_s is None else round(time_s - self.at_s, 6)
+
+
+class Responses:
+    """Takes a train's rows in order. A stamp may arrive late, so nothing is timed until the end."""
+
+    EVENTS = frozenset({
+        Event.COMMAND, Event.APPLIED, Event.FAILURE, Event.RESPONSE, Event.MENDED, Event.VISIBLE,
+        Event.CLEARED, Event.ACCIDENT,
+    })  # fmt: skip
+
+    def __init__(self) -> None:
+        self.false_responses = 0
+        self._failures: list[_Stimulus] = []
+        self._vehicles: list[_Stimulus] = []
+        self._latest: dict[str, _Stimulus] = {}
+        self._pressed_s = 0.0
+        self._lever = 0.0
+        self._brakings_s: list[float] = []
+
+    def take(self, row: Row) -> None:
+        fields = row.fields
+        match row.event:
+            case Event.COMMAND:
+                self._command(pressed_s(row), fields)
+            case Event.APPLIED:
+                self._applied(fields["action"], row.value or 0.0)
+            case Event.FAILURE:
+                self._failures.append(_Stimulus(row))
+                self._latest[_failure_of(row)] = self._failures[-1]
+            case Event.RESPONSE if failure := self._latest.get(_failure_of(row)):
+                failure.responses.append((self._pressed_s, fields["correct"] == "1"))
+                self.false_responses -= 1
+            case Event.MENDED:
+                self._latest[_failure_of(row)].ended_s = row.time_s
+            case Event.VISIBLE if fields["stimulus"].startswith("vehicle:"):
+                self._vehicles.append(_Stimulus(row, braking=self._lever < 0.0))
+                self._latest[fields["stimulus"]] = self._vehicles[-1]
+            case Event.CLEARED if vehicle := self._latest.get(fields["stimulus"]):
+                vehicle.ended_s = min(vehicle.ended_s, row.time_s)
+            case Event.ACCIDENT if fields["kind"] == Accident.CROSSING_COLLISION:
+                self._collision(row.time_s, fields.get("place", ""))
+
+    def failures(self) -> list[FailureScore]:
+        return [_score_failure(failure) for failure in self._failures]
+
+    def vehicles(self) -> list[VehicleScore]:
+        self._brakings_s.sort()
+        return [self._score_vehicle(vehicle) for vehicle in self._vehicles]
+
+    def _command(self, at_s: float, fields: dict[str, str]) -> None:
+        self._pressed_s = at_s
+        if fields["action"] == Action.RESPOND:
+            self.false_responses += 1
+        elif fields["action"] == Action.SHOWN:
+            stimulus = self._latest.get(fields.get("target", ""))
+            if stimulus is not None:
+                stimulus.shown_s = at_s if stimulus.shown_s is None else min(stimulus.shown_s, at_s)
+
+    def _applied(self, action: str, value: float) -> None:
+        if action == Action.EMERGENCY:
+            self._brakings_s.append(self._pressed_s)
+        elif action in (Action.LEVER, Action.LEVER_STEP):
+            if value < min(self._lever, 0.0):
+                self._brakings_s.append(self._pressed_s)
+            self._lever = value
+
+    def _collision(self, time_s: float, crossing: str) -> None:
+        for vehicle in reversed(self._vehicles):
+            if vehicle.onset.fields.get("place") == crossing and vehicle.ended_s >= time_s:
+                vehicle.collided, vehicle.ended_s = True, time_s
+                return
+
+    def _score_vehicle(self, vehicle: _Stimulus) -> VehicleScore:
+        first = bisect_left(self._brakings_s, vehicle.at_s)
+        in_time = (s for s in self._brakings_s[first : first + 1] if s < vehicle.ended_s)
+        return VehicleScore(
+            crossing=vehicle.onset.fields.get("place", ""),
+            at_s=vehicle.at_s,
+            distance_m=vehicle.onset.value,
+            speed_kmh=vehicle.onset.speed_kmh,
+            response_s=vehicle.after_s(next(in_time, None)),
+            already_braking=vehicle.braking,
+            collided=vehicle.collided,
+        )
+
+
+def _failure_of(row: Row) -> str:
+    return f"failure:{row.value or 0:.0f}"
+
+
+def _score_failure(failure: _Stimulus) -> FailureScore:
+    missed = not failure.responses and failure.ended_s < inf
+    first_s, correct = next(iter(failure.responses), (None, False if missed else None))
+    right_s = next((at_s for at_s, right in failure.responses if right), None)
+    return FailureScore(
+        kind=failure.onset.fields["kind"],
+        at_s=failure.at_s,
+        response_s=failure.after_s(first_s),
+        correct=correct,
+        corrected_s=failure.after_s(right_s),
+        missed=missed,
+    )

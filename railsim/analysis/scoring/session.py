@@ -1,0 +1,48 @@
+"""A whole session's score."""
+
+from librail.units import ticks
+from railsim.analysis.scoring import train
+from railsim.analysis.scoring.dispatcher import score_dispatchers
+from railsim.analysis.scoring.participant import score_participant
+from railsim.analysis.scoring.record import record_of
+from railsim.analysis.scoring.results import SessionScore, TrainScore
+from railsim.engine.session.folder import SessionFolder
+from railsim.engine.session.model_file import load_model
+from railsim.engine.session.timing import timing_faults
+
+
+def score_session(session: SessionFolder) -> SessionScore:
+    """Streams each log once. It also scores a session that was cut short."""
+    meta = session.meta
+    table = load_model(session.inputs.model_path).table
+    trains = [
+        train.score_train(
+            train_id,
+            meta.drivers.get(train_id, "unknown"),
+            session.rows(train_id, train.EVENTS),
+            table,
+            session.log_path(train_id),
+            session.inputs.plan.settings.protection,
+        )
+        for train_id in session.train_ids
+    ]
+    dispatchers, record = score_dispatchers(session), record_of(session)
+    simulated_s = session.simulated_s
+    return SessionScore(
+        session=str(session.folder),
+        status=session.status,
+        participant=meta.participant,
+        condition=meta.condition,
+        simulated_s=simulated_s,
+        ticks=ticks(simulated_s),
+        timing_problems=timing_faults(meta.timing),
+        trains=trains,
+        dispatchers=dispatchers,
+        study=score_participant(record, trains, dispatchers) if record else None,
+    )
+
+
+def subject_trains(session: SessionFolder, score: SessionScore) -> list[TrainScore]:
+    """The participant's own train in a study; otherwise all whose driving is under study."""
+    own = [score.study.train] if score.study and score.study.train else session.subject_ids
+    return [train for train in score.trains if train.id in own]

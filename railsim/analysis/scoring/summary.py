@@ -1,0 +1,126 @@
+"""Scores in words, for a terminal."""
+
+from collections.abc import Iterator
+
+from librail.units import clock
+from railsim.analysis.scoring.results import (
+    FailureScore,
+    SessionScore,
+    StopScore,
+    StudyScore,
+    TrainScore,
+    VehicleScore,
+)
+
+
+def describe_session(score: SessionScore) -> Iterator[str]:
+    who = [f"participant {score.participant}"] if score.participant else []
+    who += [f"condition {score.condition}"] if score.condition else []
+    yield f"Session {score.session}: " + ", ".join([score.status, clock(score.simulated_s), *who])
+    for problem in score.timing_problems:
+        yield f"Poor timing: {problem}"
+    for train in score.trains:
+        yield ""
+        yield from _describe_train(train)
+    for dispatcher in score.dispatchers:
+        yield (
+            f"\nDispatcher {dispatcher.id}: {dispatcher.actions} actions, "
+            f"{dispatcher.refusals} refused; trains kept waiting {dispatcher.delay_s:.0f} s"
+        )
+    if score.study:
+        yield from _describe_study(score.study)
+
+
+def _describe_study(study: StudyScore) -> Iterator[str]:
+    yield f"\nStudy {study.name}{' (practice)' * study.practice}"
+    if study.probe_questions:
+        yield f"  Probes     {study.probes_right} of {study.probe_questions} right"
+    for rating in study.ratings:
+        if rating.score is not None:
+            weighted = "" if rating.weighted is None else f", weighted {rating.weighted:.1f}"
+            yield f"  Rating     {rating.scale}, {rating.occasion}: {rating.score:.1f}{weighted}"
+    if study.bonus:
+        yield f"  Bonus      {study.bonus_points:g} points"
+    for part in study.bonus:
+        if part.count:
+            yield f"  {part.points:>+9.4g}  {_words(part.per)} × {part.count:g}"
+
+
+def _describe_train(train: TrainScore) -> Iterator[str]:
+    yield f"Train {train.id} ({train.driver}{' driver' * (train.driver != 'autopilot')})"
+    if not (train.distance_m or train.failures or train.vehicles or train.accidents):
+        yield "  It did not move."
+        return
+    yield (
+        f"  Run        {train.distance_m / 1000:.1f} km in {clock(train.running_time_s)}, "
+        f"{train.energy_kwh:,.0f} kWh"
+    )
+    yield (
+        f"  Safety     accidents {len(train.accidents)}, penalty brakes {train.penalty_brakes}, "
+        f"most overspeed {_overspeed(train)}"
+    )
+    risk, comfort = train.risk, train.comfort
+    yield (
+        f"  Risk, 1/M  peak {risk.peak:.2e}/s, average {risk.average:.2e}/s, "
+        f"cumulative {risk.cumulative:.3g}"
+    )
+    if risk.peak_p_horizon is not None:
+        yield (
+            f"  Chance     of an accident, peak {risk.peak_p_horizon:.1%}; "
+            f"accidents expected {risk.expected_accidents:.2g}"
+        )
+    if comfort.rms_acceleration_ms2 is not None:
+        yield (
+            f"  Comfort    {comfort.rms_acceleration_ms2:.2f} m/s² RMS, "
+            f"hardest braking {comfort.peak_deceleration_ms2:.2f} m/s²"
+        )
+    events = [
+        *((stop.at_s, _stop(stop)) for stop in train.stops),
+        *((failure.at_s, _failure(failure)) for failure in train.failures),
+        *((vehicle.at_s, _vehicle(vehicle)) for vehicle in train.vehicles),
+        *((brake.at_s, f"Penalty brake: {_words(brake.cause)}") for brake in train.penalties),
+        *((crash.at_s, f"ACCIDENT: {_words(crash.kind)}") for crash in train.accidents),
+    ]
+    for time_s, text in sorted(events, key=lambda event: event[0]):
+        yield f"  {clock(time_s):<9}  {text}"
+
+
+def _overspeed(train: TrainScore) -> str:
+    most, over_limit = f"{train.max_over_permitted_kmh:.1f}", f"{train.max_overspeed_kmh:.1f}"
+    if train.max_over_permitted_kmh - train.max_overspeed_kmh <= 0.1:  # A logged speed's rounding.
+        return f"{over_limit} km/h"
+    return f"{most} km/h above a braking curve ({over_limit} above the limit)"
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _stop(stop: StopScore) -> str:
+    if stop.error_m is None:
+        return f"Ran through {stop.station}"
+    side = "past" if stop.error_m > 0 else "short of"
+    text = f"Stopped at {stop.station}, {abs(stop.error_m):.2f} m {side} the mark"
+    if stop.delay_s is None:
+        return text
+    return f"{text}, {abs(stop.delay_s):.0f} s {'late' if stop.delay_s > 0 else 'early'}"
+
+
+def _failure(failure: FailureScore) -> str:
+    if failure.response_s is None:
+        outcome = "missed" if failure.missed else "still unanswered at the end"
+    else:
+        outcome = (
+            f"{'right' if failure.correct else 'wrong'} response in {failure.response_s:.3f} s"
+        )
+        if not failure.correct and failure.corrected_s is not None:
+            outcome += f", put right in {failure.corrected_s:.3f} s"
+    return f"{failure.kind.capitalize()} failure: {outcome}"
+
+
+def _vehicle(vehicle: VehicleScore) -> str:
+    if vehicle.response_s is None:
+        outcome = "already braking" if vehicle.already_braking else "the driver did not brake"
+    else:
+        outcome = f"braked {'harder ' * vehicle.already_braking}in {vehicle.response_s:.3f} s"
+    return f"Vehicle stuck at {vehicle.crossing}, {vehicle.distance_m or 0:.0f} m ahead: {outcome}"

@@ -1,0 +1,1 @@
+"""The public names. `railsim` offers them, and docs/api.md describes them."""

@@ -1,0 +1,28 @@
+"""A recorded session as users' programs see it: its folder, joined to what can be done with it."""
+
+from pathlib import Path
+from typing import Any
+
+from railsim.engine.session.folder import SessionFolder, open_folder
+
+
+class Session(SessionFolder):
+    """One recorded run of the simulator. Logs are read when asked for, and streamed."""
+
+    def score(self) -> dict[str, Any]:
+        """What `railsim score --json` prints."""
+        from railsim.analysis.scoring import score_session
+
+        return dict(score_session(self).as_json())
+
+    def verify(self) -> bool:
+        """Whether running it again from its inputs gives the same drive and rows."""
+        from railsim.engine.rerun import verify
+
+        return verify(self).identical
+
+
+def open_session(folder: str | Path) -> Session:
+    """A recorded session, whether complete or cut short."""
+    opened = open_folder(folder)
+    return Session(opened.folder, opened.meta)

@@ -1,0 +1,1 @@
+"""Simulations: their scenarios, stepping and forking them, recording and verifying them."""

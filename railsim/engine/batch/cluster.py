@@ -1,0 +1,136 @@
+"""A batch on Dask distributed. Inputs go out and logs come back as bytes: no disk is shared."""
+
+import logging
+import zlib
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import CancelledError
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Final
+
+from libdb.inputs import read_inputs, write_inputs
+from libfiles.errors import InputError
+from libfiles.writing import write_atomically
+from railsim.engine.batch.folder import BatchFolder, Totals, seeded
+from railsim.engine.fast import run_fast
+from railsim.engine.session.build import PHYSICS, compiled, railsim_version
+from railsim.engine.session.folder import META_FILE, create_session, open_folder
+
+CONNECT_S: Final = 10.0
+_QUEUED_FOR_EACH: Final = 3
+_LEAST_QUEUED: Final = 16
+_CARRY_ON: Final = "Run this again to carry on"
+
+Files = dict[str, bytes]
+
+
+def run_on_cluster(
+    folder: BatchFolder, seeds: Sequence[int], address: str, say: Callable[[str], None]
+) -> Generator[Totals, None, None]:
+    with _connect(address) as client:
+        try:
+            _check_workers(client, address, say)
+            yield from _gather(client, folder, seeds)
+        except ImportError as error:
+            cause = f"the scheduler and every worker need railsim {railsim_version()} ({error})"
+            raise InputError(address, cause) from None
+        except _lost() as error:
+            raise InputError(address, f"the cluster failed: {error}. {_CARRY_ON}") from None
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        cause = 'it needs Dask: install railsim with its extra, as in pip install ".[cluster]"'
+        raise InputError("--scheduler", cause) from None
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # They log what they also raise.
+    try:
+        return Client(address, timeout=CONNECT_S, set_as_default=False, direct_to_workers=False)
+    except OSError:
+        cause = f"no Dask scheduler answered in {CONNECT_S:g} s. Is `dask scheduler` running there?"
+        raise InputError(address, cause) from None
+    except (ValueError, TypeError) as error:
+        cause = f"expected a scheduler's address, such as tcp://HOST:8786 ({error})"
+        raise InputError(address, cause) from None
+
+
+def _lost() -> tuple[type[Exception], ...]:
+    from distributed import KilledWorker
+    from distributed.comm import CommClosedError
+
+    return CancelledError, CommClosedError, KilledWorker, ConnectionError, TimeoutError
+
+
+def _check_workers(client: Any, address: str, say: Callable[[str], None]) -> None:
+    if not client.nthreads():
+        say(f"Waiting for a worker to join {address}")
+        client.wait_for_workers(1)
+    for worker, (build, is_compiled) in client.run(_describe_worker).items():
+        _require(_build(), build, f"the worker {worker}")
+        if not is_compiled:
+            say(f"warning: the worker {worker} runs the cores uncompiled, and so slowly.")
+
+
+def _gather(
+    client: Any, folder: BatchFolder, seeds: Sequence[int]
+) -> Generator[Totals, None, None]:
+    from distributed import as_completed
+
+    with TemporaryDirectory() as scratch:
+        write_inputs(folder.inputs, Path(scratch))
+        # A task, where scattered data would be lost with the worker that held it.
+        inputs = client.submit(dict, _packed(Path(scratch)), pure=False)
+    waiting, running = iter(seeds), as_completed(loop=client.loop)
+    while True:
+        room = max(_QUEUED_FOR_EACH * sum(client.nthreads().values()), _LEAST_QUEUED)
+        for seed in islice(waiting, max(room - running.count(), 0)):
+            running.add(
+                client.submit(_record, inputs, seed, folder.condition, _build(), pure=False)
+            )
+        if running.is_empty():
+            return
+        for future in running.next_batch():
+            yield _store(folder, *future.result())
+
+
+def _store(folder: BatchFolder, seed: int, files: Files) -> Totals:
+    with folder.draft(seed) as draft:
+        session = create_session(draft, seeded(folder.inputs, seed))
+        logs = [session.log_path(name) for name in (None, *session.train_ids)]
+        for path in (*logs, draft / META_FILE):
+            write_atomically(path, zlib.decompress(files[path.name]))
+        return Totals.of(open_folder(draft))
+
+
+def _record(inputs: Files, seed: int, condition: str | None, build: str) -> tuple[int, Files]:
+    """Runs on a worker, which may have joined since the others were checked."""
+    _require(build, _build(), "a worker")
+    with TemporaryDirectory() as scratch:
+        for name, content in inputs.items():
+            Path(scratch, name).write_bytes(zlib.decompress(content))
+        given = seeded(read_inputs(Path(scratch)), seed)
+        session = create_session(Path(scratch, "session"), given, condition=condition)
+        run_fast(session)
+        return seed, _packed(session.folder)
+
+
+def _packed(folder: Path) -> Files:
+    files = (path for path in folder.iterdir() if path.is_file())
+    return {path.name: zlib.compress(path.read_bytes(), 1) for path in files}
+
+
+def _build() -> str:
+    return f"railsim {railsim_version()} (physics {PHYSICS})"
+
+
+def _describe_worker() -> tuple[str, bool]:
+    return _build(), compiled()
+
+
+def _require(wanted: str, found: str, worker: str) -> None:
+    if found != wanted:
+        cause = f"it has {found}, but the batch comes from {wanted}. Install the same on both"
+        raise InputError(worker, cause)

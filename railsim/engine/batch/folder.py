@@ -1,0 +1,113 @@
+"""A batch's folder. A session appears in it only once whole, so a batch can always carry on."""
+
+import hashlib
+import re
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Final, Literal, NamedTuple
+
+from pydantic import Field
+
+from libdb.inputs import Inputs
+from libdb.log import Event
+from libdb.rules import Rule
+from libfiles.errors import InputError
+from libfiles.reading import Schema, load
+from libfiles.writing import patiently, write_atomically
+from librail.units import ticks
+from railsim.engine.session.build import PHYSICS
+from railsim.engine.session.folder import SessionFolder
+
+MANIFEST_FILE: Final = "batch.json"
+SEEDS_APART: Final = 10_000_000  # So that batches with different seeds share no session.
+_DRAFTS: Final = ".unfinished"
+
+
+class Manifest(Schema):
+    format: Literal[1] = 1
+    scenario: str
+    seed: int
+    duration_s: float | None
+    physics: int
+    rules: list[Rule] = Field(default_factory=list)
+    inputs: str  # A digest.
+
+
+class Totals(NamedTuple):
+    sessions: int = 0
+    ticks: int = 0
+    accidents: int = 0
+
+    @classmethod
+    def of(cls, session: SessionFolder) -> "Totals":
+        logs = (session.rows(train_id, {Event.ACCIDENT}) for train_id in session.train_ids)
+        return cls(1, ticks(session.simulated_s), sum(1 for rows in logs for _ in rows))
+
+    def plus(self, other: "Totals") -> "Totals":
+        return Totals(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
+
+
+class BatchFolder(NamedTuple):
+    path: Path
+    inputs: Inputs
+    condition: str | None = None
+
+    def claim(self) -> "BatchFolder":
+        """The folder must be new, empty, or an earlier run of this batch, whose rules then hold."""
+        path = self.path / MANIFEST_FILE
+        if path.is_file():
+            return self._carried_on(load(path, Manifest))
+        if self.path.exists() and (not self.path.is_dir() or any(self.path.iterdir())):
+            raise InputError(self.path, "it is not empty, and holds no batch. Choose a new folder")
+        write_atomically(path, self._manifest().model_dump_json(indent=2) + "\n")
+        return self
+
+    def seeds(self, sessions: int) -> range:
+        first = self.inputs.plan.seed * SEEDS_APART + 1
+        return range(first, first + sessions)
+
+    def session_path(self, seed: int) -> Path:
+        stem = re.sub(r"[^\w-]+", "-", self.inputs.plan.scenario)
+        return self.path / f"{stem}-{seed:08}"
+
+    @contextmanager
+    def draft(self, seed: int) -> Iterator[Path]:
+        """Where to record a session. It takes its proper name if nothing goes wrong."""
+        draft = self.path / _DRAFTS / uuid.uuid4().hex
+        yield draft
+        if not self.session_path(seed).exists():
+            patiently(lambda: draft.rename(self.session_path(seed)))
+
+    def clear_drafts(self) -> None:
+        shutil.rmtree(self.path / _DRAFTS, ignore_errors=True)
+
+    def _carried_on(self, earlier: Manifest) -> "BatchFolder":
+        plan = self.inputs.plan.model_copy(update={"rules": earlier.rules})
+        folder = self._replace(inputs=replace(self.inputs, plan=plan))
+        for key, value in folder._manifest():
+            had = getattr(earlier, key)
+            if had != value and not (key == "physics" and had < value):
+                found = "other inputs" if key == "inputs" else f"{key} {had}"
+                raise InputError(self.path, f"it holds a batch with {found}. Choose a new folder")
+        return folder
+
+    def _manifest(self) -> Manifest:
+        inputs, plan = self.inputs, self.inputs.plan
+        digest = hashlib.sha256(plan.fingerprint())
+        digest.update(inputs.road_path.read_bytes() + inputs.model_path.read_bytes())
+        return Manifest(
+            scenario=plan.scenario,
+            seed=plan.seed,
+            duration_s=plan.settings.duration_s,
+            physics=PHYSICS,
+            rules=plan.rules,
+            inputs=digest.hexdigest()[:20],
+        )
+
+
+def seeded(inputs: Inputs, seed: int) -> Inputs:
+    return replace(inputs, plan=inputs.plan.model_copy(update={"seed": seed}))

@@ -1,0 +1,121 @@
+"""The keys of a scenario file. docs/scenarios.md explains each."""
+
+import re
+from typing import Annotated, Final, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
+
+from libdb.plan import TRAIN_ID
+from libdb.settings import LONGEST_SESSION_S, Settings, ViewSettings
+from libdb.vocabulary import DriverKind, Mode
+from libfiles.reading import Schema, UserFile
+from libsched import read_time
+
+MOST_TRAINS: Final = 200
+LEAST_LINK_TIMEOUT_S: Final = 0.1  # The CTC's cycle. With less, a live session never starts.
+
+Moment = Annotated[float, Field(ge=0, le=LONGEST_SESSION_S)]
+
+
+def _checked_id(text: str) -> str:
+    if not re.fullmatch(TRAIN_ID, text):
+        raise ValueError(
+            f"{text[:80]!r} cannot name a train's log file. Use up to 64 letters, digits, "
+            "dots, hyphens and underscores, beginning with a letter or digit"
+        )
+    return text
+
+
+def _time_of_day(value: object) -> float:
+    return read_time(str(value))
+
+
+class TrainEntry(Schema):
+    id: Annotated[str, AfterValidator(_checked_id)]
+    stock: str = "ice3"
+    driver: DriverKind = DriverKind.AUTOPILOT
+    mode: Mode | None = None
+    service: str | None = None  # Its name in the timetable, if that is not its id.
+    calls: list[str] | None = Field(default=None, min_length=2)
+    shuttle: bool = False
+    departs_s: Moment = 0.0
+    margin: float = Field(default=0.08, ge=0, le=10)
+    platform: PositiveInt | None = None
+
+    @model_validator(mode="after")
+    def _one_source_of_calls(self) -> Self:
+        if self.service is not None and (self.calls or self.shuttle):
+            raise ValueError("a train takes its calls from `service` or from `calls`, not both")
+        return self
+
+
+class EventEntry(Schema):
+    action: Literal[
+        "fail", "stick_vehicle", "weather", "hold_signal", "release_signal", "throw_switch"
+    ]
+    target: str
+    train: str | None = None
+    at_s: Moment = 0.0
+    at_m: NonNegativeFloat | None = None
+    within_m: float | None = Field(default=None, gt=0, le=5000)
+    for_s: PositiveFloat | None = Field(default=None, le=LONGEST_SESSION_S)
+    temperature_c: float | None = Field(default=None, ge=-60, le=60)
+
+    @model_validator(mode="after")
+    def _keys_suit_the_action(self) -> Self:
+        suited = {
+            "at_m": ["fail"],
+            "within_m": ["stick_vehicle"],
+            "train": ["fail", "stick_vehicle"],
+            "for_s": ["fail", "stick_vehicle"],
+            "temperature_c": ["weather"],
+        }
+        for key, actions in suited.items():
+            if getattr(self, key) is not None and self.action not in actions:
+                raise ValueError(f"`{key}` goes only with the action {' or '.join(actions)}")
+        return self
+
+
+class ScenarioFile(Settings, UserFile):
+    """It is stricter than `Settings`, which stored plans must also meet."""
+
+    format: Literal[1] = 1
+    route: str = "valley"
+    signalling: str = "five-aspect"
+    risk_model: str = "simulated"
+    reliability: str = "rail"
+    simulated_driver: str = "typical"
+    timetable: str | None = None
+    start_time: Annotated[float, BeforeValidator(_time_of_day)] | None = None
+    seed: NonNegativeInt = 1
+    mode: Mode = Mode.MANUAL
+    trains: list[TrainEntry] = Field(default_factory=list)
+    events: list[EventEntry] = Field(default_factory=list)
+
+    @field_validator("link_timeout_s")
+    @classmethod
+    def _outlasts_a_cycle(cls, timeout_s: float) -> float:
+        if timeout_s < LEAST_LINK_TIMEOUT_S:
+            raise ValueError(f"found {timeout_s:g}, expected {LEAST_LINK_TIMEOUT_S:g} s or more")
+        return timeout_s
+
+    @field_validator("view")
+    @classmethod
+    def _can_be_drawn(cls, view: ViewSettings) -> ViewSettings:
+        width_m, distance_m = view.screen_width_m, view.viewing_distance_m
+        if width_m and distance_m and not 1e-3 <= width_m / distance_m <= 1e3:
+            raise ValueError(
+                f"screen_width_m is {width_m:g} and viewing_distance_m is {distance_m:g}; "
+                "expected neither to be over 1,000 times the other"
+            )
+        return view

@@ -1,0 +1,190 @@
+"""Giving each train of a scenario its stock, its calls and its place to start from."""
+
+import re
+from bisect import bisect_left
+from collections import Counter
+from functools import cached_property
+from math import ceil
+from typing import Final
+
+from libdb.plan import Call, TrainPlan
+from libdb.vocabulary import DriverKind
+from libfiles.errors import InputError, suggest
+from libfiles.names import find_name
+from libfiles.reading.schema import Key
+from librail.journey import Run, whole_line
+from librail.network import Network, Place
+from librail.rolling_stock import RollingStock
+from librail.routing import Router, Visit
+from libsched import Stop, Timetable, fastest_between, generate_stops, plan_calls, read_timetable
+from libsched.gtfs import is_feed
+from pathnet import load_stock
+from railsim.engine.scenario.file import Scenario
+from railsim.engine.scenario.schema import MOST_TRAINS, TrainEntry
+
+DEFAULT_CLOCK_S: Final = 8 * 3600.0
+BOARDING_S: Final = 20.0  # From the session's start to the first departure of a timetable.
+DOORS_S: Final = 15.0  # A made timetable allows this much more than the least dwell.
+TURN_S: Final = 120.0
+PACE_STEPS: Final = 24
+
+
+class TrainRoster:
+    """The trains that a scenario lists, and then any others in its timetable."""
+
+    def __init__(self, scenario: Scenario, duration_s: float | None) -> None:
+        self._scenario = scenario
+        self._duration_s = duration_s
+        self._stocks: dict[str, RollingStock] = {}
+        self._starts: Counter[int] = Counter()
+        self.timetable = self._read_timetable()
+        listed = scenario.file.trains
+        served = {entry.service or entry.id for entry in listed}
+        self.entries = listed + [
+            TrainEntry(id=_id_for(name), service=name)
+            for name in self.timetable
+            if name not in served
+        ]
+        self._check_entries()
+
+    @cached_property
+    def clock_s(self) -> float:
+        if self._scenario.file.start_time is not None:
+            return self._scenario.file.start_time
+        firsts_s = [stops[0].last_s for stops in self.timetable.values()]
+        known_s = [first_s for first_s in firsts_s if first_s is not None]
+        return max(min(known_s) - BOARDING_S, 0.0) if known_s else DEFAULT_CLOCK_S
+
+    def stock(self, number: int) -> RollingStock:
+        name = self.entries[number].stock
+        if name not in self._stocks:
+            path = self._scenario.locate("trains", name, *self._keys(number, "stock"))
+            self._stocks[name] = load_stock(path)
+        return self._stocks[name]
+
+    def plan(self, number: int, network: Network, driver: DriverKind | None) -> TrainPlan:
+        """`driver` takes over the manned trains or, if none is, all of them."""
+        entry, stock = self.entries[number], self.stock(number)
+        stops = self._stops(number, network)
+        _, calls = plan_calls(network, stops, self.clock_s)
+        runs = fastest_between(network, stops, stock)
+        calls[1:] = [
+            call.model_copy(update={"pace_m": _pace_m(run)})
+            for call, run in zip(calls[1:], runs, strict=True)
+        ]
+        manned = entry.driver is DriverKind.HUMAN
+        if not any(other.driver is DriverKind.HUMAN for other in self.entries):
+            manned = driver is DriverKind.HUMAN and number == 0
+            replaced = manned or driver is not DriverKind.HUMAN
+        else:
+            replaced = manned
+        return TrainPlan(
+            id=entry.id,
+            stock=stock,
+            driver=driver if driver and replaced else entry.driver,
+            mode=entry.mode or self._scenario.file.mode,
+            manned=manned,
+            start=self._start(number, network, calls),
+            calls=calls,
+        )
+
+    def _keys(self, number: int, *keys: Key) -> tuple[Key, ...]:
+        listed = number < len(self._scenario.file.trains)
+        return ("trains", number, *keys) if listed else ("timetable",)
+
+    def _place(self, number: int, *keys: Key) -> str:
+        return self._scenario.place(*self._keys(number, *keys))
+
+    def _read_timetable(self) -> Timetable:
+        file = self._scenario.file
+        if file.timetable is None:
+            return {}
+        path = self._scenario.locate("timetables", file.timetable, "timetable")
+        wanted = [entry.service or entry.id for entry in file.trains if self._is_timetabled(entry)]
+        return read_timetable(path, wanted if is_feed(path) else ())
+
+    def _check_entries(self) -> None:
+        place = self._scenario.place("trains")
+        if not self.entries:
+            raise InputError(place, "there are no trains. Add a [[trains]] table or a timetable")
+        if len(self.entries) > MOST_TRAINS:
+            cause = f"there are {len(self.entries)} trains; the limit is {MOST_TRAINS} in a session"
+            raise InputError(place, cause)
+        seen = set()
+        for number, entry in enumerate(self.entries):
+            if entry.id.casefold() in seen:
+                raise InputError(self._place(number, "id"), f"two trains are called {entry.id!r}")
+            seen.add(entry.id.casefold())
+
+    def _stops(self, number: int, network: Network) -> list[Stop]:
+        entry = self.entries[number]
+        if self._is_timetabled(entry):
+            return self._timetabled_stops(number)
+        known = [station.name for station in network.stations]
+        names = [
+            known[find_name(name, known, "station", self._place(number, "calls", index))]
+            for index, name in enumerate(entry.calls or [])
+        ] or [known[call.number] for call in whole_line(network).calls]
+        if not entry.shuttle:
+            return self._generate(number, network, names)
+        if self._duration_s is None:
+            raise InputError(self._place(number, "shuttle"), "a shuttle needs a duration_s")
+        circuit = [*names[1:], *names[-2::-1]]
+        lap = self._generate(number, network, [names[0], *circuit])
+        lap_s = (lap[-1].arrival_s or 0.0) - (lap[0].departure_s or 0.0)
+        return self._generate(
+            number, network, [names[0], *circuit * ceil(self._duration_s / lap_s)]
+        )
+
+    def _is_timetabled(self, entry: TrainEntry) -> bool:
+        if entry.service is not None:
+            return True
+        return self._scenario.file.timetable is not None and not (entry.calls or entry.shuttle)
+
+    def _timetabled_stops(self, number: int) -> list[Stop]:
+        entry = self.entries[number]
+        service = entry.service or entry.id
+        if service not in self.timetable:
+            cause = f"the timetable has no train {service!r}. {suggest(service, self.timetable)}"
+            raise InputError(self._place(number, "service"), cause)
+        for key in ("departs_s", "margin"):
+            if key in entry.model_fields_set:
+                cause = "this train's times come from the timetable. Leave it out, or give `calls`"
+                raise InputError(self._place(number, key), cause)
+        return self.timetable[service]
+
+    def _generate(self, number: int, network: Network, names: list[str]) -> list[Stop]:
+        entry, dwell_s = self.entries[number], self._scenario.file.dwell_s + DOORS_S
+        start_s, stock = self.clock_s + entry.departs_s, self.stock(number)
+        try:
+            return generate_stops(network, stock, names, start_s, entry.margin, dwell_s, TURN_S)
+        except InputError as error:
+            raise InputError(self._place(number, "calls"), str(error)) from None
+
+    def _start(self, number: int, network: Network, calls: list[Call]) -> Place:
+        """Trains that start from one station take its platforms in turn."""
+        entry, station = self.entries[number], network.stations[calls[0].station]
+        length_m = self.stock(number).length_m
+        router = Router(network, [Visit(call.station, call.reverse) for call in calls], length_m)
+        marks = [m for m in station.marks if router.find_way(m, 1, len(calls)) is not None]
+        if not marks:
+            cause = (
+                f"a train of {length_m:g} m has no room to change ends where its calls need it to"
+            )
+            raise InputError(self._place(number, "calls"), cause)
+        if entry.platform is not None and entry.platform > len(marks):
+            cause = f"{station.name} has only {len(marks)} from which this train can leave"
+            raise InputError(self._place(number, "platform"), cause)
+        turn = self._starts[calls[0].station]
+        self._starts[calls[0].station] += 1
+        return marks[turn % len(marks) if entry.platform is None else entry.platform - 1]
+
+
+def _id_for(service: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_.-]+", "-", service).strip("_.-")[:64] or "train"
+
+
+def _pace_m(run: Run) -> tuple[float, ...]:
+    times_s = (run.time_s[-1] * step / PACE_STEPS for step in range(PACE_STEPS + 1))
+    points = (min(bisect_left(run.time_s, time_s), len(run.time_s) - 1) for time_s in times_s)
+    return tuple(round(run.position_m[point] - run.position_m[0], 1) for point in points)

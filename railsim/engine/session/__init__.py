@@ -1,0 +1,1 @@
+"""A session's folder: its description, inputs, logs, risk model and timing record."""

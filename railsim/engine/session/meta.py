@@ -1,0 +1,71 @@
+"""`session.json`: what a session was, and how it ended."""
+
+import platform
+from datetime import datetime
+from enum import StrEnum
+from typing import Any, Literal
+
+from pydantic import Field
+
+from libdb.inputs import Inputs
+from libdb.vocabulary import DriverKind
+from libfiles.reading import Schema, validate
+from railsim.engine.session.build import PHYSICS, railsim_version
+from railsim.engine.session.vocabulary import Vocabulary, present_vocabulary
+
+
+class Status(StrEnum):
+    RUNNING = "running"
+    COMPLETE = "complete"
+    INTERRUPTED = "interrupted"
+
+
+class Meta(Schema):
+    format: Literal[1] = 1
+    railsim: str
+    physics: int
+    platform: str
+    started: str
+    status: Status
+    seed: int
+    participant: str | None = None
+    condition: str | None = None
+    driver: DriverKind | Literal["custom"]  # Of the first manned train. "custom" is a function.
+    drivers: dict[str, str]  # The same, by train.
+    scenario: dict[str, Any]  # For people and scripts. Programs read inputs/plan.json.
+    logged: Vocabulary = Vocabulary()
+    timing: dict[str, Any] = Field(default_factory=dict)
+    study: dict[str, Any] = Field(default_factory=dict)
+
+
+def new_meta(inputs: Inputs, **given: Any) -> Meta:
+    plan = inputs.plan
+    subject = plan.watched_trains[0]
+    scenario = {
+        "name": plan.scenario,
+        "route": inputs.network.name,
+        "signalling": plan.signalling.name,
+        "risk_model": plan.fitted_on,
+        **plan.settings.model_dump(mode="json"),
+        "trains": [
+            {
+                **train.model_dump(mode="json", include={"id", "mode", "manned"}),
+                "stock": train.stock.name,
+            }
+            for train in plan.trains
+        ],
+        "events": [cue.model_dump(mode="json") for cue in plan.cues],
+    }
+    defaults = {
+        "railsim": railsim_version(),
+        "physics": PHYSICS,
+        "platform": f"{platform.system()} {platform.machine()}, Python {platform.python_version()}",
+        "started": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "status": Status.RUNNING,
+        "seed": plan.seed,
+        "driver": subject.driver,
+        "drivers": {train.id: train.driver for train in plan.trains},
+        "scenario": scenario,
+        "logged": present_vocabulary(),
+    }
+    return validate(defaults | given, Meta, "the session")

@@ -1,7 +1,0 @@
-"""Sessions as data for other tools: tidy CSV tables, or a behavioural BIDS data set."""
-
-from railsim.export.bids import write_bids
-from railsim.export.source import read_sources
-from railsim.export.tidy import write_tidy
-
-__all__ = ["read_sources", "write_bids", "write_tidy"]

@@ -1,0 +1,1 @@
+"""Real time: hosting, workstations, the cab's windows, the console and the replay window."""

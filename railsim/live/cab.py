@@ -1,0 +1,134 @@
+"""The driver's windows: the view, the panel, or both in one. The keys work in each."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from time import perf_counter
+from typing import Unpack
+
+from dashboard_server import Panel, sounds_for
+from dashboard_server.message_line import Equipment
+from libdb.vocabulary import Action
+from libnet.link import Link
+from libnet.messages import Command
+from libui.controls import Control, load_controls
+from libui.desk import Desk
+from libui.display import Display, Key, Pointer, Viewport
+from libui.key_card import draw_key_card, key_cap
+from libui.lever import Lever
+from libui.link_window import WindowOptions, run_link_window
+from libui.sound import Speaker
+from libui.window import Tile
+from otw_server import View
+
+NO_SOUND = "There is no sound device: the cab's alarms are silent."
+_PANEL_SHAPE = 3.05  # Its width over its height, where the window is tall enough.
+_THREAD_TURN_S = 0.0002  # While the advisor plans, each OpenGL call may wait this long.
+
+
+class Cab(Display):
+    """The view above the panel, or either alone."""
+
+    def __init__(self, desk: Desk, view: View | None, panel: Panel | None) -> None:
+        self._desk, self._panel = desk, panel
+        self._parts: list[Display] = [part for part in (view, panel) if part is not None]
+        self._showing_keys = False
+
+    def update(self, now_s: float) -> bool:
+        changes = [part.update(now_s) for part in self._parts]
+        return any(changes)
+
+    def draw(self, viewport: Viewport) -> None:
+        places = split(viewport) if len(self._parts) > 1 else (viewport,)
+        for part, place in zip(self._parts, places, strict=True):
+            part.draw(place)
+        if self._showing_keys:
+            draw_key_card(places[0], self._desk.controls)
+
+    def prepare(self) -> bool:
+        return any(part.prepare() for part in self._parts)
+
+    def shown(self, now_s: float) -> None:
+        for uncovered in self._parts[1:] if self._showing_keys else self._parts:
+            uncovered.shown(now_s)
+
+    def on_key(self, key: Key) -> bool:
+        control = self._desk.controls.bound_to(key.name)
+        if control is Control.SHOW_KEYS:
+            self._showing_keys ^= key.pressed
+            return True
+        if not self._desk.on_key(key) and control and key.pressed and self._panel:
+            self._panel.work(control, key.at_s)
+        # The picture changes when the train has answered. But a key must not act under two names.
+        return bool(control and key.alias)
+
+    def on_pointer(self, pointer: Pointer) -> bool:
+        return self._parts[-1].on_pointer(pointer)
+
+
+class CabAlarms:
+    """Sounds the alarms, and has the panel and the log say what is amiss with the equipment."""
+
+    def __init__(self, link: Link, desk: Desk, panel: Panel, lever: Lever | None) -> None:
+        self._link, self._desk, self._panel, self._lever = link, desk, panel, lever
+        self._speaker = Speaker()
+        self._silence_logged = False
+        keys = desk.controls.keys[Control.SHOW_KEYS]
+        self._keys_hint = f"{key_cap(keys[0])} shows the keys" if keys else ""
+
+    def poll(self) -> None:
+        speaker = self._speaker
+        speaker.play(sounds_for(self._link.picture, self._link.inputs.plan.settings.cab))
+        if speaker.silent and self._desk.live and not self._silence_logged:
+            self._silence_logged = True
+            self._link.send(Command(Action.NOTICE, text=NO_SOUND))
+        lever_fault = self._lever.status.value if self._lever else ""
+        self._panel.equipment = Equipment(self._keys_hint, speaker.silent, lever_fault)
+
+    def close(self) -> None:
+        self._speaker.play(frozenset())
+        if self._lever is not None:
+            self._lever.close()
+
+
+def split(viewport: Viewport) -> tuple[Viewport, Viewport]:
+    """The view's part of a window, and the panel's."""
+    edge = 1 - min(viewport.width / _PANEL_SHAPE / viewport.height, 0.47)
+    return viewport.part(0, 0, 1, edge), viewport.part(0, edge, 1, 1)
+
+
+def open_view(link: Link, **options: Unpack[WindowOptions]) -> None:
+    _open(link, "railsim view", Tile.VIEW, options)
+
+
+def open_dashboard(link: Link, **options: Unpack[WindowOptions]) -> None:
+    """The window with the panel also makes the sounds and reads the lever."""
+    _open(link, "railsim panel", Tile.PANEL, options)
+
+
+def open_cab(link: Link, **options: Unpack[WindowOptions]) -> None:
+    _open(link, "railsim cab", Tile.CAB, options)
+
+
+def _open(link: Link, title: str, tile: Tile, options: WindowOptions) -> None:
+    controls = load_controls()
+    lever = Lever(controls.lever) if controls.lever and tile is not Tile.VIEW else None
+    desk = Desk(link, controls, lever)
+    panel: Panel | None = None
+    attendant: CabAlarms | None = None
+
+    def poll() -> None:
+        link.poll()
+        desk.poll(perf_counter())
+        if attendant is not None:
+            attendant.poll()
+
+    with ExitStack() as stack:
+        if tile is not Tile.VIEW:
+            sys.setswitchinterval(_THREAD_TURN_S)
+            panel = Panel(link, desk, stack.enter_context(ThreadPoolExecutor(1)))
+            attendant = CabAlarms(link, desk, panel, lever)
+            stack.callback(attendant.close)
+        cab = Cab(desk, None if tile is Tile.PANEL else View(link), panel)
+        frames_per_s = 200 if tile is Tile.PANEL else 60  # A panel draws only on a change.
+        run_link_window(link, cab, title, tile, frames_per_s, poll, **options)

@@ -1,0 +1,112 @@
+"""Where the host takes in what workstations send, and hands out what they need to begin."""
+
+import secrets
+from collections.abc import Callable
+
+from libdb.inputs import PLAN_FILE, Inputs
+from libnet.codec import Message
+from libnet.endpoint import Endpoint
+from libnet.envelope import Drop
+from libnet.messages import Command, Refusal, TrainReport, TrainState
+from libnet.protocol import (
+    Fetch,
+    Health,
+    Introduction,
+    Join,
+    Leave,
+    LogRows,
+    Role,
+    Welcome,
+    permits,
+    signed,
+)
+from railsim.live.hosting.seat import Seat
+from railsim.live.hosting.traffic import Traffic
+from railsim.live.hosting.transfer import Upload, offer_of
+from railsim.live.hosting.workstations import Workstations
+
+
+class Reception:
+    def __init__(
+        self,
+        inputs: Inputs,
+        endpoint: Endpoint,
+        workstations: Workstations,
+        traffic: Traffic,
+        obey: Callable[[Command, Seat], str],
+    ) -> None:
+        self._endpoint = endpoint
+        self._workstations = workstations
+        self._traffic = traffic
+        self._obey = obey
+        self._session_id = secrets.token_hex(8)
+        plan_path = inputs.road_path.with_name(PLAN_FILE)
+        paths = (plan_path, inputs.road_path, inputs.object_path, inputs.model_path)
+        self._files = [(offer_of(path), path) for path in paths]
+
+    def receive(self) -> None:
+        for channel, message in self._endpoint.receive():
+            if seat := self._workstations.seats.get(channel):
+                if not self._take(seat, message):
+                    self._endpoint.dropped[Drop.FORBIDDEN] += 1
+            elif isinstance(message, Join):
+                self._workstations.apply(channel, message)
+        for seat in self._workstations.seats.values():
+            if seat.upload and not seat.upload.feed():
+                seat.upload = None
+
+    def welcome(self) -> None:
+        for seat in self._workstations.admit():
+            if seat.role is Role.TRAIN:
+                self._traffic.hand_over(seat)
+        for seat in self._workstations.seats.values():
+            if not seat.welcomed and (welcome := self._welcome_for(seat)):
+                seat.welcomed = True
+                seat.channel.send(welcome)
+
+    def _welcome_for(self, seat: Seat) -> Welcome | None:
+        plan, road, objects, model = [offer for offer, _ in self._files]
+        welcome = Welcome(self._session_id, seat.name, seat.train, plan, road, objects, model)
+        if seat.role is not Role.TRAIN:
+            return welcome
+        # A train may have to fetch its log, so all of that must be on the disk first.
+        log, driver = self._traffic.log(seat.train), self._traffic.taken()[seat.train]
+        return welcome._replace(log=log.offer, driver=driver) if log.stored else None
+
+    def _take(self, seat: Seat, message: Message) -> bool:
+        """False if it is not this workstation's to send."""
+        match message:
+            case TrainState() | TrainReport() | LogRows() if seat.role is Role.TRAIN:
+                return seat.welcomed and self._traffic.hear(seat, message)
+            case Health():
+                seat.health = message
+            case Command():
+                return self._command(seat, message)
+            case Introduction(None):
+                self._workstations.relay(seat)
+            case Fetch(digest):
+                return self._serve(seat, digest)
+            case Leave(health):
+                seat.health = health
+                self._workstations.release(seat, expected=self._traffic.over)
+            case _:
+                return False
+        return True
+
+    def _command(self, seat: Seat, command: Command) -> bool:
+        if not permits(seat.role, command.action, self._traffic.taken().get(seat.train)):
+            return False
+        if reason := self._obey(signed(command, seat.name, seat.train), seat):
+            seat.channel.send(Refusal(self._traffic.time_s, seat.name, reason))
+        return True
+
+    def _serve(self, seat: Seat, digest: str) -> bool:
+        files = list(self._files)
+        if seat.role is Role.TRAIN:
+            log = self._traffic.log(seat.train)
+            files.append((log.offer, log.path))
+        for offer, path in files:
+            if offer.digest == digest:
+                seat.upload = Upload(seat.channel, path, offer.size)
+                return True
+        return False

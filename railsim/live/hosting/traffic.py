@@ -1,0 +1,213 @@
+"""The railway and all its trains, whether they run inside the host or on workstations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Final
+
+from libdb.vocabulary import Action, DriverKind, Failure
+from libfiles.errors import suggest
+from libnet.messages import Command, RailwayState, TrainMarker, TrainReport, TrainState
+from libnet.protocol import LogRows, Surroundings
+from librail.units import TICK_S, ticks
+from railsim.engine.session.folder import SessionFolder
+from railsim.engine.world import World, make_driver
+from railsim.live.hosting.disk import Disk, LogFile, ends_log
+from railsim.live.hosting.pace import LEAD_TICKS, last_tick
+from railsim.live.hosting.seat import Seat
+
+_STAND_IN: Final = DriverKind.AUTOPILOT  # Drives a person's train until someone takes it.
+_SYSTEMS: Final = [failure.value for failure in Failure]
+_LOST_CAB: Final = Command(Action.LEVER, -1.0, sender="lost cab")
+
+
+@dataclass
+class _Remote:
+    seat: Seat
+    driver: DriverKind
+    state: TrainState
+    state_s: float  # When it came.
+    report: TrainReport | None = None
+    braked: bool = False
+
+
+class Traffic:
+    """Every train starts inside the host. A workstation takes one over by way of its log."""
+
+    def __init__(
+        self,
+        session: SessionFolder,
+        disk: Disk,
+        now_s: Callable[[], float],
+        on_rows: Callable[[str | None, str], None],
+    ) -> None:
+        inputs = session.inputs
+        self._plan, self._now_s, self._on_rows = inputs.plan, now_s, on_rows
+        self._hosted_drivers = {
+            train.id: _STAND_IN if train.driver is DriverKind.HUMAN else train.driver
+            for train in inputs.plan.trains
+        }
+        drivers = {n: make_driver(inputs, n, kind) for n, kind in self._hosted_drivers.items()}
+        self._world = World(inputs, session.train_ids, drivers)
+        self._railway = self._world.railway
+        self._logs = {n: disk.open(session.log_path(n)) for n in [None, *session.train_ids]}
+        self._remote: dict[str, _Remote] = {}
+        conditions = inputs.plan.conditions
+        self._states = range(2**conditions.bits + len(conditions.failures))
+        self._whole: set[str | None] = set()
+        self.step = self._world.step
+
+    @property
+    def tick(self) -> int:
+        return self._railway.tick
+
+    @property
+    def time_s(self) -> float:
+        return self._railway.tick * TICK_S
+
+    @property
+    def over(self) -> bool:
+        return self._railway.over or None in self._whole
+
+    def log(self, train_id: str) -> LogFile:
+        return self._logs[train_id]
+
+    def taken(self) -> dict[str, DriverKind]:
+        """The trains that run on workstations, with their drivers."""
+        return {name: remote.driver for name, remote in self._remote.items()}
+
+    def drivers(self) -> dict[str, DriverKind]:
+        return self._hosted_drivers | self.taken()
+
+    def seat_of(self, train_id: str) -> Seat | None:
+        """The workstation that runs a train, if it is there and has loaded."""
+        seat = self._remote[train_id].seat if train_id in self._remote else None
+        return seat if seat and seat.health and not seat.gone else None
+
+    def unfinished(self) -> list[str]:
+        return [name for name in self._remote if name not in self._whole]
+
+    def is_stored(self, train_id: str = "") -> bool:
+        """Whether a train's log, or else every log, is on the disk up to its end row."""
+        names = [train_id] if train_id else list(self._logs)
+        return all(name in self._whole and self._logs[name].stored for name in names)
+
+    def limit(self, hurried: bool) -> int:
+        """The tick that the railway may run up to."""
+        if self.over:
+            return self.tick
+        heard = [remote for remote in self._remote.values() if hurried and self._is_heard(remote)]
+        leads = [ticks(remote.state.time_s) + LEAD_TICKS for remote in heard]
+        return min([last_tick(self._plan), *leads])
+
+    def has_reached(self, tick: int) -> bool:
+        remote_ticks = [ticks(remote.state.time_s) for remote in self._remote.values()]
+        return min([self.tick, *remote_ticks]) >= tick
+
+    def driven_to_s(self) -> float:
+        """The time that every train driven by a person has reached."""
+        driven = [r for r in self._remote.values() if r.driver is DriverKind.HUMAN]
+        return min((remote.state.time_s for remote in driven), default=0.0)
+
+    def state(self, train_id: str) -> TrainState | None:
+        if train_id in self._remote:
+            return self._remote[train_id].state
+        train = self._world.trains.get(train_id)
+        return train.state() if train else None
+
+    def live_state(self, train_id: str) -> TrainState | None:
+        """The state, unless it is too old to be passed on as news."""
+        remote = self._remote.get(train_id)
+        return None if remote and self._now_s() - remote.state_s > 0.1 else self.state(train_id)
+
+    def surroundings(self, train_id: str) -> Surroundings:
+        railway = self._railway
+        return Surroundings(railway.tick, railway.wayside(train_id), railway.neighbours(train_id))
+
+    def railway_state(self) -> RailwayState:
+        state = self._railway.state()
+        return state._replace(trains=tuple(map(self._with_risk, state.trains)))
+
+    def hand_over(self, seat: Seat) -> None:
+        self.collect()
+        earlier = self._remote.get(seat.train)
+        state = earlier.state if earlier else self._world.hand_over(seat.train).state()
+        driver = seat.join.driver or (earlier or self._plan.train(seat.train)).driver
+        self._remote[seat.train] = _Remote(seat, driver, state, self._now_s())
+
+    def hear(self, seat: Seat, message: TrainState | TrainReport | LogRows) -> bool:
+        """False if a train speaks of another, or adds to its log what is not whole rows."""
+        remote = self._remote[seat.train]
+        if isinstance(message, LogRows):
+            if not message.text.endswith("\n") or seat.train in self._whole:
+                return False
+            self._store(seat.train, message.text)
+        elif message.train != seat.train:
+            return False
+        elif isinstance(message, TrainState):
+            timely = 0.0 <= message.time_s <= last_tick(self._plan) * TICK_S + 1.0
+            if not (timely and message.safety_state in self._states):
+                return False
+            remote.state, remote.state_s = message, self._now_s()
+        elif message != remote.report and None not in self._whole:
+            remote.report = message
+            self._railway.receive(message)
+        return True
+
+    def command(self, command: Command) -> str:
+        """One for the railway, or a failure for a train. Gives the reason if it is refused."""
+        if None in self._whole:
+            return "The session is over"
+        if command.action is Action.FAIL:
+            manned = self._plan.manned_ids
+            if not command.train and len(manned) == 1:
+                command = command._replace(train=manned[0])
+            if command.target not in _SYSTEMS:  # A train elsewhere could not answer in time.
+                return f"There is no system {command.target!r}. {suggest(command.target, _SYSTEMS)}"
+            if refusal := self.command_train(command):
+                return refusal
+        return self._railway.command(command)
+
+    def command_train(self, command: Command) -> str:
+        name = command.train
+        if name not in self._hosted_drivers:
+            return f"There is no train {name!r}. {suggest(name, self._hosted_drivers)}"
+        if name in self._whole:
+            return "The session is over"
+        if name in self._world.trains:
+            return self._world.trains[name].command(command)
+        seat = self.seat_of(name)
+        if not (seat and seat.heard):
+            return f"Train {name} is not connected"
+        seat.channel.send(command)
+        return ""
+
+    def brake(self, unattended: set[str]) -> None:
+        """Once for each time that a cab is lost."""
+        for name, remote in self._remote.items():
+            remote.braked = name in unattended and (
+                remote.braked or not self.command_train(_LOST_CAB._replace(train=name))
+            )
+
+    def collect(self) -> None:
+        self._store(None, self._railway.log.take())
+        for name, train in self._world.trains.items():
+            self._store(name, train.log.take())
+
+    def end(self) -> None:
+        self._railway.end()
+        for train in self._world.trains.values():
+            train.end()
+        self.collect()
+
+    def _store(self, name: str | None, rows: str) -> None:
+        if rows:
+            self._logs[name].append(rows)
+            self._on_rows(name, rows)
+            if ends_log(rows):
+                self._whole.add(name)
+
+    def _is_heard(self, remote: _Remote) -> bool:
+        return self._now_s() - remote.state_s <= self._plan.settings.link_timeout_s
+
+    def _with_risk(self, marker: TrainMarker) -> TrainMarker:
+        return marker.with_figures(self.state(marker.train))

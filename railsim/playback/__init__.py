@@ -1,0 +1,1 @@
+"""A recording as the displays see it. It plays from the logs, so it needs none of the physics."""

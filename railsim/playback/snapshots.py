@@ -1,0 +1,44 @@
+"""Pictures of one moment of a session, with no screen."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ctc.display import Dispatcher
+from dashboard_server import Panel
+from libfiles.errors import InputError
+from libui.display import Display
+from libui.offscreen import ensure_context, render, save_png
+from otw_server import View
+from railsim.engine.session.folder import SessionFolder
+from railsim.playback.player import Player
+
+
+def write_snapshots(
+    session: SessionFolder, folder: Path, at_s: float | None = None, train_id: str | None = None
+) -> tuple[float, list[Path]]:
+    """Gives the time shown, by default that of the highest risk, and the files."""
+    player = Player(session, train_id)
+    player.wind_to(_riskiest_s(player) if at_s is None else at_s)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(folder, "this is a file; expected a folder for the three pictures")
+    ensure_context()
+    panel = Panel(player)
+    panel.recall(player.recent_states())
+    displays: dict[Path, Display] = {
+        folder / "view.png": View(player, smooth=True),
+        folder / "dashboard.png": panel,
+        folder / "dispatcher.png": Dispatcher(player, works=False),
+    }
+    for path, display in displays.items():
+        save_png(render(display, 1280, 720), path)
+    return player.now_s(), list(displays)
+
+
+def _riskiest_s(player: Player) -> float:
+    """Late in the stay, when whatever is at fault is nearest."""
+    times_s, risks, _ = player.story
+    if len(risks) < 2:
+        return 0.0
+    peak = int(np.argmax(risks[:-1]))
+    return round(float(times_s[peak] + 0.8 * (times_s[peak + 1] - times_s[peak])), 2)

@@ -1,0 +1,113 @@
+"""A train's session in outline: its true risk over time, and the moments worth jumping to."""
+
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from libdb.log import Event
+from libdb.log_reader import Row, pressed_s
+from libdb.vocabulary import Action, Penalty
+from librisk.arrays import Floats
+from librisk.causes import episodes
+from librisk.live import RiskTable
+from librisk.stays import StayCutter, Stays
+from railsim.engine.session.faults import reading
+from railsim.engine.session.folder import SessionFolder
+from railsim.engine.trajectories import Trajectory, session_trajectories
+
+_EVENTS: Final = (Event.ACCIDENT, Event.FAILURE, Event.VISIBLE, Event.PENALTY, Event.STOP)
+
+
+class MomentKind(StrEnum):
+    """From the least grave to the gravest."""
+
+    STOP = "stop"
+    NOTE = "note"
+    PENALTY = "penalty"
+    VEHICLE = "stuck vehicle"
+    FAILURE = "failure"
+    NEAR_COLLISION = "near collision"
+    ACCIDENT = "accident"
+
+
+class Mark(NamedTuple):
+    time_s: float
+    kind: MomentKind
+    text: str
+
+
+class Story(NamedTuple):
+    times_s: Floats  # From each of these on, the risk is:
+    risks: Floats  # p_horizon or, from a model that gives none, 1/M. 0 in a failure state.
+    marks: list[Mark]
+
+    def peaks(self, edges_s: Floats) -> Floats:
+        """The greatest risk between each edge and the next, so that no short spike is lost."""
+        padded = np.concatenate([[0.0], self.risks])
+        holding = np.searchsorted(self.times_s, edges_s, side="right")
+        reached = np.maximum.reduceat(padded[: holding[-1] + 1], holding[:-1])
+        peaks: Floats = np.maximum(reached, padded[holding[1:]])
+        return peaks
+
+
+def read_story(session: SessionFolder, train_id: str, table: RiskTable) -> Story:
+    trajectories = session_trajectories(session, train_id, session.inputs.plan.conditions)
+    with reading(session, train_id):
+        states = [int(state) for each in trajectories for state in each.states]
+        marks = [mark for row in session.rows(train_id, _EVENTS) if (mark := _mark_of(row))]
+        marks += _near_collisions(trajectories, table)
+    marks += _notes(session)
+    return Story(
+        np.array([time_s for each in trajectories for time_s in each.times_s]),
+        np.array([_risk(table, state) for state in states]),
+        sorted(marks),
+    )
+
+
+def _risk(table: RiskTable, state: int) -> float:
+    figures = table.of(state)
+    if state in table.failures:
+        return 0.0
+    return figures.risk if figures.p_horizon is None else figures.p_horizon
+
+
+def _mark_of(row: Row) -> Mark | None:
+    fields = row.fields
+    match row.event:
+        case Event.ACCIDENT:
+            kind, text = MomentKind.ACCIDENT, f"Accident: {fields['kind'].replace('_', ' ')}"
+        case Event.FAILURE:
+            kind, text = MomentKind.FAILURE, f"{fields['kind'].capitalize()} failure"
+        case Event.VISIBLE if fields["stimulus"].startswith("vehicle:"):
+            kind, text = MomentKind.VEHICLE, f"Vehicle stuck at {fields['place']} comes into sight"
+        case Event.PENALTY if fields["cause"] != Penalty.ACCIDENT:
+            kind, text = MomentKind.PENALTY, f"Brake latched: {fields['cause'].replace('_', ' ')}"
+        case Event.STOP:
+            verb = "Ran through" if row.value is None else "Stopped at"
+            kind, text = MomentKind.STOP, f"{verb} {fields['station']}"
+        case _:
+            return None
+    return Mark(row.time_s, kind, text)
+
+
+def _near_collisions(trajectories: list[Trajectory], table: RiskTable) -> Iterator[Mark]:
+    """As the report finds them."""
+    for times_s, states, _ in trajectories:
+        cutter = StayCutter(np.array(sorted(table.failures)))
+        records = np.zeros(len(states), dtype=np.int64)
+        ended = cutter.cut(records, np.array(times_s), np.array(states, dtype=np.int64))
+        stays = Stays.joined([ended, cutter.finish()])
+        for spell in episodes(stays, table)[1] if len(stays.state) else []:
+            text = f"Near collision: the risk reached {spell.peak:.0%}"
+            yield Mark(spell.time_s, MomentKind.NEAR_COLLISION, text)
+
+
+def _notes(session: SessionFolder) -> Iterator[Mark]:
+    for row in session.rows(None, Event.COMMAND):
+        fields = row.fields
+        if fields.get("action") == Action.NOTE:
+            yield Mark(pressed_s(row), MomentKind.NOTE, f"Note: {fields.get('text', '')}")
+        elif fields.get("action") == Action.PAUSE and fields.get("sender") == "host":
+            yield Mark(row.time_s, MomentKind.NOTE, f"Paused: {fields.get('text', '')}")

@@ -1,6 +1,0 @@
-"""What happened in a session and how well it was driven, worked out from its logs alone."""
-
-from railsim.scoring.results import SessionScore, TrainScore
-from railsim.scoring.session import score_session, subject_trains
-
-__all__ = ["SessionScore", "TrainScore", "score_session", "subject_trains"]

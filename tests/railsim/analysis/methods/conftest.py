@@ -1,0 +1,1 @@
+from tests.railsim.analysis.risk.recorded import study  # noqa: F401

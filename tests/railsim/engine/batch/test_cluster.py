@@ -1,0 +1,103 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+from importlib.util import find_spec
+
+import pytest
+
+from railsim.engine.session.build import compiled
+from tests.conftest import lacking
+from tests.railsim.engine.batch.batches import arguments, contents, finished, start
+from tests.waiting import wait_for
+
+pytestmark = pytest.mark.slow
+DURATION_S = 3000 if compiled() else 200  # Long enough for a worker to be killed midway.
+LOOPBACK_ONLY = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+class Cluster:
+    """Each program runs in a folder of its own, and knows nothing of the batch's."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.programs = []
+        announcement = folder / "scheduler.json"
+        self._dask("scheduler", "--port", "0", "--scheduler-file", str(announcement))
+        wait_for(lambda: announcement.exists() and announcement.read_text().endswith("}"))
+        self.address = json.loads(announcement.read_text())["address"]
+
+    def add_worker(self, **environment):
+        worker = self._dask("worker", self.address, "--nthreads", "1", "--no-nanny", **environment)
+        log = self.folder / str(len(self.programs) - 1) / "log"
+        wait_for(lambda: "Registered to" in log.read_text())
+        return worker
+
+    def _dask(self, *given, **environment):
+        home = self.folder / str(len(self.programs))
+        home.mkdir()
+        environment = {**os.environ, "RAILSIM_CACHE": str(home), "TMPDIR": str(home), **environment}
+        with (home / "log").open("w") as log:
+            command = [sys.executable, "-m", "dask", *given, *LOOPBACK_ONLY]
+            self.programs.append(
+                subprocess.Popen(command, cwd=home, env=environment, stdout=log, stderr=log)
+            )
+        return self.programs[-1]
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    if not find_spec("distributed"):
+        lacking("Dask distributed")
+    started = Cluster(tmp_path_factory.mktemp("cluster"))
+    yield started
+    for program in started.programs:
+        program.kill()
+        program.wait()
+
+
+def test_cluster_that_loses_a_worker_gives_the_same_sessions(cli, cluster, tmp_path):
+    doomed, _ = cluster.add_worker(), cluster.add_worker()
+    given = arguments("remote", 24, "--scheduler", cluster.address, "--json", duration_s=DURATION_S)
+    with start(*given, cwd=tmp_path) as batch:
+        wait_for(lambda: finished(tmp_path / "remote") or batch.poll() is not None)
+        doomed.kill()
+        done_by_then = len(finished(tmp_path / "remote"))
+        result, said = batch.communicate(timeout=240)
+    assert batch.returncode == 0, said
+    assert 0 < done_by_then < 24
+    assert result == cli(*arguments(tmp_path / "local", 24, "--json", duration_s=DURATION_S)).stdout
+    assert contents(tmp_path / "remote") == contents(tmp_path / "local")
+
+
+def test_worker_with_another_version_is_named(cli, cluster, tmp_path):
+    other = tmp_path / "site" / "railsim-9.9.dist-info"
+    other.mkdir(parents=True)
+    (other / "METADATA").write_text("Metadata-Version: 2.1\nName: railsim\nVersion: 9.9\n")
+    cluster.add_worker(PYTHONPATH=str(other.parent))
+    said = cli(*arguments(tmp_path / "out", 2, "--scheduler", cluster.address), status=2).stderr
+    assert "the worker tcp://127.0.0.1" in said
+    assert "it has railsim 9.9" in said
+    assert not finished(tmp_path / "out")
+
+
+def test_scheduler_that_dies_leaves_a_batch_to_carry_on(cluster, tmp_path):
+    cluster.add_worker()
+    with start(*arguments(tmp_path, 100_000, "--scheduler", cluster.address)) as batch:
+        try:
+            wait_for(lambda: finished(tmp_path) or batch.poll() is not None)
+            cluster.programs[0].kill()
+            _, said = batch.communicate(timeout=150)
+        finally:
+            batch.kill()
+    assert (batch.returncode, "Traceback" in said) == (2, False), said
+    assert "Run this again to carry on" in said
+
+
+def test_unreachable_scheduler_is_named(cli, tmp_path):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        said = cli(*arguments(tmp_path, 2, "--scheduler", address), status=2).stderr
+    assert f"{address}: no Dask scheduler answered" in said

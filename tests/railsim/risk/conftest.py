@@ -1,1 +1,0 @@
-from tests.railsim.risk.recorded import study  # noqa: F401
