@@ -9,7 +9,6 @@ import numpy as np
 
 from librisk.arrays import Floats, Integers, totals
 from librisk.errors import DataError
-from librisk.rounding import Rounding, octaves_of
 from librisk.solving.chain import failure_list
 from librisk.space import STATE_BITS, StateSpace
 from librisk.stays import END, StayCutter, Stays
@@ -20,6 +19,7 @@ DEFAULT_HORIZON_S: Final = 60.0
 MOST_GROUPS: Final = 256  # Further groups join these in turn, which resampling does not mind.
 _KEY_BITS: Final = STATE_BITS + 1  # Failure states may follow the last ordinary one.
 _KEY_MASK: Final = (1 << _KEY_BITS) - 1
+_OCTAVES: Final = 64
 _LEAST_MERGE: Final = 1 << 19
 _LEAST_S, _MOST_S = 1e-18, 1e18  # Of a slice or a horizon. Times may be in any unit.
 
@@ -65,6 +65,19 @@ class Terms:
     @property
     def horizon_s(self) -> float:
         return self.horizon_slices * self.slice_s
+
+
+class Rounding(NamedTuple):
+    """What counting in whole slices did to the stays."""
+
+    added_s: Floats  # For each row of the counts: the time counted, less the true time.
+    octaves: Integers  # How many stays lasted 1/2 of a slice or more, 1/4 to 1/2, and so on.
+
+
+def octaves_of(stays_s: Floats, slice_s: float) -> Integers:
+    """A stay of no length is left out, since no slice suits it."""
+    _, exponents = np.frexp(stays_s[stays_s > 0.0] / slice_s)
+    return np.bincount(np.clip(-exponents, 0, _OCTAVES - 1), minlength=_OCTAVES)
 
 
 class Counts(NamedTuple):

@@ -6,20 +6,16 @@ Student's, on the logarithm of a rate or the log odds of a chance, which keeps i
 few groups and few accidents.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit, stdtrit
 
 from librisk.arrays import Floats
 from librisk.errors import DataError
-
-if TYPE_CHECKING:
-    from librisk.model import Model
+from librisk.estimate import PointEstimate
 
 DEFAULT_RESAMPLES: Final = 200
 LEAST_RESAMPLES: Final = 10
@@ -43,7 +39,7 @@ class Intervals(NamedTuple):
 
 
 def resample(
-    model: Model, resamples: int, seed: int, progress: Callable[[float], None] | None
+    model: PointEstimate, resamples: int, seed: int, progress: Callable[[float], None] | None
 ) -> Intervals:
     if resamples < LEAST_RESAMPLES:
         raise DataError(f"intervals need {LEAST_RESAMPLES} resamples or more, not {resamples}")
@@ -69,11 +65,11 @@ def resample(
     return Intervals(risk, mttf_s, Bounds(chances.low[:, 0], chances.high[:, 0]), by_kind)
 
 
-def _group_count(model: Model) -> int:
+def _group_count(model: PointEstimate) -> int:
     return len(np.unique(model.counts.group[model.counts.slices > 0.0]))
 
 
-def _figures(model: Model) -> Floats:
+def _figures(model: PointEstimate) -> Floats:
     """A row for each state: log risk, then the log odds of each chance."""
     chances = [model.p_horizon, *([model.failure_chances] if len(model.failures) > 1 else [])]
     with np.errstate(divide="ignore"):
@@ -82,7 +78,7 @@ def _figures(model: Model) -> Floats:
 
 
 def _half_width(
-    model: Model,
+    model: PointEstimate,
     centre: Floats,
     resamples: int,
     seed: int,

@@ -1,37 +1,19 @@
 """Whether the slice is short enough for the stays that were counted, and one that would be."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final
 
 import numpy as np
 
-from librisk.arrays import Floats, Integers, totals
-
-if TYPE_CHECKING:
-    from librisk.model import Model
+from librisk.arrays import totals
+from librisk.estimate import PointEstimate
 
 MOST_SHORT_STAYS: Final = 0.25  # The share that may be shorter than half a slice.
 MOST_DISTORTION: Final = 0.05  # Of the total time.
 _MOST_STATE_DISTORTION: Final = 0.1  # Of one state's mean time to failure.
-_OCTAVES: Final = 64
 
 
-class Rounding(NamedTuple):
-    """What counting in whole slices did to the stays."""
-
-    added_s: Floats  # For each row of the counts: the time counted, less the true time.
-    octaves: Integers  # How many stays lasted 1/2 of a slice or more, 1/4 to 1/2, and so on.
-
-
-def octaves_of(stays_s: Floats, slice_s: float) -> Integers:
-    """A stay of no length is left out, since no slice suits it."""
-    _, exponents = np.frexp(stays_s[stays_s > 0.0] / slice_s)
-    return np.bincount(np.clip(-exponents, 0, _OCTAVES - 1), minlength=_OCTAVES)
-
-
-def slice_caution(model: Model) -> str | None:
+def slice_caution(model: PointEstimate) -> str | None:
     """Only what was counted from trajectories can be judged: saved counts hold no true times."""
     rounding, slice_s = model.counts.rounding, model.slice_s
     if rounding is None or not (rounding.added_s.any() or rounding.octaves[1:].any()):

@@ -27,11 +27,9 @@ from librail.network import (
 from librail.routing import entry
 from librail.signalling import ShortBlock, Signalling, short_blocks
 from pathnet.builder import Layout
-from pathnet.faults import Fault
-from pathnet.faults import Flaw as Flaw
+from pathnet.faults import Fault, Flaw
 from pathnet.gradient_checks import RUN_ON_M, RUN_UP_M, GradientCheck
 from pathnet.spacing import MARK_TO_END_M
-from pathnet.track_checks import CROSSING_KMH as CROSSING_KMH
 from pathnet.track_checks import (
     kink_deg,
     mark_at_signal,

@@ -14,7 +14,6 @@ from libfiles.errors import InputError
 from libfiles.names import listed
 from librail.centreline import Floats
 from librail.units import KMH_PER_MS
-from pathnet.checks import CROSSING_KMH
 from pathnet.importers.curve_limits import limit_curves
 from pathnet.importers.fitting import fit_curves
 from pathnet.importers.globe import unrolled
@@ -24,6 +23,7 @@ from pathnet.importers.osm_search import find_way, stations_along, stations_left
 from pathnet.importers.osm_speeds import posted_kmh, usual_kmh
 from pathnet.importers.osm_stations import find_stations
 from pathnet.importers.osm_tracks import Edge, TrackGraph, gauge_of, turned
+from pathnet.track_checks import CROSSING_KMH
 
 SURVEY_ERROR_M: Final = 5.0
 SAME_CROSSING_M: Final = 30.0  # A road's lanes and pavements each have a node.

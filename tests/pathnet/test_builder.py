@@ -11,7 +11,8 @@ from librail.network_checks import MAX_SEGMENTS
 from librail.weather import Weather
 from pathnet import laying
 from pathnet.builder import build_layout
-from pathnet.checks import Flaw, check_route
+from pathnet.checks import check_route
+from pathnet.faults import Flaw
 from pathnet.spacing import shipped_signalling
 from tests.pathnet.routes import build_network, loop, plain_route, random_routes
 

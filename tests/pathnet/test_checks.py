@@ -6,7 +6,8 @@ from libfiles.reading import load
 from libfiles.shipped import locate
 from librail.signalling import Signalling
 from pathnet.builder import build_layout
-from pathnet.checks import Flaw, check_route
+from pathnet.checks import check_route
+from pathnet.faults import Flaw
 from pathnet.sources import read_layout
 from pathnet.spacing import shipped_signalling
 from tests.pathnet.routes import loop, plain_route

@@ -5,7 +5,8 @@ import pytest
 from libfiles.errors import InputError
 from librail.journey import fastest_runs, whole_line
 from pathnet.builder import build_layout
-from pathnet.checks import Flaw, check_route
+from pathnet.checks import check_route
+from pathnet.faults import Flaw
 from pathnet.trains import load_stock
 from railsim.cli.profile import profile
 from railsim.engine.scenario import scenario_warnings
