@@ -12,6 +12,7 @@ from typing import Final
 
 KEPT_S: Final = 30 * 24 * 3600  # Since its last use. By age, as a running study may need any.
 
+_NAME: Final = "railsim"
 _DRAFT: Final = re.compile(r"\.[0-9a-f]{32}\.part")  # From a program that was killed in a write.
 
 
@@ -20,11 +21,13 @@ def cache_folder() -> Path:
     chosen = os.environ.get("RAILSIM_CACHE")
     if chosen:
         return Path(chosen).expanduser()
-    variable, usual = {
-        "win32": ("LOCALAPPDATA", "AppData/Local"),
-        "darwin": ("XDG_CACHE_HOME", "Library/Caches"),
-    }.get(sys.platform, ("XDG_CACHE_HOME", ".cache"))
-    return Path(os.environ.get(variable) or Path.home() / usual) / "railsim"
+    # platformdirs ignores the first of these variables, and on macOS some versions the second.
+    moved = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    if moved:
+        return Path(moved, _NAME)
+    from platformdirs import user_cache_path
+
+    return user_cache_path(_NAME, appauthor=False, opinion=False)
 
 
 def mark_used(path: Path) -> None:

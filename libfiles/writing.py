@@ -14,7 +14,6 @@ from itertools import chain
 from pathlib import Path
 from typing import Final, TypeVar
 
-from libfiles.cache import cache_folder as cache_folder
 from libfiles.cache import mark_used
 from libfiles.errors import InputError
 

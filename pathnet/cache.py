@@ -9,7 +9,6 @@ from typing import Final
 import libdb
 import libfiles
 import librail
-from libfiles.cache import KEPT_S as KEPT_S
 from libfiles.cache import cache_folder, prune_folder
 from libfiles.errors import InputError
 from libfiles.shipped import shipped

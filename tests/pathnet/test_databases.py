@@ -4,8 +4,9 @@ import warnings
 
 import pytest
 
+from libfiles.cache import KEPT_S
 from libfiles.errors import InputError
-from pathnet import build_route, cache
+from pathnet import build_route
 from pathnet.databases import AssumptionWarning, copy_databases
 from pathnet.route_text import route_text
 from tests.pathnet.routes import plain_route
@@ -57,9 +58,9 @@ def test_a_build_clears_the_cache_of_routes_long_unused_and_of_nothing_else(tmp_
     monkeypatch.setenv("RAILSIM_CACHE", str(tmp_path))
     unused, used = build(6000), build(7000)
     unused.with_name("mine.road").write_text("The user's own.")
-    age(unused.parent, 0.6 * cache.KEPT_S)
+    age(unused.parent, 0.6 * KEPT_S)
     build(7000)
-    age(unused.parent, 0.6 * cache.KEPT_S)
+    age(unused.parent, 0.6 * KEPT_S)
     new = build(8000)
     assert {path.stem for path in new.parent.iterdir()} == {used.stem, new.stem, "mine"}
     assert len(list(new.parent.glob(f"{used.stem}.*"))) == 3
