@@ -7,7 +7,7 @@ from time import perf_counter
 from typing import Unpack
 
 from dashboard_server import Panel, sounds_for
-from dashboard_server.message_line import Equipment
+from dashboard_server.element import Equipment
 from libdb.vocabulary import Action
 from libnet.link import Link
 from libnet.messages import Command
@@ -83,7 +83,7 @@ class CabAlarms:
             self._silence_logged = True
             self._link.send(Command(Action.NOTICE, text=NO_SOUND))
         lever_fault = self._lever.status.value if self._lever else ""
-        self._panel.equipment = Equipment(self._keys_hint, speaker.silent, lever_fault)
+        self._panel.context.equipment = Equipment(self._keys_hint, speaker.silent, lever_fault)
 
     def close(self) -> None:
         self._speaker.play(frozenset())

@@ -6,7 +6,7 @@ from functools import cache, partial
 from time import perf_counter
 from typing import Final
 
-from dashboard_server.risk_gauge import HISTORY_S
+from dashboard_server.elements.risk_gauge import HISTORY_S
 from libfiles.errors import InputError
 from libfiles.names import find_name
 from libnet.link import Phase, Picture

@@ -7,7 +7,7 @@ from typing import Final
 
 import numpy as np
 
-from dashboard_server.risk_gauge import DECADES, share_of_scale
+from dashboard_server.elements.risk_gauge import DECADES, share_of_scale
 from librail.units import clock
 from libui import palette
 from libui.buttons import Buttons, Press

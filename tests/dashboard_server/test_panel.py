@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from dashboard_server import Panel, sounds_for
-from dashboard_server.layout import PanelSlot
-from dashboard_server.lever_gauge import travel
-from dashboard_server.message_line import Equipment
-from dashboard_server.risk_gauge import bar_of
+from dashboard_server.element import Equipment
+from dashboard_server.elements.lever_gauge import travel
+from dashboard_server.elements.risk_gauge import bar_of
 from libdb.settings import CabSettings
 from libdb.vocabulary import Action, Alerter, Mode, Supervision
 from libnet.link import Phase
@@ -46,7 +45,7 @@ class Seen:
         return x[inside], y[inside]
 
     def pointer_deg(self, colour, inner, outer):
-        box = self.boxes[PanelSlot.SPEEDOMETER]
+        box = self.boxes["speedometer"]
         x, y = self.find(box, colour)
         x, y = x - box.centre[0], box.centre[1] - y
         out = np.hypot(x, y) / (min(box.width, box.height) / 2)
@@ -73,14 +72,14 @@ def test_miles_an_hour_change_the_dial_and_every_figure():
         limit_ms=160.9344 / 3.6, target_m=152.4, station_m=3218.7,
     )  # fmt: skip
     assert seen.pointer_deg(palette.RED, 0.3, 0.8) == pytest.approx(0, abs=0.7)
-    assert seen[PanelSlot.SPEEDOMETER].odometer == "1.00 mi"
-    assert (seen[PanelSlot.SIGNALS].limit, seen[PanelSlot.SIGNALS].target) == (100, (0, "500 ft"))
-    assert seen[PanelSlot.JOURNEY].detail == "Next stop in 2.0 mi, due 08:15:00"
+    assert seen["speedometer"].odometer == "1.00 mi"
+    assert (seen["signals"].limit, seen["signals"].target) == (100, (0, "500 ft"))
+    assert seen["journey"].detail == "Next stop in 2.0 mi, due 08:15:00"
 
 
 def test_cab_signal_shows_the_next_block_above_this_one():
     seen = Seen(aspect=2, next_aspect=0)
-    box = seen.boxes[PanelSlot.SIGNALS]
+    box = seen.boxes["signals"]
     (_, red_y), (_, yellow_y) = seen.find(box, palette.RED), seen.find(box, palette.YELLOW)
     assert len(red_y) > 500
     assert len(yellow_y) > 250
@@ -89,19 +88,19 @@ def test_cab_signal_shows_the_next_block_above_this_one():
 
 def test_target_at_the_end_of_what_the_train_knows_is_not_shown():
     far, near = (Seen(limit_ms=28.0, target_m=away_m) for away_m in (18_000.0, 1500.0))
-    assert (far[PanelSlot.SIGNALS].target, near[PanelSlot.SIGNALS].target) == (None, (0, "1.5 km"))
+    assert (far["signals"].target, near["signals"].target) == (None, (0, "1.5 km"))
 
 
 @pytest.mark.parametrize(
     ("change", "slot", "word", "colour"),
     [
-        ({"emergency": True}, PanelSlot.WARNINGS, "EMERGENCY", palette.RED),
-        ({"doors_open": True}, PanelSlot.WARNINGS, "DOORS", palette.YELLOW),
-        ({"acknowledge_due": True}, PanelSlot.WARNINGS, "SIGNAL", palette.YELLOW),
-        ({"alerter": Alerter.LIGHT}, PanelSlot.WARNINGS, "ALERTER", palette.YELLOW),
-        ({"alerter": Alerter.PENALTY}, PanelSlot.WARNINGS, "ALERTER", palette.RED),
-        ({"supervision": Supervision.WARNING}, PanelSlot.WARNINGS, "ATP", palette.ORANGE),
-        ({"mode": Mode.AUTOPILOT}, PanelSlot.MODES, "AUTOPILOT", palette.BLUE),
+        ({"emergency": True}, "warnings", "EMERGENCY", palette.RED),
+        ({"doors_open": True}, "warnings", "DOORS", palette.YELLOW),
+        ({"acknowledge_due": True}, "warnings", "SIGNAL", palette.YELLOW),
+        ({"alerter": Alerter.LIGHT}, "warnings", "ALERTER", palette.YELLOW),
+        ({"alerter": Alerter.PENALTY}, "warnings", "ALERTER", palette.RED),
+        ({"supervision": Supervision.WARNING}, "warnings", "ATP", palette.ORANGE),
+        ({"mode": Mode.AUTOPILOT}, "modes", "AUTOPILOT", palette.BLUE),
     ],
 )
 def test_only_the_right_lamp_lights(change, slot, word, colour):
@@ -113,10 +112,10 @@ def test_only_the_right_lamp_lights(change, slot, word, colour):
 @pytest.mark.parametrize(
     ("change", "slot"),
     [
-        ({"brake_pressure_bar": 6.0}, PanelSlot.BRAKE),
-        ({"bearing_c": 110.0}, PanelSlot.BEARING),
-        ({"line_voltage_v": 17_000.0}, PanelSlot.SUPPLY),
-        ({"motor_currents_a": (600.0, 600.0, 0.0, 600.0)}, PanelSlot.MOTORS),
+        ({"brake_pressure_bar": 6.0}, "brake"),
+        ({"bearing_c": 110.0}, "bearing"),
+        ({"line_voltage_v": 17_000.0}, "supply"),
+        ({"motor_currents_a": (600.0, 600.0, 0.0, 600.0)}, "motors"),
     ],
 )
 def test_failure_changes_its_own_gauge_alone(change, slot):
@@ -154,16 +153,16 @@ def test_repainting_only_what_changed_gives_the_same_picture():
 )
 def test_risk_bar_grows_by_the_same_step_for_each_factor_of_ten(chance, share, colour, figure):
     seen = Seen(gauge_p_horizon=chance, gauge_risk_per_s=4e-5, gauge_state=66)
-    bar = bar_of(seen.boxes[PanelSlot.RISK])
+    bar = bar_of(seen.boxes["risk"])
     assert (seen.find(bar, colour)[0].max() - bar.x) / bar.width == pytest.approx(share, abs=0.007)
-    assert seen[PanelSlot.RISK].figure == figure
-    assert seen[PanelSlot.RISK].conditions == "vehicle stuck · manual · crossing close"
+    assert seen["risk"].figure == figure
+    assert seen["risk"].conditions == "vehicle stuck · manual · crossing close"
 
 
 def test_gauge_falls_back_to_the_rate_and_never_makes_up_a_number():
-    assert Seen(horizon_s=None, gauge_risk_per_s=0.0895)[PanelSlot.RISK].figure == "0.089 /s"
-    assert Seen(gauge_state=74)[PanelSlot.RISK].figure == "No data"
-    assert Seen(gauge_state=128, gauge_p_horizon=1.0)[PanelSlot.RISK].figure == "Accident"
+    assert Seen(horizon_s=None, gauge_risk_per_s=0.0895)["risk"].figure == "0.089 /s"
+    assert Seen(gauge_state=74)["risk"].figure == "No data"
+    assert Seen(gauge_state=128, gauge_p_horizon=1.0)["risk"].figure == "Accident"
 
 
 def test_panel_gives_away_neither_the_true_state_nor_what_the_scenario_hides():
@@ -172,22 +171,22 @@ def test_panel_gives_away_neither_the_true_state_nor_what_the_scenario_hides():
     hidden = {"cab": {"risk_display": "none"}}
     assert (Seen(gauge_p_horizon=0.9, **hidden).picture == Seen(**hidden).picture).all()
     scored = Seen(cab={"show_reliability": True}, **secret)
-    assert [words for words, _ in scored[PanelSlot.MESSAGE].asides] == ["Reliability -3"]
+    assert [words for words, _ in scored["message"].asides] == ["Reliability -3"]
 
 
 def test_history_keeps_a_minute_and_starts_again_after_a_seek():
     seen = Seen(gauge_p_horizon=0.001)
     for time_s, chance in ((130.0, 0.2), (131.0, None), (140.0, 0.01), (170.0, 0.01)):
         seen.look(time_s=time_s, gauge_p_horizon=chance)
-    assert seen[PanelSlot.RISK].spells == ((60, 40, 0.001), (40, 39, 0.2), (30, 0, 0.01))
+    assert seen["risk"].spells == ((60, 40, 0.001), (40, 39, 0.2), (30, 0, 0.01))
     seen.look(time_s=20.0)
-    assert seen[PanelSlot.RISK].spells == ((0, 0, 0.01),)
+    assert seen["risk"].spells == ((0, 0, 0.01),)
 
 
 def test_stale_picture_shows_stop_and_no_risk_figure():
     seen = Seen(gauge_p_horizon=0.001)
     seen.link.picture.stale = True
-    assert (seen[PanelSlot.SIGNALS].next_block.name, seen[PanelSlot.RISK].figure) == (
+    assert (seen["signals"].next_block.name, seen["risk"].figure) == (
         "stop",
         "No data",
     )
@@ -195,24 +194,24 @@ def test_stale_picture_shows_stop_and_no_risk_figure():
 
 def test_message_line_says_why_the_train_brakes_and_what_the_workstation_lacks():
     seen = Seen(braking_reason="Emergency brake. Stop, then acknowledge", emergency=True)
-    seen.panel.equipment = Equipment(silent=True, lever_fault="Lever unplugged")
-    line = seen[PanelSlot.MESSAGE]
+    seen.panel.context.equipment = Equipment(silent=True, lever_fault="Lever unplugged")
+    line = seen["message"]
     assert line.text.split("   ") == ["Emergency brake. Stop, then acknowledge", "Lever unplugged"]
     assert (line.urgency, line.asides[0][0]) == (palette.RED, "No sound device")
 
 
 def test_journey_line_gives_the_clock_the_station_and_the_lateness():
-    line = Seen(lateness_s=72.0)[PanelSlot.JOURNEY]
+    line = Seen(lateness_s=72.0)["journey"]
     assert (line.clock, line.station, line.lateness) == ("08:01:40", "Brookfield", "1:12 late")
-    assert Seen(next_call=3, finished=True)[PanelSlot.JOURNEY].station == "End of the journey"
+    assert Seen(next_call=3, finished=True)["journey"].station == "End of the journey"
 
 
 def test_each_level_of_aid_includes_the_last():
     def inks(aid):
         seen = Seen(9000, 200, {"aid": aid}, time_s=350.0)
-        if PanelSlot.PREVIEW not in seen.boxes:
+        if "preview" not in seen.boxes:
             return []
-        box = seen.boxes[PanelSlot.PREVIEW]
+        box = seen.boxes["preview"]
         colours = (palette.GREEN, palette.RED, palette.VIOLET)
         return [colour for colour in colours if len(seen.find(box, colour)[0]) > 60]
 
@@ -222,8 +221,8 @@ def test_each_level_of_aid_includes_the_last():
 def test_preview_puts_a_signal_at_its_distance_over_the_range_chosen():
     [block] = [b for b in line_of(inputs_for()).blocks() if 3000 < b.signal_m < 4000]
     seen = Seen(1750, cab={"aid": "preview"}, wayside={"aspects": ((block.signal, 1),)})
-    box = seen.boxes[PanelSlot.PREVIEW]
-    plot = seen[PanelSlot.PREVIEW].chart(box).box
+    box = seen.boxes["preview"]
+    plot = seen["preview"].chart(box).box
 
     def share():
         seen.look()
@@ -241,20 +240,20 @@ def test_preview_limits_each_block_by_the_signal_at_its_start():
     blocks = [b for b in line_of(inputs_for()).blocks() if b.signal_m > 9000][:4]
     aspects = tuple(zip([b.signal for b in blocks], (2, 1, 0, 4), strict=True))
     seen = Seen(9000, cab={"aid": "preview"}, wayside={"aspects": aspects}, aspect=3)
-    limits = [(end_m, round(3.6 * ms)) for _, end_m, ms in seen[PanelSlot.PREVIEW].signal_limits]
+    limits = [(end_m, round(3.6 * ms)) for _, end_m, ms in seen["preview"].signal_limits]
     expected = zip([b.signal_m for b in blocks], (270, 220, 160, 0), strict=True)
     assert np.allclose(limits, list(expected))
 
 
 def test_mouse_drags_the_lever_and_presses_the_buttons():
     seen = Seen()
-    slot = travel(seen.boxes[PanelSlot.LEVER])
+    slot = travel(seen.boxes["lever"])
     seen.point(Gesture.PRESS, (slot.x, slot.y + slot.height / 4))
     seen.point(Gesture.DRAG, (0, slot.centre[1] + 2))
     seen.point(Gesture.DRAG, (0, 1000))
     seen.point(Gesture.RELEASE, (0, 1000))
     seen.point(Gesture.DRAG, slot.centre)
-    for where, index in ((PanelSlot.MODES, 1), (PanelSlot.BEARING, 0), (PanelSlot.WARNINGS, -1)):
+    for where, index in (("modes", 1), ("bearing", 0), ("warnings", -1)):
         seen.point(Gesture.PRESS, seen.panel.buttons(where, seen.boxes[where])[index][1].centre)
     assert [(c.action, c.target or c.value) for c in seen.link.sent] == [
         *((Action.LEVER, position) for position in (0.5, 0.0, -1.0)),

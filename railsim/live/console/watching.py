@@ -7,7 +7,7 @@ from typing import Final
 
 from ctc.display import wording
 from ctc.display.trains import draw_risk
-from dashboard_server.risk_gauge import share_of_scale
+from dashboard_server.elements.risk_gauge import share_of_scale
 from libnet.link import Phase
 from libnet.messages import TrainMarker
 from libnet.protocol import Member

@@ -13,11 +13,13 @@ import numpy as np
 import pytest
 from PIL import ImageGrab
 
-from dashboard_server.layout import PanelSlot, lay_out
-from dashboard_server.lever_gauge import travel
-from dashboard_server.risk_gauge import bar_of
-from dashboard_server.systems import answer_button
+from dashboard_server.elements.lever_gauge import travel
+from dashboard_server.elements.risk_gauge import bar_of
+from dashboard_server.elements.systems import answer_button
+from dashboard_server.layout import lay_out
+from dashboard_server.panel import shown_areas
 from libdb.log_reader import read_log
+from libdb.settings import CabSettings
 from libui import palette
 from libui.canvas import Canvas
 from libui.display import Viewport
@@ -96,14 +98,14 @@ def test_one_window_cab_takes_keys_clicks_and_answers_and_shows_a_lost_link(xvfb
         assert [sent(), sent(), sent()] == ["lever_step 0.1", "emergency 0.0", "mode autopilot"]
 
         view, panel = split(Viewport(0, 0, 1280, 720))
-        least_size, boxes = lay_out(panel, [PanelSlot.RISK])
+        least_size, boxes = lay_out(panel, shown_areas(CabSettings()))
         scale = Canvas(panel, *least_size).scale
 
         def pixel(x, y):
             return x * scale, view.height + y * scale
 
-        window.mouse(pixel(*answer_button(boxes[PanelSlot.MOTORS]).centre), "click", 1)
-        window.mouse(pixel(*travel(boxes[PanelSlot.LEVER]).centre), "mousedown", 1)
+        window.mouse(pixel(*answer_button(boxes["motors"]).centre), "click", 1)
+        window.mouse(pixel(*travel(boxes["lever"]).centre), "mousedown", 1)
         window.mouse((5, 715), "mouseup", 1)
         assert [sent(), sent(), sent()] == ["respond motor", "lever 0.0", "lever -1.0"]
 
@@ -127,8 +129,8 @@ def gauge_share(window):
     """How far the risk bar reaches along its scale."""
     picture = window.look()
     viewport = Viewport(0, 0, picture.shape[1], picture.shape[0])
-    least_size, boxes = lay_out(viewport, [PanelSlot.RISK])
-    bar = Canvas(viewport, *least_size).pixels(bar_of(boxes[PanelSlot.RISK]))
+    least_size, boxes = lay_out(viewport, shown_areas(CabSettings()))
+    bar = Canvas(viewport, *least_size).pixels(bar_of(boxes["risk"]))
     row = picture[viewport.height - bar.y - bar.height // 2, bar.x : bar.x + bar.width]
     return (np.flatnonzero(row[:, 0] > 190).max(initial=-1) + 1) / bar.width
 

@@ -1,49 +1,63 @@
 """Keeps the preview up to date at the scenario's level of aid."""
 
-from concurrent.futures import Executor
-
 from dashboard_server.advisor import Advisor
+from dashboard_server.element import Element, PanelContext
 from dashboard_server.line_ahead import LineAhead
 from dashboard_server.predictor import predict
-from dashboard_server.preview import Preview
-from libdb.inputs import Inputs
-from libdb.settings import Aid
+from dashboard_server.preview import Preview, range_buttons
+from libdb.settings import Aid, CabSettings
 from libnet.messages import TrainState, Wayside
-from libui.units import UNITS
+from libui.canvas import Box
+from libui.controls import Control
 
 _RANGES = {"kmh": (1, 2, 4, 8, 12, 20), "mph": (0.5, 1, 2, 5, 8, 12)}  # In km or miles.
 _EVERY_S = 0.1
+_RANGE_STEPS = {Control.PREVIEW_NEARER: -1, Control.PREVIEW_FURTHER: 1}
 
 
-class Aids:
-    def __init__(self, inputs: Inputs, planner: Executor | None) -> None:
-        cab = inputs.plan.settings.cab
-        self._inputs, self._aid, self._units = inputs, cab.aid, UNITS[cab.units]
-        self._ranges_m = [reach * self._units.long_m for reach in _RANGES[cab.units]]
+class PreviewElement(Element):
+    area = "preview"
+    wheel = Control.PREVIEW_NEARER, Control.PREVIEW_FURTHER
+
+    def __init__(self, context: PanelContext) -> None:
+        super().__init__(context)
+        cab = self.plan.settings.cab
+        self._aid = cab.aid
+        self._ranges_m = [reach * self.units.long_m for reach in _RANGES[cab.units]]
         self._range = 2
-        self._advisor = Advisor(inputs, planner)
+        self._advisor = Advisor(self.inputs, context.planner)
         self._preview: Preview | None = None
         self._made_for: tuple[object, ...] = ()
 
-    def change_range(self, steps: int) -> None:
-        self._range = min(max(self._range + steps, 0), len(self._ranges_m) - 1)
+    @staticmethod
+    def is_shown(cab: CabSettings) -> bool:
+        return cab.aid is not Aid.BASIC
 
-    def read(self, state: TrainState, wayside: Wayside) -> Preview:
+    def buttons(self, box: Box) -> list[tuple[Control, Box]]:
+        return list(zip(_RANGE_STEPS, range_buttons(box), strict=True))
+
+    def work(self, control: Control) -> bool:
+        steps = _RANGE_STEPS.get(control, 0)
+        self._range = min(max(self._range + steps, 0), len(self._ranges_m) - 1)
+        return steps != 0
+
+    def read(self, state: TrainState) -> Preview:
         """Made anew ten times a second, and at once when the lever moves."""
+        wayside = self.context.link.picture.wayside
         made_for = (state.time_s // _EVERY_S, state.lever, state.emergency, self._range)
         preview = self._preview
         line = preview.line if preview and preview.line.serves(state, wayside) else None
         if preview is None or line is None or made_for != self._made_for:
-            preview = self._make(line or LineAhead(self._inputs, state, wayside), state, wayside)
+            preview = self._make(line or LineAhead(self.inputs, state, wayside), state, wayside)
         self._preview, self._made_for = preview, made_for
         return preview
 
     def _make(self, line: LineAhead, state: TrainState, wayside: Wayside) -> Preview:
-        signalling, range_m = self._inputs.plan.signalling, self._ranges_m[self._range]
+        signalling, range_m = self.plan.signalling, self._ranges_m[self._range]
         here_m, until_m = state.odometer_m, state.odometer_m + range_m
         signal_limits = line.signal_limits(state, signalling.speeds_ms)
         preview = Preview(
-            line, signalling, self._units, here_m, state.speed_ms, range_m, signal_limits
+            line, signalling, self.units, here_m, state.speed_ms, range_m, signal_limits
         )
         if self._aid is Aid.PREVIEW:
             return preview
@@ -54,3 +68,6 @@ class Aids:
         if advice is None:
             return preview._replace(advice_words="no advice")
         return preview._replace(advice=advice.curve(here_m, until_m), advice_words="advised")
+
+
+ELEMENTS = {"preview": PreviewElement}

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from dashboard_server.element import Element
 from dashboard_server.instrument import cells
-from libdb.settings import CabSettings
 from libdb.vocabulary import Alerter, Mode, Supervision
 from libnet.messages import TrainState
 from libui import palette
@@ -49,24 +49,44 @@ class Lamps(NamedTuple):
         return list(zip(self.lamps, places, strict=True))
 
 
-def read_modes(state: TrainState, cab: CabSettings) -> Lamps:
-    return Lamps(
-        tuple(
+class _LampsElement(Element):
+    _shown = Lamps(())
+
+    def read(self, state: TrainState) -> Lamps:
+        self._shown = Lamps(tuple(self.lamps(state)))
+        return self._shown
+
+    def lamps(self, state: TrainState) -> list[Lamp]:
+        raise NotImplementedError
+
+    def buttons(self, box: Box) -> list[tuple[Control, Box]]:
+        placed = self._shown.placed(box) if self._shown.lamps else []
+        return [(lamp.control, cell) for lamp, cell in placed]
+
+
+class ModesElement(_LampsElement):
+    area = "modes"
+
+    def lamps(self, state: TrainState) -> list[Lamp]:
+        return [
             Lamp(word, palette.BLUE if mode is state.mode else None, Control(mode.value))
             for mode, word in _MODE_WORDS.items()
-            if mode in (Mode.MANUAL, state.mode, *cab.modes)
-        )
-    )
+            if mode in (Mode.MANUAL, state.mode, *self.plan.settings.cab.modes)
+        ]
 
 
-def read_warnings(state: TrainState) -> Lamps:
-    doors = Control.CLOSE_DOORS if state.doors_open else Control.OPEN_DOORS
-    return Lamps(
-        (
+class WarningsElement(_LampsElement):
+    area = "warnings"
+
+    def lamps(self, state: TrainState) -> list[Lamp]:
+        doors = Control.CLOSE_DOORS if state.doors_open else Control.OPEN_DOORS
+        return [
             Lamp("SIGNAL", palette.YELLOW if state.acknowledge_due else None, Control.ACKNOWLEDGE),
             Lamp("ALERTER", _ALERTER.get(state.alerter), Control.ACKNOWLEDGE),
             Lamp("ATP", _ATP.get(state.supervision), Control.ACKNOWLEDGE),
             Lamp("DOORS", palette.YELLOW if state.doors_open else None, doors),
             Lamp("EMERGENCY", palette.RED if state.emergency else None, Control.EMERGENCY),
-        )
-    )
+        ]
+
+
+ELEMENTS = {"modes": ModesElement, "warnings": WarningsElement}

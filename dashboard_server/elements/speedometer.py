@@ -3,14 +3,14 @@
 import math
 from typing import NamedTuple
 
+from dashboard_server.element import Element
 from dashboard_server.instrument import clamp
+from dashboard_server.target import near_target_m
 from libdb.vocabulary import Mode, Supervision
 from libnet.messages import TrainState
-from librail.rolling_stock import RollingStock
 from libui import palette
 from libui.canvas import Box, Canvas, polar
 from libui.shapes import Point
-from libui.units import Units
 
 SWEEP_DEG = 140.0  # Each side of the top.
 _NEEDLE = {
@@ -96,19 +96,26 @@ class Speedometer(NamedTuple):
         canvas.text(digits, centre, 0.185 * radius, palette.ink_on(ink), "centre", bold=True)
 
 
-def read_speedometer(state: TrainState, stock: RollingStock, units: Units) -> Speedometer:
-    fastest = 1.05 * stock.max_speed_ms * units.per_ms
-    step = _numbered_every(fastest)
-    return Speedometer(
-        units.speed_name,
-        step * math.ceil(fastest / step),
-        round(state.speed_ms * units.per_ms, 1),
-        round(state.permitted_ms * units.per_ms, 1),
-        None if state.target_m is None else units.speed(state.target_ms),
-        None if state.mode is Mode.MANUAL else units.speed(state.set_speed_ms),
-        state.supervision,
-        f"{state.odometer_m / units.long_m:.2f} {units.long_name}",
-    )
+class SpeedometerElement(Element):
+    area = "speedometer"
+
+    def read(self, state: TrainState) -> Speedometer:
+        stock, units = self.plan.train(state.train).stock, self.units
+        fastest = 1.05 * stock.max_speed_ms * units.per_ms
+        step = _numbered_every(fastest)
+        return Speedometer(
+            units.speed_name,
+            step * math.ceil(fastest / step),
+            round(state.speed_ms * units.per_ms, 1),
+            round(state.permitted_ms * units.per_ms, 1),
+            None if near_target_m(state, stock) is None else units.speed(state.target_ms),
+            None if state.mode is Mode.MANUAL else units.speed(state.set_speed_ms),
+            state.supervision,
+            f"{state.odometer_m / units.long_m:.2f} {units.long_name}",
+        )
+
+
+ELEMENTS = {"speedometer": SpeedometerElement}
 
 
 def _numbered_every(top: float) -> int:

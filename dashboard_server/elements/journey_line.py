@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from dashboard_server.element import Element
 from dashboard_server.instrument import card
-from libdb.inputs import Inputs
 from libnet.messages import TrainState
 from libui import palette
 from libui.canvas import Box, Canvas
-from libui.units import Units, time_of_day
+from libui.units import time_of_day
 
 _ON_TIME_S = 10.0
 _LATE_S = 60.0
@@ -32,22 +32,30 @@ class JourneyLine(NamedTuple):
         canvas.text(self.detail, (x + 12, y + 11), 13, palette.MUTED, fit=room)
 
 
-def read_journey(state: TrainState, inputs: Inputs, units: Units) -> JourneyLine:
-    plan = inputs.plan
-    clock = time_of_day(plan.clock_s + state.time_s)
-    calls = plan.train(state.train).calls
-    if state.finished or state.next_call >= len(calls):
-        return JourneyLine(clock, "End of the journey", "", "", False)
-    call = calls[state.next_call]
-    if state.at_station:
-        detail, verb, due_s = ["At the platform"], "departs", call.departure_s
-    else:
-        distance = "" if state.station_m is None else f" in {units.distance(state.station_m)}"
-        detail, verb, due_s = [f"Next stop{distance}"], "due", call.arrival_s
-    if due_s is not None:
-        detail.append(f"{verb} {time_of_day(plan.clock_s + due_s)}")
-    name, late_s = inputs.network.stations[call.station].name, state.lateness_s
-    return JourneyLine(clock, name, ", ".join(detail), _lateness(late_s), (late_s or 0) >= _LATE_S)
+class JourneyElement(Element):
+    area = "journey"
+
+    def read(self, state: TrainState) -> JourneyLine:
+        inputs, plan, units = self.inputs, self.plan, self.units
+        clock = time_of_day(plan.clock_s + state.time_s)
+        calls = plan.train(state.train).calls
+        if state.finished or state.next_call >= len(calls):
+            return JourneyLine(clock, "End of the journey", "", "", False)
+        call = calls[state.next_call]
+        if state.at_station:
+            detail, verb, due_s = ["At the platform"], "departs", call.departure_s
+        else:
+            distance = "" if state.station_m is None else f" in {units.distance(state.station_m)}"
+            detail, verb, due_s = [f"Next stop{distance}"], "due", call.arrival_s
+        if due_s is not None:
+            detail.append(f"{verb} {time_of_day(plan.clock_s + due_s)}")
+        name, late_s = inputs.network.stations[call.station].name, state.lateness_s
+        return JourneyLine(
+            clock, name, ", ".join(detail), _lateness(late_s), (late_s or 0) >= _LATE_S
+        )
+
+
+ELEMENTS = {"journey": JourneyElement}
 
 
 def _lateness(late_s: float | None) -> str:

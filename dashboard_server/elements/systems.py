@@ -5,11 +5,12 @@ Noticing a failure is the driver's task, so a gauge shows its sound range and ne
 
 from typing import NamedTuple
 
+from dashboard_server.element import Element
 from dashboard_server.instrument import card, cells, clamp
 from libnet.messages import TrainState
-from librail.rolling_stock import RollingStock
 from libui import palette
 from libui.canvas import Box, Canvas, polar
+from libui.controls import Control
 
 _SWEEP_DEG = 115.0
 _GREATEST_A = 1000.0
@@ -52,25 +53,53 @@ class Ammeters(NamedTuple):
             canvas.rectangle(rule, palette.SURFACE)
 
 
-def read_brake(state: TrainState) -> Dial:
-    bar = round(state.brake_pressure_bar, 1)
-    return Dial("Brake air", "Pump", f"{bar:.1f} bar", bar / 12, (8 / 12, 10 / 12))
+class _SystemElement(Element):
+    area = "systems"
+    answer: Control
+
+    def buttons(self, box: Box) -> list[tuple[Control, Box]]:
+        return [(self.answer, answer_button(box))]
 
 
-def read_bearing(state: TrainState) -> Dial:
-    degrees = round(state.bearing_c)
-    return Dial("Bearing", "Cooling", f"{degrees} °C", degrees / 150, (0.0, 0.5))
+class BrakeElement(_SystemElement):
+    order, answer = 1, Control.BACKUP_PUMP
+
+    def read(self, state: TrainState) -> Dial:
+        bar = round(state.brake_pressure_bar, 1)
+        return Dial("Brake air", "Pump", f"{bar:.1f} bar", bar / 12, (8 / 12, 10 / 12))
 
 
-def read_supply(state: TrainState, stock: RollingStock) -> Dial:
-    share = round(state.line_voltage_v / stock.line_voltage_v / 1.2, 2)
-    digits = 1 if stock.line_voltage_v >= 5000 else 2
-    figure = f"{state.line_voltage_v / 1000:.{digits}f} kV"
-    return Dial("Line", "Pantograph", figure, share, (0.75, 0.92))
+class MotorsElement(_SystemElement):
+    order, answer = 2, Control.RESET_BREAKER
+
+    def read(self, state: TrainState) -> Ammeters:
+        return Ammeters(tuple(10 * round(abs(amps) / 10) for amps in state.motor_currents_a))
 
 
-def read_motors(state: TrainState) -> Ammeters:
-    return Ammeters(tuple(10 * round(abs(amps) / 10) for amps in state.motor_currents_a))
+class BearingElement(_SystemElement):
+    order, answer = 3, Control.BEARING_COOLING
+
+    def read(self, state: TrainState) -> Dial:
+        degrees = round(state.bearing_c)
+        return Dial("Bearing", "Cooling", f"{degrees} °C", degrees / 150, (0.0, 0.5))
+
+
+class SupplyElement(_SystemElement):
+    order, answer = 4, Control.OTHER_PANTOGRAPH
+
+    def read(self, state: TrainState) -> Dial:
+        nominal_v = self.plan.train(state.train).stock.line_voltage_v
+        share = round(state.line_voltage_v / nominal_v / 1.2, 2)
+        figure = f"{state.line_voltage_v / 1000:.{1 if nominal_v >= 5000 else 2}f} kV"
+        return Dial("Line", "Pantograph", figure, share, (0.75, 0.92))
+
+
+ELEMENTS = {
+    "brake": BrakeElement,
+    "motors": MotorsElement,
+    "bearing": BearingElement,
+    "supply": SupplyElement,
+}
 
 
 def answer_button(box: Box) -> Box:

@@ -2,10 +2,13 @@
 
 import math
 from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from dashboard_server.element import Element, PanelContext
 from dashboard_server.instrument import card, clamp
 from libdb.plan import Plan
+from libdb.settings import CabSettings
 from libnet.messages import TrainState
 from libui import palette
 from libui.canvas import Box, Canvas
@@ -115,7 +118,32 @@ def bar_of(box: Box) -> Box:
     return Box(box.x + 10, box.y + 75, box.width - 20, 11)
 
 
-def read_risk(state: TrainState, plan: Plan, history: RiskHistory) -> RiskGauge:
+class RiskElement(Element):
+    area = "aids"
+    order = 1
+
+    def __init__(self, context: PanelContext) -> None:
+        super().__init__(context)
+        self._history = RiskHistory(self.plan)
+
+    @staticmethod
+    def is_shown(cab: CabSettings) -> bool:
+        return cab.risk_display != "none"
+
+    def read(self, state: TrainState) -> RiskGauge:
+        self._history.record(state)
+        return _gauge(state, self.plan, self._history)
+
+    def recall(self, states: Iterable[TrainState]) -> None:
+        self._history = RiskHistory(self.plan)
+        for state in states:
+            self._history.record(state)
+
+
+ELEMENTS = {"risk": RiskElement}
+
+
+def _gauge(state: TrainState, plan: Plan, history: RiskHistory) -> RiskGauge:
     risk, rate = leading_risk(state, plan), state.gauge_risk_per_s
     if state.gauge_state in plan.conditions.failure_states:
         figure, aside = "Accident", ""

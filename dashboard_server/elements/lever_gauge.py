@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from dashboard_server.element import Element
 from dashboard_server.instrument import card, clamp
 from libnet.messages import TrainState
 from libui import palette
@@ -35,8 +36,19 @@ class LeverGauge(NamedTuple):
         canvas.text(figure, handle.centre, 14, palette.BACKGROUND, "centre", bold=True)
 
 
-def read_lever(state: TrainState) -> LeverGauge:
-    return LeverGauge(round(state.lever, 2), round(state.demand, 2), state.emergency)
+class LeverElement(Element):
+    area = "lever"
+
+    def read(self, state: TrainState) -> LeverGauge:
+        return LeverGauge(round(state.lever, 2), round(state.demand, 2), state.emergency)
+
+    def lever_at(self, box: Box, y: float) -> float:
+        slot = travel(box)
+        position = clamp(2 * (slot.centre[1] - y) / slot.height, -1.0, 1.0)
+        return round(position, 2) if abs(position) > _DETENT else 0.0
+
+
+ELEMENTS = {"lever": LeverElement}
 
 
 def travel(box: Box) -> Box:
@@ -45,9 +57,3 @@ def travel(box: Box) -> Box:
 
 def height_of(slot: Box, position: float) -> float:
     return slot.centre[1] - position * slot.height / 2
-
-
-def position_at(box: Box, y: float) -> float:
-    slot = travel(box)
-    position = clamp(2 * (slot.centre[1] - y) / slot.height, -1.0, 1.0)
-    return round(position, 2) if abs(position) > _DETENT else 0.0

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
+from dashboard_server.element import Element
 from dashboard_server.instrument import caption, card, cells
+from dashboard_server.target import near_target_m
 from libdb.vocabulary import Supervision
 from libnet.messages import TrainState
-from librail.signalling import Signalling
 from librail.units import KMH_PER_MS
 from libui import palette
 from libui.canvas import Box, Canvas
-from libui.units import Units
 
 _LIMITS = 84.0
 
@@ -46,20 +46,26 @@ class CabSignal(NamedTuple):
         canvas.text(f"in {distance}", (right, foot.y + 69), 14, ink, "right")
 
 
-def read_cab_signal(state: TrainState, signalling: Signalling, units: Units) -> CabSignal:
-    def indication(number: int) -> Indication:
-        aspect = signalling.aspects[number]
-        speed = units.speed(aspect.speed_kmh / KMH_PER_MS)
+class CabSignalElement(Element):
+    area = "signals"
+
+    def read(self, state: TrainState) -> CabSignal:
+        units, target_m = self.units, near_target_m(state, self.plan.train(state.train).stock)
+        return CabSignal(
+            self._indication(state.next_aspect),
+            self._indication(state.aspect),
+            units.speed(state.limit_ms),
+            None if target_m is None else (units.speed(state.target_ms), units.distance(target_m)),
+            state.supervision is not Supervision.NORMAL,
+        )
+
+    def _indication(self, number: int) -> Indication:
+        aspect = self.plan.signalling.aspects[number]
+        speed = self.units.speed(aspect.speed_kmh / KMH_PER_MS)
         return Indication(aspect.name, speed, palette.ASPECT_LOOKS[aspect.colour])
 
-    target_m = state.target_m
-    return CabSignal(
-        indication(state.next_aspect),
-        indication(state.aspect),
-        units.speed(state.limit_ms),
-        None if target_m is None else (units.speed(state.target_ms), units.distance(target_m)),
-        state.supervision is not Supervision.NORMAL,
-    )
+
+ELEMENTS = {"signals": CabSignalElement}
 
 
 def _paint_indication(canvas: Canvas, box: Box, title: str, shown: Indication) -> None:

@@ -1,0 +1,1 @@
+"""The panel's elements. To add one, add a file here with a table `ELEMENTS`."""
