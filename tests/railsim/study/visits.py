@@ -57,7 +57,7 @@ class Visitor:
         for path in self.folder.rglob("*.*"):
             os.utime(path, (0, 0))
         archive.check(planned, print)
-        return running.Visit(self.study, archive, Setup(), print).run(planned, most)
+        return running.ParticipantVisit(self.study, archive, Setup(), print).run(planned, most)
 
     def sessions(self):
         sessions = map(open_session, find_sessions([self.folder]))
