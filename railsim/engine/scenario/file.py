@@ -52,6 +52,7 @@ def load_scenario(
 ) -> Scenario:
     """`changes` replace values, table by table, and `place` says where each was written.
 
+    A table with indexes for keys, as in {"trains": {0: {"margin": 0.1}}}, changes a list's entries.
     Relative paths in `name` and in `changes` start from the folder `beside`.
     """
     path = locate("scenarios", name, beside)
@@ -94,6 +95,9 @@ def merged(first: Any, second: Any, place: Locator | None = None, *keys: Key) ->
 def _applied(base: Any, changes: Any, defaults: Any, place: Locator, keys: tuple[Key, ...]) -> Any:
     if not isinstance(changes, Mapping):
         return changes
+    entries = defaults if base is None else base
+    if isinstance(entries, list) and changes and all(type(key) is int for key in changes):
+        return _applied_to_entries(entries, changes, place, keys)
     table = dict(base) if isinstance(base, Mapping) else {}
     if keys and table and not changes:
         _warn_of_empty_table(place(*keys))
@@ -110,6 +114,18 @@ def _applied(base: Any, changes: Any, defaults: Any, place: Locator, keys: tuple
         else:
             table[key] = _applied(table.get(key), value, known.get(key), place, (*keys, key))
     return table
+
+
+def _applied_to_entries(
+    entries: list[Any], changes: Mapping[int, Any], place: Locator, keys: tuple[Key, ...]
+) -> list[Any]:
+    changed = list(entries)
+    for index, value in changes.items():
+        if not 0 <= index < len(entries):
+            cause = f"there is no index {index} in a list of {len(entries)}. The first is 0"
+            raise InputError(place(*keys), cause)
+        changed[index] = _applied(entries[index], value, None, place, (*keys, index))
+    return changed
 
 
 def _warn_of_empty_table(place: str) -> None:
