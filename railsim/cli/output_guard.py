@@ -9,7 +9,7 @@ from typing import Final
 
 from libdb.log import HEADER
 from libfiles.errors import InputError
-from railsim.engine.batch.folder import MANIFEST_FILE
+from railsim.engine.batch.folder import MANIFEST_FILE, SWEEP_FILE
 from railsim.engine.session.folder import INPUTS_FOLDER, META_FILE
 
 _LOG_NAME: Final = re.compile(r"(ctc|train-.+)\.tsv")
@@ -43,8 +43,12 @@ def _is_recorded(path: Path) -> bool:
         return True
     if not path.is_file():
         return False
+    if name == MANIFEST_FILE or (
+        name == SWEEP_FILE and any(path.parent.glob(f"*/{MANIFEST_FILE}"))
+    ):
+        return True
     with path.open("rb") as file:  # A log is known by its header, wherever it has been put.
-        return name == MANIFEST_FILE or HEADER.rstrip().encode() in file.read(2 * len(HEADER))
+        return HEADER.rstrip().encode() in file.read(2 * len(HEADER))
 
 
 def _is_session(folder: Path) -> bool:

@@ -12,7 +12,7 @@ from typing import Any, Final
 from libdb.inputs import read_inputs, write_inputs
 from libfiles.errors import InputError
 from libfiles.writing import write_atomically
-from railsim.engine.batch.folder import BatchFolder, Totals, seeded
+from railsim.engine.batch.folder import BatchFolder, BatchTask, Totals, seeded
 from railsim.engine.fast import run_fast
 from railsim.engine.session.build import PHYSICS, compiled, railsim_version
 from railsim.engine.session.folder import META_FILE, create_session, open_folder
@@ -26,12 +26,12 @@ Files = dict[str, bytes]
 
 
 def run_on_cluster(
-    folder: BatchFolder, seeds: Sequence[int], address: str, say: Callable[[str], None]
-) -> Generator[Totals, None, None]:
+    tasks: Sequence[BatchTask], address: str, say: Callable[[str], None]
+) -> Generator[tuple[Path, Totals], None, None]:
     with _connect(address) as client:
         try:
             _check_workers(client, address, say)
-            yield from _gather(client, folder, seeds)
+            yield from _gather(client, tasks)
         except ImportError as error:
             cause = f"the scheduler and every worker need railsim {railsim_version()} ({error})"
             raise InputError(address, cause) from None
@@ -74,26 +74,47 @@ def _check_workers(client: Any, address: str, say: Callable[[str], None]) -> Non
             say(f"warning: the worker {worker} runs the cores uncompiled, and so slowly.")
 
 
-def _gather(
-    client: Any, folder: BatchFolder, seeds: Sequence[int]
-) -> Generator[Totals, None, None]:
+class _SentInputs:
+    """Each batch's input files on the cluster. A file that batches share is sent once."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._by_content: dict[bytes, Any] = {}
+        self._by_batch: dict[Path, dict[str, Any]] = {}
+
+    def of(self, folder: BatchFolder) -> dict[str, Any]:
+        if folder.path not in self._by_batch:
+            with TemporaryDirectory() as scratch:
+                write_inputs(folder.inputs, Path(scratch))
+                files = _packed(Path(scratch))
+            self._by_batch[folder.path] = {name: self._send(files[name]) for name in files}
+        return self._by_batch[folder.path]
+
+    def _send(self, content: bytes) -> Any:
+        if content not in self._by_content:
+            # A task, where scattered data would be lost with the worker that held it.
+            self._by_content[content] = self._client.submit(bytes, content, pure=False)
+        return self._by_content[content]
+
+
+def _gather(client: Any, tasks: Sequence[BatchTask]) -> Generator[tuple[Path, Totals], None, None]:
     from distributed import as_completed
 
-    with TemporaryDirectory() as scratch:
-        write_inputs(folder.inputs, Path(scratch))
-        # A task, where scattered data would be lost with the worker that held it.
-        inputs = client.submit(dict, _packed(Path(scratch)), pure=False)
-    waiting, running = iter(seeds), as_completed(loop=client.loop)
+    inputs, waiting, running = _SentInputs(client), iter(tasks), as_completed(loop=client.loop)
+    submitted: dict[str, BatchTask] = {}
     while True:
         room = max(_QUEUED_FOR_EACH * sum(client.nthreads().values()), _LEAST_QUEUED)
-        for seed in islice(waiting, max(room - running.count(), 0)):
-            running.add(
-                client.submit(_record, inputs, seed, folder.condition, _build(), pure=False)
-            )
+        for task in islice(waiting, max(room - running.count(), 0)):
+            folder, seed = task
+            given = inputs.of(folder), seed, folder.labels(seed), _build()
+            future = client.submit(_record, *given, pure=False)
+            submitted[future.key] = task
+            running.add(future)
         if running.is_empty():
             return
         for future in running.next_batch():
-            yield _store(folder, *future.result())
+            folder, seed = submitted.pop(future.key)
+            yield folder.path, _store(folder, seed, future.result())
 
 
 def _store(folder: BatchFolder, seed: int, files: Files) -> Totals:
@@ -105,16 +126,16 @@ def _store(folder: BatchFolder, seed: int, files: Files) -> Totals:
         return Totals.of(open_folder(draft))
 
 
-def _record(inputs: Files, seed: int, condition: str | None, build: str) -> tuple[int, Files]:
+def _record(inputs: Files, seed: int, labels: dict[str, str | None], build: str) -> Files:
     """Runs on a worker, which may have joined since the others were checked."""
     _require(build, _build(), "a worker")
     with TemporaryDirectory() as scratch:
         for name, content in inputs.items():
             Path(scratch, name).write_bytes(zlib.decompress(content))
         given = seeded(read_inputs(Path(scratch)), seed)
-        session = create_session(Path(scratch, "session"), given, condition=condition)
+        session = create_session(Path(scratch, "session"), given, **labels)
         run_fast(session)
-        return seed, _packed(session.folder)
+        return _packed(session.folder)
 
 
 def _packed(folder: Path) -> Files:

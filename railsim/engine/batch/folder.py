@@ -23,6 +23,7 @@ from railsim.engine.session.build import PHYSICS
 from railsim.engine.session.folder import SessionFolder
 
 MANIFEST_FILE: Final = "batch.json"
+SWEEP_FILE: Final = "sweep.json"
 SEEDS_APART: Final = 10_000_000  # So that batches with different seeds share no session.
 _DRAFTS: Final = ".unfinished"
 
@@ -35,6 +36,7 @@ class Manifest(Schema):
     physics: int
     rules: list[Rule] = Field(default_factory=list)
     inputs: str  # A digest.
+    condition: str | None = None
 
 
 class Totals(NamedTuple):
@@ -55,16 +57,31 @@ class BatchFolder(NamedTuple):
     path: Path
     inputs: Inputs
     condition: str | None = None
+    paired: bool = False  # Whether other conditions have the same seeds.
+
+    def checked(self) -> "BatchFolder":
+        """The folder must be new, empty, or an earlier run of this batch, whose rules then hold."""
+        if (self.path / MANIFEST_FILE).is_file():
+            return self._carried_on(load(self.path / MANIFEST_FILE, Manifest))
+        if (self.path / SWEEP_FILE).is_file():
+            cause = "it holds a sweep. Give its --vary options to carry on, or choose a new folder"
+            raise InputError(self.path, cause)
+        if not is_unused(self.path):
+            raise InputError(self.path, "it is not empty, and holds no batch. Choose a new folder")
+        return self
 
     def claim(self) -> "BatchFolder":
-        """The folder must be new, empty, or an earlier run of this batch, whose rules then hold."""
-        path = self.path / MANIFEST_FILE
-        if path.is_file():
-            return self._carried_on(load(path, Manifest))
-        if self.path.exists() and (not self.path.is_dir() or any(self.path.iterdir())):
-            raise InputError(self.path, "it is not empty, and holds no batch. Choose a new folder")
-        write_atomically(path, self._manifest().model_dump_json(indent=2) + "\n")
-        return self
+        folder, path = self.checked(), self.path / MANIFEST_FILE
+        if not path.is_file():
+            left_out = {"condition"} if self.condition is None else None
+            text = self._manifest().model_dump_json(indent=2, exclude=left_out)
+            write_atomically(path, text + "\n")
+        return folder
+
+    def labels(self, seed: int) -> dict[str, str | None]:
+        """For session.json. One seed is one simulated driver, by whom a report pairs sessions."""
+        participant = f"simulated-{seed}" if self.paired else None
+        return {"condition": self.condition, "participant": participant}
 
     def seeds(self, sessions: int) -> range:
         first = self.inputs.plan.seed * SEEDS_APART + 1
@@ -86,8 +103,7 @@ class BatchFolder(NamedTuple):
         shutil.rmtree(self.path / _DRAFTS, ignore_errors=True)
 
     def _carried_on(self, earlier: Manifest) -> "BatchFolder":
-        plan = self.inputs.plan.model_copy(update={"rules": earlier.rules})
-        folder = self._replace(inputs=replace(self.inputs, plan=plan))
+        folder = self._replace(inputs=under_rules(self.inputs, earlier.rules))
         for key, value in folder._manifest():
             had = getattr(earlier, key)
             if had != value and not (key == "physics" and had < value):
@@ -96,17 +112,40 @@ class BatchFolder(NamedTuple):
         return folder
 
     def _manifest(self) -> Manifest:
-        inputs, plan = self.inputs, self.inputs.plan
-        digest = hashlib.sha256(plan.fingerprint())
-        digest.update(inputs.road_path.read_bytes() + inputs.model_path.read_bytes())
+        plan = self.inputs.plan
         return Manifest(
             scenario=plan.scenario,
             seed=plan.seed,
             duration_s=plan.settings.duration_s,
             physics=PHYSICS,
             rules=plan.rules,
-            inputs=digest.hexdigest()[:20],
+            inputs=inputs_digest(self.inputs),
+            condition=self.condition,
         )
+
+
+class BatchTask(NamedTuple):
+    """One session to record."""
+
+    folder: BatchFolder
+    seed: int
+
+
+def is_unused(path: Path) -> bool:
+    """A program that is killed while it writes its manifest leaves only a draft of that."""
+    if not path.is_dir():
+        return not path.exists()
+    return all(entry.match(".*.part") for entry in path.iterdir())
+
+
+def inputs_digest(inputs: Inputs) -> str:
+    digest = hashlib.sha256(inputs.plan.fingerprint())
+    digest.update(inputs.road_path.read_bytes() + inputs.model_path.read_bytes())
+    return digest.hexdigest()[:20]
+
+
+def under_rules(inputs: Inputs, rules: list[Rule]) -> Inputs:
+    return replace(inputs, plan=inputs.plan.model_copy(update={"rules": rules}))
 
 
 def seeded(inputs: Inputs, seed: int) -> Inputs:

@@ -7,14 +7,21 @@ from typing import Any, Final
 
 from libdb.inputs import Inputs
 from libdb.vocabulary import DriverKind
-from railsim.engine.batch.folder import BatchFolder, Totals
-from railsim.engine.scenario import load_scenario, resolve
+from railsim.engine.batch.folder import BatchFolder, BatchTask, Totals
+from railsim.engine.scenario import Scenario, load_scenario, resolve
+from railsim.engine.scenario.file import Locator
 from railsim.engine.session.folder import open_folder
 
 SPARSE_SAMPLE_S: Final = 10.0
 
-# Records the sessions with some seeds, and yields the totals of each as it is done.
-Runner = Callable[[BatchFolder, Sequence[int]], Generator[Totals, None, None]]
+# Records some sessions. As each is done, it yields the path of its batch and its totals.
+Runner = Callable[[Sequence[BatchTask]], Generator[tuple[Path, Totals], None, None]]
+
+
+def batch_scenario(
+    scenario: str | Path, changes: Mapping[str, Any] | None = None, place: Locator | None = None
+) -> Scenario:
+    return load_scenario(scenario, {"sample_s": SPARSE_SAMPLE_S, **(changes or {})}, place=place)
 
 
 def batch_inputs(
@@ -24,8 +31,7 @@ def batch_inputs(
     changes: Mapping[str, Any] | None = None,
 ) -> Inputs:
     """The simulated driver takes each person's place, and samples are sparse."""
-    loaded = load_scenario(scenario, {"sample_s": SPARSE_SAMPLE_S, **(changes or {})})
-    return resolve(loaded, seed, DriverKind.SIMULATED, duration_s)
+    return resolve(batch_scenario(scenario, changes), seed, DriverKind.SIMULATED, duration_s)
 
 
 def run_batch(
@@ -35,18 +41,35 @@ def run_batch(
     progress: Callable[[float], None] = lambda _: None,
 ) -> tuple[Totals, int]:
     """The totals of all the sessions, and how many of them were there already."""
-    folder = folder.claim()
-    totals, left = Totals(), []
-    for seed in folder.seeds(sessions):
-        if folder.session_path(seed).exists():
-            totals = totals.plus(Totals.of(open_folder(folder.session_path(seed))))
-            progress(1)
-        else:
-            left.append(seed)
+    (totals,), earlier = run_batches([folder], sessions, runner, progress)
+    return totals, earlier
+
+
+def run_batches(
+    folders: Sequence[BatchFolder],
+    sessions: int,
+    runner: Runner,
+    progress: Callable[[float], None] = lambda _: None,
+) -> tuple[list[Totals], int]:
+    """The batches share one queue and take turns, so that they stay level if interrupted."""
+    folders = [folder.claim() for folder in folders]
+    totals = {folder.path: Totals() for folder in folders}
+    left = []
+
+    def count(path: Path, session: Totals) -> None:
+        totals[path] = totals[path].plus(session)
+        progress(1)
+
+    for seeds in zip(*(folder.seeds(sessions) for folder in folders), strict=True):
+        for folder, seed in zip(folders, seeds, strict=True):
+            if folder.session_path(seed).exists():
+                count(folder.path, Totals.of(open_folder(folder.session_path(seed))))
+            else:
+                left.append(BatchTask(folder, seed))
     if left:
-        with closing(runner(folder, left)) as results:
+        with closing(runner(left)) as results:
             for result in results:
-                totals = totals.plus(result)
-                progress(1)
-    folder.clear_drafts()
-    return totals, sessions - len(left)
+                count(*result)
+    for folder in folders:
+        folder.clear_drafts()
+    return list(totals.values()), sessions * len(folders) - len(left)

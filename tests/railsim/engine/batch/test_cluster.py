@@ -71,6 +71,19 @@ def test_cluster_that_loses_a_worker_gives_the_same_sessions(cli, cluster, tmp_p
     assert contents(tmp_path / "remote") == contents(tmp_path / "local")
 
 
+def test_sweep_on_a_cluster_gives_the_same_sessions_and_table(cli, cluster, tmp_path):
+    cluster.add_worker()
+    varied = ["--vary", "weather.kind=dry,snow", "--vary", "risk_model=simulated,published"]
+    cli(*arguments(tmp_path / "remote", 2, *varied, "--scheduler", cluster.address))
+    cli(*arguments(tmp_path / "local", 2, *varied, "--jobs", 2))
+    assert contents(tmp_path / "remote") == contents(tmp_path / "local")
+    meta = json.loads(
+        (tmp_path / "remote/04-snow-published/shuttle-10000002/session.json").read_text()
+    )
+    assert meta["condition"] == "weather.kind=snow, risk_model=published"
+    assert meta["participant"] == "simulated-10000002"
+
+
 def test_worker_with_another_version_is_named(cli, cluster, tmp_path):
     other = tmp_path / "site" / "railsim-9.9.dist-info"
     other.mkdir(parents=True)

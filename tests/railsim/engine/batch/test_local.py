@@ -84,6 +84,14 @@ def test_folder_with_other_things_in_it_is_refused(tmp_path):
         run(tmp_path, 1)
 
 
+def test_batch_without_conditions_keeps_the_released_manifest_and_labels(tmp_path):
+    run(tmp_path, 1, duration_s=5.0)
+    keys = ["format", "scenario", "seed", "duration_s", "physics", "rules", "inputs"]
+    assert list(json.loads((tmp_path / "batch.json").read_text())) == keys
+    meta = railsim.open_session(finished(tmp_path)[0]).meta
+    assert (meta.condition, meta.participant) == (None, None)
+
+
 def test_negative_seed_is_refused(cli, tmp_path):
     assert "seed" in cli(*arguments(tmp_path / "runs", 1, "--seed", -1), status=2).stderr
     assert not (tmp_path / "runs").exists()
