@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from libfiles.errors import InputError
+from libfiles.recent import Recent
 from librail.network import (
     Block,
     Connection,
@@ -25,6 +26,7 @@ from librail.network import (
     Station,
 )
 from librail.network_checks import UnsoundError, require_sound
+from librail.per_network import MOST_NETWORKS, per_network
 from librail.weather import Weather
 
 MAGIC: Final = b"RSIMROAD"
@@ -45,15 +47,26 @@ _PLACE: Final = struct.Struct("<Idb")
 _WEATHERS: Final = (Weather.DRY, Weather.RAIN, Weather.SNOW, Weather.FOG)
 _HAZARDS: Final = (Hazard.NONE, Hazard.CROSSING)
 
+_read: Final = Recent[bytes, Network](MOST_NETWORKS)
+
 
 def read_network(path: Path) -> Network:
+    """The file is read each time. Content that was decoded lately gives the same network."""
     try:
         with path.open("rb") as file:
             head = file.read(_HEADER.size)
             _check_header(head, path.stat().st_size, path)
-            return decode_network(head + file.read(), path)
+            content = head + file.read()
     except OSError as error:
         raise InputError(path, f"the road database cannot be read: {error.strerror}") from None
+    return _read.get(content, lambda: decode_network(content, path))
+
+
+@per_network
+def network_digest(network: Network) -> bytes:
+    """Of all its content. Its identity is only what its file states."""
+    content = next((content for content, known in _read.entries if known is network), None)
+    return blake2b(content or encode_network(network), digest_size=16).digest()
 
 
 def write_network(path: Path, network: Network) -> None:

@@ -7,6 +7,9 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from hashlib import blake2b
+from importlib import import_module
 from pathlib import Path
 from typing import Final
 
@@ -28,6 +31,17 @@ def cache_folder() -> Path:
     from platformdirs import user_cache_path
 
     return user_cache_path(_NAME, appauthor=False, opinion=False)
+
+
+@cache
+def code_stamp(*packages: str) -> bytes:
+    """For the name of an entry that these packages make, so that no upgrade finds a stale one."""
+    digest = blake2b(digest_size=16)
+    for package in packages:
+        for folder in import_module(package).__path__:
+            for path in sorted(Path(folder).rglob("*.py")):
+                digest.update(path.read_bytes() + b"\0")
+    return digest.digest()
 
 
 def mark_used(path: Path) -> None:

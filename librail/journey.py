@@ -1,6 +1,7 @@
 """A run in one direction from station to station, and the least time that it can take."""
 
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import sqrt
 from typing import Final, NamedTuple
@@ -23,10 +24,18 @@ class Journey(NamedTuple):
     course: Course
     start: Place
     calls: list[Landmark]
+    switches: list[int]  # As they lie for it.
 
     @property
     def length_m(self) -> float:
         return self.calls[-1].position_m
+
+
+def course_between(journey: Journey, from_m: float, to_m: float) -> Course:
+    """A stretch along a journey's course, with the same positions. The whole may be far longer."""
+    course, at_m = journey.course, max(from_m, 0.0)
+    place = course.place(at_m) if at_m > 0.0 else journey.start
+    return Course(course.network, place, journey.switches, at_m - from_m, to_m - at_m, at_m)
 
 
 class Run(NamedTuple):
@@ -55,7 +64,7 @@ def plan_journey(network: Network, stations: Sequence[int]) -> Journey:
         calls = [Landmark(0.0, stations[0])]
         for station in stations[1:]:
             calls.append(next(mark for mark in marks if mark.number == station))
-        return Journey(course, start, calls)
+        return Journey(course, start, calls, switches)
     names = ", ".join(network.stations[station].name for station in stations)
     raise InputError(network.name, f"no track leads through {names} without changing ends")
 
@@ -76,22 +85,24 @@ def whole_line(network: Network) -> Journey:
 
 def fastest_runs(stock: RollingStock, journey: Journey) -> list[Run]:
     """The fastest run from each call to the next."""
-    return [
-        fastest_run(stock, journey.course, start.position_m, stop.position_m)
-        for start, stop in pairwise(journey.calls)
-    ]
+    marks_m = [call.position_m for call in journey.calls]
+    return list(fastest_runs_between(stock, journey.course, marks_m))
 
 
-def fastest_run(stock: RollingStock, course: Course, start_m: float, stop_m: float) -> Run:
+def fastest_runs_between(
+    stock: RollingStock, course: Course, marks_m: Sequence[float]
+) -> Iterator[Run]:
     """Full power up to the speed profile, with brakes and motors that answer at once."""
-    run = run_towards(stock, course.pieces(), course.limits(), start_m, stop_m)
-    stall_m = run.position_m[-1]
-    if stall_m < stop_m:
-        track, at_m = track_position(course.network, course.place(stall_m))
-        where = f"at {at_m:,.0f} m on track {track!r}{_station_near(course, stall_m)}"
-        remedy = "Ease the gradient, or use a train with more tractive effort"
-        raise InputError(stock.name, f"it stalls on the gradient {where}. {remedy}")
-    return run
+    pieces, limits = course.pieces(), course.limits()
+    for start_m, stop_m in pairwise(marks_m):
+        run = run_towards(stock, pieces, limits, start_m, stop_m)
+        stall_m = run.position_m[-1]
+        if stall_m < stop_m:
+            track, at_m = track_position(course.network, course.place(stall_m))
+            where = f"at {at_m:,.0f} m on track {track!r}{_station_near(course, stall_m)}"
+            remedy = "Ease the gradient, or use a train with more tractive effort"
+            raise InputError(stock.name, f"it stalls on the gradient {where}. {remedy}")
+        yield run
 
 
 def track_position(network: Network, place: Place) -> tuple[str, float]:
@@ -117,6 +128,11 @@ def run_towards(
     stop_m: float,
 ) -> Run:
     """The fastest run, which ends short of `stop_m` if the train stalls."""
+    # Only the track from the train's tail to the stop matters, however long the course is.
+    tail_m, beyond_m = start_m - stock.length_m - STEP_M, stop_m + STEP_M
+    first = bisect_left(pieces, tail_m, key=lambda piece: piece.end_m)
+    pieces = pieces[first : bisect_right(pieces, beyond_m, key=lambda piece: piece.start_m)]
+    limits = [limit for limit in limits if tail_m <= limit.end_m and limit.start_m <= beyond_m]
     profile = ProfileCursor(speed_profile(stock, pieces, limits, stop_m))
     motion = Motion(stock, pieces, start_m)
     run = Run([start_m], [0.0], [0.0], [0.0])

@@ -1,12 +1,13 @@
 """Signalling systems: their aspects, and whether a route's blocks are long enough for them."""
 
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from libfiles.reading import Schema, UserFile
-from librail.course import Course
+from librail.course import Course, CourseBlock
 from librail.motion import Forces
 from librail.network import STAND_OFF_M
 from librail.profile import planned_rate_ms2
@@ -39,6 +40,15 @@ class Signalling(UserFile):
         return [aspect.speed_kmh / KMH_PER_MS for aspect in self.aspects]
 
 
+class BlockEntry(NamedTuple):
+    """A block, signal to signal, as a train comes into it."""
+
+    signal: int  # The block's exit signal.
+    length_m: float
+    speed_ms: float  # The fastest at which the train can enter.
+    rate_ms2: float  # At which it plans to brake there.
+
+
 class ShortBlock(NamedTuple):
     signal: int  # The block's exit signal.
     length_m: float
@@ -61,11 +71,35 @@ def short_blocks(
     course: Course, stock: RollingStock, signalling: Signalling, acknowledge_s: float = 8.0
 ) -> list[ShortBlock]:
     """The blocks of a course, signal to signal, that are too short for a train."""
-    pieces, limits, blocks = course.pieces(), course.limits(), course.blocks()
-    forces = Forces(stock)
+    entries = block_entries(course, stock, braking_blocks(course))
+    return too_short(entries, signalling, acknowledge_s)
+
+
+def too_short(
+    entries: Iterable[BlockEntry], signalling: Signalling, acknowledge_s: float
+) -> list[ShortBlock]:
     found = []
+    for signal, length_m, speed_ms, rate_ms2 in entries:
+        needed_m = block_needed_m(signalling, speed_ms, rate_ms2, acknowledge_s)
+        if needed_m > length_m:
+            found.append(ShortBlock(signal, length_m, needed_m))
+    return found
+
+
+def braking_blocks(course: Course) -> list[tuple[CourseBlock, CourseBlock]]:
+    """Each block after the one before it. One that only runs on to the buffers is left out."""
+    blocks = course.blocks()
+    return list(pairwise(blocks[:-1] if course.ends_at_buffers else blocks))
+
+
+def block_entries(
+    course: Course, stock: RollingStock, blocks: Iterable[tuple[CourseBlock, CourseBlock]]
+) -> Iterator[BlockEntry]:
+    """For any of the `braking_blocks`, in order."""
+    pieces, limits = course.pieces(), course.limits()
+    forces = Forces(stock)
     piece = limit = 0
-    for behind, block in pairwise(blocks):
+    for behind, block in blocks:
         start_m, end_m = behind.signal_m, block.signal_m
         while piece + 1 < len(pieces) and pieces[piece].end_m <= start_m:
             piece += 1
@@ -80,8 +114,4 @@ def short_blocks(
         # The train enters no faster than the limit at the signal behind.
         speed_ms = min(limits[limit].speed_ms, stock.max_speed_ms)
         rate_ms2 = planned_rate_ms2(stock, forces, gradient, 1.0)
-        needed_m = block_needed_m(signalling, speed_ms, rate_ms2, acknowledge_s)
-        runs_on = course.ends_at_buffers and block is blocks[-1]
-        if needed_m > end_m - start_m and not runs_on:
-            found.append(ShortBlock(block.signal, end_m - start_m, needed_m))
-    return found
+        yield BlockEntry(block.signal, end_m - start_m, speed_ms, rate_ms2)

@@ -8,10 +8,11 @@ from typing import Final, NamedTuple
 from libdb.plan import Call
 from libfiles.errors import InputError
 from libfiles.names import find_name
-from librail.journey import Journey, Run, fastest_run, plan_journey
+from librail.journey import Journey, plan_journey
 from librail.network import Network, Place
 from librail.rolling_stock import RollingStock
 from librail.routing import Router, Visit
+from libsched.fastest import RunSummary, summarise_runs
 from libsched.timetable import Stop, Timetable
 
 MARGIN: Final = 0.1
@@ -51,7 +52,9 @@ def plan_calls(
     return itinerary.journey(0, itinerary.ends[0]).start, calls
 
 
-def fastest_between(network: Network, stops: Sequence[Stop], stock: RollingStock) -> list[Run]:
+def fastest_between(
+    network: Network, stops: Sequence[Stop], stock: RollingStock
+) -> list[RunSummary]:
     """The fastest run from each call to the next."""
     return list(_Itinerary(network, stops).fastest_runs(stock))
 
@@ -126,11 +129,10 @@ class _Itinerary:
         return self._journeys[stations]
 
     def fastest_s(self, stock: RollingStock) -> Iterator[float]:
-        return (run.time_s[-1] for run in self.fastest_runs(stock))
+        return (run.time_s for run in self.fastest_runs(stock))
 
-    def fastest_runs(self, stock: RollingStock) -> Iterator[Run]:
+    def fastest_runs(self, stock: RollingStock) -> Iterator[RunSummary]:
         """From each call to the next. After a change of ends, the front is where the rear was."""
-        known: dict[tuple[int, float, float], Run] = {}
         arrived: Place | None = None
         for first, last in pairwise([0, *self.ends]):
             journey = self.journey(first, last)
@@ -138,11 +140,10 @@ class _Itinerary:
             if arrived and arrived.road == journey.start.road:
                 front_m = (journey.course.position_m(arrived) or 0.0) + stock.length_m
                 marks_m[0] = min(max(front_m, journey.course.start_m), marks_m[1] - 1.0)
-            for run_m in pairwise(marks_m):
-                key = (id(journey), *run_m)
-                if key not in known:
-                    known[key] = fastest_run(stock, journey.course, *run_m)
-                yield known[key]
+            stations = tuple(self.stations[first : last + 1])
+            for part_m in (marks_m[:2], marks_m[1:]):  # The second is the same on every lap.
+                if len(part_m) > 1:
+                    yield from summarise_runs(self._network, stock, stations, tuple(part_m))
             arrived = journey.course.place(marks_m[-1])
 
     def _furthest(self, first: int) -> int:

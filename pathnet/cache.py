@@ -1,15 +1,11 @@
 """Where a built route is kept, and when it is thrown away."""
 
 import re
-from collections.abc import Iterator
 from hashlib import blake2b
 from pathlib import Path
 from typing import Final
 
-import libdb
-import libfiles
-import librail
-from libfiles.cache import cache_folder, prune_folder
+from libfiles.cache import cache_folder, code_stamp, prune_folder
 from libfiles.errors import InputError
 from libfiles.shipped import shipped
 from librail.rolling_stock import RollingStock
@@ -21,9 +17,10 @@ _ENTRY_FILE: Final = re.compile(r"[0-9a-f]{32}\.(road|objects|assumed)")
 def entry_for(source: Path, stock: RollingStock | None) -> Path:
     """The path of a source's files without their suffixes. It changes with all that they do."""
     digest = blake2b(repr((source.name, stock)).encode(), digest_size=16)
-    for path in _builders():
-        status = path.stat()
-        digest.update(f"{path.name} {status.st_size} {status.st_mtime_ns}".encode())
+    digest.update(code_stamp("pathnet", "libsched", "libdb", "librail", "libfiles"))
+    for name in ("signalling", "trains"):  # Blocks are spaced for these.
+        for path in shipped(name).values():
+            digest.update(path.read_bytes())
     try:
         for path in sorted(source.glob("*.txt")) if source.is_dir() else [source]:
             status = path.stat()
@@ -43,11 +40,3 @@ def prune() -> None:
 
 def _folder() -> Path:
     return cache_folder() / "routes"
-
-
-def _builders() -> Iterator[Path]:
-    """The code and data that a build depends on, so that no upgrade finds a stale cache."""
-    for module_file in (__file__, libdb.__file__, librail.__file__, libfiles.__file__):
-        yield from sorted(Path(module_file).parent.rglob("*.py"))
-    for name in ("signalling", "trains"):
-        yield from shipped(name).values()

@@ -97,10 +97,9 @@ def _write_entry(
     with noting_guesses() as guesses:  # The source is not read again, so these are kept too.
         layout = read_layout(source, stock)
     network, assumed = layout.network, [*guesses, *layout.assumed]
-    built = BuiltRoute(network, entry.with_suffix(ROAD_SUFFIX), entry.with_suffix(OBJECT_SUFFIX))
     objects = build_objects(network, layout.route.scenery, layout.where, layout.object_points)
     write_atomically(entry.with_suffix(_ASSUMED_SUFFIX), "\n".join(assumed))
-    write_atomically(built.object_path, objects)
-    write_network(built.road_path, network)
+    write_atomically(entry.with_suffix(OBJECT_SUFFIX), objects)
+    write_network(entry.with_suffix(ROAD_SUFFIX), network)
     cache.prune()
-    return built, assumed
+    return _open_databases(entry.with_suffix(ROAD_SUFFIX)), assumed

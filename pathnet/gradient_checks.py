@@ -1,6 +1,5 @@
 """Gradients that a train cannot climb, or on which its brake cannot hold it."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import groupby
 from math import ceil, floor
@@ -101,9 +100,7 @@ class GradientCheck:
             return
         start_m = max(course.start_m, first_m - RUN_UP_M, *behind_m)
         stop_m = min(course.end_m, last_m + RUN_ON_M, *(m for m in marks_m if m > first_m))
-        low = bisect_left(self._pieces, start_m - self._stock.length_m, key=lambda p: p.end_m)
-        high = bisect_right(self._pieces, stop_m, key=lambda piece: piece.start_m)
-        run = run_towards(self._stock, self._pieces[low:high], course.limits(), start_m, stop_m)
+        run = run_towards(self._stock, self._pieces, course.limits(), start_m, stop_m)
         stall_m = run.position_m[-1]
         if first_m - STEP_M <= stall_m < min(stop_m, last_m + STEP_M):
             worst = _worst(stands)

@@ -18,6 +18,7 @@ from librail.network import (
     signal_of,
     signal_place,
 )
+from librail.per_network import per_network
 from librail.rolling_stock import RollingStock
 from librail.routing import entry
 from librail.units import GRAVITY_MS2, KMH_PER_MS, METRES_PER_MILE
@@ -30,9 +31,10 @@ CROSSING_KMH: Final = 125 * METRES_PER_MILE / 1000
 SAME_PLACE_M: Final = 0.001
 
 
-def track_faults(network: Network) -> list[Fault]:
+@per_network
+def track_faults(network: Network) -> tuple[Fault, ...]:
     """Those that are the same for every train."""
-    return [*_joints(network), *_tight_curves(network), *_fast_crossings(network)]
+    return (*_joints(network), *_tight_curves(network), *_fast_crossings(network))
 
 
 def kink_deg(one: Pose, other: Pose) -> float:

@@ -7,52 +7,45 @@ from libdb.inputs import Inputs
 from libdb.plan import Plan, TrainPlan
 from libdb.settings import WeatherSettings
 from libdb.vocabulary import Action
-from librail.journey import Journey, plan_journey
 from librail.network import signal_name
 from librail.rolling_stock import RollingStock
-from librail.signalling import short_blocks
+from librail.signalling import too_short
 from librail.weather import ROUTE_WEATHER, Weather
 from libsched import Stop, check_timetable
 from pathnet.faults import Fault
-from pathnet.journey_checks import MOST_NAMED, fault_warnings, faults_met, gradient_faults
-from pathnet.track_checks import tail_beyond_buffers, track_faults
+from pathnet.journey_checks import MOST_NAMED, Legs, blocks_on_legs, fault_warnings, faults_on_legs
+from pathnet.track_checks import tail_beyond_buffers
 
 
 def scenario_warnings(inputs: Inputs) -> list[str]:
-    journeys = _journeys(inputs)
+    legs = _legs(inputs)
     found = [
-        *_short_blocks(inputs, journeys),
-        *fault_warnings(inputs.network, _route_faults(inputs, journeys)),
+        *_short_blocks(inputs, legs),
+        *fault_warnings(inputs.network, _route_faults(inputs, legs)),
     ]
     for train in inputs.plan.trains:
         found += _impossible_times(inputs, train)
     return found
 
 
-def _journeys(inputs: Inputs) -> dict[RollingStock, list[Journey]]:
+def _legs(inputs: Inputs) -> dict[RollingStock, Legs]:
     """Each run from one call to the next, by the stock that makes it."""
     legs: dict[RollingStock, set[tuple[int, int]]] = {}
     for train in inputs.plan.trains:
         stations = [call.station for call in train.calls]
         legs.setdefault(train.stock, set()).update(pairwise(stations))
-    return {
-        stock: [plan_journey(inputs.network, leg) for leg in sorted(own)]
-        for stock, own in legs.items()
-    }
+    return {stock: tuple(sorted(own)) for stock, own in legs.items()}
 
 
-def _route_faults(inputs: Inputs, journeys: dict[RollingStock, list[Journey]]) -> Iterator[Fault]:
+def _route_faults(inputs: Inputs, legs: dict[RollingStock, Legs]) -> Iterator[Fault]:
     network = inputs.network
     for train in inputs.plan.trains:
         station = network.stations[train.calls[0].station].name
         if fault := tail_beyond_buffers(network, train.stock, station, train.start):
             yield fault
-    of_track, weathers = track_faults(network), _weathers(inputs.plan)
-    for stock, own in journeys.items():
-        for journey in own:
-            yield from faults_met(journey, of_track)
-            for weather in weathers:
-                yield from gradient_faults(stock, journey, weather)
+    weathers = tuple(_weathers(inputs.plan))
+    for stock, own in legs.items():
+        yield from faults_on_legs(network, stock, own, weathers)
 
 
 def _weathers(plan: Plan) -> list[WeatherSettings]:
@@ -67,15 +60,12 @@ def _weathers(plan: Plan) -> list[WeatherSettings]:
     return weathers
 
 
-def _short_blocks(inputs: Inputs, journeys: dict[RollingStock, list[Journey]]) -> Iterator[str]:
+def _short_blocks(inputs: Inputs, legs: dict[RollingStock, Legs]) -> Iterator[str]:
     plan, network = inputs.plan, inputs.network
     acknowledge_s = plan.settings.protection.acknowledge_s
-    for stock, own in journeys.items():
-        short = {
-            block.signal: block
-            for journey in own
-            for block in short_blocks(journey.course, stock, plan.signalling, acknowledge_s)
-        }
+    for stock, own in legs.items():
+        found = too_short(blocks_on_legs(network, stock, own), plan.signalling, acknowledge_s)
+        short = {block.signal: block for block in found}
         named = [
             f"{signal_name(network, signal)} has {block.length_m:.0f} m of {block.needed_m:.0f} m"
             for signal, block in list(short.items())[:MOST_NAMED]

@@ -1,7 +1,6 @@
 """Giving each train of a scenario its stock, its calls and its place to start from."""
 
 import re
-from bisect import bisect_left
 from collections import Counter
 from functools import cached_property
 from math import ceil
@@ -12,7 +11,7 @@ from libdb.vocabulary import DriverKind
 from libfiles.errors import InputError, suggest
 from libfiles.names import find_name
 from libfiles.reading.schema import Key
-from librail.journey import Run, whole_line
+from librail.journey import whole_line
 from librail.network import Network, Place
 from librail.rolling_stock import RollingStock
 from librail.routing import Router, Visit
@@ -26,7 +25,6 @@ DEFAULT_CLOCK_S: Final = 8 * 3600.0
 BOARDING_S: Final = 20.0  # From the session's start to the first departure of a timetable.
 DOORS_S: Final = 15.0  # A made timetable allows this much more than the least dwell.
 TURN_S: Final = 120.0
-PACE_STEPS: Final = 24
 
 
 class TrainRoster:
@@ -69,7 +67,7 @@ class TrainRoster:
         _, calls = plan_calls(network, stops, self.clock_s)
         runs = fastest_between(network, stops, stock)
         calls[1:] = [
-            call.model_copy(update={"pace_m": _pace_m(run)})
+            call.model_copy(update={"pace_m": run.pace_m})
             for call, run in zip(calls[1:], runs, strict=True)
         ]
         manned = entry.driver is DriverKind.HUMAN
@@ -182,9 +180,3 @@ class TrainRoster:
 
 def _id_for(service: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.-]+", "-", service).strip("_.-")[:64] or "train"
-
-
-def _pace_m(run: Run) -> tuple[float, ...]:
-    times_s = (run.time_s[-1] * step / PACE_STEPS for step in range(PACE_STEPS + 1))
-    points = (min(bisect_left(run.time_s, time_s), len(run.time_s) - 1) for time_s in times_s)
-    return tuple(round(run.position_m[point] - run.position_m[0], 1) for point in points)

@@ -2,13 +2,14 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Final, Literal, NamedTuple, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
 from libdb.conditions import ConditionSet
 from libfiles.errors import InputError
-from libfiles.reading import Schema, load
+from libfiles.reading import Document, Schema, load, read_text
+from libfiles.recent import Recent
 from libfiles.shipped import locate
 from librisk.live import RiskTable, StateRisk
 
@@ -102,6 +103,9 @@ class TrainModel(NamedTuple):
     fitted_on: str
 
 
+_loaded: Final = Recent[tuple[str, str], TrainModel](4)  # By a file's ending and its text.
+
+
 def read_model_file(name: str | Path, beside: Path | None = None) -> ModelFile:
     return load(locate("models", name, beside), ModelFile)
 
@@ -109,7 +113,14 @@ def read_model_file(name: str | Path, beside: Path | None = None) -> ModelFile:
 def load_model(name: str | Path, beside: Path | None = None) -> TrainModel:
     """A shipped model or a model file, for use on a train."""
     path = locate("models", name, beside)
-    model = read_model_file(path)
+    text = read_text(path)
+    _, conditions, table, fitted_on = _loaded.get((path.suffix, text), lambda: _parse(path, text))
+    own_table = table._replace(states=dict(table.states))  # The caller may change its copies.
+    return TrainModel(path, conditions.model_copy(deep=True), own_table, fitted_on)
+
+
+def _parse(path: Path, text: str) -> TrainModel:
+    model = Document(path, text).validate(ModelFile)
     if model.conditions is None:
         raise InputError(
             path,
