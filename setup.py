@@ -12,11 +12,14 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 TICK_PATH = [
-    "librail/course.py", "librail/journey.py", "librail/motion.py", "librail/profile.py",
-    "librail/routing.py", "librail/strike_in.py", "librail/units.py", "librail/weather.py",
+    "librail/course.py", "librail/forking.py", "librail/journey.py", "librail/motion.py",
+    "librail/profile.py", "librail/routing.py", "librail/strike_in.py", "librail/units.py",
+    "librail/weather.py",
     "librisk/live.py", "librisk/reliability.py", "librisk/rule.py",
-    "libdb/log.py", "libdb/vocabulary.py", "libnet/rows.py",
-    "sim/*.py", "sim/drivers/*.py", "ctc/*.py", "railsim/engine/world.py",
+    "libdb/events.py", "libdb/log.py", "libdb/schedule.py", "libdb/vocabulary.py",
+    "libnet/events.py", "libnet/recorder.py",
+    "sim/*.py", "sim/commands/*.py", "sim/drivers/*.py", "ctc/*.py",
+    "railsim/engine/world.py", "railsim/engine/input_tape.py", "railsim/engine/replayed_world.py",
 ]  # fmt: skip
 
 

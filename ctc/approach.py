@@ -4,13 +4,14 @@ from typing import Final
 
 from ctc.tracked_train import TrackedTrain
 from libdb.plan import Plan
+from librail.forking import Stateful
 from librail.network import STAND_OFF_M
 
 CAUTION: Final = 0.7  # Of the planning rate, for wet rail and falling gradients.
 GAINED_MS: Final = 1.0  # What it may have picked up since it last reported.
 
 
-class Approach:
+class Approach(Stateful):
     def __init__(self, plan: Plan, aspects: list[int]) -> None:
         self._speeds_ms = plan.signalling.speeds_ms
         self._reaction_s = plan.settings.protection.acknowledge_s

@@ -2,8 +2,10 @@
 
 from typing import Final
 
+from ctc.events import TrainsCollided
 from ctc.tracked_train import TrackedTrain
-from libdb.log import Event, Log, escape
+from libdb.events import EventStream
+from librail.forking import Stateful
 from librail.network import connection_ahead
 
 CLEARANCE_M: Final = 40.0  # This near to a switch, trains on its two tracks would touch.
@@ -11,11 +13,11 @@ CLEARANCE_M: Final = 40.0  # This near to a switch, trains on its two tracks wou
 _Stretch = tuple[int, float, float]  # A road, and the least and greatest offset.
 
 
-class Collisions:
+class Collisions(Stateful):
     """Checked ten times a second, in which no two trains can pass through each other."""
 
-    def __init__(self, log: Log) -> None:
-        self._log = log
+    def __init__(self, events: EventStream) -> None:
+        self._events = events
         self._tangled: set[tuple[str, str]] = set()
 
     def detect(self, trains: list[TrackedTrain], tick: int) -> list[TrackedTrain]:
@@ -30,8 +32,8 @@ class Collisions:
                     if pair not in self._tangled and _touch(one, other, tick):
                         self._tangled.add(pair)
                         struck += [other, one]
-                        detail = f"train={escape(other.id)}|other={escape(one.id)}"
-                        self._log.write(Event.COLLISION, "", detail)
+                        if self._events.observed:
+                            self._events.emit(TrainsCollided(other.id, one.id))
         self._tangled &= sharing
         return struck
 

@@ -2,30 +2,31 @@
 
 from typing import Final
 
+from ctc.passage import Passage, between
 from ctc.tracked_train import TrackedTrain
-from libdb.log import Log
+from libdb.events import EventStream
 from libdb.plan import Plan
 from libdb.rules import Rule
 from libdb.settings import CrossingSettings
 from libdb.vocabulary import Gates, Vehicle
+from libnet.events import CrossingChanged
 from libnet.messages import CrossingState
-from libnet.rows import write_crossing
 from librail.course import steepest_gradient
+from librail.forking import Stateful
 from librail.motion import Forces
 from librail.network import NONE, Network
-from librail.random_streams import stream
+from librail.random_streams import Seed, stream
 from librail.strike_in import HEARING_S, StrikeIn
 from librail.units import FAR_M, TICK_S, TICKS_PER_S, ticks
 
 REPORT_LAG_S: Final = 2.0
 CLEAR_BY_M: Final = 10.0
 FURTHEST_LOOK_M: Final = 100_000.0
-RUNNER_LEAST_LEAD_S: Final = 5.0
-RUNNER_MOST_LEAD_S: Final = 14.0
 RUNNER_CROSSES_S: Final = 3.0
+LEAST_LEAD_S: Final = RUNNER_CROSSES_S + 0.5  # With less, a vehicle does not try to cross.
 
 
-class CrossingEquipment:
+class CrossingEquipment(Stateful):
     def __init__(self, number: int) -> None:
         self.number = number
         self.gates = Gates.OPEN
@@ -33,6 +34,7 @@ class CrossingEquipment:
         self.vehicle = Vehicle.NONE
         self.vehicle_since_tick = 0
         self.vehicle_until_tick = 0
+        self.stay_was_drawn = False
         self.warned_for = 0  # How many trains.
 
     def is_at_rest(self) -> bool:
@@ -44,27 +46,7 @@ class CrossingEquipment:
         return CrossingState(self.number, self.gates, gates_s, self.vehicle, vehicle_s)
 
 
-class Passage:
-    """One train's coming to one crossing, and what will go wrong there."""
-
-    def __init__(self) -> None:
-        self.warned = False
-        self.warned_at_tick = 0
-        self.is_drawn = False
-        self.stuck_within_m = -FAR_M
-        self.stuck_for_s = 0.0
-        self.runner_lead_s = 0.0
-
-    def draw(self, settings: CrossingSettings, draws: list[float]) -> None:
-        self.is_drawn = True
-        sticks, runs = draws[0] < settings.stuck_chance, draws[1] < settings.runner_chance
-        self.stuck_within_m = _between(settings.stuck_within_m, draws[2]) if sticks else -FAR_M
-        self.stuck_for_s = _between(settings.stuck_for_s, draws[3])
-        lead_s = _between((RUNNER_LEAST_LEAD_S, RUNNER_MOST_LEAD_S), draws[4])
-        self.runner_lead_s = lead_s if runs else 0.0
-
-
-class _Traveller:
+class _Traveller(Stateful):
     def __init__(self, train: TrackedTrain, settings: CrossingSettings) -> None:
         gaining_ms2 = Forces(train.plan.stock).greatest_traction_ms2
         warning_s = settings.warning_s + REPORT_LAG_S
@@ -75,12 +57,14 @@ class _Traveller:
         self.counts: dict[int, int] = {}
 
 
-class Crossings:
-    def __init__(self, plan: Plan, network: Network, trains: list[TrackedTrain], log: Log) -> None:
+class Crossings(Stateful):
+    def __init__(
+        self, plan: Plan, network: Network, trains: list[TrackedTrain], events: EventStream
+    ) -> None:
         settings = plan.settings.crossings
         self._settings = settings
-        self._seed = plan.seed
-        self._log = log
+        self._seed: Seed = plan.seed
+        self._events = events
         self._warning_s = settings.warning_s + REPORT_LAG_S
         self._stuck_within_m = max(settings.stuck_within_m)
         self._lights_ticks = ticks(settings.gates_after_s)
@@ -94,6 +78,21 @@ class Crossings:
         self._active: list[CrossingEquipment] = []
         self.all = [CrossingEquipment(number) for number in range(len(network.crossings))]
         self.changed: list[int] = []
+
+    def reseed(self, seed: Seed) -> None:
+        """Draw again each vehicle that has yet to come, and how long each that came will stay."""
+        self._seed, settings, tick = seed, self._settings, self._events.tick
+        for train_id, traveller in self._travellers.items():
+            for number, passage in traveller.passages.items():
+                if passage.is_drawn:
+                    count = traveller.counts[number]
+                    passage.redraw(settings, stream(seed, "crossing", train_id, number, count))
+        for crossing in self._active:
+            if crossing.stay_was_drawn and crossing.vehicle_until_tick > tick:
+                stayed_s = (tick - crossing.vehicle_since_tick) * TICK_S
+                stays_s = max(min(settings.stuck_for_s), stayed_s), max(settings.stuck_for_s)
+                stay_s = between(stays_s, stream(seed, "stay", crossing.number).random())
+                crossing.vehicle_until_tick = crossing.vehicle_since_tick + ticks(stay_s)
 
     def states(self) -> tuple[CrossingState, ...]:
         return tuple([crossing.state() for crossing in self._active])
@@ -142,14 +141,14 @@ class Crossings:
                 left_s = traveller.strike_in.lead_s + HEARING_S - warned_s
             if left_s > 0.0 and self._could_reach(train, landmark.position_m, left_s):
                 for block in reversed(train.course_blocks):
-                    between = train.front_m <= block.signal_m < landmark.position_m
-                    if between and aspects[block.signal] == 0:
+                    is_before = train.front_m <= block.signal_m < landmark.position_m
+                    if is_before and aspects[block.signal] == 0:
                         return block.signal
         return NONE
 
     def stick(self, number: int, duration_s: float) -> None:
         """With no duration, it stays for the middle of the scenario's range."""
-        duration_s = duration_s or _between(self._settings.stuck_for_s, 0.5)
+        duration_s = duration_s or between(self._settings.stuck_for_s, 0.5)
         self._put(self.all[number], Vehicle.STUCK, duration_s)
 
     def clear_wreck(self, train: TrackedTrain) -> None:
@@ -186,12 +185,11 @@ class Crossings:
         """Each passage has its own stream, so hazards do not depend on how a train is driven."""
         traveller = self._travellers[train.id]
         count = traveller.counts[number] = traveller.counts.get(number, 0) + 1
-        chance = stream(self._seed, "crossing", train.id, number, count)
-        passage.draw(self._settings, [chance.random() for _ in range(5)])
+        passage.draw(self._settings, stream(self._seed, "crossing", train.id, number, count))
 
     def _warn(self, crossing: CrossingEquipment, passage: Passage, warned: bool) -> None:
         if warned != passage.warned:
-            passage.warned, passage.warned_at_tick = warned, self._log.tick
+            passage.warned, passage.warned_at_tick = warned, self._events.tick
             crossing.warned_for += 1 if warned else -1
             self._activate(crossing)
 
@@ -200,13 +198,11 @@ class Crossings:
     ) -> None:
         if crossing.vehicle is not Vehicle.NONE or distance_m <= 0.0:
             return
-        if distance_m <= passage.stuck_within_m:
-            passage.stuck_within_m = -FAR_M
+        if passage.sticks_now(distance_m):
             self._put(crossing, Vehicle.STUCK, passage.stuck_for_s)
-        elif distance_m <= passage.runner_lead_s * speed_ms:
-            passage.runner_lead_s = 0.0
-            if distance_m > (RUNNER_CROSSES_S + 0.5) * speed_ms:
-                self._put(crossing, Vehicle.RUNNING, RUNNER_CROSSES_S)
+            crossing.stay_was_drawn = True
+        elif passage.runs_now(distance_m, speed_ms) and distance_m > LEAST_LEAD_S * speed_ms:
+            self._put(crossing, Vehicle.RUNNING, RUNNER_CROSSES_S)
 
     def _next_gates(self, crossing: CrossingEquipment, age_ticks: int) -> Gates:
         gates, travelled = crossing.gates, age_ticks >= self._travel_ticks
@@ -224,8 +220,9 @@ class Crossings:
         return Gates.CLOSED if gates is Gates.LOWERING and travelled else gates
 
     def _put(self, crossing: CrossingEquipment, vehicle: Vehicle, duration_s: float) -> None:
-        crossing.vehicle, crossing.vehicle_since_tick = vehicle, self._log.tick
-        crossing.vehicle_until_tick = self._log.tick + ticks(duration_s)
+        crossing.vehicle, crossing.vehicle_since_tick = vehicle, self._events.tick
+        crossing.vehicle_until_tick = self._events.tick + ticks(duration_s)
+        crossing.stay_was_drawn = False
         self._activate(crossing)
         self._note(crossing)
 
@@ -235,8 +232,5 @@ class Crossings:
 
     def _note(self, crossing: CrossingEquipment) -> None:
         self.changed.append(crossing.number)
-        write_crossing(self._log, crossing.state())
-
-
-def _between(ends: tuple[float, float], share: float) -> float:
-    return ends[0] + share * (ends[1] - ends[0])
+        if self._events.observed:
+            self._events.emit(CrossingChanged(crossing.state()))

@@ -9,6 +9,7 @@ from typing import Final
 
 from ctc.interlocking import Interlocking
 from ctc.tracked_train import Reservation, TrackedTrain
+from librail.forking import Stateful
 from librail.network import STAND_OFF_M, UP, Network
 
 STANDING_ROOM_M: Final = STAND_OFF_M + 30.0  # Drivers stop somewhat short of a signal.
@@ -20,7 +21,7 @@ def horizon(reservation: Reservation) -> int:
     return min(reservation.visit_after + 2 * reservation.train.stations + 2, len(calls))
 
 
-class DeadlockCheck:
+class DeadlockCheck(Stateful):
     def __init__(self, network: Network, interlocking: Interlocking) -> None:
         self._network = network
         self._interlocking = interlocking

@@ -5,6 +5,7 @@ from typing import Final
 from ctc.crossings import Crossings
 from ctc.tracked_train import TrackedTrain
 from libnet.messages import Wayside
+from librail.forking import Stateful
 from librail.network import ConnectionKind, connection_ahead
 from librail.weather import Weather
 
@@ -14,7 +15,7 @@ MOST_SWITCHES: Final = 40
 MOST_CROSSINGS: Final = 10
 
 
-class Feed:
+class Feed(Stateful):
     def __init__(self, train: TrackedTrain) -> None:
         self._train = train
         self.signals: list[int] = []

@@ -5,17 +5,20 @@ from typing import Final
 from ctc.approach import Approach
 from ctc.collisions import Collisions
 from ctc.crossings import Crossings
+from ctc.events import TrainEntered, TrainLeft
 from ctc.feed import Feed
 from ctc.interlocking import Interlocking
+from ctc.names import Names
 from ctc.route_setting import RouteSetter
 from ctc.signals import Signals
 from ctc.switches import Switches
 from ctc.tracked_train import TrackedTrain
 from ctc.tracking import Tracker
-from libdb.log import Event, Log, escape
+from libdb.events import EventStream
 from libdb.plan import Plan
 from libdb.rules import Rule
 from libnet.messages import TrainReport, Wayside
+from librail.forking import Stateful
 from librail.network import NONE, Network
 from librail.units import TICKS_PER_S, ticks
 from librail.weather import Weather
@@ -23,11 +26,12 @@ from librail.weather import Weather
 ENTER_BEFORE_S: Final = 60.0  # An unmanned train comes to its platform this long before it leaves.
 
 
-class Infrastructure:
-    def __init__(self, plan: Plan, network: Network, log: Log) -> None:
+class Infrastructure(Stateful):
+    def __init__(self, plan: Plan, network: Network, events: EventStream) -> None:
         settings = plan.settings
         self.network = network
-        self._log = log
+        self.names = Names(network)
+        self.events = events
         self._dwell_ticks = ticks(settings.dwell_s)
         self._hearing_ticks = ticks(settings.link_timeout_s) + TICKS_PER_S
         everyone = [TrackedTrain(train, network, settings.link_timeout_s) for train in plan.trains]
@@ -36,18 +40,18 @@ class Infrastructure:
         self.running: list[TrackedTrain] = []
         self._waiting = sorted(everyone, key=_entry_order)
         self._leaving: list[tuple[int, TrackedTrain]] = []
-        self.switches = Switches(network, settings.switch_throw_s, log)
-        self.interlocking = Interlocking(network, self.switches, log)
+        self.switches = Switches(network, settings.switch_throw_s, events)
+        self.interlocking = Interlocking(network, self.switches, events)
         clear = len(plan.signalling.aspects) - 1
-        self.signals = Signals(network, clear, self.interlocking, self.switches, log)
+        self.signals = Signals(network, clear, self.interlocking, self.switches, events)
         self.approach = Approach(plan, self.signals.aspects)
         in_turn = Rule.FIRST_COME_FIRST_SERVED in plan.rules
         self.setter = RouteSetter(
             network, everyone, self.interlocking, self.switches, self.signals, in_turn
         )
         self._tracker = Tracker(self.interlocking, self.signals, self.setter, self.approach)
-        self.crossings = Crossings(plan, network, everyone, log)
-        self._collisions = Collisions(log)
+        self.crossings = Crossings(plan, network, everyone, events)
+        self._collisions = Collisions(events)
         self._sharing = False
         self.weather: Weather | None = settings.weather.kind
         self.temperature_c = settings.weather.temperature_c
@@ -127,7 +131,8 @@ class Infrastructure:
             self.crossings.watch(train)
             self._protect_crossings(train)
             self.tell(train)
-            self._log.write(Event.LEFT, "", f"train={escape(train.id)}")
+            if self.events.observed:
+                self.events.emit(TrainLeft(train.id))
         self.setter.waiting.drop_silent(tick)
         for train in list(self._waiting):
             if tick < _entry_order(train)[0]:
@@ -142,7 +147,8 @@ class Infrastructure:
             train.on_railway = True
             train.admitted_at_tick = tick
             self._survey(train)
-            self._log.write(Event.ENTERED, "", f"train={escape(train.id)}")
+            if self.events.observed:
+                self.events.emit(TrainEntered(train.id))
         else:
             self.setter.refuse(train)
 

@@ -4,17 +4,19 @@ Trains that share a road all run one way, and queue in the order in which they s
 of a queue may hold anything beyond that road. A train that will change ends has its road alone.
 """
 
+from ctc.events import TrafficChanged
 from ctc.switches import Switches
 from ctc.tracked_train import Reservation, TrackedTrain
-from libdb.log import Event, Log
+from libdb.events import EventStream
+from librail.forking import Stateful
 from librail.network import NONE, Network, Place
 
 
-class Interlocking:
-    def __init__(self, network: Network, switches: Switches, log: Log) -> None:
+class Interlocking(Stateful):
+    def __init__(self, network: Network, switches: Switches, events: EventStream) -> None:
         self._network = network
         self._switches = switches
-        self._log = log
+        self._events = events
         self._traffic = [0] * len(network.roads)
         self.queues: list[list[Reservation]] = [[] for _ in network.roads]
         self.changed: list[int] = []  # Roads.
@@ -102,7 +104,8 @@ class Interlocking:
         direction = self.queues[road][0].direction if self.queues[road] else 0
         if direction != self._traffic[road]:
             self._traffic[road] = direction
-            self._log.write(Event.TRAFFIC, str(direction), f"road={road}")
+            if self._events.observed:
+                self._events.emit(TrafficChanged(road, direction))
 
 
 def _is_beyond(holder: Reservation, place: Place) -> bool:

@@ -7,12 +7,13 @@ waited that could have met it at a loop. Safety does not depend on it.
 from typing import Final
 
 from ctc.tracked_train import Reservation, TrackedTrain
+from librail.forking import Stateful
 from librail.units import TICK_S
 
 TYPICAL_MS: Final = 35.0
 
 
-class Precedence:
+class Precedence(Stateful):
     def __init__(self, trains: list[TrackedTrain]) -> None:
         self._trains = trains
         self._ways: dict[str, tuple[Reservation, list[tuple[int, int, float]]]] = {}

@@ -1,16 +1,19 @@
-"""The railway as a session sees it: it takes reports and commands, steps, and records both."""
+"""The railway as a session sees it: it takes inputs, steps, and tells its observer."""
 
 from math import hypot
 from typing import Final
 
 from ctc.infrastructure import Infrastructure
-from ctc.orders import Orders
+from ctc.orders import carry_out
+from ctc.script import RailwayScript
 from ctc.tracked_train import TrackedTrain
-from libdb.log import HASH_TICKS, Event, Log
-from libdb.plan import Plan, ScriptedEvent
+from libdb.events import Checkpoint, Ended, EventStream, Observer
+from libdb.log import HASH_TICKS
+from libdb.plan import Plan
 from libdb.vocabulary import Action
+from libnet.events import CommandApplied, CommandGiven, CommandRefused, ReportHeard
 from libnet.messages import Command, RailwayState, Refusal, TrainMarker, TrainReport, Wayside
-from libnet.rows import write_command, write_outcome, write_report
+from librail.forking import Stateful
 from librail.geometry import pose_at
 from librail.network import Network
 from librail.units import TICK_S, TICKS_PER_S, ticks
@@ -23,16 +26,16 @@ MOST_NEIGHBOURS: Final = 6
 SCRIPT: Final = "scenario"
 
 
-class Railway:
-    """The same inputs at the same ticks give the same log."""
+class Railway(Stateful):
+    """The same inputs at the same ticks give the same railway, with an observer or without."""
 
-    def __init__(self, plan: Plan, network: Network) -> None:
+    def __init__(self, plan: Plan, network: Network, observer: Observer | None = None) -> None:
         settings = plan.settings
         self.tick = 0
-        self.log = Log()
-        self.infrastructure = Infrastructure(plan, network, self.log)
-        self._orders = Orders(self.infrastructure, self.log)
-        self._cues = [cue for cue in plan.cues if cue.action is not Action.FAIL]
+        self.events = EventStream(observer)
+        self.infrastructure = Infrastructure(plan, network, self.events)
+        scripted = [event for event in plan.cues if event.action is not Action.FAIL]
+        self._script = RailwayScript(scripted, self.infrastructure)
         self._accidents_are_final = settings.after_accident == "end"
         self._near_m = settings.view.sight_m + 1000.0
         self._ends_at_tick = NEVER if settings.duration_s is None else ticks(settings.duration_s)
@@ -45,7 +48,8 @@ class Railway:
 
     def command(self, command: Command) -> str:
         """Gives the reason if it is refused."""
-        write_command(self.log, command)
+        if self.events.observed:
+            self.events.emit(CommandGiven(command))
         refusal = self._carry_out(command)
         if refusal:
             self._refusals.append(Refusal(self.tick * TICK_S, command.sender, refusal))
@@ -57,7 +61,8 @@ class Railway:
         train = self.infrastructure.trains.get(report.train)
         if train is None or not train.accepts(report):
             return
-        write_report(self.log, report)
+        if self.events.observed:
+            self.events.emit(ReportHeard(report))
         self.infrastructure.take(train, report, self.tick)
         all_finished = self.infrastructure.finished == len(self.infrastructure.trains)
         if all_finished or (report.accidents > 0 and self._accidents_are_final):
@@ -65,15 +70,16 @@ class Railway:
 
     def step(self) -> None:
         self.tick += 1
-        self.log.tick = self.tick
+        self.events.tick = self.tick
         if self.tick % CYCLE_TICKS == 0:
             self._cycle()
-            if self.tick % HASH_TICKS == 0:
-                self.log.write_hash(self.dynamic_state())
+            if self.tick % HASH_TICKS == 0 and self.events.observed:
+                self.events.emit(Checkpoint(self.dynamic_state()))
 
     def end(self) -> None:
-        self.log.write_hash(self.dynamic_state())
-        self.log.write(Event.END)
+        if self.events.observed:
+            self.events.emit(Checkpoint(self.dynamic_state()))
+            self.events.emit(Ended())
 
     def dynamic_state(self) -> bytes:
         """Nothing: its rows hold all of the railway's state."""
@@ -121,27 +127,18 @@ class Railway:
         )
 
     def _cycle(self) -> None:
-        if self._cues:
-            for cue in [cue for cue in self._cues if self._is_due(cue)]:
-                self._cues.remove(cue)
-                self._carry_out(Command(cue.action, cue.value, cue.target, sender=SCRIPT))
+        if self._script.may_be_due(self.tick):
+            for event in self._script.take_due(self.tick):
+                self._carry_out(Command(event.action, event.value, event.target, sender=SCRIPT))
         self.infrastructure.cycle(self.tick)
 
-    def _is_due(self, cue: ScriptedEvent) -> bool:
-        within_m = cue.within_m
-        if self.tick < ticks(cue.at_s) or within_m is None:
-            return self.tick >= ticks(cue.at_s)
-        crossing = self._orders.crossing(cue.target)
-        for train in self.infrastructure.running:
-            distance_m = train.distance_to_crossing_m(crossing)
-            distance_m -= train.run_since_report_m(self.tick)
-            if cue.train in ("", train.id) and 0.0 < distance_m <= within_m:
-                return True
-        return False
-
     def _carry_out(self, command: Command) -> str:
-        refusal = self._orders.apply(command)
-        write_outcome(self.log, command, command.value, refusal)
+        refusal = carry_out(self.infrastructure, command)
+        if self.events.observed:
+            if refusal is None:
+                self.events.emit(CommandApplied(command, command.value))
+            else:
+                self.events.emit(CommandRefused(command, refusal))
         return "" if refusal is None else refusal.text
 
     def _marker(self, train: TrackedTrain) -> TrainMarker:

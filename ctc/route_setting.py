@@ -9,6 +9,7 @@ from ctc.signals import Signals
 from ctc.switches import Switches
 from ctc.tracked_train import Reservation, TrackedTrain
 from ctc.waiting_list import Claim, WaitingList
+from librail.forking import Stateful
 from librail.network import Lane, Network, block_of, direction_of, exits
 from librail.routing import entry
 from librail.units import ticks
@@ -37,7 +38,7 @@ class _Search:
         self.stuck = OUT_OF_TURN
 
 
-class RouteSetter:
+class RouteSetter(Stateful):
     def __init__(
         self,
         network: Network,

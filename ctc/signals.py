@@ -1,9 +1,11 @@
 """Block occupancy, and the automatic signals that follow from it."""
 
+from ctc.events import AspectChanged, HoldChanged, OccupancyChanged
 from ctc.interlocking import Interlocking
 from ctc.switches import Switches
 from ctc.tracked_train import TrackedTrain
-from libdb.log import Event, Log
+from libdb.events import EventStream
+from librail.forking import Stateful
 from librail.network import (
     DOWN,
     NONE,
@@ -20,16 +22,21 @@ from librail.network import (
 )
 
 
-class Signals:
+class Signals(Stateful):
     """Only signals near a change are worked out again, however long the route is."""
 
     def __init__(
-        self, network: Network, clear: int, interlocking: Interlocking, switches: Switches, log: Log
+        self,
+        network: Network,
+        clear: int,
+        interlocking: Interlocking,
+        switches: Switches,
+        events: EventStream,
     ) -> None:
         self._network = network
         self._interlocking = interlocking
         self._switches = switches
-        self._log = log
+        self._events = events
         self._doubtful = list(range(2 * len(network.blocks)))
         self._allowed = [True] * (2 * len(network.roads))
         self._awaiting = [0] * (2 * len(network.blocks))  # For how many trains' crossings.
@@ -41,7 +48,8 @@ class Signals:
     def occupy(self, block: int, change: int) -> None:
         self.occupants[block] += change
         if self.occupants[block] == max(change, 0):
-            self._log.write(Event.OCCUPANCY, str(self.occupants[block]), f"block={block}")
+            if self._events.observed:
+                self._events.emit(OccupancyChanged(block, change > 0))
             self._doubt_behind(signal_of(block, UP))
             self._doubt_behind(signal_of(block, DOWN))
 
@@ -51,7 +59,8 @@ class Signals:
         else:
             self.held.discard(signal)
         self._doubtful.append(signal)
-        self._log.write(Event.HOLD, str(int(held)), f"signal={signal}")
+        if self._events.observed:
+            self._events.emit(HoldChanged(signal, held))
 
     def holds_train(self, train: TrackedTrain) -> bool:
         """Whether a dispatcher holds a signal between a train and the end of its route."""
@@ -114,8 +123,9 @@ class Signals:
                 self.aspects[signal] = aspect
                 self._doubt_behind(signal)
         changed = sorted([signal for signal, was in before.items() if was != self.aspects[signal]])
-        for signal in changed:
-            self._log.write(Event.ASPECT, str(self.aspects[signal]), f"signal={signal}")
+        if self._events.observed:
+            for signal in changed:
+                self._events.emit(AspectChanged(signal, self.aspects[signal]))
         return changed
 
     def _work_out(self, signal: int) -> int:

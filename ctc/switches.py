@@ -1,17 +1,19 @@
 """The switches: where each lies, whether it is moving, and whom it is locked for."""
 
+from ctc.events import SwitchChanged
 from ctc.tracked_train import Reservation
-from libdb.log import Event, Log, escape
+from libdb.events import EventStream
 from libnet.messages import SwitchState
+from librail.forking import Stateful
 from librail.network import NORMAL, ConnectionKind, Network
 from librail.units import ticks
 
 
-class Switches:
+class Switches(Stateful):
     """Indexed by connection. One that is not a switch always lies normal."""
 
-    def __init__(self, network: Network, throw_s: float, log: Log) -> None:
-        self._log = log
+    def __init__(self, network: Network, throw_s: float, events: EventStream) -> None:
+        self._events = events
         self._throw_ticks = ticks(throw_s)
         self._is_switch = [each.kind is ConnectionKind.SWITCH for each in network.connections]
         self._settles_at_tick: dict[int, int] = {}
@@ -31,7 +33,7 @@ class Switches:
 
     def throw(self, connection: int, position: int) -> None:
         self.positions[connection] = position
-        self._settles_at_tick[connection] = self._log.tick + self._throw_ticks
+        self._settles_at_tick[connection] = self._events.tick + self._throw_ticks
         self._note(connection)
 
     def lock(self, reservation: Reservation) -> None:
@@ -67,8 +69,5 @@ class Switches:
 
     def _note(self, connection: int) -> None:
         self.changed.append(connection)
-        if self._is_switch[connection]:
-            state = self.state(connection)
-            detail = f"connection={connection}|moving={int(state.moving)}"
-            detail += f"|locked_for={escape(state.locked_for)}"
-            self._log.write(Event.SWITCH, str(state.position), detail)
+        if self._events.observed and self._is_switch[connection]:
+            self._events.emit(SwitchChanged(self.state(connection)))

@@ -5,6 +5,7 @@ from typing import Final
 from libdb.plan import TrainPlan
 from libnet.messages import TrainReport
 from librail.course import Course, occupied_range
+from librail.forking import Stateful
 from librail.network import (
     NONE,
     NORMAL,
@@ -26,7 +27,7 @@ FASTEST_MS: Final = 1000.0
 EXTRAPOLATE_S: Final = 1.5  # No report is later than this unless the train has fallen silent.
 
 
-class Reservation:
+class Reservation(Stateful):
     """One train's hold on one road, and on the connection by which it enters."""
 
     def __init__(self, train: "TrackedTrain", place: Place, visit: int) -> None:
@@ -55,7 +56,7 @@ class Reservation:
         return _far_end(self.train.network, Lane(self.road, self.exit_direction))
 
 
-class TrackedTrain:
+class TrackedTrain(Stateful):
     def __init__(self, plan: TrainPlan, network: Network, silent_after_s: float) -> None:
         self.id = plan.id
         self.plan = plan

@@ -6,10 +6,11 @@ from ctc.route_setting import RouteSetter
 from ctc.signals import Signals
 from ctc.tracked_train import Reservation, TrackedTrain
 from ctc.waiting_list import Claim
+from librail.forking import Stateful
 from librail.network import NONE, Lane, block_of
 
 
-class Tracker:
+class Tracker(Stateful):
     def __init__(
         self, interlocking: Interlocking, signals: Signals, setter: RouteSetter, approach: Approach
     ) -> None:

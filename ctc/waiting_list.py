@@ -13,10 +13,11 @@ from ctc.deadlock import DeadlockCheck, horizon
 from ctc.interlocking import Interlocking
 from ctc.signals import Signals
 from ctc.tracked_train import Reservation, TrackedTrain
+from librail.forking import Stateful
 from librail.routing import entry
 
 
-class Claim:
+class Claim(Stateful):
     def __init__(self, train: TrackedTrain, way: list[Reservation]) -> None:
         self.train = train
         self.way = way  # As far as one route could reach. None of it is granted.
@@ -24,7 +25,7 @@ class Claim:
         self.in_the_way: list[TrackedTrain] = []
 
 
-class WaitingList:
+class WaitingList(Stateful):
     def __init__(
         self,
         trains: list[TrackedTrain],

@@ -81,31 +81,27 @@ def fixed(value: float, scale: int) -> str:
 
 
 class Log:
-    """Rows that wait to be stored. The owner keeps the tick, position and speed up to date."""
+    """Rows that wait to be stored."""
 
     def __init__(self) -> None:
-        self.tick = 0
-        self.position_m = -1.0  # Negative for a log that has none.
-        self.speed_ms = 0.0
-        self.count = 0  # Of all rows written.
-        self.muted: frozenset[Event] = frozenset()  # Those newer than a log that is run again.
         self._folded: list[str] = []
         self._rows: list[str] = []
         self._crc = 0
-        self._timed_tick = -1
+        self._tick = -1
         self._time = ""
+        self._position_m, self._speed_ms = -1.0, 0.0
+        self._where = "\t"
 
-    def write(self, event: Event, value: str = "", detail: str = "") -> None:
-        """`detail` is key=value pairs joined by |, with any user's text already escaped."""
-        if self.muted and event in self.muted:
-            return
-        if self.tick != self._timed_tick:
-            self._timed_tick, self._time = self.tick, fixed(self.tick * TICK_S, 1000)
-        where = "\t"
-        if self.position_m >= 0.0:
-            where = f"{fixed(self.position_m, 100)}\t{fixed(self.speed_ms * KMH_PER_MS, 10)}"
-        self.count += 1
-        self._rows.append(f"{self._time}\t{_NAMES[event]}\t{where}\t{value}\t{detail}\n")
+    def move_to(self, tick: int, position_m: float, speed_ms: float) -> None:
+        """The time and place of the rows that follow. A position of -1 is left out."""
+        if tick != self._tick:
+            self._tick, self._time = tick, fixed(tick * TICK_S, 1000)
+        if position_m != self._position_m or speed_ms != self._speed_ms:
+            self._position_m, self._speed_ms = position_m, speed_ms
+            self._where = f"{fixed(position_m, 100)}\t{fixed(speed_ms * KMH_PER_MS, 10)}"
+
+    def write(self, event: Event, value: str, detail: str) -> None:
+        self._rows.append(f"{self._time}\t{_NAMES[event]}\t{self._where}\t{value}\t{detail}\n")
 
     def write_hash(self, state: bytes) -> None:
         self._fold()

@@ -71,6 +71,11 @@ class Plan(Schema):
         return [train.id for train in self.trains if train.manned]
 
     @property
+    def subject_ids(self) -> list[str]:
+        """The trains whose driving is under study: the manned ones or, if none is, all."""
+        return self.manned_ids or [train.id for train in self.trains]
+
+    @property
     def watched_trains(self) -> list[TrainPlan]:
         """Those that a cab or a console follows: the manned ones or, if none is, the first."""
         return [train for train in self.trains if train.manned] or self.trains[:1]

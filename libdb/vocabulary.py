@@ -1,7 +1,7 @@
 """The words that scenarios, messages and logs share. Each value is part of those formats."""
 
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 
 class Reason(NamedTuple):
@@ -115,3 +115,19 @@ class Action(StrEnum):
     STOP = "stop"
     # A participant's.
     ANSWER = "answer"  # target: the prompt's id; value or text: the answer.
+
+
+# Who may give which command. The experimenter may give the dispatcher's too.
+DRIVER_ACTIONS: Final[tuple[Action, ...]] = (
+    *(Action.LEVER, Action.LEVER_STEP, Action.EMERGENCY, Action.ACKNOWLEDGE, Action.HORN),
+    *(Action.DOORS, Action.CHANGE_ENDS, Action.MODE, Action.CRUISE_STEP, Action.RESPOND),
+)
+DISPATCHER_ACTIONS: Final[tuple[Action, ...]] = (
+    Action.THROW_SWITCH,
+    Action.HOLD_SIGNAL,
+    Action.RELEASE_SIGNAL,
+)
+EXPERIMENTER_ACTIONS: Final[tuple[Action, ...]] = (
+    *(Action.FAIL, Action.STICK_VEHICLE, Action.WEATHER, Action.NOTE),
+    *(Action.START, Action.PAUSE, Action.RESUME, Action.STOP),
+)

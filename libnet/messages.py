@@ -55,6 +55,9 @@ class TrainReport(NamedTuple):
     at_station: bool = False
 
 
+CoreInput = Command | Wayside | TrainReport | bool  # The last: whether a train hears the CTC.
+
+
 class TrainState(NamedTuple):
     """From a train to its displays: all that they show of it."""
 

@@ -5,7 +5,13 @@ from typing import Annotated, Final, NamedTuple
 
 from pydantic import Field
 
-from libdb.vocabulary import Action, DriverKind
+from libdb.vocabulary import (
+    DISPATCHER_ACTIONS,
+    DRIVER_ACTIONS,
+    EXPERIMENTER_ACTIONS,
+    Action,
+    DriverKind,
+)
 from libnet.envelope import Drop
 from libnet.link import Phase
 from libnet.messages import Command, Prompt, RailwayState, TrainMarker, Wayside
@@ -38,17 +44,10 @@ VIEWS: Final = frozenset({Role.VIEW, Role.DRIVING_VIEW, Role.CAB})
 CONTROLS: Final = PANELS | {Role.DRIVING_VIEW}
 CAB_DISPLAYS: Final = PANELS | VIEWS
 
-DRIVER_ACTIONS: Final[tuple[Action, ...]] = (
-    *(Action.LEVER, Action.LEVER_STEP, Action.EMERGENCY, Action.ACKNOWLEDGE, Action.HORN),
-    *(Action.DOORS, Action.CHANGE_ENDS, Action.MODE, Action.CRUISE_STEP, Action.RESPOND),
-)
 _WATCHING: Final = frozenset({Action.SHOWN, Action.NOTICE, Action.ANSWER})
 _DRIVING: Final = _WATCHING.union(DRIVER_ACTIONS)
-_DISPATCHING: Final = frozenset({Action.THROW_SWITCH, Action.HOLD_SIGNAL, Action.RELEASE_SIGNAL})
-_EXPERIMENTING: Final = _DISPATCHING | {
-    *(Action.FAIL, Action.STICK_VEHICLE, Action.WEATHER, Action.NOTE),
-    *(Action.START, Action.PAUSE, Action.RESUME, Action.STOP),
-}
+_DISPATCHING: Final = frozenset(DISPATCHER_ACTIONS)
+_EXPERIMENTING: Final = _DISPATCHING.union(EXPERIMENTER_ACTIONS)
 _PERMITTED: Final[dict[Role, frozenset[Action]]] = {
     Role.TRAIN: frozenset(),
     Role.VIEW: _WATCHING,

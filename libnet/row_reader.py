@@ -2,14 +2,29 @@
 
 from pydantic import TypeAdapter
 
+from libdb.log import Event
 from libdb.log_reader import Row
-from libnet.messages import Command, CrossingState, TrainReport, TrainState, Wayside
+from libnet.messages import Command, CoreInput, CrossingState, TrainReport, TrainState, Wayside
 
 _COMMAND = TypeAdapter(Command)
 _CROSSING = TypeAdapter(CrossingState)
 _REPORT = TypeAdapter(TrainReport)
 _STATE = TypeAdapter(TrainState)
 _WAYSIDE = TypeAdapter(Wayside)
+
+
+def input_of(row: Row) -> CoreInput | None:
+    """What a core was given, if that is what the row records."""
+    match row.event:
+        case Event.COMMAND:
+            return command_of(row)
+        case Event.REPORT:
+            return report_of(row)
+        case Event.WAYSIDE:
+            return wayside_of(row)
+        case Event.LINK:
+            return bool(row.value)
+    return None
 
 
 def command_of(row: Row) -> Command:

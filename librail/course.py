@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Final, NamedTuple
 
+from librail.forking import Shared
 from librail.geometry import segment_index
 from librail.network import (
     UP,
@@ -31,7 +32,7 @@ class Leg(NamedTuple):
     end_m: float
 
 
-class Piece:
+class Piece(Shared):
     """A segment, or a part of one, as a train on the course meets it."""
 
     def __init__(self, start_m: float, end_m: float) -> None:
@@ -78,7 +79,7 @@ class Landmark(NamedTuple):
     number: int
 
 
-class Course:
+class Course(Shared):
     """Positions grow in the direction of travel, and `place` lies at `at_m`.
 
     The course stops short where the line does, and `ends_at_buffers` then says so.

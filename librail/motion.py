@@ -6,6 +6,7 @@ Only + - * / and comparisons are used, so that every machine gets the same bits.
 from typing import Final
 
 from librail.course import Piece
+from librail.forking import Stateful
 from librail.rolling_stock import RollingStock
 from librail.units import GRAVITY_MS2
 
@@ -16,7 +17,7 @@ WEAKEST_STOP_MS2: Final = 0.02  # Keeps stopping distances finite where the brak
 _UNBOUNDED: Final = 1e18
 
 
-class Forces:
+class Forces(Stateful):
     """A train's force laws, each as the acceleration that it gives."""
 
     def __init__(self, stock: RollingStock) -> None:
@@ -66,7 +67,7 @@ class Forces:
         self._effort_slope = rise / (self._high_ms - self._low_ms)
 
 
-class Cursor:
+class Cursor(Stateful):
     """Follows a point that only moves forward along a course's pieces."""
 
     def __init__(self, pieces: list[Piece]) -> None:
@@ -98,7 +99,7 @@ class Cursor:
         return self._pieces[index].climb_at(position_m)
 
 
-class Motion:
+class Motion(Stateful):
     """A train's front on a course. A holding brake keeps it at a stand until it pulls away."""
 
     def __init__(self, stock: RollingStock, pieces: list[Piece], position_m: float = 0.0) -> None:

@@ -7,6 +7,7 @@ from math import sqrt
 from typing import Final
 
 from librail.course import Piece, Restriction
+from librail.forking import Shared, Stateful
 from librail.motion import Forces
 from librail.rolling_stock import RollingStock
 from librail.units import FAR_M
@@ -16,7 +17,7 @@ WEAKEST_PLAN_MS2: Final = 0.05
 SHORTEST_LOOK_M: Final = 6000.0  # Further than anyone can see.
 
 
-class Stretch:
+class Stretch(Shared):
     """A part of the profile with one ceiling and one braking curve, which may lie far above it."""
 
     def __init__(self, start_m: float, end_m: float, ceiling_ms: float, rate_ms2: float) -> None:
@@ -114,7 +115,7 @@ def _lead_into(stretch: Stretch, following: Stretch) -> None:
         stretch.target_m, stretch.target_ms = following.target_m, following.target_ms
 
 
-class ProfileCursor:
+class ProfileCursor(Stateful):
     """Reads a profile at a position that only moves forward."""
 
     def __init__(self, stretches: list[Stretch]) -> None:

@@ -1,12 +1,19 @@
-"""Streams of chance."""
+"""Streams of random numbers, one for each source of chance."""
 
 from random import Random
 
+Seed = int | str
 
-def stream(seed: int, *purpose: object) -> Random:
+
+def stream(seed: Seed, *purpose: object) -> Random:
     """The stream for one source of chance, unaffected by what any other draws.
 
     Draw with `random()` and `uniform()` only: Python keeps those the same between versions, and
     they do not use the maths library.
     """
     return Random("/".join(map(str, (seed, *purpose))))
+
+
+def seed_from(seed: int, tick: int) -> Seed:
+    """For a future that begins at a tick. It repeats no draw of a past that had the same seed."""
+    return f"{seed}@{tick}" if tick else seed

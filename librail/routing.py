@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import Final, NamedTuple
 
+from librail.forking import Shared
 from librail.network import (
     FOULING_M,
     NORMAL,
@@ -32,7 +33,7 @@ class Step(NamedTuple):
     lane: Lane
 
 
-class Router:
+class Router(Shared):
     def __init__(self, network: Network, visits: Sequence[Visit], train_length_m: float) -> None:
         self._network = network
         self._visits = list(visits)

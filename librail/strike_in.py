@@ -4,6 +4,7 @@ from math import sqrt
 from typing import Final
 
 from librail.course import Course
+from librail.forking import Shared
 from librail.motion import Forces
 from librail.rolling_stock import RollingStock
 
@@ -12,7 +13,7 @@ HEARING_S: Final = 1.0  # For the CTC to hear of a train, and start the lights.
 WEAKEST_START_MS2: Final = 0.001
 
 
-class StrikeIn:
+class StrikeIn(Shared):
     """Each figure is for full power all the way, on the steepest fall that lies on that way."""
 
     def __init__(self, stock: RollingStock, warning_s: float, gate_travel_s: float) -> None:

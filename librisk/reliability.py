@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
+from mypy_extensions import mypyc_attr
+
 from librisk.rule import CaseRule, Level
 
 
@@ -30,6 +32,7 @@ class Reliability(NamedTuple):
     score: int
 
 
+@mypyc_attr(serializable=True)
 class ReliabilityScorer:
     """A level's number is its effect: 1 improved, 0 not significant, -1 reduced."""
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Final, TypeAlias
 
+from mypy_extensions import mypyc_attr
+
 from librisk.errors import DataError
 
 # The left value's index, the operator, and the right value's index, or -1 and a number.
@@ -23,6 +25,7 @@ _OUTCOMES: Final = {
 }
 
 
+@mypyc_attr(serializable=True)
 class _Test:
     def __init__(self, comparison: Comparison) -> None:
         self.left, operator, self.right, self.number = comparison
@@ -37,6 +40,7 @@ class _Test:
         return outcome & self.outcomes != 0
 
 
+@mypyc_attr(serializable=True)
 class _Level:
     def __init__(self, level: Level) -> None:
         self.number = level[0]
@@ -49,6 +53,7 @@ class _Level:
         return True
 
 
+@mypyc_attr(serializable=True)
 class CaseRule:
     """Gives the number of the first of its levels that holds, and 0 if none does."""
 

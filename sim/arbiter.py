@@ -2,8 +2,10 @@
 
 from typing import Final
 
-from libdb.log import Event, Log
+from libdb.events import EventStream
 from libdb.vocabulary import Penalty, Reason
+from librail.forking import Stateful
+from sim.events import BrakeLatched, BrakeReleased
 
 _SERVICE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED, Penalty.ALERTER)
 _RELEASED_ON_THE_MOVE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED)
@@ -20,9 +22,9 @@ _WHY: Final = {
 _LINK_LOST: Final = Reason("link_lost", "No link to control. Braking until it is heard again")
 
 
-class Arbiter:
-    def __init__(self, log: Log, accidents_are_final: bool) -> None:
-        self._log = log
+class Arbiter(Stateful):
+    def __init__(self, events: EventStream, accidents_are_final: bool) -> None:
+        self._events = events
         self._accidents_are_final = accidents_are_final
         self.latches: list[Penalty] = []
         self.latched = False
@@ -43,7 +45,8 @@ class Arbiter:
     def latch(self, cause: Penalty) -> None:
         if cause not in self.latches:
             self._hold([*self.latches, cause])
-            self._log.write(Event.PENALTY, "", f"cause={cause}")
+            if self._events.observed:
+                self._events.emit(BrakeLatched(cause))
 
     def obstacle(self, speed_ms: float, permitted_ms: float) -> str:
         """What must happen before the brake can be released, apart from shutting off power."""
@@ -54,8 +57,9 @@ class Arbiter:
         return "Wait until under the permitted speed" if speed_ms > permitted_ms else ""
 
     def release(self) -> None:
-        for cause in self.latches:
-            self._log.write(Event.RELEASE, "", f"cause={cause}")
+        if self._events.observed:
+            for cause in self.latches:
+                self._events.emit(BrakeReleased(cause))
         self._hold([])
 
     def reason(self, speed_ms: float, permitted_ms: float, lever: float) -> Reason | None:

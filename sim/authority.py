@@ -2,26 +2,28 @@
 
 from typing import Final
 
-from libdb.log import Event, Log
+from libdb.events import EventStream
 from libdb.plan import Plan
 from librail.course import Restriction
+from librail.forking import Stateful
 from librail.network import NONE, STAND_OFF_M
 from librail.profile import ProfileCursor, speed_profile
 from librail.rolling_stock import RollingStock
 from librail.units import FAR_M, KMH_PER_MS
+from sim.events import CabSignalChanged
 from sim.line import Line
 
 STOP: Final = 0
 BUFFER_GAP_M: Final = 5.0
 
 
-class Authority:
+class Authority(Stateful):
     """`aspect` limits the block that the front is in; `next_aspect` is its exit signal's."""
 
-    def __init__(self, plan: Plan, stock: RollingStock, line: Line, log: Log) -> None:
+    def __init__(self, plan: Plan, stock: RollingStock, line: Line, events: EventStream) -> None:
         self._stock = stock
         self._line = line
-        self._log = log
+        self._events = events
         self._speeds_ms = plan.signalling.speeds_ms
         self._on_sight_ms = plan.settings.protection.on_sight_kmh / KMH_PER_MS
         self._aspects: dict[int, int] = {}
@@ -82,4 +84,5 @@ class Authority:
             self.aspect = max(self.aspect, min(next_aspect + 1, self.clear))
         if self._shown != (self.aspect, next_aspect):
             self._shown = (self.aspect, next_aspect)
-            self._log.write(Event.ASPECT, str(self.aspect), f"next={next_aspect}")
+            if self._events.observed:
+                self._events.emit(CabSignalChanged(self.aspect, next_aspect))

@@ -3,8 +3,9 @@
 from math import sqrt
 from typing import Final
 
-from libdb.log import Event, Log
+from libdb.events import EventStream
 from libdb.vocabulary import Mode
+from librail.forking import Stateful
 from librail.motion import Motion
 from librail.network import STAND_OFF_M
 from librail.profile import Stretch
@@ -12,6 +13,7 @@ from librail.rolling_stock import RollingStock
 from librail.units import FAR_M, TICK_S
 from sim.authority import Authority
 from sim.calls import STARTER_WITHIN_M, Calls
+from sim.events import ModeChanged
 
 HOLDING_LEVER: Final = -0.3
 PULL_AWAY_LEVER: Final = 0.05  # Downhill too, only power takes off the holding brake.
@@ -37,16 +39,21 @@ def curve_to_ms(distance_m: float, end_ms: float, rate_ms2: float) -> float:
     return sqrt(end_ms * end_ms + 2.0 * rate_ms2 * max(distance_m, 0.0))
 
 
-class Automation:
+class Automation(Stateful):
     """No mode sees obstructions, and every one keeps under the speed profile."""
 
     def __init__(
-        self, stock: RollingStock, motion: Motion, authority: Authority, calls: Calls, log: Log
+        self,
+        stock: RollingStock,
+        motion: Motion,
+        authority: Authority,
+        calls: Calls,
+        events: EventStream,
     ) -> None:
         self._motion = motion
         self._authority = authority
         self._calls = calls
-        self._log = log
+        self._events = events
         self._gain = min(0.5, 1.25 / stock.brake_build_s)  # As keen as the brakes can follow.
         self._integral_ms2 = 0.0
         self._braking = False
@@ -64,7 +71,8 @@ class Automation:
         if mode is not self.mode:
             self.mode = mode
             self._integral_ms2 = 0.0
-            self._log.write(Event.MODE, "", f"mode={mode}|cause={cause}")
+            if self._events.observed:
+                self._events.emit(ModeChanged(mode, cause))
 
     def block_stop_m(self) -> float:
         """Where a programmed stop would end: at this block's stop mark, or short of its signal."""

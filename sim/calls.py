@@ -3,9 +3,11 @@
 from bisect import bisect_right
 from typing import Final
 
-from libdb.log import Event, Log, escape, fixed
+from libdb.events import EventStream
 from libdb.plan import Plan, TrainPlan
+from librail.forking import Stateful
 from librail.units import FAR_M, TICK_S, ticks
+from sim.events import Arrived, Departed, StopMissed
 from sim.line import Line
 
 PLATFORM_SHORT_M: Final = 150.0  # The doors may open this far short of a mark,
@@ -15,13 +17,13 @@ STARTER_WITHIN_M: Final = 500.0  # A signal this near a standing train is the pl
 SETTLE_TICKS: Final = 250  # Standing at the mark this long makes the call with the doors shut.
 
 
-class Calls:
+class Calls(Stateful):
     """`index` is the call that the train stands at, or else is bound for."""
 
-    def __init__(self, plan: Plan, train: TrainPlan, line: Line, log: Log) -> None:
+    def __init__(self, plan: Plan, train: TrainPlan, line: Line, events: EventStream) -> None:
         self._calls = train.calls
         self._line = line
-        self._log = log
+        self._events = events
         self._dwell_ticks = ticks(plan.settings.dwell_s)
         self._left_m = 0.0  # Where the last mark was.
         self._stood_at_tick = 0
@@ -51,7 +53,8 @@ class Calls:
             if not (self.must_turn or self.finished):
                 self._depart(tick)
         elif front_m > self.mark_m + PLATFORM_BEYOND_M and not self._is_terminus():
-            self._log.write(Event.STOP, "", f"station={self._name()}")
+            if self._events.observed:
+                self._events.emit(StopMissed(self._name()))
             self._go_on()
 
     def stand(self, front_m: float, tick: int) -> None:
@@ -77,11 +80,11 @@ class Calls:
 
     def arrive(self, front_m: float) -> None:
         call, arrival_s = self._calls[self.index], self._stood_at_tick * TICK_S
-        detail = f"station={self._name()}|arrival_s={fixed(arrival_s, 100)}"
         self._delay_s = None if call.arrival_s is None else arrival_s - call.arrival_s
-        if self._delay_s is not None:
-            detail += f"|delay_s={fixed(self._delay_s, 100)}"
-        self._log.write(Event.STOP, fixed(front_m - self.mark_m, 1000), detail)
+        if self._events.observed:
+            self._events.emit(
+                Arrived(self._name(), front_m - self.mark_m, arrival_s, self._delay_s)
+            )
         self.at_station = True
         self.finished = self.index == len(self._calls) - 1
         self.must_turn = call.reverse and not self.finished
@@ -110,8 +113,10 @@ class Calls:
 
     def _depart(self, tick: int) -> None:
         due_s = self._calls[self.index].departure_s
-        late = "" if due_s is None else fixed(tick * TICK_S - due_s, 100)
-        self._log.write(Event.DEPARTURE, late, f"station={self._name()}")
+        if self._events.observed:
+            self._events.emit(
+                Departed(self._name(), None if due_s is None else tick * TICK_S - due_s)
+            )
         self._go_on()
 
     def _go_on(self) -> None:
@@ -125,4 +130,4 @@ class Calls:
         return self._calls[self.index].reverse or self.index == len(self._calls) - 1
 
     def _name(self) -> str:
-        return escape(self._line.network.stations[self._calls[self.index].station].name)
+        return self._line.network.stations[self._calls[self.index].station].name

@@ -2,11 +2,12 @@
 
 from libdb.conditions import Condition, ConditionSet, parse_comparison
 from libdb.quantities import Quantity
+from librail.forking import Shared
 from librisk.rule import CaseRule, Comparison
 from sim.situation import Sampler, Situation
 
 
-class Classifier:
+class Classifier(Shared):
     def __init__(self, conditions: ConditionSet) -> None:
         self._quantities: list[Quantity] = []
         self._rules: list[CaseRule] = []

@@ -5,6 +5,7 @@ from typing import Final
 from libdb.settings import WeatherSettings
 from libnet.messages import Wayside
 from librail.course import Course
+from librail.forking import Stateful
 from librail.network import NORMAL, Lane, Network, Place, connection_ahead, exits
 from librail.profile import look_ahead_m
 from librail.rolling_stock import RollingStock
@@ -13,7 +14,7 @@ BEHIND_M: Final = 300.0  # Of the tail; further than any signal stands from its 
 RENEW_EVERY_M: Final = 5000.0
 
 
-class Line:
+class Line(Stateful):
     """A course that moves on with the train. Its positions are the odometer's readings."""
 
     def __init__(

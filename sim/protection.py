@@ -2,17 +2,19 @@
 
 from typing import Final
 
-from libdb.log import Event, Log
+from libdb.events import EventStream
 from libdb.settings import Margin, ProtectionSettings
 from libdb.vocabulary import Penalty, Supervision
+from librail.forking import Shared, Stateful
 from librail.profile import Stretch
 from librail.units import KMH_PER_MS, ticks
 from sim.arbiter import Arbiter
+from sim.events import AlarmRaised
 
 INDICATION_S: Final = 8.0  # The panel turns yellow this long before a braking curve is met.
 
 
-class Tolerance:
+class Tolerance(Shared):
     """How far over the permitted speed one level of supervision lets a train go."""
 
     def __init__(self, margin: Margin) -> None:
@@ -27,10 +29,10 @@ class Tolerance:
         return min(self._low_ms + risen_ms, self._high_ms)
 
 
-class Protection:
-    def __init__(self, settings: ProtectionSettings, arbiter: Arbiter, log: Log) -> None:
+class Protection(Stateful):
+    def __init__(self, settings: ProtectionSettings, arbiter: Arbiter, events: EventStream) -> None:
         self._arbiter = arbiter
-        self._log = log
+        self._events = events
         self._fitted = settings.atp
         self._warning = Tolerance(settings.warning)
         self._service = Tolerance(settings.service)
@@ -55,7 +57,8 @@ class Protection:
             return
         if not self.warning and excess_ms > self._warning.at(permitted_ms):
             self.warning = True
-            self._log.write(Event.ALARM, "", "kind=overspeed")
+            if self._events.observed:
+                self._events.emit(AlarmRaised("overspeed"))
         if excess_ms > self._service.at(permitted_ms):
             self._arbiter.latch(Penalty.OVERSPEED)
         if excess_ms > self._emergency.at(permitted_ms):
@@ -69,7 +72,8 @@ class Protection:
         if self._fitted and not self.acknowledge_due:
             self.acknowledge_due = True
             self._deadline_tick = tick + self._acknowledge_ticks
-            self._log.write(Event.ALARM, "", "kind=cab_signal")
+            if self._events.observed:
+                self._events.emit(AlarmRaised("cab_signal"))
 
     def supervision(self, stretch: Stretch, position_m: float, speed_ms: float) -> Supervision:
         latches = self._arbiter.latches

@@ -2,13 +2,13 @@
 
 from typing import Final
 
-from libdb.log import Event
 from libdb.plan import Plan
 from libdb.quantities import Quantity
 from libdb.vocabulary import Mode, Reason
+from librail.forking import Shared, Stateful
 from librail.units import TICKS_PER_S
-from librisk.reliability import ControlMode, ReliabilityScorer, control_mode
-from sim.controls import Controls
+from librisk.reliability import ControlMode, Reliability, ReliabilityScorer, control_mode
+from sim.events import AlarmRaised, ReliabilityChanged
 from sim.situation import Sampler, Situation
 from sim.trainset import Trainset
 
@@ -19,20 +19,28 @@ TAKEOVER_NOTICE: Final = Reason(
 )
 
 
-class ReliabilityMonitor:
-    def __init__(self, plan: Plan, trainset: Trainset, controls: Controls) -> None:
+class _Conditions(Shared):
+    def __init__(self, plan: Plan) -> None:
         names = plan.reliability.signals
         self._sampler = Sampler([Quantity(name) for name in names])
         self._scorer = ReliabilityScorer(plan.reliability.rules(names))
+
+    def score(self, situation: Situation) -> Reliability:
+        return self._scorer.score(self._sampler.read(situation))
+
+
+class ReliabilityMonitor(Stateful):
+    def __init__(self, plan: Plan, trainset: Trainset) -> None:
+        self._conditions = _Conditions(plan)
         self._situation = Situation(trainset, False)  # A warning must not betray a hidden vehicle.
         self._trainset = trainset
-        self._controls = controls
         self._warns = plan.settings.cab.reliability_warning
         self._takes_over = plan.settings.cab.reliability_takeover
         self._counts = (-1, -1)
         self._poor_at_tick = 0
         self._armed = True
         self._took_over = False
+        self.acts = self._warns or self._takes_over  # Then it must run even with no observer.
         self.score = 0
         self.warning = False
 
@@ -42,11 +50,11 @@ class ReliabilityMonitor:
     def update(self) -> None:
         """Call this every `SCORE_TICKS`."""
         trainset = self._trainset
-        reduced, improved, self.score = self._scorer.score(self._sampler.read(self._situation))
+        reduced, improved, self.score = self._conditions.score(self._situation)
         if (reduced, improved) != self._counts:
             self._counts = (reduced, improved)
-            detail = f"reduced={reduced}|improved={improved}"
-            trainset.log.write(Event.RELIABILITY, str(self.score), detail)
+            if trainset.events.observed:
+                trainset.events.emit(ReliabilityChanged(self.score, reduced, improved))
         self._took_over = self.taken_over()
         mode = control_mode(self.score)
         if mode is ControlMode.OPPORTUNISTIC or mode is ControlMode.SCRAMBLED:
@@ -60,7 +68,8 @@ class ReliabilityMonitor:
     def _warn(self) -> None:
         if self._warns and not self.warning:
             self.warning = True
-            self._trainset.log.write(Event.ALARM, "", "kind=reliability")
+            if self._trainset.events.observed:
+                self._trainset.events.emit(AlarmRaised("reliability"))
 
     def _take_over(self) -> None:
         """Once for each spell, and never from a braking driver: the autopilot sees no obstacle."""
@@ -71,4 +80,4 @@ class ReliabilityMonitor:
             self._armed, self._took_over = False, True
             trainset.lever = 0.0
             trainset.automation.engage(Mode.AUTOPILOT, "takeover")
-            self._controls.tell(TAKEOVER_NOTICE)
+            trainset.tell_driver(TAKEOVER_NOTICE)

@@ -1,19 +1,20 @@
-"""Follows a train's safety state, logs each change and feeds it to the live risk estimator."""
+"""Follows a train's safety state."""
 
 from typing import Final
 
 from libdb.conditions import ConditionSet
-from libdb.log import Event, escape
-from librail.units import FAR_M, TICK_S
-from librisk.live import LiveRisk, RiskTable
+from librail.forking import Stateful
+from librail.units import FAR_M
+from librisk.live import RiskTable
 from sim.classifier import Classifier
+from sim.events import Crashed, SafetyStateEntered
 from sim.situation import Situation
 from sim.trainset import Trainset
 
 UNKNOWN: Final = -1
 
 
-class SafetyMonitor:
+class SafetyMonitor(Stateful):
     """`state` is the true one. `gauge_state` leaves out a vehicle that nobody could know of."""
 
     def __init__(
@@ -26,7 +27,7 @@ class SafetyMonitor:
         self._known = Situation(trainset, foresight)
         self._failure_state: int | None = None
         self.accidents = 0
-        self.risk = LiveRisk(table)
+        self.table = table
         self.state = UNKNOWN
         self.gauge_state = UNKNOWN
 
@@ -35,13 +36,13 @@ class SafetyMonitor:
         accident = trainset.accident
         if accident is None:
             self._failure_state = None
-        elif trainset.accidents > self.accidents:
+        elif len(trainset.accidents) > self.accidents:
             self._failure_state = self._conditions.failure_state(accident)
         self._classify()
-        if accident is not None and trainset.accidents > self.accidents:
-            self.accidents = trainset.accidents
-            place = f"|place={escape(trainset.accident_place)}" if trainset.accident_place else ""
-            trainset.log.write(Event.ACCIDENT, "", f"kind={accident}{place}")
+        if accident is not None and len(trainset.accidents) > self.accidents:
+            self.accidents = len(trainset.accidents)
+            if trainset.events.observed:
+                trainset.events.emit(Crashed(accident, trainset.accident_place))
 
     def _classify(self) -> None:
         trainset, failure_state = self._trainset, self._failure_state
@@ -51,5 +52,5 @@ class SafetyMonitor:
             self.gauge_state = self._classifier.state(self._known)
         if state != self.state:
             self.state = state
-            self.risk.enter(trainset.tick * TICK_S, state)
-            trainset.log.write(Event.SAFETY_STATE, str(state))
+            if trainset.events.observed:
+                trainset.events.emit(SafetyStateEntered(state))

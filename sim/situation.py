@@ -5,6 +5,7 @@ from typing import Final
 
 from libdb.quantities import Quantity
 from libdb.vocabulary import Alerter, Mode, Penalty
+from librail.forking import Shared, Stateful
 from librail.units import FAR_M, KMH_PER_MS, TICK_S
 from sim.trainset import Trainset
 
@@ -12,7 +13,7 @@ _MODE_NUMBERS: Final = {mode: float(number) for number, mode in enumerate(Mode)}
 _MOST_DEMAND: Final = 10.0
 
 
-class Situation:
+class Situation(Stateful):
     """A train as it truly is, or as far as its driver could know."""
 
     def __init__(self, trainset: Trainset, all_knowing: bool) -> None:
@@ -138,11 +139,15 @@ _READERS: Final[dict[Quantity, Callable[[Situation], float]]] = {
 }
 
 
-class Sampler:
+class Sampler(Shared):
     """Reads some of the signals, in a fixed order."""
 
     def __init__(self, quantities: list[Quantity]) -> None:
+        self._quantities = quantities
         self._readers = [_READERS[quantity] for quantity in quantities]
+
+    def __reduce__(self) -> tuple[type, tuple[list[Quantity]]]:
+        return Sampler, (self._quantities,)
 
     def read(self, situation: Situation) -> list[float]:
         return [reader(situation) for reader in self._readers]

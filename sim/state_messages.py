@@ -8,7 +8,6 @@ from librail.course import occupied_range
 from librail.network import Place
 from librail.units import FAR_M, JOULES_PER_KWH, TICK_S
 from librisk.live import StateRisk
-from sim.controls import Controls
 from sim.reliability import ReliabilityMonitor
 from sim.safety import SafetyMonitor
 from sim.trainset import Trainset
@@ -18,13 +17,13 @@ _CROSSING: Final = Reason(
 )
 
 
-def report_of(train_id: str, trainset: Trainset) -> TrainReport:
+def report_of(trainset: Trainset) -> TrainReport:
     """Its figures are rounded as the CTC logs them, so that a replay reads the same ones."""
     motion, line, calls = trainset.motion, trainset.line, trainset.calls
     front_m, rear_m = motion.position_m, motion.position_m - motion.length_m
     first, last = occupied_range(line.blocks, rear_m, front_m)
     return TrainReport(
-        train_id,
+        trainset.id,
         trainset.tick,
         _rounded_place(line.course.place(front_m)),
         _rounded_place(line.course.place(rear_m)),
@@ -32,17 +31,13 @@ def report_of(train_id: str, trainset: Trainset) -> TrainReport:
         tuple([line.blocks[index].signal for index in range(first, last + 1)]),
         calls.index,
         calls.finished,
-        trainset.accidents,
+        len(trainset.accidents),
         calls.at_station,
     )
 
 
 def state_of(
-    train_id: str,
-    trainset: Trainset,
-    controls: Controls,
-    safety: SafetyMonitor,
-    reliability: ReliabilityMonitor,
+    trainset: Trainset, safety: SafetyMonitor, reliability: ReliabilityMonitor
 ) -> TrainState:
     motion, arbiter, authority = trainset.motion, trainset.arbiter, trainset.authority
     systems, calls, visibility = trainset.systems, trainset.calls, trainset.visibility
@@ -50,13 +45,13 @@ def state_of(
     place, stretch = trainset.line.course.place(front_m), authority.profile.stretch
     permitted_ms = stretch.permitted_ms(front_m)
     signalled = trainset.on_railway and not arbiter.link_lost
-    risk_per_s, p_horizon = _figures(safety.risk.current)
-    gauge_risk_per_s, gauge_p_horizon = _figures(safety.risk.table.of(safety.gauge_state))
-    braking, notice = arbiter.reason(speed_ms, permitted_ms, trainset.lever), controls.notice()
+    risk_per_s, p_horizon = _figures(safety.table.of(safety.state))
+    gauge_risk_per_s, gauge_p_horizon = _figures(safety.table.of(safety.gauge_state))
+    braking, notice = arbiter.reason(speed_ms, permitted_ms, trainset.lever), trainset.notice()
     if notice is None and trainset.tick < trainset.power_from_tick:
         notice = _CROSSING
     return TrainState(
-        train=train_id,
+        train=trainset.id,
         time_s=trainset.tick * TICK_S,
         road=place.road,
         offset_m=place.offset_m,
@@ -73,7 +68,7 @@ def state_of(
         mode=trainset.automation.mode,
         set_speed_ms=trainset.automation.set_speed_ms,
         doors_open=trainset.doors_open,
-        horn=controls.horn(),
+        horn=trainset.tick < trainset.horn_until_tick,
         aspect=authority.aspect if signalled else 0,
         next_aspect=authority.next_aspect if signalled else 0,
         limit_ms=stretch.ceiling_ms,

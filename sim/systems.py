@@ -2,12 +2,15 @@
 
 from typing import Final
 
-from libdb.log import Event, Log
+from libdb.events import EventStream
 from libdb.plan import Plan, TrainPlan
 from libdb.vocabulary import Action, Failure
+from librail.forking import Stateful
 from librail.motion import Motion
-from librail.random_streams import stream
+from librail.random_streams import Seed, stream
 from librail.units import TICK_S, TICKS_PER_S, ticks
+from sim.events import FailureAnswered, SystemFailed, SystemMended
+from sim.failure_script import FailureScript
 
 UPDATE_TICKS: Final = 5
 MOTORS: Final = 4
@@ -26,27 +29,27 @@ IDLE_CURRENT_A: Final = 80.0  # So that a dead motor shows even when coasting.
 FULL_CURRENT_A: Final = 1000.0
 
 
-class System:
-    def __init__(self, kind: Failure, plan: Plan, train_id: str) -> None:
+class System(Stateful):
+    def __init__(self, kind: Failure, plan: Plan) -> None:
         self.kind = kind
         self.number = 0  # Of its present failure; 0 when it is sound.
         self.level = 0.0  # How far the failure has developed, up to 1.
         self.mends_at_tick = 0
         self.rate = UPDATE_TICKS * TICK_S / _ONSET_S[kind]
         self.chance_each_s = plan.settings.failures.per_hour.get(kind, 0.0) / 3600.0
-        self.chance = stream(plan.seed, "failure", train_id, kind)
 
 
-class Systems:
-    def __init__(self, plan: Plan, train: TrainPlan, motion: Motion, log: Log) -> None:
+class Systems(Stateful):
+    def __init__(self, plan: Plan, train: TrainPlan, motion: Motion, events: EventStream) -> None:
         self._motion = motion
-        self._log = log
+        self._events = events
         self._stock = train.stock
         self._duration_s = plan.settings.failures.duration_s
-        self._cues = [c for c in plan.cues if c.action is Action.FAIL and c.train == train.id]
-        self._all = {kind: System(kind, plan, train.id) for kind in Failure}
-        self._at_risk = [system for system in self._all.values() if system.chance_each_s > 0.0]
-        self._motor_chance = stream(plan.seed, "motor", train.id)
+        self._train_id = train.id
+        self._all = {kind: System(kind, plan) for kind in Failure}
+        scripted = [c for c in plan.cues if c.action is Action.FAIL and c.train == train.id]
+        self._script = FailureScript(scripted) if scripted else None
+        self.reseed(plan.seed)
         self._dead_motor = 0
         self._count = 0
         self._settled = True
@@ -56,13 +59,23 @@ class Systems:
         self.supply = self._all[Failure.SUPPLY]
         self.failed: list[System] = []  # Oldest first.
 
+    def reseed(self, seed: Seed) -> None:
+        self._motor_chance = stream(seed, "motor", self._train_id)
+        self._at_risk = [
+            (system, stream(seed, "failure", self._train_id, system.kind))
+            for system in self._all.values()
+            if system.chance_each_s > 0.0
+        ]
+
     def update(self, tick: int) -> None:
         """Call this every `UPDATE_TICKS`."""
-        if self._cues:
-            self._follow_script(tick)
+        if self._script is not None and self._script.is_due(tick, self._motion.position_m):
+            failed = [system.kind for system in self.failed]
+            for event in self._script.take_due(tick, self._motion.position_m, failed):
+                self.fail(Failure(event.target), event.value, tick)
         if tick % TICKS_PER_S == 0 and self._motion.speed_ms > 0.0:
-            for system in self._at_risk:
-                if system.chance.random() < system.chance_each_s:
+            for system, chance in self._at_risk:
+                if chance.random() < system.chance_each_s:
                     self.fail(system.kind, 0.0, tick)
         if not self._settled:
             self._develop(tick)
@@ -79,14 +92,16 @@ class Systems:
             self._dead_motor = int(MOTORS * self._motor_chance.random())
         self.failed.append(system)
         self._settled = False
-        self._log.write(Event.FAILURE, str(system.number), f"kind={kind}")
+        if self._events.observed:
+            self._events.emit(SystemFailed(system.number, kind))
         return True
 
     def respond(self, kind: Failure) -> None:
         """A wrong response counts against the oldest failure."""
         correct = self._all[kind].number > 0
         system = self._all[kind] if correct else self.failed[0]
-        self._log.write(Event.RESPONSE, str(system.number), f"kind={kind}|correct={int(correct)}")
+        if self._events.observed:
+            self._events.emit(FailureAnswered(system.number, kind, correct))
         if correct:
             self._mend(system, True)
 
@@ -113,12 +128,6 @@ class Systems:
         currents[self._dead_motor] = _reading(current_a * (1.0 - self.motor.level), 1.0)
         return tuple(currents)
 
-    def _follow_script(self, tick: int) -> None:
-        for cue in list(self._cues):
-            due = tick >= ticks(cue.at_s) and self._motion.position_m >= cue.at_m
-            if due and self.fail(Failure(cue.target), cue.value, tick):
-                self._cues.remove(cue)
-
     def _develop(self, tick: int) -> None:
         self._settled = True
         for system in self._all.values():
@@ -134,10 +143,12 @@ class Systems:
         motion.drag_ms2 = BEARING_DRAG_MS2 * self.bearing.level
 
     def _mend(self, system: System, answered: bool) -> None:
-        detail = f"kind={system.kind}|answered={int(answered)}"
-        self._log.write(Event.MENDED, str(system.number), detail)
+        if self._events.observed:
+            self._events.emit(SystemMended(system.number, system.kind, answered))
         system.number = 0
         self.failed.remove(system)
+        if self._script is not None:
+            self._script.retry()
 
 
 def _reading(value: float, steps_in_a_unit: float) -> float:

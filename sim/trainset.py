@@ -1,16 +1,17 @@
 """The vehicle: its parts, and the order in which they act in a tick."""
 
-from typing import Final
+from typing import Final, NamedTuple
 
-from libdb.log import Log
+from libdb.events import EventStream
 from libdb.plan import Plan, TrainPlan
 from libdb.rules import Rule
-from libdb.vocabulary import Accident, Mode, Penalty
+from libdb.vocabulary import Accident, Mode, Penalty, Reason
 from libnet.messages import Wayside
+from librail.forking import Stateful
 from librail.motion import Motion
 from librail.network import NONE, Network
 from librail.strike_in import StrikeIn
-from librail.units import TICK_S, ticks
+from librail.units import KMH_PER_MS, TICK_S, TICKS_PER_S, ticks
 from sim.arbiter import Arbiter
 from sim.authority import Authority
 from sim.automation import Automation
@@ -22,23 +23,33 @@ from sim.vigilance import Vigilance
 from sim.visibility import Visibility
 
 BUFFERS_TAKE_MS: Final = 1.0  # Touching them slower than this is no accident.
+NOTICE_TICKS: Final = 4 * TICKS_PER_S
 
 
-class Trainset:
-    def __init__(self, plan: Plan, train: TrainPlan, network: Network, log: Log) -> None:
+class AccidentRecord(NamedTuple):
+    train: str
+    kind: Accident
+    at_s: float
+    speed_kmh: float
+
+
+class Trainset(Stateful):
+    def __init__(self, plan: Plan, train: TrainPlan, network: Network, events: EventStream) -> None:
         settings, stock = plan.settings, train.stock
+        self.id = train.id
         self.stock = stock
-        self.log = log
+        self.settings = settings
+        self.events = events
         self.line = Line(network, stock, train.start, settings.weather)
         self.motion = Motion(stock, self.line.pieces)
-        self.arbiter = Arbiter(log, settings.after_accident == "end")
-        self.authority = Authority(plan, stock, self.line, log)
-        self.protection = Protection(settings.protection, self.arbiter, log)
-        self.vigilance = Vigilance(settings.protection, self.arbiter, log)
-        self.calls = Calls(plan, train, self.line, log)
-        self.automation = Automation(stock, self.motion, self.authority, self.calls, log)
-        self.systems = Systems(plan, train, self.motion, log)
-        self.visibility = Visibility(settings, self.line, log)
+        self.arbiter = Arbiter(events, settings.after_accident == "end")
+        self.authority = Authority(plan, stock, self.line, events)
+        self.protection = Protection(settings.protection, self.arbiter, events)
+        self.vigilance = Vigilance(settings.protection, self.arbiter, events)
+        self.calls = Calls(plan, train, self.line, events)
+        self.automation = Automation(stock, self.motion, self.authority, self.calls, events)
+        self.systems = Systems(plan, train, self.motion, events)
+        self.visibility = Visibility(settings, self.line, events)
         self.tick = 0
         self.wayside = Wayside()
         self.on_railway = False
@@ -46,7 +57,10 @@ class Trainset:
         self.doors_open = False
         self.accident: Accident | None = None  # Until its brake is released.
         self.accident_place = ""
-        self.accidents = 0
+        self.accidents: list[AccidentRecord] = []
+        self.horn_until_tick = 0
+        self._notice: Reason | None = None
+        self._notice_until_tick = 0
         self._derailment_ms2 = settings.protection.derailment_ms2
         self._restrictions = 0
         self._waits_for_crossings = Rule.FULL_CROSSING_WARNING in plan.rules
@@ -56,7 +70,7 @@ class Trainset:
 
     def step(self) -> None:
         self.tick += 1
-        self.log.tick = self.tick
+        self.events.tick = self.tick
         motion, arbiter = self.motion, self.arbiter
         manual = self.automation.mode is Mode.MANUAL
         request = self.lever if manual else self.automation.lever(self.tick)
@@ -64,7 +78,7 @@ class Trainset:
         demand = arbiter.decide(request, may_start)
         from_m = motion.position_m
         motion.step(demand, arbiter.emergency, TICK_S)
-        self.log.position_m, self.log.speed_ms = motion.position_m, motion.speed_ms
+        self.events.position_m, self.events.speed_ms = motion.position_m, motion.speed_ms
         if motion.position_m > from_m:
             self._run_over(from_m)
             self.calls.move(motion.position_m, self.tick)
@@ -107,6 +121,12 @@ class Trainset:
     def permitted_ms(self) -> float:
         return self.authority.profile.stretch.permitted_ms(self.motion.position_m)
 
+    def tell_driver(self, notice: Reason) -> None:
+        self._notice, self._notice_until_tick = notice, self.tick + NOTICE_TICKS
+
+    def notice(self) -> Reason | None:
+        return self._notice if self.tick < self._notice_until_tick else None
+
     def _wait_for_crossings(self) -> None:
         """On entering or changing ends, when the crossings ahead first hear of the train."""
         if self._waits_for_crossings:
@@ -140,7 +160,8 @@ class Trainset:
 
     def _crash(self, kind: Accident, place: str = "") -> None:
         self.accident, self.accident_place = kind, place
-        self.accidents += 1
+        speed_kmh = self.motion.speed_ms * KMH_PER_MS
+        self.accidents.append(AccidentRecord(self.id, kind, self.tick / TICKS_PER_S, speed_kmh))
         self.arbiter.latch(Penalty.ACCIDENT)
 
     def _follow_line(self) -> None:

@@ -1,16 +1,18 @@
 """The alerter. Only the driver resets it, never automation."""
 
-from libdb.log import Event, Log
+from libdb.events import EventStream
 from libdb.settings import ProtectionSettings
 from libdb.vocabulary import Alerter, Penalty
+from librail.forking import Stateful
 from librail.units import ticks
 from sim.arbiter import Arbiter
+from sim.events import AlarmRaised
 
 
-class Vigilance:
-    def __init__(self, settings: ProtectionSettings, arbiter: Arbiter, log: Log) -> None:
+class Vigilance(Stateful):
+    def __init__(self, settings: ProtectionSettings, arbiter: Arbiter, events: EventStream) -> None:
         self._arbiter = arbiter
-        self._log = log
+        self._events = events
         self._fitted = settings.alerter
         self._light_ticks = ticks(settings.alerter_light_s)
         self._sound_ticks = self._light_ticks + ticks(settings.alerter_sound_s)
@@ -32,7 +34,8 @@ class Vigilance:
     def _escalate(self) -> None:
         if self.stage is Alerter.QUIET:
             self.stage = Alerter.LIGHT
-            self._log.write(Event.ALARM, "", "kind=alerter")
+            if self._events.observed:
+                self._events.emit(AlarmRaised("alerter"))
         elif self.stage is Alerter.LIGHT and self.idle_ticks >= self._sound_ticks:
             self.stage = Alerter.SOUND
         elif self.stage is Alerter.SOUND and self.idle_ticks >= self._penalty_ticks:

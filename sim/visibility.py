@@ -2,25 +2,27 @@
 
 from typing import Final
 
-from libdb.log import Event, Log, escape, fixed
+from libdb.events import EventStream
 from libdb.settings import Settings
 from libdb.vocabulary import Vehicle
 from libnet.messages import CrossingState
 from librail.course import Piece
+from librail.forking import Stateful
 from librail.network import NONE, signal_name
 from librail.units import FAR_M
 from librail.weather import sight_m
+from sim.events import AlarmRaised, CameIntoSight, VehicleCleared
 from sim.line import Line
 
 _VEHICLE: Final = "vehicle:"
 
 
-class Visibility:
+class Visibility(Stateful):
     """Nothing here changes until the front reaches `due_m`, or the wayside or line changes."""
 
-    def __init__(self, settings: Settings, line: Line, log: Log) -> None:
+    def __init__(self, settings: Settings, line: Line, events: EventStream) -> None:
         self._line = line
-        self._log = log
+        self._events = events
         self._clear_sight_m = settings.view.sight_m
         self._has_detector = settings.crossings.detector
         self._vehicles: dict[int, Vehicle] = {}
@@ -53,14 +55,14 @@ class Visibility:
         seen: list[str] = []
         self._look_at_crossings(front_m, seen)
         self._look_at_signals(front_m, seen)
-        for stimulus in self.stimuli:
-            if stimulus not in seen and stimulus.startswith(_VEHICLE):
-                self._log.write(Event.CLEARED, "", f"stimulus={stimulus}")
-        self.stimuli = seen
         alarm = self._has_detector and self.vehicle_m < FAR_M
-        if alarm and not self.detector_alarm:
-            self._log.write(Event.ALARM, "", "kind=detector")
-        self.detector_alarm = alarm
+        if self._events.observed:
+            for stimulus in self.stimuli:
+                if stimulus not in seen and stimulus.startswith(_VEHICLE):
+                    self._events.emit(VehicleCleared(stimulus))
+            if alarm and not self.detector_alarm:
+                self._events.emit(AlarmRaised("detector"))
+        self.stimuli, self.detector_alarm = seen, alarm
 
     def _look_at_crossings(self, front_m: float, seen: list[str]) -> None:
         self.crossing_m = self.vehicle_m = FAR_M
@@ -76,9 +78,9 @@ class Visibility:
                 if self._is_in_sight(stimulus, position_m, front_m):
                     self.vehicle_seen = True
                     seen.append(stimulus)
-                    if stimulus not in self.stimuli:
+                    if self._events.observed and stimulus not in self.stimuli:
                         name = self._line.network.crossings[crossing.number].name
-                        self._note(stimulus, position_m - front_m, name)
+                        self._events.emit(CameIntoSight(stimulus, name, position_m - front_m))
         self.due_m = min(self.due_m, self.crossing_m)
 
     def _look_at_signals(self, front_m: float, seen: list[str]) -> None:
@@ -90,9 +92,9 @@ class Visibility:
             if not self._is_in_sight(stimulus, block.signal_m, front_m):
                 return
             seen.append(stimulus)
-            if stimulus not in self.stimuli:
+            if self._events.observed and stimulus not in self.stimuli:
                 name = signal_name(self._line.network, block.signal)
-                self._note(stimulus, block.signal_m - front_m, name)
+                self._events.emit(CameIntoSight(stimulus, name, block.signal_m - front_m))
 
     def _is_in_sight(self, stimulus: str, position_m: float, front_m: float) -> bool:
         """What was once seen stays so, even if the train then runs into fog."""
@@ -100,7 +102,3 @@ class Visibility:
             return True
         self.due_m = min(self.due_m, position_m - self.sight_m)
         return False
-
-    def _note(self, stimulus: str, distance_m: float, name: str) -> None:
-        detail = f"stimulus={stimulus}|place={escape(name)}"
-        self._log.write(Event.VISIBLE, fixed(distance_m, 10), detail)

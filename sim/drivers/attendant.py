@@ -1,9 +1,11 @@
 """The faultless attendant of a train on autopilot."""
 
+from collections.abc import Iterator
+
 from libdb.vocabulary import Action, DriverKind, Mode
+from libnet.messages import Command
 from sim.drivers.driver import Driver, next_chore
 from sim.drivers.outlook import Outlook
-from sim.train import Train
 
 
 class Attendant(Driver):
@@ -12,11 +14,11 @@ class Attendant(Driver):
     def __init__(self) -> None:
         super().__init__(str(DriverKind.AUTOPILOT))
 
-    def decide(self, train: Train, outlook: Outlook) -> None:
+    def decide(self, tick: int, outlook: Outlook) -> Iterator[Command]:
         chore = next_chore(outlook)
         if chore is not None:
-            self.send(train, chore[0], chore[1])
+            yield self.command(chore[0], chore[1])
         for failure in outlook.failures:
-            self.send(train, Action.RESPOND, target=str(failure))
+            yield self.command(Action.RESPOND, target=str(failure))
         if outlook.mode is not Mode.AUTOPILOT and not outlook.brake_latched:
-            self.send(train, Action.MODE, target=str(Mode.AUTOPILOT))
+            yield self.command(Action.MODE, target=str(Mode.AUTOPILOT))

@@ -5,13 +5,15 @@ from typing import Final
 
 from libdb.settings import DriverParameters
 from libdb.vocabulary import Mode
+from librail.forking import Stateful
 from librail.units import TICK_S, TICKS_PER_S, ticks
 from sim.drivers.driver import DECIDE_TICKS
+from sim.drivers.wait import Wait
 
 _TICKS_PER_HOUR: Final = 3600.0 * TICKS_PER_S
 
 
-class Attention:
+class Attention(Stateful):
     def __init__(self, parameters: DriverParameters, chance: Random) -> None:
         self._chance = chance
         spread = parameters.spread_between_drivers
@@ -23,35 +25,49 @@ class Attention:
         self._lapse_s = parameters.lapse_s
         self._glance_every_s = parameters.panel_glance_every_s
         self._glance_ticks = ticks(parameters.panel_glance_s)
-        self._until_lapse = 2.0 * chance.random()  # Used up at the rate of lapses; 1 on average.
-        self._lapse_ends_tick = 0
+        self._allowance = 2.0 * chance.random()  # Used up at the rate of lapses; 1 on average.
+        self._until_lapse = self._allowance
+        self._lapse = Wait(0)
+        self._alarmed = False  # During the present lapse.
         self._glanced_at_tick = -self._glance_ticks
-        self._next_glance_tick = 0
+        self._next_glance = Wait(0)
+
+    def reseed(self, chance: Random, tick: int) -> None:
+        """The driver stays the same person, with the same past."""
+        self._chance = chance
+        used = self._allowance - self._until_lapse
+        self._until_lapse = (2.0 - used) * chance.random()
+        self._allowance = used + self._until_lapse
+        if not self._alarmed:
+            self._lapse.redraw(tick, self._lapse_ticks)
+        self._next_glance.redraw(tick, self._between_glances_ticks)
 
     def is_absent(self, tick: int, mode: Mode, alarm_sounds: bool) -> bool:
         """Call this at each decision. An alarm ends a lapse, after a reaction time."""
-        if tick < self._lapse_ends_tick:
+        lapse = self._lapse
+        if tick < lapse.ends_at_tick:
             if alarm_sounds:
-                woken_tick = tick + self.reaction_ticks()
-                self._lapse_ends_tick = min(self._lapse_ends_tick, woken_tick)
+                self._alarmed = True
+                lapse.ends_at_tick = min(lapse.ends_at_tick, tick + self.reaction_ticks())
             return True
         weariness = 1.0 + self._lapse_growth * tick
         self._until_lapse -= self._lapse_rate * self._lapse_factors[mode] * weariness
         if self._until_lapse > 0.0:
             return False
-        self._until_lapse = 2.0 * self._chance.random()
-        self._lapse_ends_tick = tick + ticks(self._varied(self._lapse_s))
+        self._until_lapse = self._allowance = 2.0 * self._chance.random()
+        self._alarmed = False
+        lapse.start(tick, self._lapse_ticks())
         return True
 
     def glances(self, tick: int, busy: bool) -> bool:
         """Whether the eyes go down to the panel now. When busy, every other moment is a glance."""
-        due_tick = self._next_glance_tick
+        due_tick = self._next_glance.ends_at_tick
         if busy:
             due_tick = min(due_tick, self._glanced_at_tick + 2 * self._glance_ticks)
         if tick < due_tick:
             return False
         self._glanced_at_tick = tick
-        self._next_glance_tick = tick + ticks(self._glance_every_s * (0.5 + self._chance.random()))
+        self._next_glance.start(tick, self._between_glances_ticks())
         return True
 
     def looks_out(self, tick: int) -> bool:
@@ -59,6 +75,16 @@ class Attention:
 
     def reaction_ticks(self) -> int:
         return int(self._varied(self._reaction_s) / TICK_S)
+
+    def choice_ticks(self) -> int:
+        """To choose among several responses, and then to give one."""
+        return self.reaction_ticks() + self.reaction_ticks()
+
+    def _lapse_ticks(self) -> int:
+        return ticks(self._varied(self._lapse_s))
+
+    def _between_glances_ticks(self) -> int:
+        return ticks(self._glance_every_s * (0.5 + self._chance.random()))
 
     def _varied(self, typical: float) -> float:
         """From half to three times, skewed as people's times are, with the median at 0.97."""

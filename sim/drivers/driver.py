@@ -1,29 +1,30 @@
-"""What every driver has in common: a seat, a pace of deciding, and the routine of the cab."""
+"""What every driver has in common: a pace of deciding, and the routine of the cab."""
 
+from collections.abc import Iterator
 from typing import Final
 
 from libdb.vocabulary import Action, Alerter
 from libnet.messages import Command
+from librail.forking import Stateful
+from librail.random_streams import Seed
 from sim.drivers.outlook import Outlook
-from sim.train import Train
 
 DECIDE_TICKS: Final = 10
 
 
-class Driver:
+class Driver(Stateful):
     def __init__(self, sender: str) -> None:
         self.sender = sender
 
-    def drive(self, train: Train) -> None:
-        """Call this before each step."""
-        if train.tick % DECIDE_TICKS == 0 and train.trainset.on_railway:
-            self.decide(train, Outlook(train.trainset))
+    def decide(self, tick: int, outlook: Outlook) -> Iterator[Command]:
+        """The commands that are due. Each may be carried out before the next is asked for."""
+        raise NotImplementedError
 
-    def decide(self, train: Train, outlook: Outlook) -> None:
-        """Give the train whatever commands are due."""
+    def reseed(self, seed: Seed, tick: int) -> None:
+        """Draw again whatever has been drawn, but has not happened by this tick."""
 
-    def send(self, train: Train, action: Action, value: float = 0.0, target: str = "") -> None:
-        train.command(Command(action, value, target, "", "", self.sender))
+    def command(self, action: Action, value: float = 0.0, target: str = "") -> Command:
+        return Command(action, value, target, "", "", self.sender)
 
 
 def next_chore(outlook: Outlook) -> tuple[Action, float] | None:

@@ -3,6 +3,7 @@
 from typing import Final
 
 from libdb.vocabulary import Alerter, Failure, Mode
+from librail.forking import Stateful
 from librail.units import FAR_M, TICK_S
 from sim.calls import AT_MARK_M, STARTER_WITHIN_M
 from sim.trainset import Trainset
@@ -10,7 +11,7 @@ from sim.trainset import Trainset
 GAUGE_MOVED: Final = 0.25  # How far a failure must develop before its gauge gives it away.
 
 
-class Outlook:
+class Outlook(Stateful):
     """The panel and the view from the window, live and read-only. Distances are from the front."""
 
     def __init__(self, trainset: Trainset) -> None:

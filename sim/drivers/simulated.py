@@ -1,18 +1,19 @@
 """The simulated driver. It has not been validated against people."""
 
+from collections.abc import Iterator
 from typing import Final
 
 from libdb.plan import Plan, TrainPlan
 from libdb.vocabulary import Action, Alerter, DriverKind, Failure, Mode
-from librail.random_streams import stream
+from libnet.messages import Command
+from librail.random_streams import Seed, stream
 from librail.units import FAR_M, KMH_PER_MS, TICK_S
 from sim.drivers.attention import Attention
 from sim.drivers.driver import DECIDE_TICKS, Driver, next_chore
 from sim.drivers.handling import Aim, lever_towards, target_aim
 from sim.drivers.outlook import Outlook
-from sim.train import Train
+from sim.drivers.wait import Wait
 
-NEVER: Final = 1 << 40
 RECOGNITION_S: Final = 0.5  # The mean time to make out a vehicle at the recognition distance.
 SERVICE_WILL_DO: Final = 1.25  # With this many service stopping distances in hand.
 BY_EYE_M: Final = 300.0  # From here a stop is judged from the window.
@@ -23,11 +24,12 @@ _FAILURES: Final = list(Failure)
 class SimulatedDriver(Driver):
     """It reads the panel only in glances, sees ahead only between them, and at times neither."""
 
-    def __init__(self, plan: Plan, train: TrainPlan) -> None:
+    def __init__(self, plan: Plan, train: TrainPlan, seed: Seed) -> None:
         super().__init__(str(DriverKind.SIMULATED))
         parameters, settings = plan.simulated_driver, plan.settings
-        self._chance = stream(plan.seed, "driver", train.id)
-        self._attention = Attention(parameters, stream(plan.seed, "attention", train.id))
+        self._train_id = train.id
+        self._chance = stream(seed, "driver", train.id)
+        self._attention = Attention(parameters, stream(seed, "attention", train.id))
         self._margin_ms = parameters.speed_margin_kmh / KMH_PER_MS
         self._recognition_m = parameters.recognition_m
         self._notice_chance = parameters.notice_failure_chance
@@ -38,69 +40,85 @@ class SimulatedDriver(Driver):
         self._uses_stop = Mode.PROGRAMMED_STOP in used
         self._uses_autopilot = Mode.AUTOPILOT in used
         self._stop_max_ms = settings.protection.programmed_stop_max_kmh / KMH_PER_MS
-        self._chore_at_tick = self._respond_at_tick = self._brake_at_tick = NEVER
+        self._chore, self._response, self._braking = Wait(), Wait(), Wait()
         self._misjudged_m = self._chance.uniform(-MISJUDGED_M, MISJUDGED_M)
         self._busy = False
 
-    def decide(self, train: Train, outlook: Outlook) -> None:
-        tick, attention = train.tick, self._attention
+    def reseed(self, seed: Seed, tick: int) -> None:
+        attention = self._attention
+        self._chance = stream(seed, "driver", self._train_id)
+        attention.reseed(stream(seed, "attention", self._train_id), tick)
+        self._chore.redraw(tick, attention.reaction_ticks)
+        self._response.redraw(tick, attention.choice_ticks)
+        self._braking.redraw(tick, attention.reaction_ticks)
+        if not self._busy:
+            self._misjudged_m = self._chance.uniform(-MISJUDGED_M, MISJUDGED_M)
+
+    def decide(self, tick: int, outlook: Outlook) -> Iterator[Command]:
+        attention = self._attention
         if attention.is_absent(tick, outlook.mode, _alarm_sounds(outlook)):
             return
         glancing = attention.glances(tick, self._busy or outlook.overspeed_warning)
-        self._do_chores(train, outlook, glancing)
-        self._tend_systems(train, outlook, glancing)
-        if self._avoids_vehicle(train, outlook) or outlook.brake_latched or outlook.doors_open:
-            return
-        by_eye = outlook.station_m < BY_EYE_M and outlook.speed_ms > 0.0
-        if glancing or (by_eye and attention.looks_out(tick)):
-            self._keep_pace(train, outlook)
+        if (chore := self._do_chore(tick, outlook, glancing)) is not None:
+            yield chore
+        if (response := self._tend_systems(tick, outlook, glancing)) is not None:
+            yield response
+        if self._has_seen_vehicle(tick, outlook):
+            if (braking := self._avoid_vehicle(tick, outlook)) is not None:
+                yield braking
+        elif not (outlook.brake_latched or outlook.doors_open):
+            by_eye = outlook.station_m < BY_EYE_M and outlook.speed_ms > 0.0
+            if glancing or (by_eye and attention.looks_out(tick)):
+                yield from self._keep_pace(outlook)
 
-    def _do_chores(self, train: Train, outlook: Outlook, glancing: bool) -> None:
+    def _do_chore(self, tick: int, outlook: Outlook, glancing: bool) -> Command | None:
         chore = next_chore(outlook)
         if chore is None:
-            self._chore_at_tick = NEVER
-        elif self._chore_at_tick == NEVER:
+            self._chore.cancel()
+        elif not self._chore.is_set():
             if glancing or _alarm_sounds(outlook) or outlook.speed_ms == 0.0:
-                self._chore_at_tick = train.tick + self._attention.reaction_ticks()
-        elif train.tick >= self._chore_at_tick:
-            self._chore_at_tick = NEVER
-            self.send(train, chore[0], chore[1])
+                self._chore.start(tick, self._attention.reaction_ticks())
+        elif tick >= self._chore.ends_at_tick:
+            self._chore.cancel()
             if chore[0] is Action.DOORS:
                 self._misjudged_m = self._chance.uniform(-MISJUDGED_M, MISJUDGED_M)
+            return self.command(chore[0], chore[1])
+        return None
 
-    def _tend_systems(self, train: Train, outlook: Outlook, glancing: bool) -> None:
-        if train.tick >= self._respond_at_tick:
-            self._respond_at_tick = NEVER
+    def _tend_systems(self, tick: int, outlook: Outlook, glancing: bool) -> Command | None:
+        if tick >= self._response.ends_at_tick:
+            self._response.cancel()
             for failure in outlook.failures[:1]:
                 others = [other for other in _FAILURES if other is not failure]
                 wrong = others[int(len(others) * self._chance.random())]
                 mistaken = self._chance.random() < self._wrong_chance
-                self.send(train, Action.RESPOND, target=str(wrong if mistaken else failure))
-        elif glancing and self._respond_at_tick == NEVER and self._notices(outlook):
-            choosing_ticks = self._attention.reaction_ticks()
-            self._respond_at_tick = train.tick + choosing_ticks + self._attention.reaction_ticks()
+                return self.command(Action.RESPOND, target=str(wrong if mistaken else failure))
+        elif glancing and not self._response.is_set() and self._notices(outlook):
+            self._response.start(tick, self._attention.choice_ticks())
+        return None
 
     def _notices(self, outlook: Outlook) -> bool:
         return bool(outlook.failures) and self._chance.random() < self._notice_chance
 
-    def _avoids_vehicle(self, train: Train, outlook: Outlook) -> bool:
+    def _has_seen_vehicle(self, tick: int, outlook: Outlook) -> bool:
         """Whether the driver is taken up with a stuck vehicle."""
         distance_m = outlook.vehicle_m
         if distance_m >= FAR_M:
-            self._brake_at_tick = NEVER
-            return False
-        if self._brake_at_tick == NEVER:
-            if not (outlook.detector_alarm or self._makes_out(train.tick, distance_m)):
-                return False
-            self._brake_at_tick = train.tick + self._attention.reaction_ticks()
-        if train.tick >= self._brake_at_tick and not outlook.brake_latched:
-            share = SERVICE_WILL_DO * outlook.stopping_m(False) / distance_m
-            lever = -min(float(int(10.0 * share) + 3) / 10.0, 1.0)
-            if share > (SERVICE_WILL_DO if outlook.lever <= -1.0 else 1.0):
-                self.send(train, Action.EMERGENCY)
-            elif lever < outlook.lever:
-                self.send(train, Action.LEVER, lever)
-        return True
+            self._braking.cancel()
+        elif not self._braking.is_set() and (
+            outlook.detector_alarm or self._makes_out(tick, distance_m)
+        ):
+            self._braking.start(tick, self._attention.reaction_ticks())
+        return self._braking.is_set()
+
+    def _avoid_vehicle(self, tick: int, outlook: Outlook) -> Command | None:
+        if tick < self._braking.ends_at_tick or outlook.brake_latched:
+            return None
+        share = SERVICE_WILL_DO * outlook.stopping_m(False) / outlook.vehicle_m
+        lever = -min(float(int(10.0 * share) + 3) / 10.0, 1.0)
+        if share > (SERVICE_WILL_DO if outlook.lever <= -1.0 else 1.0):
+            return self.command(Action.EMERGENCY)
+        return self.command(Action.LEVER, lever) if lever < outlook.lever else None
 
     def _makes_out(self, tick: int, distance_m: float) -> bool:
         """The chance in each moment goes with the vehicle's apparent area."""
@@ -108,11 +126,11 @@ class SimulatedDriver(Driver):
         chance = nearness * nearness * DECIDE_TICKS * TICK_S / RECOGNITION_S
         return self._attention.looks_out(tick) and self._chance.random() < chance
 
-    def _keep_pace(self, train: Train, outlook: Outlook) -> None:
+    def _keep_pace(self, outlook: Outlook) -> Iterator[Command]:
         speed_ms, mode = outlook.speed_ms, outlook.mode
         if self._uses_autopilot:
             if mode is not Mode.AUTOPILOT:
-                self.send(train, Action.MODE, target=str(Mode.AUTOPILOT))
+                yield self.command(Action.MODE, target=str(Mode.AUTOPILOT))
             return
         station = Aim(outlook, outlook.station_m + self._misjudged_m, 0.0)
         target = target_aim(outlook, self._margin_ms)
@@ -122,18 +140,18 @@ class SimulatedDriver(Driver):
         if mode is Mode.PROGRAMMED_STOP:
             return
         if stopping and self._can_program_stop(outlook):
-            self.send(train, Action.MODE, target=str(Mode.PROGRAMMED_STOP))
+            yield self.command(Action.MODE, target=str(Mode.PROGRAMMED_STOP))
         elif self._uses_cruise and not stopping and min(speed_ms, cruising_ms) > 5.0:
             if abs(outlook.set_speed_ms - cruising_ms) > 0.5:
                 set_kmh = float(round(cruising_ms * KMH_PER_MS))
-                self.send(train, Action.MODE, set_kmh, str(Mode.CRUISE))
+                yield self.command(Action.MODE, set_kmh, str(Mode.CRUISE))
         else:
             if mode is not Mode.MANUAL:
-                self.send(train, Action.MODE, target=str(Mode.MANUAL))
+                yield self.command(Action.MODE, target=str(Mode.MANUAL))
             lever = lever_towards(outlook, cruising_ms, [station, target])
             self._busy = self._busy or abs(lever - outlook.lever) > 0.15
             if lever != outlook.lever:
-                self.send(train, Action.LEVER, lever)
+                yield self.command(Action.LEVER, lever)
 
     def _can_program_stop(self, outlook: Outlook) -> bool:
         in_reach = SERVICE_WILL_DO * outlook.stopping_m(False) < outlook.station_m

@@ -1,0 +1,75 @@
+"""One train's coming to one crossing, and what will go wrong there by chance."""
+
+from random import Random
+from typing import Final
+
+from libdb.settings import CrossingSettings
+from librail.forking import Stateful
+from librail.units import FAR_M
+
+RUNNER_LEAD_S: Final = (5.0, 14.0)  # How long before the train a vehicle tries to cross.
+
+
+class Passage(Stateful):
+    def __init__(self) -> None:
+        self.warned = False
+        self.warned_at_tick = 0
+        self.is_drawn = False
+        self.stuck_for_s = 0.0
+        self._stuck_within_m = -FAR_M
+        self._runner_lead_s = 0.0
+        # How near the train has come with no such vehicle. 0 once there has been one.
+        self._clear_to_m = FAR_M
+        self._clear_to_s = FAR_M
+
+    def draw(self, settings: CrossingSettings, chance: Random) -> None:
+        self.is_drawn = True
+        sticks = chance.random() < settings.stuck_chance
+        runs = chance.random() < settings.runner_chance
+        within_m = between(settings.stuck_within_m, chance.random())
+        self.stuck_for_s = between(settings.stuck_for_s, chance.random())
+        lead_s = between(RUNNER_LEAD_S, chance.random())
+        self._stuck_within_m = within_m if sticks else -FAR_M
+        self._runner_lead_s = lead_s if runs else 0.0
+
+    def redraw(self, settings: CrossingSettings, chance: Random) -> None:
+        """Given what has and has not happened so far, so that no hazard gets two chances."""
+        self.stuck_for_s = between(settings.stuck_for_s, chance.random())
+        within_m = _below(self._clear_to_m, settings.stuck_chance, settings.stuck_within_m, chance)
+        self._stuck_within_m = within_m or -FAR_M
+        self._runner_lead_s = _below(
+            self._clear_to_s, settings.runner_chance, RUNNER_LEAD_S, chance
+        )
+
+    def sticks_now(self, distance_m: float) -> bool:
+        if distance_m <= self._stuck_within_m:
+            self._stuck_within_m, self._clear_to_m = -FAR_M, 0.0
+            return True
+        if self.is_drawn:
+            self._clear_to_m = min(self._clear_to_m, distance_m)
+        return False
+
+    def runs_now(self, distance_m: float, speed_ms: float) -> bool:
+        if distance_m <= self._runner_lead_s * speed_ms:
+            self._runner_lead_s = self._clear_to_s = 0.0
+            return True
+        if self.is_drawn and speed_ms > 0.0:
+            self._clear_to_s = min(self._clear_to_s, distance_m / speed_ms)
+        return False
+
+
+def between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] + share * (ends[1] - ends[0])
+
+
+def _below(bound: float, probability: float, ends: tuple[float, float], chance: Random) -> float:
+    """A value that exists with some chance and is uniform between two ends, or else 0.
+
+    It is drawn given that it is not at or above a bound.
+    """
+    low, high = min(ends), max(ends)
+    if bound <= low:
+        return 0.0
+    left = 1.0 if bound > high else (bound - low) / (high - low)
+    exists = chance.random() * (1.0 - probability + probability * left) < probability * left
+    return between((low, high), left * chance.random()) if exists else 0.0

@@ -1,0 +1,48 @@
+"""The commands that a scenario gives the railway."""
+
+from ctc.infrastructure import Infrastructure
+from libdb.plan import ScriptedEvent
+from libdb.schedule import Schedule
+from librail.forking import Stateful
+from librail.units import ticks
+
+
+class RailwayScript(Stateful):
+    """Each waits for its time, and then perhaps for a train to come near its crossing."""
+
+    def __init__(self, events: list[ScriptedEvent], infrastructure: Infrastructure) -> None:
+        self._events = events
+        self._infrastructure = infrastructure
+        self._by_tick = Schedule()
+        # By crossing, and by train or "" for any. The threshold is minus the distance.
+        self._by_nearness: dict[int, dict[str, Schedule]] = {}
+        for number, event in enumerate(events):
+            self._by_tick.add(float(ticks(event.at_s)), number)
+
+    def may_be_due(self, tick: int) -> bool:
+        return self._by_tick.next_at <= tick or len(self._by_nearness) > 0
+
+    def take_due(self, tick: int) -> list[ScriptedEvent]:
+        """In the scenario's order."""
+        due: list[int] = []
+        if self._by_tick.next_at <= tick:
+            due = [n for n in self._by_tick.take_due(float(tick)) if not self._awaits_train(n)]
+        for train in self._infrastructure.running:
+            for landmark in train.crossings:
+                schedules = self._by_nearness.get(landmark.number)
+                if schedules is not None:
+                    distance_m = train.distance_to_crossing_m(landmark.number)
+                    distance_m -= train.run_since_report_m(tick)
+                    for whose, schedule in schedules.items():
+                        if schedule.next_at <= -distance_m < 0.0 and whose in ("", train.id):
+                            due += schedule.take_due(-distance_m)
+        due.sort()
+        return [self._events[number] for number in due]
+
+    def _awaits_train(self, number: int) -> bool:
+        event = self._events[number]
+        if event.within_m is not None:
+            crossing = self._infrastructure.names.crossings[event.target]
+            schedules = self._by_nearness.setdefault(crossing, {})
+            schedules.setdefault(event.train, Schedule()).add(-event.within_m, number)
+        return event.within_m is not None

@@ -1,0 +1,1 @@
+"""The commands of a train. Each module lists its own in `COMMANDS`, for `sim.controls`."""

@@ -1,0 +1,58 @@
+"""The built-in drivers of one train, which a user's driver function may consult."""
+
+from collections.abc import Iterator
+
+from libdb.plan import Plan
+from libdb.vocabulary import DriverKind
+from libnet.messages import Command
+from librail.random_streams import Seed
+from sim.drivers.attendant import Attendant
+from sim.drivers.driver import Driver
+from sim.drivers.outlook import Outlook
+from sim.drivers.simulated import SimulatedDriver
+from sim.trainset import Trainset
+
+
+class OutlookWithDrivers(Outlook):
+    """It keeps their memory, so that a plain function that wraps one still forks and pickles."""
+
+    def __init__(self, plan: Plan, trainset: Trainset) -> None:
+        super().__init__(trainset)
+        self._plan = plan
+        self._seed: Seed = plan.seed
+        self._drivers: dict[DriverKind, Driver] = {}
+
+    def built_in(self, kind: DriverKind) -> Driver:
+        if kind not in self._drivers:
+            train = self._plan.train(self._trainset.id)
+            simulated = kind is DriverKind.SIMULATED
+            driver = SimulatedDriver(self._plan, train, self._seed) if simulated else Attendant()
+            self._drivers[kind] = driver
+        return self._drivers[kind]
+
+    def commands_of(self, kind: DriverKind) -> Iterator[Command]:
+        return self.built_in(kind).decide(self._trainset.tick, self)
+
+    def reseed(self, seed: Seed) -> None:
+        """Before the first tick, even who drives is still to be drawn."""
+        self._seed, tick = seed, self._trainset.tick
+        if tick == 0:
+            self._drivers = {}
+        for driver in self._drivers.values():
+            driver.reseed(seed, tick)
+
+
+def simulated_driver(outlook: Outlook) -> Iterator[Command]:
+    """The simulated driver, as a driver function. Call it once at each of your own decisions."""
+    return _commands_of(DriverKind.SIMULATED, outlook)
+
+
+def autopilot_driver(outlook: Outlook) -> Iterator[Command]:
+    """The autopilot's faultless attendant, as a driver function."""
+    return _commands_of(DriverKind.AUTOPILOT, outlook)
+
+
+def _commands_of(kind: DriverKind, outlook: Outlook) -> Iterator[Command]:
+    if not isinstance(outlook, OutlookWithDrivers):
+        raise TypeError(f"expected the Outlook that railsim gave to the driver, not {outlook!r}")
+    return outlook.commands_of(kind)

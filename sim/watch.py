@@ -1,0 +1,96 @@
+"""What only watches a train: its safety state, reliability, samples and checkpoints."""
+
+from struct import pack
+from typing import Final
+
+from libdb.events import Checkpoint, Ended
+from libdb.log import HASH_TICKS
+from libdb.plan import Plan
+from libnet.events import Sampled
+from libnet.messages import TrainState
+from librail.forking import Stateful
+from librail.units import TICKS_PER_S, ticks
+from librisk.live import RiskTable
+from sim.reliability import SCORE_TICKS, ReliabilityMonitor
+from sim.safety import SafetyMonitor
+from sim.state_messages import state_of
+from sim.trainset import Trainset
+
+WATCH_TICKS: Final = 5  # The safety state is taken this often, and at once after any event.
+WAITING_SAMPLE_TICKS: Final = 60 * TICKS_PER_S
+SPARSE_SAMPLE_S: Final = 5.0  # From here on, events bring no samples of their own.
+
+
+class Watch(Stateful):
+    """For an observer it works all the time. With none, it works only when asked for the state."""
+
+    def __init__(self, plan: Plan, trainset: Trainset, risk_table: RiskTable) -> None:
+        settings = plan.settings
+        self._trainset = trainset
+        self._events = trainset.events
+        foresight = settings.cab.risk_foresight
+        self.safety = SafetyMonitor(plan.conditions, risk_table, trainset, foresight)
+        self.reliability = ReliabilityMonitor(plan, trainset)
+        self._sample_ticks = ticks(settings.sample_s)
+        self._sparse = settings.sample_s >= SPARSE_SAMPLE_S
+        self._sample_at_tick = 0
+        self._sampled_count = 0
+        if self._events.observed:
+            self.safety.update()
+            self._sample()
+
+    def step(self) -> None:
+        """Steps the train, to see what that changes."""
+        trainset, events = self._trainset, self._events
+        count, signal = events.count, trainset.authority.signal
+        trainset.step()
+        tick = trainset.tick
+        if events.count > count or trainset.authority.signal != signal:
+            self.safety.update()
+        if tick % WATCH_TICKS == 0:
+            if trainset.on_railway:
+                self.safety.update()
+                if tick % SCORE_TICKS == 0:
+                    self.reliability.update()
+            if events.count > self._sampled_count and not self._sparse:
+                self._sample_at_tick = tick
+            if tick % HASH_TICKS == 0:
+                self._checkpoint()
+        if tick >= self._sample_at_tick:
+            self._sample()
+
+    def sample_soon(self) -> None:
+        self._sample_at_tick = self._trainset.tick
+
+    def end(self) -> None:
+        self._sample()
+        self._checkpoint()
+        self._events.emit(Ended())
+
+    def state(self) -> TrainState:
+        if not self._events.observed:
+            self.safety.update()
+            if self._trainset.on_railway and not self.reliability.acts:
+                self.reliability.update()
+        return state_of(self._trainset, self.safety, self.reliability)
+
+    def motion_state(self) -> bytes:
+        """The motion, to the bit. Released logs hold digests of it, so its layout is fixed."""
+        motion = self._trainset.motion
+        figures = motion.position_m, motion.speed_ms, motion.traction, motion.brake_ms2
+        return pack("<5d", *figures, motion.energy_j)
+
+    def _sample(self) -> None:
+        trainset = self._trainset
+        self._events.emit(Sampled(self.state()))
+        self._sampled_count = self._events.count
+        # A train that waits to enter, or has left, shows nothing worth a row each time.
+        wait_ticks = self._sample_ticks if trainset.on_railway else WAITING_SAMPLE_TICKS
+        self._sample_at_tick = trainset.tick + wait_ticks
+
+    def _checkpoint(self) -> None:
+        events = self._events
+        sampled = events.count == self._sampled_count
+        events.emit(Checkpoint(self.motion_state()))
+        if sampled:
+            self._sampled_count = events.count
