@@ -8,6 +8,7 @@ from time import perf_counter
 
 from benchmarks.command import railsim_cost
 from benchmarks.figure import Figure
+from libnet.recorder import Recorder
 from railsim.engine.batch.running import batch_inputs
 from railsim.engine.world import World
 from sim.reliability import SCORE_TICKS
@@ -20,8 +21,10 @@ STRETCH_TICKS = 1500
 def _live_share() -> float:
     """Scoring is timed apart, in the situations that a run passes through."""
     inputs = batch_inputs("shuttle")
-    world = World(inputs, [train.id for train in inputs.plan.trains])
-    update = next(iter(world.trains.values())).reliability.update
+    world = World(
+        inputs, None, {n: Recorder() for n in [None, *(t.id for t in inputs.plan.trains)]}
+    )
+    update = next(iter(world.trains.values())).watch.reliability.update
     running_s = scoring_s = 0.0
     for _ in range(STRETCHES):
         start_s = perf_counter()

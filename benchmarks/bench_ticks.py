@@ -13,9 +13,9 @@ from tempfile import TemporaryDirectory
 from benchmarks.figure import Figure
 from benchmarks.lines import railsim_scenario, sumo_command
 from librail.units import TICKS_PER_S
-from railsim.engine.fast import run_fast
 from railsim.engine.scenario import load_scenario, resolve
 from railsim.engine.session.folder import create_session
+from railsim.engine.simulation import run_fast
 
 REPEATS = 5
 

@@ -12,10 +12,23 @@ if TYPE_CHECKING:
     from libfiles.errors import InputError
     from libnet.messages import Command
     from railsim.api.session import Session, open_session
-    from railsim.api.simulation import simulate
+    from railsim.api.simulating import simulate
+    from railsim.engine.simulation import Simulation
+    from sim.drivers.built_in import autopilot_driver, simulated_driver
     from sim.drivers.outlook import Outlook
 
-__all__ = ["Action", "Command", "InputError", "Outlook", "Session", "open_session", "simulate"]
+__all__ = [
+    "Action",
+    "Command",
+    "InputError",
+    "Outlook",
+    "Session",
+    "Simulation",
+    "autopilot_driver",
+    "open_session",
+    "simulate",
+    "simulated_driver",
+]
 
 _HOMES = {
     "Action": "libdb.vocabulary",
@@ -23,8 +36,11 @@ _HOMES = {
     "InputError": "libfiles.errors",
     "Outlook": "sim.drivers.outlook",
     "Session": "railsim.api.session",
+    "Simulation": "railsim.engine.simulation",
+    "autopilot_driver": "sim.drivers.built_in",
     "open_session": "railsim.api.session",
-    "simulate": "railsim.api.simulation",
+    "simulate": "railsim.api.simulating",
+    "simulated_driver": "sim.drivers.built_in",
 }
 
 

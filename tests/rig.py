@@ -6,6 +6,7 @@ from unittest.mock import patch
 from libdb.log_reader import parse_row
 from libdb.vocabulary import Action
 from libnet.messages import Command
+from libnet.recorder import Recorder
 from librail.geometry import pose_at
 from librail.network import signal_name, signal_place
 from librail.units import ticks
@@ -51,12 +52,18 @@ def inputs_for(route, driver="human", stock=None, rules=None, **keys):
     return inputs
 
 
+def recorded_world(inputs, drivers=None):
+    """With a recorder for each train, and under None one for the CTC."""
+    recorders = {name: Recorder() for name in [None, *(train.id for train in inputs.plan.trains)]}
+    return World(inputs, drivers, recorders), recorders
+
+
 class Rig:
     """Commands go to, and state comes from, the first train unless another is named."""
 
-    def __init__(self, route, driver="human", stock=None, drivers=None, **keys):
+    def __init__(self, route, driver="human", stock=None, **keys):
         self.inputs = inputs_for(route, driver, stock, **keys)
-        self.world = World(self.inputs, [train.id for train in self.inputs.plan.trains], drivers)
+        self.world, self.recorders = recorded_world(self.inputs)
         self.railway = self.world.railway
         self.train = next(iter(self.world.trains.values()))
         self._rows = {}
@@ -123,9 +130,9 @@ class Rig:
 
     def rows(self, event, train=None):
         """`train` is an id, or "ctc"."""
-        core = self.railway if train == "ctc" else self.world.trains.get(train, self.train)
-        rows = self._rows.setdefault(id(core), [])
-        rows += map(parse_row, core.log.take().splitlines())
+        name = None if train == "ctc" else train or self.train.id
+        rows = self._rows.setdefault(name, [])
+        rows += map(parse_row, self.recorders[name].take().splitlines())
         return [row for row in rows if row.event == event]
 
     def values(self, event, key, train=None):

@@ -14,12 +14,12 @@ from libdb.vocabulary import DriverKind
 from railsim.engine.rerun import verify
 from railsim.engine.session.build import railsim_version
 from railsim.engine.session.folder import find_sessions
-from railsim.engine.world import World, make_driver
 from railsim.study.archive import Archive, sessions_in
 from railsim.study.design import order_of, slots
 from railsim.study.loading import load_study
 from railsim.study.pilot import pilot_slots, run_pilot
 from tests.railsim.study.visits import Visitor, stopping_at
+from tests.rig import recorded_world
 
 RECORDINGS = Path(__file__).parent / "released" / "0.1.0-recordings"
 SESSIONS = {path.relative_to(RECORDINGS).as_posix(): path for path in find_sessions([RECORDINGS])}
@@ -74,9 +74,9 @@ def test_a_later_participant_of_the_study_meets_the_same_treatment(feedback):
     for name, digest in old["sha256"].items():
         assert hashlib.sha256(getattr(inputs, name).read_bytes()).hexdigest() == digest
 
-    world = World(inputs, ["101"], {"101": make_driver(inputs, "101", DriverKind.SIMULATED)})
+    world, recorders = recorded_world(inputs, {"101": DriverKind.SIMULATED})
     world.run(60_000)
-    rows = map(parse_row, world.trains["101"].log.take().splitlines())
+    rows = map(parse_row, recorders["101"].take().splitlines())
     events = ("failure", "visible", "accident", "stop", "penalty", "safety_state")
     drive = [f"{row.time_s} {row.event} {row.position_m}" for row in rows if row.event in events]
     assert drive == old["simulated_drive"]

@@ -1,9 +1,12 @@
 """A recorded session as users' programs see it: its folder, joined to what can be done with it."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from railsim.engine.session.folder import SessionFolder, open_folder
+
+if TYPE_CHECKING:
+    from railsim.engine.simulation import Simulation
 
 
 class Session(SessionFolder):
@@ -20,6 +23,12 @@ class Session(SessionFolder):
         from railsim.engine.rerun import verify
 
         return verify(self).identical
+
+    def simulation_at(self, time_s: float) -> "Simulation":
+        """The simulation as it was at that moment, ready to go on or to be forked."""
+        from railsim.engine.simulation import Simulation
+
+        return Simulation.replaying(self, time_s)
 
 
 def open_session(folder: str | Path) -> Session:

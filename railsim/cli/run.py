@@ -183,8 +183,8 @@ def _resolve(
 
 
 def _run_fast(inputs: "Inputs", out: Path | None) -> "SessionFolder":
-    from railsim.engine.fast import run_fast
     from railsim.engine.session.folder import create_session
+    from railsim.engine.simulation import run_fast
 
     session = create_session(out, inputs)
     bar = progress("Simulating", inputs.plan.settings.duration_s)

@@ -1,63 +1,46 @@
 """The railway and the trains that run in the same process, stepped together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from ctc.railway import Railway
+from libdb.events import Observer
 from libdb.inputs import Inputs
-from libdb.vocabulary import DriverKind
-from librisk.live import RiskTable
+from libnet.messages import Command, CoreInput, TrainReport, Wayside
+from librail.forking import Stateful, forked
+from librail.random_streams import seed_from
 from railsim.engine.session.model_file import load_model
-from sim.drivers.attendant import Attendant
-from sim.drivers.driver import Driver
-from sim.drivers.simulated import SimulatedDriver
+from sim.drivers.driver import DECIDE_TICKS
+from sim.drivers.seat import DriverChoice, DriverSeat
 from sim.train import Train
 
 
-def make_train(inputs: Inputs, train_id: str, table: RiskTable | None = None) -> Train:
-    table = table or load_model(inputs.model_path).table
-    return Train(inputs.plan, train_id, inputs.network, table)
-
-
-def make_driver(inputs: Inputs, train_id: str, kind: DriverKind | None = None) -> Driver | None:
-    """The scenario's driver, unless another kind is asked for. None for a person."""
-    train = inputs.plan.train(train_id)
-    kind = kind or train.driver
-    if kind is DriverKind.HUMAN:
-        return None
-    return Attendant() if kind is DriverKind.AUTOPILOT else SimulatedDriver(inputs.plan, train)
-
-
-class _Seat:
-    def __init__(self, train: Train, driver: Driver | None) -> None:
-        self.train = train
-        self.driver = driver
-
-
-class World:
-    """`hosted` names the trains that run here. `drivers` replace those that the scenario gives."""
+class World(Stateful):
+    """`drivers` replace those that the scenario gives. The railway's observer is under None."""
 
     def __init__(
         self,
         inputs: Inputs,
-        hosted: Sequence[str],
-        drivers: Mapping[str, Driver | None] | None = None,
+        drivers: Mapping[str, DriverChoice] | None = None,
+        observers: Mapping[str | None, Observer] | None = None,
     ) -> None:
-        table = load_model(inputs.model_path).table
-        self.railway = Railway(inputs.plan, inputs.network)
-        self.trains = {train_id: make_train(inputs, train_id, table) for train_id in hosted}
-        chosen = drivers or {}
-        self._seats = [
-            _Seat(train, chosen[name] if name in chosen else make_driver(inputs, name))
-            for name, train in self.trains.items()
-        ]
+        plan, table = inputs.plan, load_model(inputs.model_path).table
+        chosen, watching = drivers or {}, observers or {}
+        self.railway = Railway(plan, inputs.network, watching.get(None))
+        self.trains: dict[str, Train] = {}
+        self.seats: list[DriverSeat] = []
+        for each in plan.trains:
+            train = Train(plan, each.id, inputs.network, table, watching.get(each.id))
+            self.trains[each.id] = train
+            self.seats.append(DriverSeat(plan, train, chosen.get(each.id, each.driver)))
         self._tell_trains()
 
     def step(self) -> None:
         railway = self.railway
-        for seat in self._seats:
-            train, driver = seat.train, seat.driver
-            if driver is not None:
-                driver.drive(train)
+        if railway.tick % DECIDE_TICKS == 0:  # First, so that one that raises leaves no half tick.
+            for seat in self.seats:
+                seat.drive()
+        for seat in self.seats:
+            train = seat.train
             train.step()
             report = train.take_report()
             if report is not None:
@@ -73,17 +56,64 @@ class World:
                 return
             self.step()
 
+    def end(self) -> None:
+        """Tell the observers that nothing more will happen."""
+        self.railway.end()
+        for train in self.trains.values():
+            train.end()
+
+    def command(self, train_id: str | None, command: Command) -> str:
+        """For a train, or with None for the railway. Gives the reason if it is refused."""
+        if train_id is None:
+            return self.railway.command(command)
+        return self.trains[train_id].command(command)
+
+    def seat(self, train_id: str) -> DriverSeat:
+        return next(seat for seat in self.seats if seat.train.id == train_id)
+
+    def change_driver(self, train_id: str, choice: DriverChoice) -> None:
+        self.seat(train_id).choose(choice)
+
+    def fork(self) -> "World":
+        """A copy with the same future, and no observers."""
+        world = forked(self)
+        world.railway.events.drop_observer()
+        for train in world.trains.values():
+            train.events.drop_observer()
+        return world
+
+    def reseed(self, seed: int) -> None:
+        """Draw again all that chance has in store."""
+        future = seed_from(seed, self.railway.tick)
+        self.railway.infrastructure.crossings.reseed(future)
+        for seat in self.seats:
+            seat.reseed(future)
+
     def hand_over(self, train_id: str) -> Train:
         """Stop running a train here, so that a workstation can go on with it."""
-        self._seats = [seat for seat in self._seats if seat.train.id != train_id]
+        self.seats.remove(self.seat(train_id))
         return self.trains.pop(train_id)
 
     def _tell_trains(self) -> None:
         self.railway.infrastructure.news = False
-        for seat in self._seats:
+        for seat in self.seats:
             wayside = self.railway.take_wayside(seat.train.id)
             if wayside is not None:
                 seat.train.receive(wayside)
+
+
+def give(core: Train | Railway, message: CoreInput) -> None:
+    """One of the inputs that a core's log records. One meant for the other kind is refused."""
+    if isinstance(message, Command):
+        core.command(message)
+    elif isinstance(core, Railway) and isinstance(message, TrainReport):
+        core.receive(message)
+    elif isinstance(core, Train) and isinstance(message, bool):
+        core.set_link(message)
+    elif isinstance(core, Train) and isinstance(message, Wayside):
+        core.receive(message)
+    else:
+        raise ValueError("this input belongs in the other kind of log")
 
 
 def step_until(core: Train | Railway, tick: int) -> None:

@@ -8,9 +8,9 @@ from typing import Final
 
 from libfiles.errors import InputError
 from railsim.analysis.scoring import score_session, subject_trains
-from railsim.engine.fast import run_fast
 from railsim.engine.session.folder import open_folder
 from railsim.engine.session.meta import Status
+from railsim.engine.simulation import run_fast
 from railsim.engine.workers import in_workers
 from railsim.study.archive import Archive
 from railsim.study.design import Slot, whole_plan

@@ -39,10 +39,10 @@ def test_a_runner_crosses_just_ahead_of_the_train():
 def test_a_vehicle_sticks_within_its_range_and_clears_after_a_while():
     crossings = {"stuck_chance": 1, "stuck_within_m": [2500, 2600], "stuck_for_s": [20, 20]}
     rig = Rig(line(crossings=[3000]), "autopilot", crossings=crossings)
-    rig.until(lambda: rig.train.safety.state & 64)
+    rig.until(lambda: rig.train.watch.safety.state & 64)
     stuck_s = rig.state.time_s
     assert 400 <= rig.position_m < 530
-    rig.until(lambda: not rig.train.safety.state & 64)
+    rig.until(lambda: not rig.train.watch.safety.state & 64)
     assert rig.state.time_s - stuck_s == pytest.approx(20, abs=0.3)
 
 

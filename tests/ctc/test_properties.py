@@ -5,7 +5,6 @@ from collections import Counter
 
 import pytest
 
-from ctc.railway import Railway
 from librail.network import connection_ahead
 from railsim.engine.rerun import Follower
 from tests.ctc.layouts import Meddler, random_rig
@@ -58,7 +57,7 @@ def test_reckless_driving_is_recorded_so_that_it_runs_again(seed):
         meddler.act()
         action = chance.choice(["lever", "lever", "lever", "acknowledge", "change_ends"])
         rig.do(action, chance.uniform(-0.5, 2), train=chance.choice(list(rig.world.trains)))
-    recorded = rig.railway.log.take().splitlines(keepends=True)
-    follower = Follower(Railway(rig.inputs.plan, rig.inputs.network))
+    recorded = rig.recorders[None].take().splitlines(keepends=True)
+    follower = Follower(rig.inputs, None)
     assert [follower.next_row(row) for row in recorded] == recorded
     assert any(train.trainset.accidents for train in rig.world.trains.values())

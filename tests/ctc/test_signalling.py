@@ -112,12 +112,12 @@ def test_a_silent_train_keeps_its_blocks_and_its_route():
 
 def test_a_report_that_does_not_fit_the_railway_is_dropped():
     rig = Rig(line())
-    sound, count = rig.train.last_report, rig.railway.log.count
+    sound, count = rig.train.last_report, rig.railway.events.count
     nowhere = Place(9, 0.0, 1)
     for fault in ({"blocks": ()}, {"blocks": (99,)}, {"front": nowhere}, {"next_call": 7}):
         rig.railway.receive(sound._replace(**fault))
     rig.railway.receive(sound._replace(train="other"))
-    assert rig.railway.log.count == count
+    assert rig.railway.events.count == count
 
 
 def test_running_into_the_train_ahead_is_a_collision_for_both():

@@ -78,7 +78,7 @@ class Traffic:
     def step(self):
         railway, infrastructure = self.railway, self.railway.infrastructure
         self.time_s += STEP_S
-        railway.tick = railway.log.tick = self.time_s * TICKS_PER_S
+        railway.tick = railway.events.tick = self.time_s * TICKS_PER_S
         for train in list(infrastructure.running):
             railway.receive(self.trains[train.id].step(self.time_s, infrastructure))
         infrastructure.cycle(railway.tick)

@@ -13,7 +13,7 @@ from libnet.messages import Command, Wayside
 from librail.journey import whole_line
 from librail.least_energy import least_energy_runs
 from railsim.engine.scenario import load_scenario, resolve
-from railsim.engine.world import World, make_driver
+from railsim.engine.world import World
 from tests.cabs import inputs_for, state_at
 
 
@@ -25,11 +25,11 @@ def running(tmp_path, until_m, weather):
         'calls = ["Aldermoor", "Brookfield"]\n'
     )
     inputs = resolve(load_scenario(tmp_path / "s.toml"), seed=1)
-    world, attendant = World(inputs, ["T1"]), make_driver(inputs, "T1", DriverKind.AUTOPILOT)
+    world = World(inputs, {"T1": DriverKind.AUTOPILOT})
     train = world.trains["T1"]
     while train.tick % 10 or train.state().odometer_m < until_m:
-        attendant.drive(train)
         world.step()
+    world.change_driver("T1", DriverKind.HUMAN)
     return inputs, world, train
 
 

@@ -13,9 +13,9 @@ from libdb.vocabulary import DriverKind
 from libfiles.errors import InputError
 from libnet import row_reader
 from railsim import Session
-from railsim.engine.fast import run_fast
 from railsim.engine.scenario import load_scenario, resolve
 from railsim.engine.session.folder import create_session
+from railsim.engine.simulation import run_fast
 from railsim.playback.player import Player
 from tests.fuzzing.mutation import WORDS, spoil_bytes
 from tests.railsim.live.hosting.lab import inputs_of

@@ -34,7 +34,7 @@ def test_not_braking_goes_far_medium_close_and_ends_in_state_128():
 )
 def test_far_medium_and_close_mean_what_they_say(reach, brake, collides):
     rig = coasting_at_a_vehicle()
-    rig.until(lambda: rig.train.safety.state % 4 == reach)
+    rig.until(lambda: rig.train.watch.safety.state % 4 == reach)
     rig.run(0.3)
     rig.do(brake, -1)
     rig.stand()
@@ -59,7 +59,7 @@ def test_the_emergency_brake_alone_does_not_set_the_service_brake_bit():
 def test_the_gauge_knows_of_a_vehicle_only_when_it_may(keys, known_from_m):
     rig = coasting_at_a_vehicle(**keys)
     assert rig.state.safety_state & 64
-    rig.until(lambda: rig.train.safety.gauge_state & 64)
+    rig.until(lambda: rig.train.watch.safety.gauge_state & 64)
     assert rig.position_m == pytest.approx(known_from_m, abs=3)
     rig.until(lambda: rig.position_m > 1100)
     (seen,) = [row for row in rig.rows("visible") if row.fields["stimulus"] == "vehicle:0"]
@@ -108,7 +108,7 @@ def scrambled(**cab):
     )
     rig.run(400)
     rig.do("lever", 1)
-    rig.until(lambda: rig.train.reliability.score <= -6, alert=False)
+    rig.until(lambda: rig.train.watch.reliability.score <= -6, alert=False)
     return rig
 
 

@@ -13,9 +13,9 @@ from libdb.inputs import read_inputs, write_inputs
 from libfiles.errors import InputError
 from libfiles.writing import write_atomically
 from railsim.engine.batch.folder import BatchFolder, BatchTask, Totals, seeded
-from railsim.engine.fast import run_fast
 from railsim.engine.session.build import PHYSICS, compiled, railsim_version
 from railsim.engine.session.folder import META_FILE, create_session, open_folder
+from railsim.engine.simulation import run_fast
 
 CONNECT_S: Final = 10.0
 _QUEUED_FOR_EACH: Final = 3

@@ -4,8 +4,8 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 
 from railsim.engine.batch.folder import BatchTask, Totals, seeded
-from railsim.engine.fast import run_fast
 from railsim.engine.session.folder import create_session
+from railsim.engine.simulation import run_fast
 from railsim.engine.workers import in_workers
 
 

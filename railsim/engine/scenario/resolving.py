@@ -31,6 +31,11 @@ class Kept(NamedTuple):
     model_path: Path | None = None
 
 
+def check_seed(seed: object) -> None:
+    if seed is not None and not (isinstance(seed, Integral) and int(seed) >= 0):
+        raise InputError("the seed", f"expected a whole number from 0 up, found {seed!r}")
+
+
 def resolve(
     scenario: Scenario,
     seed: int | None = None,
@@ -43,8 +48,7 @@ def resolve(
     if duration_s is not None and not 0.0 < duration_s <= LONGEST_SESSION_S:
         cause = f"expected more than 0 and at most {LONGEST_SESSION_S:.0f} s, found {duration_s}"
         raise InputError("the duration", cause)
-    if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError("the seed", f"expected a whole number from 0 up, found {seed!r}")
+    check_seed(seed)
     settings = {key: getattr(file, key) for key in Settings.model_fields}
     settings["duration_s"] = duration_s or file.duration_s
     roster = TrainRoster(scenario, settings["duration_s"])

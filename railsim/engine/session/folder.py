@@ -59,8 +59,7 @@ class SessionFolder:
 
     @property
     def subject_ids(self) -> list[str]:
-        """The trains whose driving is under study: the manned ones or, if none is, all."""
-        return self.inputs.plan.manned_ids or self.train_ids
+        return self.inputs.plan.subject_ids
 
     @property
     def simulated_s(self) -> float:

@@ -9,8 +9,9 @@ from libfiles.errors import suggest
 from libnet.messages import Command, RailwayState, TrainMarker, TrainReport, TrainState
 from libnet.protocol import LogRows, Surroundings
 from librail.units import TICK_S, ticks
+from railsim.engine.recording import recorders_for
 from railsim.engine.session.folder import SessionFolder
-from railsim.engine.world import World, make_driver
+from railsim.engine.world import World
 from railsim.live.hosting.disk import Disk, LogFile, ends_log
 from railsim.live.hosting.pace import LEAD_TICKS, last_tick
 from railsim.live.hosting.seat import Seat
@@ -46,8 +47,8 @@ class Traffic:
             train.id: _STAND_IN if train.driver is DriverKind.HUMAN else train.driver
             for train in inputs.plan.trains
         }
-        drivers = {n: make_driver(inputs, n, kind) for n, kind in self._hosted_drivers.items()}
-        self._world = World(inputs, session.train_ids, drivers)
+        self._recorders = recorders_for(session)
+        self._world = World(inputs, self._hosted_drivers, self._recorders)
         self._railway = self._world.railway
         self._logs = {n: disk.open(session.log_path(n)) for n in [None, *session.train_ids]}
         self._remote: dict[str, _Remote] = {}
@@ -189,14 +190,11 @@ class Traffic:
             )
 
     def collect(self) -> None:
-        self._store(None, self._railway.log.take())
-        for name, train in self._world.trains.items():
-            self._store(name, train.log.take())
+        for name in [None, *self._world.trains]:
+            self._store(name, self._recorders[name].take())
 
     def end(self) -> None:
-        self._railway.end()
-        for train in self._world.trains.values():
-            train.end()
+        self._world.end()
         self.collect()
 
     def _store(self, name: str | None, rows: str) -> None:

@@ -15,14 +15,15 @@ from libnet.envelope import Drop
 from libnet.link import Phase
 from libnet.messages import Command, TrainMarker, Wayside
 from libnet.protocol import CAB_DISPLAYS, Attach, Health, LogRows, Surroundings, permits, signed
+from libnet.recorder import Recorder
 from librail.network import NORMAL, REVERSE, ConnectionKind
 from librail.units import ticks
 from railsim.engine.rerun import rerun_train
-from railsim.engine.world import make_driver
 from railsim.live.hosting.disk import Disk, ends_log
 from railsim.live.hosting.local_log import LocalLog
 from railsim.live.hosting.membership import PATIENCE_S, Membership
 from railsim.live.hosting.pace import LEAD_TICKS, Cadence, Pace, last_tick, tick_at, wait_s
+from sim.drivers.seat import DriverSeat
 from sim.train import Train
 
 _BUNDLE_CHARACTERS: Final = 15_000
@@ -39,8 +40,9 @@ class TrainProgram:
         self._inputs = inputs
         self._timeout_s = inputs.plan.settings.link_timeout_s
         self._last_tick = last_tick(inputs.plan)
-        self.train, rows = _resume(inputs, welcome.train, membership.local_log)
-        self._driver = make_driver(inputs, welcome.train, welcome.driver)
+        self.train, self._recorder, rows = _resume(inputs, welcome.train, membership.local_log)
+        driver = welcome.driver or inputs.plan.train(welcome.train).driver
+        self._seat = DriverSeat(inputs.plan, self.train, driver)
         self.log = disk.open(membership.local_log.path)
         self._ended = ends_log(self.log.path.read_text(encoding="utf-8")[-200:] + rows)
         self._stream(membership.local_log.unsent())
@@ -88,8 +90,7 @@ class TrainProgram:
         # In making up for a long absence it hears the CTC, but not of the time being made up.
         current = train.tick - self._known_tick <= max(ticks(self._timeout_s), 3 * LEAD_TICKS)
         train.set_link(current and now_s - self._heard_s <= self._timeout_s)
-        if self._driver:
-            self._driver.drive(train)
+        self._seat.drive()
         train.step()
         train.take_report()
         self._take_news()
@@ -146,7 +147,7 @@ class TrainProgram:
         host.publish(state)
         if train.last_report:
             host.publish(encode(train.last_report))
-        self._write(train.log.take())
+        self._write(self._recorder.take())
         if self._membership.health_due(True, self._disk.fault):
             self._membership.report(self.health)
         around = encode(Surroundings(train.tick, train.wayside, self._neighbours))
@@ -185,7 +186,7 @@ def _fits(wayside: Wayside, inputs: Inputs) -> bool:
     )
 
 
-def _resume(inputs: Inputs, train_id: str, log: LocalLog) -> tuple[Train, str]:
+def _resume(inputs: Inputs, train_id: str, log: LocalLog) -> tuple[Train, Recorder, str]:
     try:
         return rerun_train(inputs, train_id, (row for _, row in read_lines(log.path)))
     except InputError:  # A power failure can leave rubbish at a file's end.

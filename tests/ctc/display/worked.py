@@ -22,7 +22,9 @@ class WorkedLink(StillLink):
 
     def __init__(self):
         super().__init__(_inputs(), Picture(Phase.RUNNING))
-        self.world, self.sent = World(self.inputs, ["101"]), []
+        self.world, self.sent = World(self.inputs), []
+        for other in [name for name in self.world.trains if name != "101"]:
+            self.world.hand_over(other)
         self.run(1)
 
     def run(self, seconds):

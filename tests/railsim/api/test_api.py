@@ -7,7 +7,7 @@ import pytest
 
 import librisk
 import railsim
-from libnet.protocol import DRIVER_ACTIONS
+from libdb.vocabulary import DRIVER_ACTIONS
 
 PAGE = (Path(__file__).resolve().parents[3] / "docs" / "api.md").read_text(encoding="utf-8")
 

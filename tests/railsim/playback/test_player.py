@@ -8,10 +8,10 @@ import pytest
 import railsim
 from libdb.log_reader import TornLogWarning
 from libfiles.errors import InputError
-from railsim.engine.world import World
 from railsim.playback import railway_history
 from railsim.playback.player import LEAD_IN_S, Player
 from railsim.playback.story import MomentKind, Story
+from tests.rig import recorded_world
 
 
 @pytest.mark.parametrize(("sample_s", "within_m"), [(0.6, 0.02), (10.0, 2.0)])
@@ -19,7 +19,7 @@ def test_any_moment_in_any_order_is_as_it_was_live(tmp_path, monkeypatch, sample
     monkeypatch.setattr(railway_history, "_KEYFRAME_CHANGES", 20)
     changes = {"sample_s": sample_s}
     session = railsim.simulate("traffic", duration_s=130, changes=changes, out=tmp_path / "s")
-    world, moments = World(session.inputs, session.train_ids), []
+    (world, _), moments = recorded_world(session.inputs), []
     while world.railway.tick < 6400:
         world.run(36)
         train = world.trains["101"]

@@ -6,7 +6,7 @@ from railsim.analysis.report import contrasts
 from railsim.analysis.report.page import write_report
 from railsim.analysis.report.parts import Chart, ReportTable
 from railsim.analysis.scoring import score_session
-from railsim.engine.fast import run_fast
+from railsim.engine.simulation import run_fast
 from railsim.study.archive import Archive
 from railsim.study.design import whole_plan
 from railsim.study.loading import load_study

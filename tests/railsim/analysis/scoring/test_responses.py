@@ -12,10 +12,10 @@ from librail.units import ticks
 from railsim.analysis.scoring import score_session
 from railsim.analysis.scoring.train import EVENTS, score_train
 from railsim.engine.session.model_file import load_model
-from railsim.engine.world import World
 from tests.libnet.network import Network, Quality
 from tests.railsim.live.hosting.lab import Lab, inputs_of
 from tests.railsim.study.studies import write_scenario
+from tests.rig import recorded_world
 
 MOTOR = '[[events]]\naction = "fail"\ntarget = "motor"\nat_s = 2\nfor_s = 10\n'
 VEHICLE = '[[events]]\naction = "stick_vehicle"\ntarget = "Lane"\nat_s = {}\nfor_s = {}\n'
@@ -28,14 +28,14 @@ def drive(tmp_path):
 
     def scored(events, script, until_s=15.0):
         inputs = inputs_of(write_scenario(tmp_path, events), duration_s=600)
-        world = World(inputs, ["1"])
+        world, recorders = recorded_world(inputs)
         train = world.trains["1"]
         for time_s, command in script:
             world.run(ticks(time_s) - train.tick)
             train.command(command)
         world.run(ticks(until_s) - train.tick)
         train.end()
-        rows = [parse_row(text) for text in train.log.take().splitlines()]
+        rows = [parse_row(text) for text in recorders["1"].take().splitlines()]
         table = load_model(inputs.model_path).table
         return score_train("1", "human", [row for row in rows if row.event in EVENTS], table)
 

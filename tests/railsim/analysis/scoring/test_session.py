@@ -8,8 +8,10 @@ from libnet.messages import Command
 from librail.units import KMH_PER_MS, TICK_S
 from railsim.analysis.scoring import score_session
 from railsim.analysis.scoring.record import StudyRecord
+from railsim.engine.recording import Recording
 from railsim.engine.scenario import load_scenario, resolve
 from railsim.engine.session.folder import create_session
+from railsim.engine.session.meta import Status
 from railsim.engine.world import World
 from tests.railsim.study.studies import write_scenario
 
@@ -23,15 +25,13 @@ TRAIN_KEYS = {
 def recorded(folder, inputs, each_tick):
     """A session whose world is open to a script at every tick."""
     session = create_session(folder, inputs)
-    world = World(inputs, session.train_ids)
+    recording = Recording(session)
+    world = World(inputs, None, recording.recorders)
     while not world.railway.over:
         each_tick(world)
         world.step()
-    for name, core in [(None, world.railway), *world.trains.items()]:
-        core.end()
-        with session.log_path(name).open("a", encoding="utf-8", newline="") as log:
-            log.write(core.log.take())
-    session.update(status="complete")
+    world.end()
+    recording.store(Status.COMPLETE)
     return session
 
 

@@ -8,7 +8,8 @@ import pytest
 
 import railsim
 from libdb import log_damage
-from libdb.log import Event, Log
+from libdb.events import EventStream
+from libdb.log import Event
 from libdb.log_reader import TornLogWarning, read_lines
 from libdb.vocabulary import Action, Reason
 from libfiles.errors import InputError
@@ -17,9 +18,8 @@ from railsim.engine.rerun import Follower, verify
 from railsim.engine.row_comparison import RowComparison
 from railsim.engine.session.build import compiled
 from railsim.engine.session.vocabulary import Vocabulary, present_vocabulary
-from railsim.engine.world import make_train
 from railsim.playback.player import Player
-from sim import controls
+from sim.commands import change_ends
 from tests.railsim.study.studies import write_scenario
 
 RELEASED = Path(__file__).parents[3] / "released/0.1.0-recordings/sessions"
@@ -149,18 +149,18 @@ def test_a_session_verifies_after_its_messages_are_reworded(tmp_path, monkeypatc
         write_scenario(tmp_path), driver=lambda _: Command(Action.CHANGE_ENDS), out=tmp_path / "s"
     )
     assert {row.fields["code"] for row in session.rows("1", "refused")} == {"no_turn_here"}
-    monkeypatch.setattr(controls, "Reason", lambda code, text: Reason(code, text.upper()))
+    monkeypatch.setattr(change_ends, "Reason", lambda code, text: Reason(code, text.upper()))
     assert session.verify() and railsim.open_session(RELEASED / "live").verify()
-    monkeypatch.setattr(controls, "Reason", lambda code, text: Reason("other", text))
+    monkeypatch.setattr(change_ends, "Reason", lambda code, text: Reason("other", text))
     assert not session.verify()
 
 
 @patches_the_cores
 def test_a_session_verifies_after_an_event_is_added(tmp_path, monkeypatch):
     """It is recorded by a railsim that has no `failure` rows, nor the samples that they bring."""
-    write = Log.write
+    emit = EventStream.emit
     with monkeypatch.context() as older:
-        older.setattr(Log, "write", lambda log, e, *row: e is Event.FAILURE or write(log, e, *row))
+        older.setattr(EventStream, "emit", lambda to, e: e.kind is Event.FAILURE or emit(to, e))
         scenario = write_scenario(tmp_path, '[[events]]\naction="fail"\ntarget="motor"\nat_s=0.7\n')
         session = railsim.simulate(scenario, out=tmp_path / "s")
     assert not session.verify()
@@ -172,8 +172,8 @@ def test_a_session_verifies_after_an_event_is_added(tmp_path, monkeypatch):
 
 def test_a_change_in_motion_too_small_for_any_row_fails_the_digest(recorded):
     session = railsim.open_session(recorded)
-    train = make_train(session.inputs, "1")
-    follower, differing = Follower(train), []
+    follower, differing = Follower(session.inputs, "1"), []
+    train = follower.core
     for _, row in read_lines(session.log_path("1")):
         if train.tick > 2000:
             train.trainset.motion.energy_j += 1e-6

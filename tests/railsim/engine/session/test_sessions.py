@@ -107,7 +107,7 @@ def test_a_log_cut_short_verifies_only_if_the_session_says_that_it_was(copy):
 @pytest.mark.parametrize("cut", [0, 3, 6, 7, 8, 101, 102, 103])
 def test_a_train_is_rebuilt_from_any_whole_rows_of_its_log(recorded, cut):
     rows = recorded.log_path("101").read_text().splitlines(keepends=True)[1:]
-    _, beyond = rerun_train(recorded.inputs, "101", rows[:cut])
+    *_, beyond = rerun_train(recorded.inputs, "101", rows[:cut])
     assert "".join(rows).startswith("".join(rows[:cut]) + beyond)
 
 

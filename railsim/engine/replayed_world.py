@@ -1,0 +1,127 @@
+"""A world that repeats a recorded session, until something is changed or the recording ends.
+
+Workstations hear each other late, so until then every core takes all its inputs from its own log.
+From then on the railway, the trains and the built-in drivers answer each other afresh, and only
+the commands of people and driver functions, and lost links, still come from the logs.
+"""
+
+from libdb.vocabulary import DRIVER_ACTIONS, DriverKind
+from libnet.messages import Command, Wayside
+from railsim.engine.input_tape import InputTape
+from railsim.engine.session.folder import SessionFolder
+from railsim.engine.world import World
+from sim.drivers.seat import DriverChoice, DriverSeat
+
+
+class ReplayedWorld(World):
+    def __init__(self, session: SessionFolder) -> None:
+        self._drivers = {name: _kind(session.meta.drivers.get(name)) for name in session.train_ids}
+        super().__init__(session.inputs, self._drivers)
+        self._railway_tape = InputTape(session, None, self.railway)
+        self._tapes = {name: InputTape(session, name, each) for name, each in self.trains.items()}
+        self._last_tick = min(t.last_tick for t in [self._railway_tape, *self._tapes.values()])
+        self._repeating = True
+        self._unsent: dict[str, Wayside] = {}  # What the railway would have told each train.
+        self._overruled: list[str] = []  # Trains whose recorded driving no longer counts.
+        for tape in self._tapes.values():
+            _play_news(tape, 0)
+
+    def step(self) -> None:
+        if self.railway.tick >= self._last_tick:
+            self._part()
+        if self._repeating:
+            self._repeat_step()
+        else:
+            self._give_commands()
+            super().step()
+
+    def command(self, train_id: str | None, command: Command) -> str:
+        self._part()
+        if train_id is not None and command.action in DRIVER_ACTIONS:
+            self._overrule(train_id)
+        return super().command(train_id, command)
+
+    def change_driver(self, train_id: str, choice: DriverChoice) -> None:
+        self._part()
+        self._overrule(train_id)
+        super().change_driver(train_id, choice)
+
+    def reseed(self, seed: int) -> None:
+        self._part()
+        super().reseed(seed)
+
+    def _repeat_step(self) -> None:
+        railway = self.railway
+        for seat in self.seats:
+            train, tape = seat.train, self._tapes[seat.train.id]
+            _repeat_commands(seat, tape)
+            train.step()
+            train.take_report()
+            _play_news(tape, train.tick)
+        while self._railway_tape.next_tick == railway.tick:
+            self._railway_tape.play()
+        railway.step()
+        if railway.infrastructure.news:
+            railway.infrastructure.news = False
+            for train_id in self.trains:
+                wayside = railway.take_wayside(train_id)
+                if wayside is not None:
+                    self._unsent[train_id] = wayside
+
+    def _part(self) -> None:
+        if self._repeating:
+            self._repeating = False
+            for train_id, wayside in self._unsent.items():
+                self.trains[train_id].receive(wayside)
+
+    def _overrule(self, train_id: str) -> None:
+        if train_id not in self._overruled:
+            self._overruled.append(train_id)
+
+    def _give_commands(self) -> None:
+        tick, tape = self.railway.tick, self._railway_tape
+        while tape.next_tick == tick:
+            if isinstance(tape.upcoming().message, Command):
+                tape.play()
+            else:
+                tape.skip()
+        for train_id, tape in self._tapes.items():
+            while tape.next_tick == tick:
+                if self._still_counts(train_id, tape.upcoming().message):
+                    tape.play()
+                else:
+                    tape.skip()
+            if tick == tape.last_tick:
+                self.trains[train_id].set_link(True)
+
+    def _still_counts(self, train_id: str, message: object) -> bool:
+        if not isinstance(message, Command):
+            return isinstance(message, bool)
+        kind = self._drivers[train_id]
+        if kind is not DriverKind.HUMAN and message.sender == kind:
+            return False
+        return not (train_id in self._overruled and message.action in DRIVER_ACTIONS)
+
+
+def _kind(driver: str | None) -> DriverKind:
+    """A driver function is no longer there, so like a person it leaves only its commands."""
+    return next((kind for kind in DriverKind if kind == driver), DriverKind.HUMAN)
+
+
+def _play_news(tape: InputTape, tick: int) -> None:
+    """What a train hears on reaching a tick, before any command of that tick."""
+    while tape.next_tick == tick and tape.sender_due() is None:
+        tape.play()
+
+
+def _repeat_commands(seat: DriverSeat, tape: InputTape) -> None:
+    """A built-in driver decides as it did then, so that it can go on. The log's commands act."""
+    tick, driver = seat.train.tick, seat.deciding()
+    if driver is not None:
+        while tape.next_tick == tick and tape.sender_due() != driver.sender:
+            tape.play()
+        for _ in driver.decide(tick, seat.outlook):
+            if tape.sender_due() == driver.sender:
+                tape.play()
+    while tape.next_tick == tick:
+        tape.play()
