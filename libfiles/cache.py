@@ -34,13 +34,12 @@ def cache_folder() -> Path:
 
 
 @cache
-def code_stamp(*packages: str) -> bytes:
-    """For the name of an entry that these packages make, so that no upgrade finds a stale one."""
+def code_stamp(package: str) -> bytes:
+    """For the name of an entry that a package's code makes, so no upgrade finds a stale one."""
     digest = blake2b(digest_size=16)
-    for package in packages:
-        for folder in import_module(package).__path__:
-            for path in sorted(Path(folder).rglob("*.py")):
-                digest.update(path.read_bytes() + b"\0")
+    for folder in import_module(package).__path__:
+        for path in sorted(Path(folder).rglob("*.py")):
+            digest.update(path.read_bytes() + b"\0")
     return digest.digest()
 
 

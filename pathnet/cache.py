@@ -17,7 +17,8 @@ _ENTRY_FILE: Final = re.compile(r"[0-9a-f]{32}\.(road|objects|assumed)")
 def entry_for(source: Path, stock: RollingStock | None) -> Path:
     """The path of a source's files without their suffixes. It changes with all that they do."""
     digest = blake2b(repr((source.name, stock)).encode(), digest_size=16)
-    digest.update(code_stamp("pathnet", "libsched", "libdb", "librail", "libfiles"))
+    for package in ("pathnet", "libsched", "libdb", "librail", "libfiles"):
+        digest.update(code_stamp(package))
     for name in ("signalling", "trains"):  # Blocks are spaced for these.
         for path in shipped(name).values():
             digest.update(path.read_bytes())

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from libdb.inputs import OBJECT_SUFFIX, ROAD_SUFFIX
+from libdb.object_header import check_objects
 from libdb.road_file import read_network, write_network
 from libfiles.errors import InputError
 from libfiles.reading import read_text
@@ -69,8 +70,6 @@ def warn_of_assumptions(source: Path, assumed: Sequence[str]) -> None:
 
 
 def _open_databases(road_path: Path) -> BuiltRoute:
-    from libdb.object_file import check_objects
-
     built = BuiltRoute(read_network(road_path), road_path, road_path.with_suffix(OBJECT_SUFFIX))
     check_objects(built.object_path, built.network)
     return built

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Final
 
+from libdb.network_cache import cached_per_network
 from libdb.settings import WeatherSettings
 from librail.journey import BEHIND_M, Journey, course_between, plan_journey, track_position
 from librail.network import Network
-from librail.per_network import per_network
 from librail.rolling_stock import RollingStock
 from librail.signalling import BlockEntry, block_entries, braking_blocks
 from pathnet.faults import Fault, Flaw
@@ -18,7 +18,7 @@ MOST_NAMED: Final = 3  # Of each kind.
 Legs = tuple[tuple[int, int], ...]  # Runs from one station to another.
 
 
-@per_network
+@cached_per_network
 def faults_on_legs(
     network: Network, stock: RollingStock, legs: Legs, weathers: tuple[WeatherSettings, ...]
 ) -> tuple[Fault, ...]:
@@ -30,7 +30,7 @@ def faults_on_legs(
     return tuple(found)
 
 
-@per_network
+@cached_per_network
 def blocks_on_legs(network: Network, stock: RollingStock, legs: Legs) -> tuple[BlockEntry, ...]:
     """The legs' courses overlap, but each way into a block is looked at only once."""
     entries: list[BlockEntry] = []

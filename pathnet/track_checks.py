@@ -94,15 +94,16 @@ def _joints(network: Network) -> Iterator[Fault]:
 def _tight_curves(network: Network) -> Iterator[Fault]:
     for number, road in enumerate(network.roads):
         runs: list[list[tuple[float, float, float, float]]] = [[]]
+        top_ms = max(max(limit.up_ms, limit.down_ms) for limit in road.limits)
         for segment in road.segments:
             curvature = abs(segment.curvature_per_m)
             if curvature == 0.0:
                 runs.append([])
                 continue
-            limit_ms = _top_ms(road, segment.start_m, segment.start_m + segment.length_m)
             cant_ms2 = GRAVITY_MS2 * segment.banking_rad * segment.curvature_per_m / curvature
             safe_ms = sqrt(max(UNBALANCED_MS2 + cant_ms2, 0.0) / curvature)
-            if limit_ms > safe_ms:
+            end_m = segment.start_m + segment.length_m
+            if top_ms > safe_ms and (limit_ms := _top_ms(road, segment.start_m, end_m)) > safe_ms:
                 runs[-1].append((safe_ms, segment.start_m, 1 / curvature, limit_ms))
             else:
                 runs.append([])

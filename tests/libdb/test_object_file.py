@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from libdb.object_file import check_objects, decode_objects, encode_objects, read_objects
+from libdb.object_file import decode_objects, encode_objects, read_objects
+from libdb.object_header import check_objects
 from libdb.objects import FACE, MODEL, OBJECT, TILE, VERTEX, Figure, Finish, Ground, Landscape
 from libfiles.errors import InputError
 from tests.cabs import built
