@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Final, Literal, NamedTuple, Self
 
@@ -14,6 +15,7 @@ from libfiles.reading import Schema, load
 from libfiles.shipped import locate
 
 MAX_BITS: Final = 24
+_MOST_PARSED: Final = 1024  # Each train parses the same comparisons.
 _COMPARISON: Final = re.compile(r"\s*(\w+)\s*(<=|>=|==|!=|<|>)\s*(\S+)\s*")
 
 
@@ -23,6 +25,7 @@ class Comparison(NamedTuple):
     right: Quantity | float
 
 
+@lru_cache(_MOST_PARSED)
 def split_comparison(text: str) -> tuple[str, str, str]:
     match = _COMPARISON.fullmatch(text)
     if not match:
@@ -38,6 +41,7 @@ def finite_number(text: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
+@lru_cache(_MOST_PARSED)
 def parse_comparison(text: str) -> Comparison:
     left, operator, right = split_comparison(text)
     number = finite_number(right)

@@ -79,7 +79,7 @@ class ReliabilitySet(UserFile):
     def _indexed(self, text: str, signals: Sequence[str]) -> _Comparison:
         left, operator, right = split_comparison(text)
         index = self._index(left, text, signals)
-        words = self.columns.get(left, Column()).words
+        words = self.columns[left].words if left in self.columns else []
         if words:
             if right not in words:
                 raise ValueError(f"in {text!r}, {left} is never {right!r}. {suggest(right, words)}")

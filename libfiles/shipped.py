@@ -1,5 +1,6 @@
 """Finding a file that a user gave either as a path or by the name of one that railsim ships."""
 
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
@@ -8,8 +9,13 @@ from libfiles.errors import InputError, suggest
 
 def shipped(folder: str) -> dict[str, Path]:
     """The files in one folder of the shipped data, by name."""
+    return dict(_listing(folder))
+
+
+@cache
+def _listing(folder: str) -> tuple[tuple[str, Path], ...]:
     paths = Path(str(files("railsim_data") / folder)).glob("*.*")
-    return {path.name.partition(".")[0]: path for path in sorted(paths)}
+    return tuple((path.name.partition(".")[0], path) for path in sorted(paths))
 
 
 def locate(folder: str, name: str | Path, beside: Path | None = None) -> Path:

@@ -19,7 +19,7 @@ _remembered: Final = Recent[Network, dict[object, Any]](MOST_NETWORKS)
 def per_network(
     function: Callable[Concatenate[Network, Arguments], Result],
 ) -> Callable[Concatenate[Network, Arguments], Result]:
-    """Remembers a function's results. It must not warn, and must take and give only immutables."""
+    """Remembers a function's results. It must not warn, and nobody may change a result."""
 
     @wraps(function)
     def remembering(

@@ -10,6 +10,7 @@ from libfiles.errors import InputError
 from libfiles.names import find_name
 from librail.journey import Journey, plan_journey
 from librail.network import Network, Place
+from librail.per_network import per_network
 from librail.rolling_stock import RollingStock
 from librail.routing import Router, Visit
 from libsched.fastest import RunSummary, summarise_runs
@@ -18,6 +19,8 @@ from libsched.timetable import Stop, Timetable
 MARGIN: Final = 0.1
 DWELL_S: Final = 60.0
 TURN_S: Final = 180.0
+
+_journey: Final = per_network(plan_journey)  # No journey leaves this module.
 
 
 class TimedLeg(NamedTuple):
@@ -101,15 +104,25 @@ def generate_stops(
     return stops
 
 
+@per_network
+def starting_marks(
+    network: Network, visits: tuple[Visit, ...], train_length_m: float
+) -> tuple[Place, ...]:
+    """The marks of the first station from which a train can make the other visits."""
+    router = Router(network, visits, train_length_m)
+    marks = network.stations[visits[0].station].marks
+    return tuple(mark for mark in marks if router.find_way(mark, 1, len(visits)) is not None)
+
+
 class _Itinerary:
     """Calls, cut into journeys wherever the train can only go on by changing ends."""
 
     def __init__(self, network: Network, stops: Sequence[Stop]) -> None:
         self._network = network
         names = [station.name for station in network.stations]
-        self.stations = [find_name(stop.station, names, "station", stop.place) for stop in stops]
-        self._router = Router(network, [Visit(station) for station in self.stations], 0.0)
-        self._journeys: dict[tuple[int, ...], Journey] = {}
+        self.stations = tuple(
+            find_name(stop.station, names, "station", stop.place) for stop in stops
+        )
         self.ends: list[int] = []
         first = 0
         while first + 1 < len(stops):
@@ -123,10 +136,7 @@ class _Itinerary:
         self.turns = set(self.ends[:-1])
 
     def journey(self, first: int, last: int) -> Journey:
-        stations = tuple(self.stations[first : last + 1])
-        if stations not in self._journeys:
-            self._journeys[stations] = plan_journey(self._network, stations)
-        return self._journeys[stations]
+        return _journey(self._network, self.stations[first : last + 1])
 
     def fastest_s(self, stock: RollingStock) -> Iterator[float]:
         return (run.time_s for run in self.fastest_runs(stock))
@@ -140,7 +150,7 @@ class _Itinerary:
             if arrived and arrived.road == journey.start.road:
                 front_m = (journey.course.position_m(arrived) or 0.0) + stock.length_m
                 marks_m[0] = min(max(front_m, journey.course.start_m), marks_m[1] - 1.0)
-            stations = tuple(self.stations[first : last + 1])
+            stations = self.stations[first : last + 1]
             for part_m in (marks_m[:2], marks_m[1:]):  # The second is the same on every lap.
                 if len(part_m) > 1:
                     yield from summarise_runs(self._network, stock, stations, tuple(part_m))
@@ -160,5 +170,4 @@ class _Itinerary:
         calls = self.stations[first : last + 1]
         if last >= len(self.stations) or any(one == other for one, other in pairwise(calls)):
             return False
-        marks = self._network.stations[calls[0]].marks
-        return any(self._router.find_way(mark, first + 1, last + 1) is not None for mark in marks)
+        return bool(starting_marks(self._network, tuple(map(Visit, calls)), 0.0))

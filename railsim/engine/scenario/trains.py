@@ -13,10 +13,12 @@ from libfiles.names import find_name
 from libfiles.reading.schema import Key
 from librail.journey import whole_line
 from librail.network import Network, Place
+from librail.per_network import per_network
 from librail.rolling_stock import RollingStock
-from librail.routing import Router, Visit
+from librail.routing import Visit
 from libsched import Stop, Timetable, fastest_between, generate_stops, plan_calls, read_timetable
 from libsched.gtfs import is_feed
+from libsched.running import starting_marks
 from pathnet import load_stock
 from railsim.engine.scenario.file import Scenario
 from railsim.engine.scenario.schema import MOST_TRAINS, TrainEntry
@@ -102,12 +104,12 @@ class TrainRoster:
         return read_timetable(path, wanted if is_feed(path) else ())
 
     def _check_entries(self) -> None:
-        place = self._scenario.place("trains")
         if not self.entries:
-            raise InputError(place, "there are no trains. Add a [[trains]] table or a timetable")
+            cause = "there are no trains. Add a [[trains]] table or a timetable"
+            raise InputError(self._scenario.place("trains"), cause)
         if len(self.entries) > MOST_TRAINS:
             cause = f"there are {len(self.entries)} trains; the limit is {MOST_TRAINS} in a session"
-            raise InputError(place, cause)
+            raise InputError(self._scenario.place("trains"), cause)
         seen = set()
         for number, entry in enumerate(self.entries):
             if entry.id.casefold() in seen:
@@ -118,11 +120,7 @@ class TrainRoster:
         entry = self.entries[number]
         if self._is_timetabled(entry):
             return self._timetabled_stops(number)
-        known = [station.name for station in network.stations]
-        names = [
-            known[find_name(name, known, "station", self._place(number, "calls", index))]
-            for index, name in enumerate(entry.calls or [])
-        ] or [known[call.number] for call in whole_line(network).calls]
+        names = self._call_names(number, network)
         if not entry.shuttle:
             return self._generate(number, network, names)
         if self._duration_s is None:
@@ -133,6 +131,17 @@ class TrainRoster:
         return self._generate(
             number, network, [names[0], *circuit * ceil(self._duration_s / lap_s)]
         )
+
+    def _call_names(self, number: int, network: Network) -> list[str]:
+        known, given = [station.name for station in network.stations], self.entries[number].calls
+        if not given:
+            return [known[station] for station in _whole_line(network)]
+        return [
+            name  # Finding a name's line takes long, and only a mistake needs it.
+            if name in known
+            else known[find_name(name, known, "station", self._place(number, "calls", index))]
+            for index, name in enumerate(given)
+        ]
 
     def _is_timetabled(self, entry: TrainEntry) -> bool:
         if entry.service is not None:
@@ -163,8 +172,8 @@ class TrainRoster:
         """Trains that start from one station take its platforms in turn."""
         entry, station = self.entries[number], network.stations[calls[0].station]
         length_m = self.stock(number).length_m
-        router = Router(network, [Visit(call.station, call.reverse) for call in calls], length_m)
-        marks = [m for m in station.marks if router.find_way(m, 1, len(calls)) is not None]
+        visits = tuple(Visit(call.station, call.reverse) for call in calls)
+        marks = starting_marks(network, visits, length_m)
         if not marks:
             cause = (
                 f"a train of {length_m:g} m has no room to change ends where its calls need it to"
@@ -176,6 +185,11 @@ class TrainRoster:
         turn = self._starts[calls[0].station]
         self._starts[calls[0].station] += 1
         return marks[turn % len(marks) if entry.platform is None else entry.platform - 1]
+
+
+@per_network
+def _whole_line(network: Network) -> tuple[int, ...]:
+    return tuple(call.number for call in whole_line(network).calls)
 
 
 def _id_for(service: str) -> str:
