@@ -13,37 +13,45 @@ from tempfile import TemporaryDirectory
 from benchmarks.figure import Figure
 from benchmarks.lines import railsim_scenario, sumo_command
 from librail.units import TICKS_PER_S
+from railsim import Simulation
 from railsim.engine.scenario import load_scenario, resolve
 from railsim.engine.session.folder import create_session
-from railsim.engine.simulation import run_fast
 
-REPEATS = 5
+REPEATS = 7
 
 
 def measure():
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        yield from beside_sumo(folder, 1, 300, 3000, at_least=3)
-        yield from beside_sumo(folder, 20, 500, 600, at_least=2)
+        yield from beside_sumo(folder, 1, 300, 3000, unrecorded=10, recorded=7)
+        yield from beside_sumo(folder, 20, 500, 600, unrecorded=8, recorded=2)
         yield from growth(folder)
     yield Figure("railsim --help", median(_help_s() for _ in range(REPEATS)), "s", at_most=0.3)
 
 
-def beside_sumo(folder, trains, length_km, duration_s, at_least):
+def beside_sumo(folder, trains, length_km, duration_s, unrecorded, recorded):
     """The two take turns, so that whatever else the machine does falls on both."""
     scenario = railsim_scenario(folder, trains, length_km, duration_s)
     inputs, sparse = _inputs(scenario), _inputs(scenario, sample_s=10)
     programs = Path(os.environ["RAILSIM_PEERS"]) / "bin"
     command = sumo_command(programs, folder, trains, length_km, duration_s)
     turns = [
-        (_sumo_updates_a_second(command), _speed(folder, inputs), _speed(folder, sparse))
+        (
+            _sumo_updates_a_second(command),
+            _speed(None, inputs),
+            _speed(folder, inputs),
+            _speed(folder, sparse),
+        )
         for _ in range(REPEATS)
     ]
     name = f"{trains} train{'s' * (trains > 1)}"
-    yield _spread(f"{name}: SUMO", [sumo / 1e3 for sumo, _, _ in turns], "thousand updates/s")
-    yield _spread(f"{name}: railsim", [own / 1e3 for _, own, _ in turns], "thousand updates/s")
-    yield _spread(f"{name}: railsim ÷ SUMO", [own / sumo for sumo, own, _ in turns], "×", at_least)
-    yield _spread(f"{name}: the same, sampling as a batch", [s / sumo for sumo, _, s in turns], "×")
+    yield _spread(f"{name}: SUMO", [turn[0] / 1e3 for turn in turns], "thousand updates/s")
+    ways = {"unrecorded": unrecorded, "recorded": recorded, "sampled as in a batch": None}
+    for column, (way, at_least) in enumerate(ways.items(), 1):
+        speeds = [turn[column] for turn in turns]
+        yield _spread(f"{name}, {way}", [speed / 1e3 for speed in speeds], "thousand updates/s")
+        ratios = [speed / turn[0] for speed, turn in zip(speeds, turns, strict=True)]
+        yield _spread(f"{name}, {way} ÷ SUMO", ratios, "×", at_least)
 
 
 def growth(folder):
@@ -63,14 +71,18 @@ def _inputs(scenario, **changes):
 
 
 def _speed(folder, inputs):
-    """Train updates a second, with the simulated driver, signalling, risk and logs on disk."""
-    session = create_session(folder / "session", inputs)
+    """Train updates a second, with the simulated driver and signalling.
+
+    With a folder, also with the safety state, reliability and logs on disk.
+    """
+    session = folder and create_session(folder / "session", inputs)
+    simulation = Simulation.of(inputs, None, session)
     started_s = time.perf_counter()
-    run_fast(session)
+    simulation.advance()
     taken_s = time.perf_counter() - started_s
-    updates = session.simulated_s * TICKS_PER_S * len(inputs.plan.trains)
-    shutil.rmtree(session.folder)
-    return updates / taken_s
+    if session:
+        shutil.rmtree(session.folder)
+    return simulation.time_s * TICKS_PER_S * len(inputs.plan.trains) / taken_s
 
 
 def _sumo_updates_a_second(command):

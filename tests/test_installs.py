@@ -168,7 +168,9 @@ def test_the_compiled_cores_pass_their_own_tests():
     """Compiled code checks types as it runs, so every path of the cores is tried there too."""
     if not compiled():
         lacking("the compiled build: make test-slow")
-    cores = ["sim", "ctc", "railsim/engine/session", "test_released_recordings.py"]
+    engine = ["session", "test_forks.py", "test_simulation.py", "test_simulation_at.py"]
+    engine = [f"railsim/engine/{name}" for name in engine]
+    cores = ["sim", "ctc", *engine, "test_released_recordings.py"]
     options = ["-q", "-m", "not slow", "--ignore=tests/ctc/display"]
     paths, build = [f"tests/{name}" for name in cores], CHECKOUT / "build" / "fast"
     run(sys.executable, "-m", "pytest", *options, *paths, cwd=build, PYTHONPATH=str(build))

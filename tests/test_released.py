@@ -1,6 +1,7 @@
 """What each release stored, and a script written for it, must work in every later version."""
 
 import json
+import runpy
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import librisk
 import railsim
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("released/*/script.py"))
+NEXT_SCRIPT = Path(__file__).with_name("next_release_script.py")
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -73,6 +75,13 @@ def test_its_script_runs(release):
     assert done.returncode == 0, done.stderr
 
 
-def test_the_newest_script_uses_every_public_name():
-    script = (RELEASES[-1] / "script.py").read_text()
-    assert [name for name in [*railsim.__all__, *librisk.__all__] if name not in script] == []
+def test_the_scripts_use_every_public_name():
+    scripts = "".join(
+        path.read_text() for path in [NEXT_SCRIPT, *(r / "script.py" for r in RELEASES)]
+    )
+    assert [name for name in [*railsim.__all__, *librisk.__all__] if name not in scripts] == []
+
+
+def test_the_script_for_the_next_release_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert runpy.run_path(str(NEXT_SCRIPT))["session"].verify()

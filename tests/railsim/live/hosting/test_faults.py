@@ -206,3 +206,27 @@ def test_hurried_programs_never_leave_each_other_behind(tmp_path):
         assert abs(train.program.train.tick / 50 - lab.host.railway_state().time_s) <= 1.001
     assert events(lab.finish(), Event.LINK) == []
     assert "The session cannot keep up 5000 times real time, and runs slower." in lab.said
+
+
+def test_a_person_s_session_over_a_poor_network_is_met_again_at_any_moment(tmp_path):
+    lab, train, panel, _ = under_way(
+        tmp_path, Network(5, Quality(loss=0.2, jitter_s=0.05)), lost_cab="brake"
+    )
+    lived = []
+    for second in range(16):
+        lab.network.cut_off = {"train"} if 2 <= second < 7 else set()
+        panel.program.send(Command(Action.LEVER, (second % 4) / 3))
+        lab.run(1)
+        lived.append(train.program.train.state())
+    session = lab.finish()
+    assert len(events(session, Event.LINK)) == 2
+    simulation = session.simulation_at(lived[0].time_s)
+    for state in lived:
+        simulation.advance(state.time_s - simulation.time_s)
+        for each in (simulation, session.simulation_at(state.time_s)):
+            again = each.state("101")
+            assert (again.odometer_m, again.speed_ms) == (state.odometer_m, state.speed_ms)
+    branch = session.simulation_at(lived[4].time_s).fork(driver="autopilot")
+    branch.advance()
+    assert branch.finished and branch.outlook("101").mode == "autopilot"
+    assert branch.outlook("101").speed_ms > 1

@@ -1,0 +1,25 @@
+"""Uses the public names added since the last release. The next release keeps it as a fixture."""
+
+import pickle
+
+import railsim
+from railsim import Action, Command, Simulation
+
+
+def without_doors(outlook):
+    return [c for c in railsim.simulated_driver(outlook) if c.action != Action.DOORS]
+
+
+with Simulation("shuttle", seed=7, driver=without_doors, out="session") as simulation:
+    simulation.advance(20.0)
+    assert simulation.send("101", Command(Action.EMERGENCY)) == ""
+    assert simulation.outlook("101").brake_latched and simulation.state("101").emergency
+    same, other = simulation.fork(), simulation.fork(seed=3, driver=railsim.autopilot_driver)
+    for each in (simulation, same, other):
+        each.advance(10.0)
+    assert simulation.digest() == same.digest() != other.digest()
+    assert (simulation.time_s, simulation.finished, simulation.accidents) == (30, False, [])
+    assert simulation.subject_ids == simulation.train_ids == ["101"]
+
+session = railsim.open_session(simulation.folder)
+assert pickle.loads(pickle.dumps(session.simulation_at(30.0))).digest() == simulation.digest()
