@@ -1,114 +1,90 @@
 """What can happen on the railway, and the row that each event has in the CTC's log."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
-from libdb.events import CoreEvent
+from libdb.events import Cells, CoreEvent
 from libdb.log import Event, escape
 from libnet.messages import SwitchState
 
 
 @dataclass
 class TrainEntered(CoreEvent):
-    kind: ClassVar[Event] = Event.ENTERED
     train: str
 
-    def detail(self) -> str:
-        return f"train={escape(self.train)}"
+    def row(self) -> Cells:
+        return Event.ENTERED, "", f"train={escape(self.train)}"
 
 
 @dataclass
 class TrainLeft(CoreEvent):
-    kind: ClassVar[Event] = Event.LEFT
     train: str
 
-    def detail(self) -> str:
-        return f"train={escape(self.train)}"
+    def row(self) -> Cells:
+        return Event.LEFT, "", f"train={escape(self.train)}"
 
 
 @dataclass
 class OccupancyChanged(CoreEvent):
-    kind: ClassVar[Event] = Event.OCCUPANCY
     block: int
     occupied: bool
 
-    def value(self) -> str:
-        return str(int(self.occupied))
-
-    def detail(self) -> str:
-        return f"block={self.block}"
+    def row(self) -> Cells:
+        return Event.OCCUPANCY, str(int(self.occupied)), f"block={self.block}"
 
 
 @dataclass
 class TrafficChanged(CoreEvent):
-    kind: ClassVar[Event] = Event.TRAFFIC
     road: int
     direction: int
 
-    def value(self) -> str:
-        return str(self.direction)
-
-    def detail(self) -> str:
-        return f"road={self.road}"
+    def row(self) -> Cells:
+        return Event.TRAFFIC, str(self.direction), f"road={self.road}"
 
 
 @dataclass
 class SwitchChanged(CoreEvent):
-    kind: ClassVar[Event] = Event.SWITCH
     state: SwitchState
 
-    def value(self) -> str:
-        return str(self.state.position)
-
-    def detail(self) -> str:
+    def row(self) -> Cells:
         connection, _, moving, locked_for = self.state
-        return f"connection={connection}|moving={int(moving)}|locked_for={escape(locked_for)}"
+        return (
+            Event.SWITCH,
+            str(self.state.position),
+            f"connection={connection}|moving={int(moving)}|locked_for={escape(locked_for)}",
+        )
 
 
 @dataclass
 class AspectChanged(CoreEvent):
-    kind: ClassVar[Event] = Event.ASPECT
     signal: int
     aspect: int
 
-    def value(self) -> str:
-        return str(self.aspect)
-
-    def detail(self) -> str:
-        return f"signal={self.signal}"
+    def row(self) -> Cells:
+        return Event.ASPECT, str(self.aspect), f"signal={self.signal}"
 
 
 @dataclass
 class HoldChanged(CoreEvent):
-    kind: ClassVar[Event] = Event.HOLD
     signal: int
     held: bool
 
-    def value(self) -> str:
-        return str(int(self.held))
-
-    def detail(self) -> str:
-        return f"signal={self.signal}"
+    def row(self) -> Cells:
+        return Event.HOLD, str(int(self.held)), f"signal={self.signal}"
 
 
 @dataclass
 class WeatherChanged(CoreEvent):
-    kind: ClassVar[Event] = Event.WEATHER
     weather: str
     temperature_c: float
 
-    def value(self) -> str:
-        return repr(self.temperature_c)
-
-    def detail(self) -> str:
-        return f"kind={self.weather}"
+    def row(self) -> Cells:
+        return Event.WEATHER, repr(self.temperature_c), f"kind={self.weather}"
 
 
 @dataclass
 class TrainsCollided(CoreEvent):
-    kind: ClassVar[Event] = Event.COLLISION
     train: str
     other: str
 
-    def detail(self) -> str:
-        return f"train={escape(self.train)}|other={escape(self.other)}"
+    def row(self) -> Cells:
+        return Event.COLLISION, "", f"train={escape(self.train)}|other={escape(self.other)}"

@@ -1,46 +1,39 @@
 """How a core tells an observer what happens in it. The events themselves are each core's own."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from libdb.log import Event
 from librail.forking import Shared, Stateful
 
+Cells = tuple[Event, str, str]  # A row's event, value and detail, with any user's text escaped.
+
 
 class CoreEvent:
-    """Something that happened, as typed values. Only a recorder asks for its text."""
+    """Something that happened, as typed values."""
 
-    kind: ClassVar[Event]
-
-    def value(self) -> str:
-        """The `value` column of its row in a log."""
-        return ""
-
-    def detail(self) -> str:
-        """The `detail` column: key=value pairs joined by |, with any user's text escaped."""
-        return ""
+    def row(self) -> Cells:
+        """Only a recorder asks for this."""
+        raise NotImplementedError
 
 
 @dataclass
 class Checkpoint(CoreEvent):
-    """A moment at which a later run can be compared with this one."""
+    """A moment at which a later run can be compared with this one. The recorder makes its row."""
 
-    kind: ClassVar[Event] = Event.HASH
     dynamic_state: bytes
 
 
 class Ended(CoreEvent):
-    kind: ClassVar[Event] = Event.END
+    def row(self) -> Cells:
+        return Event.END, "", ""
 
 
 class Observer(Shared):
     """Hears of one core's events. It has no effect on the core, and a fork leaves it behind."""
 
-    def __init__(self) -> None:
-        self.ignored: frozenset[Event] = frozenset()  # Those newer than a log that is run again.
-
-    def notice(self, event: CoreEvent, stream: "EventStream") -> None:
-        """The stream says when and where it happened."""
+    def notice(self, event: CoreEvent, stream: "EventStream") -> bool:
+        """The stream says when and where it happened. False if it is of no interest."""
+        raise NotImplementedError
 
 
 class EventStream(Stateful):
@@ -55,10 +48,8 @@ class EventStream(Stateful):
         self.speed_ms = 0.0
 
     def emit(self, event: CoreEvent) -> None:
-        observer = self._observer
-        if observer is not None and not (observer.ignored and event.kind in observer.ignored):
+        if self._observer is not None and self._observer.notice(event, self):
             self.count += 1
-            observer.notice(event, self)
 
     def drop_observer(self) -> None:
         self._observer, self.observed = None, False

@@ -1,9 +1,8 @@
 """The events that carry a message, and their rows. `libnet.row_reader` reads those back."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
-from libdb.events import CoreEvent
+from libdb.events import Cells, CoreEvent
 from libdb.log import Event, escape, fixed
 from libdb.vocabulary import Reason
 from libnet.messages import Command, CrossingState, TrainReport, TrainState, Wayside
@@ -12,102 +11,89 @@ from librail.network import Place
 
 @dataclass
 class CommandGiven(CoreEvent):
-    kind: ClassVar[Event] = Event.COMMAND
     command: Command
 
-    def value(self) -> str:
-        return repr(float(self.command.value))
-
-    def detail(self) -> str:
+    def row(self) -> Cells:
         command = self.command
         detail = _naming(command)
         if command.text:
             detail += f"|text={escape(command.text)}"
         if command.at_s is not None:
             detail += f"|at_s={float(command.at_s)!r}"
-        return detail
+        return Event.COMMAND, repr(float(self.command.value)), detail
 
 
 @dataclass
 class CommandApplied(CoreEvent):
-    kind: ClassVar[Event] = Event.APPLIED
     command: Command
     applied: float
 
-    def value(self) -> str:
-        return repr(float(self.applied))
-
-    def detail(self) -> str:
-        return _naming(self.command)
+    def row(self) -> Cells:
+        return Event.APPLIED, repr(float(self.applied)), _naming(self.command)
 
 
 @dataclass
 class CommandRefused(CoreEvent):
-    kind: ClassVar[Event] = Event.REFUSED
     command: Command
     reason: Reason
 
-    def detail(self) -> str:
-        return f"{_naming(self.command)}|reason={escape(self.reason.text)}|code={self.reason.code}"
-
-
-@dataclass
-class WaysideHeard(CoreEvent):
-    kind: ClassVar[Event] = Event.WAYSIDE
-    wayside: Wayside
-
-    def detail(self) -> str:
-        wayside = self.wayside
-        aspects = " ".join([f"{pair[0]}:{pair[1]}" for pair in wayside.aspects])
-        switches = " ".join([f"{pair[0]}:{pair[1]}" for pair in wayside.switches])
-        crossings = " ".join([":".join(_crossing_cells(state)) for state in wayside.crossings])
+    def row(self) -> Cells:
         return (
-            f"admitted={int(wayside.admitted)}|aspects={aspects}|switches={switches}"
-            f"|crossings={crossings}|weather={wayside.weather or ''}"
-            f"|temperature_c={float(wayside.temperature_c)!r}|collisions={wayside.collisions}"
+            Event.REFUSED,
+            "",
+            f"{_naming(self.command)}|reason={escape(self.reason.text)}|code={self.reason.code}",
         )
 
 
 @dataclass
+class WaysideHeard(CoreEvent):
+    wayside: Wayside
+
+    def row(self) -> Cells:
+        wayside = self.wayside
+        aspects = " ".join([f"{pair[0]}:{pair[1]}" for pair in wayside.aspects])
+        switches = " ".join([f"{pair[0]}:{pair[1]}" for pair in wayside.switches])
+        crossings = " ".join([":".join(_crossing_cells(state)) for state in wayside.crossings])
+        detail = (
+            f"admitted={int(wayside.admitted)}|aspects={aspects}|switches={switches}"
+            f"|crossings={crossings}|weather={wayside.weather or ''}"
+            f"|temperature_c={float(wayside.temperature_c)!r}|collisions={wayside.collisions}"
+        )
+        return Event.WAYSIDE, "", detail
+
+
+@dataclass
 class CrossingChanged(CoreEvent):
-    kind: ClassVar[Event] = Event.CROSSING
     state: CrossingState
 
-    def detail(self) -> str:
+    def row(self) -> Cells:
         pairs = zip(CrossingState._fields, _crossing_cells(self.state))  # noqa: B905
-        return "|".join([f"{key}={cell}" for key, cell in pairs])
+        return Event.CROSSING, "", "|".join([f"{key}={cell}" for key, cell in pairs])
 
 
 @dataclass
 class ReportHeard(CoreEvent):
     """Offsets and speed are logged to two decimals, so the CTC must use no more of them."""
 
-    kind: ClassVar[Event] = Event.REPORT
     report: TrainReport
 
-    def value(self) -> str:
-        return fixed(self.report.speed_ms, 100)
-
-    def detail(self) -> str:
+    def row(self) -> Cells:
         report = self.report
         blocks = " ".join([str(block) for block in report.blocks])
-        return (
+        detail = (
             f"train={escape(report.train)}|tick={report.tick}|front={_place(report.front)}"
             f"|rear={_place(report.rear)}|blocks={blocks}|next_call={report.next_call}"
             f"|finished={int(report.finished)}|accidents={report.accidents}"
             f"|at_station={int(report.at_station)}"
         )
+        return Event.REPORT, fixed(self.report.speed_ms, 100), detail
 
 
 @dataclass
 class Sampled(CoreEvent):
-    """Its detail is left to a recorder, which keeps the text of the fields that stay the same."""
+    """Its row is left to the recorder, which keeps the text of the fields that stay the same."""
 
-    kind: ClassVar[Event] = Event.SAMPLE
     state: TrainState
-
-    def value(self) -> str:
-        return fixed(self.state.lever, 1000)
 
 
 def _naming(command: Command) -> str:

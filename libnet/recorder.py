@@ -13,20 +13,27 @@ _FIRST_SAMPLED: Final = 2  # The train and the time are known from the file and 
 
 
 class Recorder(Observer):
-    def __init__(self) -> None:
-        super().__init__()
+    """It ignores the events that are newer than a log which is being run again."""
+
+    def __init__(self, ignored: frozenset[Event] = frozenset()) -> None:
+        self._ignored = ignored
         self._log = Log()
         self._samples = _SampleText()
 
-    def notice(self, event: CoreEvent, stream: EventStream) -> None:
+    def notice(self, event: CoreEvent, stream: EventStream) -> bool:
         log = self._log
         log.move_to(stream.tick, stream.position_m, stream.speed_ms)
         if isinstance(event, Sampled):
-            log.write(Event.SAMPLE, event.value(), self._samples.detail(event.state))
+            state = event.state
+            log.write(Event.SAMPLE, fixed(state.lever, 1000), self._samples.detail(state))
         elif isinstance(event, Checkpoint):
             log.write_hash(event.dynamic_state)
         else:
-            log.write(event.kind, event.value(), event.detail())
+            kind, value, detail = event.row()
+            if self._ignored and kind in self._ignored:
+                return False
+            log.write(kind, value, detail)
+        return True
 
     def take(self) -> str:
         """The rows written since the last call."""

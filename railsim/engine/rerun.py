@@ -68,7 +68,7 @@ class Follower:
     ) -> None:
         """The core is a train, or with None the railway."""
         vocabulary = vocabulary or present_vocabulary()
-        self.recorder = _recorder(vocabulary)
+        self.recorder = Recorder(vocabulary.later_events)
         self.core = (
             Railway(inputs.plan, inputs.network, self.recorder)
             if train_id is None
@@ -167,7 +167,7 @@ def safety_states(session: SessionFolder, train_id: str, conditions: ConditionSe
     """The safety_state, accident and end rows that other conditions would have given."""
     plan = session.inputs.plan.model_copy(update={"conditions": conditions})
     unrated = RiskTable({}, frozenset(conditions.failure_states), 1.0, None, None)
-    recorder = _recorder(session.meta.logged)
+    recorder = Recorder(session.meta.logged.later_events)
     train = Train(plan, train_id, session.inputs.network, unrated, recorder)
     for _ in _run_again(session, train, HASH_TICKS):
         yield from _state_rows(recorder)
@@ -203,12 +203,6 @@ def _train(inputs: Inputs, train_id: str, recorder: Recorder | None) -> Train:
     return Train(
         inputs.plan, train_id, inputs.network, load_model(inputs.model_path).table, recorder
     )
-
-
-def _recorder(vocabulary: Vocabulary) -> Recorder:
-    recorder = Recorder()
-    recorder.ignored = vocabulary.later_events
-    return recorder
 
 
 def _state_rows(recorder: Recorder) -> Iterator[Row]:

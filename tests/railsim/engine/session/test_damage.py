@@ -9,7 +9,6 @@ import pytest
 import railsim
 from libdb import log_damage
 from libdb.events import EventStream
-from libdb.log import Event
 from libdb.log_reader import TornLogWarning, read_lines
 from libdb.vocabulary import Action, Reason
 from libfiles.errors import InputError
@@ -20,6 +19,7 @@ from railsim.engine.session.build import compiled
 from railsim.engine.session.vocabulary import Vocabulary, present_vocabulary
 from railsim.playback.player import Player
 from sim.commands import change_ends
+from sim.events import SystemFailed
 from tests.railsim.study.studies import write_scenario
 
 RELEASED = Path(__file__).parents[3] / "released/0.1.0-recordings/sessions"
@@ -160,7 +160,7 @@ def test_a_session_verifies_after_an_event_is_added(tmp_path, monkeypatch):
     """It is recorded by a railsim that has no `failure` rows, nor the samples that they bring."""
     emit = EventStream.emit
     with monkeypatch.context() as older:
-        older.setattr(EventStream, "emit", lambda to, e: e.kind is Event.FAILURE or emit(to, e))
+        older.setattr(EventStream, "emit", lambda to, e: isinstance(e, SystemFailed) or emit(to, e))
         scenario = write_scenario(tmp_path, '[[events]]\naction="fail"\ntarget="motor"\nat_s=0.7\n')
         session = railsim.simulate(scenario, out=tmp_path / "s")
     assert not session.verify()
