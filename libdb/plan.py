@@ -1,6 +1,6 @@
 """A scenario as resolved: every name looked up, every default filled in, every train placed."""
 
-from typing import Final, Literal
+from typing import Annotated, Final, Literal
 
 from pydantic import Field
 
@@ -15,6 +15,7 @@ from librail.rolling_stock import RollingStock
 from librail.signalling import Signalling
 
 TRAIN_ID: Final = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"  # It is part of a file's name.
+EXTENSION_NAME: Final = r"[a-z][a-z0-9_]{0,47}"  # It heads a column, and is part of a file's name.
 
 
 class Call(Schema):
@@ -32,6 +33,7 @@ class TrainPlan(Schema):
     id: str = Field(pattern=f"^{TRAIN_ID}$")
     stock: RollingStock
     driver: DriverKind
+    plugin_driver: str = ""  # By name. It takes the place of the simulated driver.
     mode: Mode = Mode.MANUAL  # The most automatic mode that a simulated driver will use.
     manned: bool = False  # Whether it is a participant's train, whoever drives it this time.
     start: Place
@@ -50,6 +52,26 @@ class ScriptedEvent(Schema):
     within_m: float | None = None  # Of a train's coming to the crossing.
 
 
+class Meaning(Schema):
+    """What a logged value or a score is, in its author's words."""
+
+    label: str
+    unit: str = ""
+    description: str = ""
+
+
+class PluginRecord(Schema):
+    """A plug-in that was loaded, and what it added. This never causes one to be loaded."""
+
+    name: str
+    digest: str  # Of its source.
+    drivers: list[str] = Field(default_factory=list)
+    aids: list[str] = Field(default_factory=list)
+    values: dict[Annotated[str, Field(pattern=f"^{EXTENSION_NAME}$")], Meaning] = Field(
+        default_factory=dict
+    )
+
+
 class Plan(Schema):
     format: Literal[1] = 1
     scenario: str
@@ -65,6 +87,7 @@ class Plan(Schema):
     reliability: ReliabilitySet
     horizon_s: float | None  # None if the risk model gives no p_horizon.
     fitted_on: str  # One line on where the risk model comes from.
+    plugins: list[PluginRecord] = Field(default_factory=list)
 
     @property
     def manned_ids(self) -> list[str]:

@@ -22,6 +22,7 @@ class Aid(StrEnum):
 class CabSettings(Schema):
     modes: list[Mode] = Field(default_factory=lambda: list(Mode))  # Manual always exists.
     aid: Aid = Aid.BASIC
+    plugin_aids: list[str] = Field(default_factory=list)  # By name, in the panel's order.
     units: Literal["kmh", "mph"] = "kmh"
     risk_display: Literal["none", "gauge", "gauge_and_tone"] = "gauge"
     risk_foresight: bool = False  # Whether the gauge may know of a vehicle that is out of sight.

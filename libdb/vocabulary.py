@@ -100,6 +100,8 @@ class Action(StrEnum):
     # A cab display's.
     SHOWN = "shown"  # target: a stimulus from the train's state; at_s: when its frame was shown.
     NOTICE = "notice"  # text: something for the log, such as that there is no sound.
+    # A plug-in's.
+    VALUE = "value"  # target: the name of a logged value; value: the number.
     # The dispatcher's.
     THROW_SWITCH = "throw_switch"  # target: its name.
     HOLD_SIGNAL = "hold_signal"  # target: its name.

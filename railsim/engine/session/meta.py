@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from libdb.inputs import Inputs
+from libdb.plan import Meaning, PluginRecord
 from libdb.vocabulary import DriverKind
 from libfiles.reading import Schema, validate
 from railsim.engine.session.build import PHYSICS, railsim_version
@@ -18,6 +19,13 @@ class Status(StrEnum):
     RUNNING = "running"
     COMPLETE = "complete"
     INTERRUPTED = "interrupted"
+
+
+class StoredScore(Meaning):
+    """What a plug-in's score gave, so that the session can be scored without the plug-in."""
+
+    main: bool = True
+    trains: dict[str, float | None]
 
 
 class Meta(Schema):
@@ -36,11 +44,15 @@ class Meta(Schema):
     logged: Vocabulary = Vocabulary()
     timing: dict[str, Any] = Field(default_factory=dict)
     study: dict[str, Any] = Field(default_factory=dict)
+    plugins: list[PluginRecord] = Field(default_factory=list)
+    plugin_drivers: dict[str, str] = Field(default_factory=dict)  # Their names, by train.
+    scores: dict[str, StoredScore] = Field(default_factory=dict)
 
 
 def new_meta(inputs: Inputs, **given: Any) -> Meta:
     plan = inputs.plan
-    subject = plan.watched_trains[0]
+    named = {train.id: train.plugin_driver for train in plan.trains if train.plugin_driver}
+    drivers = {train.id: "custom" if train.id in named else train.driver for train in plan.trains}
     scenario = {
         "name": plan.scenario,
         "route": inputs.network.name,
@@ -63,8 +75,10 @@ def new_meta(inputs: Inputs, **given: Any) -> Meta:
         "started": datetime.now().astimezone().isoformat(timespec="seconds"),
         "status": Status.RUNNING,
         "seed": plan.seed,
-        "driver": subject.driver,
-        "drivers": {train.id: train.driver for train in plan.trains},
+        "driver": drivers[plan.watched_trains[0].id],
+        "drivers": drivers,
+        "plugin_drivers": named,
+        "plugins": plan.plugins,
         "scenario": scenario,
         "logged": present_vocabulary(),
     }
