@@ -6,19 +6,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from libdb.inputs import Inputs
-from libdb.plan import Plan, ScriptedEvent, TrainPlan
+from libdb.plan import Plan, TrainPlan
 from libdb.reliability import load_train_reliability
 from libdb.rules import Rule
-from libdb.settings import LONGEST_SESSION_S, DriverParameters, Settings
-from libdb.vocabulary import Action, DriverKind, Failure
+from libdb.settings import LONGEST_SESSION_S, CabSettings, DriverParameters, Settings
+from libdb.vocabulary import DriverKind
 from libfiles.errors import InputError
-from libfiles.names import find_name
 from libfiles.reading import load
-from librail.network import ConnectionKind, Network, signal_name
 from librail.signalling import Signalling
-from librail.weather import ROUTE_WEATHER, Weather
 from pathnet import build_route
+from railsim.engine.plugins.extensions import PanelAid
+from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins, choose_driver
 from railsim.engine.scenario.file import Scenario
+from railsim.engine.scenario.script import scripted_events
 from railsim.engine.scenario.trains import TrainRoster
 from railsim.engine.session.model_file import load_model
 
@@ -39,11 +39,16 @@ def check_seed(seed: object) -> None:
 def resolve(
     scenario: Scenario,
     seed: int | None = None,
-    driver: DriverKind | None = None,
+    driver: str | None = None,
     duration_s: float | None = None,
     kept: Kept | None = None,
+    plugins: Plugins = NO_PLUGINS,
 ) -> Inputs:
-    """The options replace the scenario's own. `driver` is for the manned trains."""
+    """The options replace the scenario's own.
+
+    `driver` is for the manned trains: a `DriverKind`, or the name of a plug-in's driver.
+    """
+    kind, chosen = choose_driver(driver, plugins, "the driver")
     file, kept = scenario.file, kept or Kept()
     if duration_s is not None and not 0.0 < duration_s <= LONGEST_SESSION_S:
         cause = f"expected more than 0 and at most {LONGEST_SESSION_S:.0f} s, found {duration_s}"
@@ -51,11 +56,13 @@ def resolve(
     check_seed(seed)
     settings = {key: getattr(file, key) for key in Settings.model_fields}
     settings["duration_s"] = duration_s or file.duration_s
+    settings["cab"] = _with_aids(scenario, plugins)
     roster = TrainRoster(scenario, settings["duration_s"])
     route = kept.road_path or scenario.locate("routes", file.route, "route")
     built = build_route(route, roster.stock(0))
     model = load_model(kept.model_path or scenario.locate("models", file.risk_model, "risk_model"))
-    trains = [roster.plan(number, built.network, driver) for number in range(len(roster.entries))]
+    trains = [roster.plan(number, built.network, kind) for number in range(len(roster.entries))]
+    trains = _with_named_drivers(trains, scenario, chosen, plugins)
     parameters = scenario.locate("drivers", file.simulated_driver, "simulated_driver")
     reliability = scenario.locate("reliability", file.reliability, "reliability")
     plan = Plan(
@@ -66,53 +73,45 @@ def resolve(
         settings=Settings(**settings),
         signalling=load(scenario.locate("signalling", file.signalling, "signalling"), Signalling),
         trains=trains,
-        cues=[_cue(scenario, number, built.network, trains) for number in range(len(file.events))],
+        cues=scripted_events(scenario, built.network, trains, plugins),
         simulated_driver=load(parameters, DriverParameters),
         conditions=model.conditions,
         reliability=load_train_reliability(reliability),
         horizon_s=model.table.horizon_s,
         fitted_on=model.fitted_on,
+        plugins=[plugin.record for plugin in plugins],
     )
     return Inputs(plan, built.network, built.road_path, built.object_path, model.path)
 
 
-def _cue(
-    scenario: Scenario, number: int, network: Network, trains: list[TrainPlan]
-) -> ScriptedEvent:
-    event = scenario.file.events[number]
-    action, ids, train = Action(event.action), [train.id for train in trains], ""
-    kind, known = _targets(action, network)
-    target = known[find_name(event.target, known, kind, scenario.place("events", number, "target"))]
-    if event.train is not None:
-        train = ids[find_name(event.train, ids, "train", scenario.place("events", number, "train"))]
-    elif action is Action.FAIL:
-        train = next((train.id for train in trains if train.manned), ids[0])
-    value = event.for_s or 0.0
-    if action is Action.WEATHER:
-        usual_c = scenario.file.weather.temperature_c
-        value = usual_c if event.temperature_c is None else event.temperature_c
-    return ScriptedEvent(
-        action=action,
-        target=target,
-        value=value,
-        train=train,
-        at_s=event.at_s,
-        at_m=event.at_m or 0.0,
-        within_m=event.within_m,
-    )
+def _with_named_drivers(
+    trains: list[TrainPlan], scenario: Scenario, chosen: str, plugins: Plugins
+) -> list[TrainPlan]:
+    """`chosen` is for the trains under study. A train that autopilot has taken over has none."""
+    named = {}
+    for number, entry in enumerate(scenario.file.trains):
+        if entry.plugin_driver:
+            place = scenario.place("trains", number, "driver")
+            named[entry.id] = choose_driver(entry.plugin_driver, plugins, place)[1]
+    if chosen:
+        subjects = [train for train in trains if train.manned] or trains
+        named = named | {train.id: chosen for train in subjects}
+    return [
+        train.model_copy(update={"plugin_driver": named[train.id]})
+        if train.id in named and train.driver is DriverKind.SIMULATED
+        else train
+        for train in trains
+    ]
 
 
-def _targets(action: Action, network: Network) -> tuple[str, list[str]]:
-    match action:
-        case Action.FAIL:
-            return "system", [str(failure) for failure in Failure]
-        case Action.WEATHER:
-            return "weather", [*map(str, Weather), ROUTE_WEATHER]
-        case Action.STICK_VEHICLE:
-            return "crossing", [crossing.name for crossing in network.crossings]
-        case Action.THROW_SWITCH:
-            return "switch", [
-                c.name for c in network.connections if c.kind is ConnectionKind.SWITCH
-            ]
-        case _:
-            return "signal", [signal_name(network, n) for n in range(2 * len(network.blocks))]
+def _with_aids(scenario: Scenario, plugins: Plugins) -> CabSettings:
+    """A scenario that does not say which aids to show has all that are loaded."""
+    cab = scenario.file.cab
+    if "plugin_aids" not in cab.model_fields_set:
+        return cab.model_copy(update={"plugin_aids": list(plugins.of_kind(PanelAid))})
+    for index, name in enumerate(cab.plugin_aids):
+        place = scenario.place("cab", "plugin_aids", index)
+        plugins.find(PanelAid, name, place)
+        if name in cab.plugin_aids[:index]:
+            raise InputError(place, f"{name!r} is listed twice")
+    return cab

@@ -1,30 +1,28 @@
 """The keys of a scenario file. docs/scenarios.md explains each."""
 
 import re
-from typing import Annotated, Final, Literal, Self
+from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
-    NonNegativeFloat,
     NonNegativeInt,
-    PositiveFloat,
     PositiveInt,
     field_validator,
     model_validator,
 )
 
 from libdb.plan import TRAIN_ID
-from libdb.settings import LONGEST_SESSION_S, Settings, ViewSettings
+from libdb.settings import Settings, ViewSettings
 from libdb.vocabulary import DriverKind, Mode
 from libfiles.reading import Schema, UserFile
 from libsched import read_time
+from railsim.engine.scenario.event_entry import Moment
+from railsim.engine.scenario.event_table import AnyEvent
 
 MOST_TRAINS: Final = 200
 LEAST_LINK_TIMEOUT_S: Final = 0.1  # The CTC's cycle. With less, a live session never starts.
-
-Moment = Annotated[float, Field(ge=0, le=LONGEST_SESSION_S)]
 
 
 def _checked_id(text: str) -> str:
@@ -44,6 +42,7 @@ class TrainEntry(Schema):
     id: Annotated[str, AfterValidator(_checked_id)]
     stock: str = "ice3"
     driver: DriverKind = DriverKind.AUTOPILOT
+    plugin_driver: str = ""  # What `driver` said, if that was no kind of driver.
     mode: Mode | None = None
     service: str | None = None  # Its name in the timetable, if that is not its id.
     calls: list[str] | None = Field(default=None, min_length=2)
@@ -52,37 +51,19 @@ class TrainEntry(Schema):
     margin: float = Field(default=0.08, ge=0, le=10)
     platform: PositiveInt | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _named_driver(cls, entry: Any) -> Any:
+        """A plug-in's driver takes the simulated driver's place. `resolve` looks it up."""
+        driver = entry.get("driver") if isinstance(entry, dict) else None
+        if not (driver and isinstance(driver, str)) or driver in list(DriverKind):
+            return entry
+        return entry | {"driver": DriverKind.SIMULATED, "plugin_driver": driver}
+
     @model_validator(mode="after")
     def _one_source_of_calls(self) -> Self:
         if self.service is not None and (self.calls or self.shuttle):
             raise ValueError("a train takes its calls from `service` or from `calls`, not both")
-        return self
-
-
-class EventEntry(Schema):
-    action: Literal[
-        "fail", "stick_vehicle", "weather", "hold_signal", "release_signal", "throw_switch"
-    ]
-    target: str
-    train: str | None = None
-    at_s: Moment = 0.0
-    at_m: NonNegativeFloat | None = None
-    within_m: float | None = Field(default=None, gt=0, le=5000)
-    for_s: PositiveFloat | None = Field(default=None, le=LONGEST_SESSION_S)
-    temperature_c: float | None = Field(default=None, ge=-60, le=60)
-
-    @model_validator(mode="after")
-    def _keys_suit_the_action(self) -> Self:
-        suited = {
-            "at_m": ["fail"],
-            "within_m": ["stick_vehicle"],
-            "train": ["fail", "stick_vehicle"],
-            "for_s": ["fail", "stick_vehicle"],
-            "temperature_c": ["weather"],
-        }
-        for key, actions in suited.items():
-            if getattr(self, key) is not None and self.action not in actions:
-                raise ValueError(f"`{key}` goes only with the action {' or '.join(actions)}")
         return self
 
 
@@ -100,7 +81,7 @@ class ScenarioFile(Settings, UserFile):
     seed: NonNegativeInt = 1
     mode: Mode = Mode.MANUAL
     trains: list[TrainEntry] = Field(default_factory=list)
-    events: list[EventEntry] = Field(default_factory=list)
+    events: list[AnyEvent] = Field(default_factory=list)
 
     @field_validator("link_timeout_s")
     @classmethod
