@@ -11,8 +11,9 @@ from libfiles.writing import csv_text, spreadsheet_cell
 from railsim.analysis.export import events
 from railsim.analysis.export.draft import ExportDraft, new_folder
 from railsim.analysis.export.source import ExportSource
-from railsim.analysis.export.tables import KEYS, TABLES, Record, keys_of
-from railsim.analysis.scoring.measures import Measure, measure
+from railsim.analysis.export.tables import KEYS, TABLES, Record, keys_of, value_tables
+from railsim.analysis.scoring.measures import measure
+from railsim.analysis.scoring.results import Measure
 from railsim.engine.session.build import railsim_version
 
 _BIDS_VERSION: Final = "1.10.0"
@@ -35,6 +36,7 @@ The column `driver` says whether a session was driven by a person or by a simula
 Before sharing this data set, add its Authors and License to dataset_description.json, and read
 the experimenter's notes among the events for anything that could identify a participant.
 """
+_ON_VALUES: Final = "\nThe values that plug-ins logged are in each session's _task-drive_beh.tsv.\n"
 
 
 def write_bids(sources: Iterable[ExportSource], out: Path) -> list[Path]:
@@ -55,6 +57,7 @@ class _DataSet:
         self._measures: dict[str, Measure] = {}
         self._titles: dict[str, None] = {}
         self._rated = False
+        self._value_columns: dict[str, tuple[str, str]] = {}
 
     def add(self, source: ExportSource) -> None:
         subject = self._subject(source.participant)
@@ -64,6 +67,7 @@ class _DataSet:
         if ratings := list(TABLES["ratings"].records(source)):
             self._rated = True
             self._records(f"{stem}_task-ratings_beh.tsv", [*_RATING_COLUMNS], ratings)
+        self._add_values(f"{stem}_task-drive_beh.tsv", source)
         (facts,), (first, *others) = TABLES["sessions"].records(source), source.trains
         values = {} if others else measure(source.score, first)
         self._measures |= {each.name: each for each in values}
@@ -88,6 +92,8 @@ class _DataSet:
             "StimulusPresentation": {"SoftwareName": "railsim", "SoftwareVersion": version},
         }
         self._json("task-drive_events.json", task | events.COLUMNS)
+        if self._value_columns:
+            self._json("task-drive_beh.json", task | _sidecar(self._value_columns))
         if self._rated:
             self._json(
                 "task-ratings_beh.json", {"TaskName": "ratings", **_sidecar(_RATING_COLUMNS)}
@@ -95,7 +101,20 @@ class _DataSet:
         description = {"Name": title, "BIDSVersion": _BIDS_VERSION, "DatasetType": "raw"}
         maker = {"GeneratedBy": [{"Name": "railsim", "Version": version}]}
         self._json("dataset_description.json", description | maker)
-        self._draft.append("README", _README.format(title=title, version=version))
+        readme = _README.format(title=title, version=version)
+        self._draft.append("README", readme + _ON_VALUES * bool(self._value_columns))
+
+    def _add_values(self, name: str, source: ExportSource) -> None:
+        """A row for each moment, with a column for each value."""
+        columns: dict[str, tuple[str, str]] = {}
+        moments: defaultdict[tuple[Any, Any], Record] = defaultdict(dict)
+        for table in value_tables(source).values():
+            columns |= table.columns
+            for record in table.records(source):
+                moments[record["at_s"], record["train"]] |= record
+        if moments:
+            self._value_columns |= columns
+            self._records(name, [*columns], (moments[key] for key in sorted(moments)))
 
     def _subject(self, participant: str) -> str:
         """A label has only letters and digits, so p-1 and p1 must be told apart in another way."""

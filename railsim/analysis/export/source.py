@@ -11,6 +11,7 @@ from libdb.vocabulary import Action
 from railsim.analysis.export.hazards import Origins, hazard_origins
 from railsim.analysis.scoring import SessionScore, TrainScore, score_session, subject_trains
 from railsim.analysis.scoring.record import StudyRecord, record_of
+from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.folder import SessionFolder, open_folder
 from railsim.engine.session.labels import Labels
 from railsim.engine.session.meta import Status
@@ -75,7 +76,10 @@ def _intervention_of(command: Row) -> Intervention:
 
 
 def read_sources(
-    folder: Path, paths: Sequence[Path], progress: Callable[[float], None]
+    folder: Path,
+    paths: Sequence[Path],
+    progress: Callable[[float], None],
+    plugins: Plugins = NO_PLUGINS,
 ) -> Iterator[ExportSource]:
     """One at a time, so that memory does not grow with the study."""
     names = {}
@@ -89,7 +93,7 @@ def read_sources(
         warnings.warn(note, stacklevel=2)
     for path in paths:
         session = open_folder(path)
-        score = score_session(session)
+        score = score_session(session, plugins)
         origins = {
             train.id: hazard_origins(session, train.id)
             for train in subject_trains(session, score)

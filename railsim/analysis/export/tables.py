@@ -5,9 +5,11 @@ from dataclasses import asdict
 from typing import Final, NamedTuple
 
 from libdb.log import Event
+from libdb.plan import Meaning
 from librail.units import KMH_PER_MS
 from railsim.analysis.export.source import ExportSource
 from railsim.analysis.scoring.record import Occasion
+from railsim.engine.plugins.scores import logged_meanings, logged_values
 from railsim.engine.session.faults import reading
 from railsim.engine.session.labels import condition_of
 
@@ -90,6 +92,8 @@ def _session(source: ExportSource) -> Iterator[Record]:
         "seed": meta.seed,
         "timing_problems": "; ".join(score.timing_problems),
         "railsim": meta.railsim,
+        "plugins": "; ".join(f"{plugin.name} {plugin.digest}" for plugin in meta.plugins),
+        "plugin_problems": "; ".join(score.plugin_problems),
     }
     if record:
         facts |= {"study": record.name, "study_digest": record.digest}
@@ -117,12 +121,32 @@ def _samples(source: ExportSource) -> Iterator[Record]:
                 }
 
 
+def value_tables(source: ExportSource) -> dict[str, TidyTable]:
+    """One for each value that plug-ins logged in a session, by the value's name."""
+    meanings = logged_meanings(source.session)
+    logged = {train.id: logged_values(source.session, train.id) for train in source.trains}
+
+    def table(name: str, meaning: Meaning) -> TidyTable:
+        column = {name: (meaning.unit, meaning.description or meaning.label)}
+        return TidyTable(
+            "a moment at which a plug-in logged this value",
+            _TRAIN | _AT | column,
+            lambda _: (
+                {"train": train_id, "at_s": at_s, name: value}
+                for train_id, series in logged.items()
+                for at_s, value in series[name]
+            ),
+        )
+
+    return {name: table(name, meaning) for name, meaning in meanings.items()}
+
+
 TABLES: Final = {
     "sessions": TidyTable("a session", {
         "status": ("", "complete, interrupted or running."),
         "duration_s": ("s", "Session time recorded."),
         "started": ("", "Local date and time at which the session was set up."),
-        "driver": ("", "human, simulated, autopilot or custom."),
+        "driver": ("", "human, simulated, autopilot or custom; or the name of a plug-in's driver."),
         "seed": ("", "The seed of all that happened by chance."),
         "study": ("", "The study's name."),
         "study_digest": ("", "It differs between sessions if the study's files were changed."),
@@ -132,6 +156,8 @@ TABLES: Final = {
         "stopped": ("", "true if the experimenter ended it early."),
         "timing_problems": ("", "What puts its response times in doubt, if anything."),
         "railsim": ("", "The version that recorded it."),
+        "plugins": ("", "The name and digest of each plug-in that it was run with."),
+        "plugin_problems": ("", "Any aid or logged value that failed during the drive."),
     }, _session),
     "failures": TidyTable("a failure", _TRAIN | _SHOWN | {
         "kind": ("", "brake, motor, bearing or supply."),

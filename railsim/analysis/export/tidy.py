@@ -8,8 +8,9 @@ from typing import Final
 from libfiles.writing import csv_text
 from railsim.analysis.export.draft import ExportDraft, new_folder
 from railsim.analysis.export.source import ExportSource
-from railsim.analysis.export.tables import KEYS, TABLES, Record, keys_of
-from railsim.analysis.scoring.measures import Measure, measure
+from railsim.analysis.export.tables import KEYS, TABLES, Record, TidyTable, keys_of, value_tables
+from railsim.analysis.scoring.measures import measure
+from railsim.analysis.scoring.results import Measure
 
 _ROWS_AT_ONCE: Final = 5000
 _MEASURES_ROW: Final = "a session's train, with every measure of the report"
@@ -19,21 +20,26 @@ def write_tidy(sources: Iterable[ExportSource], out: Path) -> list[Path]:
     """Every table is written, if only as its header, so that a script can rely on it."""
     measures: dict[str, Measure] = {}
     drives: list[Record] = []
+    tables = dict(TABLES)
     with new_folder(out) as draft:
         for name, table in TABLES.items():
             _begin(draft, name, [*KEYS, *table.columns], [])
         for source in sources:
             keys = keys_of(source)
-            for name, table in TABLES.items():
+            own = {f"value_{name}": table for name, table in value_tables(source).items()}
+            for name, table in (TABLES | own).items():
+                write = _add if name in tables else _begin
+                tables[name] = table
                 records = (keys | record for record in table.records(source))
-                _add(draft, name, [*KEYS, *table.columns], records)
+                write(draft, name, [*KEYS, *table.columns], records)
             for train in source.trains:
                 values = measure(source.score, train)
                 measures |= {each.name: each for each in values}
                 drives.append(keys | {"train": train.id} | {m.name: v for m, v in values.items()})
         _begin(draft, "measures", [*KEYS, "train", *measures], drives)
         header = ["table", "row", "column", "unit", "description"]
-        entries = (Record(zip(header, entry, strict=True)) for entry in _dictionary(measures))
+        described = _dictionary(tables, measures)
+        entries = (Record(zip(header, entry, strict=True)) for entry in described)
         _begin(draft, "dictionary", header, entries)
         return draft.listing()
 
@@ -49,9 +55,11 @@ def _add(draft: ExportDraft, table: str, columns: list[str], records: Iterable[R
         draft.append(f"{table}.csv", csv_text(columns, some).removeprefix(header))
 
 
-def _dictionary(measures: dict[str, Measure]) -> Iterator[tuple[str, ...]]:
+def _dictionary(
+    tables: dict[str, TidyTable], measures: dict[str, Measure]
+) -> Iterator[tuple[str, ...]]:
     own = {name: (each.unit, each.description) for name, each in measures.items()}
-    described = {name: (table.row, table.columns) for name, table in TABLES.items()}
+    described = {name: (table.row, table.columns) for name, table in tables.items()}
     described["measures"] = _MEASURES_ROW, {"train": ("", "The train's id.")} | own
     for name, (row, columns) in described.items():
         for column, (unit, meaning) in (KEYS | columns).items():

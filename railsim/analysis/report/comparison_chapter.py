@@ -13,8 +13,10 @@ from railsim.analysis.report.contrasts import Estimate
 from railsim.analysis.report.parts import Block, Cell, Finding, ReportTable, Section
 from railsim.analysis.risk.wording import counted, digits
 from railsim.analysis.scoring import score_session, subject_trains
-from railsim.analysis.scoring.measures import Measure, measure
+from railsim.analysis.scoring.measures import measure
 from railsim.analysis.scoring.record import StudyRecord, record_of
+from railsim.analysis.scoring.results import Measure
+from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import Labels, condition_of
 
@@ -25,6 +27,7 @@ _PILOT: Final = (
     "assumptions, and predict nothing about people."
 )
 _TIMING: Final = "Timing was poor enough to put response times in doubt in {}."
+_PLUGIN_FAILED: Final = "A plug-in's aid or logged value failed in {}. railsim score says why."
 _STOPPED: Final = "The experimenter stopped {} early, which lowers counts and totals."
 
 
@@ -39,8 +42,10 @@ class _Contrast(NamedTuple):
 class ComparisonChapter:
     """A participant's several sessions in one condition count as their mean."""
 
-    def __init__(self, labels: Labels) -> None:
-        self._labels = labels
+    def __init__(self, labels: Labels, plugins: Plugins = NO_PLUGINS) -> None:
+        self._labels, self._plugins = labels, plugins
+        self._measures: dict[str, Measure] = {}  # By name: a plug-in may have reworded one.
+        self._plugin_digests: defaultdict[str, set[str]] = defaultdict(set)
         self._values: dict[Measure, dict[tuple[str, str], list[float]]] = {}
         self._conditions: dict[str, bool] = {}  # Whether any session was run in it.
         self._digests: defaultdict[str, set[str]] = defaultdict(set)
@@ -50,15 +55,18 @@ class ComparisonChapter:
         record = record_of(session)
         if record:
             self._note_study(record)
-        condition, score = condition_of(session), score_session(session)
+        condition, score = condition_of(session), score_session(session, self._plugins)
         self._conditions[condition] = True
         self._cautions[_TIMING] += bool(score.timing_problems)
+        self._cautions[_PLUGIN_FAILED] += bool(score.plugin_problems)
+        for plugin in session.meta.plugins:
+            self._plugin_digests[plugin.name].add(plugin.digest)
         subjects = subject_trains(session, score)
         for train in subjects:
             who = self._labels.participant(session)
             who += f", train {train.id}" * (record is None and len(subjects) > 1)
             for each, value in measure(score, train).items():
-                cells = self._values.setdefault(each, {})
+                cells = self._values.setdefault(self._measures.setdefault(each.name, each), {})
                 if value is not None and math.isfinite(value):
                     cells.setdefault((condition, who), []).append(float(value))
 
@@ -73,6 +81,9 @@ class ComparisonChapter:
         ]
         for name in [name for name, digests in self._digests.items() if len(digests) > 1]:
             text = f"The files of the study {name} were changed between these sessions."
+            findings.append(Finding(text, caution=True))
+        for name in [name for name, digests in self._plugin_digests.items() if len(digests) > 1]:
+            text = f"The plug-in {name} was changed between these sessions."
             findings.append(Finding(text, caution=True))
         sections = [Section("Scores", findings, list(_scores(grids, conditions, people)))]
         if len(conditions) > 1:

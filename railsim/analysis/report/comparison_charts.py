@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from railsim.analysis.report.contrasts import mean_of
 from railsim.analysis.report.parts import Chart
 from railsim.analysis.report.style import FAINT, INK, MUTED, colour, literal
-from railsim.analysis.scoring.measures import Measure
+from railsim.analysis.scoring.results import Measure
 
 Grid = dict[str, dict[str, float]]  # One measure, by condition and then by participant.
 

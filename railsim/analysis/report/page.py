@@ -22,7 +22,9 @@ from railsim.analysis.report.selection import select_sessions
 from railsim.analysis.report.speed_chapter import SpeedChapter
 from railsim.analysis.report.style import RC, WIDTH_IN
 from railsim.analysis.report.target_chapter import TargetChapter
+from railsim.analysis.report.value_chapter import ValueChapter
 from railsim.analysis.risk.wording import counted, digits
+from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.build import railsim_version
 from railsim.engine.session.folder import find_sessions, open_folder
 from railsim.engine.session.labels import Labels
@@ -35,6 +37,7 @@ def write_report(
     out: Path,
     model: str | Path | None = None,
     progress: Callable[[float], None] = lambda _: None,
+    plugins: Plugins = NO_PLUGINS,
 ) -> list[Section]:
     """`model` replaces the sessions' own. `progress` is given shares that add up to 1."""
     if out.suffix.lower() not in (".html", ".htm"):
@@ -45,7 +48,8 @@ def write_report(
     chapters: list[Chapter] = [
         SpeedChapter(labels),
         risk,
-        ComparisonChapter(labels),
+        ComparisonChapter(labels, plugins),
+        ValueChapter(labels),
         IndexChapter(),
         TargetChapter(),
     ]

@@ -1,100 +1,29 @@
 """One number for each thing that a session measures: what reports compare and exports list."""
 
-from collections.abc import Callable, Iterable
-from statistics import fmean
-from typing import Final, NamedTuple
+from collections.abc import Mapping
+from typing import Final
 
+from libdb.plan import Meaning
+from libfiles.discovery import gather
+from railsim.analysis.scoring.drive import ScoredDrive, mean
 from railsim.analysis.scoring.record import Occasion
-from railsim.analysis.scoring.results import SessionScore, TrainScore
+from railsim.analysis.scoring.results import (
+    STANDARD_MEASURES,
+    Measure,
+    SessionScore,
+    TrainScore,
+    Values,
+)
+from railsim.engine.plugins.extensions import Score
+from railsim.engine.plugins.scores import logged_meanings, logged_values
+from railsim.engine.session.folder import SessionFolder
+from railsim.engine.session.meta import StoredScore
 
-
-class Measure(NamedTuple):
-    name: str
-    label: str
-    unit: str
-    description: str
-    leading: bool = False  # One of the few that a report draws.
-
-    @property
-    def heading(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
-
-
-Values = dict[Measure, float | None]
-
-
-def _mean(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if known else None
-
-
-def _mean_size(values: Iterable[float | None]) -> float | None:
-    return _mean(abs(value) for value in values if value is not None)
-
-
-_OF_A_TRAIN: Final[list[tuple[str, str, str, str, Callable[[TrainScore], float | None]]]] = [
-    ("failure_response_s", "Response to failures", "s",
-     "Mean time from a failure's showing to a first response that was right.",
-     lambda train: _mean(each.response_s for each in train.failures if each.correct)),
-    ("failures_right", "Failures answered right", "share",
-     "Share of failures whose first response was right; a missed one counts against it.",
-     lambda train: _mean(each.correct for each in train.failures)),
-    ("vehicle_response_s", "Response to vehicles", "s",
-     "Mean time from a stuck vehicle's showing to braking, where the driver was not yet braking.",
-     lambda train: _mean(each.response_s for each in train.vehicles if not each.already_braking)),
-    ("accidents", "Accidents", "", "Accidents of every kind.",
-     lambda train: len(train.accidents)),
-    ("expected_accidents", "Expected accidents", "",
-     "The risk model's chance of an accident in each slice of time, added up.",
-     lambda train: train.risk.expected_accidents),
-    ("risk_average_per_s", "Average risk, 1/M", "1/s", "Mean of 1/M over the time at risk.",
-     lambda train: train.risk.average),
-    ("stop_error_m", "Stopping error", "m", "Mean distance from the mark, on either side.",
-     lambda train: _mean_size(stop.error_m for stop in train.stops)),
-    ("delay_s", "Delay at stations", "s", "Mean lateness on arrival; early is negative.",
-     lambda train: _mean(stop.delay_s for stop in train.stops)),
-    ("penalty_brakes", "Penalty brakes", "", "Brakes that the protection systems latched on.",
-     lambda train: train.penalty_brakes),
-    ("energy_kwh_per_km", "Energy per km", "kWh/km", "Energy used, divided by distance.",
-     lambda train: train.energy_kwh / train.distance_m * 1000 if train.distance_m else None),
-    ("failures", "Failures", "", "Failures that began.", lambda train: len(train.failures)),
-    ("failures_missed", "Failures missed", "", "Failures that ran their course with no response.",
-     lambda train: sum(each.missed for each in train.failures)),
-    ("false_responses", "False responses", "", "Responses to a failure when there was none.",
-     lambda train: train.false_responses),
-    ("vehicles", "Stuck vehicles", "", "Stuck vehicles that came into sight.",
-     lambda train: len(train.vehicles)),
-    ("stops", "Station calls", "", "Stations stopped at or run through.",
-     lambda train: len(train.stops)),
-    ("stops_missed", "Stops missed", "", "Stations run through where a stop was due.",
-     lambda train: sum(stop.error_m is None for stop in train.stops)),
-    ("emergency_brakes", "Emergency brakes", "", "The driver's own uses of the emergency brake.",
-     lambda train: train.emergency_brakes),
-    ("max_overspeed_kmh", "Greatest overspeed", "km/h",
-     "Greatest speed above the limit. It leaves out braking curves.",
-     lambda train: train.max_overspeed_kmh),
-    ("overspeed_s", "Time over the limit", "s", "Time spent more than 1 km/h above the limit.",
-     lambda train: train.overspeed_s),
-    ("risk_peak_p_horizon", "Peak chance of an accident", "", "Within the risk model's horizon.",
-     lambda train: train.risk.peak_p_horizon),
-    ("risk_peak_per_s", "Peak risk, 1/M", "1/s", "Greatest 1/M.", lambda train: train.risk.peak),
-    ("risk_cumulative", "Cumulative risk", "", "1/M integrated over time.",
-     lambda train: train.risk.cumulative),
-    ("rms_acceleration_ms2", "RMS acceleration", "m/s^2", "Along the track, while moving.",
-     lambda train: train.comfort.rms_acceleration_ms2),
-    ("peak_deceleration_ms2", "Hardest braking", "m/s^2", "Greatest sampled deceleration.",
-     lambda train: train.comfort.peak_deceleration_ms2),
-    ("rms_jerk_ms3", "RMS jerk", "m/s^3", "Change of acceleration between samples, while moving.",
-     lambda train: train.comfort.rms_jerk_ms3),
-    ("distance_m", "Distance", "m", "Distance run.", lambda train: train.distance_m),
-    ("running_time_s", "Running time", "s", "From the first departure to the last stop or the end.",
-     lambda train: train.running_time_s),
-    ("energy_kwh", "Energy", "kWh", "Energy used.", lambda train: train.energy_kwh),
-    ("max_over_permitted_kmh", "Greatest overspeed, with braking curves", "km/h",
-     "Greatest speed above the limit or a braking curve. Overspeed penalties go by this.",
-     lambda train: train.max_over_permitted_kmh),
-]  # fmt: skip
-_LEADING: Final = 10  # The first so many of those.
+_GATHERED: Final[dict[str, Score]] = gather("railsim.analysis.scoring.scores", "SCORES")
+_SCORES: Final = {
+    Measure(score.name, score.title, score.unit, score.description, score.main): score.function
+    for score in ({name: _GATHERED[name] for name in STANDARD_MEASURES} | _GATHERED).values()
+}
 _ACTIONS: Final = Measure("dispatcher_actions", "Dispatcher's actions", "", "Requests made.", True)
 _REFUSALS: Final = Measure("dispatcher_refusals", "Refusals", "", "Requests refused.", True)
 _DELAY: Final = Measure(
@@ -105,14 +34,48 @@ _BONUS: Final = Measure("bonus_points", "Bonus points", "", "Points by the study
 _PROBES: Final = Measure(
     "probes_right", "Probes answered right", "share", "Share of questions answered right.", True
 )
+# A plug-in's measure with one of these names gets a prefix, as railsim may take a name later.
+_TAKEN: Final = {
+    *_GATHERED, *(each.name for each in (_ACTIONS, _REFUSALS, _DELAY, _BONUS, _PROBES)),
+    "session", "participant", "condition", "period", "counts", "train", "session_id", "acq_time",
+    "status", "duration_s", "driver", "seed", "study", "study_digest", "pilot", "order", "attempt",
+    "stopped", "timing_problems", "railsim", "plugins", "plugin_problems",
+}  # fmt: skip
+
+
+def measure_train(
+    session: SessionFolder, train: TrainScore, added: Mapping[str, StoredScore]
+) -> Values:
+    """The built-in scores, then those `added` by plug-ins, then each logged value's mean."""
+    drive = ScoredDrive(session, train)
+    values: Values = {each: function(drive) for each, function in _SCORES.items()}
+    for name, score in added.items():
+        if train.id in score.trains:
+            values[_of_plugin(name, score, score.main)] = score.trains[train.id]
+    meanings = logged_meanings(session) if train.id in session.subject_ids else {}
+    for name, series in logged_values(session, train.id).items() if meanings else ():
+        own = meanings[name]
+        description = f"The mean of the logged value {name}. {own.description}".strip()
+        meaning = Meaning(label=f"{own.label}, mean", unit=own.unit, description=description)
+        if f"{name}_mean" not in added:
+            values[_of_plugin(f"{name}_mean", meaning, False)] = mean(v for _, v in series)
+    return values
+
+
+def _of_plugin(name: str, meaning: Meaning, leading: bool) -> Measure:
+    name = f"plugin_{name}" if name in _TAKEN or name.startswith("rating_") else name
+    return Measure(name, meaning.label, meaning.unit, meaning.description, leading)
 
 
 def measure(score: SessionScore, train: TrainScore) -> Values:
-    """A train's measures, then those of the whole session. None where there was no occasion."""
-    values: Values = {
-        Measure(name, label, unit, description, index < _LEADING): of(train)
-        for index, (name, label, unit, description, of) in enumerate(_OF_A_TRAIN)
-    }
+    """A train's standard measures, the session's, and any others. None is for no occasion."""
+    added = train.added_measures
+    standard = {each: value for each, value in train.measures.items() if each not in added}
+    return standard | _of_session(score) | added
+
+
+def _of_session(score: SessionScore) -> Values:
+    values: Values = {}
     study = score.study
     if score.dispatchers or (study and study.train is None):
         values[_ACTIONS] = sum(each.actions for each in score.dispatchers)

@@ -1,7 +1,32 @@
 """The scores. Their field names are the keys of `railsim score --json`; None is unknown."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import asdict, dataclass, field
+from typing import Any, Final, NamedTuple
+
+# These measures follow from a train's other keys. Tables begin with them, in this order.
+STANDARD_MEASURES: Final = (
+    "failure_response_s", "failures_right", "vehicle_response_s", "accidents", "expected_accidents",
+    "risk_average_per_s", "stop_error_m", "delay_s", "penalty_brakes", "energy_kwh_per_km",
+    "failures", "failures_missed", "false_responses", "vehicles", "stops", "stops_missed",
+    "emergency_brakes", "max_overspeed_kmh", "overspeed_s", "risk_peak_p_horizon",
+    "risk_peak_per_s", "risk_cumulative", "rms_acceleration_ms2", "peak_deceleration_ms2",
+    "rms_jerk_ms3", "distance_m", "running_time_s", "energy_kwh", "max_over_permitted_kmh",
+)  # fmt: skip
+
+
+class Measure(NamedTuple):
+    name: str
+    label: str
+    unit: str
+    description: str
+    leading: bool = False  # One of the few that a report draws.
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+Values = dict[Measure, float | None]
 
 
 @dataclass(frozen=True)
@@ -84,6 +109,11 @@ class TrainScore:
     accidents: list[AccidentScore]
     comfort: ComfortScore
     risk: RiskScore
+    measures: Values = field(default_factory=dict)  # In JSON, `scores` stands for this.
+
+    @property
+    def added_measures(self) -> Values:
+        return {m: value for m, value in self.measures.items() if m.name not in STANDARD_MEASURES}
 
 
 @dataclass(frozen=True)
@@ -133,6 +163,19 @@ class SessionScore:
     trains: list[TrainScore]
     dispatchers: list[DispatcherScore]
     study: StudyScore | None
+    plugin_problems: list[str] = field(default_factory=list)
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self)
+        result = asdict(self)
+        for train, keys in zip(self.trains, result["trains"], strict=True):
+            del keys["measures"]
+            keys["scores"] = {
+                m.name: {
+                    "value": value,
+                    "label": m.label,
+                    "unit": m.unit,
+                    "description": m.description,
+                }
+                for m, value in train.added_measures.items()
+            }
+        return result

@@ -1,24 +1,32 @@
 """A whole session's score."""
 
+from dataclasses import replace
+
 from librail.units import ticks
 from railsim.analysis.scoring import train
 from railsim.analysis.scoring.dispatcher import score_dispatchers
+from railsim.analysis.scoring.measures import measure_train
 from railsim.analysis.scoring.participant import score_participant
 from railsim.analysis.scoring.record import record_of
 from railsim.analysis.scoring.results import SessionScore, TrainScore
+from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
+from railsim.engine.plugins.scores import logged_problems, plugin_scores
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.model_file import load_model
 from railsim.engine.session.timing import timing_faults
 
 
-def score_session(session: SessionFolder) -> SessionScore:
-    """Streams each log once. It also scores a session that was cut short."""
+def score_session(session: SessionFolder, plugins: Plugins = NO_PLUGINS) -> SessionScore:
+    """Streams each log once. It also scores a session that was cut short.
+
+    The scores of `plugins` are worked out. Those of any others come from the session itself.
+    """
     meta = session.meta
     table = load_model(session.inputs.model_path).table
     trains = [
         train.score_train(
             train_id,
-            meta.drivers.get(train_id, "unknown"),
+            meta.plugin_drivers.get(train_id) or meta.drivers.get(train_id, "unknown"),
             session.rows(train_id, train.EVENTS),
             table,
             session.log_path(train_id),
@@ -26,6 +34,8 @@ def score_session(session: SessionFolder) -> SessionScore:
         )
         for train_id in session.train_ids
     ]
+    added = plugin_scores(session, plugins)
+    trains = [replace(each, measures=measure_train(session, each, added)) for each in trains]
     dispatchers, record = score_dispatchers(session), record_of(session)
     simulated_s = session.simulated_s
     return SessionScore(
@@ -39,6 +49,7 @@ def score_session(session: SessionFolder) -> SessionScore:
         trains=trains,
         dispatchers=dispatchers,
         study=score_participant(record, trains, dispatchers) if record else None,
+        plugin_problems=logged_problems(session),
     )
 
 

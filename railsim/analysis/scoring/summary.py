@@ -19,6 +19,8 @@ def describe_session(score: SessionScore) -> Iterator[str]:
     yield f"Session {score.session}: " + ", ".join([score.status, clock(score.simulated_s), *who])
     for problem in score.timing_problems:
         yield f"Poor timing: {problem}"
+    for problem in score.plugin_problems:
+        yield f"Plug-in problem: {problem}"
     for train in score.trains:
         yield ""
         yield from _describe_train(train)
@@ -50,6 +52,7 @@ def _describe_train(train: TrainScore) -> Iterator[str]:
     yield f"Train {train.id} ({train.driver}{' driver' * (train.driver != 'autopilot')})"
     if not (train.distance_m or train.failures or train.vehicles or train.accidents):
         yield "  It did not move."
+        yield from _describe_added(train)
         return
     yield (
         f"  Run        {train.distance_m / 1000:.1f} km in {clock(train.running_time_s)}, "
@@ -74,6 +77,7 @@ def _describe_train(train: TrainScore) -> Iterator[str]:
             f"  Comfort    {comfort.rms_acceleration_ms2:.2f} m/s² RMS, "
             f"hardest braking {comfort.peak_deceleration_ms2:.2f} m/s²"
         )
+    yield from _describe_added(train)
     events = [
         *((stop.at_s, _stop(stop)) for stop in train.stops),
         *((failure.at_s, _failure(failure)) for failure in train.failures),
@@ -83,6 +87,12 @@ def _describe_train(train: TrainScore) -> Iterator[str]:
     ]
     for time_s, text in sorted(events, key=lambda event: event[0]):
         yield f"  {clock(time_s):<9}  {text}"
+
+
+def _describe_added(train: TrainScore) -> Iterator[str]:
+    for each, value in train.added_measures.items():
+        figure = "unknown" if value is None else f"{float(f'{value:.4g}'):,.12g} {each.unit}"
+        yield f"  Score      {each.label}: {figure}".rstrip()
 
 
 def _overspeed(train: TrainScore) -> str:
