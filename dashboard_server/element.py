@@ -35,6 +35,7 @@ class Element:
 
     area: ClassVar[Area]
     order: ClassVar[int] = 100  # Among the elements of its area.
+    controls: ClassVar[tuple[Control, ...]] = ()  # Those that work it, and not the train.
     wheel: ClassVar[tuple[Control, Control] | None] = None  # For scrolling up, and down.
 
     def __init__(self, context: PanelContext) -> None:
@@ -57,9 +58,8 @@ class Element:
     def buttons(self, box: Box) -> list[tuple[Control, Box]]:
         return []
 
-    def work(self, control: Control) -> bool:
-        """True if the control is this element's own, and so is not for the train."""
-        return False
+    def work(self, control: Control) -> None:
+        """Answer one of its own `controls`."""
 
     def lever_at(self, box: Box, y: float) -> float | None:
         """Where the mouse puts the lever, if it can drag the lever here."""

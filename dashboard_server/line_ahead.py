@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from dashboard_server.predictor import motion_at
 from libdb.inputs import Inputs
 from libnet.messages import TrainState, Wayside
 from librail.course import Piece, Restriction
+from librail.motion import Motion
 from librail.profile import look_ahead_m
 from libui.outlook import course_round, is_on
 
@@ -41,6 +43,9 @@ class LineAhead:
         near = 0 <= state.odometer_m - self._gathered_m < _SPARE_M
         same = (state.train, wayside) == (self._train, self._wayside)
         return near and same and is_on(self.course, state)
+
+    def motion(self, state: TrainState) -> Motion:
+        return motion_at(state, self.stock, self.pieces)
 
     def signal_limits(self, state: TrainState, speeds_ms: list[float]) -> list[Restriction]:
         """From the train on, as far as the aspects are known, and up to the first at stop."""

@@ -19,6 +19,7 @@ from libui.layer import Layer
 from libui.stimulus_timing import StimulusTimer
 
 _ELEMENTS: dict[str, type[Element]] = gather("dashboard_server.elements", "ELEMENTS")
+_OWNERS = {control: name for name, kind in _ELEMENTS.items() for control in kind.controls}
 
 
 def shown_areas(cab: CabSettings) -> dict[str, Area]:
@@ -42,10 +43,9 @@ class Panel(Display):
     ) -> None:
         self.context = PanelContext(link, planner)
         self._link, self._desk = link, desk
-        makers = {name: _ELEMENTS[name] for name in shown_areas(link.inputs.plan.settings.cab)}
-        self._elements = {
-            name: make(self.context) for name, make in {**makers, **(added or {})}.items()
-        }
+        shown = shown_areas(link.inputs.plan.settings.cab)
+        self._elements = {name: _ELEMENTS[name](self.context) for name in shown}
+        self._elements |= {name: make(self.context) for name, make in (added or {}).items()}
         self._areas = {name: element.area for name, element in self._elements.items()}
         self._stimulus_timer = StimulusTimer(link)
         self._layer = Layer()
@@ -99,8 +99,10 @@ class Panel(Display):
         self._stimulus_timer.shown(now_s)
 
     def work(self, control: Control, at_s: float) -> None:
-        if any(element.work(control) for element in self._elements.values()):
-            self._read_from = ()
+        if control in _OWNERS:
+            if element := self._elements.get(_OWNERS[control]):
+                element.work(control)
+                self._read_from = ()
         elif self._desk is not None:
             self._desk.click(control, at_s)
 

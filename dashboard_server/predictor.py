@@ -20,17 +20,23 @@ class Prediction(NamedTuple):
     emergency: Curve
 
 
+def motion_at(state: TrainState, stock: RollingStock, pieces: list[Piece]) -> Motion:
+    """The train's motion, as far as its state tells it."""
+    motion = Motion(stock, pieces, state.odometer_m)
+    motion.speed_ms, motion.traction = state.speed_ms, state.traction
+    motion.brake_ms2 = state.brake_ms2
+    motion.traction_health, motion.brake_health = state.traction_health, state.brake_health
+    motion.pull_ms2 = state.traction * motion.full_power_ms2()
+    return motion
+
+
 def predict(
     state: TrainState, stock: RollingStock, pieces: list[Piece], until_m: float
 ) -> Prediction:
     """Each curve ends at a stand, or beyond `until_m`."""
 
     def curve(lever: float, emergency: bool) -> Curve:
-        motion = Motion(stock, pieces, state.odometer_m)
-        motion.speed_ms, motion.traction = state.speed_ms, state.traction
-        motion.brake_ms2 = state.brake_ms2
-        motion.traction_health, motion.brake_health = state.traction_health, state.brake_health
-        return _run(motion, lever, emergency, until_m)
+        return _run(motion_at(state, stock, pieces), lever, emergency, until_m)
 
     return Prediction(curve(state.demand, state.emergency), curve(-1.0, False), curve(-1.0, True))
 

@@ -17,7 +17,7 @@ _RANGE_STEPS = {Control.PREVIEW_NEARER: -1, Control.PREVIEW_FURTHER: 1}
 
 class PreviewElement(Element):
     area = "preview"
-    wheel = Control.PREVIEW_NEARER, Control.PREVIEW_FURTHER
+    controls = wheel = Control.PREVIEW_NEARER, Control.PREVIEW_FURTHER
 
     def __init__(self, context: PanelContext) -> None:
         super().__init__(context)
@@ -36,10 +36,8 @@ class PreviewElement(Element):
     def buttons(self, box: Box) -> list[tuple[Control, Box]]:
         return list(zip(_RANGE_STEPS, range_buttons(box), strict=True))
 
-    def work(self, control: Control) -> bool:
-        steps = _RANGE_STEPS.get(control, 0)
-        self._range = min(max(self._range + steps, 0), len(self._ranges_m) - 1)
-        return steps != 0
+    def work(self, control: Control) -> None:
+        self._range = min(max(self._range + _RANGE_STEPS[control], 0), len(self._ranges_m) - 1)
 
     def read(self, state: TrainState) -> Preview:
         """Made anew ten times a second, and at once when the lever moves."""

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from railsim.engine.plugins.loading import PluginFiles, load_plugins
 from railsim.engine.session.folder import SessionFolder, open_folder
 
 if TYPE_CHECKING:
@@ -12,11 +13,11 @@ if TYPE_CHECKING:
 class Session(SessionFolder):
     """One recorded run of the simulator. Logs are read when asked for, and streamed."""
 
-    def score(self) -> dict[str, Any]:
-        """What `railsim score --json` prints."""
+    def score(self, plugins: PluginFiles = None) -> dict[str, Any]:
+        """What `railsim score --json` prints. The scores of `plugins` are worked out anew."""
         from railsim.analysis.scoring import score_session
 
-        return dict(score_session(self).as_json())
+        return dict(score_session(self, load_plugins(plugins)).as_json())
 
     def verify(self) -> bool:
         """Whether running it again from its inputs gives the same drive and rows."""
@@ -24,11 +25,11 @@ class Session(SessionFolder):
 
         return verify(self).identical
 
-    def simulation_at(self, time_s: float) -> "Simulation":
+    def simulation_at(self, time_s: float, plugins: PluginFiles = None) -> "Simulation":
         """The simulation as it was at that moment, ready to go on or to be forked."""
         from railsim.engine.simulation import Simulation
 
-        return Simulation.replaying(self, time_s)
+        return Simulation.replaying(self, time_s, plugins)
 
 
 def open_session(folder: str | Path) -> Session:

@@ -11,6 +11,7 @@ import typer
 
 from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, progress, say, show, show_json, show_table
+from railsim.cli.plugins import PluginOption
 
 if TYPE_CHECKING:
     from railsim.analysis.sweep_results import ConditionResult
@@ -49,12 +50,16 @@ def batch(
     duration: Annotated[
         float | None, typer.Option(metavar="S", help="Of each session. Default: the scenario's.")
     ] = None,
+    driver: Annotated[
+        str, typer.Option(metavar="NAME", help="Or autopilot, or a plug-in's driver.")
+    ] = "simulated",
     jobs: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Processes. Default: one for each core.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
     ] = None,
+    plugin: PluginOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Record many simulated sessions in fast time, on all cores.
@@ -66,12 +71,18 @@ def batch(
     from railsim.engine.batch.conditions import Sweep
     from railsim.engine.batch.folder import BatchFolder
     from railsim.engine.batch.running import batch_inputs, run_batch
+    from railsim.engine.plugins.loading import load_plugins
+    from railsim.engine.plugins.plugin import choose_driver
     from railsim.engine.scenario import scenario_warnings
 
+    plugins = load_plugins(plugin)
+    if choose_driver(driver, plugins, "--driver")[0] == "human":
+        raise InputError("--driver", "a person cannot drive a batch. Choose another driver")
     if vary:
-        _sweep(Sweep(scenario, vary, seed, duration), sessions, out, jobs, scheduler, as_json)
+        sweep = Sweep(scenario, vary, seed, duration, driver, plugins)
+        _sweep(sweep, sessions, out, jobs, scheduler, as_json)
         return
-    folder = BatchFolder(out, batch_inputs(scenario, seed, duration))
+    folder = BatchFolder(out, batch_inputs(scenario, seed, duration, None, driver, plugins))
     for warning in scenario_warnings(folder.inputs):
         say(f"warning: {warning}")
     runner = _runner(jobs, scheduler)

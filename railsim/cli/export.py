@@ -7,6 +7,7 @@ import typer
 
 from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, progress, show, show_json
+from railsim.cli.plugins import PluginOption
 
 commands = typer.Typer()
 
@@ -22,6 +23,7 @@ def export(
     bids: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Write a behavioural BIDS data set.")
     ] = None,
+    plugin: PluginOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write sessions as tidy CSV tables or a BIDS data set.
@@ -31,6 +33,7 @@ def export(
     from railsim.analysis.export import read_sources, write_bids, write_tidy
     from railsim.analysis.risk.wording import counted
     from railsim.cli.output_guard import guard_output
+    from railsim.engine.plugins.loading import load_plugins
     from railsim.engine.session.folder import find_sessions
 
     out = csv or bids
@@ -39,7 +42,8 @@ def export(
     guard_output(out)
     paths = find_sessions([folder])
     with progress("Exporting", len(paths)) as advance:
-        files = (write_tidy if csv else write_bids)(read_sources(folder, paths, advance), out)
+        sources = read_sources(folder, paths, advance, load_plugins(plugin))
+        files = (write_tidy if csv else write_bids)(sources, out)
     if as_json:
         show_json({"out": str(out), "sessions": len(paths), "files": list(map(str, files))})
     else:

@@ -7,9 +7,11 @@ import typer
 
 from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, progress, say, show, show_json
+from railsim.cli.plugins import PluginOption
 from railsim.cli.screens import FullscreenFlag, ScreenOption, check_screens, on_screen
 
 if TYPE_CHECKING:
+    from railsim.engine.plugins.plugin import Plugins
     from railsim.engine.rerun import Verdict
     from railsim.engine.session.folder import SessionFolder
 
@@ -37,6 +39,7 @@ def replay(
     train_id: Annotated[
         str | None, typer.Option("--id", metavar="TRAIN", help="Whose cab to show.")
     ] = None,
+    plugin: PluginOption = None,
     as_json: JsonFlag = False,
     screen: ScreenOption = None,
     fullscreen: FullscreenFlag = False,
@@ -45,6 +48,7 @@ def replay(
 
     Example: railsim replay sessions/p01-manual --at 95 --snapshot pictures
     """
+    from railsim.engine.plugins.loading import load_plugins
     from railsim.engine.session.folder import open_folder
 
     if verify and (at is not None or snapshot or train_id):
@@ -54,10 +58,11 @@ def replay(
     if verify:
         _verify(session, as_json)
     elif snapshot:
-        _take_pictures(session, snapshot, at, train_id, as_json)
+        _take_pictures(session, snapshot, at, train_id, as_json, load_plugins(plugin))
     else:
+        plugins = load_plugins(plugin)
         with on_screen(screen, fullscreen):
-            _watch(session, at, train_id, as_json)
+            _watch(session, at, train_id, as_json, plugins)
 
 
 def _verify(session: "SessionFolder", as_json: bool) -> None:
@@ -98,13 +103,18 @@ def _meaning_of_other_physics(session: "SessionFolder", verdict: "Verdict") -> s
 
 
 def _take_pictures(
-    session: "SessionFolder", folder: Path, at_s: float | None, train_id: str | None, as_json: bool
+    session: "SessionFolder",
+    folder: Path,
+    at_s: float | None,
+    train_id: str | None,
+    as_json: bool,
+    plugins: "Plugins",
 ) -> None:
     from railsim.cli.output_guard import guard_output
     from railsim.playback.snapshots import write_snapshots
 
     guard_output(folder / "view.png")
-    at_s, paths = write_snapshots(session, folder, at_s, train_id)
+    at_s, paths = write_snapshots(session, folder, at_s, train_id, plugins)
     if as_json:
         show_json({"at_s": at_s, "pictures": [str(path) for path in paths]})
     else:
@@ -112,7 +122,11 @@ def _take_pictures(
 
 
 def _watch(
-    session: "SessionFolder", at_s: float | None, train_id: str | None, as_json: bool
+    session: "SessionFolder",
+    at_s: float | None,
+    train_id: str | None,
+    as_json: bool,
+    plugins: "Plugins",
 ) -> None:
     from libfiles.interruptions import delaying_ctrl_c
     from libui.screen import has_screen, why_no_screen
@@ -125,7 +139,7 @@ def _watch(
             "--at S --snapshot OUT.",
         )
     with delaying_ctrl_c():
-        at_s = round(watch(session, at_s, train_id), 2)
+        at_s = round(watch(session, at_s, train_id, plugins), 2)
     if as_json:
         show_json({"at_s": at_s})
     else:

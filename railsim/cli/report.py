@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from railsim.cli.output import JsonFlag, progress, show, show_json
+from railsim.cli.plugins import PluginOption
 
 commands = typer.Typer()
 
@@ -22,6 +23,7 @@ def report(
             metavar="M", help="simulated, published or a file. Default: the sessions' own."
         ),
     ] = None,
+    plugin: PluginOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write one self-contained HTML page on sessions.
@@ -30,10 +32,11 @@ def report(
     """
     from railsim.analysis.report.page import write_report
     from railsim.cli.output_guard import guard_output
+    from railsim.engine.plugins.loading import load_plugins
 
     guard_output(out, model)
     with progress("Writing the report", 1.0) as advance:
-        sections = write_report(folders, out, model, advance)
+        sections = write_report(folders, out, model, advance, load_plugins(plugin))
     findings = [finding.text for section in sections for finding in section.findings]
     if as_json:
         show_json({"report": str(out), "findings": findings})

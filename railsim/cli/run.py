@@ -10,6 +10,7 @@ import typer
 from libdb.vocabulary import DriverKind
 from libfiles.errors import InputError
 from railsim.cli.output import JsonFlag, progress, say
+from railsim.cli.plugins import DRIVERS, PluginOption
 from railsim.cli.screens import FullscreenFlag, ScreensOption, with_screens
 
 if TYPE_CHECKING:
@@ -40,7 +41,9 @@ def run(
     scenario: Annotated[
         str | None, typer.Argument(metavar="SCENARIO", help=f"{_SCENARIO} By default, demo.")
     ] = None,
-    driver: Annotated[DriverKind | None, typer.Option(help="Who drives the manned trains.")] = None,
+    driver: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"Who drives the manned trains: {DRIVERS}.")
+    ] = None,
     seed: _Seed = None,
     duration: _Duration = None,
     out: _Out = None,
@@ -58,6 +61,7 @@ def run(
     report: Annotated[
         bool, typer.Option("--report", help="Afterwards, write report.html beside the logs.")
     ] = False,
+    plugin: PluginOption = None,
     as_json: JsonFlag = False,
     screen: ScreensOption = None,
     fullscreen: FullscreenFlag = False,
@@ -75,12 +79,14 @@ def run(
     _check_speed(speed)
     if fast and speed is not None:
         raise InputError("--speed", "it paces real time, and --fast has no pace. Give one of them.")
-    if driver is DriverKind.HUMAN and (fast or headless):
+    if driver == DriverKind.HUMAN and (fast or headless):
         raise InputError("--driver", "a person needs windows. Choose autopilot or simulated.")
     screenless = not (fast or headless or has_screen())
     windows = not (fast or headless or screenless)
     setup = _without_hidden_map(with_screens(Setup(windows=windows), screen, fullscreen))
-    inputs = _resolve(_choose(scenario, route, train), seed, driver, duration, people=windows)
+    inputs = _resolve(
+        _choose(scenario, route, train), seed, driver, duration, plugin, people=windows
+    )
     if screenless:
         duration_s = inputs.plan.settings.duration_s
         speed = speed or (max(duration_s // _SHOWCASE_S, 1.0) if duration_s else _SHOWCASE_SPEED)
@@ -114,6 +120,7 @@ def host(
     speed: _Speed = None,
     out: _Out = None,
     wait: Annotated[bool, typer.Option("--wait", help="Start at a console's word.")] = False,
+    plugin: PluginOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Run a session that workstations join, and record it.
@@ -129,7 +136,7 @@ def host(
     if key is not None:
         secret_of(key)
     address = parse_address(listen, "--listen")
-    inputs = _resolve(load_scenario(scenario), seed, None, duration, people=True)
+    inputs = _resolve(load_scenario(scenario), seed, None, duration, plugin, people=True)
     setup = Setup(speed or 1.0, roles=(), listen=address, key=key, wait=wait)
     _conclude(_run_live(inputs, out, setup), as_json)
 
@@ -165,18 +172,23 @@ def _choose(scenario: str | None, route: str | None, train: str | None) -> "Scen
 def _resolve(
     scenario: "Scenario",
     seed: int | None,
-    driver: DriverKind | None,
+    driver: str | None,
     duration_s: float | None,
+    plugin_files: list[Path] | None,
     people: bool,
 ) -> "Inputs":
     """With no `people`, a simulated driver takes each person's place."""
+    from railsim.engine.plugins.loading import load_plugins
+    from railsim.engine.plugins.plugin import choose_driver
     from railsim.engine.scenario import resolve, scenario_warnings
 
+    plugins = load_plugins(plugin_files)
+    choose_driver(driver, plugins, "--driver")
     if not people and driver in (None, DriverKind.HUMAN):
         wanted = driver or any(t.driver is DriverKind.HUMAN for t in scenario.file.trains)
         driver = DriverKind.SIMULATED if wanted else None
     with progress("Preparing the session", None):
-        inputs = resolve(scenario, seed, driver, duration_s)
+        inputs = resolve(scenario, seed, driver, duration_s, plugins=plugins)
     for warning in scenario_warnings(inputs):
         say(f"warning: {warning}")
     return inputs
@@ -228,11 +240,12 @@ def _conclude(
 
 
 def _take_pictures(session: "SessionFolder") -> None:
+    from railsim.engine.plugins.loading import plugins_for
     from railsim.playback.snapshots import write_snapshots
 
     folder = session.folder / "pictures"
     try:
-        write_snapshots(session, folder, None, None)
+        write_snapshots(session, folder, plugins=plugins_for(session.inputs.plan))
     except InputError as error:
         say(f"There are no pictures: {error}")
     else:

@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from railsim.cli.output import JsonFlag, progress, show, show_json, show_table
+from railsim.cli.plugins import PluginOption
 
 if TYPE_CHECKING:
+    from railsim.analysis.scoring import TrainScore
+    from railsim.engine.plugins.plugin import Plugins
     from railsim.engine.session.folder import SessionFolder
 
 commands = typer.Typer()
@@ -18,51 +21,59 @@ def score(
     folders: Annotated[
         list[Path], typer.Argument(metavar="DIR...", help="Sessions, or folders that hold them.")
     ],
+    plugin: PluginOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Say what happened, and how well it was driven.
 
     Example: railsim score sessions/p01-manual
     """
+    from railsim.engine.plugins.loading import load_plugins
     from railsim.engine.session.folder import find_sessions, open_folder
 
-    paths = find_sessions(folders)
+    paths, plugins = find_sessions(folders), load_plugins(plugin)
     if len(paths) == 1:
-        show_score(open_folder(paths[0]), as_json)
+        show_score(open_folder(paths[0]), as_json, plugins)
     else:
-        _show_scores(paths, as_json)
+        _show_scores(paths, as_json, plugins)
 
 
-def show_score(session: "SessionFolder", as_json: bool) -> None:
+def show_score(session: "SessionFolder", as_json: bool, plugins: "Plugins | None" = None) -> None:
     from railsim.analysis.scoring import score_session
     from railsim.analysis.scoring.summary import describe_session
+    from railsim.engine.plugins.plugin import NO_PLUGINS
 
-    result = score_session(session)
+    result = score_session(session, plugins or NO_PLUGINS)
     if as_json:
         show_json(result.as_json())
     else:
         show("\n".join(describe_session(result)))
 
 
-def _show_scores(paths: list[Path], as_json: bool) -> None:
+def _show_scores(paths: list[Path], as_json: bool, plugins: "Plugins") -> None:
     from railsim.analysis.scoring import score_session
     from railsim.engine.session.folder import open_folder
 
     scores = []
     with progress("Scoring", len(paths)) as advance:
         for path in paths:
-            scores.append(score_session(open_folder(path)))
+            scores.append(score_session(open_folder(path), plugins))
             advance(1)
     if as_json:
         show_json({"sessions": [result.as_json() for result in scores]})
         return
+    trains = (train for result in scores for train in result.trains)
+    added = {m.name: m.heading for train in trains for m in train.added_measures if m.leading}
     show_table(
-        ["Session", "Status", "Train", "Driver", "km", "Accidents", "Penalties", "Average 1/M"],
+        [
+            "Session", "Status", "Train", "Driver", "km", "Accidents", "Penalties", "Average 1/M",
+            *added.values(),
+        ],
         [
             [
                 result.session, result.status, train.id, train.driver,
                 f"{train.distance_m / 1000:.1f}", len(train.accidents), train.penalty_brakes,
-                f"{train.risk.average:.2e}",
+                f"{train.risk.average:.2e}", *(_figure(train, name) for name in added),
             ]
             for result in scores
             for train in result.trains
@@ -71,3 +82,11 @@ def _show_scores(paths: list[Path], as_json: bool) -> None:
     for result in scores:
         for problem in result.timing_problems:
             show(f"Poor timing in {result.session}: {problem}")
+        for problem in result.plugin_problems:
+            show(f"Plug-in problem in {result.session}: {problem}")
+
+
+def _figure(train: "TrainScore", name: str) -> str:
+    from railsim.analysis.risk.wording import digits
+
+    return digits(next((value for m, value in train.measures.items() if m.name == name), None))

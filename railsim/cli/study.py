@@ -8,6 +8,7 @@ import typer
 
 from libfiles.errors import InputError, suggest
 from railsim.cli.output import JsonFlag, progress, say, show, show_json, show_table
+from railsim.cli.plugins import PluginOption
 from railsim.cli.screens import FullscreenFlag, ScreensOption, with_screens
 
 if TYPE_CHECKING:
@@ -56,14 +57,19 @@ def copy(
 
 
 @commands.command()
-def plan(study: _Study, participants: _Participants, as_json: JsonFlag = False) -> None:
+def plan(
+    study: _Study,
+    participants: _Participants,
+    plugin: PluginOption = None,
+    as_json: JsonFlag = False,
+) -> None:
     """Check a study, and say who does which condition when.
 
     Example: railsim study plan automation --participants 12
     """
     from railsim.study.design import whole_plan
 
-    plans = whole_plan(_load(study, participants).file, participants)
+    plans = whole_plan(_load(study, plugin, participants).file, participants)
     entries = [
         (code, [slot for slot in slots if not slot.practice]) for code, slots in plans.items()
     ]
@@ -86,6 +92,7 @@ def pilot(
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Processes; by default one a core.")
     ] = None,
+    plugin: PluginOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Try the design with simulated drivers, and report on it.
@@ -96,7 +103,7 @@ def pilot(
     from railsim.engine.workers import usable_cores
     from railsim.study.pilot import COUNTED, pilot_slots, run_pilot
 
-    loaded, report = _load(study, participants, out, True, duration), out / "report.html"
+    loaded, report = _load(study, plugin, participants, out, True, duration), out / "report.html"
     slots = pilot_slots(loaded, participants)
     with progress("Simulating", len(slots)) as advance:
         counts = run_pilot(loaded, slots, out, jobs or usable_cores(), advance)
@@ -147,6 +154,7 @@ def run(
     lsl: Annotated[
         bool, typer.Option("--lsl", help="Send markers and a stream by Lab Streaming Layer.")
     ] = False,
+    plugin: PluginOption = None,
     as_json: JsonFlag = False,
     screen: ScreensOption = None,
     fullscreen: FullscreenFlag = False,
@@ -163,7 +171,7 @@ def run(
     from railsim.study.running import ParticipantVisit
 
     check_code(participant)
-    loaded = _load(study, out=out)
+    loaded = _load(study, plugin, out=out)
     archive = Archive(out, loaded)
     planned = slots(loaded.file, participant, archive.order_for(participant, order))
     setup = with_screens(arrange(loaded, here or [], listen, key, wait), screen, fullscreen)
@@ -171,6 +179,8 @@ def run(
     archive.check(planned, say)
     if archive.changed:
         say(f"warning: the study's files have changed since some sessions in {out} were run.")
+        for change in archive.plugin_changes():
+            say(f"warning: {change}.")
     if lsl:
         visit.stream(participant)
     finished = visit.run(planned, sessions)
@@ -181,17 +191,20 @@ def run(
 
 def _load(
     name: str,
+    plugin_files: list[Path] | None,
     participants: int = 0,
     out: Path | None = None,
     pilot: bool = False,
     duration_s: float | None = None,
 ) -> "Study":
+    from railsim.engine.plugins.loading import load_plugins
     from railsim.study.archive import sessions_in
     from railsim.study.design import imbalance
     from railsim.study.loading import load_study
 
     with progress("Checking the study", None):
-        study = load_study(name, pilot, duration_s, sessions_in(out) if out else [])
+        earlier = sessions_in(out) if out else []
+        study = load_study(name, pilot, duration_s, earlier, load_plugins(plugin_files))
     if study.upgrade_notice:
         say(study.upgrade_notice)
     for warning in filter(None, [*study.warnings(), imbalance(study.file, participants)]):

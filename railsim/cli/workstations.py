@@ -1,10 +1,11 @@
 """The commands that join a host: train, view, dashboard, cab, dispatcher and console."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from libdb.vocabulary import DriverKind
+from railsim.cli.plugins import DRIVERS, PluginOption
 from railsim.cli.screens import FullscreenFlag, ScreenOption, check_screens
 
 commands = typer.Typer()
@@ -23,18 +24,19 @@ def train(
     key: _Key,
     train_id: _Id = "",
     driver: Annotated[
-        DriverKind | None, typer.Option(help="Who drives, if not as the scenario says.")
+        str | None, typer.Option(metavar="NAME", help=f"In place of the scenario's: {DRIVERS}.")
     ] = None,
     listen: Annotated[
         str | None,
         typer.Option(metavar="HOST:PORT", help="A fixed port for its displays, for a firewall."),
     ] = None,
+    plugin: PluginOption = None,
 ) -> None:
     """Run one train of a hosted session.
 
     Example: railsim train --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
-    _attend("train", join, key, train_id, window=False, driver=driver, listen=listen)
+    _attend("train", join, key, train_id, window=False, driver=driver, listen=listen, plugin=plugin)
 
 
 @commands.command()
@@ -70,13 +72,21 @@ def dashboard(
     headless: _Headless = False,
     screen: ScreenOption = None,
     fullscreen: FullscreenFlag = False,
+    plugin: PluginOption = None,
 ) -> None:
     """Show a train's panel, and drive from it.
 
     Example: railsim dashboard --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
     _attend(
-        "dashboard", join, key, train_id, window=not headless, screen=screen, fullscreen=fullscreen
+        "dashboard",
+        join,
+        key,
+        train_id,
+        window=not headless,
+        screen=screen,
+        fullscreen=fullscreen,
+        plugin=plugin,
     )
 
 
@@ -88,12 +98,22 @@ def cab(
     headless: _Headless = False,
     screen: ScreenOption = None,
     fullscreen: FullscreenFlag = False,
+    plugin: PluginOption = None,
 ) -> None:
     """Show view and panel in one window, and drive from it.
 
     Example: railsim cab --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
-    _attend("cab", join, key, train_id, window=not headless, screen=screen, fullscreen=fullscreen)
+    _attend(
+        "cab",
+        join,
+        key,
+        train_id,
+        window=not headless,
+        screen=screen,
+        fullscreen=fullscreen,
+        plugin=plugin,
+    )
 
 
 @commands.command()
@@ -129,7 +149,8 @@ def _attend(
     train_id: str = "",
     *,
     window: bool = True,
-    driver: DriverKind | None = None,
+    driver: str | None = None,
+    plugin: list[Path] | None = None,
     listen: str | None = None,
     screen: int | None = None,
     fullscreen: bool = False,
@@ -137,8 +158,11 @@ def _attend(
     from libfiles.errors import InputError
     from libfiles.interruptions import counting_interruptions
     from libnet.envelope import secret_of
-    from libnet.protocol import LONGEST_NAME, Join, Role
+    from libnet.protocol import LONGEST_NAME, PANELS, Join, Role
     from libnet.udp import parse_address
+    from railsim.engine.plugins.extensions import NamedDriver
+    from railsim.engine.plugins.loading import load_plugins
+    from railsim.engine.plugins.plugin import NO_PLUGINS, choose_driver
     from railsim.live.hosting.terminal import Terminal
     from railsim.live.hosting.workstation import Workstation
 
@@ -148,10 +172,13 @@ def _attend(
         raise InputError("--join", "port 0 is no host's. Give the port that the host printed.")
     own = parse_address(listen, "--listen") if listen else None
     check_screens([screen], fullscreen, windows=int(window))
-    join = Join(Role(role), train_id[:LONGEST_NAME], driver)
+    plugins = load_plugins(plugin) if role in (Role.TRAIN, *PANELS) else NO_PLUGINS
+    kind, name = choose_driver(driver, plugins, "--driver")
+    join = Join(Role(role), train_id[:LONGEST_NAME], kind)
     with counting_interruptions() as interruptions, Terminal() as terminal:
         station = Workstation(
             host, key, join, interruptions, terminal.say, window, own, screen, fullscreen
         )
+        station.driver = plugins.of_kind(NamedDriver).get(name)
         if not station.attend():
             raise typer.Exit(1)

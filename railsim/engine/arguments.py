@@ -10,41 +10,56 @@ from libdb.inputs import Inputs
 from libdb.vocabulary import Action, DriverKind
 from libfiles.errors import InputError
 from libnet.messages import Command
+from railsim.engine.plugins.extensions import NamedDriver
+from railsim.engine.plugins.plugin import HOW_TO_LOAD, NO_PLUGINS, Plugins, Provided
 from railsim.engine.scenario import load_scenario, resolve, scenario_warnings
 from sim.controls import TRAIN_COMMANDS
 from sim.drivers.custom import CUSTOM, DriverFunction
 from sim.drivers.seat import DriverChoice
+
+AnyDriver = DriverChoice | Provided[NamedDriver]
 
 _DRIVERS: Final = {
     "simulated": DriverKind.SIMULATED,
     "autopilot": DriverKind.AUTOPILOT,
     "none": DriverKind.HUMAN,
 }
-_SENT: Final = [a for a in Action if a in {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE}]
+_SENT: Final = [
+    a for a in Action if a in {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE} - {Action.VALUE}
+]
 
 
-def driver_choice(driver: str | DriverFunction) -> DriverChoice:
+def driver_choice(driver: str | DriverFunction, plugins: Plugins) -> AnyDriver:
     if callable(driver):
         return driver
-    if not (isinstance(driver, str) and driver in _DRIVERS):
-        names = ", ".join(f'"{name}"' for name in _DRIVERS)
-        raise InputError("driver", f"expected {names} or a function, not {driver!r}")
-    return _DRIVERS[driver]
+    if isinstance(driver, str):
+        if driver in _DRIVERS:
+            return _DRIVERS[driver]
+        if named := plugins.of_kind(NamedDriver).get(driver):
+            return named
+    names = ", ".join(f'"{name}"' for name in [*_DRIVERS, *plugins.of_kind(NamedDriver)])
+    cause = f"expected {names} or a function, not {driver!r}. If a plug-in has it, {HOW_TO_LOAD}"
+    raise InputError("driver", cause)
 
 
-def is_built_in(driver: DriverChoice) -> bool:
-    return driver is DriverKind.SIMULATED or driver is DriverKind.AUTOPILOT
+def unplanned(driver: AnyDriver | None) -> DriverChoice | None:
+    """The driver, unless a plan names it: a built-in one, or a plug-in's."""
+    built_in = driver is DriverKind.SIMULATED or driver is DriverKind.AUTOPILOT
+    return None if built_in or isinstance(driver, Provided) else driver
 
 
 def scenario_inputs(
     scenario: str | Path,
     seed: int | None,
     duration_s: float | None,
-    driver: DriverChoice,
+    driver: AnyDriver,
     changes: Mapping[str, Any] | None,
+    plugins: Plugins = NO_PLUGINS,
 ) -> Inputs:
-    kind = DriverKind.AUTOPILOT if driver is DriverKind.AUTOPILOT else DriverKind.SIMULATED
-    inputs = resolve(load_scenario(scenario, changes), seed, kind, duration_s)
+    name: str = DriverKind.AUTOPILOT if driver is DriverKind.AUTOPILOT else DriverKind.SIMULATED
+    if isinstance(driver, Provided):
+        name = driver.extension.name
+    inputs = resolve(load_scenario(scenario, changes), seed, name, duration_s, plugins=plugins)
     for warning in scenario_warnings(inputs):
         warnings.warn(warning, stacklevel=3)
     return inputs

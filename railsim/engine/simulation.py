@@ -13,9 +13,21 @@ from libdb.inputs import Inputs
 from libdb.vocabulary import Action
 from libfiles.errors import InputError, suggest
 from libnet.messages import Command, TrainState
+from librail.random_streams import seed_from
 from librail.units import TICKS_PER_S, ticks
-from railsim.engine.arguments import checked_command, driver_choice, is_built_in, scenario_inputs
+from railsim.engine.arguments import (
+    AnyDriver,
+    checked_command,
+    driver_choice,
+    scenario_inputs,
+    unplanned,
+)
 from railsim.engine.digest import digest_of
+from railsim.engine.plugins.driving import PluginDriver, planned_drivers
+from railsim.engine.plugins.loading import PluginFiles, load_plugins, load_sources, plugins_for
+from railsim.engine.plugins.plugin import PluginSource, Provided
+from railsim.engine.plugins.scores import store_scores
+from railsim.engine.plugins.values import ValueLogger
 from railsim.engine.recording import Recording
 from railsim.engine.replayed_world import ReplayedWorld
 from railsim.engine.scenario.resolving import check_seed
@@ -37,6 +49,8 @@ class Simulation:
     """It takes the arguments of `simulate`, but writes nothing unless it is given `out`."""
 
     _owed_s: float  # What `advance` was asked for beyond whole ticks.
+    _plugins: list[PluginSource]  # For a fork's driver.
+    _values: ValueLogger | None
 
     def __init__(
         self,
@@ -49,9 +63,11 @@ class Simulation:
         out: str | Path | None = None,
         participant: str | None = None,
         condition: str | None = None,
+        plugins: PluginFiles = None,
     ) -> None:
-        choice = driver_choice(driver)
-        inputs = scenario_inputs(scenario, seed, duration_s, choice, changes)
+        loaded = load_plugins(plugins)
+        choice = driver_choice(driver, loaded)
+        inputs = scenario_inputs(scenario, seed, duration_s, choice, changes, loaded)
         labels = {"participant": participant, "condition": condition}
         self._begin(inputs, choice, None if out is None else create_session(out, inputs, **labels))
 
@@ -59,7 +75,7 @@ class Simulation:
     def of(
         cls,
         inputs: Inputs,
-        driver: DriverChoice | None = None,
+        driver: AnyDriver | None = None,
         session: SessionFolder | None = None,
     ) -> Self:
         """From a scenario that is resolved already, recorded in a new session if one is given."""
@@ -68,13 +84,15 @@ class Simulation:
         return simulation
 
     @classmethod
-    def replaying(cls, session: SessionFolder, time_s: float) -> Self:
+    def replaying(cls, session: SessionFolder, time_s: float, plugins: PluginFiles = None) -> Self:
         """As a session was at a moment. It repeats the rest too, until something is changed."""
         last_s = session.simulated_s
         if not (_is_number(time_s) and 0 <= time_s < last_s + 0.5 / TICKS_PER_S):
             cause = f"expected a time from 0 to {last_s:g} s, found {time_s!r}"
             raise InputError(session.folder, cause)
-        simulation = cls._round(session.inputs, ReplayedWorld(session))
+        simulation = cls._round(
+            session.inputs, ReplayedWorld(session), 0.0, load_plugins(plugins).sources
+        )
         simulation.advance(time_s)
         return simulation
 
@@ -154,9 +172,14 @@ class Simulation:
         if seed is not None:
             world.reseed(int(seed))
         if driver is not None:
+            choice = driver_choice(driver, load_sources(self._plugins))
             for train_id in self.subject_ids:
-                world.change_driver(train_id, driver_choice(driver))
-        return self._round(self._inputs, world, self._owed_s)
+                world.change_driver(train_id, self._seated(choice, train_id))
+        if seed is not None:
+            for seat in world.seats:
+                if isinstance(seat.choice, PluginDriver):
+                    seat.choice.reseed(seed_from(int(seed), world.railway.tick))
+        return self._round(self._inputs, world, self._owed_s, self._plugins)
 
     def close(self) -> None:
         """End the session here, and complete its recording. At its own end that is automatic."""
@@ -170,50 +193,78 @@ class Simulation:
     ) -> None:
         self._end(Status.COMPLETE if error is None else Status.INTERRUPTED)
 
-    def __reduce__(self) -> tuple[Callable[..., Self], tuple[Inputs, World, float]]:
+    def __reduce__(self) -> tuple[Callable[..., Self], tuple[object, ...]]:
         """A pickle or a copy is a fork."""
-        return self._round, (self._inputs, self._world.fork(), self._owed_s)
+        return self._round, (self._inputs, self._world.fork(), self._owed_s, self._plugins)
 
     def __repr__(self) -> str:
         return f"<Simulation of {self._inputs.plan.scenario!r} at {self.time_s:g} s>"
 
     @classmethod
-    def _round(cls, inputs: Inputs, world: World, owed_s: float = 0.0) -> Self:
+    def _round(
+        cls, inputs: Inputs, world: World, owed_s: float, plugins: list[PluginSource]
+    ) -> Self:
         simulation = cls.__new__(cls)
         simulation._hold(inputs, world, None, owed_s)
+        simulation._plugins = plugins
         return simulation
 
     def _begin(
-        self, inputs: Inputs, driver: DriverChoice | None, session: SessionFolder | None
+        self, inputs: Inputs, driver: AnyDriver | None, session: SessionFolder | None
     ) -> None:
+        plan = inputs.plan
         drivers: dict[str, DriverChoice] = {}
-        if driver is not None and not is_built_in(driver):  # A plan names only the built-in ones.
-            drivers = dict.fromkeys(inputs.plan.subject_ids, driver)
+        if (choice := unplanned(driver)) is not None:
+            drivers = dict.fromkeys(plan.subject_ids, choice)
         if session and drivers:
+            meta = session.meta
             session.update(
-                driver=CUSTOM, drivers=session.meta.drivers | dict.fromkeys(drivers, CUSTOM)
+                driver=CUSTOM,
+                drivers=meta.drivers | dict.fromkeys(drivers, CUSTOM),
+                plugin_drivers={
+                    t: name for t, name in meta.plugin_drivers.items() if t not in drivers
+                },
             )
+        drivers = {**planned_drivers(plan), **drivers}
         recording = Recording(session) if session else None
         world = World(inputs, drivers, recording.recorders if recording else None)
         self._hold(inputs, world, recording, 0.0)
+        self._plugins = plugins_for(plan).sources
+        self._values = ValueLogger(plan, plan.subject_ids) if recording else None
+
+    def _seated(self, choice: AnyDriver, train_id: str) -> DriverChoice:
+        if isinstance(choice, Provided):
+            return PluginDriver(choice, self._inputs.plan.seed, train_id)
+        return choice
 
     def _hold(
         self, inputs: Inputs, world: World, recording: Recording | None, owed_s: float
     ) -> None:
         self._inputs, self._world, self._recording = inputs, world, recording
         self._owed_s = owed_s
+        self._values = None
         self._closed = False
 
     def _run_to(self, tick: int, progress: Progress | None) -> None:
         railway = self._world.railway
         while railway.tick < tick and not self.finished:
             from_s = self.time_s
-            self._world.run(min(tick - railway.tick, STRIDE_TICKS))
+            self._run(min(tick - railway.tick, STRIDE_TICKS))
             self._store()
             if progress:
                 progress(self.time_s - from_s)
         if railway.over:
             self.close()
+
+    def _run(self, count: int) -> None:
+        world, values = self._world, self._values
+        if not values:
+            world.run(count)
+            return
+        railway, until_tick = world.railway, world.railway.tick + count
+        while railway.tick < until_tick and not railway.over:
+            values.log(world.trains.values())
+            world.run(min(until_tick - railway.tick, values.ticks_until_due(railway.tick)))
 
     def _run_to_end(self, progress: Progress | None) -> None:
         """With no duration, it is given up if it would never end."""
@@ -236,6 +287,8 @@ class Simulation:
             self._world.end()
             self._store(status)
             self._closed = True
+            if self._recording and self._plugins and status is Status.COMPLETE:
+                store_scores(self._recording.session)
 
     def _store(self, status: Status | None = None) -> None:
         if self._recording and not self._closed:
@@ -249,7 +302,7 @@ class Simulation:
 
 
 def run_fast(
-    session: SessionFolder, driver: DriverChoice | None = None, progress: Progress | None = None
+    session: SessionFolder, driver: AnyDriver | None = None, progress: Progress | None = None
 ) -> None:
     """Record a whole session. Cut short, it still opens."""
     Simulation.of(session.inputs, driver, session).advance(progress=progress)

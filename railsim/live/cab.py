@@ -20,6 +20,8 @@ from libui.link_window import WindowOptions, run_link_window
 from libui.sound import Speaker
 from libui.window import Tile
 from otw_server import View
+from railsim.engine.plugins.loading import plugins_for
+from railsim.playback.plugin_aids import aid_elements
 
 NO_SOUND = "There is no sound device: the cab's alarms are silent."
 _PANEL_SHAPE = 3.05  # Its width over its height, where the window is tall enough.
@@ -126,7 +128,10 @@ def _open(link: Link, title: str, tile: Tile, options: WindowOptions) -> None:
     with ExitStack() as stack:
         if tile is not Tile.VIEW:
             sys.setswitchinterval(_THREAD_TURN_S)
-            panel = Panel(link, desk, stack.enter_context(ThreadPoolExecutor(1)))
+            plan = link.inputs.plan
+            shown = set(plan.settings.cab.plugin_aids)
+            aids = aid_elements(plan, plugins_for(plan, lambda each: shown & set(each.aids)))
+            panel = Panel(link, desk, stack.enter_context(ThreadPoolExecutor(1)), aids)
             attendant = CabAlarms(link, desk, panel, lever)
             stack.callback(attendant.close)
         cab = Cab(desk, None if tile is Tile.PANEL else View(link), panel)

@@ -10,9 +10,11 @@ from dashboard_server import Panel
 from libui.display import Display, Gesture, Key, Pointer, Viewport
 from libui.window import run_window
 from otw_server import View
+from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.folder import SessionFolder
 from railsim.live.cab import split
 from railsim.playback.player import Player
+from railsim.playback.plugin_aids import aid_elements
 from railsim.playback.story import MomentKind
 from railsim.playback.timeline import JUMPS, LEAST_SIZE, STEP_S, TimelineBar
 
@@ -29,10 +31,13 @@ class ReplayLayout(Enum):
 
 
 class Viewer(Display):
-    def __init__(self, player: Player, planner: Executor | None = None) -> None:
+    def __init__(
+        self, player: Player, planner: Executor | None = None, plugins: Plugins = NO_PLUGINS
+    ) -> None:
         self.timeline = TimelineBar(player)
         self._player = player
-        self._view, self._panel = View(player), Panel(player, planner=planner)
+        self._view = View(player)
+        self._panel = Panel(player, None, planner, aid_elements(player.inputs.plan, plugins))
         self._map = Dispatcher(player, works=False)
         self._layouts = cycle(ReplayLayout)
         self._layout = next(self._layouts)
@@ -105,13 +110,18 @@ class Viewer(Display):
         return places
 
 
-def watch(session: SessionFolder, at_s: float | None = None, train_id: str | None = None) -> float:
+def watch(
+    session: SessionFolder,
+    at_s: float | None = None,
+    train_id: str | None = None,
+    plugins: Plugins = NO_PLUGINS,
+) -> float:
     """Plays from the start, or waits at `at_s`. Gives the time at which the window was closed."""
     player = Player(session, train_id)
     if at_s is not None:
         player.wind_to(at_s)
     with ThreadPoolExecutor(1) as planner:
-        viewer = Viewer(player, planner)
+        viewer = Viewer(player, planner, plugins)
         started = at_s is not None
 
         def start_once_drawn(_: object) -> None:

@@ -10,12 +10,18 @@ from libfiles.errors import InputError
 from libui.display import Display
 from libui.offscreen import ensure_context, render, save_png
 from otw_server import View
+from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.folder import SessionFolder
 from railsim.playback.player import Player
+from railsim.playback.plugin_aids import aid_elements
 
 
 def write_snapshots(
-    session: SessionFolder, folder: Path, at_s: float | None = None, train_id: str | None = None
+    session: SessionFolder,
+    folder: Path,
+    at_s: float | None = None,
+    train_id: str | None = None,
+    plugins: Plugins = NO_PLUGINS,
 ) -> tuple[float, list[Path]]:
     """Gives the time shown, by default that of the highest risk, and the files."""
     player = Player(session, train_id)
@@ -23,7 +29,7 @@ def write_snapshots(
     if folder.exists() and not folder.is_dir():
         raise InputError(folder, "this is a file; expected a folder for the three pictures")
     ensure_context()
-    panel = Panel(player)
+    panel = Panel(player, added=aid_elements(session.inputs.plan, plugins))
     panel.recall(player.recent_states())
     displays: dict[Path, Display] = {
         folder / "view.png": View(player, smooth=True),

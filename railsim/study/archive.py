@@ -11,6 +11,7 @@ from typing import Final, NamedTuple
 from libfiles.errors import InputError
 from libfiles.writing import not_written, patiently
 from railsim.analysis.scoring.record import Occasion, Rating, StudyRecord, record_of
+from railsim.engine.plugins.plugin import digests_of, plugin_change
 from railsim.engine.session.folder import (
     ABANDONED_AFTER_S,
     META_FILE,
@@ -78,6 +79,12 @@ class Archive:
     def changed(self) -> bool:
         """Whether any session here was run when the study's files said something else."""
         return any(record.digest != self._study.digest for _, record in self._found)
+
+    def plugin_changes(self) -> list[str]:
+        """How the plug-ins differ from those of the sessions that are here."""
+        present = digests_of(self._study.plugins)
+        changes = (plugin_change(digests_of(s.meta.plugins), present) for s, _ in self._found)
+        return list(dict.fromkeys(filter(None, changes)))
 
     def order_for(self, code: str, asked: int | None) -> int:
         """The order that a participant began with; or the one asked, numbered, or least used."""

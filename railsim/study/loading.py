@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from libdb.inputs import Inputs
+from libdb.plan import PluginRecord
 from libdb.vocabulary import DriverKind
 from libfiles.errors import InputError, suggest
 from libfiles.names import plain
@@ -17,6 +18,7 @@ from libfiles.reading.schema import Key
 from libfiles.shipped import locate
 from railsim.analysis.scoring.record import Occasion, StudyRecord
 from railsim.analysis.scoring.scales import Scale
+from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.scenario import Scenario, load_scenario, resolve, scenario_warnings
 from railsim.engine.scenario.file import merged
 from railsim.engine.scenario.resolving import Kept
@@ -41,6 +43,10 @@ class Study:
     @property
     def title(self) -> str:
         return self.file.title or self.name
+
+    @property
+    def plugins(self) -> list[PluginRecord]:
+        return next(iter(self.inputs.values())).plan.plugins
 
     def inputs_for(self, slot: Slot) -> Inputs:
         inputs = self.inputs[slot.condition.name]
@@ -68,7 +74,14 @@ class Study:
         for name, inputs in self.inputs.items():
             for warning in scenario_warnings(inputs):
                 names.setdefault(warning, []).append(name)
-        return [f"In {', '.join(where)}: {warning}" for warning, where in names.items()]
+        plans = [inputs.plan for inputs in self.inputs.values()]
+        shown = {name for plan in plans for name in plan.settings.cab.plugin_aids}
+        return [f"In {', '.join(where)}: {warning}" for warning, where in names.items()] + [
+            f'No condition shows the aid {name!r}. To show it: changes.cab.plugin_aids = ["{name}"]'
+            for plugin in self.plugins
+            for name in plugin.aids
+            if name not in shown
+        ]
 
 
 def load_study(
@@ -76,6 +89,7 @@ def load_study(
     pilot: bool = False,
     duration_s: float | None = None,
     earlier: Sequence[SessionFolder] = (),
+    plugins: Plugins = NO_PLUGINS,
 ) -> Study:
     """In a `pilot`, simulated drivers take the people's trains, for `duration_s` if given.
 
@@ -90,11 +104,13 @@ def load_study(
     digest = sha256(file.fingerprint())
     for scale in scales.values():
         digest.update(scale.fingerprint())
+    for source in plugins.sources:
+        digest.update(source.digest.encode())
     scenarios = {c.name: _scenario_of(document, file, keys, c) for keys, c in _sessions(file)}
     treatment, inputs = Treatment(earlier, scenarios), {}
     for keys, condition in _sessions(file):
         scenario, kept = scenarios[condition.name], treatment.kept(condition.name)
-        own = _resolve(scenario, file, condition, pilot, duration_s, kept)
+        own = _resolve(scenario, file, condition, pilot, duration_s, kept, plugins)
         inputs[condition.name] = treatment.restored(condition.name, own)
         if file.probes and (keys[0] == "conditions" or file.probes.in_practice):
             _check_schedule(document, file.probes, condition, scenario.file.duration_s)
@@ -154,6 +170,7 @@ def _resolve(
     pilot: bool,
     duration_s: float | None,
     kept: Kept,
+    plugins: Plugins,
 ) -> Inputs:
     people = any(train.driver is DriverKind.HUMAN for train in scenario.file.trains)
     simulated = people and (pilot or file.role == "dispatcher")
@@ -167,11 +184,16 @@ def _resolve(
         if file.role == "driver" and not people:
             cause = 'no train has driver = "human", so the participant would have none to drive'
             raise InputError(scenario.place("trains"), cause)
-        return resolve(
-            scenario, None, DriverKind.SIMULATED if simulated else None, duration_s, kept
-        )
+        driver = DriverKind.SIMULATED if simulated else None
+        return resolve(_with_only_named_aids(scenario), None, driver, duration_s, kept, plugins)
     except InputError as error:
         raise InputError(error.place, f"{error.cause} (in {condition.name!r})") from None
+
+
+def _with_only_named_aids(scenario: Scenario) -> Scenario:
+    """In a study, loading a plug-in must not put its aid into a control condition."""
+    cab = scenario.file.cab.model_copy(update={"plugin_aids": scenario.file.cab.plugin_aids})
+    return replace(scenario, file=scenario.file.model_copy(update={"cab": cab}))
 
 
 def _load_scales(

@@ -11,6 +11,7 @@ from libfiles.errors import InputError
 from libnet.link import Phase
 from libnet.messages import Command
 from librail.units import KMH_PER_MS
+from railsim.engine.plugins.scores import VALUE_ROW
 from railsim.engine.session.folder import SessionFolder
 from railsim.live.hosting.hook import Hook, Stage
 
@@ -84,6 +85,8 @@ class Streaming(Hook):
         self._inner.logged(train_id, rows)
         if train_id in (None, self._train_id):
             for row in map(parse_row, rows.split("\n")[:-1]):
+                if row.detail.startswith(VALUE_ROW):  # A measurement, and not an event.
+                    continue
                 if train_id and row.event not in _UNMARKED:
                     self._mark_row(row)
                 elif row.event == Event.COMMAND and row.fields["action"] != Action.ANSWER:

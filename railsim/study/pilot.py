@@ -1,13 +1,16 @@
 """A whole design in fast time, with simulated drivers."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Final
 
 from libfiles.errors import InputError
 from railsim.analysis.scoring import score_session, subject_trains
+from railsim.engine.plugins.loading import load_sources, plugins_for
+from railsim.engine.plugins.plugin import PluginSource
 from railsim.engine.session.folder import open_folder
 from railsim.engine.session.meta import Status
 from railsim.engine.simulation import run_fast
@@ -31,11 +34,13 @@ def run_pilot(
     """The events in each condition. Sessions that an earlier start completed are kept."""
     archive = Archive(folder, study)
     if archive.changed:
-        cause = "it holds a pilot of the study as it was before a change. Choose another folder"
-        raise InputError(folder, cause)
+        cause = "it holds a pilot of the study as it was before a change"
+        causes = ": ".join([cause, *archive.plugin_changes()[:1]])
+        raise InputError(folder, f"{causes}. Choose another folder")
     counts = {condition.name: Counter[str]() for condition in study.file.conditions}
     folders = (_prepare(study, archive, slot) for slot in slots)
-    with closing(in_workers(_simulate, folders, min(jobs, len(slots)), folder)) as results:
+    work = partial(_simulate, plugins_for(study.inputs_for(slots[0]).plan).sources)
+    with closing(in_workers(work, folders, min(jobs, len(slots)), folder)) as results:
         for condition, events in results:
             counts[condition].update(events)
             progress(1)
@@ -53,7 +58,8 @@ def _prepare(study: Study, archive: Archive, slot: Slot) -> Path:
     return earlier.session.folder
 
 
-def _simulate(folder: Path) -> tuple[str, Counter[str]]:
+def _simulate(plugins: Sequence[PluginSource], folder: Path) -> tuple[str, Counter[str]]:
+    load_sources(plugins)
     session = open_folder(folder)
     if session.meta.status is not Status.COMPLETE:
         run_fast(session)

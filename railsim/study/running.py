@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from libdb.inputs import Inputs
 from railsim.analysis.scoring import score_session
 from railsim.engine.session.folder import create_session
 from railsim.live.hosting.hook import Ending, Hook
@@ -93,5 +94,12 @@ class ParticipantVisit:
 
     def _debrief(self, slot: Slot, driven: Attempt, setup: Setup) -> Ending:
         with TemporaryDirectory(prefix="railsim-") as folder:
-            stand_in = create_session(Path(folder) / "ratings", driven.session.inputs)
+            inputs = _without_plugins(driven.session.inputs)
+            stand_in = create_session(Path(folder) / "ratings", inputs)
             return run_live(stand_in, setup, Debriefing(self._study, slot, driven))
+
+
+def _without_plugins(inputs: Inputs) -> Inputs:
+    """For a session in which nobody drives. The drive's plug-ins may have changed since."""
+    trains = [train.model_copy(update={"plugin_driver": ""}) for train in inputs.plan.trains]
+    return replace(inputs, plan=inputs.plan.model_copy(update={"plugins": [], "trains": trains}))

@@ -106,7 +106,7 @@ def _copied(inputs: Inputs) -> Inputs:
 def _same_service(earlier: Inputs, inputs: Inputs) -> bool:
     """A shuttle's calls depend on the duration, and events name the trains."""
     one, other = (
-        (plan.settings.duration_s, [(train.id, train.driver) for train in plan.trains])
+        (plan.settings.duration_s, [(t.id, t.driver, t.plugin_driver) for t in plan.trains])
         for plan in (earlier.plan, inputs.plan)
     )
     return one == other

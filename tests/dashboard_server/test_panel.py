@@ -236,6 +236,12 @@ def test_preview_puts_a_signal_at_its_distance_over_the_range_chosen():
     assert share() == pytest.approx(2000 / 20_000, abs=0.005)
 
 
+def test_range_keys_do_nothing_where_there_is_no_preview():
+    seen = Seen()
+    seen.panel.work(Control.PREVIEW_FURTHER, 0.0)
+    assert (seen.link.sent, seen.panel.update(0.0)) == ([], False)
+
+
 def test_preview_limits_each_block_by_the_signal_at_its_start():
     blocks = [b for b in line_of(inputs_for()).blocks() if b.signal_m > 9000][:4]
     aspects = tuple(zip([b.signal for b in blocks], (2, 1, 0, 4), strict=True))

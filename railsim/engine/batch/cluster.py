@@ -4,6 +4,7 @@ import logging
 import zlib
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +14,9 @@ from libdb.inputs import read_inputs, write_inputs
 from libfiles.errors import InputError
 from libfiles.writing import write_atomically
 from railsim.engine.batch.folder import BatchFolder, BatchTask, Totals, seeded
+from railsim.engine.plugins.blame import PluginError
+from railsim.engine.plugins.loading import load_sources
+from railsim.engine.plugins.plugin import PluginSource
 from railsim.engine.session.build import PHYSICS, compiled, railsim_version
 from railsim.engine.session.folder import META_FILE, create_session, open_folder
 from railsim.engine.simulation import run_fast
@@ -101,12 +105,13 @@ def _gather(client: Any, tasks: Sequence[BatchTask]) -> Generator[tuple[Path, To
     from distributed import as_completed
 
     inputs, waiting, running = _SentInputs(client), iter(tasks), as_completed(loop=client.loop)
+    plugins = partial(tuple, tasks[0].plugins)  # Dask would take a list of tuples apart.
     submitted: dict[str, BatchTask] = {}
     while True:
         room = max(_QUEUED_FOR_EACH * sum(client.nthreads().values()), _LEAST_QUEUED)
         for task in islice(waiting, max(room - running.count(), 0)):
             folder, seed = task
-            given = inputs.of(folder), seed, folder.labels(seed), _build()
+            given = inputs.of(folder), seed, folder.labels(seed), _build(), plugins
             future = client.submit(_record, *given, pure=False)
             submitted[future.key] = task
             running.add(future)
@@ -114,28 +119,40 @@ def _gather(client: Any, tasks: Sequence[BatchTask]) -> Generator[tuple[Path, To
             return
         for future in running.next_batch():
             folder, seed = submitted.pop(future.key)
-            yield folder.path, _store(folder, seed, future.result())
+            yield folder.path, _store(folder, seed, *future.result())
 
 
-def _store(folder: BatchFolder, seed: int, files: Files) -> Totals:
+def _store(folder: BatchFolder, seed: int, files: Files, fault: PluginError | None) -> Totals:
     with folder.draft(seed) as draft:
         session = create_session(draft, seeded(folder.inputs, seed))
         logs = [session.log_path(name) for name in (None, *session.train_ids)]
         for path in (*logs, draft / META_FILE):
             write_atomically(path, zlib.decompress(files[path.name]))
+        if fault:
+            raise fault
         return Totals.of(open_folder(draft))
 
 
-def _record(inputs: Files, seed: int, labels: dict[str, str | None], build: str) -> Files:
+def _record(
+    inputs: Files,
+    seed: int,
+    labels: dict[str, str | None],
+    build: str,
+    plugins: Callable[[], Sequence[PluginSource]],
+) -> tuple[Files, PluginError | None]:
     """Runs on a worker, which may have joined since the others were checked."""
     _require(build, _build(), "a worker")
+    load_sources(plugins())
     with TemporaryDirectory() as scratch:
         for name, content in inputs.items():
             Path(scratch, name).write_bytes(zlib.decompress(content))
         given = seeded(read_inputs(Path(scratch)), seed)
         session = create_session(Path(scratch, "session"), given, **labels)
-        run_fast(session)
-        return _packed(session.folder)
+        try:
+            run_fast(session)
+        except PluginError as error:
+            return _packed(session.folder), PluginError(error.place, error.cause)
+        return _packed(session.folder), None
 
 
 def _packed(folder: Path) -> Files:

@@ -17,6 +17,7 @@ from libfiles.reading.text import shown
 from librail.network import Network
 from railsim.engine.batch.folder import inputs_digest
 from railsim.engine.batch.running import batch_scenario
+from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins, choose_driver
 from railsim.engine.scenario import Scenario, resolve, scenario_warnings
 from railsim.engine.scenario.dotted_keys import DottedKey, as_changes, find_key, overlap
 from railsim.engine.scenario.value_text import split_values, write_value
@@ -44,7 +45,10 @@ class Sweep:
         varied: Sequence[str],
         seed: int | None = None,
         duration_s: float | None = None,
+        driver: str = DriverKind.SIMULATED,
+        plugins: Plugins = NO_PLUGINS,
     ) -> None:
+        self._driver, self.plugins = driver, plugins
         self._source, self.seed, self.duration_s = scenario, seed, duration_s
         self.scenario = batch_scenario(scenario)
         self.variations = [self._variation(text) for text in varied]
@@ -57,7 +61,7 @@ class Sweep:
     def unvaried(self) -> Inputs | InputError:
         """The scenario as it stands. It may be unable to run without the sweep's values."""
         try:
-            return resolve(self.scenario, self.seed, DriverKind.SIMULATED, self.duration_s)
+            return self._inputs_of(self.scenario)
         except InputError as error:
             return error
 
@@ -104,15 +108,21 @@ class Sweep:
         # A train whose driver is varied stays manned, so every condition measures the same trains.
         entries = list(scenario.file.trains)
         for number in drivers:
-            own = self.scenario.file.trains[number].driver
-            entries[number] = entries[number].model_copy(update={"driver": own})
+            own = self.scenario.file.trains[number].model_dump(include={"driver", "plugin_driver"})
+            entries[number] = entries[number].model_copy(update=own)
         scenario = replace(scenario, file=scenario.file.model_copy(update={"trains": entries}))
-        inputs = resolve(scenario, self.seed, DriverKind.SIMULATED, self.duration_s)
-        trains = [
-            train.model_copy(update={"driver": drivers.get(number, train.driver)})
-            for number, train in enumerate(inputs.plan.trains)
-        ]
+        inputs = self._inputs_of(scenario)
+        trains = list(inputs.plan.trains)
+        for number, driver in drivers.items():
+            place = scenario.place("trains", number, "driver")
+            kind, name = choose_driver(driver, self.plugins, place)
+            trains[number] = trains[number].model_copy(
+                update={"driver": kind, "plugin_driver": name}
+            )
         return replace(inputs, plan=inputs.plan.model_copy(update={"trains": trains}))
+
+    def _inputs_of(self, scenario: Scenario) -> Inputs:
+        return resolve(scenario, self.seed, self._driver, self.duration_s, plugins=self.plugins)
 
     def _place(self, *keys: Key) -> str:
         """The options that set a value, or else those that set another in its table."""
@@ -156,11 +166,11 @@ def sweep_warnings(conditions: Sequence[SweepCondition]) -> Iterator[str]:
             yield f"These conditions do not differ in any input: {listed(labels)}."
 
 
-def _chosen_drivers(scenario: Scenario) -> dict[int, DriverKind]:
+def _chosen_drivers(scenario: Scenario) -> dict[int, str]:
     """The drivers that changes give to single trains, which a batch must not replace."""
     changed = scenario.changes.get("trains")
     return {
-        number: entry.driver
+        number: entry.plugin_driver or entry.driver
         for number, entry in enumerate(scenario.file.trains)
         if isinstance(changed, dict)
         and "driver" in changed.get(number, ())

@@ -19,6 +19,9 @@ from libfiles.errors import InputError
 from libfiles.reading import Schema, load
 from libfiles.writing import patiently, write_atomically
 from librail.units import ticks
+from railsim.engine.plugins.blame import PluginError
+from railsim.engine.plugins.loading import plugins_for
+from railsim.engine.plugins.plugin import PluginSource, digests_of, plugin_change
 from railsim.engine.session.build import PHYSICS
 from railsim.engine.session.folder import SessionFolder
 
@@ -26,6 +29,7 @@ MANIFEST_FILE: Final = "batch.json"
 SWEEP_FILE: Final = "sweep.json"
 SEEDS_APART: Final = 10_000_000  # So that batches with different seeds share no session.
 _DRAFTS: Final = ".unfinished"
+_FAILED: Final = ".failed"  # Sessions in which a plug-in failed. Reports leave hidden folders out.
 
 
 class Manifest(Schema):
@@ -37,6 +41,7 @@ class Manifest(Schema):
     rules: list[Rule] = Field(default_factory=list)
     inputs: str  # A digest.
     condition: str | None = None
+    plugins: dict[str, str] = Field(default_factory=dict)  # Their digests, by name.
 
 
 class Totals(NamedTuple):
@@ -73,8 +78,9 @@ class BatchFolder(NamedTuple):
     def claim(self) -> "BatchFolder":
         folder, path = self.checked(), self.path / MANIFEST_FILE
         if not path.is_file():
-            left_out = {"condition"} if self.condition is None else None
-            text = self._manifest().model_dump_json(indent=2, exclude=left_out)
+            manifest = self._manifest()
+            left_out = {key for key in ("condition", "plugins") if not getattr(manifest, key)}
+            text = manifest.model_dump_json(indent=2, exclude=left_out)
             write_atomically(path, text + "\n")
         return folder
 
@@ -95,7 +101,13 @@ class BatchFolder(NamedTuple):
     def draft(self, seed: int) -> Iterator[Path]:
         """Where to record a session. It takes its proper name if nothing goes wrong."""
         draft = self.path / _DRAFTS / uuid.uuid4().hex
-        yield draft
+        try:
+            yield draft
+        except PluginError as error:
+            kept = self.path / _FAILED / f"{self.session_path(seed).name}-{draft.name[:8]}"
+            kept.parent.mkdir(exist_ok=True)
+            patiently(lambda: draft.rename(kept))
+            raise PluginError(error.place, f"{error.cause}\nThe recording is in {kept}") from None
         if not self.session_path(seed).exists():
             patiently(lambda: draft.rename(self.session_path(seed)))
 
@@ -104,6 +116,7 @@ class BatchFolder(NamedTuple):
 
     def _carried_on(self, earlier: Manifest) -> "BatchFolder":
         folder = self._replace(inputs=under_rules(self.inputs, earlier.rules))
+        require_same_plugins(self.path, earlier.plugins, digests_of(self.inputs.plan.plugins))
         for key, value in folder._manifest():
             had = getattr(earlier, key)
             if had != value and not (key == "physics" and had < value):
@@ -121,6 +134,7 @@ class BatchFolder(NamedTuple):
             rules=plan.rules,
             inputs=inputs_digest(self.inputs),
             condition=self.condition,
+            plugins=digests_of(plan.plugins),
         )
 
 
@@ -130,12 +144,22 @@ class BatchTask(NamedTuple):
     folder: BatchFolder
     seed: int
 
+    @property
+    def plugins(self) -> list[PluginSource]:
+        """For the worker to load. Ask in the process that made the batch."""
+        return plugins_for(self.folder.inputs.plan).sources
+
 
 def is_unused(path: Path) -> bool:
     """A program that is killed while it writes its manifest leaves only a draft of that."""
     if not path.is_dir():
         return not path.exists()
     return all(entry.match(".*.part") for entry in path.iterdir())
+
+
+def require_same_plugins(path: Path, earlier: dict[str, str], present: dict[str, str]) -> None:
+    if change := plugin_change(earlier, present):
+        raise InputError(path, f"{change}. Give the same plug-ins, or choose a new folder")
 
 
 def inputs_digest(inputs: Inputs) -> str:

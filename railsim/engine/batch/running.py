@@ -8,6 +8,7 @@ from typing import Any, Final
 from libdb.inputs import Inputs
 from libdb.vocabulary import DriverKind
 from railsim.engine.batch.folder import BatchFolder, BatchTask, Totals
+from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.scenario import Scenario, load_scenario, resolve
 from railsim.engine.scenario.file import Locator
 from railsim.engine.session.folder import open_folder
@@ -29,9 +30,11 @@ def batch_inputs(
     seed: int | None = None,
     duration_s: float | None = None,
     changes: Mapping[str, Any] | None = None,
+    driver: str = DriverKind.SIMULATED,
+    plugins: Plugins = NO_PLUGINS,
 ) -> Inputs:
-    """The simulated driver takes each person's place, and samples are sparse."""
-    return resolve(batch_scenario(scenario, changes), seed, DriverKind.SIMULATED, duration_s)
+    """`driver` takes each person's place, and samples are sparse."""
+    return resolve(batch_scenario(scenario, changes), seed, driver, duration_s, plugins=plugins)
 
 
 def run_batch(

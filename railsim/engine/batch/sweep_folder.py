@@ -20,6 +20,7 @@ from railsim.engine.batch.folder import (
     BatchFolder,
     inputs_digest,
     is_unused,
+    require_same_plugins,
     under_rules,
 )
 from railsim.engine.scenario.value_text import write_value
@@ -42,6 +43,7 @@ class SweepManifest(Schema):
     rules: list[Rule]
     inputs: str  # A digest of the scenario with nothing varied.
     keys: dict[str, str]  # From each key's standard text to the way it was first typed.
+    plugins: dict[str, str] = Field(default_factory=dict)  # Their digests, by name.
     conditions: list[ConditionEntry] = Field(default_factory=list)
 
 
@@ -85,6 +87,7 @@ def _earlier(path: Path, sweep: Sweep) -> SweepManifest | None:
     if earlier.keys.keys() != asked.keys.keys():
         keys = " and ".join(earlier.keys.values())
         raise InputError(path, f"it holds a sweep over {keys}. Choose a new folder")
+    require_same_plugins(path, earlier.plugins, asked.plugins)
     for key in ("scenario", "seed", "duration_s", "inputs"):
         had = getattr(earlier, key)
         if had != getattr(asked, key):
@@ -106,6 +109,7 @@ def _manifest(sweep: Sweep, rules: list[Rule]) -> SweepManifest:
         rules=rules,
         inputs=digest,
         keys={each.key.standard_text: each.key.text for each in sweep.variations},
+        plugins={source.name: source.digest for source in sweep.plugins.sources},
     )
 
 

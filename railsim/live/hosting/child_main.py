@@ -1,8 +1,9 @@
 """What a launcher's child runs: `python -m railsim.live.hosting.child_main ROLE ADDRESS [TRAIN]`.
 
-Its standard input is a pipe from the launcher. The key comes down it, where other users of the
-machine cannot read it, and the pipe's closing tells the child that the launcher is gone. If it
-cannot run, it exits with 2, and the last line of its standard output says why, in JSON.
+Its standard input is a pipe from the launcher. The plug-ins come down it, and so does the key,
+where other users of the machine cannot read it. The pipe's closing tells the child that the
+launcher is gone. If it cannot run, it exits with 2, and the last line of its standard output says
+why, in JSON.
 """
 
 import json
@@ -10,6 +11,7 @@ import os
 import sys
 import threading
 import time
+import warnings
 from contextlib import suppress
 from typing import Final
 
@@ -17,6 +19,8 @@ from libfiles.errors import InputError
 from libfiles.interruptions import Interruptions, counting_interruptions
 from libnet.protocol import Join, Role
 from libnet.udp import parse_address
+from railsim.engine.plugins.loading import load_source
+from railsim.engine.plugins.plugin import PluginSource
 from railsim.live.hosting.workstation import Workstation
 
 _LAST_WORDS_S: Final = 2.0
@@ -25,12 +29,16 @@ _LAST_WORDS_S: Final = 2.0
 def main(role: str, address: str, train: str = "") -> int:
     if not (orders := sys.stdin.buffer.readline()):
         return 0
-    key, window, screen, fullscreen = json.loads(orders)
+    key, window, screen, fullscreen, plugins = json.loads(orders)
+    warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
     join = Join(Role(role), train)
     with counting_interruptions() as interruptions:
         threading.Thread(target=_follow_launcher, args=[interruptions], daemon=True).start()
         host = parse_address(address, "address")
         try:
+            for name, digest, home, code in plugins:
+                code = None if code is None else bytes.fromhex(code)
+                load_source(PluginSource(name, digest, home, code))
             station = Workstation(host, key, join, interruptions, _hush, window)
             station.screen, station.fullscreen = screen, fullscreen
             return 0 if station.attend() else 1

@@ -7,14 +7,15 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from tempfile import TemporaryFile
 from typing import IO, Final
 
 from libnet.channel import Address
-from libnet.protocol import Role
+from libnet.protocol import PANELS, Role
 from libnet.udp import written
+from railsim.engine.plugins.plugin import PluginSource
 from railsim.live.hosting.setup import Setup
 
 _MOST_RESTARTS: Final = 5  # Within a minute. More means that it will never work.
@@ -27,7 +28,7 @@ _OWN_CONSOLE: Final = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 class Child:
     def __init__(
         self, role: Role, train: str, host: Address, key: str, setup: Setup,
-        say: Callable[[str], None],
+        say: Callable[[str], None], plugins: Sequence[PluginSource] = (),
     ) -> None:  # fmt: skip
         self.name = f"{role.word} {train}".strip()
         self.failure = ""  # Why it cannot run.
@@ -35,7 +36,10 @@ class Child:
         self._command = [sys.executable, "-P", "-m", module, role, written(host), train]
         shown = role in setup.window_roles
         screen = [setup.screen_of(role), setup.fills_screen(role)] if shown else [None, False]
-        self._orders = json.dumps([key, setup.windows, *screen]).encode() + b"\n"
+        # The code itself, so that a child which starts again is not changed by an edit.
+        wanted = plugins if role is Role.TRAIN or (role in PANELS and setup.windows) else ()
+        sources = [[*each[:-1], None if each.code is None else each.code.hex()] for each in wanted]
+        self._orders = json.dumps([key, setup.windows, *screen, sources]).encode() + b"\n"
         self._say = say
         self._restarts_s: deque[float] = deque(maxlen=_MOST_RESTARTS)
         self._output = TemporaryFile()  # noqa: SIM115 - `reap` closes it.

@@ -215,6 +215,8 @@ class Host:
         self.store(
             timing=Timing(speed=self._setup.speed, programs=programs).model_dump(),
             drivers=drivers,
+            plugin_drivers=dict(self._traffic.plugin_drivers),
+            plugins=list(self._traffic.plugins),
             driver=drivers[self.session.subject_ids[0]],
             status=status,
         )

@@ -3,8 +3,10 @@
 import gc
 import shlex
 import sys
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 
 from libdb.plan import Plan
 from libdb.vocabulary import DriverKind
@@ -15,6 +17,9 @@ from libnet.endpoint import Endpoint
 from libnet.envelope import new_key, secret_of
 from libnet.protocol import CAB_DISPLAYS, Role
 from libnet.udp import LOOPBACK, Socket, is_loopback, local_as, reachable_as, written
+from railsim.engine.plugins.loading import plugins_for
+from railsim.engine.plugins.plugin import PluginSource
+from railsim.engine.plugins.scores import store_scores
 from railsim.engine.session.folder import SessionFolder
 from railsim.live.hosting.children import Child
 from railsim.live.hosting.disk import Disk, flushing
@@ -34,16 +39,18 @@ def run_live(session: SessionFolder, setup: Setup, hook: Hook | None = None) -> 
     """
     key, plan = setup.key or new_key(), session.inputs.plan
     secret_of(key)
+    plugins = plugins_for(plan).sources
     with ExitStack() as stack:
         interruptions = stack.enter_context(counting_interruptions())
         wire = stack.enter_context(Socket(setup.listen or (LOOPBACK, 0)))
         terminal = stack.enter_context(Terminal())
         if setup.listen:
-            terminal.say("\n".join(_invitation(plan, setup, wire.address, key)))
+            terminal.say("\n".join(_invitation(plan, setup, wire.address, key, plugins)))
         children: list[Child] = []
         stack.callback(_end, children)
+        address = local_as(wire.address)
         for role, train in _programs(plan, setup):
-            children.append(Child(role, train, local_as(wire.address), key, setup, terminal.say))
+            children.append(Child(role, train, address, key, setup, terminal.say, plugins))
         disk = Disk()
         stack.callback(rescue_logs, disk, terminal.say)
         host = Host(session, Endpoint(key, wire, True), disk, setup, hook or Hook(), terminal.say)
@@ -57,6 +64,11 @@ def run_live(session: SessionFolder, setup: Setup, hook: Hook | None = None) -> 
     for child in children:
         if child.failure:
             raise InputError(child.name, child.failure)
+    try:
+        if plugins and session.simulated_s > 0:
+            store_scores(session)
+    except InputError as error:  # A study goes on, as a score can be worked out afterwards.
+        warnings.warn(str(error), stacklevel=1)
     return host.ending if host.ending and not host.interrupted else Ending.INTERRUPTED
 
 
@@ -101,18 +113,26 @@ def _quoted(word: str) -> str:
     return f'"{word}"' if sys.platform == "win32" and quoted != word else quoted
 
 
-def _invitation(plan: Plan, setup: Setup, address: Address, key: str) -> Iterator[str]:
+def _invitation(
+    plan: Plan, setup: Setup, address: Address, key: str, plugins: Sequence[PluginSource] = ()
+) -> Iterator[str]:
     first, *others = map(written, reachable_as(address))
     where = f"--join {first} --key {_quoted(key)}"
+    names = [Path(each.home).name for each in plugins if each.code is not None]
+    files = "".join(f" --plugin {_quoted(name)}" for name in names)
     yield "Type on the workstations, in any order:\n"
     for train in map(plan.train, plan.manned_ids):
         roles = [] if Role.TRAIN in setup.roles else ["train"]
         if not CAB_DISPLAYS & set(setup.roles):
             roles += ["view", "dashboard"]
-        yield from (f"  railsim {role} {where} --id {_quoted(train.id)}" for role in roles)
+        for role in roles:
+            options = "" if role == "view" else files
+            yield f"  railsim {role} {where} --id {_quoted(train.id)}{options}"
     yield f"  railsim dispatcher {where}"
     yield f"  railsim console {where}"
     yield "\nOn a single screen, railsim cab stands for both view and dashboard."
+    if plugins:
+        yield "A train and a panel need their own copy of the plug-ins, which are never sent."
     if others:
         yield f"On its other networks this machine is {' and '.join(others)}."
     if is_loopback(address):

@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Callable
 
 from libdb.inputs import PLAN_FILE, Inputs
+from libdb.vocabulary import Action
 from libnet.codec import Message
 from libnet.endpoint import Endpoint
 from libnet.envelope import Drop
@@ -80,6 +81,8 @@ class Reception:
                 return seat.welcomed and self._traffic.hear(seat, message)
             case Health():
                 seat.health = message
+            case Command(Action.NOTICE) if seat.role is Role.TRAIN:
+                return seat.welcomed and self._traffic.name_driver(seat.train, message)
             case Command():
                 return self._command(seat, message)
             case Introduction(None):

@@ -4,17 +4,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Final
 
+from libdb.plan import PluginRecord
 from libdb.vocabulary import Action, DriverKind, Failure
 from libfiles.errors import suggest
 from libnet.messages import Command, RailwayState, TrainMarker, TrainReport, TrainState
 from libnet.protocol import LogRows, Surroundings
 from librail.units import TICK_S, ticks
+from railsim.engine.plugins.driving import planned_drivers
+from railsim.engine.plugins.values import ValueLogger
 from railsim.engine.recording import recorders_for
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.world import World
 from railsim.live.hosting.disk import Disk, LogFile, ends_log
 from railsim.live.hosting.pace import LEAD_TICKS, last_tick
 from railsim.live.hosting.seat import Seat
+from sim.drivers.custom import CUSTOM
 
 _STAND_IN: Final = DriverKind.AUTOPILOT  # Drives a person's train until someone takes it.
 _SYSTEMS: Final = [failure.value for failure in Failure]
@@ -48,14 +52,18 @@ class Traffic:
             for train in inputs.plan.trains
         }
         self._recorders = recorders_for(session)
-        self._world = World(inputs, self._hosted_drivers, self._recorders)
+        named = planned_drivers(inputs.plan)
+        self.plugin_drivers = {name: each.provided.extension.name for name, each in named.items()}
+        self.plugins = list(inputs.plan.plugins)
+        self._values = ValueLogger(inputs.plan, session.train_ids, live=True)
+        self._world = World(inputs, {**self._hosted_drivers, **named}, self._recorders)
         self._railway = self._world.railway
         self._logs = {n: disk.open(session.log_path(n)) for n in [None, *session.train_ids]}
         self._remote: dict[str, _Remote] = {}
         conditions = inputs.plan.conditions
         self._states = range(2**conditions.bits + len(conditions.failures))
         self._whole: set[str | None] = set()
-        self.step = self._world.step
+        self.step = self._step_with_values if self._values else self._world.step
 
     @property
     def tick(self) -> int:
@@ -76,8 +84,23 @@ class Traffic:
         """The trains that run on workstations, with their drivers."""
         return {name: remote.driver for name, remote in self._remote.items()}
 
-    def drivers(self) -> dict[str, DriverKind]:
-        return self._hosted_drivers | self.taken()
+    def drivers(self) -> dict[str, str]:
+        return {
+            **self._hosted_drivers,
+            **self.taken(),
+            **dict.fromkeys(self.plugin_drivers, CUSTOM),
+        }
+
+    def name_driver(self, train_id: str, notice: Command) -> bool:
+        """A train's workstation says which plug-in's driver it has. False if that is garbled."""
+        try:
+            plugin = PluginRecord.model_validate_json(notice.text)
+            [self.plugin_drivers[train_id]] = plugin.drivers
+        except ValueError:
+            return False
+        if not any((p.name, p.digest) == (plugin.name, plugin.digest) for p in self.plugins):
+            self.plugins.append(plugin)
+        return True
 
     def seat_of(self, train_id: str) -> Seat | None:
         """The workstation that runs a train, if it is there and has loaded."""
@@ -132,6 +155,7 @@ class Traffic:
         self.collect()
         earlier = self._remote.get(seat.train)
         state = earlier.state if earlier else self._world.hand_over(seat.train).state()
+        self.plugin_drivers.pop(seat.train, None)  # Until the workstation names one.
         driver = seat.join.driver or (earlier or self._plan.train(seat.train)).driver
         self._remote[seat.train] = _Remote(seat, driver, state, self._now_s())
 
@@ -196,6 +220,10 @@ class Traffic:
     def end(self) -> None:
         self._world.end()
         self.collect()
+
+    def _step_with_values(self) -> None:
+        self._values.log(self._world.trains.values())
+        self._world.step()
 
     def _store(self, name: str | None, rows: str) -> None:
         if rows:

@@ -7,7 +7,9 @@ from typing import Final
 
 from libdb.inputs import Inputs
 from libdb.log_reader import read_lines
+from libdb.plan import PluginRecord
 from libdb.settings import LONGEST_SESSION_S
+from libdb.vocabulary import Action
 from libfiles.errors import InputError
 from libnet.channel import Channel
 from libnet.codec import Message, encode, prepare
@@ -18,12 +20,16 @@ from libnet.protocol import CAB_DISPLAYS, Attach, Health, LogRows, Surroundings,
 from libnet.recorder import Recorder
 from librail.network import NORMAL, REVERSE, ConnectionKind
 from librail.units import ticks
+from railsim.engine.plugins.driving import PluginDriver, planned_driver
+from railsim.engine.plugins.extensions import NamedDriver
+from railsim.engine.plugins.plugin import Provided
+from railsim.engine.plugins.values import ValueLogger
 from railsim.engine.rerun import rerun_train
 from railsim.live.hosting.disk import Disk, ends_log
 from railsim.live.hosting.local_log import LocalLog
 from railsim.live.hosting.membership import PATIENCE_S, Membership
 from railsim.live.hosting.pace import LEAD_TICKS, Cadence, Pace, last_tick, tick_at, wait_s
-from sim.drivers.seat import DriverSeat
+from sim.drivers.seat import DriverChoice, DriverSeat
 from sim.train import Train
 
 _BUNDLE_CHARACTERS: Final = 15_000
@@ -32,7 +38,10 @@ _BUNDLE_CHARACTERS: Final = 15_000
 class TrainProgram:
     """It always begins by recomputing the train from its log, which at first is a few rows."""
 
-    def __init__(self, membership: Membership, disk: Disk) -> None:
+    def __init__(
+        self, membership: Membership, disk: Disk, driver: Provided[NamedDriver] | None = None
+    ) -> None:
+        """`driver` is a plug-in's that the workstation's own user has chosen."""
         assert membership.local_log is not None
         prepare()
         self._membership, self._endpoint, self._disk = membership, membership.endpoint, disk
@@ -41,8 +50,8 @@ class TrainProgram:
         self._timeout_s = inputs.plan.settings.link_timeout_s
         self._last_tick = last_tick(inputs.plan)
         self.train, self._recorder, rows = _resume(inputs, welcome.train, membership.local_log)
-        driver = welcome.driver or inputs.plan.train(welcome.train).driver
-        self._seat = DriverSeat(inputs.plan, self.train, driver)
+        self._values = ValueLogger(inputs.plan, [welcome.train], live=True)
+        self._seat = DriverSeat(inputs.plan, self.train, self._choose(driver))
         self.log = disk.open(membership.local_log.path)
         self._ended = ends_log(self.log.path.read_text(encoding="utf-8")[-200:] + rows)
         self._stream(membership.local_log.unsent())
@@ -77,6 +86,21 @@ class TrainProgram:
         membership = self._membership
         return wait_s(membership.timeline, membership.host_s(), self.train.tick, self._limit())
 
+    def _choose(self, own: Provided[NamedDriver] | None) -> DriverChoice:
+        plan, welcome = self._inputs.plan, self._membership.welcome
+        planned = plan.train(welcome.train)
+        kind = welcome.driver or planned.driver
+        if own:
+            driver = PluginDriver(own, plan.seed, planned.id)
+        elif planned.plugin_driver and kind is planned.driver and not self._membership.join.driver:
+            driver = planned_driver(plan, planned.id)
+        else:
+            return kind
+        source, name = driver.provided.source, driver.provided.extension.name
+        record = PluginRecord(name=source.name, digest=source.digest, drivers=[name])
+        self._membership.channel.send(Command(Action.NOTICE, text=record.model_dump_json()))
+        return driver
+
     def _limit(self) -> int:
         if self._ended or self._newest_tick < 0:
             return self.train.tick
@@ -90,6 +114,8 @@ class TrainProgram:
         # In making up for a long absence it hears the CTC, but not of the time being made up.
         current = train.tick - self._known_tick <= max(ticks(self._timeout_s), 3 * LEAD_TICKS)
         train.set_link(current and now_s - self._heard_s <= self._timeout_s)
+        if self._values:
+            self._values.log([train])
         self._seat.drive()
         train.step()
         train.take_report()

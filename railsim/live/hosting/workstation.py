@@ -11,6 +11,8 @@ from libnet.endpoint import Endpoint
 from libnet.link import Phase
 from libnet.protocol import Health, Join, Role, Timeline
 from libnet.udp import Socket, facing, is_refusing, written
+from railsim.engine.plugins.extensions import NamedDriver
+from railsim.engine.plugins.plugin import Provided
 from railsim.live.hosting.disk import Disk, flushing
 from railsim.live.hosting.live_link import LiveLink
 from railsim.live.hosting.local_log import prune_logs
@@ -33,6 +35,7 @@ class Workstation:
     listen: Address | None = None
     screen: int | None = None
     fullscreen: bool = False
+    driver: Provided[NamedDriver] | None = None  # A train's own choice.
     _told: str = ""
 
     def attend(self) -> bool:
@@ -99,7 +102,7 @@ class Workstation:
         from railsim.live.hosting.train_program import TrainProgram
 
         disk = Disk()
-        train = TrainProgram(membership, disk)
+        train = TrainProgram(membership, disk, self.driver)
         gc.freeze()
         with flushing(disk):
             while not (membership.over or self.interruptions.count):
