@@ -20,8 +20,18 @@ class Recent(Generic[Key, Value]):
 
     def get(self, key: Key, make: Callable[[], Value]) -> Value:
         """If `make` raises, nothing is remembered."""
-        known = next((entry for entry in self.entries if entry[0] == key), None)
-        value = make() if known is None else known[1]
-        others = [entry for entry in self.entries if entry is not known]
-        self.entries = ((key, value), *others[: self._most - 1])
+        value = self.find(key)
+        if value is None:
+            self.keep(key, value := make())
         return value
+
+    def find(self, key: Key) -> Value | None:
+        entries = self.entries
+        for index, (known, value) in enumerate(entries):
+            if known == key:
+                self.entries = ((key, value), *entries[:index], *entries[index + 1 :])
+                return value
+        return None
+
+    def keep(self, key: Key, value: Value) -> None:
+        self.entries = ((key, value), *self.entries[: self._most - 1])

@@ -1,6 +1,5 @@
 """Timetable files: tables of train, station, arrival and departure, and GTFS feeds."""
 
-import warnings
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -9,6 +8,8 @@ from typing import Final
 from libfiles.errors import InputError
 from libfiles.names import find_name, listed
 from libfiles.reading import read_table
+from libfiles.reading.notices import warn
+from libfiles.reading.unchanged import while_unchanged
 from libfiles.writing import write_csv
 from libsched.feed import is_feed, unread_tables
 from libsched.gtfs import TRIP_TABLES, read_trips
@@ -29,13 +30,7 @@ _ALIASES: Final = {
 
 def read_timetable(path: str | Path, trains: Sequence[str] = ()) -> Timetable:
     """The named trains, or all of a table's. A feed's are named by trip_id or trip_short_name."""
-    path = Path(path)
-    if is_feed(path):
-        return _read_feed(path, trains)
-    timetable = _read_rows(path)
-    names = list(timetable)
-    chosen = [names[find_name(train, names, "train", path)] for train in trains]
-    return {name: timetable[name] for name in chosen or names}
+    return {train: list(stops) for train, stops in _read(Path(path), tuple(trains)).items()}
 
 
 def write_timetable(path: str | Path, timetable: Timetable) -> None:
@@ -49,11 +44,21 @@ def write_timetable(path: str | Path, timetable: Timetable) -> None:
     write_csv(path, COLUMNS, rows)
 
 
+@while_unchanged
+def _read(path: Path, trains: Sequence[str]) -> Timetable:
+    if is_feed(path):
+        return _read_feed(path, trains)
+    timetable = _read_rows(path)
+    names = list(timetable)
+    chosen = [names[find_name(train, names, "train", path)] for train in trains]
+    return {name: timetable[name] for name in chosen or names}
+
+
 def _read_feed(feed: Path, trains: Sequence[str]) -> Timetable:
     trips = read_trips(feed, trains)
     notes = dict.fromkeys(note for trip in trips for note in trip.notes)
     for note in [*notes, *unread_tables(feed, (*TRIP_TABLES, *_ROUTE_TABLES))]:
-        warnings.warn(f"{feed}: {note}", stacklevel=1)
+        warn(f"{feed}: {note}")
     return {trip.name: trip.stops for trip in trips}
 
 
@@ -64,7 +69,7 @@ def _read_rows(path: Path) -> Timetable:
     table = read_table(path, COLUMNS, aliases=_ALIASES)
     used = {table.heading(column) for column in COLUMNS}
     if others := [repr(heading) for heading in table.header if heading and heading not in used]:
-        warnings.warn(f"{path}: These columns are not used: {listed(others)}.", stacklevel=1)
+        warn(f"{path}: These columns are not used: {listed(others)}.")
     for row in table:
         train = _unguarded(row.name("train")) or train  # It may be named on its first row alone.
         if not train:
@@ -94,7 +99,7 @@ def _dated(timetable: Timetable, days: dict[str, list[int | None]], path: Path) 
         for time_s, day in zip(given, days[train], strict=True):
             if time_s is not None and (day is None or day - first >= WEEK_DAYS):
                 cause = "some times have none, or they span more than a week"
-                warnings.warn(f"{path}: The dates are not used, since {cause}.", stacklevel=1)
+                warn(f"{path}: The dates are not used, since {cause}.")
                 return None
             times.append(None if time_s is None or day is None else time_s + (day - first) * DAY_S)
         dated[train] = [

@@ -1,6 +1,5 @@
 """Train files: railsim's own, and those of railtoolkit and TTOBench."""
 
-import warnings
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Final, Literal, Self
@@ -9,6 +8,8 @@ from pydantic import Field, model_validator
 
 from libfiles.errors import InputError
 from libfiles.reading import Schema, read_document, validate
+from libfiles.reading.notices import warn
+from libfiles.reading.unchanged import while_unchanged
 from librail.rolling_stock import RollingStock
 from librail.units import KMH_PER_MS
 
@@ -111,6 +112,11 @@ class TrainFile(Schema):
 
 def load_stock(path: str | Path) -> RollingStock:
     """The kind of file is told by its keys."""
+    return _read_stock(Path(path))
+
+
+@while_unchanged
+def _read_stock(path: Path) -> RollingStock:
     document = read_document(path)
     keys = document.data if isinstance(document.data, dict) else {}
     if any(key in keys for key in ("paths", "tracks", "stops", "elements", "features")):
@@ -124,5 +130,5 @@ def load_stock(path: str | Path) -> RollingStock:
     content, notes = read_train(document)
     stock = validate(content, TrainFile, f"{path}, as imported").stock()
     if notes:
-        warnings.warn(f"{path}: {' '.join(notes)}", stacklevel=1)
+        warn(f"{path}: {' '.join(notes)}")
     return stock

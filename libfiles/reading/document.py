@@ -4,7 +4,8 @@ import json
 import re
 import tomllib
 from collections.abc import Iterable
-from functools import cached_property
+from copy import deepcopy
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Final
 
@@ -14,8 +15,10 @@ from libfiles.reading.extent import check_extent, check_text_extent
 from libfiles.reading.outline import TOKEN, Keys, Outline
 from libfiles.reading.schema import Key, Model, key_path, validate
 from libfiles.reading.text import read_text, shown
+from libfiles.recent import Recent
 
 _SYNTAXES: Final = {".toml": "TOML", ".yaml": "YAML", ".yml": "YAML", ".json": "JSON"}
+_MOST_REMEMBERED: Final = 250_000  # Characters in a text.
 _LONG_DOTTED_KEY: Final = re.compile(rf"(?:\.[ \t]*[\w-]++[ \t]*){{{limits.DEPTH}}}")
 _TOML_HINTS: Final = (
     (r"[“”‘’]", 'Use straight quotes (").'),
@@ -27,6 +30,15 @@ _TOML_HINTS: Final = (
 )
 
 
+@dataclass
+class _Parsed:
+    data: Any
+    lines: dict[Keys, int] | None = None  # Found when a place is first asked for.
+
+
+_parsed_lately: Final = Recent[tuple[str, str], _Parsed](16)  # By syntax and text.
+
+
 class Document:
     """A file's values. `data` is a dict, unless a YAML or JSON file holds something else."""
 
@@ -34,12 +46,13 @@ class Document:
         self.path = path
         self._text = text
         self._syntax = _SYNTAXES.get(path.suffix.lower()) or _guess_syntax(text)
-        check_text_extent(text, self._syntax, path)
-        try:
-            self.data: Any = self._parse()
-        except RecursionError:
-            raise limits.too_deep(path) from None
-        check_extent(self.data, path)
+        # JSON is parsed faster than it is copied.
+        if self._syntax != "JSON" and len(text) <= _MOST_REMEMBERED:
+            self._parsed = _parsed_lately.get((self._syntax, text), self._read)
+            self.data: Any = deepcopy(self._parsed.data)
+        else:
+            self._parsed = self._read()
+            self.data = self._parsed.data
 
     def place(self, *keys: Key) -> str:
         """Such as "x.toml, line 7, trains[2].id". A missing key gets its table's line."""
@@ -52,14 +65,25 @@ class Document:
     def validate(self, model: type[Model]) -> Model:
         return validate(self.data, model, self.place)
 
-    @cached_property
+    @property
     def _lines(self) -> dict[Keys, int]:
-        lines: dict[Keys, int] = {}
-        for keys, line in self._outline():
-            while keys and keys not in lines:
-                lines[keys] = line
-                keys = keys[:-1]
-        return lines
+        if self._parsed.lines is None:
+            lines: dict[Keys, int] = {}
+            for keys, line in self._outline():
+                while keys and keys not in lines:
+                    lines[keys] = line
+                    keys = keys[:-1]
+            self._parsed.lines = lines
+        return self._parsed.lines
+
+    def _read(self) -> _Parsed:
+        check_text_extent(self._text, self._syntax, self.path)
+        try:
+            data = self._parse()
+        except RecursionError:
+            raise limits.too_deep(self.path) from None
+        check_extent(data, self.path)
+        return _Parsed(data)
 
     def _outline(self) -> Iterable[tuple[Keys, int]]:
         if self._syntax == "YAML":

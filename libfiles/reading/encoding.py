@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from typing import Final
 
 from libfiles.errors import InputError
+from libfiles.reading.notices import repeatable
 from libfiles.reading.western import Spelling, is_capitals_in_1250, japanese_in
 
 UTF_8: Final = "utf-8-sig"
@@ -47,6 +48,10 @@ def text_encoding(name: str | None) -> Iterator[None]:
         yield
     finally:
         _named.reset(token)
+
+
+def named_encoding() -> str | None:
+    return _named.get()
 
 
 @contextmanager
@@ -138,6 +143,7 @@ def not_text(place: object) -> InputError:
     return InputError(place, "this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
+@repeatable
 def _tell(guess: str) -> None:
     guesses = _guesses.get()
     if guesses is None:
