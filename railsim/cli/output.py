@@ -41,6 +41,9 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 @contextmanager
 def progress(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
     """A progress bar for long work. Call what it yields with the amount just done."""
+    if not sys.stderr.isatty():  # Nothing is shown, and importing rich slows the start.
+        yield lambda amount: None
+        return
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress
