@@ -11,7 +11,6 @@ from libdb.vocabulary import Action, DriverKind
 from libnet.link import Phase
 from libnet.messages import Command
 from librail.network import block_of, signal_name
-from railsim.engine.session import model_file
 from railsim.live.hosting.hook import Hook
 from sim.state_messages import report_of
 from tests.libnet.network import Network, Quality
@@ -155,8 +154,6 @@ def test_a_signal_held_just_as_a_train_is_cut_off_does_not_free_its_route(tmp_pa
 @pytest.mark.slow
 @pytest.mark.parametrize("first", range(8, 1008, 250))
 def test_the_same_holds_for_a_thousand_schedules(tmp_path, monkeypatch, meeting, first):
-    # Waiting for the disk and reading the same model again would take a third of the time.
-    model = model_file.read_model_file(meeting.model_path)
-    monkeypatch.setattr(model_file, "read_model_file", lambda path: model)
+    # Waiting for the disk would take much of the time.
     monkeypatch.setattr(os, "fsync", lambda descriptor: None)
     run_schedules(tmp_path, meeting, range(first, first + 250), lambda seed: seed % 20 == 0)
