@@ -17,7 +17,7 @@ TICK_PATH = [
     "librail/weather.py",
     "librisk/live.py", "librisk/reliability.py", "librisk/rule.py",
     "libdb/events.py", "libdb/log.py", "libdb/schedule.py", "libdb/vocabulary.py",
-    "libnet/events.py", "libnet/recorder.py",
+    "libnet/events.py", "libnet/recorder.py", "libnet/state_fields.py",
     "sim/*.py", "sim/commands/*.py", "sim/drivers/*.py", "ctc/*.py",
     "railsim/engine/world.py", "railsim/engine/input_tape.py", "railsim/engine/replayed_world.py",
 ]  # fmt: skip
@@ -37,6 +37,11 @@ def compiled_cores() -> list[Extension]:
         [*options, *sources], group_name="railsim_cores", opt_level="2", debug_level="0"
     )
     for extension in extensions:
+        if sys.platform == "linux":  # Or else no function of the library may be inlined.
+            extension.extra_compile_args = [
+                *extension.extra_compile_args,
+                "-fno-semantic-interposition",
+            ]
         extension.optional = True
         if sys.platform != "win32":  # MSVC does not fuse multiplication and addition by default.
             extension.extra_compile_args = [*extension.extra_compile_args, "-ffp-contract=off"]

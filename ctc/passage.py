@@ -7,7 +7,9 @@ from libdb.settings import CrossingSettings
 from librail.forking import Stateful
 from librail.units import FAR_M
 
-RUNNER_LEAD_S: Final = (5.0, 14.0)  # How long before the train a vehicle tries to cross.
+# How long before the train a vehicle tries to cross.
+RUNNER_LEAST_LEAD_S: Final = 5.0
+RUNNER_MOST_LEAD_S: Final = 14.0
 
 
 class Passage(Stateful):
@@ -28,7 +30,7 @@ class Passage(Stateful):
         runs = chance.random() < settings.runner_chance
         within_m = between(settings.stuck_within_m, chance.random())
         self.stuck_for_s = between(settings.stuck_for_s, chance.random())
-        lead_s = between(RUNNER_LEAD_S, chance.random())
+        lead_s = between((RUNNER_LEAST_LEAD_S, RUNNER_MOST_LEAD_S), chance.random())
         self._stuck_within_m = within_m if sticks else -FAR_M
         self._runner_lead_s = lead_s if runs else 0.0
 
@@ -37,9 +39,8 @@ class Passage(Stateful):
         self.stuck_for_s = between(settings.stuck_for_s, chance.random())
         within_m = _below(self._clear_to_m, settings.stuck_chance, settings.stuck_within_m, chance)
         self._stuck_within_m = within_m or -FAR_M
-        self._runner_lead_s = _below(
-            self._clear_to_s, settings.runner_chance, RUNNER_LEAD_S, chance
-        )
+        leads_s = RUNNER_LEAST_LEAD_S, RUNNER_MOST_LEAD_S
+        self._runner_lead_s = _below(self._clear_to_s, settings.runner_chance, leads_s, chance)
 
     def sticks_now(self, distance_m: float) -> bool:
         if distance_m <= self._stuck_within_m:

@@ -71,13 +71,13 @@ def escape(text: str) -> str:
     return text if text.isalnum() else text.translate(_ESCAPES)
 
 
-def fixed(value: float, scale: int) -> str:
+def fixed(value: float, scale: int, prefix: str = "") -> str:
     """A number to the decimals of `scale`: 10, 100 or 1000. Faster than Python's formatting."""
     parts = int(abs(value) * scale + 0.5)
     whole, rest = parts // scale, parts % scale
     fractions = _THOUSANDTHS if scale == 1000 else _HUNDREDTHS if scale == 100 else _TENTHS
-    text = (_WHOLES[whole] if whole < len(_WHOLES) else str(whole)) + fractions[rest]
-    return "-" + text if value < 0.0 and parts else text
+    sign = "-" if value < 0.0 and parts else ""
+    return f"{prefix}{sign}{_WHOLES[whole] if whole < 1000 else str(whole)}{fractions[rest]}"
 
 
 class Log:

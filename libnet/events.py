@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from libdb.events import Cells, CoreEvent
 from libdb.log import Event, escape, fixed
 from libdb.vocabulary import Reason
-from libnet.messages import Command, CrossingState, TrainReport, TrainState, Wayside
+from libnet.messages import Command, CrossingState, TrainReport, Wayside
+from libnet.state_fields import StateSource
 from librail.network import Place
 
 
@@ -89,11 +90,12 @@ class ReportHeard(CoreEvent):
         return Event.REPORT, fixed(self.report.speed_ms, 100), detail
 
 
-@dataclass
 class Sampled(CoreEvent):
-    """Its row is left to the recorder, which keeps the text of the fields that stay the same."""
+    """A moment for the train's state. The observer asks the source for it, and makes its row."""
 
-    state: TrainState
+    def __init__(self, source: StateSource, lever: float) -> None:
+        self.source = source
+        self.lever = lever
 
 
 def _naming(command: Command) -> str:

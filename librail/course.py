@@ -111,12 +111,14 @@ class Course(Shared):
 
     def place(self, position_m: float) -> Place:
         """Beyond the course's ends, the offset runs on along the road at that end."""
-        leg = self.legs[-1]
-        for candidate in self.legs:
-            if position_m <= candidate.end_m:
-                leg = candidate
-                break
+        leg = self.leg_at(position_m)
         return Place(leg.road, (position_m - leg.origin_m) * leg.direction, leg.direction)
+
+    def leg_at(self, position_m: float) -> Leg:
+        for leg in self.legs:
+            if position_m <= leg.end_m:
+                return leg
+        return self.legs[-1]
 
     def position_m(self, place: Place) -> float | None:
         """Where a place lies on the course, if its road is part of it."""

@@ -3,10 +3,11 @@
 from typing import Final
 
 from libdb.vocabulary import Reason
-from libnet.messages import TrainReport, TrainState
-from librail.course import occupied_range
+from libnet.messages import TrainReport
+from libnet.state_fields import StateFields
+from librail.course import Course, occupied_range
 from librail.network import Place
-from librail.units import FAR_M, JOULES_PER_KWH, TICK_S
+from librail.units import FAR_M, JOULES_PER_KWH
 from librisk.live import StateRisk
 from sim.reliability import ReliabilityMonitor
 from sim.safety import SafetyMonitor
@@ -25,8 +26,8 @@ def report_of(trainset: Trainset) -> TrainReport:
     return TrainReport(
         trainset.id,
         trainset.tick,
-        _rounded_place(line.course.place(front_m)),
-        _rounded_place(line.course.place(rear_m)),
+        _rounded_place(line.course, front_m),
+        _rounded_place(line.course, rear_m),
         _rounded(motion.speed_ms),
         tuple([line.blocks[index].signal for index in range(first, last + 1)]),
         calls.index,
@@ -36,13 +37,14 @@ def report_of(trainset: Trainset) -> TrainReport:
     )
 
 
-def state_of(
-    trainset: Trainset, safety: SafetyMonitor, reliability: ReliabilityMonitor
-) -> TrainState:
+def describe_train(
+    trainset: Trainset, safety: SafetyMonitor, reliability: ReliabilityMonitor, fields: StateFields
+) -> None:
+    """Every field of `TrainState` after the train and the time, in order."""
     motion, arbiter, authority = trainset.motion, trainset.arbiter, trainset.authority
     systems, calls, visibility = trainset.systems, trainset.calls, trainset.visibility
     front_m, speed_ms = motion.position_m, motion.speed_ms
-    place, stretch = trainset.line.course.place(front_m), authority.profile.stretch
+    leg, stretch = trainset.line.course.leg_at(front_m), authority.profile.stretch
     permitted_ms = stretch.permitted_ms(front_m)
     signalled = trainset.on_railway and not arbiter.link_lost
     risk_per_s, p_horizon = _figures(safety.table.of(safety.state))
@@ -50,68 +52,63 @@ def state_of(
     braking, notice = arbiter.reason(speed_ms, permitted_ms, trainset.lever), trainset.notice()
     if notice is None and trainset.tick < trainset.power_from_tick:
         notice = _CROSSING
-    return TrainState(
-        train=trainset.id,
-        time_s=trainset.tick * TICK_S,
-        road=place.road,
-        offset_m=place.offset_m,
-        direction=place.direction,
-        odometer_m=front_m,
-        speed_ms=speed_ms,
-        acceleration_ms2=motion.acceleration_ms2,
-        on_railway=trainset.on_railway,
-        lever=trainset.lever,
-        demand=arbiter.demand,
-        traction=motion.traction,
-        brake_ms2=motion.brake_ms2,
-        emergency=arbiter.emergency,
-        mode=trainset.automation.mode,
-        set_speed_ms=trainset.automation.set_speed_ms,
-        doors_open=trainset.doors_open,
-        horn=trainset.tick < trainset.horn_until_tick,
-        aspect=authority.aspect if signalled else 0,
-        next_aspect=authority.next_aspect if signalled else 0,
-        limit_ms=stretch.ceiling_ms,
-        permitted_ms=permitted_ms,
-        target_ms=stretch.target_ms,
-        target_m=_distance_m(front_m, stretch.target_m),
-        supervision=trainset.protection.supervision(stretch, front_m, speed_ms),
-        acknowledge_due=trainset.protection.acknowledge_due,
-        alerter=trainset.vigilance.stage,
-        braking_reason="" if braking is None else braking.text,
-        notice="" if notice is None else notice.text,
-        detector_alarm=visibility.detector_alarm,
-        brake_pressure_bar=systems.brake_pressure_bar(),
-        bearing_c=systems.bearing_c(),
-        line_voltage_v=systems.line_voltage_v(),
-        motor_currents_a=systems.motor_currents_a(),
-        traction_health=motion.traction_health,
-        brake_health=motion.brake_health,
-        next_call=calls.index,
-        at_station=calls.at_station,
-        station_m=_distance_m(front_m, calls.mark_m),
-        lateness_s=calls.lateness_s(front_m, trainset.tick),
-        finished=calls.finished,
-        weather=motion.front.piece.weather,
-        sight_m=visibility.sight_m,
-        stimuli=tuple(
-            visibility.stimuli + [f"failure:{system.number}" for system in systems.failed]
-        ),
-        safety_state=safety.state,
-        risk_per_s=risk_per_s,
-        p_horizon=p_horizon,
-        gauge_state=safety.gauge_state,
-        gauge_risk_per_s=gauge_risk_per_s,
-        gauge_p_horizon=gauge_p_horizon,
-        reliability=reliability.score,
-        reliability_warning=reliability.warning,
-        taken_over=reliability.taken_over(),
-        accident=trainset.accident,
-        energy_kwh=motion.energy_j / JOULES_PER_KWH,
-        max_overspeed_ms=trainset.protection.max_overspeed_ms,
-        braking_code="" if braking is None else braking.code,
-        notice_code="" if notice is None else notice.code,
-    )
+    failures = [f"failure:{system.number}" for system in systems.failed]
+    fields.whole("road", leg.road)
+    fields.number("offset_m", (front_m - leg.origin_m) * leg.direction)
+    fields.whole("direction", leg.direction)
+    fields.number("odometer_m", front_m)
+    fields.number("speed_ms", speed_ms)
+    fields.number("acceleration_ms2", motion.acceleration_ms2)
+    fields.other("on_railway", trainset.on_railway)
+    fields.number("lever", trainset.lever)
+    fields.number("demand", arbiter.demand)
+    fields.number("traction", motion.traction)
+    fields.number("brake_ms2", motion.brake_ms2)
+    fields.other("emergency", arbiter.emergency)
+    fields.other("mode", trainset.automation.mode)
+    fields.number("set_speed_ms", trainset.automation.set_speed_ms)
+    fields.other("doors_open", trainset.doors_open)
+    fields.other("horn", trainset.tick < trainset.horn_until_tick)
+    fields.whole("aspect", authority.aspect if signalled else 0)
+    fields.whole("next_aspect", authority.next_aspect if signalled else 0)
+    fields.number("limit_ms", stretch.ceiling_ms)
+    fields.number("permitted_ms", permitted_ms)
+    fields.number("target_ms", stretch.target_ms)
+    fields.other("target_m", _distance_m(front_m, stretch.target_m))
+    fields.other("supervision", trainset.protection.supervision(stretch, front_m, speed_ms))
+    fields.other("acknowledge_due", trainset.protection.acknowledge_due)
+    fields.other("alerter", trainset.vigilance.stage)
+    fields.other("braking_reason", "" if braking is None else braking.text)
+    fields.other("notice", "" if notice is None else notice.text)
+    fields.other("detector_alarm", visibility.detector_alarm)
+    fields.number("brake_pressure_bar", systems.brake_pressure_bar())
+    fields.number("bearing_c", systems.bearing_c())
+    fields.number("line_voltage_v", systems.line_voltage_v())
+    fields.other("motor_currents_a", systems.motor_currents_a())
+    fields.number("traction_health", motion.traction_health)
+    fields.number("brake_health", motion.brake_health)
+    fields.whole("next_call", calls.index)
+    fields.other("at_station", calls.at_station)
+    fields.other("station_m", _distance_m(front_m, calls.mark_m))
+    fields.other("lateness_s", calls.lateness_s(front_m, trainset.tick))
+    fields.other("finished", calls.finished)
+    fields.other("weather", motion.front.piece.weather)
+    fields.number("sight_m", visibility.sight_m)
+    fields.other("stimuli", tuple(visibility.stimuli + failures))
+    fields.whole("safety_state", safety.state)
+    fields.other("risk_per_s", risk_per_s)
+    fields.other("p_horizon", p_horizon)
+    fields.whole("gauge_state", safety.gauge_state)
+    fields.other("gauge_risk_per_s", gauge_risk_per_s)
+    fields.other("gauge_p_horizon", gauge_p_horizon)
+    fields.whole("reliability", reliability.score)
+    fields.other("reliability_warning", reliability.warning)
+    fields.other("taken_over", reliability.taken_over())
+    fields.other("accident", trainset.accident)
+    fields.number("energy_kwh", motion.energy_j / JOULES_PER_KWH)
+    fields.number("max_overspeed_ms", trainset.protection.max_overspeed_ms)
+    fields.other("braking_code", "" if braking is None else braking.code)
+    fields.other("notice_code", "" if notice is None else notice.code)
 
 
 def _figures(risk: StateRisk) -> tuple[float | None, float | None]:
@@ -126,5 +123,6 @@ def _rounded(value: float) -> float:
     return float(int(max(value, 0.0) * 100.0 + 0.5)) / 100.0
 
 
-def _rounded_place(place: Place) -> Place:
-    return Place(place.road, _rounded(place.offset_m), place.direction)
+def _rounded_place(course: Course, position_m: float) -> Place:
+    leg = course.leg_at(position_m)
+    return Place(leg.road, _rounded((position_m - leg.origin_m) * leg.direction), leg.direction)

@@ -8,12 +8,12 @@ from libdb.log import HASH_TICKS
 from libdb.plan import Plan
 from libnet.events import Sampled
 from libnet.messages import TrainState
-from librail.forking import Stateful
-from librail.units import TICKS_PER_S, ticks
+from libnet.state_fields import StateFields, StateMessage, StateSource
+from librail.units import TICK_S, TICKS_PER_S, ticks
 from librisk.live import RiskTable
 from sim.reliability import SCORE_TICKS, ReliabilityMonitor
 from sim.safety import SafetyMonitor
-from sim.state_messages import state_of
+from sim.state_messages import describe_train
 from sim.trainset import Trainset
 
 WATCH_TICKS: Final = 5  # The safety state is taken this often, and at once after any event.
@@ -21,7 +21,7 @@ WAITING_SAMPLE_TICKS: Final = 60 * TICKS_PER_S
 SPARSE_SAMPLE_S: Final = 5.0  # From here on, events bring no samples of their own.
 
 
-class Watch(Stateful):
+class Watch(StateSource):
     """For an observer it works all the time. With none, it works only when asked for the state."""
 
     def __init__(self, plan: Plan, trainset: Trainset, risk_table: RiskTable) -> None:
@@ -72,7 +72,10 @@ class Watch(Stateful):
             self.safety.update()
             if self._trainset.on_railway and not self.reliability.acts:
                 self.reliability.update()
-        return state_of(self._trainset, self.safety, self.reliability)
+        return StateMessage(self._trainset.id, self._trainset.tick * TICK_S).of(self)
+
+    def describe(self, fields: StateFields) -> None:
+        describe_train(self._trainset, self.safety, self.reliability, fields)
 
     def motion_state(self) -> bytes:
         """The motion, to the bit. Released logs hold digests of it, so its layout is fixed."""
@@ -82,7 +85,7 @@ class Watch(Stateful):
 
     def _sample(self) -> None:
         trainset = self._trainset
-        self._events.emit(Sampled(self.state()))
+        self._events.emit(Sampled(self, trainset.lever))
         self._sampled_count = self._events.count
         # A train that waits to enter, or has left, shows nothing worth a row each time.
         wait_ticks = self._sample_ticks if trainset.on_railway else WAITING_SAMPLE_TICKS

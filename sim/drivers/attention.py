@@ -22,6 +22,7 @@ class Attention(Stateful):
         self._lapse_rate = proneness * parameters.lapses_per_hour * DECIDE_TICKS / _TICKS_PER_HOUR
         self._lapse_growth = parameters.lapse_growth_per_hour / _TICKS_PER_HOUR
         self._lapse_factors = {mode: parameters.lapse_factor.get(mode, 1.0) for mode in Mode}
+        self._mode, self._lapse_factor = Mode.MANUAL, self._lapse_factors[Mode.MANUAL]
         self._lapse_s = parameters.lapse_s
         self._glance_every_s = parameters.panel_glance_every_s
         self._glance_ticks = ticks(parameters.panel_glance_s)
@@ -50,8 +51,10 @@ class Attention(Stateful):
                 self._alarmed = True
                 lapse.ends_at_tick = min(lapse.ends_at_tick, tick + self.reaction_ticks())
             return True
+        if mode is not self._mode:
+            self._mode, self._lapse_factor = mode, self._lapse_factors[mode]
         weariness = 1.0 + self._lapse_growth * tick
-        self._until_lapse -= self._lapse_rate * self._lapse_factors[mode] * weariness
+        self._until_lapse -= self._lapse_rate * self._lapse_factor * weariness
         if self._until_lapse > 0.0:
             return False
         self._until_lapse = self._allowance = 2.0 * self._chance.random()
