@@ -8,10 +8,10 @@ from dashboard_server.instrument import cells
 from libui.canvas import Box, Canvas
 from libui.display import Viewport
 
-# The elements of one area share it equally. Only "preview" and "aids" take no room when empty.
+# The elements of one area share it equally. The last three take no room when empty.
 Area = Literal[
     "journey", "systems", "signals", "lever", "speedometer", "modes", "warnings", "message",
-    "preview", "aids",
+    "preview", "risk", "aids",
 ]  # fmt: skip
 
 _GAP = 6.0
@@ -23,7 +23,10 @@ _MESSAGE = 34.0
 _LAMPS = 36.0
 _JOURNEY = 48.0
 _LEVER = 62.0
-_AID = 124.0  # The least height at which the risk gauge can be read.
+_TITLE = 24.0
+_STRIP = 124.0  # The height of what stands under the preview.
+_COLUMN = 210.0  # The width of the aids, where both the preview and the risk gauge are shown.
+_OPTIONAL: tuple[Area, ...] = ("preview", "risk", "aids")
 
 
 class PanelLayout(NamedTuple):
@@ -39,35 +42,39 @@ def lay_out(viewport: Viewport, areas: Mapping[str, Area]) -> PanelLayout:
     members: dict[Area, list[str]] = {}
     for name, area in areas.items():
         members.setdefault(area, []).append(name)
-    least_size, places = _areas(viewport, "preview" in members, len(members.get("aids", [])))
+    least_size, places = _areas(viewport, [area for area in _OPTIONAL if area in members])
     boxes: dict[str, Box] = {}
     for area, names in members.items():
         boxes |= zip(names, _shares(area, places[area], len(names)), strict=False)
     return PanelLayout(least_size, boxes)
 
 
-def _areas(
-    viewport: Viewport, preview: bool, aids: int
-) -> tuple[tuple[float, float], dict[Area, Box]]:
-    aided = preview or aids > 0
-    wide = aided and viewport.width >= _WIDE_FROM * viewport.height
-    least_size = _WIDE if wide else _TALL if aided else _BARE
+def _areas(viewport: Viewport, shown: list[Area]) -> tuple[tuple[float, float], dict[Area, Box]]:
+    wide = bool(shown) and viewport.width >= _WIDE_FROM * viewport.height
+    crowded = len(shown) == len(_OPTIONAL)
+    least_size = _WIDE if wide else _TALL if shown else _BARE
+    if wide and crowded:
+        least_size = _WIDE[0] + _COLUMN + _GAP, _WIDE[1]
     whole = Canvas(viewport, *least_size).box
     spare_x = max(whole.width - 1.3 * least_size[0], 0.0) / 2
     spare_y = max(whole.height - 1.15 * least_size[1], 0.0) / 2
     rest, message = _below(whole.inset(_GAP + spare_x, _GAP + spare_y), _MESSAGE)
     boxes: dict[Area, Box] = {"message": message}
     if wide:
+        if crowded:
+            rest, boxes["aids"] = _beside(rest, _COLUMN)
         rest, side = _beside(rest, 0.375 * rest.width)
         side, boxes["warnings"] = _below(side, _LAMPS)
-        boxes["preview"], boxes["aids"] = _below(side, _AID) if preview and aids else (side, side)
+        lower = _STRIP if "preview" in shown else side.height / 2
+        boxes |= zip(shown, _below(side, lower) if len(shown) > 1 else [side], strict=False)
     else:
-        if aided:
+        if shown:
             top, rest = _below(rest, 0.64 * rest.height)
-            width = (0.38 if aids == 1 else 0.54) * top.width
-            boxes["preview"], boxes["aids"] = (
-                _beside(top, width) if preview and aids else (top, top)
-            )
+            if crowded:
+                top, boxes["aids"] = _beside(top, _COLUMN)
+            share = 0.42 if crowded else 0.38
+            parts = _beside(top, share * top.width) if len(shown) > 1 else [top]
+            boxes |= zip(shown, parts, strict=False)
         rest, boxes["warnings"] = _beside(rest, 0.15 * rest.width)
     return least_size, boxes | _driving(rest)
 
@@ -89,10 +96,13 @@ def _driving(box: Box) -> dict[Area, Box]:
 
 
 def _shares(area: Area, box: Box, count: int) -> list[Box]:
-    """The systems' gauges stand in pairs. All else takes as many rows as can be read."""
-    most_rows = max(int((box.height + _GAP) // (_AID + _GAP)), 1)
-    columns = 2 if area == "systems" else math.ceil(count / most_rows)
-    return cells(box, columns, math.ceil(count / columns))
+    """The systems' gauges stand in pairs. Others get the most room for a shape of 2 by 1."""
+
+    def grid(columns: int) -> list[Box]:
+        return cells(box, columns, math.ceil(count / columns))
+
+    grids = map(grid, [2] if area == "systems" else range(1, count + 1))
+    return max(grids, key=lambda parts: min(parts[0].width / 2, parts[0].height - _TITLE))
 
 
 def _below(box: Box, height: float) -> tuple[Box, Box]:

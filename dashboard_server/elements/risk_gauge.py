@@ -119,8 +119,7 @@ def bar_of(box: Box) -> Box:
 
 
 class RiskElement(Element):
-    area = "aids"
-    order = 1
+    area = "risk"
 
     def __init__(self, context: PanelContext) -> None:
         super().__init__(context)

@@ -1,4 +1,5 @@
 import math
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -7,6 +8,8 @@ from dashboard_server import Panel, sounds_for
 from dashboard_server.element import Equipment
 from dashboard_server.elements.lever_gauge import travel
 from dashboard_server.elements.risk_gauge import bar_of
+from dashboard_server.layout import lay_out
+from dashboard_server.panel import shown_areas
 from libdb.settings import CabSettings
 from libdb.vocabulary import Action, Alerter, Mode, Supervision
 from libnet.link import Phase
@@ -287,6 +290,18 @@ def test_instruments_fit_any_window_without_overlapping(size, cab):
         assert min(box.x, box.y, cover.shape[1] - box.right, cover.shape[0] - box.bottom) > 0
         cover[round(box.y) : round(box.bottom), round(box.x) : round(box.right)] += 1
     assert cover.max() == 1
+
+
+@pytest.mark.parametrize("size", [(640, 1000), (1280, 338)])
+@pytest.mark.parametrize("others", [[], ["risk"], ["preview"], ["preview", "risk"]])
+def test_further_elements_share_an_area_and_overlap_nothing(size, others):
+    areas = shown_areas(CabSettings(risk_display="none")) | {name: name for name in others}
+    areas |= {"first": "aids", "second": "aids", "third": "aids", "fifth gauge": "systems"}
+    boxes = lay_out(Viewport(0, 0, *size), areas).boxes
+    assert boxes.keys() == areas.keys()
+    assert min(min(box.width, box.height) for box in boxes.values()) > 30
+    for a, b in combinations(boxes.values(), 2):
+        assert max(a.x, b.x) > min(a.right, b.right) or max(a.y, b.y) > min(a.bottom, b.bottom)
 
 
 @pytest.mark.parametrize(
