@@ -1,6 +1,7 @@
 """railsim run and railsim host."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -200,7 +201,7 @@ def _run_fast(inputs: "Inputs", out: Path | None) -> "SessionFolder":
 
     session = create_session(out, inputs)
     bar = progress("Simulating", inputs.plan.settings.duration_s)
-    with suppress(KeyboardInterrupt), bar as advance:
+    with _saying_where(session), suppress(KeyboardInterrupt), bar as advance:
         run_fast(session, progress=advance)
     return session
 
@@ -212,14 +213,26 @@ def _run_live(inputs: "Inputs", out: Path | None, setup: "Setup") -> "SessionFol
 
     existed = out is not None and out.exists()
     session = create_session(out, inputs)
-    try:
-        run_live(session, setup)
-    finally:
-        removed = remove_false_start(session, existed)
+    with _saying_where(session):
+        try:
+            run_live(session, setup)
+        finally:
+            removed = remove_false_start(session, existed)
     if removed:
         say("The session never began, so there is nothing to keep.")
         raise typer.Exit
     return session
+
+
+@contextmanager
+def _saying_where(session: "SessionFolder") -> Iterator[None]:
+    """After an error, such as a plug-in's, the recording so far is still of use."""
+    try:
+        yield
+    except InputError:
+        if session.log_path(None).exists():
+            say(f"The recording is in {session.folder}")
+        raise
 
 
 def _conclude(

@@ -31,6 +31,7 @@ class Child:
         say: Callable[[str], None], plugins: Sequence[PluginSource] = (),
     ) -> None:  # fmt: skip
         self.name = f"{role.word} {train}".strip()
+        self.role, self.train = role, train
         self.failure = ""  # Why it cannot run.
         module = "railsim.live.hosting.child_main"
         self._command = [sys.executable, "-P", "-m", module, role, written(host), train]

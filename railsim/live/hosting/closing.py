@@ -30,7 +30,7 @@ class Closing:
         for train in self._traffic.unfinished():
             seat = self._traffic.seat_of(train)
             heard_s = max(seat.channel.heard_s if seat else self._begun_s, self._begun_s)
-            if now_s - heard_s < _LOG_PATIENCE_S:
+            if now_s - heard_s < _LOG_PATIENCE_S and (seat or train not in self._traffic.abandoned):
                 return f"the log of train {train}"
         return "" if self._disk.stored else self._disk.fault or "the disk"
 

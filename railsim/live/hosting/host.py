@@ -109,6 +109,10 @@ class Host:
         self.interrupted = True
         self._end(Ending.INTERRUPTED, reason)
 
+    def abandon(self, train_id: str) -> None:
+        """Its program has ended for good, so do not wait for the rest of its log."""
+        self._traffic.abandoned.add(train_id)
+
     def poll(self) -> bool:
         """Do all that is due. Says whether that included telling the workstations the state."""
         self._reception.receive()

@@ -86,6 +86,8 @@ def _serve(
             for child in [] if host.dismissed else children:
                 if not child.keep_alive():
                     host.interrupt(f"The session ended with {child.name}.")
+                    if child.role is Role.TRAIN:
+                        host.abandon(child.train)
         wire.wait(host.wait_s())
 
 

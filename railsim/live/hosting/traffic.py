@@ -62,6 +62,7 @@ class Traffic:
         self._remote: dict[str, _Remote] = {}
         conditions = inputs.plan.conditions
         self._states = range(2**conditions.bits + len(conditions.failures))
+        self.abandoned: set[str] = set()  # Trains whose programs will not come back.
         self._whole: set[str | None] = set()
         self.step = self._step_with_values if self._values else self._world.step
 

@@ -20,6 +20,7 @@ from libnet.protocol import CAB_DISPLAYS, Attach, Health, LogRows, Surroundings,
 from libnet.recorder import Recorder
 from librail.network import NORMAL, REVERSE, ConnectionKind
 from librail.units import ticks
+from railsim.engine.plugins.blame import PluginError
 from railsim.engine.plugins.driving import PluginDriver, planned_driver
 from railsim.engine.plugins.extensions import NamedDriver
 from railsim.engine.plugins.plugin import Provided
@@ -116,7 +117,11 @@ class TrainProgram:
         train.set_link(current and now_s - self._heard_s <= self._timeout_s)
         if self._values:
             self._values.log([train])
-        self._seat.drive()
+        try:
+            self._seat.drive()
+        except PluginError:
+            self._publish(now_s)  # The last rows.
+            raise
         train.step()
         train.take_report()
         self._take_news()
