@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 import signal
 from contextlib import ExitStack
 
@@ -11,6 +12,7 @@ from typer.main import get_command
 
 from railsim.cli.app import app
 from tests.pointing import xdotool
+from tests.railsim.engine.plugins.samples import EXAMPLE
 from tests.railsim.live.hosting.processes import Program, free_address, recorded_s
 from tests.waiting import wait_for
 
@@ -142,11 +144,13 @@ def prepare(user):
 
 def record(user):
     """Sessions with no windows, and looking back on one."""
+    shutil.copy(EXAMPLE, user.folder / "aid.py")
     headless, fast, _ = user.ask(
-        "run --headless --duration 20 --speed 10 --out headless",
+        "run --headless --duration 20 --speed 10 --out headless --plugin aid.py",
         "run demo --fast --duration 100 --out fast",
-        "batch shuttle --sessions 4 --duration 200 --jobs 2 --out batch",
+        "batch shuttle --sessions 4 --duration 200 --jobs 2 --out batch --plugin aid.py",
     )
+    assert headless["trains"][0]["scores"]["spare_s_mean"]["value"] == 60
     assert headless["status"] == fast["status"] == "complete"
     assert len(list(user.folder.glob("batch/**/session.json"))) == 4
     verdict, snapshot = user.ask("replay fast --verify", "replay fast --at 90 --snapshot pictures")

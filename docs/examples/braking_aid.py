@@ -15,11 +15,10 @@ def spare_s(cab):
 
 def countdown(cab, drawing):
     seconds = spare_s(cab)
+    colour = "orange" if seconds is not None and seconds < 10 else "grey"
+    drawing.text("–" if seconds is None else f"{seconds:.0f} s", 100, 30, 44, colour, "centre")
     drawing.rectangle(0, 65, 200, 25, "background")
-    if seconds is not None:
-        colour = "orange" if seconds < 10 else "grey"
-        drawing.text(f"{seconds:.0f} s", 100, 30, size=44, colour=colour, align="centre")
-        drawing.rectangle(0, 65, 200 * seconds / 60, 25, colour)
+    drawing.rectangle(0, 65, 200 * (seconds or 0) / 60, 25, colour)
 
 
 def late_s(drive):

@@ -9,11 +9,11 @@ from pydantic import create_model
 
 from libdb.plan import ScriptedEvent, TrainPlan
 from libfiles.errors import InputError, suggest
-from libfiles.reading import UserFile, validate
+from libfiles.reading import Schema, UserFile, validate
 from librail.network import Network
 from railsim.engine.plugins.extensions import ScenarioEvent
 from railsim.engine.plugins.plugin import Plugins
-from railsim.engine.scenario.event_entry import EventContext, railway_names
+from railsim.engine.scenario.event_entry import EventContext, EventEntry, railway_names
 from railsim.engine.scenario.event_table import EVENTS, PluginEntry
 from railsim.engine.scenario.file import Scenario
 
@@ -45,7 +45,8 @@ def _expanded(entry: PluginEntry, context: EventContext, plugins: Plugins) -> li
     function = provided.extension.function
     with provided.blamed():
         model = _keys_of(function)
-    keys = dict(validate(entry.model_extra or {}, model, context.place))
+    checked = validate(dict(entry), model, context.place)
+    keys = {key: value for key, value in checked if key not in PluginEntry.model_fields}
     within = context._replace(place=lambda *key: ", ".join([str(context.place()), *map(str, key)]))
     with provided.blamed():
         given = function(context.names, **keys)
@@ -64,7 +65,7 @@ def _built_in(event: object, from_s: float, context: EventContext) -> list[Scrip
 
 
 @cache
-def _keys_of(function: Callable[..., Any]) -> type[UserFile]:
+def _keys_of(function: Callable[..., Any]) -> type[Schema]:
     """Its parameters after the first. One with no annotation takes its default's type."""
     hints, fields = get_type_hints(function, include_extras=True), dict[str, Any]()
     for parameter in list(inspect.signature(function).parameters.values())[1:]:
@@ -73,6 +74,6 @@ def _keys_of(function: Callable[..., Any]) -> type[UserFile]:
             raise TypeError(f"its function cannot have the parameter {parameter}")
         usual = _TYPES.get(type(default), Any)
         fields[name] = hints.get(name, usual), ... if default is parameter.empty else default
-    model = create_model("EventKeys", __base__=UserFile, **fields)
+    model: type[Schema] = create_model("EventKeys", __base__=(EventEntry, UserFile), **fields)
     model.model_rebuild(force=True)  # So that an annotation that is no type fails here.
     return model

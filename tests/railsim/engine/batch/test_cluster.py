@@ -7,9 +7,11 @@ from importlib.util import find_spec
 
 import pytest
 
+from railsim import open_session
 from railsim.engine.session.build import compiled
 from tests.conftest import lacking
 from tests.railsim.engine.batch.batches import arguments, contents, finished, start
+from tests.railsim.engine.plugins.samples import EXAMPLE, FAILING_LINE, HOOK, failing, install, more
 from tests.waiting import wait_for
 
 pytestmark = pytest.mark.slow
@@ -71,9 +73,10 @@ def test_cluster_that_loses_a_worker_gives_the_same_sessions(cli, cluster, tmp_p
     assert contents(tmp_path / "remote") == contents(tmp_path / "local")
 
 
-def test_sweep_on_a_cluster_gives_the_same_sessions_and_table(cli, cluster, tmp_path):
+def test_sweep_with_plugins_on_a_cluster_gives_the_same_sessions_and_table(cli, cluster, tmp_path):
     cluster.add_worker()
     varied = ["--vary", "weather.kind=dry,snow", "--vary", "risk_model=simulated,published"]
+    varied += ["--plugin", EXAMPLE, "--plugin", more(tmp_path), "--driver", "honking"]
     cli(*arguments(tmp_path / "remote", 2, *varied, "--scheduler", cluster.address))
     cli(*arguments(tmp_path / "local", 2, *varied, "--jobs", 2))
     assert contents(tmp_path / "remote") == contents(tmp_path / "local")
@@ -82,6 +85,18 @@ def test_sweep_on_a_cluster_gives_the_same_sessions_and_table(cli, cluster, tmp_
     )
     assert meta["condition"] == "weather.kind=snow, risk_model=published"
     assert meta["participant"] == "simulated-10000002"
+    assert meta["scores"]["horns"]["trains"]["101"] >= 2
+
+    remote = ["--scheduler", cluster.address]
+    broken = ["--plugin", failing(tmp_path, "LoggedValue")]
+    said = cli(*arguments(tmp_path / "broken", 1, *remote, *broken), status=2).stderr
+    assert f"own.py, line {FAILING_LINE}: the logged value 'broken'" in said
+    assert open_session(said.rpartition("The recording is in ")[2].strip()).verify()
+
+    install(tmp_path / "site", HOOK.format(""), "lab_only_here")
+    only_here = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path / "site"), *sys.path])}
+    said = cli(*arguments(tmp_path / "lacking", 1, *remote), status=2, env=only_here).stderr
+    assert "lab_only_here: the same version of its package must be installed" in said
 
 
 def test_worker_with_another_version_is_named(cli, cluster, tmp_path):

@@ -40,6 +40,14 @@ MISTAKES = {
         "events[1]",
         "at_m",
     ),
+    "misspelt action": (TRAIN + '[[events]]\naction = "fial"\n', "line 4", "Did you mean 'fail'"),
+    "no action": (TRAIN + '[[events]]\ntarget = "fog"\n', "events[1].action", "required"),
+    "misspelt key of an event": (
+        TRAIN + '[[events]]\naction = "fail"\ntarget = "brake"\nfor = 5\n',
+        "line 6",
+        "'for_s'",
+    ),
+    "misspelt driver": (TRAIN + 'driver = "humen"\n', "line 3", "Did you mean 'human'"),
     "too many trains": (
         "".join(f'[[trains]]\nid = "{n}"\n' for n in range(201)),
         "trains",
@@ -132,3 +140,11 @@ def test_a_damaged_database_is_refused_before_anything_starts(tmp_path, cli, dam
     said = cli("run", "--route", "v.road", "--fast", "--out", "s", status=2, cwd=tmp_path).stderr
     assert damaged in said
     assert not (tmp_path / "s").exists()
+
+
+def test_events_keep_the_fingerprint_that_a_study_under_way_has_stored():
+    event = {"for_s": 4, "at_m": 3, "at_s": 2, "train": "101", "target": "brake", "action": "fail"}
+    assert (
+        b'[{"action":"fail","target":"brake","train":"101","at_s":2.0,"at_m":3.0,"for_s":4.0}]'
+        in load_scenario("demo", {"events": [event]}).file.fingerprint()
+    )
