@@ -34,7 +34,7 @@ def compiled_cores() -> list[Extension]:
     # The build's environment has no dependencies, so mypy's settings in pyproject cannot be met.
     options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
     extensions = mypycify(
-        [*options, *sources], group_name="railsim_cores", opt_level="2", debug_level="0"
+        [*options, *sources], group_name="railsim_cores", opt_level="3", debug_level="0"
     )
     for extension in extensions:
         if sys.platform == "linux":  # Or else no function of the library may be inlined.

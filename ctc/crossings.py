@@ -15,6 +15,7 @@ from librail.course import steepest_gradient
 from librail.forking import Stateful
 from librail.motion import Forces
 from librail.network import NONE, Network
+from librail.per_network import per_network
 from librail.random_streams import Seed, stream
 from librail.strike_in import HEARING_S, StrikeIn
 from librail.units import FAR_M, TICK_S, TICKS_PER_S, ticks
@@ -24,6 +25,8 @@ CLEAR_BY_M: Final = 10.0
 FURTHEST_LOOK_M: Final = 100_000.0
 RUNNER_CROSSES_S: Final = 3.0
 LEAST_LEAD_S: Final = RUNNER_CROSSES_S + 0.5  # With less, a vehicle does not try to cross.
+
+_steepest_gradient: Final = per_network(steepest_gradient)
 
 
 class CrossingEquipment(Stateful):
@@ -71,7 +74,7 @@ class Crossings(Stateful):
         self._travel_ticks = ticks(settings.gate_travel_s)
         self._travellers = {train.id: _Traveller(train, settings) for train in trains}
         self._in_full = Rule.FULL_CROSSING_WARNING in plan.rules and len(network.crossings) > 0
-        self._steepest = steepest_gradient(network) if self._in_full else 0.0
+        self._steepest = _steepest_gradient(network) if self._in_full else 0.0
         for train in trains:
             furthest_m = self._furthest_m(train, train.plan.stock.max_speed_ms)
             train.look_ahead_m = max(train.look_ahead_m, min(furthest_m, FURTHEST_LOOK_M))

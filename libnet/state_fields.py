@@ -43,8 +43,10 @@ class StateMessage(StateFields):
 
 
 class _Field:
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, index: int) -> None:
+        self.index = index
+        self.name = name = _NAMES[index]
+        self.next: _Field = self
         self.key = f"|{name}="
         self.default = TrainState._field_defaults.get(name, ...)
         self.has_number_as_default = isinstance(self.default, int | float)
@@ -58,18 +60,18 @@ class SampleText(StateFields):
     """A field at its default is left out."""
 
     def __init__(self) -> None:
-        self._fields = [_Field(name) for name in _NAMES]
+        fields = [_Field(index) for index in range(len(_NAMES))]
+        for field in fields:
+            fields[field.index - 1].next = field
+        self._field = fields[-1]  # The last one that was named. They form a ring.
         self._pairs = [""] * len(_NAMES)
-        self._index = 0
 
     def of(self, source: StateSource) -> str:
-        self._index = -1
         source.describe(self)
         return "".join(self._pairs)[1:]
 
     def number(self, name: str, value: float) -> None:
-        self._index += 1
-        field = self._fields[self._index]
+        self._field = field = self._field.next
         if value != field.number or not field.is_written:
             field.number = value
             is_default = field.has_number_as_default and value == field.default_number
@@ -79,8 +81,7 @@ class SampleText(StateFields):
         self.number(name, float(value))
 
     def other(self, name: str, value: object) -> None:
-        self._index += 1
-        field = self._fields[self._index]
+        self._field = field = self._field.next
         if (value is not field.value and value != field.value) or not field.is_written:
             field.value = value
             self._write(field, name, "" if value == field.default else _cell(field.key, value))
@@ -88,7 +89,7 @@ class SampleText(StateFields):
     def _write(self, field: _Field, name: str, pair: str) -> None:
         assert field.is_written or name == field.name, f"{name} is out of order"
         field.is_written = True
-        self._pairs[self._index] = pair
+        self._pairs[field.index] = pair
 
 
 def _number(prefix: str, value: float) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mypy_extensions import mypyc_attr
 
-from librisk.rule import CaseRule, Level
+from librisk.rule import CaseRule, Level, Values
 
 
 class ControlMode(StrEnum):
@@ -39,7 +39,7 @@ class ReliabilityScorer:
     def __init__(self, conditions: Sequence[Sequence[Level]]) -> None:
         self._rules = [CaseRule(levels) for levels in conditions]
 
-    def score(self, values: list[float]) -> Reliability:
+    def score(self, values: Values) -> Reliability:
         reduced = improved = 0
         for rule in self._rules:
             effect = rule.apply(values)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Final, TypeAlias
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import mypyc_attr, trait
 
 from librisk.errors import DataError
 
@@ -25,32 +25,42 @@ _OUTCOMES: Final = {
 }
 
 
+@trait
+class Values:
+    """The numbers that comparisons name by index. One may be worked out only when asked for."""
+
+    def at(self, index: int) -> float:
+        raise NotImplementedError
+
+
+class ListedValues(Values):
+    def __init__(self, values: list[float]) -> None:
+        self._values = values
+
+    def at(self, index: int) -> float:
+        return self._values[index]
+
+
 @mypyc_attr(serializable=True)
-class _Test:
-    def __init__(self, comparison: Comparison) -> None:
+class _Step:
+    """One comparison, and where to go on from it. With no `then`, its level holds if it does."""
+
+    def __init__(
+        self, comparison: Comparison, level: int, then: "_Step | None", otherwise: "_Step | None"
+    ) -> None:
         self.left, operator, self.right, self.number = comparison
         if operator not in _OUTCOMES:
             raise DataError(f"{operator!r} is not one of {', '.join(_OUTCOMES)}")
         self.outcomes = _OUTCOMES[operator]
+        self.level = level
+        self.then = then
+        self.otherwise = otherwise
 
-    def holds(self, values: list[float]) -> bool:
-        left = values[self.left]
-        right = self.number if self.right < 0 else values[self.right]
+    def holds(self, values: Values) -> bool:
+        left = values.at(self.left)
+        right = self.number if self.right < 0 else values.at(self.right)
         outcome = _BELOW if left < right else _ABOVE if left > right else _EQUAL
         return outcome & self.outcomes != 0
-
-
-@mypyc_attr(serializable=True)
-class _Level:
-    def __init__(self, level: Level) -> None:
-        self.number = level[0]
-        self.tests = [_Test(comparison) for comparison in level[1]]
-
-    def holds(self, values: list[float]) -> bool:
-        for test in self.tests:  # noqa: SIM110  A generator would treble the cost uncompiled.
-            if not test.holds(values):
-                return False
-        return True
 
 
 @mypyc_attr(serializable=True)
@@ -58,10 +68,23 @@ class CaseRule:
     """Gives the number of the first of its levels that holds, and 0 if none does."""
 
     def __init__(self, levels: Sequence[Level]) -> None:
-        self._levels = [_Level(level) for level in levels]
+        self._first: _Step | None = None
+        self._last_resort = 0
+        for number, comparisons in reversed(levels):
+            step: _Step | None = None
+            for comparison in reversed(comparisons):
+                step = _Step(comparison, number, step, self._first)
+            self._first = step
+            if step is None:
+                self._last_resort = number
 
-    def apply(self, values: list[float]) -> int:
-        for level in self._levels:
-            if level.holds(values):
-                return level.number
-        return 0
+    def apply(self, values: Values) -> int:
+        step = self._first
+        while step is not None:
+            if not step.holds(values):
+                step = step.otherwise
+            elif step.then is None:
+                return step.level
+            else:
+                step = step.then
+        return self._last_resort

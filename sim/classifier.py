@@ -3,22 +3,20 @@
 from libdb.conditions import Condition, ConditionSet, parse_comparison
 from libdb.quantities import Quantity
 from librail.forking import Shared
-from librisk.rule import CaseRule, Comparison
-from sim.situation import Sampler, Situation
+from librisk.rule import CaseRule, Comparison, Values
 
 
 class Classifier(Shared):
     def __init__(self, conditions: ConditionSet) -> None:
-        self._quantities: list[Quantity] = []
+        self.quantities: list[Quantity] = []
         self._rules: list[CaseRule] = []
         shift = 0
         for condition in conditions.conditions:
             self._rules.append(self._rule(condition, shift))
             shift += condition.bits
-        self._sampler = Sampler(self._quantities)
 
-    def state(self, situation: Situation) -> int:
-        values = self._sampler.read(situation)
+    def state(self, values: Values) -> int:
+        """The values are those of `quantities`."""
         state = 0
         for rule in self._rules:
             state += rule.apply(values)
@@ -37,6 +35,6 @@ class Classifier(Shared):
         return self._index(left), operator, -1, right
 
     def _index(self, quantity: Quantity) -> int:
-        if quantity not in self._quantities:
-            self._quantities.append(quantity)
-        return self._quantities.index(quantity)
+        if quantity not in self.quantities:
+            self.quantities.append(quantity)
+        return self.quantities.index(quantity)

@@ -7,9 +7,10 @@ from libdb.quantities import Quantity
 from libdb.vocabulary import Mode, Reason
 from librail.forking import Shared, Stateful
 from librail.units import TICKS_PER_S
-from librisk.reliability import ControlMode, Reliability, ReliabilityScorer, control_mode
+from librisk.reliability import ControlMode, ReliabilityScorer, control_mode
 from sim.events import AlarmRaised, ReliabilityChanged
-from sim.situation import Sampler, Situation
+from sim.sampler import Sampler
+from sim.situation import Situation
 from sim.trainset import Trainset
 
 SCORE_TICKS: Final = TICKS_PER_S
@@ -21,18 +22,14 @@ TAKEOVER_NOTICE: Final = Reason(
 
 class _Conditions(Shared):
     def __init__(self, plan: Plan) -> None:
-        names = plan.reliability.signals
-        self._sampler = Sampler([Quantity(name) for name in names])
-        self._scorer = ReliabilityScorer(plan.reliability.rules(names))
-
-    def score(self, situation: Situation) -> Reliability:
-        return self._scorer.score(self._sampler.read(situation))
+        self.scorer = ReliabilityScorer(plan.reliability.rules(plan.reliability.signals))
 
 
 class ReliabilityMonitor(Stateful):
     def __init__(self, plan: Plan, trainset: Trainset) -> None:
         self._conditions = _Conditions(plan)
-        self._situation = Situation(trainset, False)  # A warning must not betray a hidden vehicle.
+        known = Situation(trainset, False)  # A warning must not betray a hidden vehicle.
+        self._sampler = Sampler([Quantity(name) for name in plan.reliability.signals], known)
         self._trainset = trainset
         self._warns = plan.settings.cab.reliability_warning
         self._takes_over = plan.settings.cab.reliability_takeover
@@ -50,7 +47,7 @@ class ReliabilityMonitor(Stateful):
     def update(self) -> None:
         """Call this every `SCORE_TICKS`."""
         trainset = self._trainset
-        reduced, improved, self.score = self._conditions.score(self._situation)
+        reduced, improved, self.score = self._conditions.scorer.score(self._sampler)
         if (reduced, improved) != self._counts:
             self._counts = (reduced, improved)
             if trainset.events.observed:

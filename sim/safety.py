@@ -8,6 +8,7 @@ from librail.units import FAR_M
 from librisk.live import RiskTable
 from sim.classifier import Classifier
 from sim.events import Crashed, SafetyStateEntered
+from sim.sampler import Sampler
 from sim.situation import Situation
 from sim.trainset import Trainset
 
@@ -23,8 +24,8 @@ class SafetyMonitor(Stateful):
         self._conditions = conditions
         self._classifier = Classifier(conditions)
         self._trainset = trainset
-        self._truth = Situation(trainset, True)
-        self._known = Situation(trainset, foresight)
+        self._truth = Sampler(self._classifier.quantities, Situation(trainset, True))
+        self._known = Sampler(self._classifier.quantities, Situation(trainset, foresight))
         self._failure_state: int | None = None
         self.accidents = 0
         self.table = table

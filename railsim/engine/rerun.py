@@ -26,7 +26,8 @@ from railsim.engine.session.model_file import load_model
 from railsim.engine.session.vocabulary import Vocabulary, present_vocabulary
 from railsim.engine.world import give, step_until
 from sim.reliability import SCORE_TICKS
-from sim.situation import Sampler, Situation
+from sim.sampler import Sampler
+from sim.situation import Situation
 from sim.train import Train
 
 _HASH_EVENT: Final = f"\t{Event.HASH}\t"
@@ -178,10 +179,10 @@ def safety_states(session: SessionFolder, train_id: str, conditions: ConditionSe
 def train_signals(session: SessionFolder, train_id: str) -> Iterator[tuple[float, list[float]]]:
     """Every signal, in the order of `Quantity`, at each moment at which reliability was scored."""
     train = _train(session.inputs, train_id, None)
-    sampler, situation = Sampler(list(Quantity)), Situation(train.trainset, False)
+    sampler = Sampler(list(Quantity), Situation(train.trainset, False))
     for _ in _run_again(session, train, SCORE_TICKS):
         if train.trainset.on_railway:
-            yield train.tick * TICK_S, sampler.read(situation)
+            yield train.tick * TICK_S, sampler.read_all()
 
 
 def _run_again(session: SessionFolder, train: Train, stride: int) -> Iterator[None]:

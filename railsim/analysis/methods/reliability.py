@@ -16,6 +16,7 @@ from libfiles.reading.block import RowBlock
 from librail.units import FAR_M
 from librisk.arrays import Floats
 from librisk.reliability import ControlMode, ReliabilityScorer, control_mode
+from librisk.rule import ListedValues
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.presence import rows_on_railway
@@ -76,7 +77,7 @@ def score_table(path: Path, conditions: ReliabilitySet) -> Scores:
             )
         values = [_values(block, name, column) for name, column in columns.items()]
         for time_s, row in zip(times_s.tolist(), np.column_stack(values).tolist(), strict=True):
-            reduced, improved, _ = scorer.score(row)
+            reduced, improved, _ = scorer.score(ListedValues(row))
             scores.append(time_s, reduced, improved)
     if not scores.times_s:
         raise InputError(path, "the table has no rows")
@@ -124,7 +125,7 @@ def score_again(session: SessionFolder, train_id: str, conditions: ReliabilitySe
         raise InputError(session.folder, cause)
     scorer, scores, last = ReliabilityScorer(conditions.rules(list(Quantity))), Scores(), None
     for time_s, values in train_signals(session, train_id):
-        score = scorer.score(values)
+        score = scorer.score(ListedValues(values))
         if score != last:
             scores.append(round(time_s, 3), score.reduced, score.improved)
         scores.end_s, last = time_s, score

@@ -29,6 +29,7 @@ def random_scenario(chance):
             {
                 "id": f"T{number}",
                 "calls": calls,
+                "shuttle": number == 0,
                 "driver": chance.choice(["simulated", "autopilot"]) if number else "human",
                 "mode": chance.choice(["manual", "cruise", "programmed_stop"]),
                 "departs_s": chance.choice([0, 20, 70]) if number else 0,
@@ -49,7 +50,7 @@ def random_scenario(chance):
 
 def heavy_handed(outlook):
     for command in railsim.simulated_driver(outlook):
-        yield command._replace(value=1.0) if command.action == "lever" else command
+        yield command._replace(value=1.2 * command.value) if command.action == "lever" else command
 
 
 def at(simulation, time_s):
