@@ -5,107 +5,78 @@ no road on which another will stand. Once through it is gone, which may free oth
 through, in some order, then some train can always be let on without spoiling that.
 """
 
-from typing import Final
-
 from ctc.interlocking import Interlocking
-from ctc.tracked_train import Reservation, TrackedTrain
+from ctc.tracked_train import TrackedTrain
+from ctc.ways import Ways
 from librail.forking import Stateful
-from librail.network import STAND_OFF_M, UP, Network
-
-STANDING_ROOM_M: Final = STAND_OFF_M + 30.0  # Drivers stop somewhat short of a signal.
+from librail.routing import NO_ROADS, RoadSet, only
 
 
-def horizon(reservation: Reservation) -> int:
-    """The visit up to which ways are sought: far enough to go once round any shuttle's circuit."""
-    calls = reservation.train.plan.calls
-    return min(reservation.visit_after + 2 * reservation.train.stations + 2, len(calls))
+class _Standing:
+    """A train that has gone as far as its route is set."""
+
+    def __init__(self, train: TrackedTrain, footprint: RoadSet, ways: Ways) -> None:
+        self.tip = train.route[-1]
+        self.footprint = footprint
+        self.ways = ways.beyond(self.tip)
+        self.under_later = NO_ROADS  # The footprints of the trains after it in the list.
 
 
 class DeadlockCheck(Stateful):
-    def __init__(self, network: Network, interlocking: Interlocking) -> None:
-        self._network = network
-        self._interlocking = interlocking
-        self._known_ways: dict[str, tuple[tuple[int, int, int], list[int]]] = {}
+    def __init__(self, interlocking: Interlocking, ways: Ways) -> None:
+        self.interlocking = interlocking
+        self._ways = ways
 
-    def stuck(self, trains: list[TrackedTrain]) -> int:
-        """How many of the trains might never get through."""
-        return len([each for each in trains if each.route]) - len(self.order(trains))
+    def stuck(self, gone: list[TrackedTrain]) -> int:
+        """How many trains might never get through, if some others had gone."""
+        trains = [train for train in self.interlocking.routed if train not in gone]
+        return len(trains) - len(self.order(trains))
 
     def order(self, trains: list[TrackedTrain]) -> list[TrackedTrain]:
-        """The trains that can get through, in an order in which they could."""
+        """Of some trains with routes, those that can get through, in an order in which they can."""
         through: list[TrackedTrain] = []
-        waiting = [train for train in trains if train.route]
-        footprints = {train.id: self.footprint(train) for train in waiting}
-        standing: dict[int, int] = {}
-        for train in waiting:
-            _count(standing, footprints[train.id], 1)
+        waiting = [_Standing(train, self.footprint(train), self._ways) for train in trains]
+        standing = {each.tip.train.id: each for each in waiting}
         while waiting:
-            left: list[TrackedTrain] = []
-            for train in waiting:
-                tip, footprint = train.route[-1], footprints.pop(train.id)
-                _count(standing, footprint, -1)
-                if self._leads(tip, footprints) and self._gets_through(tip, standing):
-                    through.append(train)
+            under_later = under_earlier = NO_ROADS
+            for each in reversed(waiting):
+                each.under_later = under_later
+                under_later |= each.footprint
+            left: list[_Standing] = []
+            for each in waiting:
+                if self._gets_through(each, under_earlier | each.under_later, standing):
+                    through.append(each.tip.train)
+                    each.footprint = NO_ROADS
                 else:
-                    footprints[train.id] = footprint
-                    _count(standing, footprint, 1)
-                    left.append(train)
+                    left.append(each)
+                    under_earlier |= each.footprint
             if len(left) == len(waiting):
                 break
             waiting = left
         return through
 
-    def _leads(self, tip: Reservation, footprints: dict[str, list[int]]) -> bool:
-        """Whether no train will stand before it on its last road."""
-        for ahead in self._interlocking.queues[tip.road]:
-            if ahead is tip:
-                break
-            if tip.road in footprints.get(ahead.train.id, []):
-                return False
-        return True
-
-    def footprint(self, train: TrackedTrain) -> list[int]:
+    def footprint(self, train: TrackedTrain) -> RoadSet:
         """The roads that a train may be standing on when it can go no further."""
-        roads: list[int] = []
+        roads = NO_ROADS
         for reservation in reversed(train.route):
-            roads.append(reservation.road)
-            if self._has_room(reservation):
+            roads |= only(reservation.road)
+            if self.interlocking.has_room(reservation):
                 break
         return roads
 
-    def _has_room(self, reservation: Reservation) -> bool:
-        """Whether a train fits on a road, once it and those before it have closed up to its end."""
-        road, blocks = self._network.roads[reservation.road], self._network.blocks
-        up = reservation.direction == UP
-        last = road.last_block if up else road.first_block
-        for holder in self._interlocking.queues[reservation.road]:
-            first, needed_m = last, holder.train.length_m + STANDING_ROOM_M
-            while True:
-                if not road.first_block <= last <= road.last_block:
-                    return False
-                low, high = min(first, last), max(first, last)
-                last -= reservation.direction
-                if blocks[high].up_signal_m - blocks[low].down_signal_m >= needed_m:
-                    break
-            if holder is reservation:
+    def _gets_through(
+        self, one: _Standing, blocked: RoadSet, standing: dict[str, _Standing]
+    ) -> bool:
+        tip = one.tip
+        if not (tip.is_last or one.ways.exist(blocked)):
+            return False
+        last_road = only(tip.road)
+        if not last_road & blocked:
+            return True
+        for ahead in self.interlocking.queues[tip.road]:
+            if ahead is tip:
                 break
+            other = standing.get(ahead.train.id)
+            if other is not None and other is not one and other.footprint & last_road:
+                return False
         return True
-
-    def _gets_through(self, tip: Reservation, standing: dict[int, int]) -> bool:
-        if tip.is_last:
-            return True
-        train = tip.train
-        start = (tip.road, tip.exit_direction, tip.visit_after)
-        known = self._known_ways.get(train.id)
-        if known and known[0] == start and not any(standing.get(road, 0) for road in known[1]):
-            return True
-        blocked = {road for road, count in standing.items() if count}
-        way = train.router.find_way(tip.exit(), tip.visit_after, horizon(tip), blocked)
-        if way is not None:
-            self._known_ways[train.id] = (start, [step.lane.road for step in way])
-        return way is not None
-
-
-def _count(standing: dict[int, int], roads: list[int], change: int) -> None:
-    for road in roads:
-        standing[road] = standing.get(road, 0) + change

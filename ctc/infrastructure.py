@@ -1,10 +1,9 @@
 """The railway's parts, and what each does when a train reports or time passes."""
 
-from typing import Final
-
 from ctc.approach import Approach
 from ctc.collisions import Collisions
 from ctc.crossings import Crossings
+from ctc.entrants import Entrant, entrants
 from ctc.events import TrainEntered, TrainLeft
 from ctc.feed import Feed
 from ctc.interlocking import Interlocking
@@ -23,8 +22,6 @@ from librail.network import NONE, Network
 from librail.units import TICKS_PER_S, ticks
 from librail.weather import Weather
 
-ENTER_BEFORE_S: Final = 60.0  # An unmanned train comes to its platform this long before it leaves.
-
 
 class Infrastructure(Stateful):
     def __init__(self, plan: Plan, network: Network, events: EventStream) -> None:
@@ -38,7 +35,7 @@ class Infrastructure(Stateful):
         self.trains = {train.id: train for train in everyone}
         self.feeds = {train.id: Feed(train) for train in everyone}
         self.running: list[TrackedTrain] = []
-        self._waiting = sorted(everyone, key=_entry_order)
+        self._entrants = entrants(everyone)
         self._leaving: list[tuple[int, TrackedTrain]] = []
         self.switches = Switches(network, settings.switch_throw_s, events)
         self.interlocking = Interlocking(network, self.switches, events)
@@ -63,7 +60,6 @@ class Infrastructure(Stateful):
         moved_on = report.blocks[-1] != before.blocks[-1]
         if report.blocks != before.blocks:
             self._tracker.follow(train)
-            self._sharing = True
         if moved_on or not train.locate():
             self._survey(train)
         if report.accidents > before.accidents:
@@ -83,7 +79,7 @@ class Infrastructure(Stateful):
             self._come_and_go(tick)
         self.switches.step(tick)
         self.crossings.step(tick)
-        if self._sharing:
+        if self._sharing or self.signals.crowded:
             self._detect_collisions(tick)
         if self.switches.changed or self.interlocking.changed or not self.signals.is_settled():
             self._settle_signals()
@@ -134,23 +130,36 @@ class Infrastructure(Stateful):
             if self.events.observed:
                 self.events.emit(TrainLeft(train.id))
         self.setter.waiting.drop_silent(tick)
-        for train in list(self._waiting):
-            if tick < _entry_order(train)[0]:
-                break
-            self._try_to_admit(train, tick)
+        self._admit(tick)
 
-    def _try_to_admit(self, train: TrackedTrain, tick: int) -> None:
-        if self._tracker.admit(train, tick):
-            self._waiting.remove(train)
-            self.setter.waiting.leave(train)
-            self.running.append(train)
-            train.on_railway = True
-            train.admitted_at_tick = tick
-            self._survey(train)
-            if self.events.observed:
-                self.events.emit(TrainEntered(train.id))
-        else:
-            self.setter.refuse(train)
+    def _admit(self, tick: int) -> None:
+        """Where one train is refused, so are the rest of its kind, until the next revision."""
+        refused_at_revision: dict[int, int] = {}
+        entered: list[Entrant] = []
+        for entrant in self._entrants:
+            if tick < entrant.due_tick:
+                break
+            train, revision = entrant.train, self.interlocking.revision
+            if not train.is_waiting:  # A place on the waiting list sets it apart from its kind.
+                if refused_at_revision.get(entrant.kind) == revision:
+                    continue
+                refused_at_revision[entrant.kind] = revision
+            if self._tracker.admit(train, tick):
+                entered.append(entrant)
+                self._enter(train, tick)
+            else:
+                self.setter.refuse(train)
+        for entrant in entered:
+            self._entrants.remove(entrant)
+
+    def _enter(self, train: TrackedTrain, tick: int) -> None:
+        self.setter.waiting.leave(train)
+        self.running.append(train)
+        train.on_railway = True
+        train.admitted_at_tick = tick
+        self._survey(train)
+        if self.events.observed:
+            self.events.emit(TrainEntered(train.id))
 
     def _survey(self, train: TrackedTrain) -> None:
         train.survey(self.switches.positions)
@@ -187,13 +196,6 @@ class Infrastructure(Stateful):
         for train in self._collisions.detect(crowded, tick):
             train.collisions += 1
             self.tell(train)
-
-
-def _entry_order(train: TrackedTrain) -> tuple[int, bool]:
-    """A participant's train is there from the start, and has first claim to its platform."""
-    if train.plan.manned:
-        return 0, False
-    return max(ticks((train.plan.calls[0].departure_s or 0.0) - ENTER_BEFORE_S), 0), True
 
 
 def _overlap(few: list[int], others: list[int]) -> bool:

@@ -4,12 +4,16 @@ Trains that share a road all run one way, and queue in the order in which they s
 of a queue may hold anything beyond that road. A train that will change ends has its road alone.
 """
 
+from typing import Final
+
 from ctc.events import TrafficChanged
 from ctc.switches import Switches
 from ctc.tracked_train import Reservation, TrackedTrain
 from libdb.events import EventStream
 from librail.forking import Stateful
-from librail.network import NONE, Network, Place
+from librail.network import DOWN, NONE, STAND_OFF_M, UP, Network, Place
+
+STANDING_ROOM_M: Final = STAND_OFF_M + 30.0  # Drivers stop somewhat short of a signal.
 
 
 class Interlocking(Stateful):
@@ -19,6 +23,9 @@ class Interlocking(Stateful):
         self._events = events
         self._traffic = [0] * len(network.roads)
         self.queues: list[list[Reservation]] = [[] for _ in network.roads]
+        self.routed: list[TrackedTrain] = []  # The trains that hold any road.
+        # By road, the holders that it has no room for. None until asked, once its queue changes.
+        self._overflow: list[list[Reservation] | None] = [None] * len(network.roads)
         self.changed: list[int] = []  # Roads.
         self.revision = 0
 
@@ -51,17 +58,25 @@ class Interlocking(Stateful):
         connection = drafted.connection
         return connection == NONE or self._switches.is_free_for(connection, drafted.position)
 
+    def has_room(self, reservation: Reservation) -> bool:
+        """Whether a train fits on a road, once it and those before it have closed up to its end."""
+        overflow = self._overflow[reservation.road]
+        if overflow is None:
+            overflow = self._overflow[reservation.road] = self._without_room(reservation.road)
+        return reservation not in overflow
+
     def pencil_in(self, reservation: Reservation, place_in_queue: int) -> None:
         """Add a road to a route, only to see what would follow. `rub_out` must undo it."""
-        reservation.train.route.append(reservation)
+        train = reservation.train
+        if not train.route:
+            self.routed.append(train)
+        train.route.append(reservation)
         self.queues[reservation.road].insert(place_in_queue, reservation)
+        self._overflow[reservation.road] = None
 
     def rub_out(self, train: TrackedTrain) -> int:
         """Take the last road off a route. Gives the place that it had in its queue."""
-        reservation = train.route.pop()
-        place_in_queue = self.queues[reservation.road].index(reservation)
-        del self.queues[reservation.road][place_in_queue]
-        return place_in_queue
+        return self._dequeue(train.route.pop())
 
     def grant(self, reservation: Reservation, place_in_queue: int) -> None:
         route = reservation.train.route
@@ -92,8 +107,41 @@ class Interlocking(Stateful):
         """How many of a road's queue are further on than a place: its own place in that queue."""
         return len([each for each in self.queues[place.road] if _is_beyond(each, place)])
 
+    def _without_room(self, road: int) -> list[Reservation]:
+        queue = self.queues[road]
+        up, down = self._room_for(road, UP), self._room_for(road, DOWN)
+        return [
+            holder
+            for place, holder in enumerate(queue)
+            if place >= (up if holder.direction == UP else down)
+        ]
+
+    def _room_for(self, road: int, direction: int) -> int:
+        """How many of its queue a road holds, each in blocks of its own."""
+        ends, blocks = self._network.roads[road], self._network.blocks
+        last = ends.last_block if direction == UP else ends.first_block
+        for place, holder in enumerate(self.queues[road]):
+            first, needed_m = last, holder.train.length_m + STANDING_ROOM_M
+            while True:
+                if not ends.first_block <= last <= ends.last_block:
+                    return place
+                low, high = min(first, last), max(first, last)
+                last -= direction
+                if blocks[high].up_signal_m - blocks[low].down_signal_m >= needed_m:
+                    break
+        return len(self.queues[road])
+
+    def _dequeue(self, reservation: Reservation) -> int:
+        """For one that has been taken off its route. Gives the place that it had in its queue."""
+        if not reservation.train.route:
+            self.routed.remove(reservation.train)
+        place_in_queue = self.queues[reservation.road].index(reservation)
+        del self.queues[reservation.road][place_in_queue]
+        self._overflow[reservation.road] = None
+        return place_in_queue
+
     def _drop(self, reservation: Reservation) -> None:
-        self.queues[reservation.road].remove(reservation)
+        self._dequeue(reservation)
         if reservation.connection != NONE:
             self._switches.unlock(reservation)
         self._note(reservation.road)

@@ -6,7 +6,9 @@ waited that could have met it at a loop. Safety does not depend on it.
 
 from typing import Final
 
+from ctc.interlocking import Interlocking
 from ctc.tracked_train import Reservation, TrackedTrain
+from ctc.ways import Ways
 from librail.forking import Stateful
 from librail.units import TICK_S
 
@@ -14,37 +16,24 @@ TYPICAL_MS: Final = 35.0
 
 
 class Precedence(Stateful):
-    def __init__(self, trains: list[TrackedTrain]) -> None:
-        self._trains = trains
-        self._ways: dict[str, tuple[Reservation, list[tuple[int, int, float]]]] = {}
+    def __init__(self, interlocking: Interlocking, ways: Ways) -> None:
+        self._interlocking = interlocking
+        self._ways = ways
 
     def belongs_to_another(self, drafted: Reservation, tick: int) -> bool:
         """For a road that would come next in its train's route."""
         own_s = _reaches_route_end_s(drafted.train, tick)
-        for other in self._trains:
-            if other.route and other is not drafted.train:
-                for road, direction, beyond_m in self._way_on(other):
-                    opposed = road == drafted.road and direction != drafted.direction
-                    if (
-                        opposed
-                        and _reaches_route_end_s(other, tick) + beyond_m / TYPICAL_MS < own_s
-                    ):
-                        return True
+        for other in self._interlocking.routed:
+            if other is drafted.train:
+                continue
+            beyond_m = 0.0  # From the end of its route.
+            for step in self._ways.beyond(other.route[-1]).to_next_call():
+                lane = step.lane
+                opposed = lane.road == drafted.road and lane.direction != drafted.direction
+                if opposed and _reaches_route_end_s(other, tick) + beyond_m / TYPICAL_MS < own_s:
+                    return True
+                beyond_m += step.length_m
         return False
-
-    def _way_on(self, train: TrackedTrain) -> list[tuple[int, int, float]]:
-        """The lanes from a route's end to the next call, and how far beyond it each begins."""
-        tip, known = train.route[-1], self._ways.get(train.id)
-        if known is not None and known[0] is tip:
-            return known[1]
-        end = min(tip.visit_after + 1, len(train.plan.calls))
-        lanes: list[tuple[int, int, float]] = []
-        beyond_m = 0.0
-        for step in train.router.find_way(tip.exit(), tip.visit_after, end) or []:
-            lanes.append((step.lane.road, step.lane.direction, beyond_m))
-            beyond_m += train.network.roads[step.lane.road].length_m
-        self._ways[train.id] = (tip, lanes)
-        return lanes
 
 
 def _reaches_route_end_s(train: TrackedTrain, tick: int) -> float:

@@ -2,16 +2,18 @@
 
 from typing import Final
 
-from ctc.deadlock import DeadlockCheck, horizon
+from ctc.claims import Claim, is_claimed, spoils
+from ctc.deadlock import DeadlockCheck
 from ctc.interlocking import Interlocking
 from ctc.precedence import Precedence
 from ctc.signals import Signals
 from ctc.switches import Switches
 from ctc.tracked_train import Reservation, TrackedTrain
-from ctc.waiting_list import Claim, WaitingList
+from ctc.waiting_list import WaitingList
+from ctc.ways import Ways
 from librail.forking import Stateful
-from librail.network import Lane, Network, block_of, direction_of, exits
-from librail.routing import entry
+from librail.network import Network, block_of, direction_of
+from librail.routing import NO_ROADS, Step
 from librail.units import ticks
 
 SET_BEFORE_DEPARTURE_S: Final = 30.0
@@ -49,25 +51,22 @@ class RouteSetter(Stateful):
         in_turn: bool,
     ) -> None:
         self._network = network
-        self._trains = trains
         self._interlocking = interlocking
         self._switches = switches
         self._signals = signals
-        self._deadlock = DeadlockCheck(network, interlocking)
-        self._precedence = Precedence(trains)
+        self.ways = Ways()
+        self._deadlock = DeadlockCheck(interlocking, self.ways)
+        self._precedence = Precedence(interlocking, self.ways)
         self._in_turn = in_turn
-        self.waiting = WaitingList(trains, interlocking, signals, self._deadlock)
+        self.waiting = WaitingList(trains, interlocking, signals, self._deadlock, self.ways)
 
     def stuck(self) -> int:
-        return self._deadlock.stuck(self._trains)
+        return self._deadlock.stuck([])
 
     def refuse(self, train: TrackedTrain) -> None:
         """A train needs track that it cannot have yet."""
         if self._in_turn:
             self.waiting.join(train)
-
-    def spoils(self, claims: list[Claim]) -> bool:
-        return any(self.waiting.is_spoilt(claim) for claim in claims)
 
     def extend(self, train: TrackedTrain, tick: int) -> None:
         interlocking = self._interlocking
@@ -85,6 +84,7 @@ class RouteSetter(Stateful):
                 for reservation in search.best:
                     interlocking.grant(reservation, len(interlocking.queues[reservation.road]))
                 self.waiting.leave(train)
+                self.ways.forget(train)
             elif search.gave_way:
                 return
             else:
@@ -144,7 +144,7 @@ class RouteSetter(Stateful):
             key = (drafted.road, drafted.direction, drafted.visit_after)
             if key in search.seen or not interlocking.is_available(drafted):
                 continue
-            if any(drafted.road in claim.roads for claim in search.claims):
+            if is_claimed(drafted, search.claims):
                 continue
             if not search.is_pressed and self._precedence.belongs_to_another(drafted, search.tick):
                 search.gave_way = True
@@ -153,7 +153,7 @@ class RouteSetter(Stateful):
             ahead = len(interlocking.queues[drafted.road])
             interlocking.pencil_in(drafted, ahead)
             stuck = self.stuck()
-            if stuck < search.stuck and self.spoils(search.claims):
+            if stuck < search.stuck and spoils(search.claims):
                 stuck = OUT_OF_TURN
             if stuck < search.stuck:
                 search.best, search.stuck = train.route[search.granted :], stuck
@@ -170,26 +170,27 @@ class RouteSetter(Stateful):
 
     def _choices(self, tip: Reservation) -> list[Reservation]:
         """The roads beyond a route's end from which the train can make its calls, best first."""
-        train, preferred = tip.train, self._switches.preferred
-        lanes = [lane for lane, _ in exits(self._network, tip.road, tip.direction)]
-        if len(lanes) < 2:
-            return [self._draft(tip, lane) for lane in lanes]
-        way = train.router.find_way(tip.exit(), tip.visit_after, horizon(tip), (), preferred)
+        preferred = self._switches.preferred
+        steps = tip.train.router.steps_from(tip.road, tip.direction)
+        if len(steps) < 2:
+            return [_draft(tip, step) for step in steps]
+        ways = self.ways.beyond(tip)
+        way = ways.best(NO_ROADS, NO_ROADS, preferred)
         if not way:
             return []
-        best = self._draft(tip, way[0].lane)
-        other = self._draft(tip, lanes[1 - lanes.index(way[0].lane)])
-        if train.router.find_way(other.exit(), other.visit_after, horizon(tip)) is None:
+        best, other = _draft(tip, way[0]), _draft(tip, steps[1 - steps.index(way[0])])
+        if not self.ways.beyond(other).reach(ways.horizon):
             return [best]
         road = self._network.roads[best.road]
         is_short = road.last_block - road.first_block < SHORT_ROAD_BLOCKS
         would_queue = is_short and bool(self._interlocking.queues[best.road])
         return [other, best] if would_queue and best.connection not in preferred else [best, other]
 
-    def _draft(self, before: Reservation, lane: Lane) -> Reservation:
-        drafted = Reservation(before.train, entry(self._network, lane), before.visit_after)
-        drafted.follow(before)
-        return drafted
+
+def _draft(before: Reservation, step: Step) -> Reservation:
+    drafted = Reservation(before.train, step.entry, before.visit_after)
+    drafted.connection, drafted.position = step.connection, step.position
+    return drafted
 
 
 def _is_due(train: TrackedTrain, tick: int) -> bool:

@@ -43,10 +43,13 @@ class Signals(Stateful):
         self.clear = clear
         self.aspects = [0] * (2 * len(network.blocks))
         self.occupants = [0] * len(network.blocks)
+        self.crowded = 0  # How many blocks hold more than one train.
         self.held: set[int] = set()
 
     def occupy(self, block: int, change: int) -> None:
+        self.crowded -= int(self.occupants[block] > 1)
         self.occupants[block] += change
+        self.crowded += int(self.occupants[block] > 1)
         if self.occupants[block] == max(change, 0):
             if self._events.observed:
                 self._events.emit(OccupancyChanged(block, change > 0))

@@ -1,11 +1,11 @@
 """Follows trains on to the railway, along it and off it, keeping blocks and routes in step."""
 
 from ctc.approach import Approach
+from ctc.claims import Claim, is_claimed, spoils
 from ctc.interlocking import Interlocking
 from ctc.route_setting import RouteSetter
 from ctc.signals import Signals
 from ctc.tracked_train import Reservation, TrackedTrain
-from ctc.waiting_list import Claim
 from librail.forking import Stateful
 from librail.network import NONE, Lane, block_of
 
@@ -18,6 +18,7 @@ class Tracker(Stateful):
         self._signals = signals
         self._setter = setter
         self._approach = approach
+        self._refused_in: dict[str, tuple[int, int, int]] = {}  # By train: see `_circumstances`.
 
     def admit(self, train: TrackedTrain, tick: int) -> bool:
         """Put a train on the railway, if that endangers no other and leaves none stuck.
@@ -26,15 +27,19 @@ class Tracker(Stateful):
         """
         if any(self._signals.occupants[block_of(signal)] for signal in train.report.blocks):
             return False
+        circumstances = self._circumstances(train)
+        if train.id in self._refused_in and self._refused_in[train.id] == circumstances:
+            return False
         route = train.reservations_here()
         if not all(self._can_join(reservation, tick) for reservation in route):
             return False
         claims = [] if train.plan.manned else self._setter.waiting.claims_before(train)
-        if any(reservation.road in claim.roads for reservation in route for claim in claims):
-            return False
-        onward = self._way_out_of_a_jam(train, route, tick, claims)
+        is_taken = any(is_claimed(reservation, claims) for reservation in route)
+        onward = None if is_taken else self._way_out_of_a_jam(train, route, tick, claims)
         if onward is None and not train.plan.manned:
+            self._refused_in[train.id] = circumstances
             return False
+        self._refused_in.pop(train.id, None)
         for reservation in route + (onward or []):
             self._interlocking.grant(reservation, self._place_in_queue(reservation))
         self._occupy(train, [block_of(signal) for signal in train.report.blocks])
@@ -61,6 +66,15 @@ class Tracker(Stateful):
         self._occupy(train, [])
         self._setter.waiting.leave(train)
         self._interlocking.cancel_from(train, 0)
+        self._setter.ways.forget(train)
+
+    def _circumstances(self, train: TrackedTrain) -> tuple[int, int, int]:
+        """All that decides whether an entering train would be out of turn, or leave others stuck.
+
+        Two such things change without a revision: a signal is held, or a train runs past its place.
+        """
+        trains_ahead = self._interlocking.trains_ahead(train.report.front)
+        return self._interlocking.revision, len(self._signals.held), trains_ahead
 
     def _occupy(self, train: TrackedTrain, blocks: list[int]) -> None:
         for block in blocks:
@@ -103,7 +117,7 @@ class Tracker(Stateful):
         for reservation in route:
             self._interlocking.pencil_in(reservation, self._place_in_queue(reservation))
         onward: list[Reservation] | None = []
-        if self._setter.stuck() > before or self._setter.spoils(claims):
+        if self._setter.stuck() > before or spoils(claims):
             onward = self._setter.escape(train, before, tick, claims)
         for _ in route:
             self._interlocking.rub_out(train)
