@@ -20,6 +20,7 @@ _BIDS_VERSION: Final = "1.10.0"
 _SESSION_COLUMNS: Final = {key: KEYS[key] for key in KEYS if key != "participant"} | {
     key: meaning for key, meaning in TABLES["sessions"].columns.items() if key != "started"
 }
+_AFTER_SCORES: Final = ("plugins", "plugin_problems")
 _RATING_COLUMNS: Final = TABLES["ratings"].columns
 _README: Final = """\
 {title}
@@ -79,7 +80,8 @@ class _DataSet:
     def close(self) -> None:
         scores = {name: (each.unit, each.description) for name, each in self._measures.items()}
         for subject, sessions in self._sessions.items():
-            columns = ["session_id", "acq_time", *_SESSION_COLUMNS, *scores]
+            first = [column for column in _SESSION_COLUMNS if column not in _AFTER_SCORES]
+            columns = ["session_id", "acq_time", *first, *scores, *_AFTER_SCORES]
             self._records(f"{subject}/{subject}_sessions.tsv", columns, sessions)
         self._json("sessions.json", _sidecar(_SESSION_COLUMNS | scores))
         people = sorted((subject, code) for code, subject in self._subjects.items())

@@ -67,7 +67,8 @@ def _built_in(event: object, from_s: float, context: EventContext) -> list[Scrip
 @cache
 def _keys_of(function: Callable[..., Any]) -> type[Schema]:
     """Its parameters after the first. One with no annotation takes its default's type."""
-    hints, fields = get_type_hints(function, include_extras=True), dict[str, Any]()
+    hints = get_type_hints(function, include_extras=True) if inspect.isroutine(function) else {}
+    fields: dict[str, Any] = {}
     for parameter in list(inspect.signature(function).parameters.values())[1:]:
         name, default = parameter.name, parameter.default
         if name in PluginEntry.model_fields or parameter.kind is parameter.VAR_KEYWORD:
