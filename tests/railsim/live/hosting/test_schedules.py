@@ -85,7 +85,7 @@ class Schedule:
         assert not any(train.trainset.accidents for train in trains)
         running = [train for train in trains if train.trainset.on_railway]
         if len(running) == 2 and abs(running[0].tick - running[1].tick) < 50:
-            one, other = ({*map(block_of, report_of(t.id, t.trainset).blocks)} for t in running)
+            one, other = ({*map(block_of, report_of(t.trainset).blocks)} for t in running)
             assert not one & other
 
     def has_converged(self):
