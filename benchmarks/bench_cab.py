@@ -20,8 +20,10 @@ import numpy as np
 from benchmarks.cab_screen import Screen, own_screen
 from benchmarks.figure import Figure
 from benchmarks.stolen import Stolen
-from dashboard_server.layout import PanelSlot, lay_out
-from dashboard_server.lever_gauge import travel
+from dashboard_server.elements.lever_gauge import travel
+from dashboard_server.layout import lay_out
+from dashboard_server.panel import shown_areas
+from libdb.settings import CabSettings
 from libui.canvas import Box, Canvas
 from libui.display import Viewport
 from railsim import open_session
@@ -81,11 +83,11 @@ def _delays_ms(screen: Screen) -> np.ndarray:
     """For each press, until the lever's handle has moved and until the gauge's words have."""
     left, top, width, height = screen.focus("railsim panel")
     viewport = Viewport(0, 0, width, height)
-    least_size, boxes = lay_out(viewport, [PanelSlot.PREVIEW, PanelSlot.RISK])
+    least_size, boxes = lay_out(viewport, shown_areas(CabSettings(aid="preview")))
     scale, slot, risk = (
         Canvas(viewport, *least_size).scale,
-        travel(boxes[PanelSlot.LEVER]),
-        boxes[PanelSlot.RISK],
+        travel(boxes["lever"]),
+        boxes["risk"],
     )
     handle, words = Box(slot.x - 14, slot.bottom - 6, 4, 1), Box(risk.x, risk.bottom - 11, 300, 1)
     rows = [

@@ -51,5 +51,10 @@ class EventStream(Stateful):
         if self._observer is not None and self._observer.notice(event, self):
             self.count += 1
 
+    def emit_uncounted(self, event: CoreEvent) -> None:
+        """For one that changes nothing in the core, and so should bring no sample."""
+        if self._observer is not None:
+            self._observer.notice(event, self)
+
     def drop_observer(self) -> None:
         self._observer, self.observed = None, False

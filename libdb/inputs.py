@@ -38,11 +38,17 @@ def read_inputs(folder: Path) -> Inputs:
         ):
             cause = f"train {train.id} does not fit the route in {ROAD_FILE}"
             raise InputError(folder / PLAN_FILE, cause)
-    return Inputs(plan, network, folder / ROAD_FILE, folder / OBJECT_FILE, folder / MODEL_FILE)
+    return _stored(plan, network, folder)
 
 
-def write_inputs(inputs: Inputs, folder: Path) -> None:
+def write_inputs(inputs: Inputs, folder: Path) -> Inputs:
+    """Gives what `read_inputs` would."""
     write_atomically(folder / PLAN_FILE, inputs.plan.model_dump_json(indent=1))
     write_atomically(folder / ROAD_FILE, inputs.road_path.read_bytes())
     write_atomically(folder / OBJECT_FILE, inputs.object_path.read_bytes())
     write_atomically(folder / MODEL_FILE, inputs.model_path.read_bytes())
+    return _stored(inputs.plan, inputs.network, folder)
+
+
+def _stored(plan: Plan, network: Network, folder: Path) -> Inputs:
+    return Inputs(plan, network, folder / ROAD_FILE, folder / OBJECT_FILE, folder / MODEL_FILE)

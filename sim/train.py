@@ -50,6 +50,10 @@ class Train(Stateful):
     def command(self, command: Command) -> str:
         """Gives the reason if it is refused."""
         events = self.events
+        if command.action is Action.VALUE:
+            if events.observed:
+                events.emit_uncounted(CommandGiven(command))
+            return ""
         if events.observed:
             events.emit(CommandGiven(command))
         outcome = carry_out(self.trainset, command)

@@ -1,6 +1,7 @@
 """Uses the public names added since the last release. The next release keeps it as a fixture."""
 
 import pickle
+from pathlib import Path
 
 import railsim
 from railsim import Action, Command, Simulation
@@ -23,3 +24,28 @@ with Simulation("shuttle", seed=7, driver=without_doors, out="session") as simul
 
 session = railsim.open_session(simulation.folder)
 assert pickle.loads(pickle.dumps(session.simulation_at(30.0))).digest() == simulation.digest()
+
+Path("own.py").write_text("""
+import railsim
+
+def draw(cab: railsim.Readings, drawing: railsim.Drawing):
+    drawing.text(cab.speed_ms, 0, 50)
+
+def fog(railway: railsim.RailwayNames):
+    return {"action": "weather", "target": "fog"}
+
+def count(drive: railsim.RecordedDrive):
+    return len(drive.values("speed"))
+
+@railsim.hookimpl
+def railsim_extensions():
+    yield railsim.NamedDriver("idle", lambda outlook: None)
+    yield railsim.PanelAid("speed", draw)
+    yield railsim.ScenarioEvent("fog", fog)
+    yield railsim.LoggedValue("speed", lambda outlook: outlook.speed_ms, unit="m/s")
+    yield railsim.Score("count", count)
+""")
+foggy = {"events": [{"action": "fog"}]}
+own = railsim.simulate(duration_s=3, driver="idle", changes=foggy, plugins=["own.py"], out="own")
+assert own.score()["trains"][0]["scores"]["count"]["value"] == 3
+assert issubclass(railsim.PluginError, railsim.InputError)

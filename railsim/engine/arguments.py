@@ -24,9 +24,7 @@ _DRIVERS: Final = {
     "autopilot": DriverKind.AUTOPILOT,
     "none": DriverKind.HUMAN,
 }
-_SENT: Final = [
-    a for a in Action if a in {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE} - {Action.VALUE}
-]
+_SENT: Final = [a for a in Action if a in {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE}]
 
 
 def driver_choice(driver: str | DriverFunction, plugins: Plugins) -> AnyDriver:

@@ -12,8 +12,8 @@ from ctc.orders import RAILWAY_COMMANDS
 from libdb.inputs import Inputs
 from libdb.vocabulary import Action
 from libfiles.errors import InputError, suggest
+from libnet.link import Phase, Picture
 from libnet.messages import Command, TrainState
-from librail.random_streams import seed_from
 from librail.units import TICKS_PER_S, ticks
 from railsim.engine.arguments import (
     AnyDriver,
@@ -23,18 +23,20 @@ from railsim.engine.arguments import (
     unplanned,
 )
 from railsim.engine.digest import digest_of
-from railsim.engine.plugins.driving import PluginDriver, planned_drivers
+from railsim.engine.plugins.driving import (
+    planned_drivers,
+    reseed_plugin_drivers,
+    seated,
+)
 from railsim.engine.plugins.loading import PluginFiles, load_plugins, load_sources, plugins_for
-from railsim.engine.plugins.plugin import PluginSource, Provided
-from railsim.engine.plugins.scores import store_scores
-from railsim.engine.plugins.values import ValueLogger
+from railsim.engine.plugins.plugin import PluginSource
 from railsim.engine.recording import Recording
 from railsim.engine.replayed_world import ReplayedWorld
 from railsim.engine.scenario.resolving import check_seed
 from railsim.engine.session.folder import SessionFolder, create_session
 from railsim.engine.session.meta import Status
 from railsim.engine.world import World
-from sim.drivers.custom import CUSTOM, DriverFunction
+from sim.drivers.custom import DriverFunction
 from sim.drivers.outlook import Outlook
 from sim.drivers.seat import DriverChoice
 from sim.trainset import AccidentRecord
@@ -49,8 +51,6 @@ class Simulation:
     """It takes the arguments of `simulate`, but writes nothing unless it is given `out`."""
 
     _owed_s: float  # What `advance` was asked for beyond whole ticks.
-    _plugins: list[PluginSource]  # For a fork's driver.
-    _values: ValueLogger | None
 
     def __init__(
         self,
@@ -90,8 +90,8 @@ class Simulation:
         if not (_is_number(time_s) and 0 <= time_s < last_s + 0.5 / TICKS_PER_S):
             cause = f"expected a time from 0 to {last_s:g} s, found {time_s!r}"
             raise InputError(session.folder, cause)
-        simulation = cls._round(
-            session.inputs, ReplayedWorld(session), 0.0, load_plugins(plugins).sources
+        simulation = cls._unrecorded(
+            session.inputs, ReplayedWorld(session), load_plugins(plugins).sources
         )
         simulation.advance(time_s)
         return simulation
@@ -150,8 +150,11 @@ class Simulation:
             return "The session is over"
         if action is Action.FAIL:  # The CTC's log lists all that an experimenter does.
             command = command._replace(train=train_id or "")
-            return self._world.command(train_id, command) or self._world.command(None, command)
-        return self._world.command(None if for_railway else train_id, command)
+            refusal = self._world.command(train_id, command) or self._world.command(None, command)
+        else:
+            refusal = self._world.command(None if for_railway else train_id, command)
+        self._store()
+        return refusal
 
     def outlook(self, train_id: str) -> Outlook:
         """What can be known in a train's cab. It is live."""
@@ -161,6 +164,12 @@ class Simulation:
         """All that a train tells its displays and the experimenter, as it is now."""
         return self._world.trains[self._known(train_id)].state()
 
+    def picture(self, train_id: str) -> Picture:
+        """What a cab's displays draw."""
+        state, railway = self.state(train_id), self._world.railway
+        wayside, near = railway.wayside(train_id), railway.neighbours(train_id)
+        return Picture(Phase.RUNNING, train=state, wayside=wayside, neighbours=near)
+
     def digest(self) -> str:
         """Equal for equal dynamic states."""
         return digest_of(self._world)
@@ -169,17 +178,14 @@ class Simulation:
         """An unrecorded copy, with the same future unless it gets a new seed or driver."""
         check_seed(seed)
         world = self._world.fork()
-        if seed is not None:
-            world.reseed(int(seed))
         if driver is not None:
             choice = driver_choice(driver, load_sources(self._plugins))
             for train_id in self.subject_ids:
-                world.change_driver(train_id, self._seated(choice, train_id))
+                world.change_driver(train_id, seated(choice, self._inputs.plan.seed, train_id))
         if seed is not None:
-            for seat in world.seats:
-                if isinstance(seat.choice, PluginDriver):
-                    seat.choice.reseed(seed_from(int(seed), world.railway.tick))
-        return self._round(self._inputs, world, self._owed_s, self._plugins)
+            world.reseed(int(seed))
+            reseed_plugin_drivers(world, int(seed))
+        return self._unrecorded(self._inputs, world, self._plugins, self._owed_s)
 
     def close(self) -> None:
         """End the session here, and complete its recording. At its own end that is automatic."""
@@ -195,76 +201,52 @@ class Simulation:
 
     def __reduce__(self) -> tuple[Callable[..., Self], tuple[object, ...]]:
         """A pickle or a copy is a fork."""
-        return self._round, (self._inputs, self._world.fork(), self._owed_s, self._plugins)
+        return self._unrecorded, (self._inputs, self._world.fork(), self._plugins, self._owed_s)
 
     def __repr__(self) -> str:
         return f"<Simulation of {self._inputs.plan.scenario!r} at {self.time_s:g} s>"
 
     @classmethod
-    def _round(
-        cls, inputs: Inputs, world: World, owed_s: float, plugins: list[PluginSource]
+    def _unrecorded(
+        cls, inputs: Inputs, world: World, plugins: list[PluginSource], owed_s: float = 0.0
     ) -> Self:
         simulation = cls.__new__(cls)
-        simulation._hold(inputs, world, None, owed_s)
-        simulation._plugins = plugins
+        simulation._hold(inputs, world, plugins, None)
+        simulation._owed_s = owed_s
         return simulation
 
     def _begin(
         self, inputs: Inputs, driver: AnyDriver | None, session: SessionFolder | None
     ) -> None:
-        plan = inputs.plan
-        drivers: dict[str, DriverChoice] = {}
+        plan, recording = inputs.plan, Recording(session) if session else None
+        drivers: dict[str, DriverChoice] = {**planned_drivers(plan)}
         if (choice := unplanned(driver)) is not None:
-            drivers = dict.fromkeys(plan.subject_ids, choice)
-        if session and drivers:
-            meta = session.meta
-            session.update(
-                driver=CUSTOM,
-                drivers=meta.drivers | dict.fromkeys(drivers, CUSTOM),
-                plugin_drivers={
-                    t: name for t, name in meta.plugin_drivers.items() if t not in drivers
-                },
-            )
-        drivers = {**planned_drivers(plan), **drivers}
-        recording = Recording(session) if session else None
+            drivers |= dict.fromkeys(plan.subject_ids, choice)
+            if recording:
+                recording.note_custom_driver()
         world = World(inputs, drivers, recording.recorders if recording else None)
-        self._hold(inputs, world, recording, 0.0)
-        self._plugins = plugins_for(plan).sources
-        self._values = ValueLogger(plan, plan.subject_ids) if recording else None
-
-    def _seated(self, choice: AnyDriver, train_id: str) -> DriverChoice:
-        if isinstance(choice, Provided):
-            return PluginDriver(choice, self._inputs.plan.seed, train_id)
-        return choice
+        self._hold(inputs, world, plugins_for(plan).sources, recording)
 
     def _hold(
-        self, inputs: Inputs, world: World, recording: Recording | None, owed_s: float
+        self, inputs: Inputs, world: World, plugins: list[PluginSource], recording: Recording | None
     ) -> None:
         self._inputs, self._world, self._recording = inputs, world, recording
-        self._owed_s = owed_s
-        self._values = None
+        self._plugins = plugins  # For a fork's driver.
+        self._owed_s = 0.0
         self._closed = False
 
     def _run_to(self, tick: int, progress: Progress | None) -> None:
-        railway = self._world.railway
-        while railway.tick < tick and not self.finished:
-            from_s = self.time_s
-            self._run(min(tick - railway.tick, STRIDE_TICKS))
-            self._store()
+        world = self._world
+        while world.railway.tick < tick and not self.finished:
+            from_s, count = self.time_s, min(tick - world.railway.tick, STRIDE_TICKS)
+            if self._recording:
+                self._recording.run(world, count)
+            else:
+                world.run(count)
             if progress:
                 progress(self.time_s - from_s)
-        if railway.over:
+        if world.railway.over:
             self.close()
-
-    def _run(self, count: int) -> None:
-        world, values = self._world, self._values
-        if not values:
-            world.run(count)
-            return
-        railway, until_tick = world.railway, world.railway.tick + count
-        while railway.tick < until_tick and not railway.over:
-            values.log(world.trains.values())
-            world.run(min(until_tick - railway.tick, values.ticks_until_due(railway.tick)))
 
     def _run_to_end(self, progress: Progress | None) -> None:
         """With no duration, it is given up if it would never end."""
@@ -287,8 +269,8 @@ class Simulation:
             self._world.end()
             self._store(status)
             self._closed = True
-            if self._recording and self._plugins and status is Status.COMPLETE:
-                store_scores(self._recording.session)
+            if self._recording and status is Status.COMPLETE:
+                self._recording.store_scores()
 
     def _store(self, status: Status | None = None) -> None:
         if self._recording and not self._closed:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from dashboard_server import Panel
 from libdb.inputs import Inputs
-from libnet.link import Phase, Picture
+from libnet.link import Picture
 from libnet.messages import Command
 from libui.offscreen import ensure_context, render
 from otw_server import View
@@ -34,13 +34,7 @@ class CabCamera:
         if simulation is not self._shown:
             self._shown = simulation
             self._panel.recall([])
-        railway = simulation._world.railway
-        self.picture = Picture(
-            Phase.RUNNING,
-            train=simulation.state(train_id),
-            wayside=railway.wayside(train_id),
-            neighbours=railway.neighbours(train_id),
-        )
+        self.picture = simulation.picture(train_id)
         return np.vstack([render(each, _WIDTH, _HEIGHT) for each in (self._view, self._panel)])
 
     def poll(self) -> None:

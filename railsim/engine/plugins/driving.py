@@ -8,12 +8,14 @@ from typing import Any
 
 from libdb.plan import Plan
 from libnet.messages import Command
-from librail.random_streams import Seed
+from librail.random_streams import Seed, seed_from
 from railsim.engine.plugins.extensions import NamedDriver
 from railsim.engine.plugins.loading import load_sources, plugins_for
 from railsim.engine.plugins.plugin import PluginSource, Provided
+from railsim.engine.world import World
 from sim.drivers.custom import CustomDriver
 from sim.drivers.outlook import Outlook
+from sim.drivers.seat import DriverChoice
 
 _State = tuple[Random, Callable[..., Any] | None]
 
@@ -61,6 +63,17 @@ def planned_driver(plan: Plan, train_id: str) -> PluginDriver:
 
 def planned_drivers(plan: Plan) -> dict[str, PluginDriver]:
     return {each.id: planned_driver(plan, each.id) for each in plan.trains if each.plugin_driver}
+
+
+def seated(driver: DriverChoice | Provided[NamedDriver], seed: Seed, train_id: str) -> DriverChoice:
+    """Each train needs an object of its own if the driver is a plug-in's."""
+    return PluginDriver(driver, seed, train_id) if isinstance(driver, Provided) else driver
+
+
+def reseed_plugin_drivers(world: World, seed: int) -> None:
+    for seat in world.seats:
+        if isinstance(seat.choice, PluginDriver):
+            seat.choice.reseed(seed_from(seed, world.railway.tick))
 
 
 def _restored(source: PluginSource, name: str, train_id: str) -> PluginDriver:

@@ -100,7 +100,7 @@ def create_session(folder: str | Path | None, inputs: Inputs, **meta: Any) -> Se
     _claim(path)
     session = SessionFolder(path, checked)
     try:
-        write_inputs(inputs, path / INPUTS_FOLDER)
+        session.inputs = write_inputs(inputs, path / INPUTS_FOLDER)
         for name in [None, *session.train_ids]:
             append_rows(session.log_path(name), HEADER)
         session.update()

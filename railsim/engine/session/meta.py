@@ -79,7 +79,8 @@ def new_meta(inputs: Inputs, **given: Any) -> Meta:
         "drivers": drivers,
         "plugin_drivers": named,
         "plugins": plan.plugins,
-        "scenario": scenario,
+        "scenario": {},
         "logged": present_vocabulary(),
     }
-    return validate(defaults | given, Meta, "the session")
+    checked = validate(defaults | given, Meta, "the session")
+    return checked.model_copy(update={"scenario": scenario})  # It is long, and was checked.

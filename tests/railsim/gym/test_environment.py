@@ -149,7 +149,7 @@ def test_plugins_add_events_and_log_values_in_recorded_episodes(short, tmp_path)
     play(env, careful)
     simulation = env.unwrapped.simulation
     assert simulation.state("1").weather == "fog"
-    rows = railsim.open_session(simulation.folder).rows("1", "applied")
+    rows = railsim.open_session(simulation.folder).rows("1", "command")
     values = [row.value for row in rows if row.fields.get("target") == "speed"]
     assert values == sorted(values) and values[-1] > 0
 
