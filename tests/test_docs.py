@@ -51,3 +51,14 @@ def test_every_link_leads_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text()
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def test_the_architecture_s_examples_are_lines_of_the_files_that_it_names():
+    page = (CHECKOUT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    files = re.findall(r"\| `([\w/]+\.py)` \| `[A-Z]+` \|", page)
+    source = "".join((CHECKOUT / name).read_text(encoding="utf-8") for name in files)
+    quoted = [
+        line for kind, _, text in BLOCK.findall(page) if kind == "py" for line in text.split("\n")
+    ]
+    assert len(files) == 5 and len(quoted) > 20
+    assert [line for line in quoted if line.strip() != "..." and line not in source] == []
