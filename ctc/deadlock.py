@@ -29,8 +29,12 @@ class DeadlockCheck(Stateful):
 
     def stuck(self, gone: list[TrackedTrain]) -> int:
         """How many trains might never get through, if some others had gone."""
-        trains = [train for train in self.interlocking.routed if train not in gone]
-        return len(trains) - len(self.order(trains))
+        routed = self.interlocking.routed
+        trains = [train for train in routed if train not in gone]
+        through = self.order(trains)
+        if len(through) == len(routed):
+            routed[:] = through  # The count is the same in any order, and found soonest in this.
+        return len(trains) - len(through)
 
     def order(self, trains: list[TrackedTrain]) -> list[TrackedTrain]:
         """Of some trains with routes, those that can get through, in an order in which they can."""

@@ -15,9 +15,42 @@ MOST_SWITCHES: Final = 40
 MOST_CROSSINGS: Final = 10
 
 
+class Audience(Stateful):
+    """Which trains are told about each signal, or each switch, or each crossing."""
+
+    def __init__(self) -> None:
+        self._trains: dict[int, list[TrackedTrain]] = {}
+
+    def of(self, numbers: list[int]) -> list[TrackedTrain]:
+        """The trains that are told about any of these."""
+        found: dict[str, TrackedTrain] = {}
+        for number in numbers:
+            for train in self._trains.get(number, []):
+                found[train.id] = train
+        return list(found.values())
+
+    def move(self, train: TrackedTrain, before: list[int], after: list[int]) -> None:
+        for number in after:
+            self._trains.setdefault(number, []).append(train)
+        for number in before:
+            self._trains[number].remove(train)
+            if not self._trains[number]:
+                del self._trains[number]
+
+
+class Audiences(Stateful):
+    """With these, a change costs the same however many trains are elsewhere."""
+
+    def __init__(self) -> None:
+        self.signals = Audience()
+        self.switches = Audience()
+        self.crossings = Audience()
+
+
 class Feed(Stateful):
-    def __init__(self, train: TrackedTrain) -> None:
+    def __init__(self, train: TrackedTrain, audiences: Audiences) -> None:
         self._train = train
+        self._audiences = audiences
         self.signals: list[int] = []
         self.switches: list[int] = []
         self.crossings: list[int] = []
@@ -27,15 +60,18 @@ class Feed(Stateful):
         """After the train's course was laid anew."""
         train, network = self._train, self._train.network
         ahead = [b.signal for b in train.course_blocks if b.signal_m >= train.front_m]
-        self.signals = ahead[:MOST_SIGNALS]
         passed = [connection_ahead(network, leg.road, leg.direction) for leg in train.course.legs]
-        self.switches = [
+        switches = [
             connection
             for connection in passed[:-1]
             if network.connections[connection].kind is ConnectionKind.SWITCH
-        ][:MOST_SWITCHES]
-        self.crossings = [landmark.number for landmark in train.crossings]
-        self.stale = True
+        ]
+        crossings = [landmark.number for landmark in train.crossings]
+        self._focus_on(ahead[:MOST_SIGNALS], switches[:MOST_SWITCHES], crossings)
+
+    def close(self) -> None:
+        """After the train has left the railway."""
+        self._focus_on([], [], [])
 
     def wayside(
         self,
@@ -58,3 +94,10 @@ class Feed(Stateful):
             temperature_c,
             self._train.collisions,
         )
+
+    def _focus_on(self, signals: list[int], switches: list[int], crossings: list[int]) -> None:
+        self._audiences.signals.move(self._train, self.signals, signals)
+        self._audiences.switches.move(self._train, self.switches, switches)
+        self._audiences.crossings.move(self._train, self.crossings, crossings)
+        self.signals, self.switches, self.crossings = signals, switches, crossings
+        self.stale = True

@@ -5,7 +5,7 @@ from ctc.collisions import Collisions
 from ctc.crossings import Crossings
 from ctc.entrants import Entrant, entrants
 from ctc.events import TrainEntered, TrainLeft
-from ctc.feed import Feed
+from ctc.feed import Audiences, Feed
 from ctc.interlocking import Interlocking
 from ctc.names import Names
 from ctc.route_setting import RouteSetter
@@ -33,7 +33,8 @@ class Infrastructure(Stateful):
         self._hearing_ticks = ticks(settings.link_timeout_s) + TICKS_PER_S
         everyone = [TrackedTrain(train, network, settings.link_timeout_s) for train in plan.trains]
         self.trains = {train.id: train for train in everyone}
-        self.feeds = {train.id: Feed(train) for train in everyone}
+        self._audiences = Audiences()
+        self.feeds = {train.id: Feed(train, self._audiences) for train in everyone}
         self.running: list[TrackedTrain] = []
         self._entrants = entrants(everyone)
         self._leaving: list[tuple[int, TrackedTrain]] = []
@@ -49,7 +50,7 @@ class Infrastructure(Stateful):
         self._tracker = Tracker(self.interlocking, self.signals, self.setter, self.approach)
         self.crossings = Crossings(plan, network, everyone, events)
         self._collisions = Collisions(events)
-        self._sharing = False
+        self._sharing = False  # Whether any trains shared a block in the last cycle.
         self.weather: Weather | None = settings.weather.kind
         self.temperature_c = settings.weather.temperature_c
         self.news = True  # Whether any feed may be stale.
@@ -84,9 +85,8 @@ class Infrastructure(Stateful):
         if self.switches.changed or self.interlocking.changed or not self.signals.is_settled():
             self._settle_signals()
         if self.crossings.changed:
-            for train in self.running:
-                if _overlap(self.crossings.changed, self.feeds[train.id].crossings):
-                    self.tell(train)
+            for train in self._audiences.crossings.of(self.crossings.changed):
+                self.tell(train)
             self.crossings.changed = []
 
     def hold(self, signal: int, tick: int) -> None:
@@ -126,6 +126,7 @@ class Infrastructure(Stateful):
             train.on_railway = False
             self.crossings.watch(train)
             self._protect_crossings(train)
+            self.feeds[train.id].close()
             self.tell(train)
             if self.events.observed:
                 self.events.emit(TrainLeft(train.id))
@@ -181,13 +182,10 @@ class Infrastructure(Stateful):
         for road in self.interlocking.changed:
             self.signals.review_road(road)
         self.interlocking.changed = []
-        for train in self.running:
-            if _overlap(thrown, self.feeds[train.id].switches):
-                self._survey(train)
-        changed = self.signals.settle()
-        for train in self.running:
-            if _overlap(changed, self.feeds[train.id].signals):
-                self.tell(train)
+        for train in self._audiences.switches.of(thrown):
+            self._survey(train)
+        for train in self._audiences.signals.of(self.signals.settle()):
+            self.tell(train)
 
     def _detect_collisions(self, tick: int) -> None:
         occupants = self.signals.occupants
@@ -196,7 +194,3 @@ class Infrastructure(Stateful):
         for train in self._collisions.detect(crowded, tick):
             train.collisions += 1
             self.tell(train)
-
-
-def _overlap(few: list[int], others: list[int]) -> bool:
-    return any(number in others for number in few)
