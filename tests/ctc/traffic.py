@@ -66,9 +66,9 @@ class SimpleTrain:
 
 
 class Traffic:
-    def __init__(self, inputs):
+    def __init__(self, inputs, observer=None):
         self.inputs = inputs
-        self.railway = Railway(inputs.plan, inputs.network)
+        self.railway = Railway(inputs.plan, inputs.network, observer)
         self.trains = {plan.id: SimpleTrain(plan, inputs.network) for plan in inputs.plan.trains}
         self.time_s = 0
 
