@@ -69,7 +69,7 @@ class Crossings(Stateful):
         self._seed: Seed = plan.seed
         self._events = events
         self._warning_s = settings.warning_s + REPORT_LAG_S
-        self._stuck_within_m = max(settings.stuck_within_m)
+        self._stuck_within_m: float = max(settings.stuck_within_m)
         self._lights_ticks = ticks(settings.gates_after_s)
         self._travel_ticks = ticks(settings.gate_travel_s)
         self._travellers = {train.id: _Traveller(train, settings) for train in trains}

@@ -25,7 +25,7 @@ class Authority(Stateful):
         self._line = line
         self._events = events
         self._speeds_ms = plan.signalling.speeds_ms
-        self._on_sight_ms = plan.settings.protection.on_sight_kmh / KMH_PER_MS
+        self._on_sight_ms: float = plan.settings.protection.on_sight_kmh / KMH_PER_MS
         self._aspects: dict[int, int] = {}
         self._shown = (STOP, STOP)
         self.clear = len(self._speeds_ms) - 1

@@ -18,11 +18,11 @@ class Tolerance(Shared):
     """How far over the permitted speed one level of supervision lets a train go."""
 
     def __init__(self, margin: Margin) -> None:
-        self._low_ms = margin.low_kmh / KMH_PER_MS
-        self._high_ms = margin.high_kmh / KMH_PER_MS
-        self._from_ms = margin.rises_from_kmh / KMH_PER_MS
+        self._low_ms: float = margin.low_kmh / KMH_PER_MS
+        self._high_ms: float = margin.high_kmh / KMH_PER_MS
+        self._from_ms: float = margin.rises_from_kmh / KMH_PER_MS
         rise_kmh = margin.high_kmh - margin.low_kmh
-        self._slope = rise_kmh / (margin.rises_to_kmh - margin.rises_from_kmh)
+        self._slope: float = rise_kmh / (margin.rises_to_kmh - margin.rises_from_kmh)
 
     def at(self, permitted_ms: float) -> float:
         risen_ms = self._slope * max(permitted_ms - self._from_ms, 0.0)

@@ -36,7 +36,7 @@ class System(Stateful):
         self.level = 0.0  # How far the failure has developed, up to 1.
         self.mends_at_tick = 0
         self.rate = UPDATE_TICKS * TICK_S / _ONSET_S[kind]
-        self.chance_each_s = plan.settings.failures.per_hour.get(kind, 0.0) / 3600.0
+        self.chance_each_s: float = plan.settings.failures.per_hour.get(kind, 0.0) / 3600.0
 
 
 class Systems(Stateful):

@@ -61,7 +61,7 @@ class Trainset(Stateful):
         self.horn_until_tick = 0
         self._notice: Reason | None = None
         self._notice_until_tick = 0
-        self._derailment_ms2 = settings.protection.derailment_ms2
+        self._derailment_ms2: float = settings.protection.derailment_ms2
         self._restrictions = 0
         self._waits_for_crossings = Rule.FULL_CROSSING_WARNING in plan.rules
         crossings = settings.crossings

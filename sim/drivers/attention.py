@@ -17,14 +17,16 @@ class Attention(Stateful):
     def __init__(self, parameters: DriverParameters, chance: Random) -> None:
         self._chance = chance
         spread = parameters.spread_between_drivers
-        self._reaction_s = parameters.reaction_s * chance.uniform(1.0 - spread, 1.0 + spread)
+        self._reaction_s: float = parameters.reaction_s * chance.uniform(1.0 - spread, 1.0 + spread)
         proneness = chance.uniform(1.0 - spread, 1.0 + spread)
-        self._lapse_rate = proneness * parameters.lapses_per_hour * DECIDE_TICKS / _TICKS_PER_HOUR
-        self._lapse_growth = parameters.lapse_growth_per_hour / _TICKS_PER_HOUR
+        per_hour = proneness * parameters.lapses_per_hour
+        self._lapse_rate: float = per_hour * DECIDE_TICKS / _TICKS_PER_HOUR
+        self._lapse_growth: float = parameters.lapse_growth_per_hour / _TICKS_PER_HOUR
         self._lapse_factors = {mode: parameters.lapse_factor.get(mode, 1.0) for mode in Mode}
-        self._mode, self._lapse_factor = Mode.MANUAL, self._lapse_factors[Mode.MANUAL]
-        self._lapse_s = parameters.lapse_s
-        self._glance_every_s = parameters.panel_glance_every_s
+        self._mode = Mode.MANUAL
+        self._lapse_factor: float = self._lapse_factors[Mode.MANUAL]
+        self._lapse_s: float = parameters.lapse_s
+        self._glance_every_s: float = parameters.panel_glance_every_s
         self._glance_ticks = ticks(parameters.panel_glance_s)
         self._allowance = 2.0 * chance.random()  # Used up at the rate of lapses; 1 on average.
         self._until_lapse = self._allowance

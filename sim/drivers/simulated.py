@@ -30,8 +30,8 @@ class SimulatedDriver(Driver):
         self._train_id = train.id
         self._chance = stream(seed, "driver", train.id)
         self._attention = Attention(parameters, stream(seed, "attention", train.id))
-        self._margin_ms = parameters.speed_margin_kmh / KMH_PER_MS
-        self._recognition_m = parameters.recognition_m
+        self._margin_ms: float = parameters.speed_margin_kmh / KMH_PER_MS
+        self._recognition_m: float = parameters.recognition_m
         self._notice_chance = parameters.notice_failure_chance
         self._wrong_chance = parameters.wrong_response_chance
         modes = list(Mode)
@@ -39,7 +39,7 @@ class SimulatedDriver(Driver):
         self._uses_cruise = Mode.CRUISE in used
         self._uses_stop = Mode.PROGRAMMED_STOP in used
         self._uses_autopilot = Mode.AUTOPILOT in used
-        self._stop_max_ms = settings.protection.programmed_stop_max_kmh / KMH_PER_MS
+        self._stop_max_ms: float = settings.protection.programmed_stop_max_kmh / KMH_PER_MS
         self._chore, self._response, self._braking = Wait(), Wait(), Wait()
         self._misjudged_m = self._chance.uniform(-MISJUDGED_M, MISJUDGED_M)
         self._busy = False

@@ -28,7 +28,8 @@ def _keys_suit_the_action(entry: Any) -> Any:
     """Says more than "unknown key" where the key belongs to another action."""
     if not (isinstance(entry, dict) and (own := EVENTS.get(_tag_of(entry)))):
         return entry
-    others = {key: value for key, value in entry.items() if key not in own.model_fields}
+    own_keys = own.model_fields
+    others = {key: value for key, value in entry.items() if key not in own_keys}
     for key, value in others.items():
         actions = [action for action, kind in EVENTS.items() if key in kind.model_fields]
         if actions and value is not None:
