@@ -10,6 +10,7 @@ from libfiles.reading import Schema, UserFile
 from librail.weather import Weather
 
 LONGEST_SESSION_S: Final = 30 * 24 * 3600.0
+MOST_TEMPERATURE_C: Final = 60.0  # Above 0, or below it.
 
 
 class Aid(StrEnum):
@@ -48,7 +49,7 @@ class ViewSettings(Schema):
 
 class WeatherSettings(Schema):
     kind: Weather | None = None  # Over the whole railway; None leaves each segment's own.
-    temperature_c: float = Field(default=15.0, ge=-60, le=60)
+    temperature_c: float = Field(default=15.0, ge=-MOST_TEMPERATURE_C, le=MOST_TEMPERATURE_C)
 
 
 class Margin(Schema):

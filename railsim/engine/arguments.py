@@ -2,11 +2,13 @@
 
 import warnings
 from collections.abc import Mapping
+from math import inf
 from pathlib import Path
 from typing import Any, Final
 
 from ctc.orders import RAILWAY_COMMANDS
 from libdb.inputs import Inputs
+from libdb.settings import LONGEST_SESSION_S, MOST_TEMPERATURE_C
 from libdb.vocabulary import Action, DriverKind
 from libfiles.errors import InputError
 from libnet.messages import Command
@@ -14,7 +16,7 @@ from railsim.engine.plugins.extensions import NamedDriver
 from railsim.engine.plugins.plugin import HOW_TO_LOAD, NO_PLUGINS, Plugins, Provided
 from railsim.engine.scenario import load_scenario, resolve, scenario_warnings
 from sim.controls import TRAIN_COMMANDS
-from sim.drivers.custom import CUSTOM, DriverFunction
+from sim.drivers.custom import CUSTOM, DriverFunction, plain_number
 from sim.drivers.seat import DriverChoice
 
 AnyDriver = DriverChoice | Provided[NamedDriver]
@@ -25,9 +27,16 @@ _DRIVERS: Final = {
     "none": DriverKind.HUMAN,
 }
 _SENT: Final = [a for a in Action if a in {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE}]
+_BOUNDS: Final = {
+    Action.WEATHER: (-MOST_TEMPERATURE_C, MOST_TEMPERATURE_C),
+    Action.FAIL: (0.0, LONGEST_SESSION_S),
+    Action.STICK_VEHICLE: (0.0, LONGEST_SESSION_S),
+}
 
 
 def driver_choice(driver: str | DriverFunction, plugins: Plugins) -> AnyDriver:
+    if isinstance(driver, type):
+        raise InputError("driver", f"found a class; expected an object of it: {driver.__name__}()")
     if callable(driver):
         return driver
     if isinstance(driver, str):
@@ -36,7 +45,9 @@ def driver_choice(driver: str | DriverFunction, plugins: Plugins) -> AnyDriver:
         if named := plugins.of_kind(NamedDriver).get(driver):
             return named
     names = ", ".join(f'"{name}"' for name in [*_DRIVERS, *plugins.of_kind(NamedDriver)])
-    cause = f"expected {names} or a function, not {driver!r}. If a plug-in has it, {HOW_TO_LOAD}"
+    cause = f"expected {names} or a function, not {driver!r}"
+    if isinstance(driver, str) and driver != DriverKind.HUMAN:
+        cause += f". If a plug-in has it, {HOW_TO_LOAD}"
     raise InputError("driver", cause)
 
 
@@ -69,7 +80,8 @@ def checked_command(command: object) -> Command:
         raise TypeError(f"expected a Command, not {command!r}")
     if command.action not in _SENT:
         raise InputError("send", f"it cannot send {command.action}; it has {', '.join(_SENT)}")
-    if not hasattr(command.value, "__float__"):
-        raise InputError("send", f"expected a number as the value, found {command.value!r}")
-    action, target, text = Action(command.action), str(command.target), str(command.text)
-    return Command(action, float(command.value), target, text, sender=CUSTOM)
+    action, value = Action(command.action), plain_number(command.value, "send")
+    low, high = _BOUNDS.get(action, (-inf, inf))
+    if value < low or value > high:
+        raise InputError("send", f"expected {low:.0f} to {high:.0f} for {action}, found {value:g}")
+    return Command(action, value, str(command.target), str(command.text), sender=CUSTOM)

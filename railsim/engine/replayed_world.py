@@ -1,4 +1,4 @@
-"""A world that repeats a recorded session, until something is changed or the recording ends.
+"""A world that repeats a recorded session, until something is changed.
 
 Workstations hear each other late, so until then every core takes all its inputs from its own log.
 From then on the railway, the trains and the built-in drivers answer each other afresh, and only
@@ -19,15 +19,22 @@ class ReplayedWorld(World):
         super().__init__(session.inputs, self._drivers)
         self._railway_tape = InputTape(session, None, self.railway)
         self._tapes = {name: InputTape(session, name, each) for name, each in self.trains.items()}
-        self._last_tick = min(t.last_tick for t in [self._railway_tape, *self._tapes.values()])
+        last_ticks = [tape.last_tick for tape in [self._railway_tape, *self._tapes.values()]]
+        self._all_last_tick, self._any_last_tick = min(last_ticks), max(last_ticks)
+        self._changed = False
         self._repeating = True
         self._unsent: dict[str, Wayside] = {}  # What the railway would have told each train.
         self._overruled: list[str] = []  # Trains whose recorded driving no longer counts.
         for tape in self._tapes.values():
             _play_news(tape, 0)
 
+    @property
+    def over(self) -> bool:
+        """Unchanged, it ends with the recording: no invented driving passes for a person's."""
+        return self.railway.over or (not self._changed and self.railway.tick >= self._any_last_tick)
+
     def step(self) -> None:
-        if self.railway.tick >= self._last_tick:
+        if self.railway.tick >= self._all_last_tick:  # A crash leaves logs of unequal length.
             self._part()
         if self._repeating:
             self._repeat_step()
@@ -36,18 +43,18 @@ class ReplayedWorld(World):
             super().step()
 
     def command(self, train_id: str | None, command: Command) -> str:
-        self._part()
+        self._change()
         if train_id is not None and command.action in DRIVER_ACTIONS:
             self._overrule(train_id)
         return super().command(train_id, command)
 
     def change_driver(self, train_id: str, choice: DriverChoice) -> None:
-        self._part()
+        self._change()
         self._overrule(train_id)
         super().change_driver(train_id, choice)
 
     def reseed(self, seed: int) -> None:
-        self._part()
+        self._change()
         super().reseed(seed)
 
     def _repeat_step(self) -> None:
@@ -67,6 +74,10 @@ class ReplayedWorld(World):
                 wayside = railway.take_wayside(train_id)
                 if wayside is not None:
                     self._unsent[train_id] = wayside
+
+    def _change(self) -> None:
+        self._changed = True
+        self._part()
 
     def _part(self) -> None:
         if self._repeating:

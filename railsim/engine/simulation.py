@@ -43,6 +43,7 @@ from sim.trainset import AccidentRecord
 
 STRIDE_TICKS: Final = 120 * TICKS_PER_S  # Between these, rows are stored and Ctrl-C is heard.
 STANDSTILL_S: Final = 3600.0
+_FOR_EVER_S: Final = 1e12
 
 Progress = Callable[[float], object]  # It is told each stretch of simulated seconds.
 
@@ -69,7 +70,9 @@ class Simulation:
         choice = driver_choice(driver, loaded)
         inputs = scenario_inputs(scenario, seed, duration_s, choice, changes, loaded)
         labels = {"participant": participant, "condition": condition}
-        self._begin(inputs, choice, None if out is None else create_session(out, inputs, **labels))
+        # The program may change its working folder between two steps.
+        session = None if out is None else create_session(Path(out).absolute(), inputs, **labels)
+        self._begin(inputs, choice, session)
 
     @classmethod
     def of(
@@ -102,7 +105,7 @@ class Simulation:
 
     @property
     def finished(self) -> bool:
-        return self._closed or self._world.railway.over
+        return self._closed or self._world.over
 
     @property
     def accidents(self) -> list[AccidentRecord]:
@@ -129,7 +132,7 @@ class Simulation:
         if not (_is_number(seconds) and seconds >= 0):
             raise InputError("advance", f"expected 0 seconds or more, found {seconds!r}")
         try:
-            if seconds == math.inf:
+            if seconds > _FOR_EVER_S:
                 self._run_to_end(progress)
             else:
                 until_s = self.time_s + self._owed_s + float(seconds)
@@ -146,7 +149,7 @@ class Simulation:
         for_railway = action in RAILWAY_COMMANDS or action is Action.NOTE
         if train_id is not None or not for_railway:
             train_id = self._known(train_id)
-        if self.finished:
+        if self._closed or self._world.railway.over:
             return "The session is over"
         if action is Action.FAIL:  # The CTC's log lists all that an experimenter does.
             command = command._replace(train=train_id or "")

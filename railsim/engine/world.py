@@ -34,6 +34,10 @@ class World(Stateful):
             self.seats.append(DriverSeat(plan, train, chosen.get(each.id, each.driver)))
         self._tell_trains()
 
+    @property
+    def over(self) -> bool:
+        return self.railway.over
+
     def step(self) -> None:
         railway = self.railway
         if railway.tick % DECIDE_TICKS == 0:  # First, so that one that raises leaves no half tick.
@@ -52,7 +56,7 @@ class World(Stateful):
     def run(self, ticks: int) -> None:
         """So many ticks, or until the session is over."""
         for _ in range(ticks):
-            if self.railway.over:
+            if self.over:
                 return
             self.step()
 

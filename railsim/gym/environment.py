@@ -109,7 +109,10 @@ class DriveEnv(gymnasium.Env[Observation, Any]):
         observation = observe(simulation.outlook(self.train_id), outcome.state)
         if terminated or truncated:
             simulation.close()
-        return observation, float(self._reward(outcome)), terminated, truncated, outcome.as_info()
+        reward = self._reward(outcome)
+        if not hasattr(reward, "__float__"):
+            raise InputError("reward", f"expected the function to return a number, not {reward!r}")
+        return observation, float(reward), terminated, truncated, outcome.as_info()
 
     def render(self) -> Any:
         if self.render_mode is None:

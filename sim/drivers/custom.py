@@ -25,13 +25,24 @@ class CustomDriver(Driver):
             return
         many = isinstance(answer, Iterable) and not isinstance(answer, Command | str)
         for command in answer if many else [answer]:
-            if not isinstance(command, Command):
+            if isinstance(command, Command):
+                yield self._checked(command)
+            elif command is not None:
                 raise TypeError(f"a driver must return Commands or None, not {command!r}")
-            yield self._checked(command)
 
     def _checked(self, command: Any) -> Command:
         """Untyped, or compiled code would refuse a plain string or a NumPy number in a field."""
         if command.action not in DRIVER_ACTIONS:
             known = ", ".join(DRIVER_ACTIONS)
             raise InputError("driver", f"it asked for {command.action}; a driver has {known}")
-        return self.command(Action(command.action), float(command.value), str(command.target))
+        return self.command(
+            Action(command.action), plain_number(command.value, "driver"), str(command.target)
+        )
+
+
+def plain_number(value: Any, place: str) -> float:
+    """A command's value, which may be an array with one element, as a policy gives it."""
+    try:
+        return float(value.item() if hasattr(value, "item") else value)
+    except (TypeError, ValueError):
+        raise InputError(place, f"expected a number as the value, found {value!r}") from None

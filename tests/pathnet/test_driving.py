@@ -34,6 +34,7 @@ def test_six_trains_run_the_whole_valley_both_ways(drive, tmp_path, signalling):
     assert [len(train["stops"]) for train in drive("six.toml")] == [2] * 6
 
 
+@pytest.mark.slow
 def test_erfurt_to_halle_is_driven_at_three_hundred(cli, drive, reference, tmp_path):
     ends = ["--from", "Erfurt Hbf", "--to", "Halle (Saale) Hauptbahnhof"]
     source = reference / "osm" / "vde8.2-rail.osm.pbf"

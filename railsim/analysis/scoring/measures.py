@@ -63,8 +63,10 @@ def measure_train(
 
 
 def _of_plugin(name: str, meaning: Meaning, leading: bool) -> Measure:
-    name = f"plugin_{name}" if name in _TAKEN or name.startswith("rating_") else name
-    return Measure(name, meaning.label, meaning.unit, meaning.description, leading)
+    label = meaning.label
+    if name in _TAKEN or name.startswith("rating_"):
+        name, label = f"plugin_{name}", f"{label} (plug-in)"
+    return Measure(name, label, meaning.unit, meaning.description, leading)
 
 
 def measure(score: SessionScore, train: TrainScore) -> Values:

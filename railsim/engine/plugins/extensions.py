@@ -5,6 +5,7 @@ from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import KW_ONLY, dataclass
 from inspect import signature
+from math import isclose
 from numbers import Real
 from random import Random
 from typing import Any, ClassVar, Final, cast
@@ -109,6 +110,8 @@ class LoggedValue(_Measured):
         every_s = self.every_s
         if not (isinstance(every_s, Real) and VALUE_STEP_S <= every_s <= LONGEST_SESSION_S):
             raise ValueError(f"expected {VALUE_STEP_S} s or more for every_s, found {every_s!r}")
+        if not isclose(every_s / VALUE_STEP_S, round(every_s / VALUE_STEP_S)):
+            raise ValueError(f"expected a multiple of {VALUE_STEP_S} s for every_s, not {every_s}")
 
 
 @dataclass(frozen=True)

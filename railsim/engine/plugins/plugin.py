@@ -9,7 +9,7 @@ from libdb.plan import PluginRecord
 from libdb.vocabulary import DriverKind
 from libfiles.errors import InputError, suggest
 from railsim.engine.plugins.blame import blaming
-from railsim.engine.plugins.extensions import Extension, LoggedValue, NamedDriver, PanelAid
+from railsim.engine.plugins.extensions import Extension, LoggedValue, NamedDriver, PanelAid, Score
 
 Kind = TypeVar("Kind", bound=Extension)
 
@@ -75,6 +75,10 @@ class Plugins:
                     cause = f"{other_home} already gives the {each.word} {each.name!r}. Rename one"
                     raise InputError(plugin.source.home, cause)
                 homes[each.word, each.name] = plugin.source.home
+        for name in self.of_kind(LoggedValue):
+            if home := homes.get((Score.word, f"{name}_mean")):
+                cause = f"railsim gives the mean of the logged value {name!r} as '{name}_mean'"
+                raise InputError(home, f"{cause}. Rename the score")
 
     def __iter__(self) -> Iterator[Plugin]:
         return iter(self._plugins)

@@ -65,9 +65,9 @@ class EventEntry(Schema):
     def scripted(self, context: EventContext) -> list[ScriptedEvent]:
         raise NotImplementedError
 
-    def command(self, target: str, **fields: Any) -> ScriptedEvent:
-        """The command that has this action's name, at this entry's time."""
-        return ScriptedEvent(action=Action(self.action), target=target, at_s=self.at_s, **fields)
+    def command(self, action: Action, target: str, **fields: Any) -> ScriptedEvent:
+        """One that is given at this entry's time."""
+        return ScriptedEvent(action=action, target=target, at_s=self.at_s, **fields)
 
     @model_serializer(mode="wrap")
     def _in_order(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:

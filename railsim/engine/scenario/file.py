@@ -3,7 +3,8 @@
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from numbers import Integral
+from pathlib import Path, PurePath
 from typing import Any, Final
 
 from libfiles.errors import InputError
@@ -94,9 +95,9 @@ def merged(first: Any, second: Any, place: Locator | None = None, *keys: Key) ->
 
 def _applied(base: Any, changes: Any, defaults: Any, place: Locator, keys: tuple[Key, ...]) -> Any:
     if not isinstance(changes, Mapping):
-        return changes
+        return _with_paths_as_text(changes)
     entries = defaults if base is None else base
-    if isinstance(entries, list) and changes and all(type(key) is int for key in changes):
+    if isinstance(entries, list) and changes and all(map(_is_index, changes)):
         return _applied_to_entries(entries, changes, place, keys)
     table = dict(base) if isinstance(base, Mapping) else {}
     if keys and table and not changes:
@@ -114,6 +115,18 @@ def _applied(base: Any, changes: Any, defaults: Any, place: Locator, keys: tuple
         else:
             table[key] = _applied(table.get(key), value, known.get(key), place, (*keys, key))
     return table
+
+
+def _with_paths_as_text(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_with_paths_as_text(each) for each in value]
+    if isinstance(value, dict):
+        return {key: _with_paths_as_text(each) for key, each in value.items()}
+    return str(value) if isinstance(value, PurePath) else value
+
+
+def _is_index(key: object) -> bool:
+    return isinstance(key, Integral) and not isinstance(key, bool)
 
 
 def _applied_to_entries(

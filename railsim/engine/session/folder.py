@@ -69,7 +69,7 @@ class SessionFolder:
     def log_path(self, train_id: str | None) -> Path:
         """A train's log, or with None the CTC's."""
         if train_id is not None and train_id not in self.train_ids:
-            cause = f"it has no train {train_id!r}. {suggest(train_id, self.train_ids)}"
+            cause = f"it has no train {train_id!r}. {suggest(str(train_id), self.train_ids)}"
             raise InputError(self.folder, cause)
         return self.folder / _log_name(train_id)
 

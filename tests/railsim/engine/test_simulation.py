@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import railsim
+from libfiles.shipped import shipped
 from railsim import Action, Command, InputError, Simulation
 from railsim.engine.session.build import compiled
 
@@ -26,7 +27,7 @@ def test_it_writes_nothing_and_ends_by_itself(tmp_path, monkeypatch):
     simulation = Simulation("shuttle", duration_s=20)
     simulation.advance(12.5)
     assert (simulation.time_s, simulation.finished, simulation.folder) == (12.5, False, None)
-    simulation.advance(1000)
+    simulation.advance(1e308)
     assert (simulation.time_s, simulation.finished) == (20, True)
     assert simulation.send("101", Command(Action.HORN)) == "The session is over"
     assert list(tmp_path.iterdir()) == []
@@ -56,7 +57,7 @@ def test_sent_commands_drive_the_train_into_the_accident_that_is_scored(tmp_path
         outlook = simulation.outlook("101")
         simulation.advance(5)
         assert outlook.speed_ms == 0
-        assert simulation.send("101", Command("lever", np.float32(1))) == ""
+        assert simulation.send("101", Command("lever", np.ones(1, np.float32))) == ""
         simulation.advance(30)
         assert "doors stay shut" in simulation.send("101", Command(Action.DOORS, 1))
         assert simulation.send(None, Command(Action.WEATHER, 3, "fog")) == ""
@@ -85,6 +86,24 @@ def test_a_recording_that_is_left_early_is_kept(tmp_path, fault, status):
     session = railsim.open_session(tmp_path / "s")
     assert (session.status, session.simulated_s, simulation.finished) == (status, 7, True)
     assert session.verify()
+
+
+def test_a_recording_goes_on_after_a_change_of_working_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    simulation = Simulation(duration_s=2, driver=lambda _: [None, Command(Action.HORN)], out="s")
+    monkeypatch.chdir(tmp_path / "s")
+    simulation.advance()
+    session = railsim.open_session(tmp_path / "s")
+    assert (session.status, len(list(session.rows("101", "command")))) == ("complete", 10)
+    with pytest.raises(InputError, match=r"no train 101\. Did you mean '101'"):
+        session.log_path(101)
+
+
+def test_changes_may_hold_paths_and_numpy_indexes():
+    stock = shipped("trains")["ice3"]
+    for trains in [{np.int64(0): {"id": "7", "stock": stock}}, [{"id": "7", "stock": stock}]]:
+        changes = {"route": shipped("routes")["valley"], "trains": trains}
+        assert Simulation("traffic", changes=changes).train_ids[0] == "7"
 
 
 def test_it_goes_on_unharmed_after_a_driver_has_raised(tmp_path):
@@ -161,6 +180,9 @@ def test_with_no_observer_nothing_is_built_or_formatted(tmp_path):
         (lambda s: s.send(None, Command(Action.HORN)), "no train None"),
         (lambda s: s.send("101", Command(Action.PAUSE)), "cannot send pause"),
         (lambda s: s.send("101", Command(Action.LEVER, "full")), "a number.*'full'"),
+        (lambda s: s.send(None, Command(Action.WEATHER, 500, "fog")), "-60 to 60.*found 500"),
+        (lambda s: s.send("101", Command(Action.FAIL, -5, "motor")), "expected 0 to"),
+        (lambda s: s.fork(driver=Path), r"an object of it: Path\(\)"),
         (lambda s: s.fork(seed=-1), "whole number"),
         (lambda s: s.fork(driver="human"), '"none"'),
     ],

@@ -43,7 +43,9 @@ def test_a_brake_overrules_the_recorded_driving_and_avoids_the_accident():
     assert branch.outlook(train_id).brake_latched
 
 
-def test_later_commands_of_others_still_come_and_the_recording_s_end_is_no_end(tmp_path):
+def test_later_commands_of_others_still_come_and_only_a_change_leads_past_the_recording_s_end(
+    tmp_path,
+):
     with railsim.Simulation(driver="none", out=tmp_path / "s") as simulation:
         simulation.advance(2)
         simulation.send("101", Command(Action.LEVER, 1))
@@ -51,11 +53,14 @@ def test_later_commands_of_others_still_come_and_the_recording_s_end_is_no_end(t
         simulation.send(None, Command(Action.WEATHER, 0, "snow"))
         simulation.advance(2)
     start = railsim.open_session(tmp_path / "s").simulation_at(1)
-    for fork, lever in [(start.fork(driver="none"), 0), (start.fork(seed=5), 1), (start, 1)]:
+    for fork, lever in [(start.fork(driver="none"), 0), (start.fork(seed=5), 1)]:
         fork.advance(20)
         outlook = fork.outlook("101")
         assert (fork.time_s, outlook.lever, outlook.failures) == (21, lever, ["bearing"])
         assert fork.state("101").weather == "snow"
+    start.advance()
+    assert (start.time_s, start.finished, start.digest()) == (4, True, simulation.digest())
+    assert start.send("101", Command(Action.HORN)) == "" and not start.finished
 
 
 @pytest.mark.parametrize("time_s", [-0.1, 1e6, float("nan"), float("inf"), "1"])

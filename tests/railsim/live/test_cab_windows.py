@@ -135,6 +135,7 @@ def gauge_share(window):
     return (np.flatnonzero(row[:, 0] > 190).max(initial=-1) + 1) / bar.width
 
 
+@pytest.mark.slow
 def test_real_keys_drive_the_train_into_a_stuck_vehicle_while_the_gauge_follows(xvfb, tmp_path):
     (tmp_path / "short.toml").write_text(short_line(crossing_m=900))
     (tmp_path / "drive.toml").write_text(SCENARIO)

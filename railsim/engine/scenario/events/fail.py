@@ -3,7 +3,7 @@
 from pydantic import NonNegativeFloat
 
 from libdb.plan import ScriptedEvent
-from libdb.vocabulary import Failure
+from libdb.vocabulary import Action, Failure
 from railsim.engine.scenario.event_entry import EventContext, EventEntry, Span
 
 
@@ -17,7 +17,11 @@ class FailEntry(EventEntry):
         system = context.find("target", self.target, "system", [*map(str, Failure)])
         usual = next((train for train in context.trains if train.manned), context.trains[0])
         train = context.train(self.train) or usual.id
-        return [self.command(system, value=self.for_s or 0.0, train=train, at_m=self.at_m or 0.0)]
+        return [
+            self.command(
+                Action.FAIL, system, value=self.for_s or 0.0, train=train, at_m=self.at_m or 0.0
+            )
+        ]
 
 
 EVENTS = {"fail": FailEntry}

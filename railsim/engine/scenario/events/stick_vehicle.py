@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from libdb.plan import ScriptedEvent
+from libdb.vocabulary import Action
 from railsim.engine.scenario.event_entry import EventContext, EventEntry, Span
 
 
@@ -15,7 +16,11 @@ class StickVehicleEntry(EventEntry):
     def scripted(self, context: EventContext) -> list[ScriptedEvent]:
         crossing = context.find("target", self.target, "crossing", context.names.crossings)
         train, for_s = context.train(self.train), self.for_s or 0.0
-        return [self.command(crossing, value=for_s, train=train, within_m=self.within_m)]
+        return [
+            self.command(
+                Action.STICK_VEHICLE, crossing, value=for_s, train=train, within_m=self.within_m
+            )
+        ]
 
 
 EVENTS = {"stick_vehicle": StickVehicleEntry}

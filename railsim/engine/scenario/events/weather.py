@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from libdb.plan import ScriptedEvent
+from libdb.vocabulary import Action
 from librail.weather import ROUTE_WEATHER, Weather
 from railsim.engine.scenario.event_entry import EventContext, EventEntry
 
@@ -15,7 +16,7 @@ class WeatherEntry(EventEntry):
         kind = context.find("target", self.target, "weather", [*map(str, Weather), ROUTE_WEATHER])
         usual_c = context.settings.weather.temperature_c
         temperature_c = usual_c if self.temperature_c is None else self.temperature_c
-        return [self.command(kind, value=temperature_c)]
+        return [self.command(Action.WEATHER, kind, value=temperature_c)]
 
 
 EVENTS = {"weather": WeatherEntry}

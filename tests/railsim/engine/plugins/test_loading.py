@@ -31,6 +31,7 @@ def test_the_manual_shows_the_example_as_it_is():
         (HOOK.format("railsim.Score('late', len, unit=3)"), 4, "expected text for unit"),
         (HOOK.format("railsim.NamedDriver('human', len)"), 4, "uses the name 'human' itself"),
         (HOOK.format("railsim.LoggedValue('v', len, every_s=0)"), 4, "0.1 s or more"),
+        (HOOK.format("railsim.LoggedValue('v', len, every_s=0.25)"), 4, "multiple of 0.1"),
     ],
 )
 def test_a_file_that_cannot_be_loaded_is_named_with_its_line(tmp_path, text, line, words):
@@ -112,3 +113,10 @@ def test_pluggy_waits_for_a_plugin_and_no_plugin_needs_a_screen():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_score_may_not_take_the_name_of_a_value_s_mean(tmp_path):
+    path = tmp_path / "mine.py"
+    path.write_text(HOOK.format("railsim.LoggedValue('v', len), railsim.Score('v_mean', len)"))
+    with pytest.raises(InputError, match="as 'v_mean'"):
+        load_plugins([path])
