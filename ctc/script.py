@@ -17,27 +17,35 @@ class RailwayScript(Stateful):
         self._by_tick = Schedule()
         # By crossing, and by train or "" for any. The threshold is minus the distance.
         self._by_nearness: dict[int, dict[str, Schedule]] = {}
-        self._furthest_m = 0.0
+        self._furthest_m = 0.0  # Of all that have waited for a train.
         for number, event in enumerate(events):
             self._by_tick.add(float(ticks(event.at_s)), number)
 
     def may_be_due(self, tick: int) -> bool:
-        return self._by_tick.next_at <= tick or len(self._by_nearness) > 0
+        if self._by_tick.next_at <= tick:
+            return True
+        if self._furthest_m > 0.0:
+            for train in self._infrastructure.running:
+                if self._nears_a_crossing(train, tick):
+                    return True
+        return False
 
     def take_due(self, tick: int) -> list[ScriptedEvent]:
         """In the scenario's order."""
-        due: list[int] = []
-        if self._by_tick.next_at <= tick:
-            due = [n for n in self._by_tick.take_due(float(tick)) if not self._awaits_train(n)]
+        due = [n for n in self._by_tick.take_due(float(tick)) if not self._awaits_train(n)]
         for train in self._infrastructure.running:
-            reach_m = train.front_m + train.run_since_report_m(tick) + self._furthest_m + 1.0
-            for landmark in train.crossings:
-                if landmark.position_m > reach_m:
-                    break
-                if landmark.position_m > train.front_m:
+            if self._nears_a_crossing(train, tick):
+                for landmark in train.crossings:
                     due += self._take_near(train, landmark.number, tick)
         due.sort()
         return [self._events[number] for number in due]
+
+    def _nears_a_crossing(self, train: TrackedTrain, tick: int) -> bool:
+        for landmark in train.crossings:
+            distance_m = landmark.position_m - train.front_m
+            if distance_m > 0.0:
+                return distance_m - train.run_since_report_m(tick) <= self._furthest_m
+        return False
 
     def _take_near(self, train: TrackedTrain, crossing: int, tick: int) -> list[int]:
         due: list[int] = []

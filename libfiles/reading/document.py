@@ -36,6 +36,7 @@ class _Parsed:
     lines: dict[Keys, int] | None = None  # Found when a place is first asked for.
 
 
+_PLAIN: Final = (str, int, float)
 _parsed_lately: Final = Recent[tuple[str, str], _Parsed](16)  # By syntax and text.
 
 
@@ -49,7 +50,7 @@ class Document:
         # JSON is parsed faster than it is copied.
         if self._syntax != "JSON" and len(text) <= _MOST_REMEMBERED:
             self._parsed = _parsed_lately.get((self._syntax, text), self._read)
-            self.data: Any = deepcopy(self._parsed.data)
+            self.data: Any = _copied(self._parsed.data)
         else:
             self._parsed = self._read()
             self.data = self._parsed.data
@@ -170,3 +171,12 @@ def _parse_json(text: str, path: Path) -> Any:
                 raise InputError(f"{path}, line {line}, {key_path(keys)}", "the key is given twice")
             seen.add(keys)
     return data
+
+
+def _copied(data: Any) -> Any:
+    """As `deepcopy` does, but several times faster for what a document mostly holds."""
+    if isinstance(data, dict):
+        return {key: _copied(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_copied(value) for value in data]
+    return data if isinstance(data, _PLAIN) else deepcopy(data)

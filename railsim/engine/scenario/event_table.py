@@ -1,6 +1,6 @@
 """Which class reads each entry of `[[events]]`: a built-in action's, or else a plug-in's."""
 
-from functools import reduce
+from functools import cache, reduce
 from operator import or_
 from typing import TYPE_CHECKING, Annotated, Any, Final
 
@@ -24,11 +24,18 @@ def _tag_of(entry: Any) -> str:
     return action if isinstance(action, str) and action in EVENTS else _PLUGIN
 
 
+@cache
+def _keys_of(kind: type[EventEntry]) -> frozenset[str]:
+    return frozenset(kind.model_fields)
+
+
 def _keys_suit_the_action(entry: Any) -> Any:
     """Says more than "unknown key" where the key belongs to another action."""
     if not (isinstance(entry, dict) and (own := EVENTS.get(_tag_of(entry)))):
         return entry
-    own_keys = own.model_fields
+    own_keys = _keys_of(own)
+    if entry.keys() <= own_keys:
+        return entry
     others = {key: value for key, value in entry.items() if key not in own_keys}
     for key, value in others.items():
         actions = [action for action, kind in EVENTS.items() if key in kind.model_fields]

@@ -51,12 +51,12 @@ def _route_faults(inputs: Inputs, legs: dict[RollingStock, Legs]) -> Iterator[Fa
 def _weathers(plan: Plan) -> list[WeatherSettings]:
     """That of the start, and each that the scenario changes to."""
     weathers = [plan.settings.weather]
-    for cue in plan.cues:
-        if cue.action is Action.WEATHER:
-            kind = None if cue.target == ROUTE_WEATHER else Weather(cue.target)
-            weather = weathers[0].model_copy(update={"kind": kind, "temperature_c": cue.value})
-            if weather not in weathers:
-                weathers.append(weather)
+    changes = ((cue.target, cue.value) for cue in plan.cues if cue.action is Action.WEATHER)
+    for target, temperature_c in dict.fromkeys(changes):
+        kind = None if target == ROUTE_WEATHER else Weather(target)
+        weather = weathers[0].model_copy(update={"kind": kind, "temperature_c": temperature_c})
+        if weather not in weathers:
+            weathers.append(weather)
     return weathers
 
 

@@ -6,6 +6,8 @@ from libdb.plan import ScriptedEvent
 from libdb.vocabulary import Action, Failure
 from railsim.engine.scenario.event_entry import EventContext, EventEntry, Span
 
+_SYSTEMS = [*map(str, Failure)]
+
 
 class FailEntry(EventEntry):
     target: str
@@ -14,7 +16,7 @@ class FailEntry(EventEntry):
     for_s: Span | None = None
 
     def scripted(self, context: EventContext) -> list[ScriptedEvent]:
-        system = context.find("target", self.target, "system", [*map(str, Failure)])
+        system = context.find("target", self.target, "system", _SYSTEMS)
         usual = next((train for train in context.trains if train.manned), context.trains[0])
         train = context.train(self.train) or usual.id
         return [
