@@ -1,5 +1,7 @@
 """The command's entry point: gathers the subcommands and turns errors into exit statuses."""
 
+import atexit
+import gc
 import sys
 import warnings
 from io import TextIOWrapper
@@ -64,6 +66,7 @@ def _railsim(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Collecting garbage at the exit would add a third to a short run.
     if isinstance(sys.stdout, TextIOWrapper):  # A name may not fit the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_: say(f"warning: {message}")
