@@ -30,6 +30,7 @@ class Pace:
     def __init__(self) -> None:
         self._lateness = Histogram()
         self._late_ticks = 0
+        self._seen_running = False
 
     def health(self) -> Health:
         return Health(
@@ -40,10 +41,15 @@ class Pace:
         )
 
     def due(self, timeline: Timeline, host_s: float, tick: int, limit: int) -> Iterator[int]:
-        """The ticks to make now, after `tick` and up to `limit`."""
+        """The ticks to make now, after `tick` and up to `limit`.
+
+        Those still owed when the clock stops are timed like any other. Those that bring a newcomer
+        up to a standing clock are not, since they were never its to make on time.
+        """
         session_s = timeline.at(host_s)
+        self._seen_running |= timeline.phase is Phase.RUNNING
         for coming in range(tick + 1, min(tick_at(session_s), limit, tick + _MOST_AT_ONCE) + 1):
-            if timeline.phase is Phase.RUNNING:
+            if self._seen_running:
                 late_s = (session_s - coming / TICKS_PER_S) / timeline.speed
                 self._lateness.add(late_s)
                 self._late_ticks += late_s > LATE_S

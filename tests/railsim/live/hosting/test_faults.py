@@ -166,6 +166,43 @@ def test_a_stall_of_two_seconds_is_made_up_tick_by_tick(tmp_path, stalled):
     assert [fault.split()[0] for fault in stalls] == ([] if stalled == "panel" else [stalled])
 
 
+@pytest.mark.parametrize("stall_s", [0.1, 2.0])
+@pytest.mark.parametrize("stop", ["pause", "end"])
+def test_ticks_made_up_after_the_clock_has_stopped_are_timed_too(tmp_path, stop, stall_s):
+    lab, train, *_ = under_way(tmp_path)
+    stop_s = {"pause": 10.0, "end": 25.0}[stop]
+    lab.run(stop_s - stall_s - lab.host.now_s())
+    lab.stations.remove(train)
+    lab.run(stall_s)
+    if stop == "pause":
+        lab.host.command(Command(Action.PAUSE))
+    lab.run(0.3)
+    assert lab.host.phase is not Phase.RUNNING
+    lab.stations.append(train)
+    lab.run(1)
+    if stop == "pause":
+        lab.host.command(Command(Action.RESUME))
+    programs = {program["name"]: program for program in lab.finish().meta.timing["programs"]}
+    assert programs["host"]["ticks"] == programs["train 101"]["ticks"] == 25 * 50
+    assert programs["train 101"]["worst_tick_s"] == pytest.approx(stall_s, abs=0.08)
+
+
+def test_a_train_that_joins_during_a_pause_has_not_stalled(tmp_path):
+    lab = Lab(tmp_path / "s", inputs_of(duration_s=10, sample_s=5), step_s=0.05)
+    lab.run(0.5)
+    lab.host.command(Command(Action.START))
+    lab.until(lambda: lab.host.now_s() > 3.8)
+    lab.host.command(Command(Action.PAUSE))
+    lab.run(5)
+    paused_tick = lab.host.railway_state().time_s * 50
+    lab.join("train", driver=DriverKind.AUTOPILOT)
+    lab.run(5)
+    lab.host.command(Command(Action.RESUME))
+    _, train = lab.finish().meta.timing["programs"]
+    assert train["ticks"] == pytest.approx(10 * 50 - paused_tick)
+    assert train["worst_tick_s"] < 0.2
+
+
 @pytest.mark.parametrize("full", ["host", "train"])
 def test_a_full_disk_pauses_the_session_and_loses_nothing(tmp_path, monkeypatch, full):
     lab, train, panel, _ = under_way(tmp_path)
