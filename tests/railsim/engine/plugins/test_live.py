@@ -10,10 +10,13 @@ from railsim.engine.plugins.extensions import NamedDriver
 from railsim.engine.plugins.loading import load_plugins
 from railsim.engine.scenario import load_scenario, resolve
 from railsim.live.hosting.train_program import TrainProgram
+from tests.pointing import xdotool
 from tests.railsim.engine.plugins.samples import EXAMPLE, FAILING_LINE, failing, more, plugin
 from tests.railsim.live.hosting.conftest import hasty_disk, start  # noqa: F401
 from tests.railsim.live.hosting.lab import Lab, commands
 from tests.railsim.live.hosting.processes import verified
+from tests.railsim.study.studies import write_study
+from tests.waiting import wait_for
 
 CLOCK = "railsim.LoggedValue('clock', lambda outlook: outlook.time_s)"
 
@@ -110,3 +113,23 @@ def test_a_drive_in_real_windows_outlives_its_aid(start, xvfb, tmp_path):  # noq
     assert f"warning: {path}, line {FAILING_LINE}: the aid 'broken'" in run.said
     assert (run.result["status"], len(run.result["plugin_problems"])) == ("complete", 1)
     verified(tmp_path / "s")
+
+
+@pytest.mark.slow
+def test_a_study_shows_an_aid_in_its_condition_and_scores_in_all(start, xvfb, tmp_path):  # noqa: F811
+    def ended():
+        xdotool(xvfb, "mousemove", "300", "300", "key", "Return")
+        return run.process.poll() is not None
+
+    conditions = """conditions = [
+        { name = "without" },
+        { name = "with", changes.cab.plugin_aids = ["broken"] },
+    ]"""
+    study = write_study(tmp_path, "changes.duration_s = 7", conditions)
+    plugins = ["--plugin", EXAMPLE, "--plugin", failing(tmp_path, "PanelAid")]
+    run = start("study", "run", study, "--participant", "p01", "--out", "s", *plugins, env=xvfb)
+    wait_for(ended)
+    run.ends_with(0)
+    scores = [verified(tmp_path / "s/p01" / name).score() for name in ("01-without", "02-with")]
+    assert [len(score["plugin_problems"]) for score in scores] == [0, 1]  # It fails once shown.
+    assert [score["trains"][0]["scores"]["late_s"]["value"] for score in scores] == [0, 0]
