@@ -16,7 +16,7 @@ from ctc.tracking import Tracker
 from libdb.events import EventStream
 from libdb.plan import Plan
 from libdb.rules import Rule
-from libnet.messages import TrainReport, Wayside
+from libnet.messages import Command, TrainReport, Wayside
 from librail.forking import Stateful
 from librail.network import NONE, Network
 from librail.units import TICKS_PER_S, ticks
@@ -53,7 +53,8 @@ class Infrastructure(Stateful):
         self._sharing = False  # Whether any trains shared a block in the last cycle.
         self.weather: Weather | None = settings.weather.kind
         self.temperature_c = settings.weather.temperature_c
-        self.news = True  # Whether any feed may be stale.
+        self.news = True  # Whether any feed may be stale, or the outbox holds anything.
+        self.outbox: list[Command] = []  # For trains. Whoever runs the railway empties it.
         self.finished = 0
 
     def take(self, train: TrackedTrain, report: TrainReport, tick: int) -> None:
@@ -98,6 +99,10 @@ class Infrastructure(Stateful):
 
     def tell(self, train: TrackedTrain) -> None:
         self.feeds[train.id].stale = self.news = True
+
+    def relay(self, train_id: str, command: Command) -> None:
+        self.outbox.append(command._replace(train=train_id, at_s=None, relayed=True))
+        self.news = True
 
     def wayside(self, train_id: str) -> Wayside:
         return self.feeds[train_id].wayside(

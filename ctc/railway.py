@@ -10,7 +10,7 @@ from ctc.tracked_train import TrackedTrain
 from libdb.events import Checkpoint, Ended, EventStream, Observer
 from libdb.log import HASH_TICKS
 from libdb.plan import Plan
-from libdb.vocabulary import Action
+from libdb.vocabulary import SCENARIO, Action
 from libnet.events import CommandApplied, CommandGiven, CommandRefused, ReportHeard
 from libnet.messages import Command, RailwayState, Refusal, TrainMarker, TrainReport, Wayside
 from librail.forking import Stateful
@@ -23,7 +23,6 @@ LINGER_TICKS: Final = 5 * TICKS_PER_S  # So that the last arrival, or an acciden
 NEVER: Final = 1 << 40
 REFUSALS_KEPT: Final = 5
 MOST_NEIGHBOURS: Final = 6
-SCRIPT: Final = "scenario"
 
 
 class Railway(Stateful):
@@ -96,6 +95,11 @@ class Railway(Stateful):
         feed.stale = False
         return self.wayside(train_id)
 
+    def take_commands(self) -> list[Command]:
+        """Those for trains, each of which must reach its `train` once."""
+        commands, self.infrastructure.outbox = self.infrastructure.outbox, []
+        return commands
+
     def state(self) -> RailwayState:
         """Only trains know their lateness and risk, so the markers leave those out."""
         infrastructure = self.infrastructure
@@ -129,7 +133,7 @@ class Railway(Stateful):
     def _cycle(self) -> None:
         if self._script.may_be_due(self.tick):
             for event in self._script.take_due(self.tick):
-                self._carry_out(Command(event.action, event.value, event.target, sender=SCRIPT))
+                self._carry_out(Command(event.action, event.value, event.target, sender=SCENARIO))
         self.infrastructure.cycle(self.tick)
 
     def _carry_out(self, command: Command) -> str:

@@ -1,6 +1,7 @@
 """A session's `inputs` folder: all that any program needs before it can take part."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Final
 
@@ -10,6 +11,7 @@ from libfiles.errors import InputError
 from libfiles.reading import load
 from libfiles.writing import write_atomically
 from librail.network import Network
+from librail.network_checks import is_on_track
 
 ROAD_SUFFIX: Final = ".road"
 OBJECT_SUFFIX: Final = ".objects"
@@ -26,6 +28,7 @@ class Inputs:
     road_path: Path
     object_path: Path
     model_path: Path
+    sounds: Mapping[str, Path] = field(default_factory=dict)  # The file of each of the plan's.
 
 
 def read_inputs(folder: Path) -> Inputs:
@@ -34,7 +37,10 @@ def read_inputs(folder: Path) -> Inputs:
         stations = [call.station for call in train.calls]
         if not (
             all(0 <= station < len(network.stations) for station in stations)
-            and train.start in network.stations[stations[0]].marks
+            and (
+                train.start in network.stations[stations[0]].marks
+                or (train.start_ms is not None and is_on_track(network, train.start))
+            )
         ):
             cause = f"train {train.id} does not fit the route in {ROAD_FILE}"
             raise InputError(folder / PLAN_FILE, cause)

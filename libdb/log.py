@@ -14,7 +14,7 @@ class Event(StrEnum):
     """Each comment gives the row's value, if it has one, and then the keys of its detail."""
 
     # Inputs, from which a replay recomputes all else.
-    COMMAND = "command"  # Its value; action target text train sender at_s.
+    COMMAND = "command"  # Its value; action target text train sender at_s, and any others.
     WAYSIDE = "wayside"  # The message's fields.
     LINK = "link"  # 1 if the CTC is heard again, 0 if it is lost.
     REPORT = "report"  # In the CTC's log: the message's fields.
@@ -23,25 +23,32 @@ class Event(StrEnum):
     APPLIED = "applied"  # The command's value as applied; action target train sender.
     REFUSED = "refused"  # action target train sender reason code.
     HASH = "hash"  # checksum, of every row so far; crc, of those and of the state.
+    RADIO = "radio"  # The message's number; its other fields.
+    # In a train's: kind place. In the CTC's, where it is the dispatcher's alarm: train too.
+    INCIDENT = "incident"
     END = "end"  # The last row of a whole log.
 
     # A train's.
     SAMPLE = "sample"  # The lever; the fields of TrainState that are not at their defaults.
     SAFETY_STATE = "safety_state"  # The state. A failure state comes just before its accident.
-    ACCIDENT = "accident"  # kind, and place (a crossing's name) for a crossing collision.
+    ACCIDENT = "accident"  # kind, and place: a crossing, a switch or an obstacle, if any.
     MODE = "mode"  # mode cause.
     ASPECT = "aspect"  # This block's aspect; next. In the CTC's log: an aspect; signal.
     PENALTY = "penalty"  # cause.
     RELEASE = "release"  # cause.
-    ALARM = "alarm"  # kind: alerter, cab_signal, overspeed, detector or reliability.
+    ALARM = "alarm"  # kind: alerter, cab_signal, overspeed, detector, reliability or takeover.
     FAILURE = "failure"  # Its number, as in the stimulus "failure:N"; kind.
     RESPONSE = "response"  # The number of the failure that it is taken to answer; kind correct.
     MENDED = "mended"  # The failure's number; kind answered.
-    VISIBLE = "visible"  # Metres away; stimulus ("vehicle:N" or "signal:N") and place, its name.
-    CLEARED = "cleared"  # stimulus: a stuck vehicle that had been visible is gone.
+    VISIBLE = "visible"  # Metres away; stimulus, as in TrainState, and place, its name.
+    CLEARED = "cleared"  # stimulus: a vehicle or obstruction that had been visible is gone.
     STOP = "stop"  # Metres past the mark, or none if missed; station arrival_s delay_s.
     DEPARTURE = "departure"  # Seconds late; station.
     RELIABILITY = "reliability"  # The score, when either count changes; reduced improved.
+    OVERRUN = "overrun"  # Metres beyond a signal passed at stop, once the train stands; place.
+    SLIDE = "slide"  # 1 when the wheels begin to slide or slip, 0 when they grip again.
+    EQUIPMENT = "equipment"  # 1 when it fails, 0 when it works again; kind shows.
+    TAKEOVER = "takeover"  # Seconds since the request; taken: 1, or 0 if the time ran out.
 
     # The CTC's.
     ENTERED = "entered"  # train.
@@ -53,6 +60,7 @@ class Event(StrEnum):
     CROSSING = "crossing"  # The fields of CrossingState.
     WEATHER = "weather"  # °C; kind.
     COLLISION = "collision"  # train other.
+    HAZARD = "hazard"  # 1 when it begins, 0 when it ends; the fields of LineHazard; name.
 
 
 # Quotes and # would mislead R and spreadsheets; the rest are the log's own punctuation.

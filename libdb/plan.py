@@ -15,6 +15,7 @@ from librail.rolling_stock import RollingStock
 from librail.signalling import Signalling
 
 TRAIN_ID: Final = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"  # It is part of a file's name.
+SOUND_NAME: Final = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,95}\.wav"  # Its file's, among the inputs.
 EXTENSION_NAME: Final = r"[a-z][a-z0-9_]{0,47}"  # It heads a column, and is part of a file's name.
 
 
@@ -38,6 +39,10 @@ class TrainPlan(Schema):
     manned: bool = False  # Whether it is a participant's train, whoever drives it this time.
     start: Place
     calls: list[Call] = Field(min_length=2)
+    # With a speed, even 0, it starts on the open line. Its first call is then one that it has made
+    # already, whose `departure_s` says when it enters.
+    start_ms: float | None = None
+    start_mode: Mode = Mode.MANUAL
 
 
 class ScriptedEvent(Schema):
@@ -88,6 +93,7 @@ class Plan(Schema):
     horizon_s: float | None  # None if the risk model gives no p_horizon.
     fitted_on: str  # One line on where the risk model comes from.
     plugins: list[PluginRecord] = Field(default_factory=list)
+    sounds: list[Annotated[str, Field(pattern=f"^{SOUND_NAME}$")]] = Field(default_factory=list)
 
     @property
     def manned_ids(self) -> list[str]:

@@ -8,3 +8,6 @@ class Rule(StrEnum):
     FIRST_COME_FIRST_SERVED = "first_come_first_served"
     # A crossing gives its whole warning time, also before a departure and on a falling gradient.
     FULL_CROSSING_WARNING = "full_crossing_warning"
+    # After passing a signal at stop a train waits for authority. It runs on sight, and may change
+    # ends anywhere. The built-in drivers use sand.
+    DEGRADED_WORKING = "degraded_working"

@@ -31,6 +31,7 @@ class CabSettings(Schema):
     show_reliability: bool = False
     reliability_warning: bool = False
     reliability_takeover: bool = False
+    signals: bool = True  # Whether the panel has cab signals.
 
 
 class ViewSettings(Schema):
@@ -39,6 +40,7 @@ class ViewSettings(Schema):
     field_of_view_deg: float = Field(default=50.0, ge=10, le=140)  # Horizontal.
     screen_width_m: PositiveFloat | None = None  # These two together set the field of view.
     viewing_distance_m: PositiveFloat | None = None
+    signals: bool = True  # Whether there are signals beside the line.
 
     @model_validator(mode="after")
     def _both_or_neither(self) -> Self:
@@ -67,8 +69,19 @@ class Margin(Schema):
         return self
 
 
+class TrackStretch(Schema):
+    """By the kilometre posts of a track, which is the route's first unless it is named."""
+
+    from_m: float
+    to_m: float
+    track: str = ""
+
+
 class ProtectionSettings(Schema):
     atp: bool = True
+    unfitted: list[TrackStretch] = Field(default_factory=list)
+    slide_protection: bool = True
+    sand: bool = True  # Whether the trains carry any.
     warning: Margin = Margin(low_kmh=4, high_kmh=5, rises_to_kmh=140)
     service: Margin = Margin(low_kmh=5.5, high_kmh=10)
     emergency: Margin = Margin(low_kmh=7.5, high_kmh=15)
@@ -112,6 +125,9 @@ class Settings(Schema):
     lost_cab: Literal["pause", "brake"] = "pause"
     dwell_s: NonNegativeFloat = 30.0  # The least time at a station.
     switch_throw_s: PositiveFloat = 5.0
+    switch_repair_s: PositiveFloat = 600.0  # After a train has run through it.
+    simulated_dispatcher: bool = True  # While no person is at the desk.
+    dispatcher_delay_s: PositiveFloat = 45.0  # How long a train stands before that one helps it.
     cab: CabSettings = CabSettings()
     view: ViewSettings = ViewSettings()
     weather: WeatherSettings = WeatherSettings()

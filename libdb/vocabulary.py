@@ -31,11 +31,110 @@ class Failure(StrEnum):
     SUPPLY = "supply"  # Line voltage sags. Answer: the other pantograph.
 
 
+class Equipment(StrEnum):
+    """What can fail in the cab. The driver cannot mend it."""
+
+    ATP = "atp"  # It supervises nothing.
+    CAB_SIGNAL = "cab_signal"  # It goes blank or, if the fault is hidden, takes all for clear.
+    SPEEDOMETER = "speedometer"  # It goes blank or, if hidden, freezes.
+    AUTOPILOT = "autopilot"  # It hands over or, if hidden, leaves the lever where it was.
+    RADIO = "radio"  # Nothing gets through.
+
+
 class Accident(StrEnum):
     CROSSING_COLLISION = "crossing_collision"
     TRAIN_COLLISION = "train_collision"
     DERAILMENT = "derailment"
     BUFFER_COLLISION = "buffer_collision"
+    OBSTACLE_COLLISION = "obstacle_collision"
+
+
+class Incident(StrEnum):
+    """Something unsafe that a train did, whether or not an accident followed."""
+
+    SIGNAL_PASSED = "signal_passed"  # At stop, with no authority.
+    SWITCH_RUN_THROUGH = "switch_run_through"
+
+
+class HazardKind(StrEnum):
+    """Each comment says what the hazard's `item` is, and how it uses the other fields."""
+
+    SPEED_RESTRICTION = "speed_restriction"  # A track; value: km/h; it may be UNSUPERVISED.
+    NO_PROTECTION = "no_protection"  # A track.
+    LOW_ADHESION = "low_adhesion"  # A track; value: the coefficient.
+    OBSTRUCTION = "obstruction"  # A track; variant: an Obstacle; value: its size in metres.
+    SIGNAL_FAILURE = "signal_failure"  # A signal; variant: DARK, STOP or CLEAR.
+    DETECTION_FAILURE = "detection_failure"  # A block; variant: OCCUPIED or CLEAR.
+    SWITCH_FAILURE = "switch_failure"  # A connection; variant: STUCK, SET or RUN_THROUGH.
+    CROSSING_FAILURE = "crossing_failure"  # A crossing; variant: OPEN or CLOSED.
+
+
+class Obstacle(StrEnum):
+    TREE = "tree"
+    LANDSLIP = "landslip"
+    VEHICLE = "vehicle"
+    CUBE = "cube"
+
+
+class Shows(StrEnum):
+    """What failed equipment shows, whatever is true."""
+
+    DARK = "dark"  # A signal. It counts as stop.
+    STOP = "stop"
+    CLEAR = "clear"  # A signal, or a block's detection: the wrong side.
+    OCCUPIED = "occupied"
+    STUCK = "stuck"  # A switch that cannot move, and that no signal clears over.
+    SET = "set"  # A switch whose blades stand open, though it shows as set: the wrong side.
+    RUN_THROUGH = "run_through"  # A switch that a train has damaged.
+    OPEN = "open"  # A crossing that gives no warning: the wrong side.
+    CLOSED = "closed"
+    FAULT = "fault"  # Cab equipment whose fault the panel reports.
+    NORMAL = "normal"  # Cab equipment whose fault is hidden: the wrong side.
+
+
+UNSUPERVISED: Final = "unsupervised"  # A speed restriction that only its boards tell of.
+
+# How each kind may be made to fail. The first is the default.
+WAYS_TO_FAIL: Final[dict[HazardKind, tuple[Shows, ...]]] = {
+    HazardKind.SIGNAL_FAILURE: (Shows.STOP, Shows.DARK, Shows.CLEAR),
+    HazardKind.DETECTION_FAILURE: (Shows.OCCUPIED, Shows.CLEAR),
+    HazardKind.SWITCH_FAILURE: (Shows.STUCK, Shows.SET),
+    HazardKind.CROSSING_FAILURE: (Shows.OPEN, Shows.CLOSED),
+}
+OBSTACLE_SIZES_M: Final[dict[Obstacle, float]] = {
+    Obstacle.TREE: 3.0,
+    Obstacle.LANDSLIP: 2.5,
+    Obstacle.VEHICLE: 1.8,
+    Obstacle.CUBE: 1.0,
+}
+
+
+class RadioKind(StrEnum):
+    """The set messages. `libdb.radio` has their words, and says who may send which."""
+
+    TEXT = "text"  # Free text.
+    EMERGENCY = "emergency"  # Stops every train that hears it, until PROCEED.
+    READ_BACK = "read_back"
+    SAY_AGAIN = "say_again"
+    # From a cab.
+    REQUEST_AUTHORITY = "request_authority"
+    SIGNAL_PASSED = "signal_passed"
+    OBSTRUCTION = "obstruction"
+    POOR_ADHESION = "poor_adhesion"
+    TRAIN_FAULT = "train_fault"
+    # To a cab.
+    STOP = "stop"  # An order, which the driver must carry out. It holds until PROCEED.
+    PROCEED = "proceed"
+    CHANGE_ENDS = "change_ends"  # Stop, change ends, and go on as the signals allow.
+    AUTHORITY = "authority"  # The words that go with Action.AUTHORISE.
+
+
+class Hold(StrEnum):
+    """Why a train must wait for word from the dispatcher."""
+
+    NONE = "none"
+    SIGNAL_PASSED = "signal_passed"
+    ORDER = "order"  # An order to stop, or an emergency call.
 
 
 class Supervision(StrEnum):
@@ -65,6 +164,8 @@ class Penalty(StrEnum):
     STOP_FAULT = "stop_fault"
     EMERGENCY = "emergency"  # The driver's own emergency brake; the only one that is no fault.
     ACCIDENT = "accident"
+    EMERGENCY_CALL = "emergency_call"
+    NO_TAKEOVER = "no_takeover"
 
 
 class Gates(StrEnum):
@@ -97,6 +198,11 @@ class Action(StrEnum):
     MODE = "mode"  # target: a Mode. For cruise, value: km/h, or 0 for the present speed.
     CRUISE_STEP = "cruise_step"  # value: km/h up or down.
     RESPOND = "respond"  # target: the Failure that the driver takes it to be.
+    SAND = "sand"  # value: 1 to lay it, 0 to stop.
+    REVERSER = "reverser"  # value: -1 for reverse, 1 for forward.
+    # Anyone's. target: a RadioKind, or none for free text; text; sound: one of the plan's; train:
+    # who sends it, or else whom it is for, with none for all; for_s: how long the cab shows it.
+    RADIO = "radio"
     # A cab display's.
     SHOWN = "shown"  # target: a stimulus from the train's state; at_s: when its frame was shown.
     NOTICE = "notice"  # text: something for the log, such as that there is no sound.
@@ -106,8 +212,23 @@ class Action(StrEnum):
     THROW_SWITCH = "throw_switch"  # target: its name.
     HOLD_SIGNAL = "hold_signal"  # target: its name.
     RELEASE_SIGNAL = "release_signal"
-    # The experimenter's.
-    FAIL = "fail"  # train; target: a Failure; value: seconds it lasts, or 0 for the scenario's.
+    REPLACE_SIGNAL = "replace_signal"  # Holds it at stop, however near a train is.
+    AUTHORISE = "authorise"  # train; target: a signal to pass at stop, or none to go on; for_s.
+    # The experimenter's. A hazard lasts for_s, or with 0 until it is cleared.
+    RESTRICT_SPEED = "restrict_speed"  # track, from_m, to_m; value: km/h; text: UNSUPERVISED.
+    REMOVE_PROTECTION = "remove_protection"  # track, from_m, to_m.
+    LOW_ADHESION = "low_adhesion"  # track, from_m, to_m; value: the coefficient.
+    OBSTRUCT = "obstruct"  # track, from_m; target: an Obstacle; value: its size; contrast.
+    FAIL_SIGNAL = "fail_signal"  # target: its name; text: what it Shows. So too the next three.
+    FAIL_DETECTION = "fail_detection"
+    FAIL_SWITCH = "fail_switch"
+    FAIL_CROSSING = "fail_crossing"
+    CLEAR_HAZARD = "clear_hazard"  # value: its number, or 0 for all.
+    DISTRACT = "distract"  # train; for_s.
+    REQUEST_TAKEOVER = "request_takeover"  # train; for_s: the time that the driver has.
+    # train; target: a Failure or Equipment; value: seconds it lasts, or 0 for the scenario's;
+    # text: what Equipment Shows.
+    FAIL = "fail"
     STICK_VEHICLE = "stick_vehicle"  # target: a crossing; value: seconds, or 0 for the scenario's.
     WEATHER = "weather"  # target: a Weather, or "route" for the route's own; value: °C.
     NOTE = "note"  # text.
@@ -117,19 +238,27 @@ class Action(StrEnum):
     STOP = "stop"
     # A participant's.
     ANSWER = "answer"  # target: the prompt's id; value or text: the answer.
+    # The session's own.
+    STAFF_DESK = "staff_desk"  # value: 1 while a person is at the dispatcher's desk, else 0.
+    TRIGGER = "trigger"  # event: for a train, watch for its trigger; from one, that has been met.
 
 
 # Who may give which command. The experimenter may give the dispatcher's too.
 DRIVER_ACTIONS: Final[tuple[Action, ...]] = (
     *(Action.LEVER, Action.LEVER_STEP, Action.EMERGENCY, Action.ACKNOWLEDGE, Action.HORN),
     *(Action.DOORS, Action.CHANGE_ENDS, Action.MODE, Action.CRUISE_STEP, Action.RESPOND),
+    *(Action.SAND, Action.REVERSER, Action.RADIO),
 )
 DISPATCHER_ACTIONS: Final[tuple[Action, ...]] = (
-    Action.THROW_SWITCH,
-    Action.HOLD_SIGNAL,
-    Action.RELEASE_SIGNAL,
+    *(Action.THROW_SWITCH, Action.HOLD_SIGNAL, Action.RELEASE_SIGNAL, Action.REPLACE_SIGNAL),
+    *(Action.AUTHORISE, Action.RADIO),
 )
 EXPERIMENTER_ACTIONS: Final[tuple[Action, ...]] = (
     *(Action.FAIL, Action.STICK_VEHICLE, Action.WEATHER, Action.NOTE),
     *(Action.START, Action.PAUSE, Action.RESUME, Action.STOP),
+    *(Action.RESTRICT_SPEED, Action.REMOVE_PROTECTION, Action.LOW_ADHESION, Action.OBSTRUCT),
+    *(Action.FAIL_SIGNAL, Action.FAIL_DETECTION, Action.FAIL_SWITCH, Action.FAIL_CROSSING),
+    *(Action.CLEAR_HAZARD, Action.DISTRACT, Action.REQUEST_TAKEOVER),
 )
+SCENARIO: Final = "scenario"  # As a command's sender.
+SIMULATED_DISPATCHER: Final = "simulated dispatcher"

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from libdb.events import Cells, CoreEvent
 from libdb.log import Event, escape, fixed
-from libdb.vocabulary import Reason
-from libnet.messages import Command, CrossingState, TrainReport, Wayside
+from libdb.vocabulary import Hold, Reason
+from libnet.messages import Command, CrossingState, LineHazard, RadioMessage, TrainReport, Wayside
 from libnet.state_fields import StateSource
 from librail.network import Place
 
@@ -21,6 +21,18 @@ class CommandGiven(CoreEvent):
             detail += f"|text={escape(command.text)}"
         if command.at_s is not None:
             detail += f"|at_s={float(command.at_s)!r}"
+        if command.for_s:
+            detail += f"|for_s={float(command.for_s)!r}"
+        if command.track:
+            detail += f"|track={escape(command.track)}"
+        if command.from_m or command.to_m:
+            detail += f"|from_m={float(command.from_m)!r}|to_m={float(command.to_m)!r}"
+        if command.contrast != 1.0:
+            detail += f"|contrast={float(command.contrast)!r}"
+        if command.sound:
+            detail += f"|sound={escape(command.sound)}"
+        if command.relayed:
+            detail += "|relayed=1"
         return Event.COMMAND, repr(float(self.command.value)), detail
 
 
@@ -60,7 +72,39 @@ class WaysideHeard(CoreEvent):
             f"|crossings={crossings}|weather={wayside.weather or ''}"
             f"|temperature_c={float(wayside.temperature_c)!r}|collisions={wayside.collisions}"
         )
+        if wayside.hazards:
+            detail += "|hazards=" + " ".join([":".join(_hazard_cells(h)) for h in wayside.hazards])
+        if wayside.moving_switches:
+            detail += "|moving_switches=" + " ".join([str(n) for n in wayside.moving_switches])
+        if wayside.train_ahead is not None:
+            detail += f"|train_ahead={_place(wayside.train_ahead)}"
+            detail += f"|train_ahead_ms={fixed(wayside.train_ahead_ms, 100)}"
         return Event.WAYSIDE, "", detail
+
+
+@dataclass
+class HazardChanged(CoreEvent):
+    hazard: LineHazard
+    name: str  # Of its track, signal, block, switch or crossing.
+    active: bool
+
+    def row(self) -> Cells:
+        pairs = zip(LineHazard._fields, _hazard_cells(self.hazard))  # noqa: B905
+        detail = "|".join([f"{key}={cell}" for key, cell in pairs])
+        return Event.HAZARD, str(int(self.active)), f"{detail}|name={escape(self.name)}"
+
+
+@dataclass
+class MessageHeard(CoreEvent):
+    message: RadioMessage
+
+    def row(self) -> Cells:
+        number, _, kind, text, sender, to, from_cab, sound = self.message
+        detail = (
+            f"kind={kind}|text={escape(text)}|sender={escape(sender)}|to={escape(to)}"
+            f"|from_cab={int(from_cab)}|sound={escape(sound)}"
+        )
+        return Event.RADIO, str(number), detail
 
 
 @dataclass
@@ -87,6 +131,13 @@ class ReportHeard(CoreEvent):
             f"|finished={int(report.finished)}|accidents={report.accidents}"
             f"|at_station={int(report.at_station)}"
         )
+        if report.signals_passed:
+            detail += f"|signals_passed={report.signals_passed}"
+            detail += f"|passed_signal={report.passed_signal}"
+        if report.hold is not Hold.NONE:
+            detail += f"|hold={report.hold}"
+        if report.on_sight:
+            detail += "|on_sight=1"
         return Event.REPORT, fixed(self.report.speed_ms, 100), detail
 
 
@@ -106,7 +157,15 @@ def _naming(command: Command) -> str:
         detail += f"|train={escape(command.train)}"
     if command.sender:
         detail += f"|sender={escape(command.sender)}"
+    if command.event:
+        detail += f"|event={command.event}"
     return detail
+
+
+def _hazard_cells(hazard: LineHazard) -> list[str]:
+    figures = hazard.from_m, hazard.to_m, hazard.value, hazard.contrast
+    words = [str(hazard.number), str(hazard.kind), str(hazard.item), hazard.variant]
+    return words + [repr(float(figure)) for figure in figures]
 
 
 def _crossing_cells(state: CrossingState) -> list[str]:

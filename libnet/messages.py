@@ -3,8 +3,21 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from libdb.vocabulary import Accident, Action, Alerter, Gates, Mode, Supervision, Vehicle
-from librail.network import Place
+from libdb.vocabulary import (
+    Accident,
+    Action,
+    Alerter,
+    Equipment,
+    Gates,
+    HazardKind,
+    Hold,
+    Incident,
+    Mode,
+    RadioKind,
+    Supervision,
+    Vehicle,
+)
+from librail.network import NONE, Place
 from librail.weather import Weather
 
 
@@ -18,6 +31,38 @@ class Command(NamedTuple):
     train: str = ""
     sender: str = ""
     at_s: float | None = None  # When the key was pressed or the frame shown, on the session clock.
+    for_s: float = 0.0
+    track: str = ""  # With none, the route's first.
+    from_m: float = 0.0  # By the track's kilometre posts.
+    to_m: float = 0.0
+    contrast: float = 1.0
+    sound: str = ""
+    event: int = 0  # Which of the plan's scripted events it carries out, counted from 1.
+    relayed: bool = False  # Whether the railway passed it to a train, or a train to the railway.
+
+
+class LineHazard(NamedTuple):
+    """Something that is wrong with the railway for now. `HazardKind` explains the fields."""
+
+    number: int  # From 1, in the order in which they began.
+    kind: HazardKind
+    item: int  # A track is an index into `librail.tracks.track_names`.
+    variant: str = ""
+    from_m: float = 0.0  # By the track's kilometre posts.
+    to_m: float = 0.0
+    value: float = 0.0
+    contrast: float = 1.0
+
+
+class RadioMessage(NamedTuple):
+    number: int  # From 1. The railway and each train count for themselves.
+    time_s: float
+    kind: RadioKind
+    text: str
+    sender: str  # A train's id if `from_cab`.
+    to: str = ""  # A train's id, or none: for control if `from_cab`, or else for all trains.
+    from_cab: bool = False
+    sound: str = ""
 
 
 class CrossingState(NamedTuple):
@@ -38,6 +83,10 @@ class Wayside(NamedTuple):
     weather: Weather | None = None  # None for the route's own.
     temperature_c: float = 15.0
     collisions: int = 0  # How many times this train has hit, or been hit by, another.
+    hazards: tuple[LineHazard, ...] = ()
+    moving_switches: tuple[int, ...] = ()
+    train_ahead: Place | None = None  # The nearest point of one, where signals may not part them.
+    train_ahead_ms: float = 0.0  # Negative if it is coming this way.
 
 
 class TrainReport(NamedTuple):
@@ -53,6 +102,10 @@ class TrainReport(NamedTuple):
     finished: bool = False
     accidents: int = 0
     at_station: bool = False
+    signals_passed: int = 0  # At stop, with no authority.
+    passed_signal: int = NONE  # The last of those.
+    hold: Hold = Hold.NONE
+    on_sight: bool = False
 
 
 CoreInput = Command | Wayside | TrainReport | bool  # The last: whether a train hears the CTC.
@@ -109,7 +162,9 @@ class TrainState(NamedTuple):
 
     weather: Weather = Weather.DRY
     sight_m: float = 2000.0
-    stimuli: tuple[str, ...] = ()  # "vehicle:N" and "signal:N" for the view, "failure:N" the panel.
+    # For the view: "vehicle:N" on a crossing, "signal:N", "obstruction:N" by a hazard's number, and
+    # "train:0" ahead. For the panel: "failure:N".
+    stimuli: tuple[str, ...] = ()
 
     safety_state: int = 0  # The true one, for the experimenter. Never show it in the cab.
     risk_per_s: float | None = None  # 1/M of the true state; None where there is no data.
@@ -128,6 +183,28 @@ class TrainState(NamedTuple):
     braking_code: str = ""  # What `braking_reason` says, for programs: a Penalty, or "link_lost".
     notice_code: str = ""  # What `notice` says, for programs.
 
+    # The place and direction above stay the cab's. The speed and the odometer count up as ever, and
+    # limits, signals and obstacles are those beyond the other end.
+    reversing: bool = False
+    sliding: bool = False  # Under the brake, or slipping under power.
+    sanding: bool = False
+    unfitted: bool = False  # On a stretch with no train protection.
+    equipment_faults: tuple[Equipment, ...] = ()  # Those that the panel reports.
+    frozen_speed_ms: float | None = None  # What a speedometer with a hidden fault shows.
+    on_sight: bool = False
+    authorised: bool = False  # To pass a signal at stop, or to run on sight beyond one.
+    hold: Hold = Hold.NONE
+    takeover_s: float | None = None  # The time left, while the automation asks to be relieved.
+    obstacle_m: float | None = None  # To a vehicle, obstruction or train that the cab knows of.
+
+    radio_number: int = 0  # Of the last message heard, for as long as the panel shows it.
+    radio_kind: RadioKind = RadioKind.TEXT
+    radio_text: str = ""
+    radio_sender: str = ""
+    radio_sound: str = ""
+    radio_at_s: float = 0.0
+    read_back_due: bool = False
+
 
 class TrainMarker(NamedTuple):
     """A train as others see it: on a map, or out of the window."""
@@ -142,6 +219,7 @@ class TrainMarker(NamedTuple):
     p_horizon: float | None = None
     reliability: int = 0
     silent: bool = False
+    hold: Hold = Hold.NONE
 
     def with_figures(self, state: TrainState | None) -> "TrainMarker":
         """With what only the train itself knows, unless it has fallen silent."""
@@ -168,6 +246,13 @@ class Refusal(NamedTuple):
     reason: str
 
 
+class IncidentAlarm(NamedTuple):
+    time_s: float
+    kind: Incident
+    train: str
+    place: str  # The name of the signal or switch.
+
+
 class RailwayState(NamedTuple):
     """From the CTC to dispatchers and consoles."""
 
@@ -181,6 +266,9 @@ class RailwayState(NamedTuple):
     trains: tuple[TrainMarker, ...] = ()
     refusals: tuple[Refusal, ...] = ()  # The last few.
     weather: Weather | None = None
+    hazards: tuple[LineHazard, ...] = ()  # All, so also those that no dispatcher could know of.
+    incidents: tuple[IncidentAlarm, ...] = ()  # The last few.
+    messages: tuple[RadioMessage, ...] = ()  # The last few.
 
 
 class PromptKind(StrEnum):

@@ -70,7 +70,9 @@ def signed(command: Command, sender: str, train: str) -> Command:
     target, text, train = (
         words[:_LONGEST_TEXT] for words in (command.target, command.text, train or command.train)
     )
-    return command._replace(target=target, text=text, train=train, sender=sender)
+    return command._replace(
+        target=target, text=text, train=train, sender=sender, event=0, relayed=False
+    )
 
 
 class Join(NamedTuple):

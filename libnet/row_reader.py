@@ -4,13 +4,25 @@ from pydantic import TypeAdapter
 
 from libdb.log import Event
 from libdb.log_reader import Row
-from libnet.messages import Command, CoreInput, CrossingState, TrainReport, TrainState, Wayside
+from libnet.messages import (
+    Command,
+    CoreInput,
+    CrossingState,
+    LineHazard,
+    RadioMessage,
+    TrainReport,
+    TrainState,
+    Wayside,
+)
 
 _COMMAND = TypeAdapter(Command)
 _CROSSING = TypeAdapter(CrossingState)
+_HAZARD = TypeAdapter(LineHazard)
+_MESSAGE = TypeAdapter(RadioMessage)
 _REPORT = TypeAdapter(TrainReport)
 _STATE = TypeAdapter(TrainState)
 _WAYSIDE = TypeAdapter(Wayside)
+_STATE_LISTS = ("motor_currents_a", "stimuli", "equipment_faults")
 
 
 def input_of(row: Row) -> CoreInput | None:
@@ -35,13 +47,26 @@ def crossing_of(row: Row) -> CrossingState:
     return _CROSSING.validate_python(row.fields)
 
 
+def hazard_of(row: Row) -> LineHazard:
+    return _HAZARD.validate_python({k: v for k, v in row.fields.items() if k in LineHazard._fields})
+
+
+def message_of(row: Row) -> RadioMessage:
+    return _MESSAGE.validate_python({**row.fields, "number": row.value, "time_s": row.time_s})
+
+
 def wayside_of(row: Row) -> Wayside:
     fields = row.fields
     lists = {
         key: [item.split(":") for item in fields.get(key, "").split()]
-        for key in ("aspects", "switches", "crossings")
+        for key in ("aspects", "switches", "crossings", "hazards")
     }
-    return _WAYSIDE.validate_python({**fields, **lists, "weather": fields.get("weather") or None})
+    others = {
+        "weather": fields.get("weather") or None,
+        "moving_switches": fields.get("moving_switches", "").split(),
+        "train_ahead": fields["train_ahead"].split(":") if "train_ahead" in fields else None,
+    }
+    return _WAYSIDE.validate_python({**fields, **lists, **others})
 
 
 def report_of(row: Row) -> TrainReport:
@@ -54,5 +79,5 @@ def report_of(row: Row) -> TrainReport:
 def state_of(row: Row, train: str) -> TrainState:
     """The state that a `sample` row holds."""
     fields = row.fields
-    lists = {key: fields[key].split() for key in ("motor_currents_a", "stimuli") if key in fields}
+    lists = {key: fields[key].split() for key in _STATE_LISTS if key in fields}
     return _STATE.validate_python({**fields, **lists, "train": train, "time_s": row.time_s})

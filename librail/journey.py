@@ -13,6 +13,7 @@ from librail.network import NORMAL, Network, Place
 from librail.profile import ProfileCursor, speed_profile
 from librail.rolling_stock import RollingStock
 from librail.routing import Router, Visit
+from librail.tracks import track_position
 
 STEP_M: Final = 5.0
 BEHIND_M: Final = 2000.0  # Longer than any train.
@@ -103,12 +104,6 @@ def fastest_runs_between(
             remedy = "Ease the gradient, or use a train with more tractive effort"
             raise InputError(stock.name, f"it stalls on the gradient {where}. {remedy}")
         yield run
-
-
-def track_position(network: Network, place: Place) -> tuple[str, float]:
-    """A place as a route file names it: its track, and what the kilometre posts read there."""
-    road = network.roads[place.road]
-    return road.name.rpartition(".")[0] or road.name, road.post_m + place.offset_m
 
 
 def _station_near(course: Course, position_m: float) -> str:

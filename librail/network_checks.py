@@ -43,7 +43,7 @@ def require_sound(network: Network) -> None:
     _require(next_block == len(network.blocks), "a block lies on no road")
     _require_connections(network)
     for name, places, size_m in (*network.stations, *network.crossings):
-        on_track = bool(places) and all(_on_track(network, place) for place in places)
+        on_track = bool(places) and all(is_on_track(network, place) for place in places)
         _require(on_track, f"{name!r} lies off the track")
         _require(0.0 < size_m <= 10_000.0, f"{name!r} has an impossible size")
 
@@ -118,7 +118,7 @@ def _require_connections(network: Network) -> None:
     _require(not meets, "a connection leads to no road")
 
 
-def _on_track(network: Network, place: Place) -> bool:
+def is_on_track(network: Network, place: Place) -> bool:
     return (
         0 <= place.road < len(network.roads)
         and 0.0 <= place.offset_m <= network.roads[place.road].length_m

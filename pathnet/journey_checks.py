@@ -5,10 +5,11 @@ from typing import Final
 
 from libdb.network_cache import cached_per_network
 from libdb.settings import WeatherSettings
-from librail.journey import BEHIND_M, Journey, course_between, plan_journey, track_position
+from librail.journey import BEHIND_M, Journey, course_between, plan_journey
 from librail.network import Network
 from librail.rolling_stock import RollingStock
 from librail.signalling import BlockEntry, block_entries, braking_blocks
+from librail.tracks import track_position
 from pathnet.faults import Fault, Flaw
 from pathnet.gradient_checks import STEP_M, GradientCheck
 from pathnet.track_checks import mark_at_signal, track_faults

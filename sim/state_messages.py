@@ -3,7 +3,7 @@
 from typing import Final
 
 from libdb.vocabulary import Reason
-from libnet.messages import TrainReport
+from libnet.messages import TrainReport, TrainState
 from libnet.state_fields import StateFields
 from librail.course import Course, occupied_range
 from librail.network import Place
@@ -109,6 +109,8 @@ def describe_train(
     fields.number("max_overspeed_ms", trainset.protection.max_overspeed_ms)
     fields.other("braking_code", "" if braking is None else braking.code)
     fields.other("notice_code", "" if notice is None else notice.code)
+    for name in TrainState._fields[TrainState._fields.index("reversing") :]:
+        fields.other(name, TrainState._field_defaults[name])
 
 
 def _figures(risk: StateRisk) -> tuple[float | None, float | None]:

@@ -114,6 +114,11 @@ class Train(Stateful):
         self._news, self.last_report = news, report_of(trainset)
         return self.last_report
 
+    def take_commands(self) -> list[Command]:
+        """Those for the railway, each of which must reach it once."""
+        commands, self.trainset.outbox = self.trainset.outbox, []
+        return commands
+
     def end(self) -> None:
         if self.events.observed:
             self.watch.end()

@@ -6,7 +6,7 @@ from libdb.events import EventStream
 from libdb.plan import Plan, TrainPlan
 from libdb.rules import Rule
 from libdb.vocabulary import Accident, Mode, Penalty, Reason
-from libnet.messages import Wayside
+from libnet.messages import Command, Wayside
 from librail.forking import Stateful
 from librail.motion import Motion
 from librail.network import NONE, Network
@@ -52,6 +52,7 @@ class Trainset(Stateful):
         self.visibility = Visibility(settings, self.line, events)
         self.tick = 0
         self.wayside = Wayside()
+        self.outbox: list[Command] = []  # For the railway. Whoever runs the train empties it.
         self.on_railway = False
         self.lever = 0.0
         self.doors_open = False
@@ -120,6 +121,9 @@ class Trainset(Stateful):
 
     def permitted_ms(self) -> float:
         return self.authority.profile.stretch.permitted_ms(self.motion.position_m)
+
+    def relay(self, command: Command) -> None:
+        self.outbox.append(command._replace(train=self.id, at_s=None, relayed=True))
 
     def tell_driver(self, notice: Reason) -> None:
         self._notice, self._notice_until_tick = notice, self.tick + NOTICE_TICKS

@@ -34,9 +34,9 @@ class InputTape(Stateful):
         return self._entries.all[self._index]
 
     def sender_due(self) -> str | None:
-        """That of the next input, if it is a command of the core's present tick."""
+        """That of the next input, if it is a command of the present tick, and not relayed."""
         message = self.upcoming().message if self.next_tick == self._core.tick else None
-        return message.sender if isinstance(message, Command) else None
+        return message.sender if isinstance(message, Command) and not message.relayed else None
 
     def play(self) -> None:
         """Give the core the next input, or check the core against the next digest."""

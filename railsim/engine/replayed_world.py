@@ -64,12 +64,14 @@ class ReplayedWorld(World):
             _repeat_commands(seat, tape)
             train.step()
             train.take_report()
+            train.take_commands()
             _play_news(tape, train.tick)
         while self._railway_tape.next_tick == railway.tick:
             self._railway_tape.play()
         railway.step()
         if railway.infrastructure.news:
             railway.infrastructure.news = False
+            railway.take_commands()
             for train_id in self.trains:
                 wayside = railway.take_wayside(train_id)
                 if wayside is not None:
@@ -92,8 +94,9 @@ class ReplayedWorld(World):
     def _give_commands(self) -> None:
         tick, tape = self.railway.tick, self._railway_tape
         while tape.next_tick == tick:
-            if isinstance(tape.upcoming().message, Command):
+            if tape.sender_due() is not None:
                 tape.play()
+                self._pass_on_commands()
             else:
                 tape.skip()
         for train_id, tape in self._tapes.items():
@@ -109,7 +112,7 @@ class ReplayedWorld(World):
         if not isinstance(message, Command):
             return isinstance(message, bool)
         kind = self._drivers[train_id]
-        if kind is not DriverKind.HUMAN and message.sender == kind:
+        if message.relayed or (kind is not DriverKind.HUMAN and message.sender == kind):
             return False
         return not (train_id in self._overruled and message.action in DRIVER_ACTIONS)
 

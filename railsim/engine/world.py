@@ -32,6 +32,7 @@ class World(Stateful):
             train = Train(plan, each.id, inputs.network, table, watching.get(each.id))
             self.trains[each.id] = train
             self.seats.append(DriverSeat(plan, train, chosen.get(each.id, each.driver)))
+        self.outbox: list[Command] = []  # From the railway, for the trains that were handed over.
         self._tell_trains()
 
     @property
@@ -49,6 +50,8 @@ class World(Stateful):
             report = train.take_report()
             if report is not None:
                 railway.receive(report)
+            if train.trainset.outbox:
+                self._tell_railway(train)
         railway.step()
         if railway.infrastructure.news:
             self._tell_trains()
@@ -68,9 +71,11 @@ class World(Stateful):
 
     def command(self, train_id: str | None, command: Command) -> str:
         """For a train, or with None for the railway. Gives the reason if it is refused."""
-        if train_id is None:
-            return self.railway.command(command)
-        return self.trains[train_id].command(command)
+        if train_id is not None:
+            return self.trains[train_id].command(command)
+        refusal = self.railway.command(command)
+        self._pass_on_commands()
+        return refusal
 
     def seat(self, train_id: str) -> DriverSeat:
         return next(seat for seat in self.seats if seat.train.id == train_id)
@@ -104,6 +109,19 @@ class World(Stateful):
             wayside = self.railway.take_wayside(seat.train.id)
             if wayside is not None:
                 seat.train.receive(wayside)
+        if self.railway.infrastructure.outbox:
+            self._pass_on_commands()
+
+    def _pass_on_commands(self) -> None:
+        for command in self.railway.take_commands():
+            if command.train in self.trains:
+                self.trains[command.train].command(command)
+            else:
+                self.outbox.append(command)
+
+    def _tell_railway(self, train: Train) -> None:
+        for command in train.take_commands():
+            self.railway.command(command)
 
 
 def give(core: Train | Railway, message: CoreInput) -> None:
