@@ -12,6 +12,7 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 TICK_PATH = [
+    "librail/adhesion.py",
     "librail/course.py", "librail/forking.py", "librail/journey.py", "librail/motion.py",
     "librail/profile.py", "librail/routing.py", "librail/strike_in.py", "librail/units.py",
     "librail/weather.py",

@@ -56,7 +56,7 @@ class Claims:
         self._signals = signals
         self._deadlock = deadlock
         self._ways = ways
-        self._order = deadlock.order(routed)
+        self._order = deadlock.order(routed, [])
         self._stuck = [train for train in routed if train not in self._order]
         self._footprints = [deadlock.footprint(train) for train in self._order + self._stuck]
         self._known: dict[str, Claim | None] = {}

@@ -39,36 +39,36 @@ class Collisions(Stateful):
 
 
 def _touch(one: TrackedTrain, other: TrackedTrain, tick: int) -> bool:
-    for road, low_m, high_m in _covered(one, tick):
-        for other_road, other_low_m, other_high_m in _covered(other, tick):
+    for road, low_m, high_m in covered(one, tick):
+        for other_road, other_low_m, other_high_m in covered(other, tick):
             if road == other_road and low_m <= other_high_m and other_low_m <= high_m:
                 return True
     return any(
         connection == other_connection and branch != other_branch
-        for connection, branch in _fouled(one, tick)
-        for other_connection, other_branch in _fouled(other, tick)
+        for connection, branch in fouled(one, tick)
+        for other_connection, other_branch in fouled(other, tick)
     )
 
 
-def _covered(train: TrackedTrain, tick: int) -> list[_Stretch]:
+def covered(train: TrackedTrain, tick: int) -> list[_Stretch]:
     front_m = train.front_m + train.run_since_report_m(tick)
-    covered: list[_Stretch] = []
+    stretches: list[_Stretch] = []
     for leg in train.course.legs:
         start_m, end_m = max(leg.start_m, front_m - train.length_m), min(leg.end_m, front_m)
         if start_m <= end_m:
             one_m = (start_m - leg.origin_m) * leg.direction
             other_m = (end_m - leg.origin_m) * leg.direction
-            covered.append((leg.road, min(one_m, other_m), max(one_m, other_m)))
-    return covered
+            stretches.append((leg.road, min(one_m, other_m), max(one_m, other_m)))
+    return stretches
 
 
-def _fouled(train: TrackedTrain, tick: int) -> list[tuple[int, int]]:
+def fouled(train: TrackedTrain, tick: int) -> list[tuple[int, int]]:
     """Each switch that a train stands too near to on one of its branches, with that road."""
-    network, fouled = train.network, []
-    for road, low_m, high_m in _covered(train, tick):
+    network, near = train.network, []
+    for road, low_m, high_m in covered(train, tick):
         for direction, gap_m in ((-1, low_m), (1, network.roads[road].length_m - high_m)):
             connection = connection_ahead(network, road, direction)
             branches = [lane.road for lane in network.connections[connection].lanes[1:]]
             if gap_m < CLEARANCE_M and len(branches) == 2 and road in branches:
-                fouled.append((connection, road))
-    return fouled
+                near.append((connection, road))
+    return near

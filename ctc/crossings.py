@@ -8,7 +8,7 @@ from libdb.events import EventStream
 from libdb.plan import Plan
 from libdb.rules import Rule
 from libdb.settings import CrossingSettings
-from libdb.vocabulary import Gates, Vehicle
+from libdb.vocabulary import Gates, Shows, Vehicle
 from libnet.events import CrossingChanged
 from libnet.messages import CrossingState
 from librail.course import steepest_gradient
@@ -25,6 +25,8 @@ CLEAR_BY_M: Final = 10.0
 FURTHEST_LOOK_M: Final = 100_000.0
 RUNNER_CROSSES_S: Final = 3.0
 LEAST_LEAD_S: Final = RUNNER_CROSSES_S + 0.5  # With less, a vehicle does not try to cross.
+UNWARNED_LEAD_S: Final = RUNNER_CROSSES_S - 0.5  # One that has had no warning sets out this late,
+HEEDED_BELOW_MS: Final = 9.0  # unless the train is so slow that its driver gives way.
 
 _steepest_gradient: Final = per_network(steepest_gradient)
 
@@ -39,9 +41,14 @@ class CrossingEquipment(Stateful):
         self.vehicle_until_tick = 0
         self.stay_was_drawn = False
         self.warned_for = 0  # How many trains.
+        self.fault = ""  # What it Shows, if it has failed.
 
     def is_at_rest(self) -> bool:
-        return self.gates is Gates.OPEN and self.vehicle is Vehicle.NONE and not self.warned_for
+        is_open = self.gates is Gates.OPEN and self.vehicle is Vehicle.NONE
+        return is_open and not (self.warned_for or self.fault)
+
+    def warns(self) -> bool:
+        return self.fault == Shows.CLOSED if self.fault else self.warned_for > 0
 
     def state(self) -> CrossingState:
         gates_s = self.gates_since_tick / TICKS_PER_S
@@ -123,6 +130,8 @@ class Crossings(Stateful):
                     warned = self._could_reach(train, landmark.position_m, traveller.lead_s)
                 self._warn(self.all[number], passage, warned)
                 self._tempt(self.all[number], passage, distance_m, speed_ms)
+                if self.all[number].fault and 0.0 < distance_m <= UNWARNED_LEAD_S * speed_ms:
+                    self._meet_traffic(train, self.all[number], passage)
         if len(near) < len(traveller.passages):
             for number in [number for number in traveller.passages if number not in near]:
                 self._warn(self.all[number], traveller.passages.pop(number), False)
@@ -153,6 +162,23 @@ class Crossings(Stateful):
         """With no duration, it stays for the middle of the scenario's range."""
         duration_s = duration_s or between(self._settings.stuck_for_s, 0.5)
         self._put(self.all[number], Vehicle.STUCK, duration_s)
+
+    def fail(self, number: int, shows: str) -> None:
+        """With nothing shown, it is mended."""
+        self.all[number].fault = shows
+        self._activate(self.all[number])
+        self.changed.append(number)
+
+    def close_before(self, train: TrackedTrain) -> None:
+        """For a train that starts on the move, as if it had come from afar."""
+        self.watch(train)
+        for number, passage in self._travellers[train.id].passages.items():
+            crossing = self.all[number]
+            if passage.warned:
+                passage.warned_at_tick -= ticks(self._travellers[train.id].lead_s + HEARING_S)
+            if passage.warned and crossing.warns() and crossing.gates is not Gates.CLOSED:
+                crossing.gates, crossing.gates_since_tick = Gates.CLOSED, self._events.tick
+                self._note(crossing)
 
     def clear_wreck(self, train: TrackedTrain) -> None:
         """After an accident, of any vehicle that the train has just run through."""
@@ -207,9 +233,20 @@ class Crossings(Stateful):
         elif passage.runs_now(distance_m, speed_ms) and distance_m > LEAST_LEAD_S * speed_ms:
             self._put(crossing, Vehicle.RUNNING, RUNNER_CROSSES_S)
 
+    def _meet_traffic(
+        self, train: TrackedTrain, crossing: CrossingEquipment, passage: Passage
+    ) -> None:
+        is_open = crossing.gates is Gates.OPEN and crossing.vehicle is Vehicle.NONE
+        if is_open and not passage.met_traffic and train.report.speed_ms > HEEDED_BELOW_MS:
+            passage.met_traffic = True
+            count = self._travellers[train.id].counts.get(crossing.number, 0)
+            chance = stream(self._seed, "road traffic", train.id, crossing.number, count)
+            if chance.random() < self._settings.unwarned_chance:
+                self._put(crossing, Vehicle.RUNNING, RUNNER_CROSSES_S)
+
     def _next_gates(self, crossing: CrossingEquipment, age_ticks: int) -> Gates:
         gates, travelled = crossing.gates, age_ticks >= self._travel_ticks
-        if crossing.warned_for:
+        if crossing.warns():
             if gates is Gates.OPEN:
                 return Gates.LIGHTS
             if gates is Gates.RAISING and travelled:  # The lights have not stopped.

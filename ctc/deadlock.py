@@ -31,13 +31,16 @@ class DeadlockCheck(Stateful):
         """How many trains might never get through, if some others had gone."""
         routed = self.interlocking.routed
         trains = [train for train in routed if train not in gone]
-        through = self.order(trains)
+        through = self.order(trains, [])
         if len(through) == len(routed):
             routed[:] = through  # The count is the same in any order, and found soonest in this.
         return len(trains) - len(through)
 
-    def order(self, trains: list[TrackedTrain]) -> list[TrackedTrain]:
-        """Of some trains with routes, those that can get through, in an order in which they can."""
+    def order(self, trains: list[TrackedTrain], unable: list[TrackedTrain]) -> list[TrackedTrain]:
+        """Of some trains with routes, those that can get through, in an order in which they can.
+
+        Those that are `unable` stay where they are.
+        """
         through: list[TrackedTrain] = []
         waiting = [_Standing(train, self.footprint(train), self._ways) for train in trains]
         standing = {each.tip.train.id: each for each in waiting}
@@ -48,7 +51,8 @@ class DeadlockCheck(Stateful):
                 under_later |= each.footprint
             left: list[_Standing] = []
             for each in waiting:
-                if self._gets_through(each, under_earlier | each.under_later, standing):
+                is_able = not unable or each.tip.train not in unable
+                if is_able and self._gets_through(each, under_earlier | each.under_later, standing):
                     through.append(each.tip.train)
                     each.footprint = NO_ROADS
                 else:

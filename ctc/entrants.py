@@ -16,6 +16,8 @@ class Entrant(Stateful):
         self.kind = kind  # Trains of one kind differ in nothing that decides their admission.
         departure_s = plan.calls[0].departure_s or 0.0
         self.due_tick = 0 if plan.manned else max(ticks(departure_s - ENTER_BEFORE_S), 0)
+        if plan.start_ms is not None:
+            self.due_tick = ticks(departure_s)
 
 
 def entrants(trains: list[TrackedTrain]) -> list[Entrant]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from libdb.events import Cells, CoreEvent
 from libdb.log import Event, escape
-from libnet.messages import SwitchState
+from libnet.messages import IncidentAlarm, SwitchState
 
 
 @dataclass
@@ -79,6 +79,15 @@ class WeatherChanged(CoreEvent):
 
     def row(self) -> Cells:
         return Event.WEATHER, repr(self.temperature_c), f"kind={self.weather}"
+
+
+@dataclass
+class IncidentAlarmed(CoreEvent):
+    alarm: IncidentAlarm
+
+    def row(self) -> Cells:
+        _, kind, train, place = self.alarm
+        return Event.INCIDENT, "", f"kind={kind}|place={escape(place)}|train={escape(train)}"
 
 
 @dataclass

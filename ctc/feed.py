@@ -3,6 +3,8 @@
 from typing import Final
 
 from ctc.crossings import Crossings
+from ctc.hazards import Hazards
+from ctc.switches import Switches
 from ctc.tracked_train import TrackedTrain
 from libnet.messages import Wayside
 from librail.forking import Stateful
@@ -76,12 +78,14 @@ class Feed(Stateful):
     def wayside(
         self,
         aspects: list[int],
-        positions: list[int],
+        switches: Switches,
         crossings: Crossings,
+        hazards: Hazards,
         weather: Weather | None,
         temperature_c: float,
     ) -> Wayside:
-        if not self._train.on_railway:
+        train, positions = self._train, switches.positions
+        if not train.on_railway:
             return Wayside()
         near = [crossings.all[number] for number in self.crossings]
         states = [crossing.state() for crossing in near if not crossing.is_at_rest()]
@@ -92,7 +96,11 @@ class Feed(Stateful):
             tuple(states[:MOST_CROSSINGS]),
             weather,
             temperature_c,
-            self._train.collisions,
+            train.collisions,
+            tuple(hazards.near(train, self.signals, self.switches)) if hazards.active else (),
+            tuple(switches.moving(self.switches)),
+            train.train_ahead,
+            train.train_ahead_ms,
         )
 
     def _focus_on(self, signals: list[int], switches: list[int], crossings: list[int]) -> None:

@@ -1,14 +1,20 @@
 """The railway's parts, and what each does when a train reports or time passes."""
 
+from typing import Final
+
 from ctc.approach import Approach
 from ctc.collisions import Collisions
 from ctc.crossings import Crossings
 from ctc.entrants import Entrant, entrants
 from ctc.events import TrainEntered, TrainLeft
 from ctc.feed import Audiences, Feed
+from ctc.hazards import Hazards
+from ctc.incidents import Incidents
 from ctc.interlocking import Interlocking
 from ctc.names import Names
+from ctc.radio import ControlRadio
 from ctc.route_setting import RouteSetter
+from ctc.sighting import look_ahead
 from ctc.signals import Signals
 from ctc.switches import Switches
 from ctc.tracked_train import TrackedTrain
@@ -21,6 +27,9 @@ from librail.forking import Stateful
 from librail.network import NONE, Network
 from librail.units import TICKS_PER_S, ticks
 from librail.weather import Weather
+
+SIGHTING_TICKS: Final = TICKS_PER_S // 2
+WRECK_TICKS: Final = 600 * TICKS_PER_S  # A train that stands so long after an accident is removed.
 
 
 class Infrastructure(Stateful):
@@ -47,8 +56,18 @@ class Infrastructure(Stateful):
         self.setter = RouteSetter(
             network, everyone, self.interlocking, self.switches, self.signals, in_turn
         )
-        self._tracker = Tracker(self.interlocking, self.signals, self.setter, self.approach)
+        self.tracker = Tracker(self.interlocking, self.signals, self.setter, self.approach)
         self.crossings = Crossings(plan, network, everyone, events)
+        self.hazards = Hazards(
+            network, self.interlocking, self.signals, self.switches, self.crossings, events
+        )
+        self.hazards.build_in(settings.protection.unfitted)
+        self.incidents = Incidents(self.switches, self.hazards, settings.switch_repair_s, events)
+        self.radio = ControlRadio(events)
+        self.sounds = tuple(plan.sounds)
+        self.is_staffed = False  # Whether a person is at the dispatcher's desk.
+        self._degraded_working = Rule.DEGRADED_WORKING in plan.rules
+        self._sighting = False  # Whether any train runs on sight, or has been told of another.
         self._collisions = Collisions(events)
         self._sharing = False  # Whether any trains shared a block in the last cycle.
         self.weather: Weather | None = settings.weather.kind
@@ -61,14 +80,29 @@ class Infrastructure(Stateful):
         before, train.report = train.report, report
         moved_on = report.blocks[-1] != before.blocks[-1]
         if report.blocks != before.blocks:
-            self._tracker.follow(train)
+            self.tracker.follow(train)
         if moved_on or not train.locate():
             self._survey(train)
+        self.incidents.review(train, before)
+        if report.speed_ms > 0.0:
+            train.quiet_since_tick = tick
+            train.is_wrecked = False
+        elif train.approach_locks:
+            self.interlocking.free_approach(train)
         if report.accidents > before.accidents:
             self.crossings.clear_wreck(train)
+        if report.speed_ms == 0.0 and report.accidents > train.accidents_stood_for:
+            train.is_wrecked, train.accidents_stood_for = self._degraded_working, report.accidents
+        if report.on_sight:
+            self._sighting = True
         if report.finished and not before.finished:
             self.finished += 1
             self._leaving.append((tick + self._dwell_ticks, train))
+        is_due_off = train.is_wrecked and tick >= train.quiet_since_tick + WRECK_TICKS
+        if is_due_off and not report.finished:
+            self.finished += 1
+            self._remove(train)
+            return
         if train.holds_heard_by_tick:
             self._free_held_routes(train, tick)
         self.crossings.watch(train)
@@ -79,16 +113,23 @@ class Infrastructure(Stateful):
     def cycle(self, tick: int) -> None:
         if tick % TICKS_PER_S == 0:
             self._come_and_go(tick)
+        self.hazards.step(tick)
         self.switches.step(tick)
         self.crossings.step(tick)
         if self._sharing or self.signals.crowded:
             self._detect_collisions(tick)
+        if tick % SIGHTING_TICKS == 0 and (self._sighting or self._sharing or self.hazards.active):
+            self._look_out(tick)
         if self.switches.changed or self.interlocking.changed or not self.signals.is_settled():
             self._settle_signals()
         if self.crossings.changed:
             for train in self._audiences.crossings.of(self.crossings.changed):
                 self.tell(train)
             self.crossings.changed = []
+        if self.hazards.changed:
+            for train in self.running:
+                self.tell(train)
+            self.hazards.changed = False
 
     def hold(self, signal: int, tick: int) -> None:
         """Routes beyond it stay locked until each train has surely heard, or braked for silence."""
@@ -107,8 +148,9 @@ class Infrastructure(Stateful):
     def wayside(self, train_id: str) -> Wayside:
         return self.feeds[train_id].wayside(
             self.signals.aspects,
-            self.switches.positions,
+            self.switches,
             self.crossings,
+            self.hazards,
             self.weather,
             self.temperature_c,
         )
@@ -125,18 +167,20 @@ class Infrastructure(Stateful):
 
     def _come_and_go(self, tick: int) -> None:
         while self._leaving and self._leaving[0][0] <= tick:
-            train = self._leaving.pop(0)[1]
-            self._tracker.remove(train)
-            self.running.remove(train)
-            train.on_railway = False
-            self.crossings.watch(train)
-            self._protect_crossings(train)
-            self.feeds[train.id].close()
-            self.tell(train)
-            if self.events.observed:
-                self.events.emit(TrainLeft(train.id))
+            self._remove(self._leaving.pop(0)[1])
         self.setter.waiting.drop_silent(tick)
         self._admit(tick)
+
+    def _remove(self, train: TrackedTrain) -> None:
+        self.tracker.remove(train)
+        self.running.remove(train)
+        train.on_railway = False
+        self.crossings.watch(train)
+        self._protect_crossings(train)
+        self.feeds[train.id].close()
+        self.tell(train)
+        if self.events.observed:
+            self.events.emit(TrainLeft(train.id))
 
     def _admit(self, tick: int) -> None:
         """Where one train is refused, so are the rest of its kind, until the next revision."""
@@ -150,7 +194,7 @@ class Infrastructure(Stateful):
                 if refused_at_revision.get(entrant.kind) == revision:
                     continue
                 refused_at_revision[entrant.kind] = revision
-            if self._tracker.admit(train, tick):
+            if self.tracker.admit(train, tick):
                 entered.append(entrant)
                 self._enter(train, tick)
             else:
@@ -162,10 +206,23 @@ class Infrastructure(Stateful):
         self.setter.waiting.leave(train)
         self.running.append(train)
         train.on_railway = True
-        train.admitted_at_tick = tick
+        train.admitted_at_tick = train.quiet_since_tick = tick
+        if train.plan.start_ms is not None:
+            self._prepare_rolling_start(train, tick)
         self._survey(train)
+        if self.radio.emergency is not None:
+            self.relay(train.id, self.radio.emergency)
         if self.events.observed:
             self.events.emit(TrainEntered(train.id))
+
+    def _prepare_rolling_start(self, train: TrackedTrain, tick: int) -> None:
+        """Leave the railway as it would be, had the train come from afar."""
+        train.report = train.report._replace(tick=tick)
+        self.setter.extend(train, tick)
+        for reservation in train.route:
+            self.switches.settle(reservation.connection)
+        train.survey(self.switches.positions)
+        self.crossings.close_before(train)
 
     def _survey(self, train: TrackedTrain) -> None:
         train.survey(self.switches.positions)
@@ -191,6 +248,17 @@ class Infrastructure(Stateful):
             self._survey(train)
         for train in self._audiences.signals.of(self.signals.settle()):
             self.tell(train)
+
+    def _look_out(self, tick: int) -> None:
+        """Where signals work and are obeyed, no driver need look for other trains."""
+        misleading = self.signals.may_mislead()
+        self._sighting = False
+        for train in self.running if self._degraded_working else []:
+            shares = any(self.signals.occupants[block] > 1 for block in train.blocks)
+            looks = misleading or shares or train.report.on_sight
+            if look_ahead(train, self.running if looks else [], tick):
+                self.tell(train)
+            self._sighting |= looks
 
     def _detect_collisions(self, tick: int) -> None:
         occupants = self.signals.occupants

@@ -2,6 +2,8 @@
 
 Trains that share a road all run one way, and queue in the order in which they stand. Only the first
 of a queue may hold anything beyond that road. A train that will change ends has its road alone.
+A train that passes a signal at stop, or changes ends out of turn, may break these rules. No signal
+clears into a road that is then held both ways.
 """
 
 from typing import Final
@@ -12,6 +14,7 @@ from ctc.tracked_train import Reservation, TrackedTrain
 from libdb.events import EventStream
 from librail.forking import Stateful
 from librail.network import DOWN, NONE, STAND_OFF_M, UP, Network, Place
+from librail.units import FAR_M
 
 STANDING_ROOM_M: Final = STAND_OFF_M + 30.0  # Drivers stop somewhat short of a signal.
 
@@ -39,6 +42,9 @@ class Interlocking(Stateful):
         """Whether nobody holds a road in the other direction."""
         return all(holder.direction == direction for holder in self.queues[road])
 
+    def is_held_both_ways(self, road: int) -> bool:
+        return not (self.allows(road, UP) or self.allows(road, DOWN))
+
     def is_set_beyond(self, road: int, direction: int) -> bool:
         """Whether the first train on a road has its next one, with the switch lying for it."""
         if not self.queues[road]:
@@ -48,7 +54,8 @@ class Interlocking(Stateful):
         if first.direction != direction or route[-1] is first:
             return False
         onward = route[route.index(first) + 1]
-        return self._switches.is_set(onward.connection, onward.position)
+        is_set = self._switches.is_set(onward.connection, onward.position)
+        return is_set and not self._switches.is_damaged(onward.connection)
 
     def is_available(self, drafted: Reservation) -> bool:
         for holder in self.queues[drafted.road]:
@@ -79,13 +86,25 @@ class Interlocking(Stateful):
         return self._dequeue(train.route.pop())
 
     def grant(self, reservation: Reservation, place_in_queue: int) -> None:
-        route = reservation.train.route
-        if route:
-            self._note(route[-1].road)
-        self.pencil_in(reservation, place_in_queue)
-        if reservation.connection != NONE:
-            self._switches.lock(reservation)
-        self._note(reservation.road)
+        self._hold(reservation, place_in_queue, False)
+
+    def concede(self, reservation: Reservation) -> None:
+        """A train is on a road that it was not given. The switch is locked as it lies."""
+        self._hold(reservation, 0, True)
+        self.queues[reservation.road].sort(key=self._left_to_run_m)
+
+    def take_back(self, train: TrackedTrain, index: int) -> None:
+        """Cancel a route from one road on. Its switches stay locked until the train stands."""
+        kept = [each for each in train.route[index:] if each.connection != NONE]
+        for reservation in kept if train.report.speed_ms > 0.0 else []:
+            self._switches.lock(reservation, True)
+            train.approach_locks.append(reservation)
+        self.cancel_from(train, index)
+
+    def free_approach(self, train: TrackedTrain) -> None:
+        while train.approach_locks:
+            self._switches.unlock(train.approach_locks.pop())
+        self.revision += 1
 
     def cancel_from(self, train: TrackedTrain, index: int) -> None:
         """Give up a route's roads from one on."""
@@ -106,6 +125,25 @@ class Interlocking(Stateful):
     def trains_ahead(self, place: Place) -> int:
         """How many of a road's queue are further on than a place: its own place in that queue."""
         return len([each for each in self.queues[place.road] if _is_beyond(each, place)])
+
+    def _hold(self, reservation: Reservation, place_in_queue: int, as_it_lies: bool) -> None:
+        route = reservation.train.route
+        if route:
+            self._note(route[-1].road)
+        self.pencil_in(reservation, place_in_queue)
+        if reservation.connection != NONE:
+            self._switches.lock(reservation, as_it_lies)
+        self._note(reservation.road)
+
+    def _left_to_run_m(self, holder: Reservation) -> float:
+        """From a train's front to the end of a road: below 0 beyond it, and FAR_M if not near."""
+        train, length_m = holder.train, self._network.roads[holder.road].length_m
+        front = train.report.front
+        if front.road == holder.road:
+            return length_m - front.offset_m if holder.direction == UP else front.offset_m
+        if _is_beyond(holder, Place(holder.road, 0.0, holder.direction)):
+            return -1.0
+        return length_m if train.route.index(holder) < len(train.lanes()) else FAR_M
 
     def _without_room(self, road: int) -> list[Reservation]:
         queue = self.queues[road]

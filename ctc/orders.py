@@ -5,6 +5,7 @@ from math import isfinite
 from typing import Final
 
 from ctc.infrastructure import Infrastructure
+from libdb.settings import LONGEST_SESSION_S
 from libdb.vocabulary import Action, Reason
 from libfiles.discovery import gather
 from libnet.messages import Command
@@ -14,6 +15,7 @@ Handler = Callable[[Infrastructure, Command], Reason | None]  # It gives its ref
 RAILWAY_COMMANDS: Final[dict[Action, Handler]] = gather("ctc.commands", "COMMANDS")
 _ONLY_LOGGED: Final = (
     Action.NOTE, Action.NOTICE, Action.SHOWN, Action.ANSWER, Action.FAIL,
+    Action.DISTRACT, Action.REQUEST_TAKEOVER, Action.TRIGGER,
     Action.START, Action.PAUSE, Action.RESUME, Action.STOP,
 )  # fmt: skip
 
@@ -25,6 +27,8 @@ def carry_out(infrastructure: Infrastructure, command: Command) -> Reason | None
         return None
     if not isfinite(command.value):
         return Reason("not_a_number", "The value is not a number")
+    if not 0.0 <= command.for_s <= LONGEST_SESSION_S:
+        return Reason("bad_duration", f"Nothing can last {command.for_s:g} s")
     if action not in RAILWAY_COMMANDS:
         return Reason("unknown_action", f"The railway cannot carry out {action}")
     return RAILWAY_COMMANDS[action](infrastructure, command)

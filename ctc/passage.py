@@ -17,6 +17,7 @@ class Passage(Stateful):
         self.warned = False
         self.warned_at_tick = 0
         self.is_drawn = False
+        self.met_traffic = False  # Whether it has come to the crossing while that gave no warning.
         self.stuck_for_s = 0.0
         self._stuck_within_m = -FAR_M
         self._runner_lead_s = 0.0

@@ -5,17 +5,20 @@ from typing import Final
 
 from ctc.infrastructure import Infrastructure
 from ctc.orders import carry_out
-from ctc.script import RailwayScript
+from ctc.script import FOR_A_TRAIN, RailwayScript
+from ctc.simulated_dispatcher import SimulatedDispatcher
 from ctc.tracked_train import TrackedTrain
 from libdb.events import Checkpoint, Ended, EventStream, Observer
 from libdb.log import HASH_TICKS
 from libdb.plan import Plan
-from libdb.vocabulary import SCENARIO, Action
+from libdb.rules import Rule
+from libdb.vocabulary import Action
 from libnet.events import CommandApplied, CommandGiven, CommandRefused, ReportHeard
 from libnet.messages import Command, RailwayState, Refusal, TrainMarker, TrainReport, Wayside
 from librail.forking import Stateful
 from librail.geometry import pose_at
 from librail.network import Network
+from librail.random_streams import Seed
 from librail.units import TICK_S, TICKS_PER_S, ticks
 
 CYCLE_TICKS: Final = 5
@@ -33,8 +36,10 @@ class Railway(Stateful):
         self.tick = 0
         self.events = EventStream(observer)
         self.infrastructure = Infrastructure(plan, network, self.events)
-        scripted = [event for event in plan.cues if event.action is not Action.FAIL]
-        self._script = RailwayScript(scripted, self.infrastructure)
+        self._script = RailwayScript(plan, self.infrastructure)
+        self._dispatcher: SimulatedDispatcher | None = None
+        if settings.simulated_dispatcher and Rule.DEGRADED_WORKING in plan.rules:
+            self._dispatcher = SimulatedDispatcher(self.infrastructure, settings.dispatcher_delay_s)
         self._accidents_are_final = settings.after_accident == "end"
         self._near_m = settings.view.sight_m + 1000.0
         self._ends_at_tick = NEVER if settings.duration_s is None else ticks(settings.duration_s)
@@ -49,6 +54,8 @@ class Railway(Stateful):
         """Gives the reason if it is refused."""
         if self.events.observed:
             self.events.emit(CommandGiven(command))
+        if command.action is Action.TRIGGER:
+            self._script.hear_trigger(command.event)
         refusal = self._carry_out(command)
         if refusal:
             self._refusals.append(Refusal(self.tick * TICK_S, command.sender, refusal))
@@ -80,6 +87,10 @@ class Railway(Stateful):
             self.events.emit(Checkpoint(self.dynamic_state()))
             self.events.emit(Ended())
 
+    def reseed(self, seed: Seed) -> None:
+        self.infrastructure.crossings.reseed(seed)
+        self._script.reseed(seed)
+
     def dynamic_state(self) -> bytes:
         """Nothing: its rows hold all of the railway's state."""
         return b""
@@ -107,13 +118,16 @@ class Railway(Stateful):
             self.tick * TICK_S,
             tuple(infrastructure.signals.aspects),
             tuple(sorted(infrastructure.signals.held)),
-            tuple(sorted({block for train in infrastructure.running for block in train.blocks})),
+            tuple(self._shown_occupied()),
             infrastructure.interlocking.traffic(),
             infrastructure.switches.states(),
             infrastructure.crossings.states(),
             tuple([self._marker(train) for train in infrastructure.running]),
             tuple(self._refusals),
             infrastructure.weather,
+            tuple(infrastructure.hazards.active.values()),
+            tuple(infrastructure.incidents.alarms),
+            tuple(infrastructure.radio.messages),
         )
 
     def neighbours(self, train_id: str) -> tuple[TrainMarker, ...]:
@@ -132,9 +146,30 @@ class Railway(Stateful):
 
     def _cycle(self) -> None:
         if self._script.may_be_due(self.tick):
-            for event in self._script.take_due(self.tick):
-                self._carry_out(Command(event.action, event.value, event.target, sender=SCENARIO))
+            self._follow_script()
+        if self._dispatcher is not None and self.tick % TICKS_PER_S == 0:
+            for command in self._dispatcher.decide(self.tick):
+                self._carry_out(command)
         self.infrastructure.cycle(self.tick)
+
+    def _follow_script(self) -> None:
+        """An event that follows another with no delay comes in the same cycle."""
+        due = self._script.take_due(self.tick)
+        while due:
+            for number in due:
+                command = self._script.command(number)
+                if command.action in FOR_A_TRAIN:
+                    self.infrastructure.relay(command.train, command)
+                if not self._carry_out(command):
+                    self._script.took_effect(number)
+            due = self._script.take_due(self.tick)
+
+    def _shown_occupied(self) -> list[int]:
+        signals, trains = self.infrastructure.signals, self.infrastructure.running
+        blocks = {block for train in trains for block in train.blocks} | set(
+            signals.detection_faults
+        )
+        return sorted([block for block in blocks if signals.shows_occupied(block)])
 
     def _carry_out(self, command: Command) -> str:
         refusal = carry_out(self.infrastructure, command)
@@ -149,5 +184,11 @@ class Railway(Stateful):
         report, silent = train.report, train.is_silent(self.tick)
         time_s = report.tick * TICK_S
         return TrainMarker(
-            train.id, time_s, report.front, report.rear, report.speed_ms, silent=silent
+            train.id,
+            time_s,
+            report.front,
+            report.rear,
+            report.speed_ms,
+            silent=silent,
+            hold=report.hold,
         )

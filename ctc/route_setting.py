@@ -55,13 +55,13 @@ class RouteSetter(Stateful):
         self._switches = switches
         self._signals = signals
         self.ways = Ways()
-        self._deadlock = DeadlockCheck(interlocking, self.ways)
+        self.deadlock = DeadlockCheck(interlocking, self.ways)
         self._precedence = Precedence(interlocking, self.ways)
         self._in_turn = in_turn
-        self.waiting = WaitingList(trains, interlocking, signals, self._deadlock, self.ways)
+        self.waiting = WaitingList(trains, interlocking, signals, self.deadlock, self.ways)
 
     def stuck(self) -> int:
-        return self._deadlock.stuck([])
+        return self.deadlock.stuck([])
 
     def refuse(self, train: TrackedTrain) -> None:
         """A train needs track that it cannot have yet."""
@@ -71,7 +71,7 @@ class RouteSetter(Stateful):
     def extend(self, train: TrackedTrain, tick: int) -> None:
         interlocking = self._interlocking
         signal = train.report.blocks[-1]
-        if self._in_turn and self._signals.aspects[signal] == 0 and _is_due(train, tick):
+        if self._in_turn and self._signals.aspects[signal] == 0 and is_due(train, tick):
             train.checked_at = signal
         if train.is_waiting and not self._wants(train, tick):
             self.waiting.leave(train)
@@ -129,9 +129,9 @@ class RouteSetter(Stateful):
 
     def _wants(self, train: TrackedTrain, tick: int) -> bool:
         tip, report = train.route[-1], train.report
-        if not self._may_go_on(train):
+        if train.is_piloted or not self._may_go_on(train):
             return False
-        leaving = report.at_station and _is_due(train, tick)
+        leaving = report.at_station and is_due(train, tick)
         if tip.visit_after > report.next_call + int(leaving):
             return False
         shows_in_cab = train.signals_left() <= self._signals.clear + 1
@@ -173,12 +173,12 @@ class RouteSetter(Stateful):
         preferred = self._switches.preferred
         steps = tip.train.router.steps_from(tip.road, tip.direction)
         if len(steps) < 2:
-            return [_draft(tip, step) for step in steps]
+            return [draft(tip, step) for step in steps]
         ways = self.ways.beyond(tip)
         way = ways.best(NO_ROADS, NO_ROADS, preferred)
         if not way:
             return []
-        best, other = _draft(tip, way[0]), _draft(tip, steps[1 - steps.index(way[0])])
+        best, other = draft(tip, way[0]), draft(tip, steps[1 - steps.index(way[0])])
         if not self.ways.beyond(other).reach(ways.horizon):
             return [best]
         road = self._network.roads[best.road]
@@ -187,13 +187,13 @@ class RouteSetter(Stateful):
         return [other, best] if would_queue and best.connection not in preferred else [best, other]
 
 
-def _draft(before: Reservation, step: Step) -> Reservation:
+def draft(before: Reservation, step: Step) -> Reservation:
     drafted = Reservation(before.train, step.entry, before.visit_after)
     drafted.connection, drafted.position = step.connection, step.position
     return drafted
 
 
-def _is_due(train: TrackedTrain, tick: int) -> bool:
+def is_due(train: TrackedTrain, tick: int) -> bool:
     """Whether a train is under way, or is about to leave its station."""
     report = train.report
     if not report.at_station:

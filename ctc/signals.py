@@ -5,6 +5,7 @@ from ctc.interlocking import Interlocking
 from ctc.switches import Switches
 from ctc.tracked_train import TrackedTrain
 from libdb.events import EventStream
+from libdb.vocabulary import Shows
 from librail.forking import Stateful
 from librail.network import (
     DOWN,
@@ -13,6 +14,7 @@ from librail.network import (
     Lane,
     Network,
     block_of,
+    connection_ahead,
     direction_of,
     exits,
     first_signal,
@@ -45,6 +47,8 @@ class Signals(Stateful):
         self.occupants = [0] * len(network.blocks)
         self.crowded = 0  # How many blocks hold more than one train.
         self.held: set[int] = set()
+        self.faults: dict[int, str] = {}  # What each signal that has failed Shows.
+        self.detection_faults: dict[int, str] = {}  # The same by block.
 
     def occupy(self, block: int, change: int) -> None:
         self.crowded -= int(self.occupants[block] > 1)
@@ -64,6 +68,35 @@ class Signals(Stateful):
         self._doubtful.append(signal)
         if self._events.observed:
             self._events.emit(HoldChanged(signal, held))
+
+    def fail(self, signal: int, shows: str) -> None:
+        """With nothing shown, it is mended."""
+        self.faults.pop(signal, None)
+        if shows:
+            self.faults[signal] = shows
+        self._doubtful.append(signal)
+
+    def fail_detection(self, block: int, shows: str) -> None:
+        """With nothing shown, it is mended."""
+        self.detection_faults.pop(block, None)
+        if shows:
+            self.detection_faults[block] = shows
+        self._doubt_behind(signal_of(block, UP))
+        self._doubt_behind(signal_of(block, DOWN))
+
+    def shows_occupied(self, block: int) -> bool:
+        if self.detection_faults and block in self.detection_faults:
+            return self.detection_faults[block] == Shows.OCCUPIED
+        return self.occupants[block] > 0
+
+    def may_mislead(self) -> bool:
+        """Whether anything has failed on the wrong side."""
+        return Shows.CLEAR in self.faults.values() or Shows.CLEAR in self.detection_faults.values()
+
+    def is_at_stop_by_fault(self, signal: int) -> bool:
+        """Whether it shows stop though its route is set and the block beyond is truly clear."""
+        ahead = self._signal_routed_to(signal)
+        return self.aspects[signal] == 0 and ahead != NONE and not self.occupants[block_of(ahead)]
 
     def holds_train(self, train: TrackedTrain) -> bool:
         """Whether a dispatcher holds a signal between a train and the end of its route."""
@@ -132,20 +165,33 @@ class Signals(Stateful):
         return changed
 
     def _work_out(self, signal: int) -> int:
+        if self.faults and signal in self.faults:
+            return self.clear if self.faults[signal] == Shows.CLEAR else 0
+        ahead = self._signal_routed_to(signal)
+        if ahead == NONE or self.shows_occupied(block_of(ahead)):
+            return 0
+        if self._switches.faults and is_last_signal(self._network, signal):
+            road = self._network.blocks[block_of(signal)].road
+            connection = connection_ahead(self._network, road, direction_of(signal))
+            if self._switches.is_out_of_order(connection):
+                return 0
+        return min(self.aspects[ahead] + 1, self.clear)
+
+    def _signal_routed_to(self, signal: int) -> int:
+        """The next one, if nothing but the block before it could keep this one at stop, or NONE."""
         network, direction = self._network, direction_of(signal)
         road = network.blocks[block_of(signal)].road
         if signal in self.held or self._awaiting[signal]:
-            return 0
-        if is_last_signal(network, signal) and not self._interlocking.is_set_beyond(
-            road, direction
-        ):
-            return 0
+            return NONE
+        if is_last_signal(network, signal):
+            is_allowed = self._allowed[signal_of(road, direction)]
+            if not (is_allowed and self._interlocking.is_set_beyond(road, direction)):
+                return NONE
         ahead = signal_ahead(network, signal, self._switches.positions)
-        if ahead == NONE or self.occupants[block_of(ahead)]:
-            return 0
-        if not self._allowed[signal_of(network.blocks[block_of(ahead)].road, direction_of(ahead))]:
-            return 0
-        return min(self.aspects[ahead] + 1, self.clear)
+        if ahead == NONE:
+            return NONE
+        lane = signal_of(network.blocks[block_of(ahead)].road, direction_of(ahead))
+        return ahead if self._allowed[lane] else NONE
 
     def _doubt_behind(self, signal: int) -> None:
         network, direction = self._network, direction_of(signal)

@@ -3,6 +3,7 @@
 from ctc.events import SwitchChanged
 from ctc.tracked_train import Reservation
 from libdb.events import EventStream
+from libdb.vocabulary import Shows
 from libnet.messages import SwitchState
 from librail.forking import Stateful
 from librail.network import NORMAL, ConnectionKind, Network
@@ -20,28 +21,47 @@ class Switches(Stateful):
         self.positions = [NORMAL] * len(network.connections)
         self.locks: list[list[Reservation]] = [[] for _ in network.connections]
         self.preferred: dict[int, int] = {}  # As a dispatcher threw them, until a train passes.
+        self.faults: dict[int, str] = {}  # What each that has failed Shows.
         self.changed: list[int] = []
 
     def is_moving(self, connection: int) -> bool:
         return connection in self._settles_at_tick
 
     def is_free_for(self, connection: int, position: int) -> bool:
-        return not self.locks[connection] or self.positions[connection] == position
+        if self.is_damaged(connection):
+            return False
+        is_fixed = bool(self.locks[connection]) or self.is_out_of_order(connection)
+        return not is_fixed or self.positions[connection] == position
 
     def is_set(self, connection: int, position: int) -> bool:
         return self.positions[connection] == position and not self.is_moving(connection)
+
+    def is_out_of_order(self, connection: int) -> bool:
+        """As far as the interlocking can tell."""
+        return connection in self.faults and self.faults[connection] != Shows.SET
+
+    def is_damaged(self, connection: int) -> bool:
+        return connection in self.faults and self.faults[connection] == Shows.RUN_THROUGH
+
+    def moving(self, connections: list[int]) -> list[int]:
+        return [each for each in self._settles_at_tick if each in connections]
+
+    def fail(self, connection: int, shows: str) -> None:
+        """With nothing shown, it is mended."""
+        self.faults.pop(connection, None)
+        if shows:
+            self.faults[connection] = shows
+        self.changed.append(connection)
 
     def throw(self, connection: int, position: int) -> None:
         self.positions[connection] = position
         self._settles_at_tick[connection] = self._events.tick + self._throw_ticks
         self._note(connection)
 
-    def lock(self, reservation: Reservation) -> None:
-        """A switch that is locked the other way stays so: only a train past a red signal asks."""
+    def lock(self, reservation: Reservation, as_it_lies: bool) -> None:
         connection = reservation.connection
-        movable = not self.locks[connection]
         self.locks[connection].append(reservation)
-        if movable and self.positions[connection] != reservation.position:
+        if not as_it_lies and self.positions[connection] != reservation.position:
             self.throw(connection, reservation.position)
         else:
             self._note(connection)
@@ -50,12 +70,16 @@ class Switches(Stateful):
         self.locks[reservation.connection].remove(reservation)
         self._note(reservation.connection)
 
+    def settle(self, connection: int) -> None:
+        """End its movement at once."""
+        if self._settles_at_tick.pop(connection, None) is not None:
+            self._note(connection)
+
     def step(self, tick: int) -> None:
         if self._settles_at_tick:
             for connection, settled_tick in list(self._settles_at_tick.items()):
                 if tick >= settled_tick:
-                    del self._settles_at_tick[connection]
-                    self._note(connection)
+                    self.settle(connection)
 
     def state(self, connection: int) -> SwitchState:
         locks = self.locks[connection]

@@ -77,6 +77,13 @@ class TrackedTrain(Stateful):
         self.is_waiting = False  # Whether it is on the waiting list.
         self.checked_at = NONE  # The last signal that it found at stop when it was due to go on.
         self.kept_at_stop = NONE  # The signal that waits for a crossing to warn of this train.
+        self.approach_locks: list[Reservation] = []  # Of a route that was taken back.
+        self.is_piloted = False  # Whether its route is left to the simulated dispatcher.
+        self.quiet_since_tick = 0  # When it last moved, or that dispatcher last spoke to it.
+        self.is_wrecked = False  # Whether it has yet to move off after an accident.
+        self.accidents_stood_for = 0
+        self.train_ahead: Place | None = None
+        self.train_ahead_ms = 0.0
         self.front_m = 0.0
         self.course = Course(
             network, plan.start, [NORMAL] * len(network.connections), self.length_m + BEHIND_M, 1.0
@@ -86,7 +93,19 @@ class TrackedTrain(Stateful):
         first, last = occupied_range(blocks, -self.length_m, 0.0)
         signals = tuple([block.signal for block in blocks[first : last + 1]])
         rear = self.course.place(-self.length_m)
-        self.report = TrainReport(plan.id, 0, plan.start, rear, 0.0, signals, 0, at_station=True)
+        speed_ms, at_station = plan.start_ms or 0.0, plan.start_ms is None
+        self.report = TrainReport(
+            plan.id,
+            0,
+            plan.start,
+            rear,
+            speed_ms,
+            signals,
+            int(not at_station),
+            False,
+            0,
+            at_station,
+        )
 
     def accepts(self, report: TrainReport) -> bool:
         """Whether a report is no older than the last, and names only what exists."""
@@ -98,6 +117,7 @@ class TrackedTrain(Stateful):
             and 0.0 <= report.speed_ms < FASTEST_MS
             and len(report.blocks) > 0
             and all(0 <= signal < signals for signal in report.blocks)
+            and (report.signals_passed == 0 or 0 <= report.passed_signal < signals)
             and all(
                 0 <= place.road < roads
                 and abs(place.direction) == 1
@@ -111,6 +131,10 @@ class TrackedTrain(Stateful):
         front = self.report.front
         block = self.network.blocks[block_of(self.report.blocks[-1])]
         ahead_m = self.look_ahead_m + block.end_m - block.start_m
+        for held in self.route:  # It may have run through a switch that lies the other way.
+            if held.connection != NONE and switches[held.connection] != held.position:
+                switches = switches.copy()
+                switches[held.connection] = held.position
         self.course = Course(self.network, front, switches, self.length_m + BEHIND_M, ahead_m)
         self.front_m = 0.0
         self.course_blocks = self.course.blocks()
@@ -141,6 +165,22 @@ class TrackedTrain(Stateful):
                 reservation.follow(route[-1])
             route.append(reservation)
         return route
+
+    def passed_connections(self, before: Place) -> list[Reservation]:
+        """Its holds on the roads that its front has entered since it was at a place."""
+        roads = [reservation.road for reservation in self.route]
+        if before.road not in roads or self.report.front.road not in roads:
+            return []
+        first, last = roads.index(before.road), roads.index(self.report.front.road)
+        has_turned = self.route[first].direction != before.direction
+        return [] if has_turned else self.route[first + 1 : last + 1]
+
+    def connections_ahead(self) -> list[Reservation]:
+        """Its holds on the roads that it fouls, but whose connections it has yet to reach."""
+        here = self.route[: len(self.lanes())]
+        roads = [reservation.road for reservation in here]
+        road = self.report.front.road
+        return here[roads.index(road) + 1 :] if road in roads else []
 
     def route_left_m(self) -> float:
         front, left_m = self.report.front, 0.0

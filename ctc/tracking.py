@@ -18,6 +18,7 @@ class Tracker(Stateful):
         self._signals = signals
         self._setter = setter
         self._approach = approach
+        self.is_disturbed = False  # Whether a train has left its route since this was reset.
         self._refused_in: dict[str, tuple[int, int, int]] = {}  # By train: see `_circumstances`.
 
     def admit(self, train: TrackedTrain, tick: int) -> bool:
@@ -49,6 +50,7 @@ class Tracker(Stateful):
         """After a report of other blocks than before."""
         self._occupy(train, [block_of(signal) for signal in train.report.blocks])
         lanes = train.lanes()
+        is_due_to_turn = train.report.at_station and any(each.turns for each in train.route)
         while train.route and _lane(train.route[0]) != lanes[0]:
             self._interlocking.release_first(train)
         on_route = 0
@@ -58,14 +60,17 @@ class Tracker(Stateful):
             on_route += 1
         if on_route < len(lanes):  # It has changed ends, or passed a signal at stop.
             self._interlocking.cancel_from(train, on_route)
+            self.is_disturbed |= not is_due_to_turn or len(lanes) > 1
             for reservation in train.reservations_here()[on_route:]:
-                self._make_way_for(reservation)
-                self._interlocking.grant(reservation, self._place_in_queue(reservation))
+                self._interlocking.concede(reservation)
+            for reservation in train.route[on_route:]:
+                self._take_from_rivals(reservation)
 
     def remove(self, train: TrackedTrain) -> None:
         self._occupy(train, [])
         self._setter.waiting.leave(train)
         self._interlocking.cancel_from(train, 0)
+        self._interlocking.free_approach(train)
         self._setter.ways.forget(train)
 
     def _circumstances(self, train: TrackedTrain) -> tuple[int, int, int]:
@@ -123,15 +128,18 @@ class Tracker(Stateful):
             self._interlocking.rub_out(train)
         return onward
 
-    def _make_way_for(self, intruder: Reservation) -> None:
-        """Take back from others what a train has run into, as far as they are not on it yet."""
-        rivals = list(self._interlocking.queues[intruder.road])
+    def _take_from_rivals(self, intruder: Reservation) -> None:
+        """Put to stop the signals that lead others to where a train has strayed, or past it."""
+        queue = self._interlocking.queues[intruder.road]
+        rivals = queue.copy()
         if intruder.connection != NONE:
             rivals += self._interlocking.locks_on(intruder.connection)
         for rival in rivals:
-            route = rival.train.route
-            if rival in route and route.index(rival) >= len(rival.train.lanes()):
-                self._interlocking.cancel_from(rival.train, route.index(rival))
+            route, occupied = rival.train.route, len(rival.train.lanes())
+            if rival.train is not intruder.train and rival in route:
+                is_ahead = rival is queue[0] and rival.direction == intruder.direction
+                if len(route) > occupied and not (is_ahead and route.index(rival) < occupied):
+                    self._interlocking.take_back(rival.train, max(route.index(rival), occupied))
 
 
 def _lane(reservation: Reservation) -> Lane:

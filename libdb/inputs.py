@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from hashlib import sha256
 from pathlib import Path
 from typing import Final
 
@@ -19,6 +20,7 @@ ROAD_FILE: Final = f"route{ROAD_SUFFIX}"
 OBJECT_FILE: Final = f"route{OBJECT_SUFFIX}"
 PLAN_FILE: Final = "plan.json"  # With the trains and the timetable.
 MODEL_FILE: Final = "model.json"
+SOUNDS_FOLDER: Final = "sounds"
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,13 @@ class Inputs:
     object_path: Path
     model_path: Path
     sounds: Mapping[str, Path] = field(default_factory=dict)  # The file of each of the plan's.
+
+    def sound_checksums(self) -> dict[str, str]:
+        return {name: checksum_of(self.sounds[name]) for name in self.plan.sounds}
+
+
+def checksum_of(path: Path) -> str:
+    return sha256(path.read_bytes()).hexdigest()
 
 
 def read_inputs(folder: Path) -> Inputs:
@@ -53,8 +62,12 @@ def write_inputs(inputs: Inputs, folder: Path) -> Inputs:
     write_atomically(folder / ROAD_FILE, inputs.road_path.read_bytes())
     write_atomically(folder / OBJECT_FILE, inputs.object_path.read_bytes())
     write_atomically(folder / MODEL_FILE, inputs.model_path.read_bytes())
+    for name in inputs.plan.sounds:
+        write_atomically(folder / SOUNDS_FOLDER / name, inputs.sounds[name].read_bytes())
     return _stored(inputs.plan, inputs.network, folder)
 
 
 def _stored(plan: Plan, network: Network, folder: Path) -> Inputs:
-    return Inputs(plan, network, folder / ROAD_FILE, folder / OBJECT_FILE, folder / MODEL_FILE)
+    files = folder / ROAD_FILE, folder / OBJECT_FILE, folder / MODEL_FILE
+    sounds = {name: folder / SOUNDS_FOLDER / name for name in plan.sounds}
+    return Inputs(plan, network, *files, sounds)

@@ -4,11 +4,11 @@ from typing import Annotated, Final, Literal
 
 from pydantic import Field
 
-from libdb.conditions import ConditionSet
+from libdb.conditions import ConditionSet, When
 from libdb.reliability import ReliabilitySet
 from libdb.rules import Rule
 from libdb.settings import DriverParameters, Settings
-from libdb.vocabulary import Action, DriverKind, Mode
+from libdb.vocabulary import Action, DriverKind, Failure, Mode
 from libfiles.reading import Schema
 from librail.network import Place
 from librail.rolling_stock import RollingStock
@@ -46,15 +46,36 @@ class TrainPlan(Schema):
 
 
 class ScriptedEvent(Schema):
-    """A command that the scenario gives by itself, once every trigger that is set has been met."""
+    """A command that the scenario gives by itself, once each trigger has been met in its turn."""
 
     action: Action
     target: str
     value: float = 0.0
     train: str = ""
+    text: str = ""
+    sound: str = ""
+    for_s: float = 0.0
+    contrast: float = 1.0
+    track: str = ""  # These three are its place, unless its target is a crossing.
+    from_m: float = 0.0
+    to_m: float | None = None
+
+    name: str = ""
+    after: int = 0  # The event that it follows, counted from 1.
+    delay_s: float = 0.0
     at_s: float = 0.0
     at_m: float = 0.0  # Of the train's odometer.
-    within_m: float | None = None  # Of a train's coming to the crossing.
+    when: When = Field(default_factory=list)
+    within_m: float | None = None  # Of a train's coming to its place.
+    within_s: float | None = None
+    drawn: dict[str, tuple[float, float]] = Field(default_factory=dict)  # Ranges, by field.
+
+    @property
+    def is_left_to_train(self) -> bool:
+        """Whether it is a failure that its train can time with no word from the railway."""
+        waits = self.after or self.when or self.within_m is not None or self.within_s is not None
+        is_failure = self.action is Action.FAIL and self.target in set(Failure)
+        return is_failure and not (waits or self.name or self.drawn)
 
 
 class Meaning(Schema):

@@ -108,6 +108,7 @@ class CrossingSettings(Schema):
     stuck_within_m: tuple[PositiveFloat, PositiveFloat] = (600.0, 3000.0)  # Of the train.
     stuck_for_s: tuple[PositiveFloat, PositiveFloat] = (40.0, 120.0)
     runner_chance: float = Field(default=0.0, ge=0, le=1)
+    unwarned_chance: float = Field(default=0.25, ge=0, le=1)  # Of a vehicle, if it fails open.
     detector: bool = False
 
     @model_validator(mode="after")

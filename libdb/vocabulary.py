@@ -226,8 +226,8 @@ class Action(StrEnum):
     CLEAR_HAZARD = "clear_hazard"  # value: its number, or 0 for all.
     DISTRACT = "distract"  # train; for_s.
     REQUEST_TAKEOVER = "request_takeover"  # train; for_s: the time that the driver has.
-    # train; target: a Failure or Equipment; value: seconds it lasts, or 0 for the scenario's;
-    # text: what Equipment Shows.
+    # train; target: a Failure or Equipment; value: seconds it lasts, or 0 for the scenario's or,
+    # for Equipment, until all hazards are cleared; text: what Equipment Shows.
     FAIL = "fail"
     STICK_VEHICLE = "stick_vehicle"  # target: a crossing; value: seconds, or 0 for the scenario's.
     WEATHER = "weather"  # target: a Weather, or "route" for the route's own; value: °C.

@@ -5,6 +5,7 @@ Only + - * / and comparisons are used, so that every machine gets the same bits.
 
 from typing import Final
 
+from librail.adhesion import Wheels
 from librail.course import Piece
 from librail.forking import Stateful
 from librail.rolling_stock import RollingStock
@@ -104,7 +105,9 @@ class Motion(Stateful):
 
     def __init__(self, stock: RollingStock, pieces: list[Piece], position_m: float = 0.0) -> None:
         self.forces = Forces(stock)
+        self.wheels = Wheels(stock.length_m)
         self.length_m = stock.length_m
+        self._driven_share = stock.driven_share
         self.position_m = position_m
         self.speed_ms = 0.0
         self.acceleration_ms2 = 0.0
@@ -136,12 +139,18 @@ class Motion(Stateful):
 
     def step(self, lever: float, emergency: bool, step_s: float) -> None:
         """Move on, with the lever between -1 (full service brake) and 1 (full power)."""
-        forces = self.forces
+        forces, wheels = self.forces, self.wheels
         self._actuate(lever, emergency, step_s)
         speed_ms = self.speed_ms
         self.pull_ms2 = self.traction * self.full_power_ms2() if self.traction > 0.0 else 0.0
-        health = 1.0 if emergency else self.brake_health
-        brake_ms2 = forces.braking_ms2(self.brake_ms2 * health, self.front.piece.grip)
+        applied_ms2 = self.brake_ms2 * (1.0 if emergency else self.brake_health)
+        brake_ms2 = forces.braking_ms2(applied_ms2, wheels.grip(self.front.piece.grip))
+        slipping = False
+        if wheels.patches:
+            brake_ms2 = wheels.transmit_ms2(brake_ms2, 1.0, self.position_m)
+            pull_ms2 = wheels.transmit_ms2(self.pull_ms2, self._driven_share, self.position_m)
+            slipping, self.pull_ms2 = pull_ms2 < self.pull_ms2, pull_ms2
+        wheels.sliding = slipping or (brake_ms2 < applied_ms2 and speed_ms > 0.0)
         acceleration_ms2 = self.pull_ms2 - brake_ms2 - self.coasting_loss_ms2()
         new_speed_ms = speed_ms + acceleration_ms2 * step_s
         if new_speed_ms > 0.0 and (speed_ms > 0.0 or self.traction > 0.0):
@@ -149,6 +158,7 @@ class Motion(Stateful):
         elif speed_ms > 0.0:
             moved_m = -0.5 * speed_ms * speed_ms / acceleration_ms2
             new_speed_ms = 0.0
+            wheels.sanding = False
         else:
             self.acceleration_ms2 = 0.0
             return
@@ -170,6 +180,7 @@ class Motion(Stateful):
         """Come to rest at once, as in a crash."""
         self.position_m = position_m
         self.speed_ms = self.acceleration_ms2 = self.traction = 0.0
+        self.wheels.sanding = False
 
     def gradient(self) -> float:
         """Under the front. `slope` is the mean under the whole train, with curves counted in."""
@@ -177,7 +188,8 @@ class Motion(Stateful):
         return piece.gradient + piece.gradient_change_per_m * (self.position_m - piece.start_m)
 
     def full_power_ms2(self) -> float:
-        return self.traction_health * self.forces.traction_ms2(self.speed_ms, self.front.piece.grip)
+        grip = self.wheels.grip(self.front.piece.grip)
+        return self.traction_health * self.forces.traction_ms2(self.speed_ms, grip)
 
     def coasting_loss_ms2(self) -> float:
         forces = self.forces
@@ -194,8 +206,11 @@ class Motion(Stateful):
         return needed_ms2 / available_ms2 if needed_ms2 < available_ms2 else 1.0
 
     def stopping_m(self, emergency: bool) -> float:
-        """How far a full brake application from now would take, on the track ahead."""
-        forces, speed_ms = self.forces, self.speed_ms
+        """How far a full brake application from now would take, on the track ahead.
+
+        Poor rail is known only while the wheels slide on it, and is then taken to go on.
+        """
+        forces, wheels, speed_ms = self.forces, self.wheels, self.speed_ms
         if speed_ms == 0.0:
             return 0.0
         full_ms2 = forces.emergency_ms2 if emergency else forces.service_ms2
@@ -203,7 +218,9 @@ class Motion(Stateful):
         build_ms3 = self._emergency_ms3 if emergency else self._build_ms3
         health = 1.0 if emergency else self.brake_health
         # Over the distance, the mean of v² is half its first value.
-        level_ms2 = forces.braking_ms2(full_ms2 * health, self.front.piece.grip)
+        level_ms2 = forces.braking_ms2(full_ms2 * health, wheels.grip(self.front.piece.grip))
+        if wheels.sliding:
+            level_ms2 = wheels.transmit_ms2(level_ms2, 1.0, self.position_m)
         level_ms2 += forces.resistance_ms2(0.7 * speed_ms)
         level_m = 0.5 * speed_ms * speed_ms / level_ms2
         reach_m = max(level_m, 1.0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Literal, NamedTuple, Self
+from typing import Final, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -13,6 +13,8 @@ from librail.network import STAND_OFF_M
 from librail.profile import planned_rate_ms2
 from librail.rolling_stock import RollingStock
 from librail.units import KMH_PER_MS
+
+BOARD_REACTION_S: Final = 5.0
 
 
 class Aspect(Schema):
@@ -115,3 +117,9 @@ def block_entries(
         speed_ms = min(limits[limit].speed_ms, stock.max_speed_ms)
         rate_ms2 = planned_rate_ms2(stock, forces, gradient, 1.0)
         yield BlockEntry(block.signal, end_m - start_m, speed_ms, rate_ms2)
+
+
+def warning_m(from_ms: float, to_ms: float, stock: RollingStock) -> float:
+    """How far before a lower limit the board that warns of it stands."""
+    braking_m = max(from_ms * from_ms - to_ms * to_ms, 0.0) / (2.0 * stock.planned_braking_ms2)
+    return braking_m + from_ms * BOARD_REACTION_S

@@ -3,12 +3,12 @@
 from typing import Final
 
 from libdb.events import EventStream
-from libdb.vocabulary import Penalty, Reason
+from libdb.vocabulary import Hold, Penalty, Reason
 from librail.forking import Stateful
 from sim.events import BrakeLatched, BrakeReleased
 
-_SERVICE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED, Penalty.ALERTER)
-_RELEASED_ON_THE_MOVE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED)
+_SERVICE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED, Penalty.ALERTER, Penalty.NO_TAKEOVER)
+_RELEASED_ON_THE_MOVE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED, Penalty.NO_TAKEOVER)
 _WHY: Final = {
     Penalty.OVERSPEED: "Penalty brake: overspeed",
     Penalty.UNACKNOWLEDGED: "Penalty brake: signal not acknowledged",
@@ -18,6 +18,8 @@ _WHY: Final = {
     Penalty.STOP_FAULT: "Emergency brake: programmed stop fault",
     Penalty.EMERGENCY: "Emergency brake applied",
     Penalty.ACCIDENT: "Accident",
+    Penalty.EMERGENCY_CALL: "Emergency brake: emergency call",
+    Penalty.NO_TAKEOVER: "Penalty brake: nobody took over",
 }
 _LINK_LOST: Final = Reason("link_lost", "No link to control. Braking until it is heard again")
 
@@ -32,6 +34,13 @@ class Arbiter(Stateful):
         self._service = False
         self.link_lost = False
         self.demand = 0.0
+        self.needs_authority = False  # It has passed a signal at stop.
+        self.is_ordered_to_stop = False
+
+    def hold(self) -> Hold:
+        if self.needs_authority:
+            return Hold.SIGNAL_PASSED
+        return Hold.ORDER if self.is_ordered_to_stop else Hold.NONE
 
     def decide(self, request: float, power_allowed: bool) -> float:
         """The lever as applied. The emergency brake is apart from it."""
@@ -44,7 +53,7 @@ class Arbiter(Stateful):
 
     def latch(self, cause: Penalty) -> None:
         if cause not in self.latches:
-            self._hold([*self.latches, cause])
+            self._keep([*self.latches, cause])
             if self._events.observed:
                 self._events.emit(BrakeLatched(cause))
 
@@ -54,13 +63,17 @@ class Arbiter(Stateful):
             return "The session is over"
         if speed_ms > 0.0 and any(cause not in _RELEASED_ON_THE_MOVE for cause in self.latches):
             return "Wait until the train stands"
+        if self.needs_authority and Penalty.SIGNAL_PASSED in self.latches:
+            return "Wait for authority to go on"
+        if self.is_ordered_to_stop and Penalty.EMERGENCY_CALL in self.latches:
+            return "Wait for word to proceed"
         return "Wait until under the permitted speed" if speed_ms > permitted_ms else ""
 
     def release(self) -> None:
         if self._events.observed:
             for cause in self.latches:
                 self._events.emit(BrakeReleased(cause))
-        self._hold([])
+        self._keep([])
 
     def reason(self, speed_ms: float, permitted_ms: float, lever: float) -> Reason | None:
         """One line for the panel: why the train brakes, and how to release it."""
@@ -76,7 +89,7 @@ class Arbiter(Stateful):
         remedy = f"{step}, then acknowledge" if step else "Acknowledge to release"
         return Reason(str(gravest), f"{_WHY[gravest]}. {remedy}")
 
-    def _hold(self, latches: list[Penalty]) -> None:
+    def _keep(self, latches: list[Penalty]) -> None:
         self.latches = latches
         self.latched = bool(latches)
         self._service = any(cause in _SERVICE for cause in latches)

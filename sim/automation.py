@@ -4,16 +4,18 @@ from math import sqrt
 from typing import Final
 
 from libdb.events import EventStream
-from libdb.vocabulary import Mode
+from libdb.vocabulary import Hold, Mode
 from librail.forking import Stateful
 from librail.motion import Motion
 from librail.network import STAND_OFF_M
 from librail.profile import Stretch
 from librail.rolling_stock import RollingStock
 from librail.units import FAR_M, TICK_S
+from sim.arbiter import Arbiter
 from sim.authority import Authority
 from sim.calls import STARTER_WITHIN_M, Calls
 from sim.events import ModeChanged
+from sim.visibility import Visibility
 
 HOLDING_LEVER: Final = -0.3
 PULL_AWAY_LEVER: Final = 0.05  # Downhill too, only power takes off the holding brake.
@@ -22,6 +24,7 @@ INTEGRATING_MS: Final = 0.3  # The integral works only this near the set speed, 
 CREEP_MS: Final = 4.0  # The least speed that a programmed stop runs up to its mark at.
 NEAR_MARK_M: Final = 1.0
 NEAR_SIGNAL_M: Final = 5.0
+SHORT_OF_TRAIN_M: Final = 30.0
 
 
 def approach_ms2(speed_ms: float, curve_ms: float, rate_ms2: float, gain: float) -> float:
@@ -39,8 +42,23 @@ def curve_to_ms(distance_m: float, end_ms: float, rate_ms2: float) -> float:
     return sqrt(end_ms * end_ms + 2.0 * rate_ms2 * max(distance_m, 0.0))
 
 
+def following_ms2(
+    speed_ms: float, gap_m: float, train_ms: float, rate_ms2: float, gain: float
+) -> float:
+    """The acceleration that never gains on a train in view any faster, and stops short of it.
+
+    One that comes this way needs its share of the gap too.
+    """
+    if train_ms < 0.0:
+        gap_m *= speed_ms / (speed_ms - train_ms)
+    curve_ms = curve_to_ms(gap_m - SHORT_OF_TRAIN_M, 0.0, rate_ms2)
+    return min(
+        gain * max(train_ms - speed_ms, 0.0), approach_ms2(speed_ms, curve_ms, rate_ms2, gain)
+    )
+
+
 class Automation(Stateful):
-    """No mode sees obstructions, and every one keeps under the speed profile."""
+    """Every mode keeps under the speed profile, and sees trains but not obstructions."""
 
     def __init__(
         self,
@@ -48,11 +66,15 @@ class Automation(Stateful):
         motion: Motion,
         authority: Authority,
         calls: Calls,
+        arbiter: Arbiter,
+        visibility: Visibility,
         events: EventStream,
     ) -> None:
         self._motion = motion
         self._authority = authority
         self._calls = calls
+        self._arbiter = arbiter
+        self._visibility = visibility
         self._events = events
         self._gain = min(0.5, 1.25 / stock.brake_build_s)  # As keen as the brakes can follow.
         self._integral_ms2 = 0.0
@@ -62,6 +84,7 @@ class Automation(Stateful):
         self._rated_on: Stretch | None = None
         self.mode = Mode.MANUAL
         self.set_speed_ms = 0.0
+        self.is_frozen = False  # It has failed on the wrong side.
 
     def engage(self, mode: Mode, cause: str, set_speed_ms: float = 0.0) -> None:
         self.set_speed_ms = set_speed_ms
@@ -81,7 +104,15 @@ class Automation(Stateful):
             return calls.mark_m
         return min(authority.signal_m - STAND_OFF_M, authority.stop_m)
 
+    def train_in_view_m(self) -> float:
+        """The position of one that no signal at stop guards, or else FAR_M."""
+        visibility = self._visibility
+        is_guarded = visibility.train_m > self._authority.stop_m + STAND_OFF_M
+        return visibility.train_m if visibility.train_seen and not is_guarded else FAR_M
+
     def lever(self, tick: int) -> float:
+        if self.is_frozen:
+            return self._arbiter.demand
         motion = self._motion
         stretch = self._authority.profile.stretch
         if motion.speed_ms == 0.0 and self._must_stand(tick):
@@ -93,11 +124,15 @@ class Automation(Stateful):
             elif self._stop_m != self._calls.mark_m or stretch is not self._rated_on:
                 self._aim_at(self._calls.mark_m)
         allowed_ms2 = self._allowed_ms2(stretch)
+        if self._visibility.train_seen:
+            allowed_ms2 = min(allowed_ms2, self._on_sight_ms2(stretch.rate_ms2))
         wanted_ms2 = self._cruise_ms2(allowed_ms2)
         return self._lever_for(min(wanted_ms2, allowed_ms2))
 
     def _must_stand(self, tick: int) -> bool:
         front_m, calls = self._motion.position_m, self._calls
+        if self._arbiter.hold() is not Hold.NONE or self._on_sight_ms2(1.0) <= 0.0:
+            return True
         if self.mode is Mode.PROGRAMMED_STOP:
             if front_m < min(self._stop_m - NEAR_MARK_M, self._authority.stop_m - NEAR_SIGNAL_M):
                 return False
@@ -128,6 +163,13 @@ class Automation(Stateful):
             return allowed_ms2
         curve_ms = curve_to_ms(self._stop_m - front_m, 0.0, self._stop_rate_ms2)
         return min(allowed_ms2, approach_ms2(speed_ms, curve_ms, self._stop_rate_ms2, gain))
+
+    def _on_sight_ms2(self, rate_ms2: float) -> float:
+        train_m, motion = self.train_in_view_m(), self._motion
+        if train_m >= FAR_M:
+            return FAR_M
+        gap_m, train_ms = train_m - motion.position_m, self._visibility.train_ms
+        return following_ms2(motion.speed_ms, gap_m, train_ms, rate_ms2, self._gain)
 
     def _cruise_ms2(self, allowed_ms2: float) -> float:
         """Proportional and integral on the set speed."""

@@ -26,15 +26,18 @@ class Calls(Stateful):
         self._events = events
         self._dwell_ticks = ticks(plan.settings.dwell_s)
         self._left_m = 0.0  # Where the last mark was.
+        self._passed_m = 0.0  # No mark up to here counts.
         self._stood_at_tick = 0
         self._standing = True
         self._delay_s: float | None = None
-        self.index = 0
-        self.at_station = True
+        self.at_station = train.start_ms is None
+        self.index = int(not self.at_station)
+        self.is_suspended = False  # No call is made or left in reverse.
         self.must_turn = False
         self.finished = False
         self.mark_m = 0.0  # FAR_M until the mark is within the look-ahead.
         self.free_at_tick = ticks(train.calls[0].departure_s or 0.0)
+        self.survey()
 
     def survey(self) -> None:
         """Find the next mark again, after any change to the line."""
@@ -42,15 +45,15 @@ class Calls(Stateful):
             return
         station = self._calls[self.index].station
         self.mark_m = FAR_M
-        for mark in self._line.marks:
-            if mark.number == station and mark.position_m > self._left_m:
+        for mark in [] if self.is_suspended else self._line.marks:
+            if mark.number == station and mark.position_m > self._passed_m:
                 self.mark_m = mark.position_m
                 return
 
     def move(self, front_m: float, tick: int) -> None:
         self._standing = False
         if self.at_station:
-            if not (self.must_turn or self.finished):
+            if not (self.must_turn or self.finished or self.is_suspended):
                 self._depart(tick)
         elif front_m > self.mark_m + PLATFORM_BEYOND_M and not self._is_terminus():
             if self._events.observed:
@@ -92,8 +95,8 @@ class Calls(Stateful):
         self.free_at_tick = max(dwelt_tick, ticks(call.departure_s or 0.0))
 
     def turn(self, front_m: float) -> None:
-        self.must_turn = False
-        self.mark_m = front_m
+        """The other end leads from now on."""
+        self.mark_m, self._passed_m = front_m, front_m - PLATFORM_BEYOND_M
 
     def lateness_s(self, front_m: float, tick: int) -> float | None:
         """Against the timetable here and now; negative when early."""
@@ -120,13 +123,13 @@ class Calls(Stateful):
         self._go_on()
 
     def _go_on(self) -> None:
-        self._left_m = self.mark_m
+        self._left_m = self._passed_m = self.mark_m
         self.index += 1
         self.at_station = False
         self.survey()
 
     def _is_terminus(self) -> bool:
-        """A train cannot back up, so such a call counts wherever beyond the mark it stops."""
+        """There is no going on from one, so it counts wherever beyond the mark a train stops."""
         return self._calls[self.index].reverse or self.index == len(self._calls) - 1
 
     def _name(self) -> str:

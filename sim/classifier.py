@@ -1,17 +1,17 @@
 """Packs a train's situation into a safety state, by a set of conditions."""
 
-from libdb.conditions import Condition, ConditionSet, parse_comparison
+from libdb.conditions import Condition, parse_comparison
 from libdb.quantities import Quantity
 from librail.forking import Shared
 from librisk.rule import CaseRule, Comparison, Values
 
 
 class Classifier(Shared):
-    def __init__(self, conditions: ConditionSet) -> None:
+    def __init__(self, conditions: list[Condition]) -> None:
         self.quantities: list[Quantity] = []
         self._rules: list[CaseRule] = []
         shift = 0
-        for condition in conditions.conditions:
+        for condition in conditions:
             self._rules.append(self._rule(condition, shift))
             shift += condition.bits
 

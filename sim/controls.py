@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import isfinite
 from typing import Final
 
+from libdb.settings import LONGEST_SESSION_S
 from libdb.vocabulary import DRIVER_ACTIONS, Action, Reason
 from libfiles.discovery import gather
 from libnet.messages import Command
@@ -23,9 +24,11 @@ def carry_out(trainset: Trainset, command: Command) -> Reason | float:
         return command.value
     if not isfinite(command.value):
         return Reason("not_a_number", "The value is not a number")
+    if not 0.0 <= command.for_s <= LONGEST_SESSION_S:
+        return Reason("bad_duration", f"Nothing can last {command.for_s:g} s")
     handler = TRAIN_COMMANDS.get(action, _refuse)
     outcome = handler(trainset, command)
-    if action in DRIVER_ACTIONS or action not in TRAIN_COMMANDS:
+    if (action in DRIVER_ACTIONS and not command.relayed) or action not in TRAIN_COMMANDS:
         trainset.vigilance.reset()
         if isinstance(outcome, Reason):
             trainset.tell_driver(outcome)

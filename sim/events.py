@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from libdb.events import Cells, CoreEvent
 from libdb.log import Event, escape, fixed
-from libdb.vocabulary import Accident, Failure, Mode, Penalty
+from libdb.vocabulary import Accident, Equipment, Failure, Incident, Mode, Penalty, Shows
 
 
 @dataclass
@@ -175,3 +175,48 @@ class ReliabilityChanged(CoreEvent):
             str(self.score),
             f"reduced={self.reduced}|improved={self.improved}",
         )
+
+
+@dataclass
+class IncidentOccurred(CoreEvent):
+    incident: Incident
+    place: str
+
+    def row(self) -> Cells:
+        return Event.INCIDENT, "", f"kind={self.incident}|place={escape(self.place)}"
+
+
+@dataclass
+class OverrunEnded(CoreEvent):
+    place: str
+    distance_m: float
+
+    def row(self) -> Cells:
+        return Event.OVERRUN, fixed(self.distance_m, 10), f"place={escape(self.place)}"
+
+
+@dataclass
+class SlideChanged(CoreEvent):
+    sliding: bool
+
+    def row(self) -> Cells:
+        return Event.SLIDE, str(int(self.sliding)), ""
+
+
+@dataclass
+class EquipmentChanged(CoreEvent):
+    equipment: Equipment
+    shows: Shows
+    failed: bool
+
+    def row(self) -> Cells:
+        return Event.EQUIPMENT, str(int(self.failed)), f"kind={self.equipment}|shows={self.shows}"
+
+
+@dataclass
+class TakeoverEnded(CoreEvent):
+    after_s: float
+    taken: bool
+
+    def row(self) -> Cells:
+        return Event.TAKEOVER, fixed(self.after_s, 100), f"taken={int(self.taken)}"

@@ -7,7 +7,7 @@ from libdb.settings import Margin, ProtectionSettings
 from libdb.vocabulary import Penalty, Supervision
 from librail.forking import Shared, Stateful
 from librail.profile import Stretch
-from librail.units import KMH_PER_MS, ticks
+from librail.units import FAR_M, KMH_PER_MS, ticks
 from sim.arbiter import Arbiter
 from sim.events import AlarmRaised
 
@@ -34,6 +34,8 @@ class Protection(Stateful):
         self._arbiter = arbiter
         self._events = events
         self._fitted = settings.atp
+        self._works = settings.atp
+        self._board_ms = FAR_M
         self._warning = Tolerance(settings.warning)
         self._service = Tolerance(settings.service)
         self._emergency = Tolerance(settings.emergency)
@@ -43,17 +45,25 @@ class Protection(Stateful):
         self.warning = False
         self.max_overspeed_ms = 0.0
 
+    def reckon_with(self, is_cut_out: bool, board_ms: float) -> None:
+        """A stretch with no protection or a fault cuts it out. It only measures against boards."""
+        self._works, self._board_ms = self._fitted and not is_cut_out, board_ms
+        if not self._works:
+            self.acknowledge_due = self.warning = False
+
     def supervise(self, stretch: Stretch, position_m: float, speed_ms: float, tick: int) -> None:
         if self.acknowledge_due and tick >= self._deadline_tick:
             self.acknowledge_due = False
             self._arbiter.latch(Penalty.UNACKNOWLEDGED)
+        if speed_ms > self._board_ms:
+            self.max_overspeed_ms = max(self.max_overspeed_ms, speed_ms - self._board_ms)
         permitted_ms = stretch.permitted_ms(position_m)
         excess_ms = speed_ms - permitted_ms
         if excess_ms <= 0.0:
             self.warning = False
             return
         self.max_overspeed_ms = max(self.max_overspeed_ms, speed_ms - stretch.ceiling_ms)
-        if not self._fitted:
+        if not self._works:
             return
         if not self.warning and excess_ms > self._warning.at(permitted_ms):
             self.warning = True
@@ -65,11 +75,11 @@ class Protection(Stateful):
             self._arbiter.latch(Penalty.GROSS_OVERSPEED)
 
     def signal_passed_at_stop(self) -> None:
-        if self._fitted:
+        if self._works:
             self._arbiter.latch(Penalty.SIGNAL_PASSED)
 
     def aspect_restricted(self, tick: int) -> None:
-        if self._fitted and not self.acknowledge_due:
+        if self._works and not self.acknowledge_due:
             self.acknowledge_due = True
             self._deadline_tick = tick + self._acknowledge_ticks
             if self._events.observed:

@@ -16,13 +16,13 @@ UNKNOWN: Final = -1
 
 
 class SafetyMonitor(Stateful):
-    """`state` is the true one. `gauge_state` leaves out a vehicle that nobody could know of."""
+    """`state` is the true one. `gauge_state` leaves out an obstacle that nobody could know of."""
 
     def __init__(
         self, conditions: ConditionSet, table: RiskTable, trainset: Trainset, foresight: bool
     ) -> None:
         self._conditions = conditions
-        self._classifier = Classifier(conditions)
+        self._classifier = Classifier(conditions.conditions)
         self._trainset = trainset
         self._truth = Sampler(self._classifier.quantities, Situation(trainset, True))
         self._known = Sampler(self._classifier.quantities, Situation(trainset, foresight))
@@ -49,7 +49,7 @@ class SafetyMonitor(Stateful):
         trainset, failure_state = self._trainset, self._failure_state
         state = self._classifier.state(self._truth) if failure_state is None else failure_state
         self.gauge_state = state
-        if failure_state is None and trainset.visibility.vehicle_m < FAR_M:
+        if failure_state is None and trainset.visibility.obstacle_m(True) < FAR_M:
             self.gauge_state = self._classifier.state(self._known)
         if state != self.state:
             self.state = state

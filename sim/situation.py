@@ -35,7 +35,8 @@ class Situation(Stateful):
 
     def obstacle_m(self) -> float:
         course = self.trainset.line.course
-        return min(self.vehicle_m(), course.end_m if course.ends_at_buffers else FAR_M)
+        buffers_m = course.end_m if course.ends_at_buffers else FAR_M
+        return min(self._visibility.obstacle_m(self._all_knowing), buffers_m)
 
     def station_m(self) -> float:
         calls = self.trainset.calls

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from libdb.vocabulary import Reason
-from libnet.messages import TrainReport, TrainState
+from libdb.vocabulary import RadioKind, Reason
+from libnet.messages import RadioMessage, TrainReport
 from libnet.state_fields import StateFields
 from librail.course import Course, occupied_range
 from librail.network import Place
@@ -16,6 +16,7 @@ from sim.trainset import Trainset
 _CROSSING: Final = Reason(
     "crossing_warning", "No power until the crossing ahead has warned for long enough"
 )
+_SILENCE: Final = RadioMessage(0, 0.0, RadioKind.TEXT, "", "")
 
 
 def report_of(trainset: Trainset) -> TrainReport:
@@ -34,6 +35,10 @@ def report_of(trainset: Trainset) -> TrainReport:
         calls.finished,
         len(trainset.accidents),
         calls.at_station,
+        trainset.incidents.signals_passed,
+        trainset.incidents.passed_signal,
+        trainset.arbiter.hold(),
+        trainset.authority.on_sight or trainset.authority.is_authorised(),
     )
 
 
@@ -44,7 +49,8 @@ def describe_train(
     motion, arbiter, authority = trainset.motion, trainset.arbiter, trainset.authority
     systems, calls, visibility = trainset.systems, trainset.calls, trainset.visibility
     front_m, speed_ms = motion.position_m, motion.speed_ms
-    leg, stretch = trainset.line.course.leg_at(front_m), authority.profile.stretch
+    cab_m = front_m - motion.length_m if authority.reversing else front_m
+    leg, stretch = trainset.line.course.leg_at(cab_m), authority.profile.stretch
     permitted_ms = stretch.permitted_ms(front_m)
     signalled = trainset.on_railway and not arbiter.link_lost
     risk_per_s, p_horizon = _figures(safety.table.of(safety.state))
@@ -54,8 +60,8 @@ def describe_train(
         notice = _CROSSING
     failures = [f"failure:{system.number}" for system in systems.failed]
     fields.whole("road", leg.road)
-    fields.number("offset_m", (front_m - leg.origin_m) * leg.direction)
-    fields.whole("direction", leg.direction)
+    fields.number("offset_m", (cab_m - leg.origin_m) * leg.direction)
+    fields.whole("direction", -leg.direction if authority.reversing else leg.direction)
     fields.number("odometer_m", front_m)
     fields.number("speed_ms", speed_ms)
     fields.number("acceleration_ms2", motion.acceleration_ms2)
@@ -109,8 +115,36 @@ def describe_train(
     fields.number("max_overspeed_ms", trainset.protection.max_overspeed_ms)
     fields.other("braking_code", "" if braking is None else braking.code)
     fields.other("notice_code", "" if notice is None else notice.code)
-    for name in TrainState._fields[TrainState._fields.index("reversing") :]:
-        fields.other(name, TrainState._field_defaults[name])
+    _describe_irregular(trainset, fields)
+
+
+def _describe_irregular(trainset: Trainset, fields: StateFields) -> None:
+    """A session from before degraded working has none of this in its samples."""
+    authority, wheels, is_known = (
+        trainset.authority,
+        trainset.motion.wheels,
+        trainset.degraded_working,
+    )
+    obstacle_m = trainset.visibility.obstacle_m(False) if is_known else FAR_M
+    message = trainset.radio.shown() or _SILENCE
+    fields.other("reversing", authority.reversing)
+    fields.other("sliding", wheels.sliding and is_known)
+    fields.other("sanding", wheels.sanding)
+    fields.other("unfitted", trainset.is_unfitted)
+    fields.other("equipment_faults", trainset.equipment.reported)
+    fields.other("frozen_speed_ms", trainset.equipment.frozen_speed_ms)
+    fields.other("on_sight", authority.on_sight and is_known)
+    fields.other("authorised", authority.is_authorised())
+    fields.other("hold", trainset.arbiter.hold())
+    fields.other("takeover_s", trainset.takeover.left_s())
+    fields.other("obstacle_m", _distance_m(trainset.motion.position_m, obstacle_m))
+    fields.whole("radio_number", message.number)
+    fields.other("radio_kind", message.kind)
+    fields.other("radio_text", message.text)
+    fields.other("radio_sender", message.sender)
+    fields.other("radio_sound", message.sound)
+    fields.number("radio_at_s", message.time_s)
+    fields.other("read_back_due", trainset.radio.read_back_due)
 
 
 def _figures(risk: StateRisk) -> tuple[float | None, float | None]:

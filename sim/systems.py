@@ -4,7 +4,7 @@ from typing import Final
 
 from libdb.events import EventStream
 from libdb.plan import Plan, TrainPlan
-from libdb.vocabulary import Action, Failure
+from libdb.vocabulary import Failure
 from librail.forking import Stateful
 from librail.motion import Motion
 from librail.random_streams import Seed, stream
@@ -47,7 +47,7 @@ class Systems(Stateful):
         self._duration_s = plan.settings.failures.duration_s
         self._train_id = train.id
         self._all = {kind: System(kind, plan) for kind in Failure}
-        scripted = [c for c in plan.cues if c.action is Action.FAIL and c.train == train.id]
+        scripted = [c for c in plan.cues if c.is_left_to_train and c.train == train.id]
         self._script = FailureScript(scripted) if scripted else None
         self.reseed(plan.seed)
         self._dead_motor = 0

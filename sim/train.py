@@ -16,7 +16,8 @@ from sim.events import LinkChanged
 from sim.reliability import SCORE_TICKS
 from sim.state_messages import report_of
 from sim.trainset import Trainset
-from sim.watch import Watch
+from sim.triggers import Triggers
+from sim.watch import WATCH_TICKS, Watch
 
 REPORT_TICKS: Final = TICKS_PER_S
 EXPOSED_REPORT_TICKS: Final = 5
@@ -39,6 +40,7 @@ class Train(Stateful):
         self.events.position_m = 0.0
         self.trainset = Trainset(plan, plan.train(train_id), network, self.events)
         self.watch = Watch(plan, self.trainset, risk_table)
+        self._triggers = Triggers(plan, self.trainset)
         self.last_report: TrainReport | None = None
         self._report_at_tick = 0
         self._news = (0, 0, False, 0)  # What the CTC must hear of at once.
@@ -87,11 +89,13 @@ class Train(Stateful):
         self.tick += 1
         if self.events.observed:
             self.watch.step()
-            return
-        self.trainset.step()
-        reliability = self.watch.reliability
-        if reliability.acts and self.tick % SCORE_TICKS == 0 and self.trainset.on_railway:
-            reliability.update()
+        else:
+            self.trainset.step()
+            reliability = self.watch.reliability
+            if reliability.acts and self.tick % SCORE_TICKS == 0 and self.trainset.on_railway:
+                reliability.update()
+        if self.tick % WATCH_TICKS == 0 and self.trainset.triggers and self.trainset.on_railway:
+            self._triggers.update()
 
     def state(self) -> TrainState:
         return self.watch.state()
@@ -108,8 +112,9 @@ class Train(Stateful):
         news = (trainset.authority.signal, calls.index, calls.at_station, len(trainset.accidents))
         if self.tick < self._report_at_tick and news == self._news:
             return None
-        # Only past a signal at stop can it meet another train, and then the CTC must know in time.
-        exposed = trainset.authority.on_sight and trainset.motion.speed_ms > 0.0
+        # Where it could meet another train, the CTC must know in time.
+        exposed = trainset.authority.on_sight or trainset.visibility.train_seen
+        exposed = exposed and trainset.motion.speed_ms > 0.0
         self._report_at_tick = self.tick + (EXPOSED_REPORT_TICKS if exposed else REPORT_TICKS)
         self._news, self.last_report = news, report_of(trainset)
         return self.last_report

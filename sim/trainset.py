@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 from libdb.events import EventStream
 from libdb.plan import Plan, TrainPlan
 from libdb.rules import Rule
-from libdb.vocabulary import Accident, Mode, Penalty, Reason
+from libdb.vocabulary import Accident, Equipment, Mode, Obstacle, Penalty, Reason
 from libnet.messages import Command, Wayside
 from librail.forking import Stateful
 from librail.motion import Motion
@@ -16,11 +16,15 @@ from sim.arbiter import Arbiter
 from sim.authority import Authority
 from sim.automation import Automation
 from sim.calls import Calls
+from sim.equipment import CabEquipment
+from sim.incidents import Incidents
 from sim.line import Line
 from sim.protection import Protection
+from sim.radio import CabRadio
 from sim.systems import UPDATE_TICKS, Systems
+from sim.takeover import Takeover
 from sim.vigilance import Vigilance
-from sim.visibility import Visibility
+from sim.visibility import Visibility, place_of
 
 BUFFERS_TAKE_MS: Final = 1.0  # Touching them slower than this is no accident.
 NOTICE_TICKS: Final = 4 * TICKS_PER_S
@@ -39,17 +43,31 @@ class Trainset(Stateful):
         self.id = train.id
         self.stock = stock
         self.settings = settings
+        self._plan = train
+        self.degraded_working = Rule.DEGRADED_WORKING in plan.rules
         self.events = events
         self.line = Line(network, stock, train.start, settings.weather)
         self.motion = Motion(stock, self.line.pieces)
+        self.motion.wheels.slide_protection = settings.protection.slide_protection
         self.arbiter = Arbiter(events, settings.after_accident == "end")
         self.authority = Authority(plan, stock, self.line, events)
         self.protection = Protection(settings.protection, self.arbiter, events)
         self.vigilance = Vigilance(settings.protection, self.arbiter, events)
         self.calls = Calls(plan, train, self.line, events)
-        self.automation = Automation(stock, self.motion, self.authority, self.calls, events)
-        self.systems = Systems(plan, train, self.motion, events)
         self.visibility = Visibility(settings, self.line, events)
+        self.automation = Automation(
+            stock, self.motion, self.authority, self.calls, self.arbiter, self.visibility, events
+        )
+        self.takeover = Takeover(self.arbiter, events)
+        self.systems = Systems(plan, train, self.motion, events)
+        self.equipment = CabEquipment(events)
+        self.radio = CabRadio(events)
+        self.incidents = Incidents(network, events, self.degraded_working)
+        self.triggers: dict[int, float] = {}  # The scripted events to watch for, and from where.
+        self.distracted_until_tick = 0
+        self.sanded_at_tick = 0
+        self.is_unfitted = False
+        self._edge_m = 0.0
         self.tick = 0
         self.wayside = Wayside()
         self.outbox: list[Command] = []  # For the railway. Whoever runs the train empties it.
@@ -86,12 +104,22 @@ class Trainset(Stateful):
             self.vigilance.count()
         if motion.speed_ms == 0.0:
             self.calls.stand(motion.position_m, self.tick)
+            if self.incidents.overruns:
+                self.incidents.stand(motion.position_m)
+        if motion.wheels.sliding != self.incidents.sliding:
+            self.incidents.slide(motion.wheels.sliding)
+        if self.takeover.is_due:
+            self.takeover.update(self.automation.mode)
         stretch = self.authority.profile.move_to(motion.position_m)
         self.protection.supervise(stretch, motion.position_m, motion.speed_ms, self.tick)
         if arbiter.latched:
             self.automation.engage(Mode.MANUAL, "brake")
         if self.tick % UPDATE_TICKS == 0:
             self.systems.update(self.tick)
+            if self.equipment.faults and self.equipment.mend(self.tick):
+                self.reconsider()
+            if self.authority.permits and self.authority.drop_lapsed_permits(self.tick):
+                self.reconsider()
 
     def hear(self, wayside: Wayside) -> None:
         before, self.wayside = self.wayside, wayside
@@ -99,7 +127,7 @@ class Trainset(Stateful):
         if not wayside.admitted:
             return
         self.authority.hear(wayside.aspects)
-        self.visibility.hear(wayside.crossings)
+        self.visibility.hear(wayside)
         if self.line.hear(wayside, self.motion.position_m):
             self._follow_line()
         else:
@@ -107,17 +135,27 @@ class Trainset(Stateful):
                 self._read_signals()
             self._look_out()
         if not before.admitted:
-            self._wait_for_crossings()
+            self._enter()
         if wayside.collisions > before.collisions:
             self._crash(Accident.TRAIN_COLLISION)
             self.motion.stop_dead(self.motion.position_m)
 
     def change_ends(self) -> None:
-        self.line.turn(self.motion.position_m)
-        self.authority.turn()
-        self.calls.turn(self.motion.position_m)
-        self._follow_line()
-        self._wait_for_crossings()
+        """Where the timetable does not turn the train, no signal has yet cleared its way."""
+        is_due, self.calls.must_turn = self.calls.must_turn, False
+        self.radio.is_ordered_to_turn = False
+        self._turn(not is_due)
+
+    def set_reverser(self, reversing: bool) -> None:
+        self.authority.reversing = self.calls.is_suspended = reversing
+        self._turn(True)
+
+    def reconsider(self) -> None:
+        """After a change in the train's authority, or in what works."""
+        self.authority.takes_all_for_clear = self.equipment.is_hidden(Equipment.CAB_SIGNAL)
+        self.automation.is_frozen = self.equipment.is_hidden(Equipment.AUTOPILOT)
+        self._read_signals()
+        self._take_bearings()
 
     def permitted_ms(self) -> float:
         return self.authority.profile.stretch.permitted_ms(self.motion.position_m)
@@ -130,6 +168,29 @@ class Trainset(Stateful):
 
     def notice(self) -> Reason | None:
         return self._notice if self.tick < self._notice_until_tick else None
+
+    def _enter(self) -> None:
+        motion, speed_ms = self.motion, self._plan.start_ms or 0.0
+        if speed_ms == 0.0:
+            self._wait_for_crossings()
+        else:
+            # A scenario's author was warned of a start that is too fast, but not of later traffic.
+            is_first = self.tick == 0
+            motion.speed_ms = speed_ms if is_first else min(speed_ms, self.permitted_ms())
+            self.events.speed_ms = motion.speed_ms
+            self.arbiter.demand = round(motion.lever_for(0.0), 3)
+            motion.traction = max(self.arbiter.demand, 0.0)
+        if self._plan.start_mode is Mode.MANUAL:
+            self.lever = self.arbiter.demand if speed_ms > 0.0 else self.lever
+        else:
+            self.automation.engage(self._plan.start_mode, "start", motion.speed_ms)
+
+    def _turn(self, on_sight: bool) -> None:
+        self.line.turn(self.motion.position_m)
+        self.authority.turn(on_sight)
+        self.calls.turn(self.motion.position_m)
+        self._follow_line()
+        self._wait_for_crossings()
 
     def _wait_for_crossings(self) -> None:
         """On entering or changing ends, when the crossings ahead first hear of the train."""
@@ -148,19 +209,43 @@ class Trainset(Stateful):
             if motion.speed_ms > BUFFERS_TAKE_MS:
                 self._crash(Accident.BUFFER_COLLISION)
             motion.stop_dead(course.end_m)
+        if motion.position_m > self._edge_m:
+            self._pass_switches(from_m)
+            self._take_bearings()
         if motion.position_m > self.authority.signal_m:
-            self.authority.pass_signal()
-            if self.authority.on_sight:
-                self.protection.signal_passed_at_stop()
-            self._read_signals()
+            self._pass_signal()
         if motion.position_m >= self.visibility.due_m:
-            crossing = self.visibility.struck(from_m, motion.position_m)
-            if crossing != NONE:
-                self._crash(Accident.CROSSING_COLLISION, self.line.network.crossings[crossing].name)
+            self._strike_obstacles(from_m)
             self._look_out()
         if motion.position_m >= self.line.renew_at_m:
             self.line.renew(motion.position_m)
             self._follow_line()
+
+    def _pass_switches(self, from_m: float) -> None:
+        for connection, is_facing in self.line.unset_switches(from_m, self.motion.position_m):
+            if not is_facing:
+                self.incidents.run_through(connection)
+            elif self.degraded_working:
+                self._crash(Accident.DERAILMENT, self.line.network.connections[connection].name)
+                self.motion.stop_dead(self.motion.position_m)
+
+    def _pass_signal(self) -> None:
+        signal, signal_m = self.authority.signal, self.authority.signal_m
+        if self.authority.pass_signal():
+            self.incidents.pass_signal(signal, signal_m)
+            self.arbiter.needs_authority = self.degraded_working
+            self.protection.signal_passed_at_stop()
+        self._read_signals()
+
+    def _strike_obstacles(self, from_m: float) -> None:
+        motion, obstruction = self.motion, self.visibility.obstruction
+        crossing = self.visibility.struck(from_m, motion.position_m)
+        if crossing != NONE:
+            self._crash(Accident.CROSSING_COLLISION, self.line.network.crossings[crossing].name)
+        if obstruction is not None and obstruction.position_m <= motion.position_m:
+            self._crash(Accident.OBSTACLE_COLLISION, place_of(self.line, obstruction))
+            if obstruction.hazard.variant == Obstacle.LANDSLIP:
+                motion.stop_dead(motion.position_m)
 
     def _crash(self, kind: Accident, place: str = "") -> None:
         self.accident, self.accident_place = kind, place
@@ -170,9 +255,18 @@ class Trainset(Stateful):
 
     def _follow_line(self) -> None:
         self.motion.follow(self.line.pieces)
+        self.motion.wheels.patches = self.line.surroundings.patches
         self.calls.survey()
         self._read_signals()
         self._look_out()
+        self._take_bearings()
+
+    def _take_bearings(self) -> None:
+        line, front_m = self.line, self.motion.position_m
+        self._edge_m = line.next_edge_m(front_m)
+        self.is_unfitted = line.surroundings.is_unfitted(front_m)
+        is_cut_out = self.is_unfitted or Equipment.ATP in self.equipment.faults
+        self.protection.reckon_with(is_cut_out, line.board_ms(front_m))
 
     def _read_signals(self) -> None:
         self.authority.survey(self.motion.position_m)

@@ -5,16 +5,20 @@ from typing import Final
 from libdb.events import EventStream
 from libdb.settings import Settings
 from libdb.vocabulary import Vehicle
-from libnet.messages import CrossingState
+from libnet.messages import Wayside
 from librail.course import Piece
 from librail.forking import Stateful
-from librail.network import NONE, signal_name
+from librail.network import NONE, Place, signal_name
+from librail.tracks import track_names
 from librail.units import FAR_M
 from librail.weather import sight_m
 from sim.events import AlarmRaised, CameIntoSight, VehicleCleared
 from sim.line import Line
+from sim.surroundings import Obstruction
 
 _VEHICLE: Final = "vehicle:"
+_OBSTRUCTION: Final = "obstruction:"
+_TRAIN: Final = "train:0"
 
 
 class Visibility(Stateful):
@@ -32,12 +36,27 @@ class Visibility(Stateful):
         self.vehicle_m = FAR_M  # The nearest stuck one, seen or not.
         self.vehicle_seen = False
         self.detector_alarm = False
+        self.obstruction: Obstruction | None = None  # The nearest, seen or not.
+        self.obstruction_seen = False
+        self._train_ahead: Place | None = None
+        self.train_m = FAR_M  # The nearest that signals may not be keeping away, seen or not.
+        self.train_ms = 0.0
+        self.train_seen = False
         self.stimuli: list[str] = []
 
-    def hear(self, crossings: tuple[CrossingState, ...]) -> None:
+    def obstacle_m(self, all_knowing: bool) -> float:
+        """The nearest vehicle, obstruction or train: of all, or of those that the cab knows of."""
+        known = all_knowing or self.vehicle_seen or self.detector_alarm
+        position_m = self.vehicle_m if known else FAR_M
+        if self.obstruction is not None and (all_knowing or self.obstruction_seen):
+            position_m = min(position_m, self.obstruction.position_m)
+        return min(position_m, self.train_m) if all_knowing or self.train_seen else position_m
+
+    def hear(self, wayside: Wayside) -> None:
+        self._train_ahead, self.train_ms = wayside.train_ahead, wayside.train_ahead_ms
         self._vehicles = {
             state.crossing: state.vehicle
-            for state in crossings
+            for state in wayside.crossings
             if state.vehicle is not Vehicle.NONE
         }
 
@@ -54,11 +73,13 @@ class Visibility(Stateful):
         self.due_m = piece.end_m
         seen: list[str] = []
         self._look_at_crossings(front_m, seen)
+        self._look_at_obstructions(front_m, seen)
+        self._look_for_train(front_m, seen)
         self._look_at_signals(front_m, seen)
         alarm = self._has_detector and self.vehicle_m < FAR_M
         if self._events.observed:
             for stimulus in self.stimuli:
-                if stimulus not in seen and stimulus.startswith(_VEHICLE):
+                if stimulus not in seen and stimulus.startswith((_VEHICLE, _OBSTRUCTION)):
                     self._events.emit(VehicleCleared(stimulus))
             if alarm and not self.detector_alarm:
                 self._events.emit(AlarmRaised("detector"))
@@ -83,6 +104,37 @@ class Visibility(Stateful):
                         self._events.emit(CameIntoSight(stimulus, name, position_m - front_m))
         self.due_m = min(self.due_m, self.crossing_m)
 
+    def _look_at_obstructions(self, front_m: float, seen: list[str]) -> None:
+        self.obstruction, self.obstruction_seen = None, False
+        for obstruction in self._line.surroundings.obstructions:
+            position_m, hazard = obstruction
+            if position_m <= front_m:
+                continue
+            if self.obstruction is None:
+                self.obstruction, self.due_m = obstruction, min(self.due_m, position_m)
+            stimulus = f"{_OBSTRUCTION}{hazard.number}"
+            if self._is_in_sight(stimulus, position_m, front_m):
+                self.obstruction_seen = True
+                seen.append(stimulus)
+                if self._events.observed and stimulus not in self.stimuli:
+                    name = place_of(self._line, obstruction)
+                    self._events.emit(CameIntoSight(stimulus, name, position_m - front_m))
+
+    def _look_for_train(self, front_m: float, seen: list[str]) -> None:
+        place, self.train_m, self.train_seen = self._train_ahead, FAR_M, False
+        if place is None:
+            return
+        for leg in self._line.course.legs:  # None fits if this train has just turned.
+            if leg.road == place.road and leg.direction == place.direction:
+                self.train_m = min(self.train_m, leg.origin_m + leg.direction * place.offset_m)
+        self.train_seen = self.train_m - self.sight_m <= front_m
+        if self.train_seen:
+            seen.append(_TRAIN)
+            if self._events.observed and _TRAIN not in self.stimuli:
+                self._events.emit(CameIntoSight(_TRAIN, "", max(self.train_m - front_m, 0.0)))
+        else:
+            self.due_m = min(self.due_m, self.train_m - self.sight_m)
+
     def _look_at_signals(self, front_m: float, seen: list[str]) -> None:
         for block in self._line.blocks:
             if block.signal_m < front_m:
@@ -102,3 +154,9 @@ class Visibility(Stateful):
             return True
         self.due_m = min(self.due_m, position_m - self.sight_m)
         return False
+
+
+def place_of(line: Line, obstruction: Obstruction) -> str:
+    hazard = obstruction.hazard
+    track = track_names(line.network)[hazard.item]
+    return f"{hazard.variant} at {round(hazard.from_m)} m on {track}"

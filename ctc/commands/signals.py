@@ -1,4 +1,4 @@
-"""The dispatcher holds a signal at stop, and releases it."""
+"""The dispatcher holds a signal at stop, in an emergency too, and releases it."""
 
 from typing import Final
 
@@ -15,7 +15,7 @@ def hold_signal(infrastructure: Infrastructure, command: Command) -> Reason | No
     signal, tick = known[name], infrastructure.events.tick
     if signal in infrastructure.signals.held:
         return Reason("held_already", f"Signal {name} is held already")
-    if infrastructure.signals.aspects[signal]:
+    if infrastructure.signals.aspects[signal] and command.action is Action.HOLD_SIGNAL:
         for train in infrastructure.running:
             if not infrastructure.approach.can_stop_at(train, signal, tick):
                 return Reason(
@@ -37,4 +37,8 @@ def release_signal(infrastructure: Infrastructure, command: Command) -> Reason |
     return None
 
 
-COMMANDS: Final = {Action.HOLD_SIGNAL: hold_signal, Action.RELEASE_SIGNAL: release_signal}
+COMMANDS: Final = {
+    Action.HOLD_SIGNAL: hold_signal,
+    Action.REPLACE_SIGNAL: hold_signal,
+    Action.RELEASE_SIGNAL: release_signal,
+}

@@ -26,7 +26,13 @@ _DRIVERS: Final = {
     "autopilot": DriverKind.AUTOPILOT,
     "none": DriverKind.HUMAN,
 }
-_SENT: Final = [a for a in Action if a in {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE}]
+_SENT: Final = [
+    action
+    for action in Action
+    if action in {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE} - {Action.TRIGGER}
+]
+_WORDS: Final = ("target", "text", "track", "sound")
+_FIGURES: Final = ("for_s", "from_m", "to_m", "contrast")
 _BOUNDS: Final = {
     Action.WEATHER: (-MOST_TEMPERATURE_C, MOST_TEMPERATURE_C),
     Action.FAIL: (0.0, LONGEST_SESSION_S),
@@ -84,4 +90,7 @@ def checked_command(command: object) -> Command:
     low, high = _BOUNDS.get(action, (-inf, inf))
     if value < low or value > high:
         raise InputError("send", f"expected {low:.0f} to {high:.0f} for {action}, found {value:g}")
-    return Command(action, value, str(command.target), str(command.text), sender=CUSTOM)
+    words = {name: str(getattr(command, name)) for name in _WORDS}
+    figures = {name: plain_number(getattr(command, name), "send") for name in _FIGURES}
+    fields: dict[str, Any] = {**words, **figures}
+    return Command(action, value, sender=CUSTOM, **fields)

@@ -19,7 +19,9 @@ def digest_of(world: World) -> str:
 def _railway(railway: Railway) -> list[object]:
     infrastructure = railway.infrastructure
     routes = [[(each.road, each.direction) for each in t.route] for t in infrastructure.running]
-    return [railway.state()._replace(refusals=()), routes, infrastructure.temperature_c]
+    radio = infrastructure.radio
+    orders = radio.emergency is not None, sorted(radio.stopped), infrastructure.is_staffed
+    return [railway.state()._replace(refusals=()), routes, infrastructure.temperature_c, orders]
 
 
 def _train(train: Train) -> list[object]:
@@ -36,4 +38,8 @@ def _train(train: Train) -> list[object]:
         [(each.kind, each.level, each.mends_at_tick) for each in trainset.systems.failed],
         (trainset.motion.brake_health, trainset.motion.traction_health, trainset.motion.drag_ms2),
         trainset.accidents,
+        (authority.reversing, authority.permits, authority.is_authorised_here, arbiter.hold()),
+        (trainset.motion.wheels.sanding, trainset.motion.wheels.sliding, trainset.equipment.faults),
+        (trainset.radio.messages, trainset.radio.read_back_due, trainset.radio.is_ordered_to_turn),
+        (trainset.takeover.left_s(), trainset.distracted_until_tick, trainset.triggers),
     ]

@@ -15,6 +15,7 @@ from sim.drivers.seat import DriverChoice, DriverSeat
 
 class ReplayedWorld(World):
     def __init__(self, session: SessionFolder) -> None:
+        session.check_sounds()
         self._drivers = {name: _kind(session.meta.drivers.get(name)) for name in session.train_ids}
         super().__init__(session.inputs, self._drivers)
         self._railway_tape = InputTape(session, None, self.railway)

@@ -35,7 +35,7 @@ _STATE_EVENTS: Final = (f"\t{Event.SAFETY_STATE}\t", f"\t{Event.ACCIDENT}\t", f"
 
 
 class Difference(NamedTuple):
-    log: Path
+    log: Path  # Or a sound's file, with line 0.
     line: int
     recorded: str
     recomputed: str
@@ -52,7 +52,7 @@ class Difference(NamedTuple):
 
 class Verdict(NamedTuple):
     rows: int
-    differences: list[Difference]  # The first in each log that has one.
+    differences: list[Difference]  # Each damaged sound, and the first in each log that has one.
     other_physics: bool  # Whether another version of the cores recorded it.
     older_railway: bool  # The CTC's log is whole, but follows rules that have been corrected.
 
@@ -120,7 +120,8 @@ class Follower:
 
 def verify(session: SessionFolder, progress: Callable[[float], object] | None = None) -> Verdict:
     """`progress` is told of each log done. Those of a complete session must run to their end."""
-    rows, differences, older_railway = 0, [], False
+    rows, older_railway, sounds = 0, False, session.damaged_sounds().items()
+    differences = [Difference(path, 0, "", "", f"{path}: {cause}") for path, cause in sounds]
     for name in [None, *session.train_ids]:
         count, difference = _verify_log(session, name)
         rows += count

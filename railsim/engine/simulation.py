@@ -9,8 +9,9 @@ from types import TracebackType
 from typing import Any, Final, Self
 
 from ctc.orders import RAILWAY_COMMANDS
+from ctc.script import FOR_A_TRAIN
 from libdb.inputs import Inputs
-from libdb.vocabulary import Action
+from libdb.vocabulary import DRIVER_ACTIONS, Action
 from libfiles.errors import InputError, suggest
 from libnet.link import Phase, Picture
 from libnet.messages import Command, TrainState
@@ -143,15 +144,22 @@ class Simulation:
             raise
 
     def send(self, train_id: str | None, command: Command) -> str:
-        """Gives the reason if it is refused. A command for the railway needs no train."""
-        command = checked_command(command)
+        """Gives the reason if it is refused. A command for the railway needs no train.
+
+        With a train, a radio message is its driver's. With none it is from control, to the
+        command's own `train` or else to all.
+        """
+        command, named = checked_command(command), command.train
         action = command.action
-        for_railway = action in RAILWAY_COMMANDS or action is Action.NOTE
+        is_drivers = action in DRIVER_ACTIONS and train_id is not None
+        for_railway = (action in RAILWAY_COMMANDS and not is_drivers) or action is Action.NOTE
         if train_id is not None or not for_railway:
             train_id = self._known(train_id)
         if self._closed or self._world.railway.over:
             return "The session is over"
-        if action is Action.FAIL:  # The CTC's log lists all that an experimenter does.
+        if for_railway and action in (Action.AUTHORISE, Action.RADIO):
+            command = command._replace(train=str(named or train_id or ""))
+        if action in FOR_A_TRAIN:  # The CTC's log lists all that an experimenter does.
             command = command._replace(train=train_id or "")
             refusal = self._world.command(train_id, command) or self._world.command(None, command)
         else:

@@ -94,7 +94,7 @@ class World(Stateful):
     def reseed(self, seed: int) -> None:
         """Draw again all that chance has in store."""
         future = seed_from(seed, self.railway.tick)
-        self.railway.infrastructure.crossings.reseed(future)
+        self.railway.reseed(future)
         for seat in self.seats:
             seat.reseed(future)
 

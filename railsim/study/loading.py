@@ -116,6 +116,7 @@ def load_study(
             _check_schedule(document, file.probes, condition, scenario.file.duration_s)
         digest.update(scenario.file.fingerprint())
         digest.update(own.road_path.read_bytes() + own.model_path.read_bytes())
+        digest.update("".join(own.sound_checksums().values()).encode())
     stem, notice = document.path.stem, treatment.notice()
     return Study(stem, file, digest.hexdigest()[:16], pilot, inputs, scales, ratings, notice)
 

@@ -1,4 +1,4 @@
-"""The emergency brake, and acknowledging, which also releases a latched brake."""
+"""The emergency brake, sand, and acknowledging, which also releases a latched brake."""
 
 from typing import Final
 
@@ -12,6 +12,14 @@ def apply_emergency_brake(trainset: Trainset, command: Command) -> None:
     trainset.automation.engage(Mode.MANUAL, "brake")
 
 
+def lay_sand(trainset: Trainset, command: Command) -> Reason | None:
+    if not trainset.settings.protection.sand:
+        return Reason("no_sand", "This train carries no sand")
+    trainset.motion.wheels.sanding = command.value > 0.0
+    trainset.sanded_at_tick = trainset.tick
+    return None
+
+
 def acknowledge(trainset: Trainset, command: Command) -> Reason | None:
     was_due, trainset.protection.acknowledge_due = trainset.protection.acknowledge_due, False
     if not trainset.arbiter.latched:
@@ -21,8 +29,12 @@ def acknowledge(trainset: Trainset, command: Command) -> Reason | None:
         remedy = obstacle or "Shut off power first"
         return None if was_due else Reason("cannot_release", f"The brake stays on. {remedy}")
     trainset.arbiter.release()
-    trainset.accident = None
+    trainset.accident, trainset.distracted_until_tick = None, 0
     return None
 
 
-COMMANDS: Final = {Action.EMERGENCY: apply_emergency_brake, Action.ACKNOWLEDGE: acknowledge}
+COMMANDS: Final = {
+    Action.EMERGENCY: apply_emergency_brake,
+    Action.SAND: lay_sand,
+    Action.ACKNOWLEDGE: acknowledge,
+}

@@ -1,8 +1,8 @@
-"""Choosing a control mode, and the speed of cruise control."""
+"""Choosing a control mode and the speed of cruise control, and the request to take over."""
 
 from typing import Final
 
-from libdb.vocabulary import Action, DriverKind, Mode, Penalty, Reason
+from libdb.vocabulary import Action, DriverKind, Equipment, Mode, Penalty, Reason
 from libnet.messages import Command
 from librail.units import KMH_PER_MS
 from sim.trainset import Trainset
@@ -23,6 +23,10 @@ def select_mode(trainset: Trainset, command: Command) -> Reason | None:
         return Reason("mode_not_fitted", f"This train has no {str(mode).replace('_', ' ')}")
     if trainset.arbiter.latched:
         return Reason("brake_latched", "No automation until the brake is released")
+    if Equipment.AUTOPILOT in trainset.equipment.reported:
+        return Reason("automation_failed", "The automation has failed")
+    if trainset.authority.reversing:
+        return Reason("reversing", "No automation in reverse")
     if mode is not Mode.AUTOPILOT and (trainset.doors_open or trainset.calls.finished):
         return Reason("may_not_move", "The train may not move now")
     speed_ms = trainset.motion.speed_ms
@@ -46,6 +50,15 @@ def adjust_cruise(trainset: Trainset, command: Command) -> Reason | float:
     return round(automation.set_speed_ms * KMH_PER_MS, 3)
 
 
+def request_takeover(trainset: Trainset, command: Command) -> Reason | None:
+    if trainset.automation.mode is Mode.MANUAL:
+        return Reason("automation_off", "The driver is driving already")
+    if trainset.takeover.is_due:
+        return Reason("asked_already", "The driver has been asked already")
+    trainset.takeover.ask(command.for_s)
+    return None
+
+
 def _program_stop(trainset: Trainset, speed_ms: float) -> Reason | None:
     if speed_ms == 0.0:
         return Reason("standing", "The train already stands")
@@ -61,4 +74,8 @@ def _program_stop(trainset: Trainset, speed_ms: float) -> Reason | None:
     return None
 
 
-COMMANDS: Final = {Action.MODE: select_mode, Action.CRUISE_STEP: adjust_cruise}
+COMMANDS: Final = {
+    Action.MODE: select_mode,
+    Action.CRUISE_STEP: adjust_cruise,
+    Action.REQUEST_TAKEOVER: request_takeover,
+}

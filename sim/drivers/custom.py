@@ -35,9 +35,9 @@ class CustomDriver(Driver):
         if command.action not in DRIVER_ACTIONS:
             known = ", ".join(DRIVER_ACTIONS)
             raise InputError("driver", f"it asked for {command.action}; a driver has {known}")
-        return self.command(
-            Action(command.action), plain_number(command.value, "driver"), str(command.target)
-        )
+        value = plain_number(command.value, "driver")
+        checked = self.command(Action(command.action), value, str(command.target))
+        return checked._replace(text=str(command.text)) if command.text else checked
 
 
 def plain_number(value: Any, place: str) -> float:

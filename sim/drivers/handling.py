@@ -1,9 +1,10 @@
 """How a simulated driver handles the train: a coarser, earlier version of what automation does."""
 
+from math import floor
 from typing import Final
 
 from librail.units import FAR_M
-from sim.automation import HOLDING_LEVER, approach_ms2, curve_to_ms
+from sim.automation import HOLDING_LEVER, approach_ms2, curve_to_ms, following_ms2
 from sim.drivers.outlook import Outlook
 
 HOLDING_GAIN: Final = 0.12
@@ -38,9 +39,38 @@ def target_aim(outlook: Outlook, margin_ms: float) -> Aim:
     return Aim(outlook, outlook.target_m, max(outlook.target_ms - margin_ms, 1.0))
 
 
-def lever_towards(outlook: Outlook, cruising_ms: float, aims: list[Aim]) -> float:
-    speed_ms = outlook.speed_ms
-    wanted_ms2, stop_m = HOLDING_GAIN * (cruising_ms - speed_ms), FAR_M
+def cruising_ms(outlook: Outlook, margin_ms: float) -> float:
+    limit_ms = outlook.limit_ms
+    for distance_m, speed_ms in outlook.boards:
+        limit_ms = min(limit_ms, speed_ms) if distance_m == 0.0 else limit_ms
+    return max(limit_ms - margin_ms, min(limit_ms, 1.0))
+
+
+def board_aims(outlook: Outlook, margin_ms: float) -> list[Aim]:
+    return [
+        Aim(outlook, distance_m, max(speed_ms - margin_ms, 1.0))
+        for distance_m, speed_ms in outlook.boards
+        if distance_m > 0.0
+    ]
+
+
+def lever_towards(outlook: Outlook, margin_ms: float, aims: list[Aim]) -> float:
+    speed_ms, train_m = outlook.speed_ms, outlook.train_m
+    wanted_ms2 = HOLDING_GAIN * (cruising_ms(outlook, margin_ms) - speed_ms)
+    if train_m < FAR_M:
+        rate_ms2 = CAUTION * outlook.braking_rate_ms2(train_m)
+        most_ms2 = following_ms2(speed_ms, train_m, outlook.train_ms, rate_ms2, BRAKING_GAIN)
+        if most_ms2 <= 0.0:  # Down to a notch, as any more would gain speed.
+            lever = float(floor(outlook.lever_for(most_ms2) * NOTCHES)) / NOTCHES
+            return (
+                HOLDING_LEVER if speed_ms == 0.0 else min(lever, _lever(outlook, wanted_ms2, aims))
+            )
+        wanted_ms2 = min(wanted_ms2, most_ms2)
+    return _lever(outlook, wanted_ms2, aims)
+
+
+def _lever(outlook: Outlook, wanted_ms2: float, aims: list[Aim]) -> float:
+    speed_ms, stop_m = outlook.speed_ms, FAR_M
     for aim in aims:
         wanted_ms2 = min(wanted_ms2, aim.allowed_ms2(speed_ms))
         if aim.speed_ms == 0.0:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import Final
 
 from libdb.plan import Plan, TrainPlan
-from libdb.vocabulary import Action, Alerter, DriverKind, Failure, Mode
+from libdb.vocabulary import OBSTACLE_SIZES_M, Action, Alerter, DriverKind, Failure, Mode, Obstacle
 from libnet.messages import Command
 from librail.random_streams import Seed, stream
 from librail.units import FAR_M, KMH_PER_MS, TICK_S
 from sim.drivers.attention import Attention
-from sim.drivers.driver import DECIDE_TICKS, Driver, next_chore
-from sim.drivers.handling import Aim, lever_towards, target_aim
+from sim.drivers.driver import DECIDE_TICKS, Driver, may_drive, must_drive_by_hand, next_duty
+from sim.drivers.handling import Aim, board_aims, cruising_ms, lever_towards, target_aim
 from sim.drivers.outlook import Outlook
 from sim.drivers.wait import Wait
 
@@ -18,6 +18,8 @@ RECOGNITION_S: Final = 0.5  # The mean time to make out a vehicle at the recogni
 SERVICE_WILL_DO: Final = 1.25  # With this many service stopping distances in hand.
 BY_EYE_M: Final = 300.0  # From here a stop is judged from the window.
 MISJUDGED_M: Final = 3.0
+VEHICLE_AREA_M2: Final = OBSTACLE_SIZES_M[Obstacle.VEHICLE] * OBSTACLE_SIZES_M[Obstacle.VEHICLE]
+TRAIN_AREA_M2: Final = 12.0
 _FAILURES: Final = list(Failure)
 
 
@@ -56,6 +58,10 @@ class SimulatedDriver(Driver):
 
     def decide(self, tick: int, outlook: Outlook) -> Iterator[Command]:
         attention = self._attention
+        if outlook.distracted and not outlook.brake_latched:
+            if outlook.acknowledge_due or outlook.alerter is Alerter.SOUND:  # By habit.
+                yield self.command(Action.ACKNOWLEDGE)
+            return
         if attention.is_absent(tick, outlook.mode, _alarm_sounds(outlook)):
             return
         glancing = attention.glances(tick, self._busy or outlook.overspeed_warning)
@@ -63,16 +69,17 @@ class SimulatedDriver(Driver):
             yield chore
         if (response := self._tend_systems(tick, outlook, glancing)) is not None:
             yield response
-        if self._has_seen_vehicle(tick, outlook):
-            if (braking := self._avoid_vehicle(tick, outlook)) is not None:
+        obstacle_m = self._seen_obstacle_m(tick, outlook)
+        if obstacle_m < FAR_M:
+            if (braking := self._avoid(tick, outlook, obstacle_m)) is not None:
                 yield braking
-        elif not (outlook.brake_latched or outlook.doors_open):
+        elif may_drive(outlook) and not outlook.doors_open:
             by_eye = outlook.station_m < BY_EYE_M and outlook.speed_ms > 0.0
             if glancing or (by_eye and attention.looks_out(tick)):
                 yield from self._keep_pace(outlook)
 
     def _do_chore(self, tick: int, outlook: Outlook, glancing: bool) -> Command | None:
-        chore = next_chore(outlook)
+        chore = next_duty(outlook)
         if chore is None:
             self._chore.cancel()
         elif not self._chore.is_set():
@@ -82,7 +89,7 @@ class SimulatedDriver(Driver):
             self._chore.cancel()
             if chore[0] is Action.DOORS:
                 self._misjudged_m = self._chance.uniform(-MISJUDGED_M, MISJUDGED_M)
-            return self.command(chore[0], chore[1])
+            return self.command(chore[0], chore[1], chore[2])
         return None
 
     def _tend_systems(self, tick: int, outlook: Outlook, glancing: bool) -> Command | None:
@@ -100,55 +107,66 @@ class SimulatedDriver(Driver):
     def _notices(self, outlook: Outlook) -> bool:
         return bool(outlook.failures) and self._chance.random() < self._notice_chance
 
-    def _has_seen_vehicle(self, tick: int, outlook: Outlook) -> bool:
-        """Whether the driver is taken up with a stuck vehicle."""
-        distance_m = outlook.vehicle_m
+    def _seen_obstacle_m(self, tick: int, outlook: Outlook) -> float:
+        """To what the driver is taken up with: a vehicle, an obstruction, or a train too near."""
+        distance_m, share = outlook.vehicle_m, 1.0
+        if outlook.obstruction_m < distance_m:
+            distance_m, share = outlook.obstruction_m, outlook.obstruction_area_m2 / VEHICLE_AREA_M2
+        train_m = outlook.train_m
+        if train_m < distance_m and outlook.speed_ms > max(outlook.train_ms, 0.0):
+            is_too_near = (
+                outlook.train_ms < 0.0 or SERVICE_WILL_DO * outlook.stopping_m(False) > train_m
+            )
+            if is_too_near or self._braking.is_set():
+                distance_m, share = max(train_m, 1.0), TRAIN_AREA_M2 / VEHICLE_AREA_M2
         if distance_m >= FAR_M:
             self._braking.cancel()
         elif not self._braking.is_set() and (
-            outlook.detector_alarm or self._makes_out(tick, distance_m)
+            outlook.detector_alarm or self._makes_out(tick, distance_m, share)
         ):
             self._braking.start(tick, self._attention.reaction_ticks())
-        return self._braking.is_set()
+        return distance_m if self._braking.is_set() else FAR_M
 
-    def _avoid_vehicle(self, tick: int, outlook: Outlook) -> Command | None:
+    def _avoid(self, tick: int, outlook: Outlook, distance_m: float) -> Command | None:
         if tick < self._braking.ends_at_tick or outlook.brake_latched:
             return None
-        share = SERVICE_WILL_DO * outlook.stopping_m(False) / outlook.vehicle_m
+        share = SERVICE_WILL_DO * outlook.stopping_m(False) / distance_m
         lever = -min(float(int(10.0 * share) + 3) / 10.0, 1.0)
         if share > (SERVICE_WILL_DO if outlook.lever <= -1.0 else 1.0):
             return self.command(Action.EMERGENCY)
         return self.command(Action.LEVER, lever) if lever < outlook.lever else None
 
-    def _makes_out(self, tick: int, distance_m: float) -> bool:
-        """The chance in each moment goes with the vehicle's apparent area."""
+    def _makes_out(self, tick: int, distance_m: float, share: float) -> bool:
+        """The chance in each moment goes with the apparent area, as a share of a vehicle's."""
         nearness = self._recognition_m / max(distance_m, 1.0)
-        chance = nearness * nearness * DECIDE_TICKS * TICK_S / RECOGNITION_S
+        chance = share * nearness * nearness * DECIDE_TICKS * TICK_S / RECOGNITION_S
         return self._attention.looks_out(tick) and self._chance.random() < chance
 
     def _keep_pace(self, outlook: Outlook) -> Iterator[Command]:
         speed_ms, mode = outlook.speed_ms, outlook.mode
-        if self._uses_autopilot:
+        boards = board_aims(outlook, self._margin_ms)
+        by_hand = must_drive_by_hand(outlook) or bool(outlook.boards)
+        if self._uses_autopilot and not by_hand:
             if mode is not Mode.AUTOPILOT:
                 yield self.command(Action.MODE, target=str(Mode.AUTOPILOT))
             return
         station = Aim(outlook, outlook.station_m + self._misjudged_m, 0.0)
         target = target_aim(outlook, self._margin_ms)
         stopping = station.is_near(speed_ms)
-        cruising_ms = max(outlook.limit_ms - self._margin_ms, 0.0)
+        wanted_ms = cruising_ms(outlook, self._margin_ms)
         self._busy = mode is Mode.MANUAL and (stopping or target.is_near(speed_ms))
         if mode is Mode.PROGRAMMED_STOP:
             return
-        if stopping and self._can_program_stop(outlook):
+        if stopping and not by_hand and self._can_program_stop(outlook):
             yield self.command(Action.MODE, target=str(Mode.PROGRAMMED_STOP))
-        elif self._uses_cruise and not stopping and min(speed_ms, cruising_ms) > 5.0:
-            if abs(outlook.set_speed_ms - cruising_ms) > 0.5:
-                set_kmh = float(round(cruising_ms * KMH_PER_MS))
+        elif self._uses_cruise and not (stopping or by_hand) and min(speed_ms, wanted_ms) > 5.0:
+            if abs(outlook.set_speed_ms - wanted_ms) > 0.5:
+                set_kmh = float(round(wanted_ms * KMH_PER_MS))
                 yield self.command(Action.MODE, set_kmh, str(Mode.CRUISE))
         else:
             if mode is not Mode.MANUAL:
                 yield self.command(Action.MODE, target=str(Mode.MANUAL))
-            lever = lever_towards(outlook, cruising_ms, [station, target])
+            lever = lever_towards(outlook, self._margin_ms, [station, target, *boards])
             self._busy = self._busy or abs(lever - outlook.lever) > 0.15
             if lever != outlook.lever:
                 yield self.command(Action.LEVER, lever)
@@ -168,4 +186,7 @@ def _alarm_sounds(outlook: Outlook) -> bool:
         or outlook.detector_alarm
         or outlook.brake_latched
         or outlook.alerter is Alerter.SOUND
+        or outlook.read_back_due
+        or outlook.sliding
+        or outlook.takeover_s is not None
     )

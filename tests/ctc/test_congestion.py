@@ -54,7 +54,7 @@ def steps(traffic, seed):
 
 
 def forget_everything(infrastructure):
-    infrastructure._tracker._refused_in.clear()
+    infrastructure.tracker._refused_in.clear()
     for kind, entrant in enumerate(infrastructure._entrants):
         entrant.kind = kind
     for train in infrastructure.trains.values():
@@ -153,7 +153,7 @@ def test_the_deadlock_check_is_the_bankers_algorithm(seed):
         for drafted in chance.sample(drafts, min(len(drafts), 2)):
             interlocking.pencil_in(drafted, len(interlocking.queues[drafted.road]))
             order = bankers_order(infrastructure, trains)
-            assert setter._deadlock.order(trains) == order
+            assert setter.deadlock.order(trains, []) == order
             assert setter.stuck() == len(trains) - len(order)
             stuck.add(len(order) < len(trains))
             interlocking.rub_out(drafted.train)

@@ -16,7 +16,7 @@ SENSELESS = {
     "cruise at a stand": ([], ("mode", 0, "cruise"), "Too slow"),
     "trimming with no cruise": ([], ("cruise_step", 1), "not on"),
     "changing ends on the move": ([("lever", 1), 5], ("change_ends",), "Stop"),
-    "changing ends off the timetable": ([], ("change_ends",), "timetable"),
+    "reversing on the move": ([("lever", 1), 5], ("reverser", -1), "Stop"),
     "answering no failure": ([], ("respond", 0, "brake"), "Nothing"),
     "an unknown mode": ([], ("mode", 0, "warp"), "warp"),
     "a dispatcher's command": ([], ("throw_switch", 0, "A1"), "cannot"),

@@ -90,7 +90,7 @@ class _SentInputs:
         if folder.path not in self._by_batch:
             with TemporaryDirectory() as scratch:
                 write_inputs(folder.inputs, Path(scratch))
-                files = _packed(Path(scratch))
+                files = _packed(Path(scratch), "**/*")
             self._by_batch[folder.path] = {name: self._send(files[name]) for name in files}
         return self._by_batch[folder.path]
 
@@ -145,7 +145,7 @@ def _record(
     load_sources(plugins())
     with TemporaryDirectory() as scratch:
         for name, content in inputs.items():
-            Path(scratch, name).write_bytes(zlib.decompress(content))
+            write_atomically(Path(scratch, name), zlib.decompress(content))
         given = seeded(read_inputs(Path(scratch)), seed)
         session = create_session(Path(scratch, "session"), given, **labels)
         try:
@@ -155,9 +155,12 @@ def _record(
         return _packed(session.folder), None
 
 
-def _packed(folder: Path) -> Files:
-    files = (path for path in folder.iterdir() if path.is_file())
-    return {path.name: zlib.compress(path.read_bytes(), 1) for path in files}
+def _packed(folder: Path, pattern: str = "*") -> Files:
+    return {
+        path.relative_to(folder).as_posix(): zlib.compress(path.read_bytes(), 1)
+        for path in folder.glob(pattern)
+        if path.is_file()
+    }
 
 
 def _build() -> str:

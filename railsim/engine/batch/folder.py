@@ -165,6 +165,7 @@ def require_same_plugins(path: Path, earlier: dict[str, str], present: dict[str,
 def inputs_digest(inputs: Inputs) -> str:
     digest = hashlib.sha256(inputs.plan.fingerprint())
     digest.update(inputs.road_path.read_bytes() + inputs.model_path.read_bytes())
+    digest.update("".join(inputs.sound_checksums().values()).encode())
     return digest.hexdigest()[:20]
 
 

@@ -4,14 +4,14 @@ import os
 import re
 import shutil
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 from itertools import count
 from pathlib import Path
 from typing import Any, Final
 
-from libdb.inputs import Inputs, read_inputs, write_inputs
+from libdb.inputs import Inputs, checksum_of, read_inputs, write_inputs
 from libdb.log import HEADER
 from libdb.log_damage import check_log
 from libdb.log_reader import Row, last_time_s, read_log
@@ -82,6 +82,22 @@ class SessionFolder:
             check_log(path, complete)
             self._whole.add(version)
         return path
+
+    def damaged_sounds(self) -> dict[Path, str]:
+        """Each sound's file that is not as it was recorded, and what is wrong with it."""
+        damage = {}
+        for name, path in self.inputs.sounds.items():
+            if not path.is_file():
+                damage[path] = "this sound is missing. Restore the file from a copy"
+            elif checksum_of(path) != self.meta.sounds.get(name):
+                damage[path] = "this sound has been changed. Restore the file from a copy"
+        return damage
+
+    def check_sounds(self) -> Mapping[str, Path]:
+        """The sounds' files by name, for reading. It raises an InputError if one is damaged."""
+        for path, cause in self.damaged_sounds().items():
+            raise InputError(path, cause)
+        return self.inputs.sounds
 
     def rows(self, train_id: str | None, events: Collection[str] | None = None) -> Iterator[Row]:
         """The rows of a train's log, or with None the CTC's: all, or those of some events."""

@@ -47,6 +47,7 @@ class Meta(Schema):
     plugins: list[PluginRecord] = Field(default_factory=list)
     plugin_drivers: dict[str, str] = Field(default_factory=dict)  # Their names, by train.
     scores: dict[str, StoredScore] = Field(default_factory=dict)
+    sounds: dict[str, str] = Field(default_factory=dict)  # The SHA-256 of each, by name.
 
 
 def new_meta(inputs: Inputs, **given: Any) -> Meta:
@@ -79,6 +80,7 @@ def new_meta(inputs: Inputs, **given: Any) -> Meta:
         "drivers": drivers,
         "plugin_drivers": named,
         "plugins": plan.plugins,
+        "sounds": inputs.sound_checksums(),
         "scenario": {},
         "logged": present_vocabulary(),
     }

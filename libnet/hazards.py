@@ -1,0 +1,76 @@
+"""The hazard that a command asks for. Whatever is wrong with it is a ValueError with the cause."""
+
+from typing import Final
+
+from libdb.vocabulary import (
+    OBSTACLE_SIZES_M,
+    UNSUPERVISED,
+    WAYS_TO_FAIL,
+    Action,
+    HazardKind,
+    Obstacle,
+)
+from libnet.messages import Command, LineHazard
+from librail.network import Network
+from librail.tracks import find_track, place_on
+
+HAZARDS_ON_TRACK: Final[dict[Action, HazardKind]] = {
+    Action.RESTRICT_SPEED: HazardKind.SPEED_RESTRICTION,
+    Action.REMOVE_PROTECTION: HazardKind.NO_PROTECTION,
+    Action.LOW_ADHESION: HazardKind.LOW_ADHESION,
+    Action.OBSTRUCT: HazardKind.OBSTRUCTION,
+}
+# With what each one's target is.
+EQUIPMENT_FAILURES: Final[dict[Action, tuple[HazardKind, str]]] = {
+    Action.FAIL_SIGNAL: (HazardKind.SIGNAL_FAILURE, "signal"),
+    Action.FAIL_DETECTION: (HazardKind.DETECTION_FAILURE, "block"),
+    Action.FAIL_SWITCH: (HazardKind.SWITCH_FAILURE, "switch"),
+    Action.FAIL_CROSSING: (HazardKind.CROSSING_FAILURE, "crossing"),
+}
+RESTRICTIONS_KMH: Final = (5.0, 600.0)
+ADHESIONS: Final = (0.005, 0.5)
+SIZES_M: Final = (0.05, 20.0)
+CONTRASTS: Final = (0.0, 1.0)
+
+
+def hazard_on_track(network: Network, command: Command) -> LineHazard:
+    """It has no number yet."""
+    kind, track = HAZARDS_ON_TRACK[command.action], find_track(network, command.track)
+    place_on(network, track, command.from_m)
+    if kind is HazardKind.OBSTRUCTION:
+        return _obstruction(track, command)
+    place_on(network, track, command.to_m)
+    if command.from_m == command.to_m:
+        raise ValueError("the stretch has no length: from_m and to_m are the same")
+    variant, value = "", 0.0
+    if kind is HazardKind.SPEED_RESTRICTION:
+        variant = UNSUPERVISED if command.text == UNSUPERVISED else ""
+        value = _within(command.value, RESTRICTIONS_KMH, "the speed in km/h")
+    elif kind is HazardKind.LOW_ADHESION:
+        value = _within(command.value, ADHESIONS, "the coefficient of adhesion")
+    ends_m = float(command.from_m), float(command.to_m)
+    return LineHazard(0, kind, track, variant, min(ends_m), max(ends_m), value)
+
+
+def way_to_fail(kind: HazardKind, shows: str) -> str:
+    """With nothing given, the usual one."""
+    ways = [str(way) for way in WAYS_TO_FAIL[kind]]
+    if shows and shows not in ways:
+        raise ValueError(f"it cannot show {shows!r}. Give one of: {', '.join(ways)}")
+    return shows or ways[0]
+
+
+def _obstruction(track: int, command: Command) -> LineHazard:
+    sizes_m = {str(obstacle): size_m for obstacle, size_m in OBSTACLE_SIZES_M.items()}
+    what, place_m = command.target or str(Obstacle.TREE), float(command.from_m)
+    if what not in sizes_m:
+        raise ValueError(f"there is no obstacle {what!r}. Give one of: {', '.join(sizes_m)}")
+    size_m = _within(command.value or sizes_m[what], SIZES_M, "the size in metres")
+    contrast = _within(command.contrast, CONTRASTS, "the contrast")
+    return LineHazard(0, HazardKind.OBSTRUCTION, track, what, place_m, place_m, size_m, contrast)
+
+
+def _within(value: float, bounds: tuple[float, float], what: str) -> float:
+    if not bounds[0] <= value <= bounds[1]:
+        raise ValueError(f"{what} must be from {bounds[0]:g} to {bounds[1]:g}, not {value:g}")
+    return float(value)
