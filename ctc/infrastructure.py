@@ -201,14 +201,14 @@ class Infrastructure(Stateful):
                 self.setter.refuse(train)
         for entrant in entered:
             self._entrants.remove(entrant)
+            if entrant.train.plan.start_ms is not None:  # Only now, or it could take another's place.
+                self._prepare_rolling_start(entrant.train, tick)
 
     def _enter(self, train: TrackedTrain, tick: int) -> None:
         self.setter.waiting.leave(train)
         self.running.append(train)
         train.on_railway = True
         train.admitted_at_tick = train.quiet_since_tick = tick
-        if train.plan.start_ms is not None:
-            self._prepare_rolling_start(train, tick)
         self._survey(train)
         if self.radio.emergency is not None:
             self.relay(train.id, self.radio.emergency)
@@ -223,6 +223,7 @@ class Infrastructure(Stateful):
             self.switches.settle(reservation.connection)
         train.survey(self.switches.positions)
         self.crossings.close_before(train)
+        self._survey(train)
 
     def _survey(self, train: TrackedTrain) -> None:
         train.survey(self.switches.positions)

@@ -12,7 +12,7 @@ from librail.motion import Motion
 from librail.network import NORMAL, Network, Place
 from librail.profile import ProfileCursor, speed_profile
 from librail.rolling_stock import RollingStock
-from librail.routing import Router, Visit
+from librail.routing import Router, Step, Visit
 from librail.tracks import track_position
 
 STEP_M: Final = 5.0
@@ -53,21 +53,27 @@ def plan_journey(network: Network, stations: Sequence[int]) -> Journey:
     router = Router(network, [Visit(station) for station in stations], 0.0)
     for start in network.stations[stations[0]].marks:
         way = router.find_way(start, 1, len(stations))
-        if way is None:
-            continue
-        switches = [NORMAL] * len(network.connections)
-        for step in way:
-            switches[step.connection] = step.position
-        roads = [start.road, *(step.lane.road for step in way)]
-        ahead_m = sum(int(network.roads[road].length_m) + 1 for road in roads)
-        course = Course(network, start, switches, BEHIND_M, float(ahead_m))
-        marks = iter(mark for mark in course.marks() if mark.position_m > 0.0)
-        calls = [Landmark(0.0, stations[0])]
-        for station in stations[1:]:
-            calls.append(next(mark for mark in marks if mark.number == station))
-        return Journey(course, start, calls, switches)
+        if way is not None:
+            return journey_along(network, start, way, stations)
     names = ", ".join(network.stations[station].name for station in stations)
     raise InputError(network.name, f"no track leads through {names} without changing ends")
+
+
+def journey_along(
+    network: Network, start: Place, way: list[Step], stations: Sequence[int]
+) -> Journey:
+    """The start stands for the first station."""
+    switches = [NORMAL] * len(network.connections)
+    for step in way:
+        switches[step.connection] = step.position
+    roads = [start.road, *(step.lane.road for step in way)]
+    ahead_m = sum(int(network.roads[road].length_m) + 1 for road in roads)
+    course = Course(network, start, switches, BEHIND_M, float(ahead_m))
+    marks = iter(mark for mark in course.marks() if mark.position_m > 0.0)
+    calls = [Landmark(0.0, stations[0])]
+    for station in stations[1:]:
+        calls.append(next(mark for mark in marks if mark.number == station))
+    return Journey(course, start, calls, switches)
 
 
 def whole_line(network: Network) -> Journey:
@@ -121,6 +127,7 @@ def run_towards(
     limits: list[Restriction],
     start_m: float,
     stop_m: float,
+    start_ms: float = 0.0,
 ) -> Run:
     """The fastest run, which ends short of `stop_m` if the train stalls."""
     # Only the track from the train's tail to the stop matters, however long the course is.
@@ -130,7 +137,8 @@ def run_towards(
     limits = [limit for limit in limits if tail_m <= limit.end_m and limit.start_m <= beyond_m]
     profile = ProfileCursor(speed_profile(stock, pieces, limits, stop_m))
     motion = Motion(stock, pieces, start_m)
-    run = Run([start_m], [0.0], [0.0], [0.0])
+    motion.speed_ms = start_ms
+    run = Run([start_m], [start_ms], [0.0], [0.0])
     while motion.position_m < stop_m:
         here_m, speed_ms = motion.position_m, motion.speed_ms
         stretch = profile.move_to(here_m)

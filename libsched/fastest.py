@@ -22,10 +22,10 @@ def summarise_runs(
 ) -> tuple[RunSummary, ...]:
     """From each mark to the next, on the course of the journey that calls at `stations`."""
     course = plan_journey(network, stations).course
-    return tuple(map(_summary, fastest_runs_between(stock, course, marks_m)))
+    return tuple(map(summarise, fastest_runs_between(stock, course, marks_m)))
 
 
-def _summary(run: Run) -> RunSummary:
+def summarise(run: Run) -> RunSummary:
     times_s = (run.time_s[-1] * step / PACE_STEPS for step in range(PACE_STEPS + 1))
     points = (min(bisect_left(run.time_s, time_s), len(run.time_s) - 1) for time_s in times_s)
     pace_m = tuple(round(run.position_m[point] - run.position_m[0], 1) for point in points)

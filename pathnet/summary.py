@@ -4,13 +4,29 @@ from typing import NamedTuple, TypedDict
 
 from libfiles.errors import InputError
 from librail.journey import whole_line
-from librail.network import ConnectionKind, Network
+from librail.network import ConnectionKind, Network, Place, signal_name, signal_place
+from librail.routing import entry
+from librail.tracks import track_extent, track_names, track_position
 from librail.units import KMH_PER_MS
 
 
 class StationSummary(TypedDict):
     name: str
     position_m: float | None
+
+
+class Site(TypedDict):
+    """Something that a scenario can name, and its place as a scenario gives one."""
+
+    name: str
+    track: str
+    place_m: float
+
+
+class TrackSummary(TypedDict):
+    name: str
+    from_m: float
+    to_m: float
 
 
 class Summary(NamedTuple):
@@ -23,6 +39,10 @@ class Summary(NamedTuple):
     switches: int
     blocks: int
     credit: str
+    tracks: list[TrackSummary]
+    signal_places: list[Site]
+    switch_places: list[Site]
+    crossing_places: list[Site]
 
 
 def summarise(network: Network) -> Summary:
@@ -46,4 +66,25 @@ def summarise(network: Network) -> Summary:
         sum(each.kind is ConnectionKind.SWITCH for each in network.connections),
         len(network.blocks),
         network.credit,
+        [_track(network, number, name) for number, name in enumerate(track_names(network))],
+        [
+            _site(network, signal_name(network, signal), signal_place(network, signal))
+            for signal in range(2 * len(network.blocks))
+        ],
+        [
+            _site(network, each.name, entry(network, each.lanes[0]))
+            for each in network.connections
+            if each.kind is ConnectionKind.SWITCH
+        ],
+        [_site(network, each.name, each.places[0]) for each in network.crossings],
     )
+
+
+def _track(network: Network, number: int, name: str) -> TrackSummary:
+    from_m, to_m = track_extent(network, number)
+    return {"name": name, "from_m": round(from_m, 2), "to_m": round(to_m, 2)}
+
+
+def _site(network: Network, name: str, place: Place) -> Site:
+    track, place_m = track_position(network, place)
+    return {"name": name, "track": track, "place_m": round(place_m, 2)}

@@ -140,7 +140,7 @@ def check(
 
 @commands.command()
 def info(route: RouteName, as_json: JsonFlag = False) -> None:
-    """Show a route's length, speed, stations and crossings.
+    """Show a route's length, speed and stations, and its signals and switches by name.
 
     Example: railsim route info valley --json
     """
@@ -153,6 +153,7 @@ def info(route: RouteName, as_json: JsonFlag = False) -> None:
         show_json(summary._asdict())
     else:
         _show_summary(summary)
+        _show_sites(summary)
 
 
 @commands.command()
@@ -188,6 +189,18 @@ def stock_named(train: str) -> "RollingStock":
     from pathnet import load_stock
 
     return load_stock(locate("trains", train))
+
+
+def _show_sites(summary: "Summary") -> None:
+    show()
+    ends = ((t["name"], f"{t['from_m']:.0f}", f"{t['to_m']:.0f}") for t in summary.tracks)
+    show_table(("Track", "from_m", "to_m"), ends)
+    kinds = {"Crossing": summary.crossing_places, "Switch": summary.switch_places}
+    for kind, sites in {**kinds, "Signal": summary.signal_places}.items():
+        if sites:
+            show()
+            rows = ((site["name"], site["track"], f"{site['place_m']:.0f}") for site in sites)
+            show_table((kind, "track", "place_m"), rows)
 
 
 def _show_summary(summary: "Summary") -> None:

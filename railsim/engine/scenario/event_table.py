@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Tag
 
 from libfiles.discovery import gather
-from railsim.engine.scenario.event_entry import EventEntry
+from railsim.engine.scenario.event_entry import BuiltInEntry, EventEntry
 
-EVENTS: Final[dict[str, type[EventEntry]]] = gather("railsim.engine.scenario.events", "EVENTS")
+EVENTS: Final[dict[str, type[BuiltInEntry]]] = gather("railsim.engine.scenario.events", "EVENTS")
 _PLUGIN: Final = "a plug-in's"
 
 

@@ -1,6 +1,7 @@
 """From a scenario to a plan: every file read, every name looked up, every mistake refused."""
 
 from collections.abc import Sequence
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +19,10 @@ from pathnet import build_route
 from railsim.engine.plugins.extensions import PanelAid
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins, choose_driver
 from railsim.engine.scenario.file import Scenario
+from railsim.engine.scenario.places import check_stretch
+from railsim.engine.scenario.rolling_starts import warn_of_fast_starts
 from railsim.engine.scenario.script import scripted_events
+from railsim.engine.scenario.sounds import SoundShelf
 from railsim.engine.scenario.trains import TrainRoster
 from railsim.engine.session.model_file import load_model
 
@@ -65,6 +69,11 @@ def resolve(
     trains = _with_named_drivers(trains, scenario, chosen, plugins)
     parameters = scenario.locate("drivers", file.simulated_driver, "simulated_driver")
     reliability = scenario.locate("reliability", file.reliability, "reliability")
+    for index, stretch in enumerate(file.protection.unfitted):
+        where = partial(scenario.place, "protection", "unfitted", index)
+        check_stretch(built.network, stretch.track, [stretch.from_m], [stretch.to_m], where)
+    shelf = SoundShelf(scenario)
+    cues = scripted_events(scenario, built.network, trains, plugins, shelf)
     plan = Plan(
         scenario=scenario.name,
         seed=file.seed if seed is None else seed,
@@ -73,15 +82,20 @@ def resolve(
         settings=Settings(**settings),
         signalling=load(scenario.locate("signalling", file.signalling, "signalling"), Signalling),
         trains=trains,
-        cues=scripted_events(scenario, built.network, trains, plugins),
+        cues=cues,
         simulated_driver=load(parameters, DriverParameters),
         conditions=model.conditions,
         reliability=load_train_reliability(reliability),
         horizon_s=model.table.horizon_s,
         fitted_on=model.fitted_on,
         plugins=[plugin.record for plugin in plugins],
+        sounds=list(shelf.files),
     )
-    return Inputs(plan, built.network, built.road_path, built.object_path, model.path)
+    inputs = Inputs(
+        plan, built.network, built.road_path, built.object_path, model.path, shelf.files
+    )
+    warn_of_fast_starts(scenario, inputs)
+    return inputs
 
 
 def _with_named_drivers(

@@ -33,7 +33,9 @@ def _legs(inputs: Inputs) -> dict[RollingStock, Legs]:
     legs: dict[RollingStock, set[tuple[int, int]]] = {}
     for train in inputs.plan.trains:
         stations = [call.station for call in train.calls]
-        legs.setdefault(train.stock, set()).update(pairwise(stations))
+        legs.setdefault(train.stock, set()).update(
+            leg for leg in pairwise(stations) if leg[0] != leg[1]
+        )
     return {stock: tuple(sorted(own)) for stock, own in legs.items()}
 
 
@@ -41,6 +43,7 @@ def _route_faults(inputs: Inputs, legs: dict[RollingStock, Legs]) -> Iterator[Fa
     network = inputs.network
     for train in inputs.plan.trains:
         station = network.stations[train.calls[0].station].name
+        station = station if train.start_ms is None else f"the start of train {train.id}"
         if fault := tail_beyond_buffers(network, train.stock, station, train.start):
             yield fault
     weathers = tuple(_weathers(inputs.plan))
@@ -80,7 +83,8 @@ def _short_blocks(inputs: Inputs, legs: dict[RollingStock, Legs]) -> Iterator[st
 
 def _impossible_times(inputs: Inputs, train: TrainPlan) -> Iterator[str]:
     stations = inputs.network.stations
-    stops = [Stop(stations[c.station].name, c.arrival_s, c.departure_s) for c in train.calls]
+    calls = train.calls if train.start_ms is None else train.calls[1:]
+    stops = [Stop(stations[c.station].name, c.arrival_s, c.departure_s) for c in calls]
     for leg in check_timetable({train.id: stops}, inputs.network, train.stock):
         if not leg.possible:
             yield (

@@ -7,6 +7,7 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    NonNegativeFloat,
     NonNegativeInt,
     PositiveInt,
     field_validator,
@@ -45,11 +46,15 @@ class TrainEntry(Schema):
     plugin_driver: str = ""  # What `driver` said, if that was no kind of driver.
     mode: Mode | None = None
     service: str | None = None  # Its name in the timetable, if that is not its id.
-    calls: list[str] | None = Field(default=None, min_length=2)
+    calls: list[str] | None = None
     shuttle: bool = False
     departs_s: Moment = 0.0
     margin: float = Field(default=0.08, ge=0, le=10)
     platform: PositiveInt | None = None
+    start_m: float | None = None
+    track: str | None = None  # That of `start_m`.
+    start_kmh: NonNegativeFloat | None = None
+    start_mode: Mode = Mode.MANUAL
 
     @model_validator(mode="before")
     @classmethod
@@ -65,6 +70,13 @@ class TrainEntry(Schema):
         if self.service is not None and (self.calls or self.shuttle):
             raise ValueError("a train takes its calls from `service` or from `calls`, not both")
         return self
+
+    @field_validator("calls")
+    @classmethod
+    def _some_calls(cls, calls: list[str] | None) -> list[str] | None:
+        if calls == []:
+            raise ValueError("found an empty list, expected at least 2")
+        return calls
 
 
 class ScenarioFile(Settings, UserFile):
@@ -82,6 +94,7 @@ class ScenarioFile(Settings, UserFile):
     mode: Mode = Mode.MANUAL
     trains: list[TrainEntry] = Field(default_factory=list)
     events: list[AnyEvent] = Field(default_factory=list)
+    sounds: list[str] = Field(default_factory=list)  # For the console, beside those of events.
 
     @field_validator("link_timeout_s")
     @classmethod

@@ -13,33 +13,86 @@ from libfiles.reading import Schema, UserFile, validate
 from librail.network import Network
 from railsim.engine.plugins.extensions import ScenarioEvent
 from railsim.engine.plugins.plugin import Plugins
-from railsim.engine.scenario.event_entry import EventContext, EventEntry, railway_names
+from railsim.engine.scenario.event_entry import (
+    BuiltInEntry,
+    EventContext,
+    EventEntry,
+    railway_names,
+)
 from railsim.engine.scenario.event_table import EVENTS, PluginEntry
+from railsim.engine.scenario.figures import Figure, ends_of
 from railsim.engine.scenario.file import Scenario
+from railsim.engine.scenario.sounds import SoundShelf
 
 _TYPES: Final[dict[type, object]] = {bool: bool, int: float | int, float: float, str: str}
 
+_Written = tuple[BuiltInEntry, EventContext]
+
 
 def scripted_events(
-    scenario: Scenario, network: Network, trains: Sequence[TrainPlan], plugins: Plugins
+    scenario: Scenario,
+    network: Network,
+    trains: Sequence[TrainPlan],
+    plugins: Plugins,
+    shelf: SoundShelf,
 ) -> list[ScriptedEvent]:
     if not scenario.file.events:
         return []
-    names, added, script = railway_names(network, trains), plugins.of_kind(ScenarioEvent), []
+    names, added = railway_names(network, trains), plugins.of_kind(ScenarioEvent)
+    script: list[ScriptedEvent] = []
+    written: list[_Written] = []
     for number, entry in enumerate(scenario.file.events):
         place = partial(scenario.place, "events", number)
-        context = EventContext(scenario.file, network, trains, names, place)
-        if isinstance(entry, PluginEntry):
-            script += _expanded(entry, context, plugins)
+        sound = partial(_shelved, shelf, number)
+        context = EventContext(scenario.file, network, trains, names, place, sound)
+        if not isinstance(entry, BuiltInEntry):
+            script += _expanded(entry, context, plugins, written)
         elif entry.action in added:
             cause = f"railsim has an event {entry.action!r} of its own. Rename the plug-in's"
             raise InputError(added[entry.action].source.home, cause)
         else:
-            script += entry.scripted(context)
-    return script
+            script.append(entry.scripted(context))
+            written.append((entry, context))
+    return [
+        event.model_copy(update={"after": leader + 1}) if leader is not None else event
+        for event, leader in zip(script, _leaders(written), strict=True)
+    ]
 
 
-def _expanded(entry: PluginEntry, context: EventContext, plugins: Plugins) -> list[ScriptedEvent]:
+def _shelved(shelf: SoundShelf, number: int, file: str) -> str:
+    return shelf.add(file, "events", number, "sound")
+
+
+def _leaders(written: list[_Written]) -> list[int | None]:
+    """The index of the event that each follows."""
+    named: dict[str, int] = {}
+    for index, (entry, context) in enumerate(written):
+        if entry.name and named.setdefault(entry.name, index) != index:
+            raise InputError(context.place("name"), f"two events are called {entry.name!r}")
+    known = list(named)
+    leaders = [
+        None if entry.after is None else named[context.find("after", entry.after, "event", known)]
+        for entry, context in written
+    ]
+    sound: set[int | None] = {None}
+    for first in named.values():
+        chain, index = list[int](), first
+        while index not in chain and (leader := leaders[index]) not in sound:
+            chain.append(index)
+            index = leader or 0
+        if index in chain:
+            loop = " after ".join(
+                repr(written[n][0].name) for n in [*chain[chain.index(index) :], index]
+            )
+            cause = f"these events wait for each other, so none can happen: {loop}"
+            raise InputError(written[index][1].place("after"), cause)
+        sound |= {*chain, index}
+    return leaders
+
+
+def _expanded(
+    entry: EventEntry, context: EventContext, plugins: Plugins, written: list[_Written]
+) -> list[ScriptedEvent]:
     """The plan holds only built-in events, so running it again needs no plug-in."""
     provided = plugins.find(ScenarioEvent, entry.action, context.place("action"), EVENTS)
     function = provided.extension.function
@@ -51,17 +104,22 @@ def _expanded(entry: PluginEntry, context: EventContext, plugins: Plugins) -> li
     with provided.blamed():
         given = function(context.names, **keys)
         events = [given] if isinstance(given, Mapping) else list(given or [])
-        return [each for event in events for each in _built_in(event, entry.at_s, within)]
+        entries = [_built_in(event, entry.at_s, within) for event in events]
+        written += [(each, within) for each in entries]
+        return [each.scripted(within) for each in entries]
 
 
-def _built_in(event: object, from_s: float, context: EventContext) -> list[ScriptedEvent]:
+def _built_in(event: object, from_s: Figure, context: EventContext) -> BuiltInEntry:
     if not isinstance(event, Mapping):
         raise TypeError(f'it gave {event!r}; expected an event, such as {{"action": "fail", ...}}')
     action = str(event.get("action", ""))
     if action not in EVENTS:
         raise ValueError(f"there is no built-in action {action!r}. {suggest(action, EVENTS)}")
     entry = validate(dict(event), EVENTS[action], context.place)
-    return entry.model_copy(update={"at_s": from_s + entry.at_s}).scripted(context)
+    if isinstance(from_s, tuple):  # Each of its events would be drawn by itself.
+        raise InputError(context.place("at_s"), "a plug-in's event cannot have a drawn time")
+    ends_s = tuple(from_s + end_s for end_s in ends_of(entry.at_s))
+    return entry.model_copy(update={"at_s": ends_s if len(ends_s) > 1 else ends_s[0]})
 
 
 @cache

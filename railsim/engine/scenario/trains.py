@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from functools import cached_property
+from functools import cached_property, partial
 from math import ceil
 from typing import Final
 
 from libdb.plan import Call, TrainPlan
-from libdb.vocabulary import DriverKind
+from libdb.vocabulary import DriverKind, Mode
 from libfiles.errors import InputError, suggest
 from libfiles.names import find_name
 from libfiles.reading.schema import Key
@@ -21,6 +21,7 @@ from libsched.gtfs import is_feed
 from libsched.running import starting_marks
 from pathnet import load_stock
 from railsim.engine.scenario.file import Scenario
+from railsim.engine.scenario.rolling_starts import check_start_keys, rolling_start
 from railsim.engine.scenario.schema import MOST_TRAINS, TrainEntry
 
 DEFAULT_CLOCK_S: Final = 8 * 3600.0
@@ -64,14 +65,15 @@ class TrainRoster:
 
     def plan(self, number: int, network: Network, driver: DriverKind | None) -> TrainPlan:
         """`driver` takes over the manned trains or, if none is, all of them."""
-        entry, stock = self.entries[number], self.stock(number)
-        stops = self._stops(number, network)
-        _, calls = plan_calls(network, stops, self.clock_s)
-        runs = fastest_between(network, stops, stock)
-        calls[1:] = [
-            call.model_copy(update={"pace_m": run.pace_m})
-            for call, run in zip(calls[1:], runs, strict=True)
-        ]
+        entry, stock, file = self.entries[number], self.stock(number), self._scenario.file
+        where = partial(self._place, number)
+        check_start_keys(entry, file.cab.modes, where)
+        calls = self._calls(number, network)
+        if entry.start_m is None:
+            start, start_ms = self._start(number, network, calls), None
+        else:
+            dwell_s = None if self._is_timetabled(entry) else file.dwell_s + DOORS_S
+            start, start_ms, calls = rolling_start(entry, stock, calls, network, dwell_s, where)
         manned = entry.driver is DriverKind.HUMAN
         if not any(other.driver is DriverKind.HUMAN for other in self.entries):
             manned = driver is DriverKind.HUMAN and number == 0
@@ -82,11 +84,23 @@ class TrainRoster:
             id=entry.id,
             stock=stock,
             driver=driver if driver and replaced else entry.driver,
-            mode=entry.mode or self._scenario.file.mode,
+            mode=entry.mode or max(file.mode, entry.start_mode, key=list(Mode).index),
             manned=manned,
-            start=self._start(number, network, calls),
+            start=start,
             calls=calls,
+            start_ms=start_ms,
+            start_mode=entry.start_mode,
         )
+
+    def _calls(self, number: int, network: Network) -> list[Call]:
+        if len(self.entries[number].calls or []) == 1:  # That of a rolling start.
+            names = [station.name for station in network.stations]
+            return [Call(station=names.index(self._call_names(number, network)[0]))]
+        stops = self._stops(number, network)
+        first, *later = plan_calls(network, stops, self.clock_s)[1]
+        runs = fastest_between(network, stops, self.stock(number))
+        paced = zip(later, runs, strict=True)
+        return [first, *(call.model_copy(update={"pace_m": run.pace_m}) for call, run in paced)]
 
     def _keys(self, number: int, *keys: Key) -> tuple[Key, ...]:
         listed = number < len(self._scenario.file.trains)

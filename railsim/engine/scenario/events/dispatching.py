@@ -1,24 +1,67 @@
-"""What a dispatcher could do: hold or release a signal, or throw a switch."""
+"""What a dispatcher could do: work a signal or a switch, give authority, or use the radio."""
+
+from typing import Any
+
+from pydantic import Field
 
 from libdb.plan import ScriptedEvent
-from libdb.vocabulary import Action
-from railsim.engine.scenario.event_entry import EventContext, EventEntry
+from libdb.radio import FROM_CONTROL, LONGEST_MESSAGE
+from libdb.vocabulary import Action, RadioKind
+from libfiles.errors import InputError
+from railsim.engine.scenario.event_entry import BuiltInEntry, EventContext
+from railsim.engine.scenario.figures import DrawnSpan
+from railsim.engine.scenario.sites import find_with_site
+
+_MESSAGES = [*map(str, [RadioKind.TEXT, *FROM_CONTROL])]
 
 
-class SignalEntry(EventEntry):
+class SignalEntry(BuiltInEntry):
     target: str
 
-    def scripted(self, context: EventContext) -> list[ScriptedEvent]:
-        signal = context.find("target", self.target, "signal", context.names.signals)
-        return [self.command(Action(self.action), signal)]
+    def scripted(self, context: EventContext) -> ScriptedEvent:
+        signal, site = find_with_site(context, self.target, "signal")
+        return self.command(context, Action(self.action), signal, site)
 
 
-class SwitchEntry(EventEntry):
+class SwitchEntry(BuiltInEntry):
     target: str
 
-    def scripted(self, context: EventContext) -> list[ScriptedEvent]:
-        switch = context.find("target", self.target, "switch", context.names.switches)
-        return [self.command(Action.THROW_SWITCH, switch)]
+    def scripted(self, context: EventContext) -> ScriptedEvent:
+        switch, site = find_with_site(context, self.target, "switch")
+        return self.command(context, Action.THROW_SWITCH, switch, site)
 
 
-EVENTS = {"hold_signal": SignalEntry, "release_signal": SignalEntry, "throw_switch": SwitchEntry}
+class AuthoriseEntry(BuiltInEntry):
+    target: str | None = None  # With none, the train may go on after it has passed one.
+    for_s: DrawnSpan | None = None
+
+    def scripted(self, context: EventContext) -> ScriptedEvent:
+        signal, site = find_with_site(context, self.target, "signal") if self.target else ("", {})
+        return self.command(context, Action.AUTHORISE, signal, site, for_s=self.for_s)
+
+
+class MessageEntry(BuiltInEntry):
+    target: str = "text"
+    text: str = Field(default="", max_length=LONGEST_MESSAGE)
+    sound: str | None = None
+    for_s: DrawnSpan | None = None
+
+    def scripted(self, context: EventContext) -> ScriptedEvent:
+        kind = context.find("target", self.target, "message", _MESSAGES)
+        if kind == RadioKind.TEXT and not (self.text.strip() or self.sound):
+            raise InputError(context.place(), "a message needs `text`, `sound` or `target`")
+        sound = context.sound(self.sound) if self.sound else ""
+        fields: dict[str, Any] = {"text": self.text, "sound": sound, "for_s": self.for_s}
+        if kind == RadioKind.PROCEED:  # To all trains, unless one is named.
+            fields["train"] = context.train(self.train)
+        return self.command(context, Action.RADIO, kind, **fields)
+
+
+EVENTS = {
+    "hold_signal": SignalEntry,
+    "replace_signal": SignalEntry,
+    "release_signal": SignalEntry,
+    "throw_switch": SwitchEntry,
+    "authorise": AuthoriseEntry,
+    "message": MessageEntry,
+}

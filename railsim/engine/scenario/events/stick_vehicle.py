@@ -1,26 +1,20 @@
 """A road vehicle gets stuck on a crossing."""
 
-from pydantic import Field
-
 from libdb.plan import ScriptedEvent
 from libdb.vocabulary import Action
-from railsim.engine.scenario.event_entry import EventContext, EventEntry, Span
+from railsim.engine.scenario.event_entry import BuiltInEntry, EventContext
+from railsim.engine.scenario.figures import DrawnSpan
 
 
-class StickVehicleEntry(EventEntry):
+class StickVehicleEntry(BuiltInEntry):
     target: str
-    train: str | None = None  # By default, any.
-    within_m: float | None = Field(default=None, gt=0, le=5000)
-    for_s: Span | None = None
+    for_s: DrawnSpan | None = None
 
-    def scripted(self, context: EventContext) -> list[ScriptedEvent]:
+    def scripted(self, context: EventContext) -> ScriptedEvent:
+        self.refuse_place(context, "its crossing")
         crossing = context.find("target", self.target, "crossing", context.names.crossings)
-        train, for_s = context.train(self.train), self.for_s or 0.0
-        return [
-            self.command(
-                Action.STICK_VEHICLE, crossing, value=for_s, train=train, within_m=self.within_m
-            )
-        ]
+        train = context.train(self.train)  # By default, any.
+        return self.command(context, Action.STICK_VEHICLE, crossing, value=self.for_s, train=train)
 
 
 EVENTS = {"stick_vehicle": StickVehicleEntry}
