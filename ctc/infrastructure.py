@@ -199,9 +199,9 @@ class Infrastructure(Stateful):
                 self._enter(train, tick)
             else:
                 self.setter.refuse(train)
-        for entrant in entered:
+        for entrant in entered:  # Only now, or a route could take another's place to start.
             self._entrants.remove(entrant)
-            if entrant.train.plan.start_ms is not None:  # Only now, or it could take another's place.
+            if entrant.train.plan.start_ms is not None:
                 self._prepare_rolling_start(entrant.train, tick)
 
     def _enter(self, train: TrackedTrain, tick: int) -> None:

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 from ctc.infrastructure import Infrastructure
 from ctc.route_setting import draft
 from ctc.tracked_train import Reservation, TrackedTrain
-from librail.network import UP, Lane, Place
+from librail.network import NONE, Lane
 from librail.routing import entry
 from librail.units import FAR_M
 
@@ -19,6 +19,9 @@ MOST_STATES: Final = 1500
 class Move(NamedTuple):
     train: TrackedTrain
     onward: Reservation | None  # None to change ends.
+
+    def key(self) -> tuple[str, int]:
+        return self.train.id, NONE if self.onward is None else self.onward.road
 
 
 class _Berth(NamedTuple):
@@ -31,157 +34,155 @@ class _Berth(NamedTuple):
 _State = list[list[_Berth]]  # Each train's route.
 
 
-def jammed(infrastructure: Infrastructure) -> list[TrackedTrain]:
-    """The trains that could not get through, if each went as far as its route is set."""
-    routed = infrastructure.interlocking.routed
-    return _Jam(infrastructure, routed).stuck()
+class Jam:
+    """It is of no use once a train has moved."""
 
-
-def next_move(infrastructure: Infrastructure, trains: list[TrackedTrain]) -> Move | None:
-    """The first of the fewest moves that free them all or, failing that, as many as can be."""
-    interlocking = infrastructure.interlocking
-    jam = _Jam(infrastructure, trains)
-    start = [[_Berth(held, _rank(held)) for held in train.route] for train in trains]
-    routed = interlocking.routed.copy()
-    lifted = [
-        (train.route[-1], interlocking.rub_out(train)) for train in routed for _ in train.route[:]
-    ]
-    move = jam.search(start)
-    for reservation, place_in_queue in reversed(lifted):
-        interlocking.pencil_in(reservation, place_in_queue)
-    interlocking.routed[:] = routed
-    return move
-
-
-class _Jam:
     def __init__(self, infrastructure: Infrastructure, trains: list[TrackedTrain]) -> None:
         self._interlocking = infrastructure.interlocking
         self._deadlock = infrastructure.setter.deadlock
+        self._incidents = infrastructure.incidents
         self._trains = trains.copy()
+        self._start = [[_Berth(held, _rank(held)) for held in train.route] for train in trains]
         # Short of a switch that lies against it, a train locks that switch. It must draw back.
-        self._barred = [
-            held
-            for train in trains
-            for held in train.connections_ahead()
-            if infrastructure.incidents.lies_against(held)
-        ]
+        ahead = [held for train in trains for held in train.connections_ahead()]
+        self._barred = [held for held in ahead if self._incidents.lies_against(held)]
+
+    def key(self) -> tuple[int, ...]:
+        return _key(self._start)
 
     def stuck(self) -> list[TrackedTrain]:
-        """With the routes as they are now, or are pencilled in."""
-        through = self._deadlock.order(self._trains, self._unable())
+        """The trains that could not get through, if each went as far as its route is set."""
+        unable = [train for train in self._trains if not self._can_run(train)]
+        through = self._deadlock.order(self._trains, unable)
         return [train for train in self._trains if train not in through]
 
-    def search(self, start: _State) -> Move | None:
-        """No route may be set while this runs."""
-        frontier: list[tuple[_State, Move | None]] = [(start, None)]
+    def next_move(self, futile: list[tuple[str, int]]) -> Move | None:
+        """The first of the fewest moves that free them all or, failing that, as many as can be."""
+        interlocking, routed = self._interlocking, self._interlocking.routed.copy()
+        lifted: list[tuple[Reservation, int]] = []
+        for train in routed:
+            while train.route:
+                lifted.append((train.route[-1], interlocking.rub_out(train)))
+        move = self._search(futile)
+        for reservation, place_in_queue in reversed(lifted):
+            interlocking.pencil_in(reservation, place_in_queue)
+        interlocking.routed[:] = routed
+        return move
+
+    def _search(self, futile: list[tuple[str, int]]) -> Move | None:
+        frontier: list[tuple[_State, Move | None]] = [(self._start, None)]
         seen: set[tuple[int, ...]] = set()
         best, fewest = None, len(self._trains) + 1
-        for state, first in frontier:
+        for reached, first in frontier:
+            self._pencil_in(reached)
+            state = [self._closed_up(route) for route in reached]
             self._pencil_in(state)
-            state = [self._closed_up(route) for route in state]
             key, stuck = _key(state), len(self.stuck())
             if stuck < fewest:
                 best, fewest = first, stuck
-            if key not in seen:
-                seen.add(key)
-                frontier += [(after, first or move) for move, after in self._moves(state, start)]
-            for train in self._trains:
-                while train.route:
-                    self._interlocking.rub_out(train)
             if fewest == 0 or len(seen) >= MOST_STATES:
                 break
+            if key not in seen:
+                seen.add(key)
+                for move, after in self._moves(state):
+                    if first is not None or move.key() not in futile:
+                        frontier.append((after, first or move))
+        self._pencil_in([])
         return best
 
-    def _unable(self) -> list[TrackedTrain]:
-        return [train for train in self._trains if not self._can_run(train.route[-1])]
-
-    def _can_run(self, tip: Reservation) -> bool:
-        is_barred = any(held in self._barred for held in tip.train.route)
-        return not (is_barred or self._interlocking.is_held_both_ways(tip.road))
+    def _can_run(self, train: TrackedTrain) -> bool:
+        is_barred = any(held in self._barred for held in train.route)
+        return not (is_barred or self._interlocking.is_held_both_ways(train.route[-1].road))
 
     def _pencil_in(self, state: _State) -> None:
+        """In place of the last."""
+        for train in self._trains:
+            while train.route:
+                self._interlocking.rub_out(train)
+        placed: list[_Berth] = []
         for route in state:
-            for held, _ in route:
-                ahead = [
-                    other
-                    for others in state
-                    for other in others
-                    if other.held in self._interlocking.queues[held.road]
-                    and _is_further(other, held, route)
-                ]
+            for berth in route:
+                held, rank = berth
+                there = [other.rank for other in placed if other.held.road == held.road]
+                ahead = [other for other in there if (other - rank) * held.direction > 0.0]
                 self._interlocking.pencil_in(held, len(ahead))
+                placed.append(berth)
 
     def _closed_up(self, route: list[_Berth]) -> list[_Berth]:
         """What a train still holds when it has run as far as it can."""
-        if self._can_run(route[-1].held):
+        if self._can_run(route[0].held.train):
             for index in range(len(route) - 1, 0, -1):
                 if self._interlocking.has_room(route[index].held):
                     return route[index:]
         return route
 
-    def _moves(self, state: _State, start: _State) -> list[tuple[Move, _State]]:
+    def _moves(self, state: _State) -> list[tuple[Move, _State]]:
         moves: list[tuple[Move, _State]] = []
         for index, train in enumerate(self._trains):
-            route, tip = state[index], state[index][-1].held
-            routes: list[tuple[Reservation | None, list[_Berth]]] = []
-            if self._can_run(tip) and self._interlocking.queues[tip.road][0] is tip:
-                for step in [] if tip.is_last else train.router.steps_from(tip.road, tip.direction):
-                    onward = draft(tip, step)
-                    berth = _entering(onward, state)
-                    if berth is not None and not tip.turns:
-                        routes.append((onward, [*route, berth]))
-            routes.append((None, _turned(route, route[-1] in start[index])))
-            for reservation, after in routes:
-                moves.append(
-                    (Move(train, reservation), [*state[:index], after, *state[index + 1 :]])
-                )
+            route, before, behind = state[index], state[:index], state[index + 1 :]
+            for berth in self._berths_beyond(route[-1].held, state):
+                moves.append((Move(train, berth.held), [*before, [*route, berth], *behind]))
+            turned = self._turned(route, route[-1] in self._start[index])
+            moves.append((Move(train, None), [*before, turned, *behind]))
         return moves
 
+    def _berths_beyond(self, tip: Reservation, state: _State) -> list[_Berth]:
+        interlocking, train = self._interlocking, tip.train
+        is_first = interlocking.queues[tip.road][0] is tip
+        if tip.is_last or tip.turns or not (is_first and self._can_run(train)):
+            return []
+        berths: list[_Berth] = []
+        for step in train.router.steps_from(tip.road, tip.direction):
+            onward = draft(tip, step)
+            there = [berth for route in state for berth in route if berth.held.road == onward.road]
+            if not there or self._can_follow(onward):
+                last = min([berth.rank * onward.direction for berth in there], default=0.0)
+                berths.append(_Berth(onward, (last - 1.0) * onward.direction))
+        return berths
 
-def _is_further(other: _Berth, held: Reservation, route: list[_Berth]) -> bool:
-    own = next(berth.rank for berth in route if berth.held is held)
-    return (other.rank - own) * held.direction > 0.0
+    def _can_follow(self, onward: Reservation) -> bool:
+        """The trains that are on its road already."""
+        interlocking, queue = self._interlocking, self._interlocking.queues[onward.road]
+        for held in queue:
+            if held.direction != onward.direction or held.train is onward.train:
+                return False
+            if held.turns or onward.turns or not self._can_run(held.train):
+                return False
+        interlocking.pencil_in(onward, len(queue))
+        has_room = interlocking.has_room(onward)
+        interlocking.rub_out(onward.train)
+        return has_room
+
+    def _turned(self, route: list[_Berth], has_not_moved: bool) -> list[_Berth]:
+        """A train that has yet to move turns where it is, and any other at the end of its road."""
+        train, visit = route[0].held.train, route[-1].held.visit_after
+        report, turned = train.report, list[_Berth]()
+        if has_not_moved:
+            visit = report.next_call + int(report.at_station)
+        is_beyond_front = False
+        for held, rank in reversed(route):
+            lane = Lane(held.road, -held.direction)
+            place = entry(train.network, lane)
+            if has_not_moved and held.road == report.rear.road:
+                place = place._replace(offset_m=report.rear.offset_m)
+            elif held is not route[0].held and not is_beyond_front:
+                place = entry(train.network, Lane(held.road, held.direction))
+            reservation = Reservation(train, place._replace(direction=lane.direction), visit)
+            if is_beyond_front:
+                reservation.follow(turned[-1].held)
+                if self._incidents.lies_against(reservation):
+                    self._barred.append(reservation)
+            is_beyond_front |= has_not_moved and held.road == report.rear.road
+            turned.append(_Berth(reservation, rank))
+        return turned
 
 
 def _rank(held: Reservation) -> float:
-    train = held.train
-    for place in (train.report.front, train.report.rear):
+    for place in (held.train.report.front, held.train.report.rear):
         if place.road == held.road:
             return place.offset_m
-    return -held.direction * FAR_M
-
-
-def _entering(onward: Reservation, state: _State) -> _Berth | None:
-    """Behind those on the road already, if they all run the same way."""
-    there = [berth for route in state for berth in route if berth.held.road == onward.road]
-    for held, _ in there:
-        if held.direction != onward.direction or held.train is onward.train or held.turns:
-            return None
-    if there and onward.turns:
-        return None
-    last = min([berth.rank * onward.direction for berth in there], default=0.0)
-    return _Berth(onward, (last - 1.0) * onward.direction)
-
-
-def _turned(route: list[_Berth], has_not_moved: bool) -> list[_Berth]:
-    """A train that has yet to move turns where it is, and any other at the end of its road."""
-    train = route[0].held.train
-    report, turned = train.report, list[_Berth]()
-    visit = (
-        report.next_call + int(report.at_station) if has_not_moved else route[-1].held.visit_after
-    )
-    for held, rank in reversed(route):
-        lane = Lane(held.road, -held.direction)
-        length_m = train.network.roads[held.road].length_m
-        offset_m = entry(train.network, lane).offset_m
-        if has_not_moved and held.road == report.rear.road:
-            offset_m = report.rear.offset_m
-        elif held is not route[0].held:
-            offset_m = length_m if lane.direction == UP else 0.0
-        turned.append(
-            _Berth(Reservation(train, Place(lane.road, offset_m, lane.direction), visit), rank)
-        )
-    return turned
+    is_ahead = held is not held.train.route[0]  # Or else its tail only fouls the road.
+    return -held.direction * FAR_M if is_ahead else held.direction * FAR_M
 
 
 def _key(state: _State) -> tuple[int, ...]:

@@ -3,7 +3,7 @@
 from typing import Final
 
 from ctc.infrastructure import Infrastructure
-from ctc.jams import jammed, next_move
+from ctc.jams import Jam, Move
 from ctc.route_setting import is_due
 from ctc.tracked_train import TrackedTrain
 from libdb.vocabulary import SIMULATED_DISPATCHER, Action, HazardKind, Hold, RadioKind
@@ -13,6 +13,7 @@ from librail.network import block_of, signal_name
 from librail.units import ticks
 
 AUTHORITY_S: Final = 300.0  # How long one to pass a signal holds.
+MOST_TRIES: Final = 2
 
 
 class SimulatedDispatcher(Stateful):
@@ -22,6 +23,7 @@ class SimulatedDispatcher(Stateful):
         self._infrastructure = infrastructure
         self._delay_ticks = ticks(delay_s)
         self._planned_at_revision = -1  # When no way out of a jam was found.
+        self._tried: dict[tuple[int, ...], list[tuple[str, int]]] = {}  # Moves, by jam.
 
     def decide(self, tick: int) -> list[Command]:
         """Once a second."""
@@ -96,13 +98,14 @@ class SimulatedDispatcher(Stateful):
         )
 
     def _sort_out(self, tick: int) -> list[Command]:
-        infrastructure = self._infrastructure
-        interlocking, trains = infrastructure.interlocking, jammed(infrastructure)
+        infrastructure, interlocking = self._infrastructure, self._infrastructure.interlocking
+        trains = Jam(infrastructure, interlocking.routed).stuck()
         for train in infrastructure.running:
             if train.is_piloted != (train in trains):
                 train.is_piloted = train in trains
                 interlocking.revision += 1
-        infrastructure.tracker.is_disturbed = bool(trains)
+        if not trains:
+            self._tried = {}
         if not trains or self._planned_at_revision == interlocking.revision:
             return []
         if not all(self._stays(train, tick) for train in trains):
@@ -110,9 +113,8 @@ class SimulatedDispatcher(Stateful):
         for train in trains:
             if len(train.route) > len(train.lanes()):
                 interlocking.cancel_from(train, len(train.lanes()))
-        move = next_move(infrastructure, sorted(trains, key=lambda train: train.plan.manned))
+        move = self._choose(sorted(trains, key=lambda train: (train.plan.manned, train.id)))
         if move is None:
-            self._planned_at_revision = interlocking.revision
             return []
         move.train.quiet_since_tick = tick
         if move.onward is None:
@@ -121,11 +123,23 @@ class SimulatedDispatcher(Stateful):
             interlocking.grant(move.onward, len(interlocking.queues[move.onward.road]))
         return []
 
+    def _choose(self, trains: list[TrackedTrain]) -> Move | None:
+        """It does not keep asking for a move that a driver will not make, or that leads back."""
+        jam = Jam(self._infrastructure, trains)
+        tried = self._tried.setdefault(jam.key(), [])
+        move = jam.next_move([key for key in tried if tried.count(key) >= MOST_TRIES])
+        if move is not None:
+            tried.append(move.key())
+        elif tried:
+            self._tried = {}
+        else:
+            self._planned_at_revision = self._infrastructure.interlocking.revision
+        return move
+
     def _stays(self, train: TrackedTrain, tick: int) -> bool:
-        """Whether it has stood for a while, and has no signal that it could start on."""
-        signals, signal = self._infrastructure.signals, train.report.blocks[-1]
-        is_led = signals.aspects[signal] > 0 and signals.occupants[block_of(signal)] == 1
-        return self._has_waited(train, tick) and not (is_led and train.report.hold is Hold.NONE)
+        """Whether it has stood for a while: longer, if it has a signal that it could start on."""
+        is_led = self._infrastructure.signals.aspects[train.report.blocks[-1]] > 0
+        return self._has_waited(train, tick - (2 * self._delay_ticks if is_led else 0))
 
 
 def _say(kind: RadioKind, train_id: str) -> Command:

@@ -18,7 +18,7 @@ class Tracker(Stateful):
         self._signals = signals
         self._setter = setter
         self._approach = approach
-        self.is_disturbed = False  # Whether a train has left its route since this was reset.
+        self.is_disturbed = False  # Whether a train has ever left its route.
         self._refused_in: dict[str, tuple[int, int, int]] = {}  # By train: see `_circumstances`.
 
     def admit(self, train: TrackedTrain, tick: int) -> bool:
@@ -64,6 +64,7 @@ class Tracker(Stateful):
             for reservation in train.reservations_here()[on_route:]:
                 self._interlocking.concede(reservation)
             for reservation in train.route[on_route:]:
+                self.is_disturbed |= len(self._interlocking.queues[reservation.road]) > 1
                 self._take_from_rivals(reservation)
 
     def remove(self, train: TrackedTrain) -> None:

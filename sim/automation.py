@@ -104,6 +104,10 @@ class Automation(Stateful):
             return calls.mark_m
         return min(authority.signal_m - STAND_OFF_M, authority.stop_m)
 
+    def waits_for_starter(self) -> bool:
+        """Drawing up to it counts as a departure, so only a train that runs on sight does that."""
+        return self._is_near_signal(STARTER_WITHIN_M) and not self._authority.on_sight
+
     def train_in_view_m(self) -> float:
         """The position of one that no signal at stop guards, or else FAR_M."""
         visibility = self._visibility
@@ -141,8 +145,8 @@ class Automation(Stateful):
         if self.mode is Mode.AUTOPILOT:
             if calls.due_at(front_m, NEAR_MARK_M):
                 return True
-            if calls.at_station:  # Drawing up to a signal at stop would count as a departure.
-                return not calls.may_depart(tick) or self._is_near_signal(STARTER_WITHIN_M)
+            if calls.at_station and (not calls.may_depart(tick) or self.waits_for_starter()):
+                return True
         return self._is_near_signal(NEAR_SIGNAL_M)
 
     def _is_near_signal(self, within_m: float) -> bool:

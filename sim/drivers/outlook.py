@@ -8,7 +8,7 @@ from librail.course import Restriction
 from librail.forking import Stateful
 from librail.signalling import warning_m
 from librail.units import FAR_M, TICK_S
-from sim.calls import AT_MARK_M, STARTER_WITHIN_M
+from sim.calls import AT_MARK_M
 from sim.trainset import Trainset
 
 GAUGE_MOVED: Final = 0.25  # How far a failure must develop before its gauge gives it away.
@@ -247,8 +247,9 @@ class Outlook(Stateful):
         trainset = self._trainset
         if not trainset.calls.at_station:
             return False
-        held = self._to(trainset.authority.stop_m) < STARTER_WITHIN_M
-        return held or not trainset.calls.may_depart(trainset.tick)
+        return trainset.automation.waits_for_starter() or not trainset.calls.may_depart(
+            trainset.tick
+        )
 
     def braking_rate_ms2(self, distance_m: float) -> float:
         """The rate at which to plan braking over the track ahead, for its gradient and weather."""
