@@ -11,19 +11,14 @@ from libdb.events import EventStream
 from libdb.settings import TrackStretch
 from libdb.vocabulary import HazardKind
 from libnet.events import HazardChanged
+from libnet.hazards import ON_A_TRACK, item_name
 from libnet.messages import LineHazard
 from librail.forking import Stateful
-from librail.network import Network, signal_name
-from librail.tracks import find_track, spans_on, track_names
+from librail.network import Network
+from librail.tracks import find_track, spans_on
 from librail.units import ticks
 
 MOST_HAZARDS: Final = 16  # In one wayside, which must fit a datagram.
-ON_A_TRACK: Final = (
-    HazardKind.SPEED_RESTRICTION,
-    HazardKind.NO_PROTECTION,
-    HazardKind.LOW_ADHESION,
-    HazardKind.OBSTRUCTION,
-)
 
 
 class Hazards(Stateful):
@@ -109,16 +104,3 @@ class Hazards(Stateful):
         self.changed = True
         if self._events.observed:
             self._events.emit(HazardChanged(hazard, item_name(self._network, hazard), active))
-
-
-def item_name(network: Network, hazard: LineHazard) -> str:
-    """That of its track, signal, block, switch or crossing."""
-    if hazard.kind in ON_A_TRACK:
-        return track_names(network)[hazard.item]
-    if hazard.kind is HazardKind.SIGNAL_FAILURE:
-        return signal_name(network, hazard.item)
-    if hazard.kind is HazardKind.DETECTION_FAILURE:
-        return network.blocks[hazard.item].name
-    if hazard.kind is HazardKind.SWITCH_FAILURE:
-        return network.connections[hazard.item].name
-    return network.crossings[hazard.item].name

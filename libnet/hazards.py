@@ -1,4 +1,7 @@
-"""The hazard that a command asks for. Whatever is wrong with it is a ValueError with the cause."""
+"""The hazard that a command asks for, and what a hazard names.
+
+Whatever is wrong with a command is a ValueError that gives the cause.
+"""
 
 from typing import Final
 
@@ -11,8 +14,8 @@ from libdb.vocabulary import (
     Obstacle,
 )
 from libnet.messages import Command, LineHazard
-from librail.network import Network
-from librail.tracks import find_track, place_on
+from librail.network import Network, signal_name
+from librail.tracks import find_track, place_on, track_names
 
 HAZARDS_ON_TRACK: Final[dict[Action, HazardKind]] = {
     Action.RESTRICT_SPEED: HazardKind.SPEED_RESTRICTION,
@@ -20,6 +23,7 @@ HAZARDS_ON_TRACK: Final[dict[Action, HazardKind]] = {
     Action.LOW_ADHESION: HazardKind.LOW_ADHESION,
     Action.OBSTRUCT: HazardKind.OBSTRUCTION,
 }
+ON_A_TRACK: Final = tuple(HAZARDS_ON_TRACK.values())
 # With what each one's target is.
 EQUIPMENT_FAILURES: Final[dict[Action, tuple[HazardKind, str]]] = {
     Action.FAIL_SIGNAL: (HazardKind.SIGNAL_FAILURE, "signal"),
@@ -58,6 +62,26 @@ def way_to_fail(kind: HazardKind, shows: str) -> str:
     if shows and shows not in ways:
         raise ValueError(f"it cannot show {shows!r}. Give one of: {', '.join(ways)}")
     return shows or ways[0]
+
+
+def item_name(network: Network, hazard: LineHazard) -> str:
+    """That of its track, signal, block, switch or crossing."""
+    if hazard.kind in ON_A_TRACK:
+        return track_names(network)[hazard.item]
+    if hazard.kind is HazardKind.SIGNAL_FAILURE:
+        return signal_name(network, hazard.item)
+    if hazard.kind is HazardKind.DETECTION_FAILURE:
+        return network.blocks[hazard.item].name
+    if hazard.kind is HazardKind.SWITCH_FAILURE:
+        return network.connections[hazard.item].name
+    return network.crossings[hazard.item].name
+
+
+def names_what_exists(network: Network, hazard: LineHazard) -> bool:
+    try:
+        return hazard.item >= 0 and bool(item_name(network, hazard))
+    except IndexError:
+        return False
 
 
 def _obstruction(track: int, command: Command) -> LineHazard:

@@ -1,7 +1,7 @@
 """The messages that make a session out of workstations, and who may give which command."""
 
 from enum import StrEnum
-from typing import Annotated, Final, NamedTuple
+from typing import Annotated, Any, Final, NamedTuple
 
 from pydantic import Field
 
@@ -67,12 +67,12 @@ def permits(role: Role, action: Action, driver: DriverKind | None) -> bool:
 
 def signed(command: Command, sender: str, train: str) -> Command:
     """Who sent a command, and from which cab, is for its receiver to say."""
-    target, text, train = (
-        words[:_LONGEST_TEXT] for words in (command.target, command.text, train or command.train)
-    )
-    return command._replace(
-        target=target, text=text, train=train, sender=sender, event=0, relayed=False
-    )
+    command = command._replace(train=train or command.train, sender=sender, event=0, relayed=False)
+    words: dict[str, Any] = {
+        field: getattr(command, field)[:_LONGEST_TEXT]
+        for field in ("target", "text", "train", "track", "sound")
+    }
+    return command._replace(**words)
 
 
 class Join(NamedTuple):
@@ -98,6 +98,8 @@ class Welcome(NamedTuple):
     model: Offer
     log: Offer | None = None  # For a train: what the host already has of its log.
     driver: DriverKind | None = None  # For a train.
+    sounds: tuple[Offer, ...] = ()  # In the plan's order.
+    relayed: int = 0  # For a train: how many of the railway's commands came before the first sent.
 
 
 class Rejection(NamedTuple):

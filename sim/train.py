@@ -42,6 +42,8 @@ class Train(Stateful):
         self.watch = Watch(plan, self.trainset, risk_table)
         self._triggers = Triggers(plan, self.trainset)
         self.last_report: TrainReport | None = None
+        self.commands_heard = 0  # From the railway,
+        self.commands_sent = 0  # and to it.
         self._report_at_tick = 0
         self._news = (0, 0, False, 0)  # What the CTC must hear of at once.
 
@@ -52,6 +54,7 @@ class Train(Stateful):
     def command(self, command: Command) -> str:
         """Gives the reason if it is refused."""
         events = self.events
+        self.commands_heard += int(command.relayed)
         if command.action is Action.VALUE:
             if events.observed:
                 events.emit_uncounted(CommandGiven(command))
@@ -122,6 +125,7 @@ class Train(Stateful):
     def take_commands(self) -> list[Command]:
         """Those for the railway, each of which must reach it once."""
         commands, self.trainset.outbox = self.trainset.outbox, []
+        self.commands_sent += len(commands)
         return commands
 
     def end(self) -> None:

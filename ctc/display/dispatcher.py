@@ -2,10 +2,13 @@
 
 from ctc.display import cards, notices, wording
 from ctc.display.detail import block_under, detail_of, request_for, signal_request, verb
+from ctc.display.hazards import draw_bands, name_hazards
 from ctc.display.indications import Indications
 from ctc.display.layout import canvas_for, lay_out
+from ctc.display.radio import RadioBar
 from ctc.display.trains import TrainMarks
 from ctc.display.wayside import draw_wayside
+from libdb.vocabulary import Action
 from libnet.link import Link, Phase
 from libnet.messages import Command, RailwayState
 from librail.network import DOWN, UP, Place, signal_of
@@ -23,7 +26,7 @@ _MOVEMENT_EVERY_S = 0.25  # Trains creep across a plan; anything else is drawn a
 _FOLLOWING_SCALE = 0.12
 _UNKNOWN = RailwayState(0.0, ())
 _HELP = "Drag: pan · Wheel: zoom · Home: all · [ ]: block · T: train"
-_WORKING_HELP = " · U, D: hold or release"
+_WORKING_HELP = " · U, D: hold or release, with Shift however near a train is · M: message"
 
 
 class Dispatcher(Display):
@@ -33,6 +36,7 @@ class Dispatcher(Display):
         self._link, self._works, self._plan = link, works, link.inputs.plan
         self.sheet = Sheet(link.inputs.network)
         self.buttons = Buttons()
+        self.radio = RadioBar(self._send if works else None)
         self.chosen: Site | None = None
         self.followed = ""
         self._pointed: complex | None = None
@@ -84,14 +88,18 @@ class Dispatcher(Display):
 
     def on_key(self, key: Key) -> bool:
         if not key.pressed:
-            return False
+            if key.name == "m" and self.radio.draft is None:  # By now, its letter has gone by.
+                self.radio.begin()
+            return key.name == "m"
+        if self.radio.on_key(key, self.followed):
+            return True
         if self.sheet.steer(key):
             self.followed = self.followed if key.name in ("plus", "equal", "minus") else ""
         elif key.name in ("u", "d"):
             block = block_under(self.chosen or self._pointed_site())
             if block is not None:
                 signal = signal_of(block, UP if key.name == "u" else DOWN)
-                self._send(signal_request(self._indications, signal))
+                self._send(signal_request(self._indications, signal), key.shift)
         elif key.name in ("bracketleft", "bracketright"):
             self._step_block(1 if key.name == "bracketright" else -1)
         elif key.name == "t":
@@ -101,6 +109,9 @@ class Dispatcher(Display):
         else:
             return False
         return True
+
+    def on_text(self, text: str) -> bool:
+        return self.radio.on_text(text)
 
     def on_pointer(self, pointer: Pointer) -> bool:
         x, y = self._canvas.locate(pointer)
@@ -112,7 +123,7 @@ class Dispatcher(Display):
             self._first_row -= round(pointer.dy)
             return True
         if self.sheet.handle(pointer.gesture, complex(x, y), pointer.dy):
-            self._click(self._pointed_site(), acts=pointer.button == "left")
+            self._click(self._pointed_site(), pointer)
             return True
         if pointer.gesture is Gesture.DRAG and self.sheet.camera != before[0]:
             self.followed = ""
@@ -120,7 +131,7 @@ class Dispatcher(Display):
 
     def _frame(self, viewport: Viewport) -> None:
         self._canvas = canvas_for(viewport)
-        self._layout = lay_out(self._canvas, len(self._plan.trains))
+        self._layout = lay_out(self._canvas, len(self._plan.trains), self.radio.height)
         self.sheet.frame(self._layout.plan)
 
     def _keep_up(self) -> None:
@@ -138,7 +149,11 @@ class Dispatcher(Display):
             canvas.clear(palette.BACKGROUND)
             with canvas.clipped(layout.plan):
                 painter = PlanPainter(canvas, self.sheet, self.sites)
+                hazards = self._indications.state.hazards
+                shown = [each for each in hazards if wording.is_known(each) or not self._works]
+                draw_bands(painter, shown)
                 draw_wayside(painter, self._indications, self.chosen)
+                name_hazards(painter, self._plan, shown)
             self._labels = painter.labels
             canvas.rectangle(layout.header, palette.SURFACE)
             for box in {layout.trains, layout.detail, layout.key}:
@@ -151,7 +166,7 @@ class Dispatcher(Display):
         site = self._pointed_site()
         if site and site.kind is not SiteKind.BLOCK:
             canvas.arc(xy(site.point), 13, palette.BLUE, 1.5)
-        alarms = wording.alarms(self._indications, self._link.picture.speed)
+        alarms = wording.alarms(self._plan, self._indications, self._link.picture.speed)
         plates = notices.place_alarms(canvas, self._layout.plan, alarms, labels)
         self._trains.draw(canvas, self._indications, labels, self.followed)
         notices.draw_alarms(canvas, plates)
@@ -159,6 +174,7 @@ class Dispatcher(Display):
     def _draw_around_plan(self, canvas: Canvas) -> None:
         layout, state = self._layout, self._indications.state
         notices.draw_header(canvas, layout.header, self._link.inputs, state)
+        self.radio.draw(canvas, layout.radio, self._indications, self.followed, self.buttons)
         hidden = len(state.trains) - cards.train_rows(layout.trains)
         self._first_row = max(min(self._first_row, hidden), 0)
         cards.draw_trains(
@@ -180,6 +196,8 @@ class Dispatcher(Display):
     def _hint(self) -> str:
         """What a click would do now."""
         site = self._pointed_site()
+        if self.radio.draft is not None:
+            return "Type the message · Enter: send · Esc: drop it"
         if site is None:
             return ""
         if site.kind is SiteKind.SWITCH and self.sites.is_crowded(site):
@@ -187,20 +205,25 @@ class Dispatcher(Display):
         request = request_for(self._indications, site)
         if request and self._works:
             action = f"{verb(request).lower()} {site.kind} {request.target}"
-            return f"Click to {action} · Right click: detail"
+            urgent = " · With Shift: however near a train is" * (
+                request.action is Action.HOLD_SIGNAL
+            )
+            return f"Click to {action} · Right click: detail{urgent}"
         return f"{detail_of(self._plan, self._indications, site).title}: click for detail"
 
-    def _click(self, site: Site | None, acts: bool) -> None:
+    def _click(self, site: Site | None, pointer: Pointer) -> None:
         if site and site.kind is SiteKind.SWITCH and self.sites.is_crowded(site):
             self.sheet.zoom(3, site.point)
             return
         self.chosen = site
-        if site and acts and (request := request_for(self._indications, site)):
-            self._send(request)
+        if site and pointer.button == "left" and (request := request_for(self._indications, site)):
+            self._send(request, pointer.shift)
 
-    def _send(self, request: Command) -> None:
+    def _send(self, request: Command, is_urgent: bool = False) -> None:
         """Nothing is asked on the strength of a picture that is not live."""
         picture = self._link.picture
+        if is_urgent and request.action is Action.HOLD_SIGNAL:
+            request = request._replace(action=Action.REPLACE_SIGNAL)
         if (
             self._works
             and picture.railway

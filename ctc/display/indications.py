@@ -4,6 +4,7 @@ from functools import cached_property
 
 from libdb.inputs import Inputs
 from libnet.messages import CrossingState, RailwayState, SwitchState, TrainMarker
+from librail.course import Course
 from librail.network import (
     DOWN,
     NONE,
@@ -14,6 +15,8 @@ from librail.network import (
     signal_of,
 )
 from libui.palette import ASPECT_LOOKS, AspectLook
+
+_LOOK_AHEAD_M = 60_000.0
 
 
 class Indications:
@@ -39,6 +42,7 @@ class Indications:
             state.traffic,
             state.switches,
             state.crossings,
+            state.hazards,
         )
 
     @cached_property
@@ -51,6 +55,13 @@ class Indications:
     def trains(self) -> list[TrainMarker]:
         """In the scenario's order, so that a train's row stays where it is."""
         return sorted(self.state.trains, key=lambda train: self._ranks.get(train.train, 0))
+
+    def course_of(self, train_id: str) -> Course | None:
+        """From a train's front, as the switches now lie. None if it is not on the railway."""
+        fronts = [train.front for train in self.state.trains if train.train == train_id]
+        return (
+            Course(self.network, fronts[0], self.positions, 0.0, _LOOK_AHEAD_M) if fronts else None
+        )
 
     def switch(self, connection: int) -> SwitchState:
         return self._switches.get(connection) or SwitchState(connection, NORMAL)

@@ -12,6 +12,7 @@ _THREE_CARDS_FROM = 820.0
 class DispatcherLayout(NamedTuple):
     header: Box
     plan: Box
+    radio: Box
     trains: Box
     detail: Box
     key: Box  # In a narrow window, the same as the detail's.
@@ -22,7 +23,7 @@ def canvas_for(viewport: Viewport) -> Canvas:
     return Canvas(viewport, 540, 600)
 
 
-def lay_out(canvas: Canvas, trains: int) -> DispatcherLayout:
+def lay_out(canvas: Canvas, trains: int, radio_height: float) -> DispatcherLayout:
     header = Box(0, 0, canvas.width, 42)
     footer = Box(0, canvas.height - 26, canvas.width, 26)
     height = max(146.0, min(36 + 22 * trains, 0.28 * canvas.height))
@@ -30,5 +31,6 @@ def lay_out(canvas: Canvas, trains: int) -> DispatcherLayout:
     count = 3 if canvas.width >= _THREE_CARDS_FROM else 2
     width = (canvas.width - _GUTTER) / count
     cards = [Box(_GUTTER + index * width, top, width - _GUTTER, height) for index in range(count)]
-    plan = Box(0, header.bottom, canvas.width, top - _GUTTER - header.bottom)
-    return DispatcherLayout(header, plan, cards[0], cards[1], cards[-1], footer)
+    radio = Box(_GUTTER, top - _GUTTER - radio_height, canvas.width - 2 * _GUTTER, radio_height)
+    plan = Box(0, header.bottom, canvas.width, radio.y - _GUTTER - header.bottom)
+    return DispatcherLayout(header, plan, radio, cards[0], cards[1], cards[-1], footer)

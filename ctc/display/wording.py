@@ -1,17 +1,37 @@
 """A train's figures and the railway's alarms, in a dispatcher's words."""
 
+from functools import partial
 from typing import NamedTuple
 
 from ctc.display.indications import Indications
 from libdb.plan import Plan
-from libdb.vocabulary import Vehicle
-from libnet.messages import TrainMarker
+from libdb.vocabulary import UNSUPERVISED, HazardKind, Hold, Incident, RadioKind, Shows, Vehicle
+from libnet.hazards import item_name
+from libnet.messages import IncidentAlarm, LineHazard, RadioMessage, TrainMarker
+from librail.network import Network
+from librail.units import KMH_PER_MS
 from libui import palette
 from libui.palette import Colour
 from libui.risk_levels import risk_level
 from libui.units import UNITS
 
 _REFUSAL_SHOWN_S = 8.0
+_CALL_SHOWN_S, _INCIDENT_SHOWN_S = 30.0, 60.0
+_HOLDS = {Hold.SIGNAL_PASSED: "needs authority to go on", Hold.ORDER: "is held by an order"}
+_FAILURES: dict[tuple[HazardKind, str], str] = {
+    (HazardKind.SIGNAL_FAILURE, Shows.STOP): "Signal {} has failed at stop",
+    (HazardKind.SIGNAL_FAILURE, Shows.DARK): "Signal {} is dark",
+    (HazardKind.SWITCH_FAILURE, Shows.STUCK): "Switch {} is stuck",
+    (HazardKind.SWITCH_FAILURE, Shows.RUN_THROUGH): "Switch {} is damaged",
+    (HazardKind.CROSSING_FAILURE, Shows.CLOSED): "Crossing {} is stuck closed",
+}
+_HIDDEN_FAILURES: dict[tuple[HazardKind, str], str] = {  # Nothing at the desk reports these.
+    (HazardKind.SIGNAL_FAILURE, Shows.CLEAR): "Signal {} shows clear",
+    (HazardKind.DETECTION_FAILURE, Shows.OCCUPIED): "Block {} shows occupied",
+    (HazardKind.DETECTION_FAILURE, Shows.CLEAR): "Block {} shows clear",
+    (HazardKind.SWITCH_FAILURE, Shows.SET): "Switch {} stands open",
+    (HazardKind.CROSSING_FAILURE, Shows.OPEN): "Crossing {} gives no warning",
+}
 _LATE_S, _VERY_LATE_S = 60.0, 300.0
 
 
@@ -51,15 +71,65 @@ def risk(train: TrainMarker) -> Phrase:
     return Phrase(f"{chance:.0%}" if chance >= 0.1 else f"{chance:.1%}", colour)
 
 
-def alarms(indications: Indications, session_speed: float) -> list[Phrase]:
+def message(heard: RadioMessage) -> str:
+    to = f" to {heard.to}" if heard.to else "" if heard.from_cab else " to all"
+    sender = f"Train {heard.sender}" if heard.from_cab else heard.sender.capitalize() or "Control"
+    return f"{sender}{to}: {heard.text or heard.sound}"
+
+
+def incident(alarm: IncidentAlarm) -> str:
+    if alarm.kind is Incident.SIGNAL_PASSED:
+        return f"Train {alarm.train} passed signal {alarm.place} at stop"
+    return f"Train {alarm.train} ran through switch {alarm.place}"
+
+
+def is_known(hazard: LineHazard) -> bool:
+    """Whether a dispatcher could know of it."""
+    is_posted = hazard.kind in (HazardKind.SPEED_RESTRICTION, HazardKind.NO_PROTECTION)
+    return is_posted or (hazard.kind, hazard.variant) in _FAILURES
+
+
+def hazard(plan: Plan, network: Network, fault: LineHazard) -> str:
+    if words := (_FAILURES | _HIDDEN_FAILURES).get((fault.kind, fault.variant)):
+        return words.format(item_name(network, fault))
+    if fault.kind is HazardKind.SPEED_RESTRICTION:
+        boards = ", boards only" if fault.variant == UNSUPERVISED else ""
+        return f"{speed_number(plan, fault.value / KMH_PER_MS)} {speed_unit(plan)}{boards}"
+    if fault.kind is HazardKind.LOW_ADHESION:
+        return f"Adhesion {fault.value:.2g}"
+    return fault.variant.capitalize() or "No protection"
+
+
+def alarms(plan: Plan, indications: Indications, session_speed: float) -> list[Phrase]:
     """A refusal comes first, as it answers what was just asked."""
     state, crossings = indications.state, indications.network.crossings
-    since_s = state.time_s - _REFUSAL_SHOWN_S * max(session_speed, 1.0)
-    refused = [refusal.reason for refusal in state.refusals[-1:] if refusal.time_s > since_s]
+    ago_s = partial(_ago_s, state.time_s, max(session_speed, 1.0))
+    refused = [each.reason for each in state.refusals[-1:] if ago_s(each.time_s) < _REFUSAL_SHOWN_S]
     stuck = [each.crossing for each in state.crossings if each.vehicle is Vehicle.STUCK]
     silent = [train.train for train in state.trains if train.silent]
+    incidents = [each for each in state.incidents if ago_s(each.time_s) < _INCIDENT_SHOWN_S]
+    calls = [
+        each
+        for each in state.messages
+        if each.from_cab and each.kind is not RadioKind.READ_BACK
+        if ago_s(each.time_s) < _CALL_SHOWN_S
+    ]
+    held = [train for train in state.trains if train.hold is not Hold.NONE]
+    failed = [each for each in state.hazards if (each.kind, each.variant) in _FAILURES]
     return [
         *(Phrase(f"Refused: {reason}", palette.ORANGE) for reason in refused),
+        *(Phrase(incident(each), palette.RED) for each in reversed(incidents)),
+        *(
+            Phrase(message(each), palette.RED if each.kind is RadioKind.EMERGENCY else palette.BLUE)
+            for each in reversed(calls)
+        ),
         *(Phrase(f"Vehicle stuck on {crossings[each].name}", palette.RED) for each in stuck),
         *(Phrase(f"Train {train} is not heard", palette.ORANGE) for train in silent),
+        *(Phrase(f"Train {each.train} {_HOLDS[each.hold]}", palette.YELLOW) for each in held),
+        *(Phrase(hazard(plan, indications.network, each), palette.YELLOW) for each in failed),
     ]
+
+
+def _ago_s(now_s: float, speed: float, time_s: float) -> float:
+    """In real seconds."""
+    return (now_s - time_s) / speed

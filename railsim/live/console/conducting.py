@@ -13,6 +13,7 @@ from libui.buttons import Buttons
 from libui.canvas import Box, Canvas
 from libui.units import UNITS
 from railsim.live.console.desk import ConsoleDesk
+from railsim.live.console.offers import PAGES
 from railsim.live.console.watching import HEAD, PAD, draw_card
 
 HEADER_HEIGHT: Final = 78.0
@@ -55,6 +56,15 @@ def draw_header(canvas: Canvas, box: Box, desk: ConsoleDesk, buttons: Buttons) -
 def draw_events(canvas: Canvas, box: Box, desk: ConsoleDesk, buttons: Buttons) -> None:
     draw_card(canvas, box, "Make something happen")
     rows = [Box(box.x + PAD, box.y + HEAD + 54 * row, box.width - 2 * PAD, 48) for row in range(3)]
+    for index, page in enumerate(reversed(["", *PAGES])):
+        tab = Box(box.right - PAD - 58 - 62 * index, box.y + 6, 58, 22)
+        press, text = partial(desk.turn_to, page), page or "Usual"
+        buttons.draw(canvas, text, tab, press, page == desk.page, f"page {text}")
+    if desk.page:
+        for row, (title, choices) in zip(rows, PAGES[desk.page](desk), strict=True):
+            for choice, cell in zip(choices, _cells(canvas, row, title, len(choices)), strict=True):
+                buttons.draw(canvas, choice.text, cell, choice.press, choice.lit, choice.name)
+        return
     _draw_failures(canvas, rows[0], desk, buttons)
     _draw_crossings(canvas, rows[1], desk, buttons)
     _draw_weather(canvas, rows[2], desk, buttons)

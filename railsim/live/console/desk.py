@@ -4,16 +4,16 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 from typing import Final, NamedTuple, Protocol
 
+from ctc.display import wording
+from ctc.display.indications import Indications
+from libdb.radio import LONGEST_MESSAGE
 from libdb.vocabulary import Action
 from libnet.link import Link, Phase
-from libnet.messages import Command, Refusal, TrainMarker
+from libnet.messages import Command, RailwayState, Refusal, TrainMarker
 from libnet.protocol import Member
-from librail.course import Course
-from librail.network import NORMAL
 
 HISTORY_S: Final = 120.0
 LONGEST_NOTE: Final = 500
-_LOOK_AHEAD_M: Final = 60_000.0
 _SURE_WITHIN_S: Final = 4.0
 _LAST_CALL_S: Final = 0.5
 
@@ -37,6 +37,9 @@ class ConsoleDesk:
         self.link = link
         self.train_id = plan.watched_trains[0].id
         self.temperature_c = plan.settings.weather.temperature_c
+        self.page = ""  # Of what can be made to happen. With none, the first.
+        self.ahead_m = 2000.0  # Of the chosen train, where a hazard is put.
+        self._told: set[object] = set()  # The messages and incidents that are in the journal.
         self.note = ""
         self.noted_s = 0.0  # When the note was begun, which is nearest to what it is about.
         self.journal: deque[JournalEntry] = deque(maxlen=100)
@@ -60,10 +63,15 @@ class ConsoleDesk:
         railway, manned = self.link.picture.railway, self.link.inputs.plan.manned_ids
         return sorted(railway.trains if railway else (), key=lambda t: t.train not in manned)
 
+    @property
+    def indications(self) -> Indications:
+        return Indications(self.link.inputs, self.link.picture.railway or RailwayState(0.0, ()))
+
     def follow(self, now_s: float) -> None:
         self._now_s, time_s = now_s, self.link.now_s()
         for refusal in self.link.take_refusals():
             self.journal.append(JournalEntry(time_s, f"Refused: {refusal.reason}", refused=True))
+        self._note_news()
         duration_s = self.link.inputs.plan.settings.duration_s
         if duration_s and duration_s - time_s < _LAST_CALL_S * self.link.picture.speed:
             self.file_note()  # Half a note is better than none, and the log is about to end.
@@ -77,22 +85,22 @@ class ConsoleDesk:
 
     def crossings_ahead(self) -> list[tuple[str, float]]:
         """Of the chosen train, as the switches now lie, each with its distance."""
-        network, railway = self.link.inputs.network, self.link.picture.railway
-        train = next((each for each in self.trains if each.train == self.train_id), None)
-        if train is None or railway is None:
-            return []
-        switches = [NORMAL] * len(network.connections)
-        for switch in railway.switches:
-            switches[switch.connection] = switch.position
-        crossings = Course(network, train.front, switches, 0.0, _LOOK_AHEAD_M).crossings()
+        network, course = self.link.inputs.network, self.indications.course_of(self.train_id)
+        crossings = course.crossings() if course else []
         return [(network.crossings[number].name, m) for m, number in crossings if m > 0.0]
 
     def sender(self, command: Command, words: str) -> Callable[[], None] | None:
-        """What a button should do; None while nothing can be sent."""
+        """What a button should do; None while nothing can be sent. The words are the journal's."""
         return (lambda: self._send(command, words)) if self.live else None
 
     def choose(self, train_id: str) -> None:
         self.train_id = train_id
+
+    def turn_to(self, page: str) -> None:
+        self.page = page
+
+    def aim(self, ahead_m: float) -> None:
+        self.ahead_m = ahead_m
 
     def warm(self, by_c: float) -> None:
         self.temperature_c = min(max(self.temperature_c + by_c, -60.0), 60.0)
@@ -123,8 +131,25 @@ class ConsoleDesk:
             self._send(Command(Action.NOTE, text=text, at_s=self.noted_s), f"Note: {text}")
             self.note = ""
 
+    def say_note(self) -> None:
+        """Send what has been typed to the chosen train, by radio."""
+        text, self.note = self.note.strip()[:LONGEST_MESSAGE], ""
+        self._send(Command(Action.RADIO, text=text, train=self.train_id), "")
+
+    def _note_news(self) -> None:
+        railway = self.link.picture.railway
+        if railway is None:
+            return
+        for heard in railway.messages:
+            if heard not in self._told:
+                self.journal.append(JournalEntry(heard.time_s, wording.message(heard)))
+        for alarm in railway.incidents:
+            if alarm not in self._told:
+                self.journal.append(JournalEntry(alarm.time_s, wording.incident(alarm), True))
+        self._told |= {*railway.messages, *railway.incidents}
+
     def _send(self, command: Command, words: str) -> None:
         if self.live:
             self.link.send(command)
             time_s = self.link.now_s() if command.at_s is None else command.at_s
-            self.journal.append(JournalEntry(time_s, words))
+            self.journal += [JournalEntry(time_s, words)] if words else []

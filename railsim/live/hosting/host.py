@@ -9,6 +9,7 @@ from libnet.codec import prepare
 from libnet.endpoint import Endpoint
 from libnet.link import Phase
 from libnet.messages import Command, Prompt, RailwayState, TrainState, Wayside
+from libnet.protocol import Role
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.meta import Status
 from railsim.engine.session.timing import ProgramTiming, Timing
@@ -147,6 +148,8 @@ class Host:
         self._workstations.listen(running=self.phase is Phase.RUNNING)
         seats = list(self._workstations.seats.values())
         self._attendance.take(seats, self._traffic.taken(), begun=self.phase is not Phase.WAITING)
+        self._traffic.staff_desk(any(map(self._is_at_desk, seats)))
+        self._traffic.pass_on()
         self._traffic.collect()
         if self._traffic.over:
             self._end(Ending.FINISHED, "The session is over.")
@@ -164,6 +167,11 @@ class Host:
         # A folder that is not touched for long is taken for one that was cut short.
         if self._record_beat(now_s) and not self._disk.fault:
             self._record()
+
+    def _is_at_desk(self, seat: Seat) -> bool:
+        """A map that opened by itself beside the cab has nobody at it, until it is used."""
+        is_meant = seat.role not in self._setup.roles or seat.role in self._setup.awaited
+        return seat.role is Role.DISPATCHER and seat.ready and (is_meant or seat.has_commanded)
 
     def _obey(self, command: Command, seat: Seat | None) -> str:
         action, cab = command.action, seat.train if seat else ""

@@ -39,6 +39,7 @@ def offers(welcome: Welcome) -> dict[str, Offer]:
         ROAD_FILE: welcome.road,
         MODEL_FILE: welcome.model,
         OBJECT_FILE: welcome.objects,
+        **{f"{number}.wav": offer for number, offer in enumerate(welcome.sounds)},
     }
 
 
@@ -102,7 +103,11 @@ class Membership:
     def read_inputs(self) -> Inputs:
         paths = {name: cached_path(offer, name) for name, offer in offers(self.welcome).items()}
         plan, network = load(paths[PLAN_FILE], Plan), read_network(paths[ROAD_FILE])
-        return Inputs(plan, network, paths[ROAD_FILE], paths[OBJECT_FILE], paths[MODEL_FILE])
+        files = paths[ROAD_FILE], paths[OBJECT_FILE], paths[MODEL_FILE]
+        sounds = zip(plan.sounds, self.welcome.sounds, strict=False)  # A train is offered none.
+        return Inputs(
+            plan, network, *files, {name: cached_path(each, name) for name, each in sounds}
+        )
 
     def health_due(self, ready: bool, fault: str = "") -> bool:
         changed = (ready, fault) != (self._health.ready, self._health.fault)

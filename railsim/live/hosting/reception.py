@@ -43,7 +43,8 @@ class Reception:
         self._session_id = secrets.token_hex(8)
         plan_path = inputs.road_path.with_name(PLAN_FILE)
         paths = (plan_path, inputs.road_path, inputs.object_path, inputs.model_path)
-        self._files = [(offer_of(path), path) for path in paths]
+        sounds = [inputs.sounds[name] for name in inputs.plan.sounds]
+        self._files = [(offer_of(path), path) for path in [*paths, *sounds]]
 
     def receive(self) -> None:
         for channel, message in self._endpoint.receive():
@@ -66,13 +67,16 @@ class Reception:
                 seat.channel.send(welcome)
 
     def _welcome_for(self, seat: Seat) -> Welcome | None:
-        plan, road, objects, model = [offer for offer, _ in self._files]
+        plan, road, objects, model, *sounds = [offer for offer, _ in self._files]
         welcome = Welcome(self._session_id, seat.name, seat.train, plan, road, objects, model)
         if seat.role is not Role.TRAIN:
-            return welcome
+            return welcome._replace(sounds=tuple(sounds))
         # A train may have to fetch its log, so all of that must be on the disk first.
         log, driver = self._traffic.log(seat.train), self._traffic.taken()[seat.train]
-        return welcome._replace(log=log.offer, driver=driver) if log.stored else None
+        relayed = self._traffic.first_relayed(seat.train)
+        return (
+            welcome._replace(log=log.offer, driver=driver, relayed=relayed) if log.stored else None
+        )
 
     def _take(self, seat: Seat, message: Message) -> bool:
         """False if it is not this workstation's to send."""
@@ -83,6 +87,8 @@ class Reception:
                 seat.health = message
             case Command(Action.NOTICE) if seat.role is Role.TRAIN:
                 return seat.welcomed and self._traffic.name_driver(seat.train, message)
+            case Command(relayed=True) if seat.role is Role.TRAIN:
+                return seat.welcomed and self._traffic.hear_command(seat.train, message)
             case Command():
                 return self._command(seat, message)
             case Introduction(None):
@@ -99,6 +105,7 @@ class Reception:
     def _command(self, seat: Seat, command: Command) -> bool:
         if not permits(seat.role, command.action, self._traffic.taken().get(seat.train)):
             return False
+        seat.has_commanded = True
         if reason := self._obey(signed(command, seat.name, seat.train), seat):
             seat.channel.send(Refusal(self._traffic.time_s, seat.name, reason))
         return True

@@ -20,6 +20,7 @@ class Seat:
         self.health: Health | None = None  # None until it has loaded its inputs.
         self.heard = True
         self.gone = False
+        self.has_commanded = False
         self.outages = 0
         self.clock_error = Histogram()
         self.introduced_to: Channel | None = None  # Its train's channel, or its own if relayed.

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Final
 
+from ctc.script import FOR_A_TRAIN
 from libdb.plan import PluginRecord
-from libdb.vocabulary import Action, DriverKind, Failure
+from libdb.vocabulary import Action, DriverKind, Equipment, Failure
 from libfiles.errors import suggest
 from libnet.messages import Command, RailwayState, TrainMarker, TrainReport, TrainState
 from libnet.protocol import LogRows, Surroundings
@@ -17,11 +18,12 @@ from railsim.engine.session.folder import SessionFolder
 from railsim.engine.world import World
 from railsim.live.hosting.disk import Disk, LogFile, ends_log
 from railsim.live.hosting.pace import LEAD_TICKS, last_tick
+from railsim.live.hosting.relay import Relay
 from railsim.live.hosting.seat import Seat
 from sim.drivers.custom import CUSTOM
 
 _STAND_IN: Final = DriverKind.AUTOPILOT  # Drives a person's train until someone takes it.
-_SYSTEMS: Final = [failure.value for failure in Failure]
+_SYSTEMS: Final = [*map(str, Failure), *map(str, Equipment)]
 _LOST_CAB: Final = Command(Action.LEVER, -1.0, sender="lost cab")
 
 
@@ -31,6 +33,7 @@ class _Remote:
     driver: DriverKind
     state: TrainState
     state_s: float  # When it came.
+    relay: Relay
     report: TrainReport | None = None
     braked: bool = False
 
@@ -64,6 +67,7 @@ class Traffic:
         self._states = range(2**conditions.bits + len(conditions.failures))
         self.abandoned: set[str] = set()  # Trains whose programs will not come back.
         self._whole: set[str | None] = set()
+        self._is_staffed = False
         self.step = self._step_with_values if self._values else self._world.step
 
     @property
@@ -155,10 +159,40 @@ class Traffic:
     def hand_over(self, seat: Seat) -> None:
         self.collect()
         earlier = self._remote.get(seat.train)
-        state = earlier.state if earlier else self._world.hand_over(seat.train).state()
+        if earlier:
+            state, relay = earlier.state, earlier.relay
+        else:
+            train = self._world.hand_over(seat.train)
+            state, relay = train.state(), Relay(train.commands_heard, train.commands_sent)
+        relay.begin_again()
         self.plugin_drivers.pop(seat.train, None)  # Until the workstation names one.
         driver = seat.join.driver or (earlier or self._plan.train(seat.train)).driver
-        self._remote[seat.train] = _Remote(seat, driver, state, self._now_s())
+        self._remote[seat.train] = _Remote(seat, driver, state, self._now_s(), relay)
+
+    def first_relayed(self, train_id: str) -> int:
+        return self._remote[train_id].relay.first
+
+    def pass_on(self) -> None:
+        """The railway's commands for the trains on workstations."""
+        for command in self._world.outbox:
+            self._remote[command.train].relay.for_train.append(command)
+        self._world.outbox = []
+        for name, remote in self._remote.items():
+            if self.seat_of(name):
+                remote.relay.send(remote.seat.channel)
+
+    def hear_command(self, train_id: str, command: Command) -> bool:
+        """From a train on a workstation. False if a train has no such thing to say."""
+        if command.action not in (Action.RADIO, Action.TRIGGER) or command.train != train_id:
+            return False
+        if self._remote[train_id].relay.is_news() and None not in self._whole:
+            self._world.command(None, command)
+        return True
+
+    def staff_desk(self, is_staffed: bool) -> None:
+        if is_staffed != self._is_staffed:
+            self._is_staffed = is_staffed
+            self.command(Command(Action.STAFF_DESK, float(is_staffed), sender="host"))
 
     def hear(self, seat: Seat, message: TrainState | TrainReport | LogRows) -> bool:
         """False if a train speaks of another, or adds to its log what is not whole rows."""
@@ -180,18 +214,17 @@ class Traffic:
         return True
 
     def command(self, command: Command) -> str:
-        """One for the railway, or a failure for a train. Gives the reason if it is refused."""
+        """One for the railway, or an experimenter's for a train. Gives any refusal."""
         if None in self._whole:
             return "The session is over"
-        if command.action is Action.FAIL:
-            manned = self._plan.manned_ids
-            if not command.train and len(manned) == 1:
-                command = command._replace(train=manned[0])
-            if command.target not in _SYSTEMS:  # A train elsewhere could not answer in time.
-                return f"There is no system {command.target!r}. {suggest(command.target, _SYSTEMS)}"
-            if refusal := self.command_train(command):
-                return refusal
-        return self._railway.command(command)
+        action, manned = command.action, self._plan.manned_ids
+        if action in (*FOR_A_TRAIN, Action.AUTHORISE) and not command.train and len(manned) == 1:
+            command = command._replace(train=manned[0])
+        if action is Action.FAIL and command.target not in _SYSTEMS:  # A train's answer is slow.
+            return f"There is no system {command.target!r}. {suggest(command.target, _SYSTEMS)}"
+        if action in FOR_A_TRAIN and (refusal := self.command_train(command)):
+            return refusal
+        return self._world.command(None, command)
 
     def command_train(self, command: Command) -> str:
         name = command.train

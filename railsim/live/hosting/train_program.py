@@ -14,6 +14,7 @@ from libfiles.errors import InputError
 from libnet.channel import Channel
 from libnet.codec import Message, encode, prepare
 from libnet.envelope import Drop
+from libnet.hazards import names_what_exists
 from libnet.link import Phase
 from libnet.messages import Command, TrainMarker, Wayside
 from libnet.protocol import CAB_DISPLAYS, Attach, Health, LogRows, Surroundings, permits, signed
@@ -51,6 +52,7 @@ class TrainProgram:
         self._timeout_s = inputs.plan.settings.link_timeout_s
         self._last_tick = last_tick(inputs.plan)
         self.train, self._recorder, rows = _resume(inputs, welcome.train, membership.local_log)
+        self._repeats = self.train.commands_heard - welcome.relayed  # See `Relay`.
         self._values = ValueLogger(inputs.plan, [welcome.train], live=True)
         self._seat = DriverSeat(inputs.plan, self.train, self._choose(driver))
         self.log = disk.open(membership.local_log.path)
@@ -145,6 +147,8 @@ class TrainProgram:
                 if message.tick >= self._newest_tick:
                     self._newest_tick, self._heard_s = message.tick, self._endpoint.now_s()
                     self._news.append(message)
+            case Command(relayed=True) if from_host and self._repeats > 0:
+                self._repeats -= 1
             case Command() if from_host:
                 self._command(message)
             case Command() if display := self._displays.get(channel):
@@ -179,6 +183,8 @@ class TrainProgram:
         if train.last_report:
             host.publish(encode(train.last_report))
         self._write(self._recorder.take())
+        for command in train.take_commands():
+            host.send(command)
         if self._membership.health_due(True, self._disk.fault):
             self._membership.report(self.health)
         around = encode(Surroundings(train.tick, train.wayside, self._neighbours))
@@ -214,6 +220,8 @@ def _fits(wayside: Wayside, inputs: Inputs) -> bool:
             and max(abs(state.gates_since_s), abs(state.vehicle_since_s)) <= LONGEST_SESSION_S
             for state in wayside.crossings
         )
+        and all(names_what_exists(network, hazard) for hazard in wayside.hazards)
+        and (wayside.train_ahead is None or 0 <= wayside.train_ahead.road < len(network.roads))
     )
 
 

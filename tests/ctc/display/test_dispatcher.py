@@ -117,7 +117,9 @@ def test_a_free_switch_is_thrown_but_a_right_click_only_looks(panel):
 def test_a_refusal_shows_its_reason_for_a_while(panel):
     calm = panel.count(palette.ORANGE)
     panel.click(panel.switch("A2"))
-    [alarm] = wording.alarms(Indications(panel.link.inputs, panel.link.picture.railway), 1.0)
+    [alarm] = wording.alarms(
+        panel.link.inputs.plan, Indications(panel.link.inputs, panel.link.picture.railway), 1.0
+    )
     assert alarm.text == "Refused: Switch A2 is locked for train 101"
     assert panel.count(palette.ORANGE) > calm + 5000
     panel.link.run(10)
