@@ -4,6 +4,7 @@ from math import hypot
 from typing import Final
 
 from ctc.infrastructure import Infrastructure
+from ctc.neighbourhood import lit_signals
 from ctc.orders import carry_out
 from ctc.script import FOR_A_TRAIN, RailwayScript
 from ctc.simulated_dispatcher import SimulatedDispatcher
@@ -142,6 +143,14 @@ class Railway(Stateful):
                 near.append((distance_m, index))
         return tuple(
             [self._marker(infrastructure.running[i]) for _, i in sorted(near)[:MOST_NEIGHBOURS]]
+        )
+
+    def signals_near(self, train_id: str) -> tuple[tuple[int, int], ...]:
+        """Those that are lit, on any track, each with its aspect."""
+        infrastructure = self.infrastructure
+        front, hazards = infrastructure.trains[train_id].report.front, infrastructure.hazards.active
+        return lit_signals(
+            infrastructure.network, front, infrastructure.signals.aspects, hazards.values()
         )
 
     def _cycle(self) -> None:

@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from dashboard_server.instrument import Instrument
 from dashboard_server.layout import Area
+from dashboard_server.line_ahead import LineAhead
 from libdb.settings import CabSettings
 from libnet.link import Link
 from libnet.messages import TrainState
@@ -28,6 +29,13 @@ class PanelContext:
     link: Link
     planner: Executor | None = None  # For work that is too slow for one frame.
     equipment: Equipment = field(default_factory=Equipment)
+    _line: LineAhead | None = None
+
+    def line_ahead(self, state: TrainState) -> LineAhead:
+        wayside = self.link.picture.wayside
+        if self._line is None or not self._line.serves(state, wayside):
+            self._line = LineAhead(self.link.inputs, state, wayside)
+        return self._line
 
 
 class Element:

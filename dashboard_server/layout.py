@@ -11,18 +11,21 @@ from libui.display import Viewport
 # The elements of one area share it equally. The last three take no room when empty.
 Area = Literal[
     "journey", "systems", "signals", "lever", "speedometer", "modes", "warnings", "message",
-    "preview", "risk", "aids",
+    "brakes", "radio", "status", "preview", "risk", "aids",
 ]  # fmt: skip
 
 _GAP = 6.0
-_WIDE = (1280.0, 420.0)
-_TALL = (980.0, 610.0)
-_BARE = (980.0, 420.0)
+_WIDE = (1360.0, 456.0)
+_TALL = (1060.0, 646.0)
+_BARE = (1060.0, 456.0)
 _WIDE_FROM = 2.15  # Width over height.
 _MESSAGE = 34.0
 _LAMPS = 36.0
 _JOURNEY = 48.0
 _LEVER = 62.0
+_BRAKES = 74.0
+_RADIO = 30.0
+_STATUS = 420.0
 _TITLE = 24.0
 _STRIP = 124.0  # The height of what stands under the preview.
 _COLUMN = 210.0  # The width of the aids, where both the preview and the risk gauge are shown.
@@ -59,11 +62,13 @@ def _areas(viewport: Viewport, shown: list[Area]) -> tuple[tuple[float, float], 
     spare_x = max(whole.width - 1.3 * least_size[0], 0.0) / 2
     spare_y = max(whole.height - 1.15 * least_size[1], 0.0) / 2
     rest, message = _below(whole.inset(_GAP + spare_x, _GAP + spare_y), _MESSAGE)
+    rest, strip = _below(rest, _RADIO)
     boxes: dict[Area, Box] = {"message": message}
+    boxes["radio"], boxes["status"] = _beside(strip, _STATUS)
     if wide:
         if crowded:
             rest, boxes["aids"] = _beside(rest, _COLUMN)
-        rest, side = _beside(rest, 0.375 * rest.width)
+        rest, side = _beside(rest, 0.355 * rest.width)
         side, boxes["warnings"] = _below(side, _LAMPS)
         lower = _STRIP if "preview" in shown else side.height / 2
         boxes |= zip(shown, _below(side, lower) if len(shown) > 1 else [side], strict=False)
@@ -75,20 +80,22 @@ def _areas(viewport: Viewport, shown: list[Area]) -> tuple[tuple[float, float], 
             share = 0.42 if crowded else 0.38
             parts = _beside(top, share * top.width) if len(shown) > 1 else [top]
             boxes |= zip(shown, parts, strict=False)
-        rest, boxes["warnings"] = _beside(rest, 0.15 * rest.width)
+        rest, boxes["warnings"] = _beside(rest, 0.14 * rest.width)
     return least_size, boxes | _driving(rest)
 
 
 def _driving(box: Box) -> dict[Area, Box]:
-    left, speedometer = _beside(box, min(box.height, 0.44 * box.width))
+    left, speedometer = _beside(box, min(box.height, 0.41 * box.width))
     left, modes = _below(left, _LAMPS)
     journey, left = _below(left, left.height - _JOURNEY - _GAP)
     left, lever = _beside(left, _LEVER)
+    left, brakes = _beside(left, _BRAKES)
     systems, signals = _beside(left, 0.38 * left.width)
     return {
         "systems": systems,
         "journey": journey,
         "signals": signals,
+        "brakes": brakes,
         "lever": lever,
         "speedometer": speedometer,
         "modes": modes,

@@ -16,6 +16,7 @@ from libui.controls import Control
 from libui.desk import Desk
 from libui.display import Display, Gesture, Pointer, Viewport
 from libui.layer import Layer
+from libui.outlook import from_leading_end
 from libui.stimulus_timing import StimulusTimer
 
 _ELEMENTS: dict[str, type[Element]] = gather("dashboard_server.elements", "ELEMENTS")
@@ -139,4 +140,7 @@ class Panel(Display):
             state = state._replace(
                 aspect=0, next_aspect=0, gauge_risk_per_s=None, gauge_p_horizon=None
             )
+        if state.frozen_speed_ms is not None:
+            state = state._replace(speed_ms=state.frozen_speed_ms)
+        state = from_leading_end(self._link.inputs, state, self._link.picture.wayside)
         return {name: element.read(state) for name, element in self._elements.items()}

@@ -26,6 +26,7 @@ def motion_at(state: TrainState, stock: RollingStock, pieces: list[Piece]) -> Mo
     motion.speed_ms, motion.traction = state.speed_ms, state.traction
     motion.brake_ms2 = state.brake_ms2
     motion.traction_health, motion.brake_health = state.traction_health, state.brake_health
+    motion.wheels.sanding = state.sanding
     motion.pull_ms2 = state.traction * motion.full_power_ms2()
     return motion
 

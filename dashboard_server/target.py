@@ -1,10 +1,15 @@
-"""When the next lower limit or stop is near enough to be worth showing."""
+"""Whether the panel shows limits and signals, and when the next is near enough to be shown."""
 
-from libdb.vocabulary import Supervision
+from libdb.settings import CabSettings
+from libdb.vocabulary import Equipment, Supervision
 from libnet.messages import TrainState
 from librail.rolling_stock import RollingStock
 
 _NOTICE_S = 60.0  # Of running at the limit, before braking has to begin.
+
+
+def has_cab_signals(cab: CabSettings, state: TrainState) -> bool:
+    return cab.signals and Equipment.CAB_SIGNAL not in state.equipment_faults
 
 
 def near_target_m(state: TrainState, stock: RollingStock) -> float | None:

@@ -3,6 +3,7 @@
 Whatever is wrong with a command is a ValueError that gives the cause.
 """
 
+from collections.abc import Iterable
 from typing import Final
 
 from libdb.vocabulary import (
@@ -12,6 +13,7 @@ from libdb.vocabulary import (
     Action,
     HazardKind,
     Obstacle,
+    Shows,
 )
 from libnet.messages import Command, LineHazard
 from librail.network import Network, signal_name
@@ -75,6 +77,10 @@ def item_name(network: Network, hazard: LineHazard) -> str:
     if hazard.kind is HazardKind.SWITCH_FAILURE:
         return network.connections[hazard.item].name
     return network.crossings[hazard.item].name
+
+
+def dark_signals(hazards: Iterable[LineHazard]) -> list[int]:
+    return [hazard.item for hazard in hazards if hazard.variant == Shows.DARK]
 
 
 def names_what_exists(network: Network, hazard: LineHazard) -> bool:

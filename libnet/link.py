@@ -26,6 +26,7 @@ class Picture:
     train: TrainState | None = None
     wayside: Wayside = field(default_factory=Wayside)
     neighbours: tuple[TrainMarker, ...] = ()  # Other trains near this one.
+    signals: tuple[tuple[int, int], ...] = ()  # Those that are lit nearby: (signal, aspect).
     railway: RailwayState | None = None
     prompt: Prompt | None = None
 

@@ -168,6 +168,7 @@ class Surroundings(NamedTuple):
     tick: int
     wayside: Wayside
     neighbours: tuple[TrainMarker, ...] = ()
+    signals: tuple[tuple[int, int], ...] = ()  # Those that are lit nearby: (signal, aspect).
 
 
 class RailwayPage(NamedTuple):

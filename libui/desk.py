@@ -4,12 +4,13 @@ import math
 from time import perf_counter
 from typing import NamedTuple
 
-from libdb.vocabulary import Action, Failure, Mode
+from libdb.vocabulary import Action, Failure, Mode, RadioKind
 from libnet.link import Link, Phase
 from libnet.messages import Command
 from libui.controls import Bindings, Control
 from libui.display import Key
 from libui.lever import Lever, LeverStatus
+from libui.radio_card import RadioCard
 from libui.units import UNITS
 
 _REPEAT_AFTER_S = 0.35
@@ -33,6 +34,10 @@ def commands(controls: Bindings, units: str) -> dict[Control, Command]:
         Control.OPEN_DOORS: Command(Action.DOORS, 1.0),
         Control.CLOSE_DOORS: Command(Action.DOORS, 0.0),
         Control.CHANGE_ENDS: Command(Action.CHANGE_ENDS),
+        Control.REVERSER: Command(Action.REVERSER, -1.0),
+        Control.SAND: Command(Action.SAND, 1.0),
+        Control.READ_BACK: Command(Action.RADIO, target=RadioKind.READ_BACK.value),
+        Control.EMERGENCY_CALL: Command(Action.RADIO, target=RadioKind.EMERGENCY.value),
         **{Control(mode.value): Command(Action.MODE, target=mode.value) for mode in Mode},
         Control.SET_SPEED_UP: Command(Action.CRUISE_STEP, step_kmh),
         Control.SET_SPEED_DOWN: Command(Action.CRUISE_STEP, -step_kmh),
@@ -61,6 +66,7 @@ class Desk:
         self.controls = controls
         self._commands = commands(controls, link.inputs.plan.settings.cab.units)
         self._lever = lever
+        self.radio = RadioCard(self._say)
         self._repeat: _Repeat | None = None
         self._held: frozenset[Control] = frozenset()
         self._sent_position: float | None = None
@@ -86,8 +92,10 @@ class Desk:
         return True
 
     def click(self, control: Control, at_s: float) -> None:
-        if self._takes(control):
-            self._send(self._commands[control], at_s)
+        if control is Control.RADIO:
+            self.radio.toggle()
+        elif self._takes(control):
+            self._send(self._command(control), at_s)
 
     def drag_lever(self, position: float, at_s: float) -> None:
         if self.live:
@@ -105,11 +113,24 @@ class Desk:
 
     def _work(self, control: Control, pressed: bool, at_s: float) -> None:
         if pressed and self._takes(control):
-            command = self._commands[control]
+            command = self._command(control)
             self._repeat = _Repeat(control, at_s + _REPEAT_AFTER_S, self._steps(command) - 1)
             self._send(command, at_s)
         elif self._repeat is not None and self._repeat.control is control:
             self._repeat = None
+
+    def _command(self, control: Control) -> Command:
+        """Sand and the reverser each have one control, which undoes what it did."""
+        command, state = self._commands[control], self._link.picture.train
+        if state and control is Control.SAND and state.sanding:
+            return command._replace(value=0.0)
+        if state and control is Control.REVERSER and state.reversing:
+            return command._replace(value=1.0)
+        return command
+
+    def _say(self, command: Command, at_s: float) -> None:
+        if self.live:
+            self._send(command, at_s)
 
     def _takes(self, control: Control) -> bool:
         """A full brake is worth trying even over a link that seems lost."""

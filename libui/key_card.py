@@ -31,10 +31,17 @@ _GROUPS = {
         Control.RESET_BREAKER: "Reset the motor breaker",
         Control.BEARING_COOLING: "Bearing cooling",
         Control.OTHER_PANTOGRAPH: "Other pantograph",
-        Control.CHANGE_ENDS: "Change ends",
         Control.PREVIEW_FURTHER: "Preview further",
         Control.PREVIEW_NEARER: "Preview nearer",
         Control.SHOW_KEYS: "Show or hide these keys",
+    },
+    "When things go wrong": {
+        Control.SAND: "Sand, on or off",
+        Control.REVERSER: "Reverse, or forward",
+        Control.CHANGE_ENDS: "Change ends",
+        Control.RADIO: "Use the radio",
+        Control.READ_BACK: "Read a message back",
+        Control.EMERGENCY_CALL: "Emergency call",
     },
 }
 _CAPS = {"up": "↑", "down": "↓", "left": "←", "right": "→", "pageup": "PgUp", "pagedown": "PgDn"}
@@ -45,13 +52,13 @@ def key_cap(name: str) -> str:
 
 
 def draw_key_card(viewport: Viewport, controls: Bindings) -> None:
-    with Canvas(viewport, 1040, 350) as canvas:
+    with Canvas(viewport, 1280, 350) as canvas:
         x, y = canvas.box.centre
-        card = Box(x - 490, y - 156, 980, 312)
+        card = Box(x - 618, y - 156, 1236, 312)
         canvas.rectangle(card, palette.SURFACE, 10)
         canvas.outline(card, palette.RULE, 1, 10)
         for column, (title, group) in enumerate(_GROUPS.items()):
-            left = card.x + 24 + 316 * column
+            left = card.x + 24 + 302 * column
             canvas.text(title.upper(), (left, card.y + 26), 12, palette.MUTED, bold=True)
             for row, (control, words) in enumerate(group.items()):
                 _row(canvas, left, card.y + 60 + 32 * row, controls.keys[control], words)
@@ -66,4 +73,4 @@ def _row(canvas: Canvas, left: float, y: float, keys: list[str], words: str) -> 
         x = box.right + 4
     x = max(x + 6, left + 96)
     ink = palette.GREY if keys else palette.FAINT
-    canvas.text(words, (x, y), 15, ink, fit=left + 306 - x)
+    canvas.text(words, (x, y), 15, ink, fit=left + 296 - x)

@@ -2,9 +2,13 @@
 
 import math
 
-from libnet.messages import TrainState, Wayside
-from librail.course import Course
+from libdb.inputs import Inputs
+from libdb.vocabulary import HazardKind
+from libnet.messages import LineHazard, TrainState, Wayside
+from librail.course import Course, Restriction
 from librail.network import NORMAL, Network, Place
+from librail.tracks import CourseSpan, spans_on
+from librail.units import KMH_PER_MS
 
 
 def place_of(state: TrainState) -> Place:
@@ -24,6 +28,35 @@ def course_round(
     """Positions on it are what the train's odometer will read there."""
     switches = switch_positions(network, wayside)
     return Course(network, place_of(state), switches, behind_m, ahead_m, state.odometer_m)
+
+
+def from_leading_end(inputs: Inputs, state: TrainState, wayside: Wayside) -> TrainState:
+    """In reverse, with the place of the other end, so that the odometer counts up its course."""
+    if not state.reversing:
+        return state
+    length_m = inputs.plan.train(state.train).stock.length_m
+    course = course_round(inputs.network, state, wayside, length_m, 1.0)
+    road, offset_m, direction = course.place(state.odometer_m - length_m)
+    return state._replace(road=road, offset_m=offset_m, direction=-direction)
+
+
+def restrictions_on(course: Course, wayside: Wayside) -> list[Restriction]:
+    """The temporary ones, supervised or not."""
+    return [
+        Restriction(*span, hazard.value / KMH_PER_MS)
+        for hazard, span in hazards_on(course, wayside, HazardKind.SPEED_RESTRICTION)
+    ]
+
+
+def hazards_on(
+    course: Course, wayside: Wayside, kind: HazardKind
+) -> list[tuple[LineHazard, CourseSpan]]:
+    return [
+        (hazard, span)
+        for hazard in wayside.hazards
+        if hazard.kind is kind
+        for span in spans_on(course, hazard.item, hazard.from_m, hazard.to_m)
+    ]
 
 
 def is_on(course: Course, state: TrainState) -> bool:

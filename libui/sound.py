@@ -1,10 +1,14 @@
-"""The cab's sounds, made from tones. They differ in rhythm as well as in pitch."""
+"""The cab's sounds, made from tones and noise. Alarms differ in rhythm as well as in pitch."""
 
 import io
 import sys
 import wave
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from enum import Enum
+from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +23,7 @@ SOUND_REMEDY = "Connect speakers or headphones." + (
     if sys.platform == "linux"
     else ""
 )
+_HISS_S = 3
 _EDGE_S = 0.008  # A tone that starts or ends faster than this clicks.
 
 
@@ -26,6 +31,19 @@ class Tone(NamedTuple):
     length_s: float
     pitches_hz: tuple[float, ...] = ()  # None at all for a rest.
     fade_per_s: float = 0.0
+
+
+class Hiss(NamedTuple):
+    """Noise in bands of an octave or so, each with its middle and its weight."""
+
+    bands: tuple[tuple[float, float], ...]
+    sharpness: float = 2.0
+    beats_per_s: float = 0.0
+
+
+class Level(NamedTuple):
+    volume: float = 1.0
+    pitch: float = 1.0
 
 
 class Sound(Enum):
@@ -37,19 +55,46 @@ class Sound(Enum):
     RISK = (Tone(0.12, (600.0,)), Tone(0.12, (800.0,)), Tone(0.12, (1070.0,)), Tone(0.24))
     RELIABILITY = (Tone(0.3, (660.0, 830.0), 5.0), Tone(0.6, (660.0, 830.0), 5.0), Tone(3.1))
     HORN = (Tone(2.0, (370.0, 660.0, 740.0, 1110.0, 1320.0)),)
+    TAKEOVER = (Tone(0.1, (1050.0, 2100.0)), Tone(0.06)) * 3 + (Tone(0.32),)
+    RADIO = (Tone(0.15, (880.0,), 4.0), Tone(0.45, (1175.0,), 6.0), Tone(1.0))
+    EMERGENCY_CALL = (Tone(0.25, (960.0, 2880.0)), Tone(0.25, (720.0, 2160.0)))
+    SLIDE = Hiss(((2400.0, 1.0), (3700.0, 0.5), (310.0, 0.8)), 60.0, 7.0)
+    RUNNING = Hiss(((90.0, 1.0), (400.0, 0.25), (1500.0, 0.03)))
+    MOTORS = Hiss(((220.0, 1.0), (440.0, 0.5), (1320.0, 0.15)), 150.0)
+    BRAKES = Hiss(((700.0, 1.0), (2800.0, 0.4)), 5.0)
+    SAND = Hiss(((5000.0, 1.0),))
 
 
+@cache
 def waveform(sound: Sound) -> NDArray[np.int16]:
+    whole = _noise(sound.value) if isinstance(sound.value, Hiss) else _tones(sound.value)
+    return np.asarray(whole / np.abs(whole).max() * 10_000, np.int16)
+
+
+def _noise(hiss: Hiss) -> NDArray[np.float64]:
+    """It is made from its spectrum, so its end joins its start without a click."""
+    count = _HISS_S * SAMPLES_PER_S
+    pitch_hz = np.fft.rfftfreq(count, 1 / SAMPLES_PER_S) + 1e-3
+    weights = sum(
+        weight * np.exp(-((hiss.sharpness * np.log(pitch_hz / middle_hz)) ** 2))
+        for middle_hz, weight in hiss.bands
+    )
+    phases = np.random.default_rng(0).random(len(pitch_hz))
+    beat = np.sin(2 * np.pi * hiss.beats_per_s * np.arange(count) / SAMPLES_PER_S)
+    noise: NDArray[np.float64] = np.fft.irfft(weights * np.exp(2j * np.pi * phases), count)
+    return noise * (1 + 0.7 * beat)
+
+
+def _tones(tones: tuple[Tone, ...]) -> NDArray[np.float64]:
     parts = []
-    for tone in sound.value:
+    for tone in tones:
         time_s = np.arange(round(tone.length_s * SAMPLES_PER_S)) / SAMPLES_PER_S
         mixed = np.zeros_like(time_s)
         for order, pitch_hz in enumerate(tone.pitches_hz, 1):
             mixed += np.sin(2 * np.pi * pitch_hz * time_s) / order
         edges = np.minimum(np.minimum(time_s, tone.length_s - time_s) / _EDGE_S, 1.0)
         parts.append(mixed * edges * np.exp(-tone.fade_per_s * time_s))
-    whole = np.concatenate(parts)
-    return np.asarray(whole / np.abs(whole).max() * 10_000, np.int16)
+    return np.concatenate(parts)
 
 
 def sound_driver() -> str | None:
@@ -67,30 +112,61 @@ class Speaker:
     def __init__(self) -> None:
         self.silent = sound_driver() is None
         self._players: dict[Sound, Any] = {}
+        self._levels: Mapping[Sound, Level] = {}
+        self._speech: Any = None
+        for sound in [] if self.silent else Sound:  # So that none is made in the middle of a frame.
+            waveform(sound)
 
-    def play(self, wanted: frozenset[Sound]) -> None:
+    def play(self, wanted: frozenset[Sound], levels: Mapping[Sound, Level] | None = None) -> None:
         """Start those that are new, and stop all others. Call it often, for them to repeat."""
         pyglet.app.platform_event_loop.dispatch_posted_events()
-        if self.silent or wanted == self._players.keys():
+        levels = levels or {}
+        if self.silent or (wanted == self._players.keys() and levels == self._levels):
             return
-        try:
+        with self._guarded():
             for sound in self._players.keys() - wanted:
                 self._players.pop(sound).delete()
             for sound in wanted - self._players.keys():
-                self._players[sound] = _start(sound)
+                self._players[sound] = _start(_wav(sound), levels.get(sound, Level()), True)
+            for sound, level in levels.items():
+                self._players[sound].volume, self._players[sound].pitch = level
+        self._levels = levels
+
+    def speak(self, path: Path) -> None:
+        """Play a recording once, in place of any other."""
+        if not self.silent:
+            with self._guarded():
+                if self._speech is not None:
+                    self._speech.delete()
+                self._speech = _start(io.BytesIO(path.read_bytes()), Level(), False)
+
+    def hold_speech(self, held: bool) -> None:
+        speech = self._speech
+        if speech is not None and speech.source is not None and speech.playing == held:
+            with self._guarded():
+                (speech.pause if held else speech.play)()
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
         except Exception:  # Each driver has errors of its own for a device that has gone.
             self.silent = True
 
 
-def _start(sound: Sound) -> Any:
+def _wav(sound: Sound) -> io.BytesIO:
     file = io.BytesIO()
     with wave.open(file, "wb") as writer:
         writer.setparams((1, 2, SAMPLES_PER_S, 0, "NONE", ""))
         writer.writeframes(waveform(sound).tobytes())
     file.seek(0)
+    return file
+
+
+def _start(file: io.BytesIO, level: Level, loop: bool) -> Any:
     decoder = pyglet.media.codecs.wave.WaveDecoder()
     player = pyglet.media.Player()
-    player.loop = True
+    player.loop, player.volume, player.pitch = loop, *level
     player.queue(pyglet.media.load("sound.wav", file, streaming=False, decoder=decoder))
     player.play()
     return player

@@ -5,16 +5,18 @@ import math
 import numpy as np
 
 from libdb.plan import Plan
-from libdb.vocabulary import Vehicle
+from libdb.vocabulary import HazardKind, Vehicle
+from libnet.hazards import dark_signals
 from libnet.link import Picture
 from libnet.messages import CrossingState, TrainState
 from librail.centreline import Floats
 from librail.geometry import pose_at
 from librail.network import SpanKind
-from libui.outlook import switch_positions
+from libui.outlook import hazards_on, switch_positions
 from libui.palette import ASPECT_LOOKS, Shape
 from otw_server.camera import Camera
 from otw_server.mesh import LampQuad, Material, Mesh
+from otw_server.obstacles import put_obstacle
 from otw_server.precipitation import let_fall
 from otw_server.scene import Scene
 from otw_server.traffic import RoadTraffic
@@ -37,17 +39,30 @@ class Animation:
 
     def light_signals(self, picture: Picture, plan: Plan) -> None:
         """Another line's signal is dark if nothing is known of it; the train's own is at stop."""
-        aspects = dict(picture.wayside.aspects)
-        for number, lamp_m, position_m in self._scene.signals:
+        wayside, dark = picture.wayside, dark_signals(picture.wayside.hazards)
+        told, beside = dict(wayside.aspects), dict(picture.signals)
+        for number, lamp_m, position_m, junction in self._scene.signals:
             own, stimulus = position_m is not None, f"signal:{number}"
-            if (own or number in aspects) and self._in_sight(stimulus, position_m, lamp_m):
-                colour, shape = ASPECT_LOOKS[plan.signalling.aspects[aspects.get(number, 0)].colour]
+            aspect = told.get(number, 0 if own else beside.get(number))
+            if aspect is None or not self._in_sight(stimulus, position_m, lamp_m):
+                continue
+            self.sightings[stimulus] = lamp_m
+            if number not in dark:
+                colour, shape = ASPECT_LOOKS[plan.signalling.aspects[aspect].colour]
                 least = 1.0 if own else 0.5
-                lamp = LampQuad(
-                    lamp_m, colour.unit, _LAMP_M, least, _SHAPES.index(shape), backed=True
-                )
+                lamp = LampQuad(lamp_m, colour.unit, _LAMP_M, least, _SHAPES.index(shape), True)
                 self.mesh.lamps(Material.BEACON if own else Material.LAMP, [lamp])
-                self.sightings[stimulus] = lamp_m
+            if junction and aspect and own:
+                self._show_route(
+                    lamp_m, junction.lean * dict(wayside.switches).get(junction.switch, 0)
+                )
+
+    def obstruct(self, picture: Picture) -> None:
+        course = self._scene.course
+        for hazard, (position_m, _) in hazards_on(course, picture.wayside, HazardKind.OBSTRUCTION):
+            stimulus = f"obstruction:{hazard.number}"
+            if self._in_sight(stimulus, position_m, self._camera.eye_m):
+                self.sightings[stimulus] = put_obstacle(self.mesh, course, position_m, hazard)
 
     def work_crossings(self, picture: Picture, traffic: RoadTraffic) -> None:
         states = {each.crossing: each for each in picture.wayside.crossings}
@@ -71,6 +86,8 @@ class Animation:
             if sector.holds(np.array(pose_at(network, marker.front)[:3]), length_m + 150):
                 switches = switch_positions(network, picture.wayside)
                 put_train(self.mesh, network, marker, length_m, switches, self._now_s)
+        if (ahead := picture.wayside.train_ahead) and picture.neighbours:
+            self.sightings["train:0"] = np.add(pose_at(network, ahead)[:3], (0.0, 0.0, 2.0))
 
     def precipitate(self) -> None:
         state = self._state
@@ -86,6 +103,13 @@ class Animation:
                 state.speed_ms,
                 self._now_s,
             )
+
+    def _show_route(self, lamp_m: Floats, lean: int) -> None:
+        """A row of white lamps above a signal, which points the way that the junction is set."""
+        step_m = (0.0, 0.0, 0.19 if lean else 0.24) - 0.2 * lean * self._camera.axes[0]
+        foot_m = np.add(lamp_m, (0.0, 0.0, 1.35)) - 1.5 * step_m - 0.1 * self._camera.axes[2]
+        lamps = [LampQuad(foot_m + n * step_m, (1.0, 1.0, 0.95), 0.1, 0.3) for n in range(4)]
+        self.mesh.lamps(Material.LAMP, lamps)
 
     def _in_sight(self, stimulus: str, position_m: float | None, at_m: Floats) -> bool:
         """Along the train's own line, sight is measured by the track, as the train measures it."""

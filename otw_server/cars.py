@@ -40,6 +40,11 @@ def _car() -> tuple[Floats, Floats]:
 _CAR_FACES_M, _CAR_COLOURS = _car()
 
 
+def car_faces(paint: Rgb) -> tuple[Floats, Floats]:
+    """In metres ahead of its middle, to its left and up, with their colours."""
+    return _CAR_FACES_M, np.where(np.isnan(_CAR_COLOURS), paint, _CAR_COLOURS)
+
+
 class Car(NamedTuple):
     across_m: float
     along_m: float
@@ -53,5 +58,5 @@ def put_cars(mesh: Mesh, highway: Highway, cars: list[Car]) -> None:
     across_m, along_m, way = np.array([car[:3] for car in cars]).T[..., None, None]
     ahead_m, left_m, up_m = np.moveaxis(_CAR_FACES_M, -1, 0)
     corners_m = highway.at(across_m + way * ahead_m, along_m - way * left_m, up_m)
-    colours = np.where(np.isnan(_CAR_COLOURS), [[car.paint] for car in cars], _CAR_COLOURS)
+    colours = np.array([car_faces(car.paint)[1] for car in cars])
     mesh.faces(Material.SOLID, corners_m.reshape(-1, 4, 3), colours.reshape(-1, 3))

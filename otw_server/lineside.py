@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +12,14 @@ from librail.course import Course
 from librail.geometry import pose_at
 from librail.network import (
     DOWN,
-    NONE,
     UP,
     ConnectionKind,
     Place,
     block_at,
-    block_of,
-    signal_ahead,
+    connection_ahead,
+    exits,
+    is_last_signal,
+    signal_name,
     signal_of,
     signal_place,
 )
@@ -35,13 +35,20 @@ from otw_server.tracks import TrackSamples
 SIGNAL_OUT_M = 2.7
 SIGNAL_LAMP_M = 4.6  # Above the rails.
 _BOARD_RANGE_M = 600.0
+_HIDDEN_WITHIN_M = 30.0
 _MOST_TEXTS = 40  # The atlas has room for these beside the plants.
+
+
+class Junction(NamedTuple):
+    switch: int
+    lean: int  # The side to which its reverse way leads: 1 for the left, -1 for the right.
 
 
 class Signal(NamedTuple):
     number: int
     lamp_m: Floats
     position_m: float | None  # On the train's own course, if it is there.
+    junction: Junction | None  # The facing switch just beyond it.
 
 
 class _Standing(NamedTuple):
@@ -57,8 +64,8 @@ class Lineside:
         self._tracks, self._sector = tracks, sector
         self._standing: list[_Standing] = []
 
-    def add_signals(self, switches: Sequence[int]) -> None:
-        """Each that faces the train bears the name of the block that it guards."""
+    def add_signals(self) -> None:
+        """Each that faces the train bears its name, and before a junction a route indicator."""
         network = self._network
         own = {block.signal: block.signal_m for block in self._course.blocks()}
         for signal in self._signals_near():
@@ -67,23 +74,25 @@ class Lineside:
             head = Sign(Board.SIGNAL if facing else Board.BACK)
             foot_m = self._stand(head, place, SIGNAL_OUT_M, SIGNAL_LAMP_M - 0.75)
             if facing:
-                self.signals.append(
-                    Signal(signal, foot_m + np.array([0, 0, 0.75]), own.get(signal))
-                )
-                if (beyond := signal_ahead(network, signal, switches)) != NONE:
-                    name = network.blocks[block_of(beyond)].name
-                    self._stand(Sign(Board.BLOCK, name), place, SIGNAL_OUT_M, 2.9)
+                lamp_m, junction = foot_m + np.array([0, 0, 0.75]), self._junction(signal, place)
+                self.signals.append(Signal(signal, lamp_m, own.get(signal), junction))
+                plate = Sign(Board.PLATE, signal_name(network, signal))
+                self._stand(plate, place, SIGNAL_OUT_M, 2.9)
+                if junction:
+                    self._stand(Sign(Board.ROUTE), place, SIGNAL_OUT_M, SIGNAL_LAMP_M + 0.8)
 
-    def add_boards(self, here_m: float, units: Units) -> None:
-        """Distance posts, changes of limit and stop marks, along the train's own course."""
+    def add_boards(self, here_m: float, units: Units, limits: list[tuple[float, Sign]]) -> None:
+        """Distance posts, limits and stop marks, along the train's own course."""
         course, until_m = self._course, here_m + _BOARD_RANGE_M + 200
         for position_m, reading_m in posts(course, here_m, until_m, units.long_m / 2):
             sign = Sign(Board.POST, f"{reading_m / units.long_m:.1f}")
             self._stand(sign, course.place(position_m - 2), 4.6, 1.0)
-        for before, limit in pairwise(course.limits()):
-            if limit.speed_ms != before.speed_ms and here_m < limit.start_m < until_m:
-                sign = Sign(Board.LIMIT, str(units.speed(limit.speed_ms)))
-                self._stand(sign, course.place(limit.start_m - 3), 2.9, 2.2)
+        last_m, up_m = -math.inf, 0.0
+        for position_m, sign in limits:  # One that would stand behind another goes above it.
+            up_m = up_m + 1.8 if position_m - last_m < _HIDDEN_WITHIN_M else 2.2
+            last_m = position_m
+            if here_m < position_m < until_m:
+                self._stand(sign, course.place(position_m - 3), 2.9, up_m)
         for position_m, _ in course.marks():
             if here_m < position_m < until_m:
                 self._stand(Sign(Board.STOP, "STOP"), course.place(position_m), 2.6, 2.3)
@@ -102,7 +111,7 @@ class Lineside:
                     if kind is ConnectionKind.ENTRY:
                         self._stand(Sign(Board.BUFFERS, "■"), place, 0.0, 0.7)
                     elif kind is ConnectionKind.SWITCH:
-                        arrow = self._branch_arrow(number) if switches[number] else "↑"
+                        arrow = "↑↖↗"[switches[number] * self._lean(number)]
                         self._stand(Sign(Board.SWITCH, arrow), place, 2.4, 0.2)
 
     def add_station_names(self, placed: Placed) -> None:
@@ -151,7 +160,14 @@ class Lineside:
     def _faces_train(self, place: Place) -> bool:
         return math.cos(pose_at(self._network, place).heading_rad - self._sector.heading_rad) > 0
 
-    def _branch_arrow(self, switch: int) -> str:
+    def _junction(self, signal: int, place: Place) -> Junction | None:
+        network, (road, _, direction) = self._network, place
+        if not is_last_signal(network, signal) or len(exits(network, road, direction)) < 2:
+            return None
+        switch = connection_ahead(network, road, direction)
+        return Junction(switch, self._lean(switch))
+
+    def _lean(self, switch: int) -> int:
         """Whether the reverse way leans to the right or the left of the normal one."""
         points = []
         for road, direction in self._network.connections[switch].lanes[1:]:
@@ -160,7 +176,7 @@ class Lineside:
             points.append(pose_at(self._network, Place(road, offset_m, direction)))
         normal, reverse = points
         bearing_rad = math.atan2(reverse.y_m - normal.y_m, reverse.x_m - normal.x_m)
-        return "↖" if math.sin(bearing_rad - normal.heading_rad) > 0 else "↗"
+        return 1 if math.sin(bearing_rad - normal.heading_rad) > 0 else -1
 
     def _distance_m(self, at_m: Floats) -> float:
         return math.dist(at_m, self._sector.origin_m)

@@ -13,7 +13,7 @@ from otw_server.tracks import TrackSamples
 
 GRASS = (0.41, 0.50, 0.25)
 RAIL_M = 0.7535  # From the centre line to the middle of a rail's head.
-_BALLAST = (0.50, 0.47, 0.44)
+BALLAST = (0.50, 0.47, 0.44)
 _BED_M = ((-3.1, FORMATION_M), (-1.9, -0.2), (1.9, -0.2), (3.1, FORMATION_M))
 _PATTERN_M = 60.0  # The bed's shader repeats within this.
 _SHAPED_M = 380.0  # Further off, the bed is flat and the bank has no verge.
@@ -40,7 +40,7 @@ def lay_bed(mesh: Mesh, network: Network, tracks: TrackSamples) -> None:
         start_m = tracks.offset_m[which] % _PATTERN_M
         end_m = start_m + np.diff(tracks.offset_m)[which]
         corners_m = ribbon(edges_m[right], edges_m[left])[which]
-        quads = mesh.add(Material.BED, corners_m, np.multiply(_BALLAST, shade), tracks.light(which))
+        quads = mesh.add(Material.BED, corners_m, np.multiply(BALLAST, shade), tracks.light(which))
         quads[..., 9] = np.repeat([_BED_M[right][0], _BED_M[left][0]], 2)
         quads[..., 10] = np.column_stack([start_m, end_m, end_m, start_m])
 

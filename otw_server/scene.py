@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from libdb.objects import HIGHWAY_M, Ground, Landscape
+from libdb.plan import Plan
 from libnet.messages import TrainState, Wayside
 from librail.course import Course
 from librail.geometry import pose_at
 from librail.network import Network
+from librail.profile import look_ahead_m
 from libui.outlook import course_round, is_on, switch_positions
-from libui.units import Units
+from libui.units import UNITS
 from otw_server import permanent_way, terrain
 from otw_server.atlas import PictureAtlas
+from otw_server.boards import limit_boards
 from otw_server.camera import Camera, Sector
 from otw_server.highway import Highway
 from otw_server.lineside import Lineside, Signal
@@ -35,7 +38,7 @@ _LEAST_TRACK_M = 2200.0
 class Scene(NamedTuple):
     sector: Sector
     look: Look
-    switches: tuple[tuple[int, int], ...]
+    built_for: tuple[object, ...]  # The switches and the hazards.
     course: Course
     batch: Batch
     signals: list[Signal]
@@ -54,8 +57,8 @@ class Scene(NamedTuple):
 class SceneKeeper:
     """Keeps a scene that suits the camera."""
 
-    def __init__(self, network: Network, landscape: Landscape, units: Units) -> None:
-        self._network, self._landscape, self._units = network, landscape, units
+    def __init__(self, network: Network, landscape: Landscape, plan: Plan) -> None:
+        self._network, self._landscape, self._plan = network, landscape, plan
         self._index, self._objects = TrackIndex(network), Objects(landscape)
         self._ground, self._atlas = Ground(landscape.tiles), PictureAtlas()
         places = [pose_at(network, crossing.places[0])[:3] for crossing in network.crossings]
@@ -68,7 +71,7 @@ class SceneKeeper:
         scene = self._scene
         wear = scene.wear(camera) if scene else math.inf
         if scene and wear <= 2 and scene.look == look and is_on(scene.course, state):
-            pressing = wear > _PRESSING or scene.switches != wayside.switches
+            pressing = wear > _PRESSING or scene.built_for != (wayside.switches, wayside.hazards)
             if (wear > 1 or pressing) and self._building is None:
                 self._building = self._build(camera, look, state, wayside)
             if pressing:
@@ -117,16 +120,21 @@ class SceneKeeper:
             yield
         lineside = Lineside(course, tracks, line)
         yield from self._build_land(mesh, sector, lineside)
-        lineside.add_signals(switches)
-        lineside.add_boards(state.odometer_m, self._units)
+        settings, stock = self._plan.settings, self._plan.train(state.train).stock
+        if settings.view.signals:
+            lineside.add_signals()
+        units, far_m = UNITS[settings.cab.units], look_ahead_m(stock)
+        far = course_round(network, state, wayside, far_m, far_m + RENEW_M)
+        lineside.add_boards(state.odometer_m, units, limit_boards(far, wayside, stock, units))
         lineside.add_connections(switches)
         yield
         yield from lineside.build(mesh, self._atlas)
         batch = Batch(mesh.origin_m, mesh.finished(), dict(self._atlas.cells))
         yield
         crossings_m = {number: position_m for position_m, number in course.crossings()}
+        built_for = wayside.switches, wayside.hazards
         return Scene(
-            sector, look, wayside.switches, course, batch, lineside.signals, highways, crossings_m
+            sector, look, built_for, course, batch, lineside.signals, highways, crossings_m
         )
 
     def _build_land(self, mesh: Mesh, sector: Sector, lineside: Lineside) -> Generator[None]:

@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw
 from libui.glyphs import font, legible
 
 _WIDTH_PX = 256
-_WHITE, _BLACK = "#f4f4f0", "#111214"
+_WHITE, _BLACK, _YELLOW = "#f4f4f0", "#111214", "#ffd21f"
 
 
 class Board(Enum):
@@ -16,9 +16,14 @@ class Board(Enum):
 
     SIGNAL = (1.1, 1.5, _BLACK, _WHITE, _WHITE)
     BACK = (1.1, 1.5, "#4b4f54", "#4b4f54", _WHITE)
-    BLOCK = (1.5, 0.6, _WHITE, _BLACK, _BLACK)
+    PLATE = (2.1, 0.6, _WHITE, _BLACK, _BLACK)
+    ROUTE = (1.5, 1.1, _BLACK, _BLACK, _WHITE)
     POST = (1.5, 0.9, _WHITE, _WHITE, _BLACK)
     LIMIT = (1.4, 1.4, _WHITE, "#d02a30", _BLACK)
+    WARNING = (1.9, 1.7, _WHITE, "#f0a500", _BLACK)  # Of a lower limit. It stands on its point.
+    TEMPORARY = (1.4, 1.1, _YELLOW, _BLACK, _BLACK)
+    TEMPORARY_WARNING = (1.9, 1.7, _YELLOW, _BLACK, _BLACK)
+    PROTECTION = (1.7, 0.9, "#1c3f7c", _WHITE, _WHITE)
     STOP = (1.3, 0.8, _BLACK, _WHITE, _WHITE)
     STATION = (3.6, 0.7, "#1c3f7c", _WHITE, _WHITE)
     SWITCH = (0.7, 0.7, _BLACK, _BLACK, _WHITE)
@@ -43,9 +48,14 @@ class Sign(NamedTuple):
         disc = self.board is Board.LIMIT
         rounding = least // (2 if disc else 3 if self.board in (Board.SIGNAL, Board.BACK) else 10)
         rim = least // (9 if disc else 20)
-        pen.rounded_rectangle((2, 2, width - 3, height - 3), rounding, face, border, rim)
+        middle, room_px = height / 2, (0.68 if disc else 0.86) * width
         text, size_px = legible(self.text)[:40], round(0.72 * height)
-        room_px = (0.68 if disc else 0.86) * width
+        if self.board in (Board.WARNING, Board.TEMPORARY_WARNING):
+            corners = [(2, 2), (width - 3, 2), (width / 2, height - 3)]
+            pen.polygon(corners, face, border, least // 14)
+            middle, room_px, size_px = 0.3 * height, 0.52 * width, round(0.42 * height)
+        else:
+            pen.rounded_rectangle((2, 2, width - 3, height - 3), rounding, face, border, rim)
         size_px = min(size_px, int(room_px * 100 / max(font(100, True).getlength(text), 1)))
-        pen.text((width / 2, height / 2), text, ink, font(max(size_px, 6), True), anchor="mm")
+        pen.text((width / 2, middle), text, ink, font(max(size_px, 6), True), anchor="mm")
         return image.convert("RGBa")

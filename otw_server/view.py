@@ -8,13 +8,12 @@ from libnet.messages import TrainState
 from librail.centreline import Floats
 from librail.weather import Weather, sight_m
 from libui import palette
-from libui.canvas import Canvas
+from libui.canvas import Box, Canvas
 from libui.display import Display, Viewport
 from libui.graphics import is_software
 from libui.layer import Layer
-from libui.outlook import course_round
+from libui.outlook import course_round, from_leading_end
 from libui.stimulus_timing import StimulusTimer
-from libui.units import UNITS
 from otw_server.action import Animation
 from otw_server.camera import Camera, camera_at, field_of_view_rad
 from otw_server.looks import look_for
@@ -34,7 +33,7 @@ class View(Display):
         inputs = link.inputs
         self._network, self._plan = inputs.network, inputs.plan
         landscape = read_objects(inputs.object_path, inputs.network)
-        self._stage = SceneKeeper(inputs.network, landscape, UNITS[inputs.plan.settings.cab.units])
+        self._stage = SceneKeeper(inputs.network, landscape, inputs.plan)
         self._reckoner, self._stimulus_timer = Reckoner(), StimulusTimer(link)
         self._traffic = RoadTraffic(inputs.plan.settings.crossings)
         self._field_rad = field_of_view_rad(inputs.plan.settings.view)
@@ -52,7 +51,10 @@ class View(Display):
         if self._smooth is None:
             self._smooth = not is_software()
         if state is not None:
-            self._draw_edged(viewport, state)
+            link = self._link
+            self._draw_edged(viewport, from_leading_end(link.inputs, state, link.picture.wayside))
+            if state.reversing:
+                _label_rear_camera(viewport)
             return
         if not self._rehearsed:
             self._rehearsed = True
@@ -69,7 +71,7 @@ class View(Display):
     def _moment(self) -> tuple[object, ...]:
         picture = self._link.picture
         now_s = None if picture.stale else self._link.now_s()
-        return now_s, picture.train, picture.wayside, picture.neighbours
+        return now_s, picture.train, picture.wayside, picture.neighbours, picture.signals
 
     def _starting_state(self) -> TrainState:
         """Drawn unseen while there is no train, so that the first true frame is not a slow one."""
@@ -98,6 +100,7 @@ class View(Display):
         action = Animation(scene, camera, state, self._odometer_m, now_s)
         action.light_signals(picture, plan)
         action.work_crossings(picture, self._traffic)
+        action.obstruct(picture)
         action.run_trains(picture, plan)
         action.precipitate()
         moving = Batch(camera.eye_m, action.mesh.finished(), {})
@@ -115,6 +118,14 @@ class View(Display):
         if 0 <= moved_m < 50:
             self._blur_m += 0.25 * (moved_m - self._blur_m)
         self._odometer_m = odometer_m
+
+
+def _label_rear_camera(viewport: Viewport) -> None:
+    with Canvas(viewport, 900, 300) as canvas:
+        canvas.outline(canvas.box, palette.YELLOW, 4)
+        label = Box(canvas.width / 2 - 120, 0, 240, 28)
+        canvas.rectangle(label, palette.YELLOW)
+        canvas.text("REVERSE: REAR CAMERA", label.centre, 15, palette.BACKGROUND, "centre", True)
 
 
 def _in_picture(camera: Camera, at_m: Floats, viewport: Viewport) -> bool:

@@ -83,6 +83,9 @@ class Arbiter(Stateful):
         for cause in self.latches:
             if cause is Penalty.ACCIDENT or (gravest in _SERVICE and cause not in _SERVICE):
                 gravest = cause
+        is_tripped = self.needs_authority and Penalty.SIGNAL_PASSED in self.latches
+        if is_tripped and gravest is not Penalty.ACCIDENT:
+            gravest = Penalty.SIGNAL_PASSED
         step = self.obstacle(speed_ms, permitted_ms) or ("Shut off power" if lever > 0.0 else "")
         if gravest is Penalty.ACCIDENT and self._accidents_are_final:
             return Reason(str(gravest), f"{_WHY[gravest]}. {step}")

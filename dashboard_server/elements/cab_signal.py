@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from dashboard_server.element import Element
 from dashboard_server.instrument import caption, card, cells
-from dashboard_server.target import near_target_m
+from dashboard_server.target import has_cab_signals, near_target_m
 from libdb.vocabulary import Supervision
 from libnet.messages import TrainState
 from librail.units import KMH_PER_MS
@@ -46,22 +46,39 @@ class CabSignal(NamedTuple):
         canvas.text(f"in {distance}", (right, foot.y + 69), 14, ink, "right")
 
 
+class NoCabSignal(NamedTuple):
+    why: str
+
+    def paint(self, canvas: Canvas, box: Box) -> None:
+        card(canvas, box, "Cab signal")
+        for row, line in enumerate([self.why, "Obey the signals", "beside the line"]):
+            at = box.centre[0], box.centre[1] + 22 * (row - 1)
+            canvas.text(line, at, 13, palette.MUTED if row else palette.YELLOW, "centre", not row)
+
+
 class CabSignalElement(Element):
     area = "signals"
 
-    def read(self, state: TrainState) -> CabSignal:
-        units, target_m = self.units, near_target_m(state, self.plan.train(state.train).stock)
+    def read(self, state: TrainState) -> CabSignal | NoCabSignal:
+        cab, line = self.plan.settings.cab, self.context.line_ahead(state)
+        if not has_cab_signals(cab, state):
+            return NoCabSignal("FAILED" if cab.signals else "Not fitted")
+        units, target_m = self.units, near_target_m(state, line.stock)
+        this_block = self._indication(state.aspect, state.limit_ms)
+        if state.on_sight:
+            this_block = this_block._replace(name="on sight", speed=units.speed(state.limit_ms))
         return CabSignal(
-            self._indication(state.next_aspect),
-            self._indication(state.aspect),
+            self._indication(state.next_aspect, line.limit_beyond_signal_ms(state.odometer_m)),
+            this_block,
             units.speed(state.limit_ms),
             None if target_m is None else (units.speed(state.target_ms), units.distance(target_m)),
             state.supervision is not Supervision.NORMAL,
         )
 
-    def _indication(self, number: int) -> Indication:
+    def _indication(self, number: int, limit_ms: float) -> Indication:
+        """It never shows more than the line allows."""
         aspect = self.plan.signalling.aspects[number]
-        speed = self.units.speed(aspect.speed_kmh / KMH_PER_MS)
+        speed = self.units.speed(min(aspect.speed_kmh / KMH_PER_MS, limit_ms))
         return Indication(aspect.name, speed, palette.ASPECT_LOOKS[aspect.colour])
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from dashboard_server.element import Element
 from dashboard_server.instrument import cells
-from libdb.vocabulary import Alerter, Mode, Supervision
+from libdb.vocabulary import Alerter, Equipment, Mode, Supervision
 from libnet.messages import TrainState
 from libui import palette
 from libui.canvas import Box, Canvas
@@ -28,7 +28,7 @@ _ALERTER = {
 class Lamp(NamedTuple):
     word: str
     light: Colour | None
-    control: Control
+    control: Control | None = None
 
 
 class Lamps(NamedTuple):
@@ -61,7 +61,7 @@ class _LampsElement(Element):
 
     def buttons(self, box: Box) -> list[tuple[Control, Box]]:
         placed = self._shown.placed(box) if self._shown.lamps else []
-        return [(lamp.control, cell) for lamp, cell in placed]
+        return [(lamp.control, cell) for lamp, cell in placed if lamp.control]
 
 
 class ModesElement(_LampsElement):
@@ -79,14 +79,37 @@ class WarningsElement(_LampsElement):
     area = "warnings"
 
     def lamps(self, state: TrainState) -> list[Lamp]:
+        is_cut_out = state.unfitted or Equipment.ATP in state.equipment_faults
+        protection = palette.YELLOW if is_cut_out else _ATP.get(state.supervision)
         doors = Control.CLOSE_DOORS if state.doors_open else Control.OPEN_DOORS
         return [
             Lamp("SIGNAL", palette.YELLOW if state.acknowledge_due else None, Control.ACKNOWLEDGE),
             Lamp("ALERTER", _ALERTER.get(state.alerter), Control.ACKNOWLEDGE),
-            Lamp("ATP", _ATP.get(state.supervision), Control.ACKNOWLEDGE),
+            Lamp("NO ATP" if is_cut_out else "ATP", protection, Control.ACKNOWLEDGE),
             Lamp("DOORS", palette.YELLOW if state.doors_open else None, doors),
             Lamp("EMERGENCY", palette.RED if state.emergency else None, Control.EMERGENCY),
         ]
 
 
-ELEMENTS = {"modes": ModesElement, "warnings": WarningsElement}
+class StatusElement(_LampsElement):
+    area = "status"
+
+    def lamps(self, state: TrainState) -> list[Lamp]:
+        slipping = state.traction > 0.0 and state.brake_ms2 == 0.0
+        on_sight = state.on_sight or state.authorised
+        return [
+            Lamp(
+                "SLIP" if slipping and state.sliding else "SLIDE",
+                _lit(state.sliding, palette.ORANGE),
+            ),
+            Lamp("SAND", _lit(state.sanding, palette.BLUE), Control.SAND),
+            Lamp("ON SIGHT", _lit(on_sight, palette.YELLOW)),
+            Lamp("REVERSE", _lit(state.reversing, palette.YELLOW), Control.REVERSER),
+        ]
+
+
+def _lit(is_on: bool, light: Colour) -> Colour | None:
+    return light if is_on else None
+
+
+ELEMENTS = {"modes": ModesElement, "warnings": WarningsElement, "status": StatusElement}

@@ -43,10 +43,9 @@ class PreviewElement(Element):
         """Made anew ten times a second, and at once when the lever moves."""
         wayside = self.context.link.picture.wayside
         made_for = (state.time_s // _EVERY_S, state.lever, state.emergency, self._range)
-        preview = self._preview
-        line = preview.line if preview and preview.line.serves(state, wayside) else None
-        if preview is None or line is None or made_for != self._made_for:
-            preview = self._make(line or LineAhead(self.inputs, state, wayside), state, wayside)
+        preview, line = self._preview, self.context.line_ahead(state)
+        if preview is None or line is not preview.line or made_for != self._made_for:
+            preview = self._make(line, state, wayside)
         self._preview, self._made_for = preview, made_for
         return preview
 
@@ -62,10 +61,11 @@ class PreviewElement(Element):
         preview = preview._replace(prediction=predict(state, line.stock, line.pieces, until_m))
         if self._aid is Aid.PREDICTOR:
             return preview
-        advice = self._advisor.advise(state, wayside)
+        advice = None if state.reversing else self._advisor.advise(state, wayside)
         if advice is None:
             return preview._replace(advice_words="no advice")
-        return preview._replace(advice=advice.curve(here_m, until_m), advice_words="advised")
+        curve = line.within_bounds(advice.curve(here_m, until_m), state, signal_limits)
+        return preview._replace(advice=curve, advice_words="advised")
 
 
 ELEMENTS = {"preview": PreviewElement}

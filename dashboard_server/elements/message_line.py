@@ -1,13 +1,20 @@
 """The one line that says why the train is braking, or else what the driver should know."""
 
+import math
 from typing import NamedTuple
 
 from dashboard_server.element import Element
-from libdb.vocabulary import Supervision
+from libdb.vocabulary import Equipment, Hold, Supervision
 from libnet.messages import TrainState
 from libui import palette
 from libui.canvas import Box, Canvas
 from libui.palette import Colour
+
+_HOLDS = {
+    Hold.SIGNAL_PASSED: "You have passed a signal at stop. Stop, and wait for authority.",
+    Hold.ORDER: "Stop, and wait for word to proceed.",
+}
+_EQUIPMENT = {Equipment.ATP: "ATP", Equipment.CAB_SIGNAL: "cab signal"}
 
 
 class MessageLine(NamedTuple):
@@ -35,9 +42,15 @@ class MessageElement(Element):
         cab, equipment = self.plan.settings.cab, self.context.equipment
         forced = state.emergency or state.supervision is Supervision.INTERVENTION
         warned = state.reliability_warning and cab.reliability_warning
+        faults = ", ".join(_EQUIPMENT.get(each, each) for each in state.equipment_faults)
+        takeover = (
+            "" if state.takeover_s is None else f"TAKE OVER: {math.ceil(state.takeover_s)} s."
+        )
         messages = [
+            (takeover and f"{takeover} Brake, or select manual.", palette.RED),
             (state.notice, palette.BLUE),
             (state.braking_reason, palette.RED if forced else palette.YELLOW),
+            (not state.braking_reason and _HOLDS.get(state.hold), palette.RED),
             (state.detector_alarm and "A crossing ahead reports a stuck vehicle.", palette.ORANGE),
             (
                 state.acknowledge_due and "The signal is more restrictive: acknowledge.",
@@ -45,6 +58,8 @@ class MessageElement(Element):
             ),
             (state.taken_over and "Automation has taken over.", palette.ORANGE),
             (warned and "Your reliability score is low. Take care.", palette.ORANGE),
+            (state.authorised and "Run on sight, ready to stop for anything.", palette.YELLOW),
+            (faults and f"Failed: {faults}.", palette.YELLOW),
             (equipment.lever_fault, palette.ORANGE),
             (not state.on_railway and not state.finished and "Waiting for the line.", palette.BLUE),
         ]

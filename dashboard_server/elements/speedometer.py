@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from dashboard_server.element import Element
 from dashboard_server.instrument import clamp
-from dashboard_server.target import near_target_m
-from libdb.vocabulary import Mode, Supervision
+from dashboard_server.target import has_cab_signals, near_target_m
+from libdb.vocabulary import Equipment, Mode, Supervision
 from libnet.messages import TrainState
 from libui import palette
 from libui.canvas import Box, Canvas, polar
@@ -27,21 +27,27 @@ class Speedometer(NamedTuple):
     unit: str
     top: int
     speed: float
-    permitted: float
+    permitted: float | None  # None with no cab signals.
     target: float | None
     set_speed: int | None
     supervision: Supervision
     odometer: str
+    has_failed: bool = False
 
     def paint(self, canvas: Canvas, box: Box) -> None:
         centre, radius = box.centre, min(box.width, box.height) / 2
         canvas.disc(centre, radius, palette.SURFACE)
         canvas.arc(centre, radius - 1, palette.RULE, 2)
-        self._paint_ring(canvas, centre, radius)
+        if self.permitted is not None:
+            self._paint_ring(canvas, centre, radius, self.permitted)
         self._paint_scale(canvas, centre, radius)
         if self.set_speed is not None:
             self._paint_set_speed(canvas, centre, radius, self.set_speed)
-        self._paint_needle(canvas, centre, radius)
+        if self.has_failed:
+            canvas.disc(centre, 0.3 * radius, palette.YELLOW)
+            canvas.text("FAULT", centre, 0.13 * radius, palette.BACKGROUND, "centre", bold=True)
+        else:
+            self._paint_needle(canvas, centre, radius)
         x, y = centre
         canvas.text(self.unit, (x, y + 0.35 * radius), 0.09 * radius, palette.MUTED, "centre")
         window = Box(x, y + 0.76 * radius, 0, 0).inset(-0.33 * radius, -0.075 * radius)
@@ -51,17 +57,17 @@ class Speedometer(NamedTuple):
     def _angle(self, speed: float) -> float:
         return SWEEP_DEG * (2 * clamp(speed / self.top) - 1)
 
-    def _paint_ring(self, canvas: Canvas, centre: Point, radius: float) -> None:
+    def _paint_ring(self, canvas: Canvas, centre: Point, radius: float, most: float) -> None:
         middle, width = 0.935 * radius, 0.05 * radius
-        permitted = self._angle(self.permitted)
+        permitted = self._angle(most)
         canvas.arc(centre, middle, palette.BACKGROUND, width, -SWEEP_DEG, SWEEP_DEG)
         canvas.arc(centre, middle, palette.FAINT, width, -SWEEP_DEG, permitted)
         ink = palette.GREY if self.supervision is Supervision.NORMAL else palette.YELLOW
-        if self.target is not None and self.target < self.permitted:
+        if self.target is not None and self.target < most:
             canvas.arc(centre, middle, ink, width, self._angle(self.target), permitted)
         inner = middle - width / 2
         canvas.arc(centre, inner, ink, 2 * width, permitted - 2.4, permitted)
-        if self.speed > self.permitted:
+        if self.speed > most:
             excess = _NEEDLE[self.supervision]
             canvas.arc(centre, inner, excess, 2 * width, permitted, self._angle(self.speed))
 
@@ -103,15 +109,19 @@ class SpeedometerElement(Element):
         stock, units = self.plan.train(state.train).stock, self.units
         fastest = 1.05 * stock.max_speed_ms * units.per_ms
         step = _numbered_every(fastest)
+        is_signalled = has_cab_signals(self.plan.settings.cab, state)
+        has_target = near_target_m(state, stock) is not None
+        has_failed = Equipment.SPEEDOMETER in state.equipment_faults
         return Speedometer(
             units.speed_name,
             step * math.ceil(fastest / step),
-            round(state.speed_ms * units.per_ms, 1),
-            round(state.permitted_ms * units.per_ms, 1),
-            None if near_target_m(state, stock) is None else units.speed(state.target_ms),
+            0.0 if has_failed else round(state.speed_ms * units.per_ms, 1),
+            round(state.permitted_ms * units.per_ms, 1) if is_signalled else None,
+            units.speed(state.target_ms) if is_signalled and has_target else None,
             None if state.mode is Mode.MANUAL else units.speed(state.set_speed_ms),
             state.supervision,
             f"{state.odometer_m / units.long_m:.2f} {units.long_name}",
+            has_failed,
         )
 
 

@@ -179,7 +179,10 @@ class Simulation:
         """What a cab's displays draw."""
         state, railway = self.state(train_id), self._world.railway
         wayside, near = railway.wayside(train_id), railway.neighbours(train_id)
-        return Picture(Phase.RUNNING, train=state, wayside=wayside, neighbours=near)
+        signals = railway.signals_near(train_id)
+        return Picture(
+            Phase.RUNNING, train=state, wayside=wayside, neighbours=near, signals=signals
+        )
 
     def digest(self) -> str:
         """Equal for equal dynamic states."""

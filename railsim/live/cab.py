@@ -6,7 +6,8 @@ from contextlib import ExitStack
 from time import perf_counter
 from typing import Unpack
 
-from dashboard_server import Panel, sounds_for
+from dashboard_server import Panel
+from dashboard_server.alarms import CabSounds
 from dashboard_server.element import Equipment
 from libdb.vocabulary import Action
 from libnet.link import Link
@@ -24,7 +25,7 @@ from railsim.engine.plugins.loading import plugins_for
 from railsim.playback.plugin_aids import aid_elements
 
 NO_SOUND = "There is no sound device: the cab's alarms are silent."
-_PANEL_SHAPE = 3.05  # Its width over its height, where the window is tall enough.
+_PANEL_SHAPE = 2.98  # Its width over its height, where the window is tall enough.
 _THREAD_TURN_S = 0.0002  # While the advisor plans, each OpenGL call may wait this long.
 
 
@@ -35,15 +36,21 @@ class Cab(Display):
         self._desk, self._panel = desk, panel
         self._parts: list[Display] = [part for part in (view, panel) if part is not None]
         self._showing_keys = False
+        self._radio_drawn: tuple[object, ...] = (False, None)
 
     def update(self, now_s: float) -> bool:
         changes = [part.update(now_s) for part in self._parts]
-        return any(changes)
+        radio = self._desk.radio
+        return any(changes) or self._radio_drawn != (radio.is_open, radio.draft)
 
     def draw(self, viewport: Viewport) -> None:
         places = split(viewport) if len(self._parts) > 1 else (viewport,)
         for part, place in zip(self._parts, places, strict=True):
             part.draw(place)
+        radio = self._desk.radio
+        self._radio_drawn = radio.is_open, radio.draft
+        if radio.is_open:
+            radio.draw(places[0])
         if self._showing_keys:
             draw_key_card(places[0], self._desk.controls)
 
@@ -56,6 +63,12 @@ class Cab(Display):
 
     def on_key(self, key: Key) -> bool:
         control = self._desk.controls.bound_to(key.name)
+        if self._desk.radio.on_key(key):
+            return True
+        if control is Control.RADIO:
+            if key.pressed:
+                self._desk.radio.toggle()
+            return True
         if control is Control.SHOW_KEYS:
             self._showing_keys ^= key.pressed
             return True
@@ -64,8 +77,11 @@ class Cab(Display):
         # The picture changes when the train has answered. But a key must not act under two names.
         return bool(control and key.alias)
 
+    def on_text(self, text: str) -> bool:
+        return self._desk.radio.on_text(text)
+
     def on_pointer(self, pointer: Pointer) -> bool:
-        return self._parts[-1].on_pointer(pointer)
+        return self._desk.radio.on_pointer(pointer) or self._parts[-1].on_pointer(pointer)
 
 
 class CabAlarms:
@@ -73,14 +89,14 @@ class CabAlarms:
 
     def __init__(self, link: Link, desk: Desk, panel: Panel, lever: Lever | None) -> None:
         self._link, self._desk, self._panel, self._lever = link, desk, panel, lever
-        self._speaker = Speaker()
+        self._sounds = CabSounds(link, Speaker())
         self._silence_logged = False
         keys = desk.controls.keys[Control.SHOW_KEYS]
         self._keys_hint = f"{key_cap(keys[0])} shows the keys" if keys else ""
 
     def poll(self) -> None:
-        speaker = self._speaker
-        speaker.play(sounds_for(self._link.picture, self._link.inputs.plan.settings.cab))
+        speaker = self._sounds.speaker
+        self._sounds.poll()
         if speaker.silent and self._desk.live and not self._silence_logged:
             self._silence_logged = True
             self._link.send(Command(Action.NOTICE, text=NO_SOUND))
@@ -88,7 +104,7 @@ class CabAlarms:
         self._panel.context.equipment = Equipment(self._keys_hint, speaker.silent, lever_fault)
 
     def close(self) -> None:
-        self._speaker.play(frozenset())
+        self._sounds.close()
         if self._lever is not None:
             self._lever.close()
 

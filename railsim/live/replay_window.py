@@ -1,13 +1,16 @@
 """The replay's window: the cab's and the dispatcher's own displays above a timeline."""
 
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import closing
 from enum import Enum
 from itertools import cycle
 from typing import Final
 
 from ctc.display import Dispatcher
 from dashboard_server import Panel
+from dashboard_server.alarms import CabSounds
 from libui.display import Display, Gesture, Key, Pointer, Viewport
+from libui.sound import Speaker
 from libui.window import run_window
 from otw_server import View
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
@@ -120,7 +123,8 @@ def watch(
     player = Player(session, train_id)
     if at_s is not None:
         player.wind_to(at_s)
-    with ThreadPoolExecutor(1) as planner:
+    session.check_sounds()
+    with ThreadPoolExecutor(1) as planner, closing(CabSounds(player, Speaker())) as sounds:
         viewer = Viewer(player, planner, plugins)
         started = at_s is not None
 
@@ -130,6 +134,9 @@ def watch(
                 started = True
                 player.toggle()
 
+        def sound() -> None:
+            sounds.poll(is_heard=player.playing and player.picture.speed == 1.0)
+
         title = f"railsim replay: {session.folder.resolve().name}"
-        run_window(viewer, title, place=_WINDOW, on_frame=start_once_drawn)
+        run_window(viewer, title, place=_WINDOW, poll=sound, on_frame=start_once_drawn)
     return player.now_s()

@@ -6,6 +6,7 @@ from functools import cache, partial
 from time import perf_counter
 from typing import Final
 
+from ctc.neighbourhood import lit_signals
 from dashboard_server.elements.risk_gauge import HISTORY_S
 from libfiles.errors import InputError
 from libfiles.names import find_name
@@ -123,7 +124,10 @@ class Player:
             self._railway_s = self._polled_s
             state = self._railway.state_at(time_s)
             picture.railway = state._replace(trains=tuple(map(self._with_risk, state.trains)))
-            picture.neighbours = self._near(picture.train, state) if picture.train else ()
+            if picture.train:
+                network, place = self.inputs.network, place_of(picture.train)
+                picture.neighbours = self._near(picture.train, state)
+                picture.signals = lit_signals(network, place, state.aspects, state.hazards)
 
     def _with_risk(self, marker: TrainMarker) -> TrainMarker:
         return marker.with_figures(self._trains(marker.train).sample_at(self._time_s))

@@ -5,9 +5,9 @@ from typing import Any, Final, NamedTuple
 
 from libdb.log import Event
 from libdb.log_reader import Row
-from libdb.vocabulary import Gates, Vehicle
-from libnet.messages import RailwayState, Refusal, SwitchState, TrainMarker
-from libnet.row_reader import crossing_of, report_of
+from libdb.vocabulary import Gates, HazardKind, Incident, Shows, Vehicle
+from libnet.messages import IncidentAlarm, RailwayState, Refusal, SwitchState, TrainMarker
+from libnet.row_reader import crossing_of, hazard_of, message_of, report_of
 from librail.network import NORMAL, ConnectionKind
 from librail.units import TICK_S
 from librail.weather import ROUTE_WEATHER, Weather
@@ -23,6 +23,7 @@ _NUMBERED: Final[dict[str, str]] = {
 }
 _TABLES: Final = (
     *_NUMBERED, Event.SWITCH, Event.CROSSING, Event.WEATHER, Event.ENTERED, Event.REFUSED,
+    Event.HAZARD, Event.INCIDENT, Event.RADIO,
 )  # fmt: skip
 
 _Tables = dict[str, dict[Any, Any]]
@@ -60,17 +61,23 @@ class RailwayHistory:
         tables, network, position = self._tables, self._network, self._tape.after(time_s)
         aspects, traffic = tables[Event.ASPECT], tables[Event.TRAFFIC]
         markers = (self._marker(name, position, time_s) for name in _set_in(tables[Event.ENTERED]))
+        hazards = tuple(filter(None, tables[Event.HAZARD].values()))
+        misread = {h.item: h.variant for h in hazards if h.kind is HazardKind.DETECTION_FAILURE}
+        occupied = tables[Event.OCCUPANCY] | {n: s == Shows.OCCUPIED for n, s in misread.items()}
         return RailwayState(
             time_s,
             tuple(aspects.get(signal, 0) for signal in range(2 * len(network.blocks))),
             tuple(sorted(_set_in(tables[Event.HOLD]))),
-            tuple(sorted(_set_in(tables[Event.OCCUPANCY]))),
+            tuple(sorted(_set_in(occupied))),
             tuple(traffic.get(road, 0) for road in range(len(network.roads))),
             tuple(tables[Event.SWITCH].values()),
             tuple(filter(None, tables[Event.CROSSING].values())),
             tuple(filter(None, markers)),
             tuple(tables[Event.REFUSED].values()),
             tables[Event.WEATHER].get(None, self._settings.weather.kind),
+            hazards,
+            tuple(tables[Event.INCIDENT].values()),
+            tuple(tables[Event.RADIO].values()),
         )
 
     def _marker(self, train: str, before: int, time_s: float) -> TrainMarker | None:
@@ -80,7 +87,8 @@ class RailwayHistory:
         report = self._tape.read(position, report_of)
         at_s = report.tick * TICK_S
         silent = time_s - at_s > self._settings.link_timeout_s
-        return TrainMarker(train, at_s, report.front, report.rear, report.speed_ms, silent=silent)
+        marker = TrainMarker(train, at_s, report.front, report.rear, report.speed_ms)
+        return marker._replace(silent=silent, hold=report.hold)
 
     def _wind(self, count: int) -> None:
         keyframe = count // _KEYFRAME_CHANGES
@@ -111,6 +119,16 @@ def _change_of(row: Row) -> _Change:
             return _Change(row.time_s, row.event, None, weather)
         case Event.ENTERED | Event.LEFT:
             return _Change(row.time_s, Event.ENTERED, fields["train"], row.event == Event.ENTERED)
+        case Event.HAZARD:
+            hazard = hazard_of(row)
+            return _Change(row.time_s, row.event, hazard.number, hazard if value else None)
+        case Event.INCIDENT:  # The last of each train.
+            alarm = IncidentAlarm(
+                row.time_s, Incident(fields["kind"]), fields["train"], fields["place"]
+            )
+            return _Change(row.time_s, row.event, alarm.train, alarm)
+        case Event.RADIO:
+            return _Change(row.time_s, row.event, None, message_of(row))
         case Event.REFUSED:
             refusal = Refusal(row.time_s, fields.get("sender", ""), fields["reason"])
             return _Change(row.time_s, row.event, None, refusal)

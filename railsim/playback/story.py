@@ -8,7 +8,7 @@ import numpy as np
 
 from libdb.log import Event
 from libdb.log_reader import Row, pressed_s
-from libdb.vocabulary import Action, Penalty
+from libdb.vocabulary import Action, Incident, Penalty
 from librisk.arrays import Floats
 from librisk.causes import episodes
 from librisk.live import RiskTable
@@ -17,7 +17,10 @@ from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.trajectories import Trajectory, session_trajectories
 
-_EVENTS: Final = (Event.ACCIDENT, Event.FAILURE, Event.VISIBLE, Event.PENALTY, Event.STOP)
+_EVENTS: Final = (
+    Event.ACCIDENT, Event.FAILURE, Event.VISIBLE, Event.PENALTY, Event.STOP, Event.INCIDENT,
+    Event.EQUIPMENT, Event.RADIO,
+)  # fmt: skip
 
 
 class MomentKind(StrEnum):
@@ -28,6 +31,7 @@ class MomentKind(StrEnum):
     PENALTY = "penalty"
     VEHICLE = "stuck vehicle"
     FAILURE = "failure"
+    INCIDENT = "incident"
     NEAR_COLLISION = "near collision"
     ACCIDENT = "accident"
 
@@ -82,6 +86,16 @@ def _mark_of(row: Row) -> Mark | None:
             kind, text = MomentKind.FAILURE, f"{fields['kind'].capitalize()} failure"
         case Event.VISIBLE if fields["stimulus"].startswith("vehicle:"):
             kind, text = MomentKind.VEHICLE, f"Vehicle stuck at {fields['place']} comes into sight"
+        case Event.VISIBLE if fields["stimulus"].startswith("obstruction:"):
+            kind, text = MomentKind.VEHICLE, f"The {fields['place']} comes into sight"
+        case Event.EQUIPMENT if row.value:
+            kind, text = MomentKind.FAILURE, f"The {fields['kind'].replace('_', ' ')} fails"
+        case Event.INCIDENT if fields["kind"] == Incident.SIGNAL_PASSED:
+            kind, text = MomentKind.INCIDENT, f"Passed signal {fields['place']} at stop"
+        case Event.INCIDENT:
+            kind, text = MomentKind.INCIDENT, f"Ran through switch {fields['place']}"
+        case Event.RADIO:
+            kind, text = MomentKind.NOTE, f"Radio: {fields['text'] or fields['sound']}"
         case Event.PENALTY if fields["cause"] != Penalty.ACCIDENT:
             kind, text = MomentKind.PENALTY, f"Brake latched: {fields['cause'].replace('_', ' ')}"
         case Event.STOP:

@@ -20,13 +20,19 @@ from railsim.playback.story import Mark, MomentKind
 
 LEAST_SIZE: Final = (1180, 152)
 STEP_S: Final = 0.1
-JUMPS: Final = {"c": MomentKind.NEAR_COLLISION, "f": MomentKind.FAILURE, "a": MomentKind.ACCIDENT}
+JUMPS: Final = {
+    "i": MomentKind.INCIDENT,
+    "c": MomentKind.NEAR_COLLISION,
+    "f": MomentKind.FAILURE,
+    "a": MomentKind.ACCIDENT,
+}
 _LOOKS: Final = {
     MomentKind.STOP: (Shape.DISC, 3.5, palette.FAINT),
     MomentKind.NOTE: (Shape.RING, 5.0, palette.BLUE),
     MomentKind.PENALTY: (Shape.SQUARE, 3.5, palette.VIOLET),
     MomentKind.VEHICLE: (Shape.RING, 5.0, palette.WHITE),
     MomentKind.FAILURE: (Shape.DIAMOND, 5.0, palette.YELLOW),
+    MomentKind.INCIDENT: (Shape.DIAMOND, 5.5, palette.RED),
     MomentKind.NEAR_COLLISION: (Shape.TRIANGLE, 5.5, palette.ORANGE),
     MomentKind.ACCIDENT: (Shape.SQUARE, 6.0, palette.RED),
 }

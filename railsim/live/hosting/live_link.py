@@ -106,10 +106,11 @@ class LiveLink:
         match message:
             case TrainState():
                 self.picture.train = message
-            case Surroundings(tick, wayside, neighbours):
+            case Surroundings(tick, wayside, neighbours, signals):
                 if tick >= self._surroundings_tick:
                     self._surroundings_tick = tick
                     self.picture.wayside, self.picture.neighbours = wayside, neighbours
+                    self.picture.signals = signals
                 return False
             case RailwayPage():
                 self._binder.add(message)

@@ -150,7 +150,8 @@ class Traffic:
 
     def surroundings(self, train_id: str) -> Surroundings:
         railway = self._railway
-        return Surroundings(railway.tick, railway.wayside(train_id), railway.neighbours(train_id))
+        near = railway.neighbours(train_id), railway.signals_near(train_id)
+        return Surroundings(railway.tick, railway.wayside(train_id), *near)
 
     def railway_state(self) -> RailwayState:
         state = self._railway.state()

@@ -16,7 +16,7 @@ from libnet.codec import Message, encode, prepare
 from libnet.envelope import Drop
 from libnet.hazards import names_what_exists
 from libnet.link import Phase
-from libnet.messages import Command, TrainMarker, Wayside
+from libnet.messages import Command, Wayside
 from libnet.protocol import CAB_DISPLAYS, Attach, Health, LogRows, Surroundings, permits, signed
 from libnet.recorder import Recorder
 from librail.network import NORMAL, REVERSE, ConnectionKind
@@ -61,7 +61,7 @@ class TrainProgram:
         self._write(rows)
         self._displays: dict[Channel, Attach] = {}
         self._news: deque[Surroundings] = deque()  # From ticks that the train has yet to reach.
-        self._neighbours: tuple[TrainMarker, ...] = ()
+        self._around = Surroundings(0, Wayside())
         self._known_tick = self.train.tick  # The CTC's, in the last news that was taken in.
         self._newest_tick = -1
         self._heard_s = -math.inf
@@ -130,9 +130,10 @@ class TrainProgram:
 
     def _take_news(self) -> None:
         while self._news and self._news[0].tick <= self.train.tick:
-            self._known_tick, wayside, self._neighbours = self._news.popleft()
+            self._around = self._news.popleft()
+            self._known_tick = self._around.tick
             if not self._ended:
-                self.train.receive(wayside)
+                self.train.receive(self._around.wayside)
 
     def _end(self) -> None:
         if not self._ended:
@@ -187,7 +188,7 @@ class TrainProgram:
             host.send(command)
         if self._membership.health_due(True, self._disk.fault):
             self._membership.report(self.health)
-        around = encode(Surroundings(train.tick, train.wayside, self._neighbours))
+        around = encode(self._around._replace(tick=train.tick, wayside=train.wayside))
         for channel in list(self._displays):
             channel.publish(state)
             channel.publish(around)
