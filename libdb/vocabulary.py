@@ -168,6 +168,10 @@ class Penalty(StrEnum):
     NO_TAKEOVER = "no_takeover"
 
 
+# These latch a brake on, but are not a protection system's answer to the driving.
+NO_PENALTY: Final = (Penalty.EMERGENCY, Penalty.ACCIDENT, Penalty.EMERGENCY_CALL)
+
+
 class Gates(StrEnum):
     OPEN = "open"
     LIGHTS = "lights"

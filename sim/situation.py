@@ -8,6 +8,7 @@ from librail.units import FAR_M
 from sim.trainset import Trainset
 
 _MOST_DEMAND: Final = 10.0
+_BLAMELESS: Final = (Penalty.EMERGENCY, Penalty.EMERGENCY_CALL)
 
 
 class Situation(Stateful):
@@ -73,7 +74,7 @@ class Situation(Stateful):
         return sounding.count(True) + len(self.systems.failed)
 
     def penalised(self) -> bool:
-        return any(cause is not Penalty.EMERGENCY for cause in self.arbiter.latches)
+        return any(cause not in _BLAMELESS for cause in self.arbiter.latches)
 
     def _room_before_braking_m(self, target_m: float, target_ms: float) -> float:
         speed_ms = self.motion.speed_ms

@@ -26,7 +26,7 @@ _MOVEMENT_EVERY_S = 0.25  # Trains creep across a plan; anything else is drawn a
 _FOLLOWING_SCALE = 0.12
 _UNKNOWN = RailwayState(0.0, ())
 _HELP = "Drag: pan · Wheel: zoom · Home: all · [ ]: block · T: train"
-_WORKING_HELP = " · U, D: hold or release, with Shift however near a train is · M: message"
+_WORKING_HELP = " · U, D: hold or release"
 
 
 class Dispatcher(Display):

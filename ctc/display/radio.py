@@ -94,6 +94,9 @@ class RadioBar:
             canvas.line((end, y - 8), (end, y + 8), palette.BLUE, 1.5)
         elif messages := indications.state.messages:
             canvas.text(wording.message(messages[-1]), (left + 52, y), 13, palette.GREY, fit=room)
+        elif self._send:
+            hint = "Click a train to speak to it alone. M types a message."
+            canvas.text(hint, (left + 52, y), 13, palette.FAINT, fit=room)
         if self._send:
             offers = [*orders_for(train_id), *authorities_for(indications, train_id)]
             self._draw_offers(

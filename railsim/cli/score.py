@@ -84,6 +84,8 @@ def _show_scores(paths: list[Path], as_json: bool, plugins: "Plugins") -> None:
             show(f"Poor timing in {result.session}: {problem}")
         for problem in result.plugin_problems:
             show(f"Plug-in problem in {result.session}: {problem}")
+        for event in result.missed_events:
+            show(f"In {result.session}: {event.describe()}")
 
 
 def _figure(train: "TrainScore", name: str) -> str:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from libdb.plan import Call
-from libdb.vocabulary import Penalty
+from libdb.vocabulary import NO_PENALTY
 from libnet.messages import TrainState
 from librail.units import KMH_PER_MS
 from sim.trainset import AccidentRecord
 
 _TOLERANCE_MS: Final = 1.0 / KMH_PER_MS
-_NO_PENALTY: Final = ("", Penalty.EMERGENCY, Penalty.ACCIDENT)
+_NO_PENALTY: Final = ("", *NO_PENALTY)
 
 
 class Arrival(NamedTuple):
@@ -41,7 +41,7 @@ class StepOutcome:
         self.energy_kwh += after.energy_kwh - before.energy_kwh
         if after.speed_ms > after.permitted_ms + _TOLERANCE_MS:
             self.overspeed_m += moved_m
-        self.signals_passed += moved_m > signal_m and after.aspect == 0
+        self.signals_passed += moved_m > signal_m and after.aspect == 0 and not before.authorised
         self.penalty_brakes += after.braking_code not in (before.braking_code, *_NO_PENALTY)
         # Leaving a station moves on to the next call, and so does running through one.
         self.stops_missed += max(after.next_call - before.next_call - before.at_station, 0)

@@ -35,7 +35,7 @@ The .json files at the top explain every column.
 
 The column `driver` says whether a session was driven by a person or by a simulated driver.
 Before sharing this data set, add its Authors and License to dataset_description.json, and read
-the experimenter's notes among the events for anything that could identify a participant.
+the notes and radio messages among the events for anything that could identify a participant.
 """
 _ON_VALUES: Final = "\nThe values that plug-ins logged are in each session's _task-drive_beh.tsv.\n"
 
@@ -65,6 +65,8 @@ class _DataSet:
         session = f"ses-{len(self._sessions[subject]) + 1:02}"
         stem = f"{subject}/{session}/beh/{subject}_{session}"
         self._table(f"{stem}_task-drive_events.tsv", [*events.COLUMNS], events.event_rows(source))
+        for name, path in source.sounds().items():
+            self._draft.copy(f"stimuli/{name}", path)
         if ratings := list(TABLES["ratings"].records(source)):
             self._rated = True
             self._records(f"{stem}_task-ratings_beh.tsv", [*_RATING_COLUMNS], ratings)

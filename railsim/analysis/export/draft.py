@@ -21,12 +21,20 @@ class ExportDraft:
     def __init__(self, out: Path, folder: Path) -> None:
         self._out, self._folder = out, folder
 
+    def copy(self, name: str, source: Path) -> None:
+        """Unless it is there already."""
+        if not (self._folder / name).exists():
+            self._append(name, source.read_bytes())
+
     def append(self, name: str, text: str) -> None:
+        self._append(name, text.encode(errors="backslashreplace"))
+
+    def _append(self, name: str, content: bytes) -> None:
         path = self._folder / name
         with _writing(self._out / name):
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("ab") as file:
-                file.write(text.encode(errors="backslashreplace"))
+                file.write(content)
 
     def listing(self) -> list[Path]:
         return [self._out / path.name for path in sorted(self._folder.iterdir())]

@@ -5,6 +5,7 @@ from typing import Any, Final
 
 from libdb.log import Event
 from railsim.analysis.export.hazards import HazardOrigin
+from railsim.analysis.export.line_hazards import hazard_spells
 from railsim.analysis.export.source import ExportSource
 from railsim.analysis.scoring import TrainScore
 from railsim.engine.session.faults import reading
@@ -16,6 +17,10 @@ _KINDS: Final = {
     "stop": "A station call. detail: the station; value: metres past the mark.",
     "penalty": "A protection system latched a brake on. detail: why.",
     "accident": "An accident. detail: its kind; value: km/h.",
+    "incident": "Something unsafe. detail: its kind and place; value: metres beyond a signal.",
+    "obstruction": "An obstruction first showed. detail: what and where; value: metres ahead.",
+    "hazard": "A hazard lay on the railway. detail: what and where; value: km/h, adhesion or size.",
+    "message": "A radio message. detail: its kind, its sender and its words.",
     "mode": "The control mode changed. detail: to which.",
     "alarm": "An alarm began. detail: which.",
     "safety_state": "A stay in one safety state. value: the state.",
@@ -31,8 +36,8 @@ COLUMNS: Final[dict[str, dict[str, Any]]] = {
     "duration": {"Description": "0 for a moment; the length of a stay.", "Units": "s"},
     "trial_type": {"Description": "The kind of event.", "Levels": _KINDS},
     "response_time": {
-        "Description": "To the first response to a failure, to braking for a vehicle, or to a "
-        "probe's answer.",
+        "Description": "To the first response to a failure, to braking for a vehicle or an "
+        "obstruction, or to a probe's answer.",
         "Units": "s",
     },
     "correct": {
@@ -50,6 +55,7 @@ COLUMNS: Final[dict[str, dict[str, Any]]] = {
             HazardOrigin.EXPERIMENTER: "A request by the experimenter.",
         },
     },
+    "stim_file": {"Description": "A message's recording, in the folder stimuli."},
 }
 
 
@@ -61,6 +67,16 @@ def event_rows(source: ExportSource) -> list[list[Any]]:
     for each in source.interventions():
         words = [each.action, each.target, each.text, "(refused)" * each.refused]
         events.append(_event(each.at_s, "intervention", " ".join(filter(None, words))))
+    for said in source.messages():
+        event = _event(said.time_s, "message", f"{said.kind} from {said.sender}: {said.text}")
+        train_id = said.sender if said.from_cab else said.to
+        events.append(event | {"train": train_id or None, "stim_file": said.sound or None})
+    for spell in hazard_spells(source.session):
+        place = "" if spell.from_m is None else f"{spell.from_m:g} m"
+        detail = " ".join(filter(None, [spell.kind, spell.variant, spell.name, place]))
+        until_s = source.score.simulated_s if spell.until_s is None else spell.until_s
+        event = _event(spell.at_s, "hazard", detail, spell.value)
+        events.append(event | {"duration": round(until_s - spell.at_s, 3)})
     events.sort(key=lambda event: event["onset"])
     return [[event.get(column) for column in COLUMNS] for event in events]
 
@@ -82,6 +98,15 @@ def _of_train(source: ExportSource, train: TrainScore) -> Iterator[dict[str, Any
             _event(each.at_s, "vehicle", each.crossing, each.distance_m)
             | {"response_time": each.response_s, "origin": origin}
             for each, origin in zip(train.vehicles, origins.vehicles, strict=True)
+        ),
+        *(
+            _event(each.at_s, "obstruction", each.obstacle, each.distance_m)
+            | {"response_time": each.response_s}
+            for each in train.obstructions
+        ),
+        *(
+            _event(each.at_s, "incident", f"{each.kind} {each.place}", each.overrun_m)
+            for each in train.incidents
         ),
         *(_event(each.at_s, "stop", each.station, each.error_m) for each in train.stops),
         *(_event(each.at_s, "penalty", each.cause) for each in train.penalties),

@@ -9,13 +9,13 @@ from typing import Final, NamedTuple
 from libdb.log import Event
 from libdb.log_reader import Row
 from libdb.plan import ScriptedEvent
-from libdb.vocabulary import Action, Vehicle
+from libdb.vocabulary import SCENARIO, Action, Vehicle
 from libnet.row_reader import crossing_of, wayside_of
 from librail.units import ticks
+from railsim.analysis.scoring.script import take_cause
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder
 
-_ROUNDING_M: Final = 0.006  # Of a logged position.
 _OUTCOMES: Final = (Event.COMMAND, Event.APPLIED, Event.REFUSED)
 _Sticking = tuple[int, int]  # A crossing, and the tick at which a vehicle stuck on it.
 
@@ -34,36 +34,28 @@ class Origins(NamedTuple):
 
 
 def hazard_origins(session: SessionFolder, train_id: str) -> Origins:
-    cues = [c for c in session.inputs.plan.cues if c.action is Action.FAIL and c.train == train_id]
-    failures, seen, ordered, wayside = [], list[_Sticking](), False, None
+    numbered = enumerate(session.inputs.plan.cues, 1)
+    cues = {n: cue for n, cue in numbered if cue.is_left_to_train and cue.train == train_id}
+    failures, seen, order, wayside = [], list[_Sticking](), None, None
     with reading(session, train_id):
         events = {*_OUTCOMES, Event.FAILURE, Event.WAYSIDE, Event.VISIBLE}
         for row in session.rows(train_id, events):
             if row.event == Event.FAILURE:
-                failures.append(
-                    HazardOrigin.EXPERIMENTER if ordered else _by_script_or_chance(row, cues)
-                )
+                failures.append(_of_failure(row, order, cues))
             elif row.event == Event.WAYSIDE:
                 wayside = row
             elif row.event == Event.VISIBLE and row.fields["stimulus"].startswith("vehicle:"):
                 seen.append(_sticking(int(row.fields["stimulus"].partition(":")[2]), wayside))
-            ordered = _is(row, Event.COMMAND, Action.FAIL)
+            order = row if _is(row, Event.COMMAND, Action.FAIL) else None
     stickings = _stickings(session) if seen else {}
     return Origins(failures, [stickings.get(each) for each in seen])
 
 
-def _by_script_or_chance(failure: Row, cues: list[ScriptedEvent]) -> HazardOrigin:
-    """A train follows its script before it draws failures, so an event that was due is the cause.
-
-    That event is removed from `cues`, as each happens once.
-    """
-    tick, position_m = ticks(failure.time_s), (failure.position_m or 0.0) + _ROUNDING_M
-    for cue in cues:
-        due = tick >= ticks(cue.at_s) and position_m >= cue.at_m
-        if due and cue.target == failure.fields["kind"]:
-            cues.remove(cue)
-            return HazardOrigin.SCRIPTED
-    return HazardOrigin.RANDOM
+def _of_failure(failure: Row, order: Row | None, cues: dict[int, ScriptedEvent]) -> HazardOrigin:
+    if order is not None:
+        is_scripted = order.fields.get("sender") == SCENARIO
+        return HazardOrigin.SCRIPTED if is_scripted else HazardOrigin.EXPERIMENTER
+    return HazardOrigin.SCRIPTED if take_cause(failure, cues) else HazardOrigin.RANDOM
 
 
 def _sticking(crossing: int, wayside: Row | None) -> _Sticking:

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 from libdb.log import Event
 from libdb.log_reader import Row, pressed_s
-from libdb.vocabulary import Action
+from libdb.vocabulary import DISPATCHER_ACTIONS, EXPERIMENTER_ACTIONS, Action
+from libnet.messages import RadioMessage
+from libnet.row_reader import message_of
 from railsim.analysis.export.hazards import Origins, hazard_origins
 from railsim.analysis.scoring import SessionScore, TrainScore, score_session, subject_trains
 from railsim.analysis.scoring.record import StudyRecord, record_of
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
+from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder, open_folder
 from railsim.engine.session.labels import Labels
 from railsim.engine.session.meta import Status
 
-_INTERVENTIONS = (
-    Action.NOTE, Action.FAIL, Action.STICK_VEHICLE, Action.WEATHER, Action.PAUSE, Action.RESUME,
-    Action.STOP, Action.THROW_SWITCH, Action.HOLD_SIGNAL, Action.RELEASE_SIGNAL,
-)  # fmt: skip
+_INTERVENTIONS = {*EXPERIMENTER_ACTIONS, *DISPATCHER_ACTIONS} - {Action.START, Action.RADIO}
 
 
 class Intervention(NamedTuple):
@@ -56,6 +56,19 @@ class ExportSource(NamedTuple):
 
     def origins_of(self, train: TrainScore) -> Origins:
         return self.origins.get(train.id, Origins([], []))
+
+    def sounds(self) -> dict[str, Path]:
+        """By their names in an export, which tell apart those that sessions gave one name."""
+        return {self.sound_name(name): path for name, path in self.session.check_sounds().items()}
+
+    def sound_name(self, name: str) -> str:
+        return name and f"{self.session.meta.sounds.get(name, '')[:8]}-{name}"
+
+    def messages(self) -> list[RadioMessage]:
+        """As control sent or heard them."""
+        with reading(self.session, None):
+            heard = [message_of(row) for row in self.session.rows(None, Event.RADIO)]
+        return [each._replace(sound=self.sound_name(each.sound)) for each in heard]
 
     def interventions(self) -> list[Intervention]:
         found, asked = list[Intervention](), False

@@ -6,7 +6,9 @@ from typing import Final, NamedTuple
 
 from libdb.log import Event
 from libdb.plan import Meaning
+from libdb.vocabulary import Accident, HazardKind, Incident, RadioKind
 from librail.units import KMH_PER_MS
+from railsim.analysis.export.line_hazards import hazard_spells
 from railsim.analysis.export.source import ExportSource
 from railsim.analysis.scoring.record import Occasion
 from railsim.engine.plugins.scores import logged_meanings, logged_values
@@ -33,6 +35,13 @@ KEYS: Final = {
 _TRAIN: Final = {"train": ("", "The train's id.")}
 _AT: Final = {"at_s": ("s", "Session time, which stands still in a pause or a probe.")}
 _SHOWN: Final = {"at_s": ("s", "Session time of the first frame that showed it.")}
+_SIGHTING: Final = {
+    "distance_m": ("m", "How far ahead it was."),
+    "speed_kmh": ("km/h", "The train's speed then."),
+    "response_s": ("s", "From then to braking, or to braking harder."),
+    "already_braking": ("", "true if the lever was in its braking range already."),
+    "collided": ("", "true if the train hit it."),
+}
 _ORIGIN: Final = {
     "origin": ("", "scripted (an event of the scenario), random (by its rates) or experimenter.")
 }
@@ -168,12 +177,7 @@ TABLES: Final = {
     } | _ORIGIN, _of_hazards("failures")),
     "vehicles": TidyTable("a stuck vehicle that came into sight", _TRAIN | _SHOWN | {
         "crossing": ("", "Where it was stuck."),
-        "distance_m": ("m", "How far ahead it was."),
-        "speed_kmh": ("km/h", "The train's speed then."),
-        "response_s": ("s", "From then to braking, or to braking harder."),
-        "already_braking": ("", "true if the lever was in its braking range already."),
-        "collided": ("", "true if the train hit it."),
-    } | _ORIGIN, _of_hazards("vehicles")),
+    } | _SIGHTING | _ORIGIN, _of_hazards("vehicles")),
     "stops": TidyTable("a station call", _TRAIN | _AT | {
         "station": ("", "The station."),
         "error_m": ("m", "Past the mark; short is negative. Empty if the train ran through."),
@@ -183,9 +187,35 @@ TABLES: Final = {
         "cause": ("", "Why."),
     }, _of_trains("penalties")),
     "accidents": TidyTable("an accident", _TRAIN | _AT | {
-        "kind": ("", "crossing_collision, train_collision, derailment or buffer_collision."),
+        "kind": ("", ", ".join(Accident) + "."),
         "speed_kmh": ("km/h", "The train's speed then."),
     }, _of_trains("accidents")),
+    "incidents": TidyTable("something unsafe that a train did", _TRAIN | _AT | {
+        "kind": ("", ", ".join(Incident) + "."),
+        "place": ("", "The signal or the switch."),
+        "speed_kmh": ("km/h", "The train's speed then."),
+        "overrun_m": ("m", "Beyond the signal, to where the train stood or the session ended."),
+    }, _of_trains("incidents")),
+    "obstructions": TidyTable("an obstruction that came into sight", _TRAIN | _SHOWN | {
+        "obstacle": ("", "What it was, and where."),
+    } | _SIGHTING, _of_trains("obstructions")),
+    "hazards": TidyTable("a hazard on the line, or a failure of its equipment", _AT | {
+        "until_s": ("s", "When it ended. Empty if it outlasted the session."),
+        "kind": ("", ", ".join(HazardKind) + "."),
+        "name": ("", "Its track, signal, block, switch or crossing."),
+        "variant": ("", "The obstacle, or what the failed equipment showed, or unsupervised."),
+        "from_m": ("m", "Where it began, by the track's kilometre posts."),
+        "to_m": ("m", "Where it ended."),
+        "value": ("", "A limit in km/h, a coefficient of adhesion, or a size in metres."),
+    }, lambda source: (each._asdict() for each in hazard_spells(source.session))),
+    "messages": TidyTable("a radio message, as control sent or heard it", _AT | {
+        "kind": ("", ", ".join(RadioKind) + "."),
+        "sender": ("", "A train's id, or who spoke for control."),
+        "from_cab": ("", "true if a train sent it."),
+        "to": ("", "The train that it was for. Empty for control, or for all trains."),
+        "text": ("", "Its words."),
+        "sound": ("", "Its recording, in the folder sounds."),
+    }, lambda source: ({"at_s": each.time_s, **each._asdict()} for each in source.messages())),
     "probes": TidyTable("a question of a probe", _AT | {
         "probe": ("", "Which of the session's probes, from 1."),
         "question": ("", "The question's name in the study file."),

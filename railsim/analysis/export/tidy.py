@@ -26,6 +26,8 @@ def write_tidy(sources: Iterable[ExportSource], out: Path) -> list[Path]:
             _begin(draft, name, [*KEYS, *table.columns], [])
         for source in sources:
             keys = keys_of(source)
+            for name, path in source.sounds().items():
+                draft.copy(f"sounds/{name}", path)
             own = {f"value_{name}": table for name, table in value_tables(source).items()}
             for name, table in (TABLES | own).items():
                 write = _add if name in tables else _begin

@@ -28,6 +28,7 @@ _PILOT: Final = (
 )
 _TIMING: Final = "Timing was poor enough to put response times in doubt in {}."
 _PLUGIN_FAILED: Final = "A plug-in's aid or logged value failed in {}. railsim score says why."
+_MISSED: Final = "A scripted event never took effect in {}. railsim score says which."
 _STOPPED: Final = "The experimenter stopped {} early, which lowers counts and totals."
 
 
@@ -59,6 +60,7 @@ class ComparisonChapter:
         self._conditions[condition] = True
         self._cautions[_TIMING] += bool(score.timing_problems)
         self._cautions[_PLUGIN_FAILED] += bool(score.plugin_problems)
+        self._cautions[_MISSED] += bool(score.missed_events)
         for plugin in session.meta.plugins:
             self._plugin_digests[plugin.name].add(plugin.digest)
         subjects = subject_trains(session, score)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from libdb.log import Event
 from libdb.log_reader import Row
-from libdb.vocabulary import Penalty
+from libdb.vocabulary import NO_PENALTY, Incident, Penalty
 from librail.units import KMH_PER_MS
 from railsim.analysis.report.drives import title_of
 from railsim.analysis.report.parts import Chart, Section
@@ -25,6 +25,8 @@ _MARKS: Final = {
     "stop": ("s", INK),
     "stuck vehicle seen": ("v", colour(1)),
     "failure": ("D", colour(3)),
+    "obstruction seen": ("^", colour(1)),
+    "signal passed": ("*", DANGER),
     "emergency brake": ("o", colour(2)),
     "penalty brake": ("P", colour(6)),
     "accident": ("X", DANGER),
@@ -92,10 +94,12 @@ def _event(row: Row) -> str:
             return row.event
         case Event.VISIBLE if row.fields["stimulus"].startswith("vehicle"):
             return "stuck vehicle seen"
+        case Event.VISIBLE if row.fields["stimulus"].startswith("obstruction"):
+            return "obstruction seen"
+        case Event.INCIDENT if row.fields["kind"] == Incident.SIGNAL_PASSED:
+            return "signal passed"
         case Event.PENALTY if row.fields["cause"] != Penalty.ACCIDENT:
-            return (
-                "emergency brake" if row.fields["cause"] == Penalty.EMERGENCY else "penalty brake"
-            )
+            return "emergency brake" if row.fields["cause"] in NO_PENALTY else "penalty brake"
     return ""
 
 

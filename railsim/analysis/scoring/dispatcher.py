@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from libdb.log import Event
 from libdb.log_reader import Row
 from libdb.plan import Plan
-from libdb.vocabulary import Action
+from libdb.vocabulary import SIMULATED_DISPATCHER, Action
 from libfiles.errors import InputError
 from libnet.messages import TrainReport
 from libnet.row_reader import report_of
@@ -23,7 +23,8 @@ from librail.network import (
 from railsim.analysis.scoring.results import DispatcherScore
 from railsim.engine.session.folder import SessionFolder
 
-_ACTIONS = (Action.THROW_SWITCH, Action.HOLD_SIGNAL, Action.RELEASE_SIGNAL)
+_HOLDING = (Action.HOLD_SIGNAL, Action.REPLACE_SIGNAL)
+_ACTIONS = (Action.THROW_SWITCH, Action.RELEASE_SIGNAL, Action.AUTHORISE, *_HOLDING)
 
 
 def score_dispatchers(session: SessionFolder) -> list[DispatcherScore]:
@@ -31,7 +32,7 @@ def score_dispatchers(session: SessionFolder) -> list[DispatcherScore]:
     refusals: Counter[str] = Counter()
     for row in session.rows(None, (Event.APPLIED, Event.REFUSED)):
         fields = row.fields
-        if fields.get("action") in _ACTIONS:
+        if fields.get("action") in _ACTIONS and fields.get("sender") != SIMULATED_DISPATCHER:
             actions[fields.get("sender", "")] += 1
             refusals[fields.get("sender", "")] += row.event == Event.REFUSED
     if not actions:
@@ -69,7 +70,7 @@ class Waits:
             self._report(report_of(row))
         elif row.event == Event.LEFT:
             self._standing.pop(fields["train"], None)
-        elif fields["action"] == Action.HOLD_SIGNAL:
+        elif fields["action"] in _HOLDING:
             self._holders.setdefault(self._signals[fields["target"]], fields.get("sender", ""))
         elif fields["action"] == Action.RELEASE_SIGNAL:
             self._holders.pop(self._signals[fields["target"]], None)

@@ -7,11 +7,15 @@ figure. Where there is no stamp, as for a simulated driver, the row's own time s
 from bisect import bisect_left
 from dataclasses import dataclass, field
 from math import inf
+from typing import TypeVar
 
 from libdb.log import Event
 from libdb.log_reader import Row, pressed_s
 from libdb.vocabulary import Accident, Action
-from railsim.analysis.scoring.results import FailureScore, VehicleScore
+from railsim.analysis.scoring.results import FailureScore, ObstructionScore, VehicleScore
+
+_Sighting = TypeVar("_Sighting", VehicleScore, ObstructionScore)
+_COLLISIONS = (Accident.CROSSING_COLLISION, Accident.OBSTACLE_COLLISION)
 
 
 @dataclass
@@ -42,7 +46,7 @@ class Responses:
     def __init__(self) -> None:
         self.false_responses = 0
         self._failures: list[_Stimulus] = []
-        self._vehicles: list[_Stimulus] = []
+        self._vehicles: list[_Stimulus] = []  # And obstructions.
         self._latest: dict[str, _Stimulus] = {}
         self._pressed_s = 0.0
         self._lever = 0.0
@@ -63,20 +67,27 @@ class Responses:
                 self.false_responses -= 1
             case Event.MENDED:
                 self._latest[_failure_of(row)].ended_s = row.time_s
-            case Event.VISIBLE if fields["stimulus"].startswith("vehicle:"):
+            case Event.VISIBLE if fields["stimulus"].startswith(("vehicle:", "obstruction:")):
                 self._vehicles.append(_Stimulus(row, braking=self._lever < 0.0))
                 self._latest[fields["stimulus"]] = self._vehicles[-1]
             case Event.CLEARED if vehicle := self._latest.get(fields["stimulus"]):
                 vehicle.ended_s = min(vehicle.ended_s, row.time_s)
-            case Event.ACCIDENT if fields["kind"] == Accident.CROSSING_COLLISION:
+            case Event.ACCIDENT if fields["kind"] in _COLLISIONS:
                 self._collision(row.time_s, fields.get("place", ""))
 
     def failures(self) -> list[FailureScore]:
         return [_score_failure(failure) for failure in self._failures]
 
     def vehicles(self) -> list[VehicleScore]:
+        return self._sightings("vehicle:", VehicleScore)
+
+    def obstructions(self) -> list[ObstructionScore]:
+        return self._sightings("obstruction:", ObstructionScore)
+
+    def _sightings(self, prefix: str, kind: type[_Sighting]) -> list[_Sighting]:
         self._brakings_s.sort()
-        return [self._score_vehicle(vehicle) for vehicle in self._vehicles]
+        seen = [each for each in self._vehicles if each.onset.fields["stimulus"].startswith(prefix)]
+        return [self._score_sighting(each, kind) for each in seen]
 
     def _command(self, at_s: float, fields: dict[str, str]) -> None:
         self._pressed_s = at_s
@@ -101,11 +112,11 @@ class Responses:
                 vehicle.collided, vehicle.ended_s = True, time_s
                 return
 
-    def _score_vehicle(self, vehicle: _Stimulus) -> VehicleScore:
+    def _score_sighting(self, vehicle: _Stimulus, kind: type[_Sighting]) -> _Sighting:
         first = bisect_left(self._brakings_s, vehicle.at_s)
         in_time = (s for s in self._brakings_s[first : first + 1] if s < vehicle.ended_s)
-        return VehicleScore(
-            crossing=vehicle.onset.fields.get("place", ""),
+        return kind(
+            vehicle.onset.fields.get("place", ""),
             at_s=vehicle.at_s,
             distance_m=vehicle.onset.value,
             speed_kmh=vehicle.onset.speed_kmh,

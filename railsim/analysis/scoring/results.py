@@ -11,6 +11,7 @@ STANDARD_MEASURES: Final = (
     "emergency_brakes", "max_overspeed_kmh", "overspeed_s", "risk_peak_p_horizon",
     "risk_peak_per_s", "risk_cumulative", "rms_acceleration_ms2", "peak_deceleration_ms2",
     "rms_jerk_ms3", "distance_m", "running_time_s", "energy_kwh", "max_over_permitted_kmh",
+    "signals_passed", "obstruction_response_s",
 )  # fmt: skip
 
 
@@ -56,6 +57,26 @@ class VehicleScore:
     response_s: float | None
     already_braking: bool
     collided: bool
+
+
+@dataclass(frozen=True)
+class ObstructionScore:
+    obstacle: str  # What it is, and where.
+    at_s: float
+    distance_m: float | None
+    speed_kmh: float | None
+    response_s: float | None
+    already_braking: bool
+    collided: bool
+
+
+@dataclass(frozen=True)
+class IncidentScore:
+    kind: str
+    at_s: float
+    speed_kmh: float | None
+    overrun_m: float | None  # Beyond a signal, to where the train stood or its log ends.
+    place: str
 
 
 @dataclass(frozen=True)
@@ -110,6 +131,8 @@ class TrainScore:
     comfort: ComfortScore
     risk: RiskScore
     measures: Values = field(default_factory=dict)  # In JSON, `scores` stands for this.
+    incidents: list[IncidentScore] = field(default_factory=list)
+    obstructions: list[ObstructionScore] = field(default_factory=list)
 
     @property
     def added_measures(self) -> Values:
@@ -152,6 +175,21 @@ class StudyScore:
 
 
 @dataclass(frozen=True)
+class MissedEvent:
+    """One of the scenario's that never took effect."""
+
+    event: int  # Counted from 1.
+    name: str
+    action: str
+    target: str
+    reason: str
+
+    def describe(self) -> str:
+        what = " ".join(filter(None, [self.action, self.target]))
+        return f"Event {self.name or self.event} ({what}) never took effect. {self.reason}"
+
+
+@dataclass(frozen=True)
 class SessionScore:
     session: str
     status: str
@@ -164,6 +202,7 @@ class SessionScore:
     dispatchers: list[DispatcherScore]
     study: StudyScore | None
     plugin_problems: list[str] = field(default_factory=list)
+    missed_events: list[MissedEvent] = field(default_factory=list)
 
     def as_json(self) -> dict[str, Any]:
         result = asdict(self)

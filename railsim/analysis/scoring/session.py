@@ -9,6 +9,7 @@ from railsim.analysis.scoring.measures import measure_train
 from railsim.analysis.scoring.participant import score_participant
 from railsim.analysis.scoring.record import record_of
 from railsim.analysis.scoring.results import SessionScore, TrainScore
+from railsim.analysis.scoring.script import missed_events
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.plugins.scores import logged_problems, plugin_scores
 from railsim.engine.session.folder import SessionFolder
@@ -50,6 +51,7 @@ def score_session(session: SessionFolder, plugins: Plugins = NO_PLUGINS) -> Sess
         dispatchers=dispatchers,
         study=score_participant(record, trains, dispatchers) if record else None,
         plugin_problems=logged_problems(session),
+        missed_events=missed_events(session),
     )
 
 

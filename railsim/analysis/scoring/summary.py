@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
+from libdb.vocabulary import Incident
 from librail.units import clock
 from railsim.analysis.scoring.results import (
     FailureScore,
+    IncidentScore,
+    ObstructionScore,
     SessionScore,
     StopScore,
     StudyScore,
@@ -21,6 +24,7 @@ def describe_session(score: SessionScore) -> Iterator[str]:
         yield f"Poor timing: {problem}"
     for problem in score.plugin_problems:
         yield f"Plug-in problem: {problem}"
+    yield from (event.describe() for event in score.missed_events)
     for train in score.trains:
         yield ""
         yield from _describe_train(train)
@@ -82,8 +86,13 @@ def _describe_train(train: TrainScore) -> Iterator[str]:
         *((stop.at_s, _stop(stop)) for stop in train.stops),
         *((failure.at_s, _failure(failure)) for failure in train.failures),
         *((vehicle.at_s, _vehicle(vehicle)) for vehicle in train.vehicles),
+        *((each.at_s, _vehicle(each)) for each in train.obstructions),
+        *((each.at_s, _incident(each)) for each in train.incidents),
         *((brake.at_s, f"Penalty brake: {_words(brake.cause)}") for brake in train.penalties),
-        *((crash.at_s, f"ACCIDENT: {_words(crash.kind)}") for crash in train.accidents),
+        *(
+            (crash.at_s, f"ACCIDENT: {_words(crash.kind)} at {crash.speed_kmh or 0:.0f} km/h")
+            for crash in train.accidents
+        ),
     ]
     for time_s, text in sorted(events, key=lambda event: event[0]):
         yield f"  {clock(time_s):<9}  {text}"
@@ -128,9 +137,21 @@ def _failure(failure: FailureScore) -> str:
     return f"{failure.kind.capitalize()} failure: {outcome}"
 
 
-def _vehicle(vehicle: VehicleScore) -> str:
+def _incident(incident: IncidentScore) -> str:
+    where = f"{incident.place} at {incident.speed_kmh or 0:.0f} km/h"
+    if incident.kind == Incident.SIGNAL_PASSED:
+        return f"SIGNAL PASSED AT STOP: {where}, by {incident.overrun_m or 0:.0f} m"
+    return f"{_words(incident.kind).capitalize()}: {where}"
+
+
+def _vehicle(vehicle: VehicleScore | ObstructionScore) -> str:
     if vehicle.response_s is None:
         outcome = "already braking" if vehicle.already_braking else "the driver did not brake"
     else:
         outcome = f"braked {'harder ' * vehicle.already_braking}in {vehicle.response_s:.3f} s"
-    return f"Vehicle stuck at {vehicle.crossing}, {vehicle.distance_m or 0:.0f} m ahead: {outcome}"
+    what = (
+        f"Vehicle stuck at {vehicle.crossing}"
+        if isinstance(vehicle, VehicleScore)
+        else f"A {vehicle.obstacle}"
+    )
+    return f"{what}, {vehicle.distance_m or 0:.0f} m ahead: {outcome}"

@@ -5,19 +5,25 @@ from collections.abc import Iterable
 from libdb.log import Event
 from libdb.log_reader import Row, sampled
 from libdb.settings import Margin, ProtectionSettings
-from libdb.vocabulary import Penalty
+from libdb.vocabulary import NO_PENALTY, Incident, Penalty
 from libfiles.errors import InputError
 from librail.units import KMH_PER_MS
 from librisk.live import RiskTable
 from railsim.analysis.scoring.responses import Responses
-from railsim.analysis.scoring.results import AccidentScore, PenaltyScore, StopScore, TrainScore
+from railsim.analysis.scoring.results import (
+    AccidentScore,
+    IncidentScore,
+    PenaltyScore,
+    StopScore,
+    TrainScore,
+)
 from railsim.analysis.scoring.ride import Ride
 from railsim.analysis.scoring.risk_run import RiskRun
 from sim.protection import Tolerance
 
 EVENTS = Responses.EVENTS | {
     Event.SAMPLE, Event.SAFETY_STATE, Event.PENALTY, Event.STOP, Event.DEPARTURE, Event.HASH,
-    Event.WAYSIDE, Event.END,
+    Event.WAYSIDE, Event.INCIDENT, Event.OVERRUN, Event.END,
 }  # fmt: skip
 _DAMAGE = (KeyError, ValueError, OverflowError)
 
@@ -59,6 +65,8 @@ class _Tally:
         self._stops: list[StopScore] = []
         self._penalties: list[PenaltyScore] = []
         self._accidents: list[AccidentScore] = []
+        self._incidents: list[Row] = []
+        self._overruns_m: list[float] = []  # One for each signal passed, in the same order.
 
     def take(self, row: Row) -> None:
         if row.time_s < self._time_s:
@@ -77,6 +85,10 @@ class _Tally:
                 self._stops.append(_stop_of(row))
             case Event.PENALTY:
                 self._brake(row.time_s, row.fields["cause"], row.speed_kmh or 0.0)
+            case Event.INCIDENT:
+                self._incidents.append(row)
+            case Event.OVERRUN:
+                self._overruns_m.append(row.value or 0.0)
             case Event.ACCIDENT:
                 self._accidents.append(AccidentScore(row.fields["kind"], row.time_s, row.speed_kmh))
 
@@ -103,7 +115,18 @@ class _Tally:
             accidents=self._accidents,
             comfort=self._ride.comfort(),
             risk=self._risk.score(self._time_s),
+            incidents=self._scored_incidents(),
+            obstructions=self._responses.obstructions(),
         )
+
+    def _scored_incidents(self) -> list[IncidentScore]:
+        overruns_m, scores = iter(self._overruns_m), []
+        for row in self._incidents:
+            kind, place, overrun_m = row.fields["kind"], row.fields["place"], None
+            if kind == Incident.SIGNAL_PASSED:
+                overrun_m = next(overruns_m, round(self._distance_m - (row.position_m or 0.0), 1))
+            scores.append(IncidentScore(kind, row.time_s, row.speed_kmh, overrun_m, place))
+        return scores
 
     def _brake(self, time_s: float, cause: str, speed_kmh: float) -> None:
         if cause in self._margins:
@@ -111,7 +134,7 @@ class _Tally:
             self._penalised_kmh = max(self._penalised_kmh, least_kmh)
         if cause == Penalty.EMERGENCY:
             self._emergency_brakes += 1
-        elif cause != Penalty.ACCIDENT:
+        elif cause not in NO_PENALTY:
             self._penalties.append(PenaltyScore(cause, time_s))
 
     def _running_time_s(self) -> float:

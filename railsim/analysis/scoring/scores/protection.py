@@ -1,9 +1,17 @@
 """Overspeed, and the brakes that were latched on."""
 
+from libdb.vocabulary import Incident
 from railsim.analysis.scoring.drive import by_name
 from railsim.engine.plugins.extensions import Score
 
 SCORES = by_name(
+    Score(
+        "signals_passed",
+        lambda drive: sum(each.kind == Incident.SIGNAL_PASSED for each in drive.train.incidents),
+        label="Signals passed at stop",
+        description="Those passed with no authority.",
+        main=False,
+    ),
     Score(
         "penalty_brakes",
         lambda drive: drive.train.penalty_brakes,

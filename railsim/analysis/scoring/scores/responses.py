@@ -5,6 +5,14 @@ from railsim.engine.plugins.extensions import Score
 
 SCORES = by_name(
     Score(
+        "obstruction_response_s",
+        lambda drive: mean(each.response_s for each in drive.train.obstructions),
+        label="Response to an obstruction",
+        unit="s",
+        description="The mean time from seeing one to braking.",
+        main=False,
+    ),
+    Score(
         "failure_response_s",
         lambda drive: mean(each.response_s for each in drive.train.failures if each.correct),
         label="Response to failures",
