@@ -7,7 +7,7 @@ from libdb.vocabulary import Alerter, RadioKind, Supervision
 from libnet.link import Link, Phase, Picture
 from libnet.messages import TrainState
 from librail.rolling_stock import RollingStock
-from libui.sound import Level, Sound, Speaker
+from libui.sound import Level, Noise, Sound, Speaker
 
 _CHIME_S, _EMERGENCY_CALL_S = 0.9, 4.0
 _FRESH_S = 3.0  # A recording that began longer ago, as after a jump in a replay, is not played.
@@ -33,22 +33,22 @@ def sounds_for(picture: Picture, cab: CabSettings) -> frozenset[Sound]:
         Sound.TAKEOVER: state.takeover_s is not None,
         Sound.RADIO: since_s < _CHIME_S and not (is_emergency or state.radio_sound),
         Sound.EMERGENCY_CALL: since_s < _EMERGENCY_CALL_S and is_emergency,
-        Sound.SLIDE: state.sliding,
     }
     return frozenset(sound for sound, wanted in due.items() if wanted)
 
 
-def noises_for(state: TrainState, stock: RollingStock) -> dict[Sound, Level]:
+def noises_for(state: TrainState, stock: RollingStock) -> dict[Noise, Level]:
     """Those of the train itself, which rise and fall with what it does."""
     pace, braking = state.speed_ms / stock.max_speed_ms, state.brake_ms2 / stock.emergency_brake_ms2
     levels = {
-        Sound.RUNNING: Level(0.6 * pace**0.6, 0.6 + 0.9 * pace),
-        Sound.MOTORS: Level(0.3 * state.traction, 0.5 + 1.5 * pace),
-        Sound.BRAKES: Level(0.5 * braking * min(state.speed_ms / 3, 1.0), 0.8 + 0.5 * pace),
-        Sound.SAND: Level(0.25 * state.sanding),
+        Noise.RUNNING: Level(0.6 * pace**0.6, 0.6 + 0.9 * pace),
+        Noise.MOTORS: Level(0.3 * state.traction, 0.5 + 1.5 * pace),
+        Noise.BRAKES: Level(0.5 * braking * min(state.speed_ms / 3, 1.0), 0.8 + 0.5 * pace),
+        Noise.SLIDE: Level(0.9 * state.sliding),
+        Noise.SAND: Level(0.25 * state.sanding),
     }
-    rounded = {sound: Level(*(round(x, 2) for x in level)) for sound, level in levels.items()}
-    return {sound: level for sound, level in rounded.items() if level.volume > 0.0}
+    rounded = {noise: Level(*(round(x, 2) for x in level)) for noise, level in levels.items()}
+    return {noise: level for noise, level in rounded.items() if level.volume > 0.0}
 
 
 class CabSounds:
@@ -66,7 +66,7 @@ class CabSounds:
         noises = (
             noises_for(state, inputs.plan.train(state.train).stock) if cab.running_sounds else {}
         )
-        self.speaker.play(sounds_for(picture, cab).union(noises), noises)
+        self.speaker.play(sounds_for(picture, cab), noises)
         is_fresh = state.time_s - state.radio_at_s < _FRESH_S
         if state.radio_number != self._spoken and is_fresh and state.radio_sound in inputs.sounds:
             self.speaker.speak(inputs.sounds[state.radio_sound])

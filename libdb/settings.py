@@ -32,7 +32,7 @@ class CabSettings(Schema):
     reliability_warning: bool = False
     reliability_takeover: bool = False
     signals: bool = True  # Whether the panel has cab signals.
-    running_sounds: bool = True  # Of the wheels and the brakes. Alarms and the radio always sound.
+    running_sounds: bool = True  # Of the train itself. Alarms and the radio always sound.
 
 
 class ViewSettings(Schema):

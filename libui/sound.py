@@ -55,9 +55,14 @@ class Sound(Enum):
     RISK = (Tone(0.12, (600.0,)), Tone(0.12, (800.0,)), Tone(0.12, (1070.0,)), Tone(0.24))
     RELIABILITY = (Tone(0.3, (660.0, 830.0), 5.0), Tone(0.6, (660.0, 830.0), 5.0), Tone(3.1))
     HORN = (Tone(2.0, (370.0, 660.0, 740.0, 1110.0, 1320.0)),)
-    TAKEOVER = (Tone(0.1, (1050.0, 2100.0)), Tone(0.06)) * 3 + (Tone(0.32),)
+    TAKEOVER = (Tone(0.1, (1500.0, 3000.0)), Tone(0.06)) * 3 + (Tone(0.32),)
     RADIO = (Tone(0.15, (880.0,), 4.0), Tone(0.45, (1175.0,), 6.0), Tone(1.0))
-    EMERGENCY_CALL = (Tone(0.25, (960.0, 2880.0)), Tone(0.25, (720.0, 2160.0)))
+    EMERGENCY_CALL = (Tone(0.35, (440.0, 1320.0)), Tone(0.2, (880.0, 2640.0)))
+
+
+class Noise(Enum):
+    """The train's own. Each goes on at the level at which it is wanted."""
+
     SLIDE = Hiss(((2400.0, 1.0), (3700.0, 0.5), (310.0, 0.8)), 60.0, 7.0)
     RUNNING = Hiss(((90.0, 1.0), (400.0, 0.25), (1500.0, 0.03)))
     MOTORS = Hiss(((220.0, 1.0), (440.0, 0.5), (1320.0, 0.15)), 150.0)
@@ -66,8 +71,8 @@ class Sound(Enum):
 
 
 @cache
-def waveform(sound: Sound) -> NDArray[np.int16]:
-    whole = _noise(sound.value) if isinstance(sound.value, Hiss) else _tones(sound.value)
+def waveform(sound: Sound | Noise) -> NDArray[np.int16]:
+    whole = _noise(sound.value) if isinstance(sound, Noise) else _tones(sound.value)
     return np.asarray(whole / np.abs(whole).max() * 10_000, np.int16)
 
 
@@ -111,25 +116,27 @@ def sound_driver() -> str | None:
 class Speaker:
     def __init__(self) -> None:
         self.silent = sound_driver() is None
-        self._players: dict[Sound, Any] = {}
-        self._levels: Mapping[Sound, Level] = {}
+        self._players: dict[Sound | Noise, Any] = {}
+        self._levels: Mapping[Noise, Level] = {}
         self._speech: Any = None
-        for sound in [] if self.silent else Sound:  # So that none is made in the middle of a frame.
+        for sound in [] if self.silent else [*Sound, *Noise]:  # Now, and not during a frame.
             waveform(sound)
 
-    def play(self, wanted: frozenset[Sound], levels: Mapping[Sound, Level] | None = None) -> None:
+    def play(self, alarms: frozenset[Sound], levels: Mapping[Noise, Level] | None = None) -> None:
         """Start those that are new, and stop all others. Call it often, for them to repeat."""
         pyglet.app.platform_event_loop.dispatch_posted_events()
         levels = levels or {}
+        wanted: set[Sound | Noise] = {*alarms, *levels}
         if self.silent or (wanted == self._players.keys() and levels == self._levels):
             return
         with self._guarded():
             for sound in self._players.keys() - wanted:
                 self._players.pop(sound).delete()
             for sound in wanted - self._players.keys():
-                self._players[sound] = _start(_wav(sound), levels.get(sound, Level()), True)
-            for sound, level in levels.items():
-                self._players[sound].volume, self._players[sound].pitch = level
+                level = levels[sound] if isinstance(sound, Noise) else Level()
+                self._players[sound] = _start(_wav(sound), level, True)
+            for noise, level in levels.items():
+                self._players[noise].volume, self._players[noise].pitch = level
         self._levels = levels
 
     def speak(self, path: Path) -> None:
@@ -154,7 +161,7 @@ class Speaker:
             self.silent = True
 
 
-def _wav(sound: Sound) -> io.BytesIO:
+def _wav(sound: Sound | Noise) -> io.BytesIO:
     file = io.BytesIO()
     with wave.open(file, "wb") as writer:
         writer.setparams((1, 2, SAMPLES_PER_S, 0, "NONE", ""))

@@ -73,9 +73,15 @@ events = [
     { action = "fail", target = "brake", at_s = 5, at_m = 1, for_s = 5 },
     { action = "stick_vehicle", target = "X", within_m = 300 },
     { action = "weather", target = "rain", temperature_c = 5 },
-    { action = "throw_switch", target = "3" },
+    { action = "throw_switch", target = "3", name = "a" },
+    { action = "restrict_speed", from_m = 1000, to_m = 1200, speed_kmh = 40, within_s = 20 },
+    { action = "low_adhesion", from_m = 600, to_m = 900, adhesion = [0.02, 0.05] },
+    { action = "obstruct", place_m = 1300, size_m = 1, contrast = 1, after = "a", delay_s = 1 },
 ]
-trains = [{ id = "1", driver = "human", stock = "train.toml", platform = 1 }]
+trains = [
+    { id = "1", driver = "human", stock = "train.toml", platform = 1 },
+    { id = "2", stock = "train.toml", start_m = 2600, start_kmh = 20 },
+]
 """
 _STUDY = """
 scenario = "scenario.toml"
@@ -117,7 +123,7 @@ def sample_files():
 def number_keys(data, keys=()):
     """Where each number stands. Of a long list, only the first two entries and the last."""
     if isinstance(data, dict | list):
-        long = isinstance(data, list) and len(data) > 4
+        long = isinstance(data, list) and len(data) > 4 and keys != ("events",)
         for key in data if isinstance(data, dict) else (0, 1, -1) if long else range(len(data)):
             yield from number_keys(data[key], (*keys, key % len(data) if key == -1 else key))
     elif type(data) in (int, float) and keys != ("format",):

@@ -85,8 +85,9 @@ class Rig:
         train = self.world.trains[train] if train else self.train
         return train.command(Command(Action(action), float(value), target))
 
-    def order(self, action, target, value=0.0):
-        return self.railway.command(Command(Action(action), float(value), target, sender="test"))
+    def order(self, action, target="", value=0.0, **fields):
+        command = Command(Action(action), float(value), target, sender="test", **fields)
+        return self.world.command(None, command)
 
     def run(self, seconds):
         self.world.run(ticks(seconds))

@@ -15,9 +15,9 @@ class HazardSpell(NamedTuple):
     kind: str
     name: str
     variant: str
-    from_m: float | None
-    to_m: float | None
     value: float | None
+    from_m: float | None = None
+    to_m: float | None = None
 
 
 def hazard_spells(session: SessionFolder) -> list[HazardSpell]:
@@ -28,9 +28,8 @@ def hazard_spells(session: SessionFolder) -> list[HazardSpell]:
             if not row.value:
                 spells[number] = spells[number]._replace(until_s=row.time_s)
                 continue
-            ends_m = (from_m, to_m) if kind in ON_A_TRACK else (None, None)
-            name = row.fields["name"]
-            spells[number] = HazardSpell(
-                row.time_s, None, kind, name, variant, *ends_m, value or None
+            spell = HazardSpell(row.time_s, None, kind, row.fields["name"], variant, value or None)
+            spells[number] = (
+                spell._replace(from_m=from_m, to_m=to_m) if kind in ON_A_TRACK else spell
             )
     return list(spells.values())

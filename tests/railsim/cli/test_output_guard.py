@@ -28,6 +28,7 @@ WRITERS = [
     "export s --bids {}",
     "replay s --snapshot {}",
     "study copy feedback {}",
+    "scenario copy landslip {}",
 ]
 # These record into a folder that must be new, empty or their own.
 RECORDERS = {("run",), ("host",), ("batch",), ("study", "pilot"), ("study", "run")}

@@ -19,7 +19,7 @@ from tests.cabs import pixels_like, state_at
 from tests.railsim.engine.plugins.samples import EXAMPLE, FAILING_LINE, failing, plugin
 from tests.still_link import StillLink
 
-WINDOW = Viewport(0, 0, 1280, 420)
+WINDOW = Viewport(0, 0, 1360, 456)
 
 
 def panel_with(path, sent=None, **cab):

@@ -36,9 +36,9 @@ MISTAKES = {
         "no train '9'",
     ),
     "key of another action": (
-        TRAIN + '[[events]]\naction = "weather"\ntarget = "fog"\nat_m = 5\n',
+        TRAIN + '[[events]]\naction = "weather"\ntarget = "fog"\nadhesion = 0.1\n',
         "events[1]",
-        "at_m",
+        "adhesion",
     ),
     "misspelt action": (TRAIN + '[[events]]\naction = "fial"\n', "line 4", "Did you mean 'fail'"),
     "no action": (TRAIN + '[[events]]\ntarget = "fog"\n', "events[1].action", "required"),

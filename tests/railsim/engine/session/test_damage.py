@@ -145,10 +145,12 @@ def test_rows_are_compared_by_key_and_code(recorded, recomputed, agree):
 
 @patches_the_cores
 def test_a_session_verifies_after_its_messages_are_reworded(tmp_path, monkeypatch):
+    restless = [Command(Action.LEVER, 0.2), Command(Action.CHANGE_ENDS)]
+    scenario = write_scenario(tmp_path)
     session = railsim.simulate(
-        write_scenario(tmp_path), driver=lambda _: Command(Action.CHANGE_ENDS), out=tmp_path / "s"
+        scenario, duration_s=5, driver=lambda _: restless, out=tmp_path / "s"
     )
-    assert {row.fields["code"] for row in session.rows("1", "refused")} == {"no_turn_here"}
+    assert {row.fields["code"] for row in session.rows("1", "refused")} == {"not_at_rest"}
     monkeypatch.setattr(change_ends, "Reason", lambda code, text: Reason(code, text.upper()))
     assert session.verify() and railsim.open_session(RELEASED / "live").verify()
     monkeypatch.setattr(change_ends, "Reason", lambda code, text: Reason("other", text))

@@ -135,6 +135,9 @@ def test_nobody_acts_outside_their_role(tmp_path, demo):
         (dispatcher, Command(Action.STOP)),
         (dispatcher, POWER._replace(train="101")),
         (train, Command(Action.NOTE)),
+        (train, Command(Action.AUTHORISE, train="101", relayed=True)),
+        (train, Command(Action.RADIO, target="emergency", train="202", relayed=True)),
+        (cab, Command(Action.AUTHORISE, relayed=True)),
         (train, train.program.train.last_report._replace(train="202")),
     ]
     for station, message in attempts:
@@ -142,7 +145,9 @@ def test_nobody_acts_outside_their_role(tmp_path, demo):
     session = lab.finish()
     assert session.meta.timing["programs"][0]["dropped"] == {"forbidden": len(attempts)}
     assert train.endpoint.dropped == {Drop.FORBIDDEN: 1}
-    assert [c["action"] for c in commands(session, None)] == ["start"]
+    assert {c["action"]: c["sender"] for c in commands(session, None)} == dict.fromkeys(
+        ["staff_desk", "start"], "host"
+    )
     assert commands(session, "101") == []
     assert {c["sender"] for c in commands(session, "202")} == {"autopilot"}
 
