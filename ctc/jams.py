@@ -46,6 +46,8 @@ class Jam:
         # Short of a switch that lies against it, a train locks that switch. It must draw back.
         ahead = [held for train in trains for held in train.connections_ahead()]
         self._barred = [held for held in ahead if self._incidents.lies_against(held)]
+        # No signal of a road that only its tail is on can stop a train.
+        self._behind = [held for train in trains for held in train.roads_behind()]
 
     def key(self) -> tuple[int, ...]:
         return _key(self._start)
@@ -91,8 +93,11 @@ class Jam:
         return best
 
     def _can_run(self, train: TrackedTrain) -> bool:
-        is_barred = any(held in self._barred for held in train.route)
-        return not (is_barred or self._interlocking.is_held_both_ways(train.route[-1].road))
+        return not any(
+            held in self._barred
+            or (held not in self._behind and self._interlocking.is_held_both_ways(held.road))
+            for held in train.route
+        )
 
     def _pencil_in(self, state: _State) -> None:
         """In place of the last."""
@@ -172,7 +177,10 @@ class Jam:
                 reservation.follow(turned[-1].held)
                 if self._incidents.lies_against(reservation):
                     self._barred.append(reservation)
-            is_beyond_front |= has_not_moved and held.road == report.rear.road
+            is_front = held.road == report.rear.road if has_not_moved else held is route[0].held
+            if not (is_front or is_beyond_front):
+                self._behind.append(reservation)
+            is_beyond_front |= is_front
             turned.append(_Berth(reservation, rank))
         return turned
 

@@ -175,6 +175,11 @@ class TrackedTrain(Stateful):
         has_turned = self.route[first].direction != before.direction
         return [] if has_turned else self.route[first + 1 : last + 1]
 
+    def roads_behind(self) -> list[Reservation]:
+        """Its holds on the roads that its front has left."""
+        roads, road = [reservation.road for reservation in self.route], self.report.front.road
+        return self.route[: roads.index(road)] if road in roads else []
+
     def connections_ahead(self) -> list[Reservation]:
         """Its holds on the roads that it fouls, but whose connections it has yet to reach."""
         here = self.route[: len(self.lanes())]

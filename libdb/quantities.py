@@ -23,7 +23,7 @@ class Quantity(StrEnum):
     EMERGENCY_STOP = "emergency_stop_m"
     CROSSING_DISTANCE = "crossing_distance_m"
     CROSSING_OBSTRUCTED = "crossing_obstructed"
-    OBSTACLE_DISTANCE = "obstacle_distance_m"  # To a stuck vehicle, or the buffers.
+    OBSTACLE_DISTANCE = "obstacle_distance_m"  # To a vehicle, obstruction, train or buffers.
     SIGNAL_DISTANCE = "signal_distance_m"
     STATION_DISTANCE = "station_distance_m"
     HAZARD_TIME = "hazard_time_s"  # To an obstacle, or to where braking must begin.

@@ -25,6 +25,20 @@ with Simulation("shuttle", seed=7, driver=without_doors, out="session") as simul
 session = railsim.open_session(simulation.folder)
 assert pickle.loads(pickle.dumps(session.simulation_at(30.0))).digest() == simulation.digest()
 
+slippery = Simulation("low-adhesion", driver="none", changes={"protection": {"sand": True}})
+for order in (
+    Command(Action.LOW_ADHESION, 0.03, from_m=12_000, to_m=13_000, for_s=60),
+    Command(Action.AUTHORISE, target="main 8 up"),
+    Command(Action.RADIO, target="poor_adhesion"),
+    Command(Action.EMERGENCY),
+    Command(Action.SAND, 1),
+):
+    assert slippery.send("101", order) == ""
+slippery.advance(3.0)
+outlook = slippery.outlook("101")
+assert outlook.sliding and outlook.authorised and outlook.messages[-1].kind == "authority"
+assert "Stop" in slippery.send("101", Command(Action.REVERSER, -1))
+
 Path("own.py").write_text("""
 import railsim
 
