@@ -77,7 +77,7 @@ def line_rows(desk: ConsoleDesk) -> list[Row]:
     speed = f"{wording.speed_number(plan, RESTRICTION_KMH / 3.6)} {wording.speed_unit(plan)}"
     stretches = [
         choice("restriction", speed, limit),
-        choice("boards", f"{speed}, boards only", limit._replace(text=UNSUPERVISED)),
+        choice("boards", "Boards only", limit._replace(text=UNSUPERVISED)),
         choice("unfitted", "No protection", Command(Action.REMOVE_PROTECTION)),
         choice("poor rail", "Poor rail", Command(Action.LOW_ADHESION, POOR_ADHESION)),
     ]
