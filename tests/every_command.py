@@ -144,6 +144,10 @@ def prepare(user):
 
 def record(user):
     """Sessions with no windows, and looking back on one."""
+    user.finish(user.start("scenario copy landslip slip.toml"))
+    shipped, check = user.ask("scenario list", "scenario check slip.toml")
+    assert "landslip" in [each["name"] for each in shipped["scenarios"]]
+    assert check["ok"]
     shutil.copy(EXAMPLE, user.folder / "aid.py")
     headless, fast, _ = user.ask(
         "run --headless --duration 20 --speed 10 --out headless --plugin aid.py",

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from libfiles.errors import InputError, suggest
 from railsim.cli.output import JsonFlag, say, show, show_json
 from railsim.cli.plugins import PluginOption
 
@@ -45,18 +44,9 @@ def copy(
 
     Example: railsim scenario copy low-adhesion mine.toml
     """
-    from libfiles.shipped import shipped
-    from libfiles.writing import write_atomically
-    from railsim.cli.output_guard import guard_output
+    from railsim.cli.copying import copy_shipped
 
-    guard_output(out)
-    known = shipped("scenarios")
-    if name not in known:
-        raise InputError(name, f"no scenario of that name is shipped. {suggest(name, known)}")
-    if out.exists():
-        raise InputError(out, "it exists already. Choose another name")
-    write_atomically(out, known[name].read_bytes())
-    say(f"Your copy is {out}")
+    copy_shipped(name, out, "scenario", "scenarios")
 
 
 @commands.command()

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from libfiles.errors import InputError, suggest
 from railsim.cli.output import JsonFlag, progress, say, show, show_json, show_table
 from railsim.cli.plugins import PluginOption
 from railsim.cli.screens import FullscreenFlag, ScreensOption, with_screens
@@ -42,18 +41,9 @@ def copy(
 
     Example: railsim study copy feedback mine.toml
     """
-    from libfiles.shipped import shipped
-    from libfiles.writing import write_atomically
-    from railsim.cli.output_guard import guard_output
+    from railsim.cli.copying import copy_shipped
 
-    guard_output(out)
-    known = shipped("studies") | shipped("scales")
-    if name not in known:
-        raise InputError(name, f"no study or scale of that name is shipped. {suggest(name, known)}")
-    if out.exists():
-        raise InputError(out, "it exists already. Choose another name")
-    write_atomically(out, known[name].read_bytes())
-    say(f"Your copy is {out}")
+    copy_shipped(name, out, "study or scale", "studies", "scales")
 
 
 @commands.command()

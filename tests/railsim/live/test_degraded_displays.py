@@ -59,7 +59,8 @@ class Scene:
         return render(View(self.link), 640, 320).astype(int)
 
     def _send(self, command):
-        if refusal := self.simulation.send(self._train or command.train or None, command):
+        about = None if command.action is Action.RADIO else command.train or None
+        if refusal := self.simulation.send(self._train or about, command):
             self.refusals.append(refusal)
         self.advance(0.2)
 
