@@ -26,7 +26,7 @@ pyglet.lib.load_library = load_library
 """
 
 
-@pytest.mark.parametrize("library", ["GL", "Xrender"])
+@pytest.mark.parametrize("library", ["GL", pytest.param("Xrender", marks=pytest.mark.slow)])
 def test_without_a_library_the_commands_say_what_to_install(library, cli, xvfb, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(NO_LIBRARY.format(name=library))
     environment = xvfb | {"PYTHONPATH": str(tmp_path)}
@@ -36,6 +36,7 @@ def test_without_a_library_the_commands_say_what_to_install(library, cli, xvfb, 
     assert "sudo apt install" in done.stderr
 
 
+@pytest.mark.slow
 def test_make_names_python3_venv_and_then_mends_a_half_made_environment(tmp_path):
     if not shutil.which("make"):
         lacking("make")

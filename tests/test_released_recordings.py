@@ -94,6 +94,7 @@ def test_the_study_carries_on_where_it_stopped(feedback, tmp_path, monkeypatch):
     assert (session.meta.railsim, session.inputs.plan.rules) == (railsim_version(), [])
 
 
+@pytest.mark.slow
 def test_the_pilot_carries_on_under_its_rules_and_a_new_one_has_all(cli, tmp_path):
     folder = shutil.copytree(RECORDINGS / "feedback-pilot", tmp_path / "pilot")
     options = ["--participants", 2, "--duration", 60, "--jobs", 1, "--out", folder]

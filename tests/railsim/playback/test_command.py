@@ -89,6 +89,7 @@ def test_choosing_another_train_shows_its_cab(tmp_path):
     assert (render(viewer, 640, 360)[:100, :400] != before[:100, :400]).mean() > 0.3
 
 
+@pytest.mark.slow
 def test_real_keys_and_clicks_work_the_window(crash, tmp_path, xvfb):
     """The window is 1600 by 900 in the middle of the screen; its cursor shows where it is."""
     ensure_context()

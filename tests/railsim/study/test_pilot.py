@@ -1,6 +1,8 @@
 import json
 import shutil
 
+import pytest
+
 from railsim import open_session
 from railsim.engine.session.folder import find_sessions
 from tests.railsim.study.studies import write_study
@@ -13,6 +15,7 @@ name = "try"
 """
 
 
+@pytest.mark.slow
 def test_a_pilot_counts_events_writes_a_report_and_carries_on_where_it_stopped(cli, tmp_path):
     out = tmp_path / "pilot"
     command = ["study", "pilot", write_study(tmp_path, HAZARDS), "--participants", 2, "--out", out]

@@ -122,6 +122,7 @@ def test_a_practice_run_by_itself_gets_a_report_that_says_so(within, tmp_path):
     assert list(row_of(sections, "scores", "Distance (m)")) == ["Measure", "try"]
 
 
+@pytest.mark.slow
 def test_a_between_study_is_compared_by_groups(tmp_path):
     sections, _ = sections_of(tmp_path, 'design = "between"', 4)
     row = row_of(sections, "differences", "Distance (m)")

@@ -85,6 +85,7 @@ def test_the_exported_stays_fill_the_time_on_the_railway(session, total_s, tmp_p
     assert sum(stays_s) == pytest.approx(total_s)
 
 
+@pytest.mark.slow
 def test_the_report_agrees_with_the_scores(session, total_s, tmp_path):
     sections = write_report([session.folder], tmp_path / "r.html")
     blocks = (block for section in sections for block in section.blocks)

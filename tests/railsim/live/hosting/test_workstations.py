@@ -42,6 +42,7 @@ def test_the_printed_lines_join_and_mistakes_are_explained(start, tmp_path):
     assert not (tmp_path / "other").exists()
 
 
+@pytest.mark.slow
 def test_workstations_wait_for_a_late_host_and_a_client_of_ones_own_joins(start, tmp_path):
     address = free_address()
     where = ["--join", address, "--key", KEY]
