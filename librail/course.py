@@ -12,6 +12,8 @@ from librail.network import (
     Place,
     Segment,
     block_at,
+    connection_ahead,
+    exits,
     lane_ahead,
     signal_of,
 )
@@ -252,6 +254,22 @@ def steepest_gradient(network: Network) -> float:
             first, last = end_gradients(segment)
             steepest = max(steepest, max(abs(first), abs(last)))
     return steepest
+
+
+def switches_under(
+    network: Network, front: Place, rear: Place, switches: Sequence[int]
+) -> list[int]:
+    """As they lie, but any that a train has run through as if it lay for that train."""
+    positions = list(switches)
+    lane: Lane | None = Lane(rear.road, rear.direction)
+    for _ in network.roads:
+        if lane is None or lane.road == front.road:
+            break
+        ways = exits(network, lane.road, lane.direction)
+        if len(ways) == 1:
+            positions[connection_ahead(network, lane.road, lane.direction)] = ways[0][1]
+        lane = lane_ahead(network, lane.road, lane.direction, positions)
+    return positions
 
 
 def _walk(

@@ -7,7 +7,7 @@ import numpy as np
 
 from libnet.messages import TrainMarker
 from librail.centreline import Floats, Poses
-from librail.course import Course
+from librail.course import Course, switches_under
 from librail.network import Network
 from otw_server.mesh import LampQuad, Light, Material, Mesh, lofted
 from otw_server.poses import on_rails, poses_on
@@ -28,6 +28,7 @@ def put_train(
     now_s: float,
 ) -> None:  # fmt: skip
     front_m = travelled_m(marker.speed_ms, 0.0, now_s - marker.time_s)
+    switches = switches_under(network, marker.front, marker.rear, switches)
     course = Course(network, marker.front, switches, length_m - min(front_m, 0), max(front_m, 1))
     behind_m, section_m, colours, glazed = _body(length_m)
     poses = poses_on(course, front_m - behind_m)

@@ -107,10 +107,17 @@ class RadioBar:
         self, canvas: Canvas, row: Box, offers: list[Offer], train_id: str, buttons: Buttons
     ) -> None:
         canvas.text(train_id or "All", (row.x, row.centre[1]), 13, palette.WHITE, bold=True, fit=44)
-        widths = [canvas.text_width(offer.text, 13) + 14 for offer in offers]
-        x, squeeze = row.x + 48, min((row.width - 48 - 4 * len(offers)) / sum(widths), 1.3)
+        room = row.width - 48 - 4 * len(offers)
+        if sum(_widths(canvas, offers)) > room:  # The signal's name goes before any word is cut.
+            offers = [*offers[:-1], offers[-1]._replace(text="Pass signal")]
+        widths = _widths(canvas, offers)
+        x, squeeze = row.x + 48, min(room / sum(widths), 1.3)
         for offer, width in zip(offers, widths, strict=True):
             press = partial(self._send, offer.command) if self._send and offer.command else None
             box = Box(x, row.y, width * squeeze, row.height)
             buttons.draw(canvas, offer.text, box, press, name=offer.name)
             x = box.right + 4
+
+
+def _widths(canvas: Canvas, offers: list[Offer]) -> list[float]:
+    return [canvas.text_width(offer.text, 13) + 14 for offer in offers]

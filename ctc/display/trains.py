@@ -10,7 +10,7 @@ from ctc.display.indications import Indications
 from ctc.display.wording import Phrase
 from libdb.plan import Plan
 from libnet.messages import TrainMarker
-from librail.course import Course
+from librail.course import Course, switches_under
 from libui import palette
 from libui.buttons import Buttons
 from libui.canvas import Box, Canvas
@@ -53,7 +53,8 @@ class TrainMarks:
         outline = [nose + heading * (corner + 7) * 1.3 - heading * 7 for corner in _ARROW]
         canvas.polygon([xy(corner) for corner in outline], palette.BACKGROUND)
         if length_m * sheet.camera.scale > 17:
-            course = Course(sheet.network, train.front, indications.positions, length_m, 0.0)
+            switches = switches_under(sheet.network, train.front, train.rear, indications.positions)
+            course = Course(sheet.network, train.front, switches, length_m, 0.0)
             places = [course.place(float(back_m)) for back_m in np.linspace(-length_m, 0, 16)]
             body = np.array([sheet.point(place) for place in places])
             body[-1] -= 7 * heading

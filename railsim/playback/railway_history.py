@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from typing import Any, Final, NamedTuple
 
+from ctc.incidents import ALARMS_KEPT
 from libdb.log import Event
 from libdb.log_reader import Row
 from libdb.vocabulary import Gates, HazardKind, Incident, Shows, Vehicle
@@ -76,7 +77,7 @@ class RailwayHistory:
             tuple(tables[Event.REFUSED].values()),
             tables[Event.WEATHER].get(None, self._settings.weather.kind),
             hazards,
-            tuple(tables[Event.INCIDENT].values()),
+            tuple(tables[Event.INCIDENT].values())[-ALARMS_KEPT:],
             tuple(tables[Event.RADIO].values()),
         )
 
@@ -122,11 +123,11 @@ def _change_of(row: Row) -> _Change:
         case Event.HAZARD:
             hazard = hazard_of(row)
             return _Change(row.time_s, row.event, hazard.number, hazard if value else None)
-        case Event.INCIDENT:  # The last of each train.
+        case Event.INCIDENT:
             alarm = IncidentAlarm(
                 row.time_s, Incident(fields["kind"]), fields["train"], fields["place"]
             )
-            return _Change(row.time_s, row.event, alarm.train, alarm)
+            return _Change(row.time_s, row.event, alarm, alarm)
         case Event.RADIO:
             return _Change(row.time_s, row.event, None, message_of(row))
         case Event.REFUSED:

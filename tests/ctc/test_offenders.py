@@ -3,6 +3,7 @@
 import pytest
 
 from libdb.vocabulary import DriverKind
+from librail.course import Course, switches_under
 from tests.ctc.layouts import passing_loop
 from tests.ctc.mishaps import run_into_trouble
 from tests.rig import Rig, line
@@ -94,6 +95,11 @@ def test_an_offender_runs_through_a_trailing_switch_that_stays_with_the_train_it
     assert switch(rig, "E0")[1:3] == (1, False)
     assert [hazard.variant for hazard in rig.railway.state().hazards] == ["run_through"]
     assert rig.world.trains["2"].state().next_aspect == 0
+    network, positions = rig.inputs.network, rig.railway.infrastructure.switches.positions
+    front, rear = rig.railway.state().trains[0][2:4]
+    drawn = Course(network, front, switches_under(network, front, rear, positions), 200, 0)
+    assert Course(network, front, positions, 200, 0).place(-200).road != rear.road
+    assert drawn.place(-200) == pytest.approx(rear)
     rig.run(100)
     assert not rig.railway.state().hazards
 

@@ -9,6 +9,7 @@ from typing import Final, NamedTuple
 from libdb.log import Event
 from libdb.log_reader import Row
 from libdb.plan import TrainPlan
+from libdb.vocabulary import Accident
 from libfiles.errors import InputError
 from librail.journey import Journey, plan_journey, whole_line
 from librail.network import Network, Place
@@ -143,7 +144,8 @@ class RouteTally:
         )
 
     def _zone_of(self, accident: Row, before: Row, after: Row) -> Zone:
-        if crossing := accident.fields.get("place"):
+        crossing = accident.fields.get("place")
+        if crossing and accident.fields["kind"] == Accident.CROSSING_COLLISION:
             return Zone(EnvironmentKind.CROSSING, crossing)
         start = _place_of(before)
         way = self._ground.way(start, _apart_m(before, accident), _place_of(after))
@@ -211,7 +213,7 @@ def _journey(network: Network, train: TrainPlan) -> Journey:
         stations.append(call.station)
         if call.reverse:
             break
-    if len(stations) > 1:
+    if len(set(stations)) > 1:  # A rolling start may have only one.
         with suppress(InputError):
             return plan_journey(network, stations)
     return whole_line(network)

@@ -77,6 +77,8 @@ def _points(rows: Iterable[Row]) -> list[SpeedPoint]:
         if row.event == Event.SAMPLE:
             limit_kmh = round(float(row.fields.get("limit_ms", 0.0)) * KMH_PER_MS, 1)
         point = SpeedPoint(round(row.position_m / 1000, 5), row.speed_kmh, limit_kmh, _event(row))
+        if not row.position_m and len(points) == 1 and not points[0].event:
+            points.clear()  # A rolling start has its speed only once it has entered.
         if (
             not points
             or point.event
@@ -121,6 +123,6 @@ def _draw_trace(axes: Axes, points: list[SpeedPoint]) -> None:
         places = [point[:2] for point in points if point.event == event]
         if places:
             axes.plot(
-                *zip(*places, strict=True), marker, color=shade, markersize=6, clip_on=False,
-                markeredgecolor="white", markeredgewidth=0.5, label=event,
+                *zip(*places, strict=True), marker, color=shade, clip_on=False, label=event,
+                markersize=11 if marker == "*" else 6, markeredgecolor="white", markeredgewidth=0.5,
             )  # fmt: skip

@@ -7,8 +7,12 @@ import pytest
 import railsim
 from libfiles.shipped import locate
 from railsim import Simulation
+from railsim.analysis.methods.route_index import RouteTallies
+from railsim.analysis.report.page import write_report
 from railsim.engine.scenario import load_scenario
 from railsim.engine.scenario.dotted_keys import as_changes, find_key
+from railsim.engine.session.folder import open_folder
+from railsim.playback.railway_history import RailwayHistory
 
 MPH = 1.609344
 # The accident, and the real speed of each train in km/h. At Bad Aibling only their sum is known.
@@ -66,3 +70,33 @@ def test_the_score_gives_a_passed_signal_with_its_speed_and_overrun(tmp_path):
     assert passed["overrun_m"] == pytest.approx(start_m + crash.position_m - signal_m, abs=0.2)
     assert (ran_through["kind"], ran_through["overrun_m"]) == ("switch_run_through", None)
     assert session.verify()
+
+
+def test_a_replay_shows_every_alarm_that_the_dispatcher_had(tmp_path):
+    railsim.simulate("signal-passed", out=tmp_path / "s")
+    alarms = RailwayHistory(open_folder(tmp_path / "s")).state_at(90).incidents
+    assert [(each.kind, each.place) for each in alarms] == [
+        ("signal_passed", "main 10 up"),
+        ("switch_run_through", "S2"),
+    ]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [n if n == "signal-passed" else pytest.param(n, marks=pytest.mark.slow) for n in PATTERNS],
+)
+def test_a_pattern_has_a_report_that_begins_at_its_starting_speed(name, tmp_path):
+    railsim.simulate(name, out=tmp_path / "s")
+    sections = write_report([tmp_path / "s"], tmp_path / "report.html")
+    [chart] = next(section.blocks for section in sections if section.title == "Speed")
+    start_kmh = load_scenario(name).file.trains[0].start_kmh or 0
+    assert chart.rows[0][1:3] == pytest.approx((0, start_kmh), abs=0.5)
+
+
+def test_an_obstruction_counts_against_the_line_where_it_lies(tmp_path):
+    railsim.simulate("landslip", out=tmp_path / "s")
+    tallies = RouteTallies()
+    tallies.add(open_folder(tmp_path / "s"))
+    [index] = tallies.indices()
+    assert [rate.unit for rate in index.environments if rate.accidents] == ["km"]
+    assert index.failure_index > 0
