@@ -59,7 +59,9 @@ class RailwayScript(Stateful):
             self._await_time(number, free_tick)
 
     def may_be_due(self, tick: int) -> bool:
-        return self._by_tick.next_at <= tick or self._approaches.count > 0 or bool(self._answered)
+        if self._by_tick.next_at <= tick or self._answered:
+            return True
+        return self._approaches.may_be_due(self._infrastructure.running, tick)
 
     def take_due(self, tick: int) -> list[int]:
         """In the scenario's order."""

@@ -17,6 +17,7 @@ from librail.signalling import Signalling
 TRAIN_ID: Final = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"  # It is part of a file's name.
 SOUND_NAME: Final = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,95}\.wav"  # Its file's, among the inputs.
 EXTENSION_NAME: Final = r"[a-z][a-z0-9_]{0,47}"  # It heads a column, and is part of a file's name.
+_FAILURES: Final = frozenset(Failure)
 
 
 class Call(Schema):
@@ -73,9 +74,10 @@ class ScriptedEvent(Schema):
     @property
     def is_left_to_train(self) -> bool:
         """Whether it is a failure that its train can time with no word from the railway."""
+        if self.action is not Action.FAIL or self.target not in _FAILURES:
+            return False
         waits = self.after or self.when or self.within_m is not None or self.within_s is not None
-        is_failure = self.action is Action.FAIL and self.target in set(Failure)
-        return is_failure and not (waits or self.name or self.drawn)
+        return not (waits or self.name or self.drawn)
 
 
 class Meaning(Schema):

@@ -21,6 +21,7 @@ Moment = Annotated[float, Field(ge=0, le=LONGEST_SESSION_S)]
 
 # A study's digest depends on the order of these keys.
 _FIRST_KEYS: Final = {"action": 0, "target": 1, "train": 2}
+_TRIGGERS: Final = ("at_s", "at_m", "within_m", "within_s", "delay_s", "when", "name")
 _OF_A_TRAIN: Final = (
     Action.FAIL, Action.DISTRACT, Action.REQUEST_TAKEOVER, Action.AUTHORISE, Action.RADIO,
 )  # fmt: skip
@@ -118,13 +119,14 @@ class BuiltInEntry(EventEntry):
         for key in ("within_m", "within_s", "track"):
             if getattr(self, key) is not None and not is_placed:
                 raise InputError(context.place(key), f"`{key}` needs a place. Add `place_m`")
-        triggers = ("at_s", "at_m", "within_m", "within_s", "delay_s", "when", "name")
-        fields |= {key: getattr(self, key) for key in triggers}
-        drawn = {key: value for key, value in fields.items() if isinstance(value, tuple)}
-        given: dict[str, Any] = {
-            key: ends_of(value)[0] for key, value in fields.items() if value is not None
-        }
-        return ScriptedEvent(action=action, target=target, drawn=drawn, **given)
+        fields |= {key: getattr(self, key) for key in _TRIGGERS}
+        given: dict[str, Any] = {"drawn": {}}
+        for key, value in fields.items():
+            if isinstance(value, tuple):
+                given["drawn"][key], given[key] = value, value[0]
+            elif value is not None:
+                given[key] = value
+        return ScriptedEvent(action=action, target=target, **given)
 
     def refuse_place(self, context: EventContext, instead: str) -> None:
         """For an action that has a place of its own."""
