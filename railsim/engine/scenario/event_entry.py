@@ -1,6 +1,7 @@
 """What every entry of a scenario's `[[events]]` has, and what it is resolved against."""
 
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Annotated, Any, Final, NamedTuple
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
@@ -22,6 +23,9 @@ Moment = Annotated[float, Field(ge=0, le=LONGEST_SESSION_S)]
 # A study's digest depends on the order of these keys.
 _FIRST_KEYS: Final = {"action": 0, "target": 1, "train": 2}
 _TRIGGERS: Final = ("at_s", "at_m", "within_m", "within_s", "delay_s", "when", "name")
+_triggers_of: Final = attrgetter(*_TRIGGERS)
+_OF_A_PLACE: Final = ("within_m", "within_s", "track")
+_PLACED: Final = (Action.STICK_VEHICLE, Action.FAIL_CROSSING)
 _OF_A_TRAIN: Final = (
     Action.FAIL, Action.DISTRACT, Action.REQUEST_TAKEOVER, Action.AUTHORISE, Action.RADIO,
 )  # fmt: skip
@@ -110,16 +114,17 @@ class BuiltInEntry(EventEntry):
         is_near = self.within_m is not None or self.within_s is not None
         needs_train = action in _OF_A_TRAIN or is_near or self.when or self.at_m
         usual = context.usual_train if needs_train else context.train
-        fields = {"train": usual(self.train), **(site if site and is_near else {}), **fields}
+        fields.setdefault("train", usual(self.train))
+        if site and is_near:
+            fields = site | fields
         if self.place_m is not None:
             for post_m in ends_of(self.place_m):
                 checked_place(context.network, self.track, "place_m", post_m, context.place)
             fields |= {"track": self.track or "", "from_m": self.place_m, "to_m": None}
-        is_placed = "from_m" in fields or action in (Action.STICK_VEHICLE, Action.FAIL_CROSSING)
-        for key in ("within_m", "within_s", "track"):
-            if getattr(self, key) is not None and not is_placed:
-                raise InputError(context.place(key), f"`{key}` needs a place. Add `place_m`")
-        fields |= {key: getattr(self, key) for key in _TRIGGERS}
+        if (is_near or self.track is not None) and not ("from_m" in fields or action in _PLACED):
+            key = next(key for key in _OF_A_PLACE if getattr(self, key) is not None)
+            raise InputError(context.place(key), f"`{key}` needs a place. Add `place_m`")
+        fields.update(zip(_TRIGGERS, _triggers_of(self), strict=True))
         given: dict[str, Any] = {"drawn": {}}
         for key, value in fields.items():
             if isinstance(value, tuple):

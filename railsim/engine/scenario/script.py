@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from typing import Any, Final, get_type_hints
+from typing import Any, Final, NamedTuple, get_type_hints
 
 from pydantic import create_model
 
@@ -26,7 +26,11 @@ from railsim.engine.scenario.sounds import SoundShelf
 
 _TYPES: Final[dict[type, object]] = {bool: bool, int: float | int, float: float, str: str}
 
-_Written = tuple[BuiltInEntry, EventContext]
+
+class _Written(NamedTuple):
+    entry: BuiltInEntry
+    context: EventContext
+    event: ScriptedEvent
 
 
 def scripted_events(
@@ -40,59 +44,60 @@ def scripted_events(
         return []
     names, added = railway_names(network, trains), plugins.of_kind(ScenarioEvent)
     script: list[ScriptedEvent] = []
-    written: list[_Written] = []
+    linked: dict[int, _Written] = {}  # Those that have a name or follow one, by index.
     for number, entry in enumerate(scenario.file.events):
         place = partial(scenario.place, "events", number)
         sound = partial(_shelved, shelf, number)
         context = EventContext(scenario.file, network, trains, names, place, sound)
         if not isinstance(entry, BuiltInEntry):
-            script += _expanded(entry, context, plugins, written)
+            written = _expanded(entry, context, plugins)
         elif entry.action in added:
             cause = f"railsim has an event {entry.action!r} of its own. Rename the plug-in's"
             raise InputError(added[entry.action].source.home, cause)
         else:
-            script.append(entry.scripted(context))
-            written.append((entry, context))
-    return [
-        event.model_copy(update={"after": leader + 1}) if leader is not None else event
-        for event, leader in zip(script, _leaders(written), strict=True)
-    ]
+            written = [_Written(entry, context, entry.scripted(context))]
+        for each in written:
+            if each.entry.name or each.entry.after is not None:
+                linked[len(script)] = each
+            script.append(each.event)
+    for index, leader in _leaders(linked).items():
+        script[index] = script[index].model_copy(update={"after": leader + 1})
+    return script
 
 
 def _shelved(shelf: SoundShelf, number: int, file: str) -> str:
     return shelf.add(file, "events", number, "sound")
 
 
-def _leaders(written: list[_Written]) -> list[int | None]:
-    """The index of the event that each follows."""
+def _leaders(linked: dict[int, _Written]) -> dict[int, int]:
+    """From the index of each event that follows another to that other's."""
     named: dict[str, int] = {}
-    for index, (entry, context) in enumerate(written):
+    for index, (entry, context, _) in linked.items():
         if entry.name and named.setdefault(entry.name, index) != index:
             raise InputError(context.place("name"), f"two events are called {entry.name!r}")
     known = list(named)
-    leaders = [
-        None if entry.after is None else named[context.find("after", entry.after, "event", known)]
-        for entry, context in written
-    ]
-    sound: set[int | None] = {None}
+    leaders = {
+        index: named[context.find("after", entry.after, "event", known)]
+        for index, (entry, context, _) in linked.items()
+        if entry.after is not None
+    }
+    sound = linked.keys() - leaders.keys()
     for first in named.values():
         chain, index = list[int](), first
-        while index not in chain and (leader := leaders[index]) not in sound:
+        while index not in chain and index not in sound:
             chain.append(index)
-            index = leader or 0
+            index = leaders[index]
         if index in chain:
             loop = " after ".join(
-                repr(written[n][0].name) for n in [*chain[chain.index(index) :], index]
+                repr(linked[n].entry.name) for n in [*chain[chain.index(index) :], index]
             )
             cause = f"these events wait for each other, so none can happen: {loop}"
-            raise InputError(written[index][1].place("after"), cause)
-        sound |= {*chain, index}
+            raise InputError(linked[index].context.place("after"), cause)
+        sound.update(chain)
     return leaders
 
 
-def _expanded(
-    entry: EventEntry, context: EventContext, plugins: Plugins, written: list[_Written]
-) -> list[ScriptedEvent]:
+def _expanded(entry: EventEntry, context: EventContext, plugins: Plugins) -> list[_Written]:
     """The plan holds only built-in events, so running it again needs no plug-in."""
     provided = plugins.find(ScenarioEvent, entry.action, context.place("action"), EVENTS)
     function = provided.extension.function
@@ -105,8 +110,7 @@ def _expanded(
         given = function(context.names, **keys)
         events = [given] if isinstance(given, Mapping) else list(given or [])
         entries = [_built_in(event, entry.at_s, within) for event in events]
-        written += [(each, within) for each in entries]
-        return [each.scripted(within) for each in entries]
+        return [_Written(each, within, each.scripted(within)) for each in entries]
 
 
 def _built_in(event: object, from_s: Figure, context: EventContext) -> BuiltInEntry:
