@@ -21,8 +21,8 @@ def measure() -> Iterator[Figure]:
     from concurrent.futures import ThreadPoolExecutor
 
     from libui.offscreen import ensure_context, render
-    from railsim.live.replay_window import Viewer
     from railsim.playback.player import Player
+    from railsim.playback.viewer import Viewer
 
     ensure_context()
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder, ThreadPoolExecutor(1) as planner:

@@ -11,6 +11,7 @@ from ctc.signals import Signals
 from ctc.tracked_train import TrackedTrain
 from libdb.plan import Plan
 from libdb.rules import Rule
+from libdb.settings import Settings
 from libdb.vocabulary import DriverKind
 from libnet.messages import Conflict
 from librail.forking import Stateful
@@ -42,6 +43,10 @@ class Conflicts(Stateful):
         self._has_protection = plan.settings.protection.atp
         self._runs_on_sight = Rule.DEGRADED_WORKING in plan.rules
         self._runaways: list[TrackedTrain] = []  # They cannot stop at their signals, or need not.
+
+    def adopt(self, settings: Settings) -> None:
+        self._running_on.has_sand = settings.protection.sand
+        self._clear_sight_m, self._has_protection = settings.view.sight_m, settings.protection.atp
 
     def review(
         self, train: TrackedTrain, tick: int, weather: Weather, temperature_c: float

@@ -17,6 +17,7 @@ from librail.motion import Forces
 from librail.network import NONE, Network
 from librail.per_network import per_network
 from librail.random_streams import Seed, stream
+from librail.rare_draws import RareDraws
 from librail.road_users import HEEDED_BELOW_MS, RUNNER_CROSSES_S, UNWARNED_LEAD_S
 from librail.strike_in import HEARING_S, StrikeIn
 from librail.units import FAR_M, TICK_S, TICKS_PER_S, ticks
@@ -67,9 +68,15 @@ class _Traveller(Stateful):
 
 class Crossings(Stateful):
     def __init__(
-        self, plan: Plan, network: Network, trains: list[TrackedTrain], events: EventStream
+        self,
+        plan: Plan,
+        network: Network,
+        trains: list[TrackedTrain],
+        events: EventStream,
+        draws: RareDraws,
     ) -> None:
         settings = plan.settings.crossings
+        self._draws = draws
         self._settings = settings
         self._seed: Seed = plan.seed
         self._events = events
@@ -102,6 +109,14 @@ class Crossings(Stateful):
                 stay_s = between(stays_s, stream(seed, "stay", crossing.number).random())
                 crossing.vehicle_until_tick = crossing.vehicle_since_tick + ticks(stay_s)
 
+    def have_vehicle(self) -> bool:
+        """Whether one is on a crossing, or a steered draw has one in store."""
+        return any(crossing.vehicle is not Vehicle.NONE for crossing in self._active) or any(
+            passage.has_forced_vehicle(self._settings)
+            for traveller in self._travellers.values()
+            for passage in traveller.passages.values()
+        )
+
     def states(self) -> tuple[CrossingState, ...]:
         return tuple([crossing.state() for crossing in self._active])
 
@@ -119,7 +134,7 @@ class Crossings(Stateful):
             if distance_m >= -train.length_m - CLEAR_BY_M:
                 near.append(number)
                 if number not in traveller.passages:
-                    traveller.passages[number] = Passage()
+                    traveller.passages[number] = Passage(self._draws)
                 passage = traveller.passages[number]
                 if distance_m <= drawn_m and not passage.is_drawn:
                     self._draw(train, number, passage)
@@ -239,7 +254,7 @@ class Crossings(Stateful):
             passage.met_traffic = True
             count = self._travellers[train.id].counts.get(crossing.number, 0)
             chance = stream(self._seed, "road traffic", train.id, crossing.number, count)
-            if chance.random() < self._settings.unwarned_chance:
+            if self._draws.happens("unwarned vehicle", self._settings.unwarned_chance, chance):
                 self._put(crossing, Vehicle.RUNNING, RUNNER_CROSSES_S)
 
     def _next_gates(self, crossing: CrossingEquipment, age_ticks: int) -> Gates:

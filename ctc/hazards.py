@@ -44,10 +44,16 @@ class Hazards(Stateful):
         self.changed = False
 
     def build_in(self, unfitted: list[TrackStretch]) -> None:
+        self.refit(unfitted)
+        self.built_in = self._count
+
+    def refit(self, unfitted: list[TrackStretch]) -> None:
+        """From now on only these stretches lack protection."""
+        for hazard in self.of_kind(HazardKind.NO_PROTECTION):
+            self.end(hazard)
         for stretch in unfitted:
             track, ends_m = find_track(self._network, stretch.track), (stretch.from_m, stretch.to_m)
             self.begin(LineHazard(0, HazardKind.NO_PROTECTION, track, "", min(ends_m), max(ends_m)))
-        self.built_in = self._count
 
     def begin(self, hazard: LineHazard, for_s: float = 0.0) -> None:
         """It is given its number here. With no time, it lasts until it is ended."""

@@ -23,9 +23,11 @@ from ctc.tracking import Tracker
 from libdb.events import EventStream
 from libdb.plan import Plan
 from libdb.rules import Rule
+from libdb.settings import Settings
 from libnet.messages import Command, TrainReport, Wayside
 from librail.forking import Stateful
 from librail.network import NONE, Network
+from librail.rare_draws import RareDraws
 from librail.units import TICKS_PER_S, ticks
 from librail.weather import Weather
 
@@ -34,8 +36,8 @@ WRECK_TICKS: Final = 600 * TICKS_PER_S  # A train that stands so long after an a
 
 
 class Infrastructure(Stateful):
-    def __init__(self, plan: Plan, network: Network, events: EventStream) -> None:
-        settings = plan.settings
+    def __init__(self, plan: Plan, network: Network, events: EventStream, draws: RareDraws) -> None:
+        self.settings = settings = plan.settings
         self.network = network
         self.names = Names(network)
         self.events = events
@@ -58,7 +60,7 @@ class Infrastructure(Stateful):
             network, everyone, self.interlocking, self.switches, self.signals, in_turn
         )
         self.tracker = Tracker(self.interlocking, self.signals, self.setter, self.approach)
-        self.crossings = Crossings(plan, network, everyone, events)
+        self.crossings = Crossings(plan, network, everyone, events, draws)
         self.hazards = Hazards(
             network, self.interlocking, self.signals, self.switches, self.crossings, events
         )
@@ -136,6 +138,10 @@ class Infrastructure(Stateful):
             for train in self.running:
                 self.tell(train)
             self.hazards.changed = False
+
+    def adopt(self, settings: Settings) -> None:
+        self.settings = settings
+        self._conflicts.adopt(settings)
 
     def hold(self, signal: int, tick: int) -> None:
         """Routes beyond it stay locked until each train has surely heard, or braked for silence."""

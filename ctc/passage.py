@@ -5,15 +5,20 @@ from typing import Final
 
 from libdb.settings import CrossingSettings
 from librail.forking import Stateful
+from librail.rare_draws import RareDraws
 from librail.units import FAR_M
 
 # How long before the train a vehicle tries to cross.
 RUNNER_LEAST_LEAD_S: Final = 5.0
 RUNNER_MOST_LEAD_S: Final = 14.0
 
+_STUCK: Final = "stuck vehicle"
+_RUNNER: Final = "vehicle running the lights"
+
 
 class Passage(Stateful):
-    def __init__(self) -> None:
+    def __init__(self, draws: RareDraws) -> None:
+        self._draws = draws
         self.warned = False
         self.warned_at_tick = 0
         self.is_drawn = False
@@ -27,8 +32,8 @@ class Passage(Stateful):
 
     def draw(self, settings: CrossingSettings, chance: Random) -> None:
         self.is_drawn = True
-        sticks = chance.random() < settings.stuck_chance
-        runs = chance.random() < settings.runner_chance
+        sticks = self._draws.happens(_STUCK, settings.stuck_chance, chance)
+        runs = self._draws.happens(_RUNNER, settings.runner_chance, chance)
         within_m = between(settings.stuck_within_m, chance.random())
         self.stuck_for_s = between(settings.stuck_for_s, chance.random())
         lead_s = between((RUNNER_LEAST_LEAD_S, RUNNER_MOST_LEAD_S), chance.random())
@@ -37,11 +42,20 @@ class Passage(Stateful):
 
     def redraw(self, settings: CrossingSettings, chance: Random) -> None:
         """Given what has and has not happened so far, so that no hazard gets two chances."""
+        stuck = self._chance_now(_STUCK, settings.stuck_chance, self._stuck_within_m > 0.0)
+        runner = self._chance_now(_RUNNER, settings.runner_chance, self._runner_lead_s > 0.0)
         self.stuck_for_s = between(settings.stuck_for_s, chance.random())
-        within_m = _below(self._clear_to_m, settings.stuck_chance, settings.stuck_within_m, chance)
+        within_m = _below(self._clear_to_m, stuck, settings.stuck_within_m, chance)
         self._stuck_within_m = within_m or -FAR_M
         leads_s = RUNNER_LEAST_LEAD_S, RUNNER_MOST_LEAD_S
-        self._runner_lead_s = _below(self._clear_to_s, settings.runner_chance, leads_s, chance)
+        self._runner_lead_s = _below(self._clear_to_s, runner, leads_s, chance)
+
+    def has_forced_vehicle(self, settings: CrossingSettings) -> bool:
+        """Whether a steered draw has one in store."""
+        sticks, runs, draws = self._stuck_within_m > 0.0, self._runner_lead_s > 0.0, self._draws
+        return (sticks and draws.is_steered(_STUCK, settings.stuck_chance)) or (
+            runs and draws.is_steered(_RUNNER, settings.runner_chance)
+        )
 
     def sticks_now(self, distance_m: float) -> bool:
         if distance_m <= self._stuck_within_m:
@@ -58,6 +72,12 @@ class Passage(Stateful):
         if self.is_drawn and speed_ms > 0.0:
             self._clear_to_s = min(self._clear_to_s, distance_m / speed_ms)
         return False
+
+    def _chance_now(self, source: str, chance: float, is_in_store: bool) -> float:
+        """A steered draw stands as it was decided."""
+        if self._draws.is_steered(source, chance):
+            return 1.0 if is_in_store else 0.0
+        return chance
 
 
 def between(ends: tuple[float, float], share: float) -> float:

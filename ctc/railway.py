@@ -20,6 +20,7 @@ from librail.forking import Stateful
 from librail.geometry import pose_at
 from librail.network import Network
 from librail.random_streams import Seed
+from librail.rare_draws import RareDraws
 from librail.units import TICK_S, TICKS_PER_S, ticks
 
 CYCLE_TICKS: Final = 5
@@ -32,11 +33,17 @@ MOST_NEIGHBOURS: Final = 6
 class Railway(Stateful):
     """The same inputs at the same ticks give the same railway, with an observer or without."""
 
-    def __init__(self, plan: Plan, network: Network, observer: Observer | None = None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        network: Network,
+        observer: Observer | None = None,
+        draws: RareDraws | None = None,
+    ) -> None:
         settings = plan.settings
         self.tick = 0
         self.events = EventStream(observer)
-        self.infrastructure = Infrastructure(plan, network, self.events)
+        self.infrastructure = Infrastructure(plan, network, self.events, draws or RareDraws())
         self._script = RailwayScript(plan, self.infrastructure)
         self._dispatcher: SimulatedDispatcher | None = None
         if settings.simulated_dispatcher and Rule.DEGRADED_WORKING in plan.rules:
@@ -181,7 +188,10 @@ class Railway(Stateful):
         return sorted([block for block in blocks if signals.shows_occupied(block)])
 
     def _carry_out(self, command: Command) -> str:
-        refusal = carry_out(self.infrastructure, command)
+        if command.action is Action.SET and command.event:
+            refusal = self._script.revise(command.event, command.target, command.text)
+        else:
+            refusal = carry_out(self.infrastructure, command)
         if self.events.observed:
             if refusal is None:
                 self.events.emit(CommandApplied(command, command.value))

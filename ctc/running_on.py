@@ -28,7 +28,7 @@ class RunningOn(Stateful):
     """Positions are on each train's own course."""
 
     def __init__(self, signals: Signals, hazards: Hazards, has_sand: bool) -> None:
-        self._has_sand = has_sand
+        self.has_sand = has_sand
         self._signals = signals
         self._hazards = hazards
 
@@ -113,7 +113,7 @@ class RunningOn(Stateful):
 
     def _patches(self, train: TrackedTrain) -> list[Patch]:
         """Only the autopilot's attendant is sure to lay sand."""
-        sands = self._has_sand and train.plan.driver is DriverKind.AUTOPILOT
+        sands = self.has_sand and train.plan.driver is DriverKind.AUTOPILOT
         return [
             Patch(span.start_m, span.end_m, hazard.value + (SAND_ADHESION if sands else 0.0))
             for hazard in self._hazards.of_kind(HazardKind.LOW_ADHESION)

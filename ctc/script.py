@@ -8,10 +8,11 @@ from typing import Final
 
 from ctc.approaches import Approaches, Site
 from ctc.infrastructure import Infrastructure
+from libdb.changes import changed_event
 from libdb.plan import Plan, ScriptedEvent
 from libdb.rules import Rule
 from libdb.schedule import Schedule
-from libdb.vocabulary import SCENARIO, Action
+from libdb.vocabulary import SCENARIO, Action, Reason
 from libnet.hazards import HAZARDS_ON_TRACK
 from libnet.messages import Command
 from librail.forking import Stateful
@@ -38,6 +39,7 @@ class RailwayScript(Stateful):
         self._with_trains: set[int] = set()
         self._answered: list[int] = []
         self._approaches = Approaches()
+        self._given: list[int] = []
         for number, event in enumerate(plan.cues, 1):
             if not event.is_left_to_train:
                 self._events[number] = _drawn(event, plan.seed, number, {})
@@ -52,11 +54,27 @@ class RailwayScript(Stateful):
         for numbers in self._followers.values():
             for number in numbers:
                 self._events[number] = _drawn(self._events[number], seed, number, {})
-        self._by_tick = Schedule()
-        for number, free_tick in list(self._free_at_tick.items()):
+        for number, free_tick in self._free_at_tick.items():
             passed_s = {"at_s": tick * TICK_S, "delay_s": (tick - free_tick) * TICK_S}
             self._events[number] = _drawn(self._events[number], seed, number, passed_s)
-            self._await_time(number, free_tick)
+        self._reschedule()
+
+    def revise(self, number: int, key: str, text: str) -> Reason | None:
+        """Change one key of an event that is still to come. Gives the reason if it is too late."""
+        is_following = any(number in numbers for numbers in self._followers.values())
+        is_untimed = is_following or number in self._free_at_tick
+        if number in self._given:
+            return Reason("too_late", "That event has happened already")
+        if number not in self._events:
+            return Reason("unknown_event", "The railway does not give that event")
+        if key in ("at_s", "delay_s") and not is_untimed:
+            return Reason("too_late", "The time of that event has passed")
+        try:
+            self._events[number] = changed_event(self._events[number], key, text)
+        except ValueError as error:
+            return Reason("bad_setting", str(error))
+        self._reschedule()
+        return None
 
     def may_be_due(self, tick: int) -> bool:
         if self._by_tick.next_at <= tick or self._answered:
@@ -71,7 +89,9 @@ class RailwayScript(Stateful):
             if not self._awaits_train(number):
                 ready.append(number)
         due = [number for number in ready if not self._awaits_approach(number)]
-        return sorted(due + self._approaches.take_due(self._infrastructure.running, tick))
+        due += self._approaches.take_due(self._infrastructure.running, tick)
+        self._given += due
+        return sorted(due)
 
     def command(self, number: int) -> Command:
         event = self._events[number]
@@ -97,6 +117,11 @@ class RailwayScript(Stateful):
         if number in self._with_trains:
             self._with_trains.remove(number)
             self._answered.append(number)
+
+    def _reschedule(self) -> None:
+        self._by_tick = Schedule()
+        for number, free_tick in list(self._free_at_tick.items()):
+            self._await_time(number, free_tick)
 
     def _await_time(self, number: int, free_tick: int) -> None:
         event, self._free_at_tick[number] = self._events[number], free_tick

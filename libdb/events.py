@@ -56,5 +56,5 @@ class EventStream(Stateful):
         if self._observer is not None:
             self._observer.notice(event, self)
 
-    def drop_observer(self) -> None:
-        self._observer, self.observed = None, False
+    def change_observer(self, observer: Observer | None) -> None:
+        self._observer, self.observed = observer, observer is not None

@@ -13,7 +13,8 @@ from libfiles.errors import InputError
 from librail.units import ticks
 
 _HASH_ROW: Final = re.compile(f"\t{Event.HASH}\t".encode())
-_BLOCK_BYTES: Final = 1 << 22
+_USUAL_HASH_ROW: Final = re.compile(rb"(\d{1,9}\.\d+)\t.*\|checksum=([0-9a-f]{8})")
+_BLOCK_BYTES: Final = 1 << 18
 _RESTORE: Final = "Restore the file from a copy"
 _USE_THE_REST: Final = (
     f'{_RESTORE}, or to use what is left, set "status" to "interrupted" in session.json'
@@ -30,29 +31,32 @@ class DamagedLogError(InputError):
 
 def check_log(path: Path, complete: bool) -> None:
     """Raises DamagedLogError unless the log is whole. That of a `complete` session must end."""
+    for _ in checked_blocks(path, complete):
+        pass
+
+
+def checked_blocks(path: Path, complete: bool) -> Iterator[bytes]:
+    """The same check, for a reader. It yields the rows after the header, many at a time."""
     if not path.is_file():
         raise DamagedLogError(path, f"this log is missing. {_RESTORE}")
     checksum, lines, last_row = 0, 1, b""
     checked_line, checked_tick = 1, 0
     for block in _blocks_of_rows(path):
-        done = 0
+        done, view = 0, memoryview(block)
         for found in _HASH_ROW.finditer(block):
-            start = block.rfind(b"\n", 0, found.start()) + 1
-            checksum = crc32(block[done:start], checksum)
+            start, end = block.rfind(b"\n", 0, found.start()) + 1, block.index(b"\n", found.start())
+            checksum = crc32(view[done:start], checksum)
             lines += block.count(b"\n", done, start)
-            done = start
-            text = block[start : block.index(b"\n", start)].decode(errors="replace")
-            row = parse_row(text, lines + 1, path)
-            tick = ticks(row.time_s)
-            in_step = checked_tick <= tick <= checked_tick + HASH_TICKS
-            if not in_step or recorded_checksum(row) not in (None, f"{checksum:08x}"):
-                place = f"{path}, lines {checked_line} to {row.line}"
+            tick, is_whole = _read_hash(block[start:end], checksum, lines + 1, path)
+            if not (is_whole and checked_tick <= tick <= checked_tick + HASH_TICKS):
+                place = f"{path}, lines {checked_line} to {lines + 1}"
                 cause = f"rows here were changed or lost after the recording. {_RESTORE}"
-                raise DamagedLogError(place, cause, row.line)
-            checked_line, checked_tick = row.line, tick
-        checksum = crc32(block[done:], checksum)
+                raise DamagedLogError(place, cause, lines + 1)
+            checked_line, checked_tick, done = lines + 1, tick, start
+        checksum = crc32(view[done:], checksum)
         lines += block.count(b"\n", done)
         last_row = block[block.rfind(b"\n", 0, -1) + 1 :]
+        yield block
     if complete and last_row.split(b"\t")[1:2] != [Event.END.encode()]:
         found_instead = f"stops at line {lines} with no end row" if last_row else "is empty"
         cause = f"the session is complete, but this log {found_instead}. {_USE_THE_REST}"
@@ -71,6 +75,14 @@ def recorded_checksum(row: Row) -> str | None:
     return fields.get("checksum", fields.get("crc", "") if row.position_m is None else None)
 
 
+def _read_hash(text: bytes, checksum: int, line: int, path: Path) -> tuple[int, bool]:
+    """A hash row's tick, and whether it agrees with the checksum of the rows before it."""
+    if (usual := _USUAL_HASH_ROW.fullmatch(text)) and int(usual[2], 16) == checksum:
+        return ticks(float(usual[1])), True
+    row = parse_row(text.decode(errors="replace"), line, path)
+    return ticks(row.time_s), recorded_checksum(row) in (None, f"{checksum:08x}")
+
+
 def _blocks_of_rows(path: Path) -> Iterator[bytes]:
     """Whole rows with the line ends that they were written with. A torn last one is left out."""
     with path.open("rb") as file:
@@ -79,4 +91,4 @@ def _blocks_of_rows(path: Path) -> Iterator[bytes]:
             raise DamagedLogError(f"{path}, line 1", "it does not have a session log's header")
         while block := file.read(_BLOCK_BYTES) + file.readline(LONGEST_ROW):
             if rows := block[: block.rfind(b"\n") + 1]:
-                yield rows.replace(b"\r\n", b"\n")
+                yield rows.replace(b"\r\n", b"\n") if b"\r" in rows else rows

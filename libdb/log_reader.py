@@ -12,6 +12,7 @@ from libdb.log import HEADER
 from libfiles.errors import InputError
 
 LONGEST_ROW: Final = 1 << 20
+_USUAL_ROW: Final = 1 << 11
 
 
 class TornLogWarning(UserWarning):
@@ -29,16 +30,27 @@ class Row(NamedTuple):
 
     @property
     def fields(self) -> dict[str, str]:
-        pairs = (pair.partition("=") for pair in self.detail.split("|") if pair)
-        return {key: unquote(text) if "%" in text else text for key, _, text in pairs}
+        fields = {}
+        for pair in self.detail.split("|"):
+            if pair:
+                key, _, text = pair.partition("=")
+                fields[key] = unquote(text) if "%" in text else text
+        return fields
 
 
 def parse_row(text: str, line: int = 0, place: object = "log") -> Row:
     cells = text.rstrip("\r\n").split("\t")
     try:
         time_s, event, position_m, speed_kmh, value, detail = cells
-        numbers = [float(cell) if cell else None for cell in (position_m, speed_kmh, value)]
-        row = Row(float(time_s), event, numbers[0], numbers[1], numbers[2], detail, line)
+        row = Row(
+            float(time_s),
+            event,
+            float(position_m) if position_m else None,
+            float(speed_kmh) if speed_kmh else None,
+            float(value) if value else None,
+            detail,
+            line,
+        )
         if 0.0 <= row.time_s < math.inf:
             return row
     except ValueError:
@@ -56,7 +68,7 @@ def read_lines(path: Path) -> Iterator[tuple[int, str]]:
             if not raw.endswith(b"\n"):
                 if file.read(1):
                     raise InputError(f"{path}, line {number}", "the line is too long for a log's")
-                warnings.warn(f"{path}: ignoring the torn last line, {number}", TornLogWarning, 2)
+                warn_if_torn(path, number)
                 return
             try:
                 text = raw.decode().removesuffix("\n").removesuffix("\r") + "\n"
@@ -66,6 +78,13 @@ def read_lines(path: Path) -> Iterator[tuple[int, str]]:
                 yield number, text
             elif text.removeprefix("\ufeff") != HEADER:
                 raise InputError(f"{path}, line 1", "it does not have a session log's header")
+
+
+def warn_if_torn(path: Path, line: int) -> None:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 1, 0))
+        if file.read(1) not in (b"", b"\n"):
+            warnings.warn(f"{path}: ignoring the torn last line, {line}", TornLogWarning, 2)
 
 
 def read_log(path: Path, events: Collection[str] | None = None) -> Iterator[Row]:
@@ -79,11 +98,13 @@ def read_log(path: Path, events: Collection[str] | None = None) -> Iterator[Row]
 def last_time_s(path: Path) -> float:
     """The time of the last whole row, found without reading the rest. 0 if there is none."""
     with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - 2 * LONGEST_ROW, 0))
-        *before, _torn = file.read().rsplit(b"\n", 2)
-    if len(before) < 2:
-        return 0.0
-    return parse_row(before[1].decode(errors="replace"), place=f"{path}, last line").time_s
+        for reach in (_USUAL_ROW, LONGEST_ROW):
+            file.seek(max(path.stat().st_size - 2 * reach, 0))
+            *before, _torn = file.read().rsplit(b"\n", 2)
+            if len(before) == 2:
+                text = before[1].decode(errors="replace")
+                return parse_row(text, place=f"{path}, last line").time_s
+    return 0.0
 
 
 def pressed_s(row: Row) -> float:

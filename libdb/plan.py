@@ -135,5 +135,9 @@ class Plan(Schema):
         """Those that a cab or a console follows: the manned ones or, if none is, the first."""
         return [train for train in self.trains if train.manned] or self.trains[:1]
 
+    @property
+    def last_departure_s(self) -> float:
+        return max(call.departure_s or 0.0 for train in self.trains for call in train.calls)
+
     def train(self, train_id: str) -> TrainPlan:
         return next(train for train in self.trains if train.id == train_id)

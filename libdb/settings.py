@@ -53,6 +53,7 @@ class ViewSettings(Schema):
 class WeatherSettings(Schema):
     kind: Weather | None = None  # Over the whole railway; None leaves each segment's own.
     temperature_c: float = Field(default=15.0, ge=-MOST_TEMPERATURE_C, le=MOST_TEMPERATURE_C)
+    dry_rail: bool = False  # The wheels grip as on dry rail, whatever the weather or the hazards.
 
 
 class Margin(Schema):

@@ -311,6 +311,9 @@ class Action(StrEnum):
     ANSWER = "answer"  # target: the prompt's id; value or text: the answer.
     # The session's own.
     STAFF_DESK = "staff_desk"  # value: 1 while a person is at the dispatcher's desk, else 0.
+    # For a what-if. target: a key of `libdb.changes`, of the settings or else of the event; text:
+    # its value in JSON.
+    SET = "set"
     TRIGGER = "trigger"  # event: for a train, watch for its trigger; from one, that has been met.
 
 

@@ -1,6 +1,7 @@
 """Writing files so that nothing is left half written, and users' text stays text."""
 
 import csv
+import filecmp
 import io
 import math
 import os
@@ -8,8 +9,8 @@ import re
 import sys
 import time
 import uuid
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import Final, TypeVar
@@ -31,7 +32,13 @@ _NUMBER: Final = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 def write_atomically(path: str | Path, content: bytes | str) -> None:
     """A reader sees the old file or the new one, never a part. Missing folders are made."""
-    path, data = Path(path), content.encode() if isinstance(content, str) else content
+    with drafted(Path(path)) as draft:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """The same for a file that is written bit by bit. Write to what this yields."""
     if _WINDOWS and _NOT_ON_WINDOWS.search(path.name):
         raise InputError(path, "Windows does not allow a file of this name. Choose another")
     try:
@@ -44,13 +51,12 @@ def write_atomically(path: str | Path, content: bytes | str) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".{uuid.uuid4().hex}.part")
         try:
-            with draft.open("xb") as file:
-                file.write(data)
-                file.flush()
+            yield draft
+            with patiently(lambda: draft.open("r+b")) as file:
                 os.fsync(file.fileno())
             if not _WINDOWS and target.exists():  # There, a read-only draft could not be removed.
                 draft.chmod(target.stat().st_mode)
-            patiently(lambda: _replace(draft, target, data))
+            patiently(lambda: _replace(draft, target))
         finally:
             with suppress(OSError):
                 draft.unlink()
@@ -80,7 +86,7 @@ def not_written(path: Path, error: OSError) -> InputError:
     return InputError(path, f"it cannot be written: {error.strerror or error}{hint}")
 
 
-def _replace(draft: Path, target: Path, data: bytes) -> None:
+def _replace(draft: Path, target: Path) -> None:
     """Programs that fill a cache together write the same bytes, and then open the file.
 
     So on Windows, where a rename never replaces, a file that is right already is left in place.
@@ -89,7 +95,7 @@ def _replace(draft: Path, target: Path, data: bytes) -> None:
         with suppress(FileExistsError):
             draft.rename(target)
             return
-        if target.stat().st_size == len(data) and target.read_bytes() == data:
+        if filecmp.cmp(draft, target, shallow=False):
             mark_used(target)
             return
     draft.replace(target)

@@ -32,6 +32,7 @@ KINDS: Final[dict[str, type[Message]]] = {
     "train_state": TrainState,
     "train_report": TrainReport,
     "surroundings": protocol.Surroundings,
+    "recollection": protocol.Recollection,
     "railway_page": protocol.RailwayPage,
     "health": protocol.Health,
     "roster": protocol.Roster,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from libdb.inputs import Inputs
 from libnet.messages import Command, Prompt, RailwayState, TrainMarker, TrainState, Wayside
@@ -13,6 +13,15 @@ class Phase(StrEnum):
     RUNNING = "running"
     PAUSED = "paused"
     ENDED = "ended"
+
+
+class Shadow(NamedTuple):
+    """In a replay, the same train in another outcome."""
+
+    name: str
+    marker: TrainMarker
+    ahead_m: float  # Of the train whose cab is shown.
+    stops_at_m: float | None  # On the odometer, if it comes to a stand with no accident.
 
 
 @dataclass
@@ -29,6 +38,7 @@ class Picture:
     signals: tuple[tuple[int, int], ...] = ()  # Those that are lit nearby: (signal, aspect).
     railway: RailwayState | None = None
     prompt: Prompt | None = None
+    shadow: Shadow | None = None
 
 
 class Link(Protocol):

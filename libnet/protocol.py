@@ -14,7 +14,7 @@ from libdb.vocabulary import (
 )
 from libnet.envelope import Drop
 from libnet.link import Phase
-from libnet.messages import Command, Prompt, RailwayState, TrainMarker, Wayside
+from libnet.messages import Command, Prompt, RailwayState, TrainMarker, TrainState, Wayside
 
 # These two become file names in the cache, so nothing else may pass for one.
 Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
@@ -169,6 +169,13 @@ class Surroundings(NamedTuple):
     wayside: Wayside
     neighbours: tuple[TrainMarker, ...] = ()
     signals: tuple[tuple[int, int], ...] = ()  # Those that are lit nearby: (signal, aspect).
+
+
+class Recollection(NamedTuple):
+    """From the host to a train, before a retake begins: what its displays are to show for now."""
+
+    state: TrainState
+    surroundings: Surroundings
 
 
 class RailwayPage(NamedTuple):

@@ -19,3 +19,9 @@ def ticks(seconds: float) -> int:
 def clock(time_s: float) -> str:
     minutes, seconds = divmod(int(time_s), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def fine_clock(time_s: float) -> str:
+    """To a tenth of a second."""
+    tenths = int(round(time_s * 10, 3))
+    return f"{clock(float(tenths // 10))}.{tenths % 10}"

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from librisk.fitting import fit, validate
     from librisk.live import LiveRisk
     from librisk.model import Model
+    from librisk.rare.process import Stage
+    from librisk.rare.rate import rare_rate
     from librisk.solving.chain import failure_chances, failure_within, mean_time_to_failure
     from librisk.targets import TargetInputs, safety_targets, severity_shares
     from librisk.trips import Environment, failure_index, mode_index
@@ -23,6 +25,7 @@ __all__ = [
     "Environment",
     "LiveRisk",
     "Model",
+    "Stage",
     "TargetInputs",
     "Validation",
     "failure_chances",
@@ -31,6 +34,7 @@ __all__ = [
     "fit",
     "mean_time_to_failure",
     "mode_index",
+    "rare_rate",
     "safety_targets",
     "severity_shares",
     "validate",
@@ -43,6 +47,7 @@ _HOMES = {
     "Environment": "trips",
     "LiveRisk": "live",
     "Model": "model",
+    "Stage": "rare.process",
     "TargetInputs": "targets",
     "Validation": "validation",
     "failure_chances": "solving.chain",
@@ -51,6 +56,7 @@ _HOMES = {
     "fit": "fitting",
     "mean_time_to_failure": "solving.chain",
     "mode_index": "trips",
+    "rare_rate": "rare.rate",
     "safety_targets": "targets",
     "severity_shares": "targets",
     "validate": "fitting",

@@ -78,6 +78,14 @@ def safety_targets(inputs: TargetInputs | None = None) -> list[Target]:
     ]
 
 
+def tolerable_accidents(inputs: TargetInputs | None = None) -> Interval:
+    """An hour, from all causes together: the paper's step before it shares them among systems."""
+    inputs = inputs or TargetInputs()
+    _check(inputs)
+    deaths = inputs.fatal_share * inputs.fatalities
+    return Interval(inputs.tolerable_low_per_h / deaths, inputs.tolerable_high_per_h / deaths)
+
+
 def assess(events: int, trials: int, targets: Sequence[Target]) -> Assessment:
     interval = share_interval(events, trials)
     rank = max(sum(target.chance >= interval.high for target in targets) - 1, 0)

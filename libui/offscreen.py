@@ -3,6 +3,7 @@
 import ctypes
 import io
 import sys
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -36,17 +37,24 @@ def ensure_context() -> None:
 
 def render(display: Display, width: int = 1280, height: int = 720) -> Picture:
     """The display as it stands, as rows of red, green and blue from the top."""
+    (pixels,) = film(display, width, height, [None])
+    return np.ascontiguousarray(pixels[..., :3])
+
+
+def film(display: Display, width: int, height: int, moments: Iterable[object]) -> Iterator[Picture]:
+    """A picture at each of the `moments`. Its pixels have a fourth byte, which means nothing."""
     ensure_context()
-    pixels = np.empty((height, width, 4), np.uint8)
     layer = Layer(depth=True)
-    with layer.target(width, height) as viewport:
-        gl.glClearColor(0, 0, 0, 1)
-        gl.glClear(gl.GL_COLOR_BUFFER_BIT | gl.GL_DEPTH_BUFFER_BIT)
-        display.draw(viewport)
-        address = pixels.ctypes.data_as(ctypes.c_void_p)
-        gl.glReadPixels(0, 0, width, height, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, address)
+    for _ in moments:
+        pixels = np.empty((height, width, 4), np.uint8)
+        with layer.target(width, height) as viewport:
+            gl.glClearColor(0, 0, 0, 1)
+            gl.glClear(gl.GL_COLOR_BUFFER_BIT | gl.GL_DEPTH_BUFFER_BIT)
+            display.draw(viewport)
+            address = pixels.ctypes.data_as(ctypes.c_void_p)
+            gl.glReadPixels(0, 0, width, height, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, address)
+        yield pixels[::-1]
     layer.release()
-    return np.ascontiguousarray(pixels[::-1, :, :3])
 
 
 def save_png(picture: Picture, path: Path | str) -> None:

@@ -20,12 +20,13 @@ from otw_server.obstacles import put_obstacle
 from otw_server.precipitation import let_fall
 from otw_server.scene import Scene
 from otw_server.traffic import RoadTraffic
-from otw_server.trains import put_train
+from otw_server.trains import put_gate, put_shadow, put_train
 
 _SHAPES = (Shape.DISC, Shape.RING, Shape.DIAMOND, Shape.TRIANGLE, Shape.SQUARE)  # As the shader's.
 _LAMP_M = 0.33
 _TRAFFIC_RANGE_M = 900.0
 _PASSED_M = 30.0
+_LEAST_SHADOW_M = 3.0  # Ahead. Nearer, it would only clutter the windscreen.
 
 
 class Animation:
@@ -88,6 +89,16 @@ class Animation:
                 put_train(self.mesh, network, marker, length_m, switches, self._now_s)
         if (ahead := picture.wayside.train_ahead) and picture.neighbours:
             self.sightings["train:0"] = np.add(pose_at(network, ahead)[:3], (0.0, 0.0, 2.0))
+
+    def cast_shadow(self, picture: Picture, plan: Plan) -> None:
+        if (shadow := picture.shadow) is None:
+            return
+        course, length_m = self._scene.course, plan.train(shadow.marker.train).stock.length_m
+        if _LEAST_SHADOW_M < shadow.ahead_m < self._state.sight_m + length_m:
+            switches = switch_positions(course.network, picture.wayside)
+            put_shadow(self.mesh, course.network, shadow.marker, length_m, switches, self._now_s)
+        if shadow.stops_at_m is not None and self._odometer_m < shadow.stops_at_m < course.end_m:
+            put_gate(self.mesh, course, shadow.stops_at_m)
 
     def precipitate(self) -> None:
         state = self._state

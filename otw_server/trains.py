@@ -21,19 +21,17 @@ _WHITE, _GLASS = (0.93, 0.94, 0.95), (0.07, 0.09, 0.12)
 _BANDS = ((0.25, 0.26, 0.28), _WHITE, (0.8, 0.1, 0.12), _WHITE, _GLASS, _WHITE)
 _NOSE = ((0.0, 0.0, 0.3), (0.15, 0.5, 0.38), (1.3, 0.8, 0.56), (3.6, 0.96, 0.88), (6.0, 1.0, 1.0))
 _SECTION_M = np.array([*((-y, z) for y, z in _SIDE_M), *_SIDE_M[::-1]])
+_SHADOW, _GLOWING = (0.72, 0.4, 1.0), Light(0.5, 0.6)
+_SHADOW_LINES = [0, 3, 6, -7, -4, -1]
+_GATE_M = np.array([(-2.2, 0.2), (-2.2, 4.8), (2.2, 4.8), (2.2, 0.2), (-2.2, 0.2)])
 
 
 def put_train(
     mesh: Mesh, network: Network, marker: TrainMarker, length_m: float, switches: Sequence[int],
     now_s: float,
 ) -> None:  # fmt: skip
-    front_m = travelled_m(marker.speed_ms, 0.0, now_s - marker.time_s)
-    switches = switches_under(network, marker.front, marker.rear, switches)
-    course = Course(network, marker.front, switches, length_m - min(front_m, 0), max(front_m, 1))
-    behind_m, section_m, colours, glazed = _body(length_m)
-    poses = poses_on(course, front_m - behind_m)
-    columns = Poses(poses.at_m[:, None], *(column[:, None] for column in poses[1:]))
-    rings_m = on_rails(columns, section_m[..., 0], section_m[..., 1])
+    poses, rings_m = _placed(network, marker, length_m, switches, now_s)
+    _, _, colours, glazed = _body(length_m)
     lit = Light(1.0, 8.0 * mesh.look.darkness * glazed)
     mesh.faces(Material.SOLID, lofted(rings_m), colours, lit)
     ends = poses.pick(np.array([1, 1, -2, -2]))
@@ -42,6 +40,37 @@ def put_train(
     mesh.lamps(
         Material.LAMP, [LampQuad(*each, 0.12, 0.6) for each in zip(lamps_m, shines, strict=True)]
     )
+
+
+def put_shadow(
+    mesh: Mesh, network: Network, marker: TrainMarker, length_m: float, switches: Sequence[int],
+    now_s: float,
+) -> None:  # fmt: skip
+    """Only its ribs and a few lines along it, so that it hides nothing."""
+    _, rings_m = _placed(network, marker, length_m, switches, now_s)
+    lines_m = rings_m[:, _SHADOW_LINES]
+    for starts_m, ends_m in ((rings_m[:, :-1], rings_m[:, 1:]), (lines_m[:-1], lines_m[1:])):
+        mesh.strokes(starts_m.reshape(-1, 3), ends_m.reshape(-1, 3), 0.06, _SHADOW, _GLOWING)
+
+
+def put_gate(mesh: Mesh, course: Course, position_m: float) -> None:
+    """A frame across the track, in a shadow's colour."""
+    pose = poses_on(course, np.full(len(_GATE_M), position_m))
+    corners_m = on_rails(pose, _GATE_M[:, 0], _GATE_M[:, 1])
+    mesh.strokes(corners_m[:-1], corners_m[1:], 0.35, _SHADOW, _GLOWING)
+
+
+def _placed(
+    network: Network, marker: TrainMarker, length_m: float, switches: Sequence[int], now_s: float
+) -> tuple[Poses, Floats]:
+    """Each ring of its body: the track there, and its points."""
+    front_m = travelled_m(marker.speed_ms, 0.0, now_s - marker.time_s)
+    switches = switches_under(network, marker.front, marker.rear, switches)
+    course = Course(network, marker.front, switches, length_m - min(front_m, 0), max(front_m, 1))
+    behind_m, section_m, _, _ = _body(length_m)
+    poses = poses_on(course, front_m - behind_m)
+    columns = Poses(poses.at_m[:, None], *(column[:, None] for column in poses[1:]))
+    return poses, on_rails(columns, section_m[..., 0], section_m[..., 1])
 
 
 @lru_cache(maxsize=16)

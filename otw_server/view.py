@@ -3,7 +3,7 @@
 import math
 
 from libdb.object_file import read_objects
-from libnet.link import Link
+from libnet.link import Link, Shadow
 from libnet.messages import TrainState
 from librail.centreline import Floats
 from librail.weather import Weather, sight_m
@@ -14,6 +14,7 @@ from libui.graphics import is_software
 from libui.layer import Layer
 from libui.outlook import course_round, from_leading_end
 from libui.stimulus_timing import StimulusTimer
+from libui.units import UNITS, Units
 from otw_server.action import Animation
 from otw_server.camera import Camera, camera_at, field_of_view_rad
 from otw_server.looks import look_for
@@ -55,6 +56,8 @@ class View(Display):
             self._draw_edged(viewport, from_leading_end(link.inputs, state, link.picture.wayside))
             if state.reversing:
                 _label_rear_camera(viewport)
+            if link.picture.shadow:
+                _label_shadow(viewport, link.picture.shadow, UNITS[self._plan.settings.cab.units])
             return
         if not self._rehearsed:
             self._rehearsed = True
@@ -71,7 +74,8 @@ class View(Display):
     def _moment(self) -> tuple[object, ...]:
         picture = self._link.picture
         now_s = None if picture.stale else self._link.now_s()
-        return now_s, picture.train, picture.wayside, picture.neighbours, picture.signals
+        around = picture.wayside, picture.neighbours, picture.signals, picture.shadow
+        return now_s, picture.train, *around
 
     def _starting_state(self) -> TrainState:
         """Drawn unseen while there is no train, so that the first true frame is not a slow one."""
@@ -102,6 +106,7 @@ class View(Display):
         action.work_crossings(picture, self._traffic)
         action.obstruct(picture)
         action.run_trains(picture, plan)
+        action.cast_shadow(picture, plan)
         action.precipitate()
         moving = Batch(camera.eye_m, action.mesh.finished(), {})
         painter().paint(
@@ -126,6 +131,18 @@ def _label_rear_camera(viewport: Viewport) -> None:
         label = Box(canvas.width / 2 - 120, 0, 240, 28)
         canvas.rectangle(label, palette.YELLOW)
         canvas.text("REVERSE: REAR CAMERA", label.centre, 15, palette.BACKGROUND, "centre", True)
+
+
+def _label_shadow(viewport: Viewport, shadow: Shadow, units: Units) -> None:
+    side = "ahead" if shadow.ahead_m > 0 else "behind"
+    where = (
+        f"{units.distance(abs(shadow.ahead_m))} {side}" if abs(shadow.ahead_m) >= 0.5 else "level"
+    )
+    text = f"{shadow.name}: {units.speed(shadow.marker.speed_ms)} {units.speed_name}, {where}"
+    with Canvas(viewport, 900, 300) as canvas:
+        label = Box(8, 8, canvas.text_width(text, 15, True) + 20, 28)
+        canvas.rectangle(label, palette.VIOLET, 4)
+        canvas.text(text, label.centre, 15, palette.BACKGROUND, "centre", True)
 
 
 def _in_picture(camera: Camera, at_m: Floats, viewport: Viewport) -> bool:

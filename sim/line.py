@@ -28,6 +28,7 @@ class Line(Stateful):
         self._switches = [NORMAL] * len(network.connections)
         self._weather = weather.kind
         self._temperature_c = weather.temperature_c
+        self.has_dry_rail = weather.dry_rail
         self._hazards: tuple[LineHazard, ...] = ()
         self._moving: tuple[int, ...] = ()
         self._lay(start, 0.0)
@@ -108,6 +109,10 @@ class Line(Stateful):
         self.course = course
         self.pieces = course.pieces(self._weather, self._temperature_c)
         self.surroundings = Surroundings(course, self._hazards)
+        if self.has_dry_rail:
+            self.surroundings.patches = []
+            for piece in self.pieces:
+                piece.grip = 1.0
         self.limits = course.limits() + self.surroundings.restrictions
         self.blocks = course.blocks()
         self.marks = course.marks()

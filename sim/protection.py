@@ -33,7 +33,7 @@ class Protection(Stateful):
     def __init__(self, settings: ProtectionSettings, arbiter: Arbiter, events: EventStream) -> None:
         self._arbiter = arbiter
         self._events = events
-        self._fitted = settings.atp
+        self.is_fitted = settings.atp
         self._works = settings.atp
         self._board_ms = FAR_M
         self._warning = Tolerance(settings.warning)
@@ -47,7 +47,7 @@ class Protection(Stateful):
 
     def reckon_with(self, is_cut_out: bool, board_ms: float) -> None:
         """A stretch with no protection or a fault cuts it out. It only measures against boards."""
-        self._works, self._board_ms = self._fitted and not is_cut_out, board_ms
+        self._works, self._board_ms = self.is_fitted and not is_cut_out, board_ms
         if not self._works:
             self.acknowledge_due = self.warning = False
 

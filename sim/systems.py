@@ -8,6 +8,7 @@ from libdb.vocabulary import Failure
 from librail.forking import Stateful
 from librail.motion import Motion
 from librail.random_streams import Seed, stream
+from librail.rare_draws import RareDraws
 from librail.units import TICK_S, TICKS_PER_S, ticks
 from sim.events import FailureAnswered, SystemFailed, SystemMended
 from sim.failure_script import FailureScript
@@ -32,6 +33,7 @@ FULL_CURRENT_A: Final = 1000.0
 class System(Stateful):
     def __init__(self, kind: Failure, plan: Plan) -> None:
         self.kind = kind
+        self.name = f"{kind} failure"
         self.number = 0  # Of its present failure; 0 when it is sound.
         self.level = 0.0  # How far the failure has developed, up to 1.
         self.mends_at_tick = 0
@@ -40,8 +42,11 @@ class System(Stateful):
 
 
 class Systems(Stateful):
-    def __init__(self, plan: Plan, train: TrainPlan, motion: Motion, events: EventStream) -> None:
+    def __init__(
+        self, plan: Plan, train: TrainPlan, motion: Motion, events: EventStream, draws: RareDraws
+    ) -> None:
         self._motion = motion
+        self._draws = draws
         self._events = events
         self._stock = train.stock
         self._duration_s = plan.settings.failures.duration_s
@@ -52,7 +57,7 @@ class Systems(Stateful):
         self.reseed(plan.seed)
         self._dead_motor = 0
         self._count = 0
-        self._settled = True
+        self.are_sound = True
         self.brake = self._all[Failure.BRAKE]
         self.motor = self._all[Failure.MOTOR]
         self.bearing = self._all[Failure.BEARING]
@@ -75,9 +80,9 @@ class Systems(Stateful):
                 self.fail(Failure(event.target), event.value, tick)
         if tick % TICKS_PER_S == 0 and self._motion.speed_ms > 0.0:
             for system, chance in self._at_risk:
-                if chance.random() < system.chance_each_s:
+                if self._draws.happens(system.name, system.chance_each_s, chance):
                     self.fail(system.kind, 0.0, tick)
-        if not self._settled:
+        if not self.are_sound:
             self._develop(tick)
 
     def fail(self, kind: Failure, duration_s: float, tick: int) -> bool:
@@ -91,7 +96,7 @@ class Systems(Stateful):
         if kind is Failure.MOTOR:
             self._dead_motor = int(MOTORS * self._motor_chance.random())
         self.failed.append(system)
-        self._settled = False
+        self.are_sound = False
         if self._events.observed:
             self._events.emit(SystemFailed(system.number, kind))
         return True
@@ -129,13 +134,13 @@ class Systems(Stateful):
         return tuple(currents)
 
     def _develop(self, tick: int) -> None:
-        self._settled = True
+        self.are_sound = True
         for system in self._all.values():
             if system.number and tick >= system.mends_at_tick:
                 self._mend(system, False)
             change = system.rate if system.number else -system.rate
             system.level = min(max(system.level + change, 0.0), 1.0)
-            self._settled = self._settled and system.level == 0.0
+            self.are_sound = self.are_sound and system.level == 0.0
         motion = self._motion
         motion.brake_health = 1.0 - BRAKE_LOST * self.brake.level
         motion.traction_health = 1.0 - self.motor.level / MOTORS

@@ -9,6 +9,7 @@ from libnet.events import CommandApplied, CommandGiven, CommandRefused, WaysideH
 from libnet.messages import Command, TrainReport, TrainState, Wayside
 from librail.forking import Stateful
 from librail.network import Network
+from librail.rare_draws import RareDraws
 from librail.units import TICKS_PER_S
 from librisk.live import RiskTable
 from sim.controls import carry_out
@@ -33,12 +34,15 @@ class Train(Stateful):
         network: Network,
         risk_table: RiskTable,
         observer: Observer | None = None,
+        draws: RareDraws | None = None,
     ) -> None:
         self.id = train_id
         self.tick = 0
         self.events = EventStream(observer)
         self.events.position_m = 0.0
-        self.trainset = Trainset(plan, plan.train(train_id), network, self.events)
+        self.trainset = Trainset(
+            plan, plan.train(train_id), network, self.events, draws or RareDraws()
+        )
         self.watch = Watch(plan, self.trainset, risk_table)
         self._triggers = Triggers(plan, self.trainset)
         self.last_report: TrainReport | None = None

@@ -5,11 +5,13 @@ from typing import Final, NamedTuple
 from libdb.events import EventStream
 from libdb.plan import Plan, TrainPlan
 from libdb.rules import Rule
+from libdb.settings import Settings
 from libdb.vocabulary import Accident, Equipment, Mode, Obstacle, Penalty, Reason
 from libnet.messages import Command, Conflict, Wayside
 from librail.forking import Stateful
 from librail.motion import Motion
 from librail.network import NONE, Network
+from librail.rare_draws import RareDraws
 from librail.strike_in import StrikeIn
 from librail.units import KMH_PER_MS, TICK_S, TICKS_PER_S, ticks
 from sim.arbiter import Arbiter
@@ -38,14 +40,18 @@ class AccidentRecord(NamedTuple):
 
 
 class Trainset(Stateful):
-    def __init__(self, plan: Plan, train: TrainPlan, network: Network, events: EventStream) -> None:
+    def __init__(
+        self, plan: Plan, train: TrainPlan, network: Network, events: EventStream, draws: RareDraws
+    ) -> None:
         settings, stock = plan.settings, train.stock
         self.id = train.id
         self.stock = stock
         self.settings = settings
         self._plan = train
         self.degraded_working = Rule.DEGRADED_WORKING in plan.rules
+        self.has_sand = settings.protection.sand and self.degraded_working
         self.events = events
+        self.draws = draws
         self.line = Line(network, stock, train.start, settings.weather)
         self.motion = Motion(stock, self.line.pieces)
         self.motion.wheels.slide_protection = settings.protection.slide_protection
@@ -59,7 +65,7 @@ class Trainset(Stateful):
             stock, self.motion, self.authority, self.calls, self.arbiter, self.visibility, events
         )
         self.takeover = Takeover(self.arbiter, events)
-        self.systems = Systems(plan, train, self.motion, events)
+        self.systems = Systems(plan, train, self.motion, events, draws)
         self.equipment = CabEquipment(events)
         self.radio = CabRadio(events)
         self.incidents = Incidents(network, events, self.degraded_working)
@@ -141,6 +147,20 @@ class Trainset(Stateful):
         if wayside.collisions > before.collisions:
             self._crash(Accident.TRAIN_COLLISION)
             self.motion.stop_dead(self.motion.position_m)
+
+    def adopt(self, settings: Settings) -> None:
+        """After one of those that `libdb.changes` lists has changed."""
+        protection, wheels = settings.protection, self.motion.wheels
+        self.settings = settings
+        self.protection.is_fitted, self.vigilance.is_fitted = protection.atp, protection.alerter
+        self.has_sand = protection.sand and self.degraded_working
+        wheels.sanding = wheels.sanding and protection.sand
+        wheels.slide_protection = protection.slide_protection
+        self.visibility.has_detector = settings.crossings.detector
+        self.visibility.clear_sight_m = settings.view.sight_m
+        self.line.has_dry_rail = settings.weather.dry_rail
+        self.line.renew(self.motion.position_m)
+        self._follow_line()
 
     def change_ends(self) -> None:
         """Where the timetable does not turn the train, no signal has yet cleared its way."""

@@ -13,7 +13,7 @@ class Vigilance(Stateful):
     def __init__(self, settings: ProtectionSettings, arbiter: Arbiter, events: EventStream) -> None:
         self._arbiter = arbiter
         self._events = events
-        self._fitted = settings.alerter
+        self.is_fitted = settings.alerter
         self._light_ticks = ticks(settings.alerter_light_s)
         self._sound_ticks = self._light_ticks + ticks(settings.alerter_sound_s)
         self._penalty_ticks = self._sound_ticks + ticks(settings.alerter_penalty_s)
@@ -23,7 +23,7 @@ class Vigilance(Stateful):
     def count(self) -> None:
         """One more tick on the move."""
         self.idle_ticks += 1
-        if self.idle_ticks >= self._light_ticks and self._fitted:
+        if self.idle_ticks >= self._light_ticks and self.is_fitted:
             self._escalate()
 
     def reset(self) -> None:

@@ -27,11 +27,11 @@ class Visibility(Stateful):
     def __init__(self, settings: Settings, line: Line, events: EventStream) -> None:
         self._line = line
         self._events = events
-        self._clear_sight_m = settings.view.sight_m
-        self._has_detector = settings.crossings.detector
+        self.clear_sight_m = settings.view.sight_m
+        self.has_detector = settings.crossings.detector
         self.vehicles: dict[int, CrossingState] = {}  # The crossings that have one.
         self.due_m = 0.0
-        self.sight_m = self._clear_sight_m
+        self.sight_m = self.clear_sight_m
         self.crossing_m = FAR_M
         self.vehicle_m = FAR_M  # The nearest stuck one, seen or not.
         self.vehicle_seen = False
@@ -69,14 +69,14 @@ class Visibility(Stateful):
         return NONE
 
     def survey(self, front_m: float, piece: Piece) -> None:
-        self.sight_m = sight_m(piece.weather, self._clear_sight_m)
+        self.sight_m = sight_m(piece.weather, self.clear_sight_m)
         self.due_m = piece.end_m
         seen: list[str] = []
         self._look_at_crossings(front_m, seen)
         self._look_at_obstructions(front_m, seen)
         self._look_for_train(front_m, seen)
         self._look_at_signals(front_m, seen)
-        alarm = self._has_detector and self.vehicle_m < FAR_M
+        alarm = self.has_detector and self.vehicle_m < FAR_M
         if self._events.observed:
             for stimulus in self.stimuli:
                 if stimulus not in seen and stimulus.startswith((_VEHICLE, _OBSTRUCTION)):

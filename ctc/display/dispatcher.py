@@ -172,6 +172,8 @@ class Dispatcher(Display):
         alarms = wording.alarms(self._plan, self._indications, self._link.picture.speed)
         plates = notices.place_alarms(canvas, self._layout.plan, alarms, labels)
         self._trains.draw(canvas, self._indications, labels, self.followed)
+        if shadow := self._link.picture.shadow:
+            self._trains.draw_shadow(canvas, shadow, labels)
         notices.draw_alarms(canvas, plates)
 
     def _draw_around_plan(self, canvas: Canvas) -> None:

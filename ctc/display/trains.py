@@ -9,6 +9,7 @@ from ctc.display import wording
 from ctc.display.indications import Indications
 from ctc.display.wording import Phrase
 from libdb.plan import Plan
+from libnet.link import Shadow
 from libnet.messages import TrainMarker
 from librail.course import Course, switches_under
 from libui import palette
@@ -45,6 +46,18 @@ class TrainMarks:
         for train in sorted(trains, key=lambda train: train.train not in notable)[:_MOST_TAGS]:
             full = train.train in notable or len(trains) <= _MOST_FULL_TAGS
             self._draw_tag(canvas, train, labels, train.train == followed, full)
+
+    def draw_shadow(self, canvas: Canvas, shadow: Shadow, labels: LabelPlacer) -> None:
+        """Hollow, so that it can be told from the train that it lies over."""
+        front = shadow.marker.front
+        nose, heading = self._sheet.point(front), self._sheet.heading(front)
+        outline = [xy(nose + heading * (corner + 7) * 1.4 - heading * 7) for corner in _ARROW]
+        canvas.polyline(outline, palette.VIOLET, 2.5, closed=True)
+        anchor, width = nose - 7 * heading, canvas.text_width(shadow.name, 13, True) + 14
+        if box := labels.room(anchor, upper_side(heading), width, _TAG_HEIGHT, 22, True):
+            canvas.line(xy(anchor), xy(nearest_edge(box, anchor)), palette.VIOLET, 1.2)
+            canvas.rectangle(box, palette.VIOLET, 4)
+            canvas.text(shadow.name, box.centre, 13, palette.BACKGROUND, "centre", True)
 
     def _is_notable(self, train: TrainMarker) -> bool:
         at_risk = wording.risk(train, self._plan.forecast_leads).colour in ALARMING

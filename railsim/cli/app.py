@@ -18,6 +18,7 @@ from railsim.cli import (
     forecast,
     methods,
     profile,
+    rate,
     replay,
     report,
     risk,
@@ -27,6 +28,7 @@ from railsim.cli import (
     score,
     study,
     timetable,
+    whatif,
     workstations,
 )
 from railsim.cli.output import say, show
@@ -38,11 +40,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (run, replay, score, report, export, batch, profile, doctor, workstations):
+for module in (run, replay, whatif, score, report, export, batch, profile, doctor, workstations):
     app.add_typer(module.commands)
 
 risk.commands.add_typer(forecast.risk_commands)
 risk.commands.add_typer(methods.commands)
+risk.commands.add_typer(rate.commands)
 app.add_typer(risk.commands, name="risk", help="Fit and check risk models; other views of safety.")
 app.add_typer(forecast.commands, name="forecast", help="Adjust and test the forecast.")
 app.add_typer(driver.commands, name="driver", help="Fit the simulated driver to sessions.")

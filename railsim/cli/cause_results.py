@@ -8,8 +8,8 @@ from railsim.analysis.risk.causes import Causes, Incident
 from railsim.analysis.risk.fitted import Fitted
 from railsim.analysis.risk.logged import NearMiss, UnlistedAccident
 from railsim.analysis.risk.wording import NO_DATA, counted, digits, state_words, tree_rows
-from railsim.cli.output import show, show_table
-from railsim.cli.risk_results import paragraph, show_basis
+from railsim.cli.output import paragraph, show, show_table
+from railsim.cli.risk_results import show_basis
 from railsim.engine.session.model_file import ModelFile
 
 _MOST_LISTED: Final = 10

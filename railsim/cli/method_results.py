@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 from math import expm1, isnan
 
+from librisk.exact import Interval
 from librisk.reliability import ControlMode
 from librisk.targets import NUISANCE, Target
 from librisk.trips import MODES, failure_index, mode_index
@@ -13,9 +14,10 @@ from railsim.analysis.methods.controllability import Outcome
 from railsim.analysis.methods.own_trip import TripPart
 from railsim.analysis.methods.reliability import Scores
 from railsim.analysis.methods.route_index import CAUTION, RouteIndex
+from railsim.analysis.rate.measuring import MeasuredRate
 from railsim.analysis.risk.wording import NO_DATA, between, counted, digits, span
-from railsim.cli.output import show, show_json, show_table
-from railsim.cli.risk_results import paragraph
+from railsim.cli.output import paragraph, show, show_json, show_table
+from railsim.cli.rate import rate_in_words
 
 _MOST_PAIRED = 4
 
@@ -150,6 +152,7 @@ def show_targets(
     targets: Sequence[Target],
     outcomes: Sequence[Outcome],
     rates_per_h: Mapping[str, float],
+    measured: Sequence[tuple[MeasuredRate, Interval]],
     caution: str,
     warnings: Sequence[str],
     as_json: bool,
@@ -157,9 +160,12 @@ def show_targets(
     if as_json:
         failures = [_outcome_json(each, rates_per_h.get(each.kind)) for each in outcomes]
         listed = [target._asdict() for target in targets]
-        show_json(
-            {"targets": listed, "failures": failures, "caution": caution, "warnings": warnings}
-        )
+        rates = [
+            rate.model_dump(mode="json") | {"target": tolerable, "verdict": rate.verdict(tolerable)}
+            for rate, tolerable in measured
+        ]
+        words = {"caution": caution, "warnings": warnings}
+        show_json({"targets": listed, "failures": failures, "measured": rates} | words)
         return
     rows = [
         [t.category, f"{t.chance:g}", f"{t.low_per_h:.1e} to {t.high_per_h:.1e}"] for t in targets
@@ -170,6 +176,10 @@ def show_targets(
     )
     for outcome in outcomes:
         _show_outcome(outcome, rates_per_h.get(outcome.kind))
+    for rate, tolerable in measured:
+        target = f"{tolerable.low:.1e} to {tolerable.high:.1e} accidents an hour, from all causes"
+        show()
+        paragraph(f"{rate_in_words(rate)} That {rate.verdict(tolerable)} the target of {target}.")
     show()
     paragraph(caution)
 

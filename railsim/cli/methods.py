@@ -161,6 +161,10 @@ def targets(
             "--rate", metavar="KIND=R", help="Your system's failures an hour, to compare."
         ),
     ] = None,
+    measured: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE.json", help="An accident rate from risk rate, to compare."),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Derive how often a system may fail.
@@ -170,18 +174,20 @@ def targets(
 
     Example: railsim risk targets sessions --fatalities 10 --rate brake=1e-7
     """
-    from librisk.targets import TargetInputs, safety_targets
+    from libfiles.reading import load
+    from librisk.targets import TargetInputs, safety_targets, tolerable_accidents
     from railsim.analysis.methods.controllability import CAUTION, Trials
     from railsim.analysis.methods.target_file import load_target_inputs
+    from railsim.analysis.rate.measuring import MeasuredRate
     from railsim.cli.method_results import show_targets
     from railsim.engine.session.faults import blamed_on
 
     given = dict(map(_rate, rates or []))
     chosen = load_target_inputs(inputs) if inputs else TargetInputs()
+    chosen = chosen if fatalities is None else chosen._replace(fatalities=fatalities)
     with blamed_on(inputs or "--fatalities"):
-        found = safety_targets(
-            chosen if fatalities is None else chosen._replace(fatalities=fatalities)
-        )
+        found, tolerable = safety_targets(chosen), tolerable_accidents(chosen)
+    accidents = [(load(path, MeasuredRate), tolerable) for path in measured or []]
     trials = Trials()
     if folders:
         _each_session(folders, trials.add)
@@ -193,10 +199,11 @@ def targets(
         say("warning: no injected failure in these sessions could be followed to its end.")
     for warning in trials.cautions():
         say(f"warning: {warning}")
-    show_targets(found, outcomes, given, CAUTION, trials.cautions(), as_json)
+    show_targets(found, outcomes, given, accidents, CAUTION, trials.cautions(), as_json)
     missed = any(
         each.verdict(given[each.kind]) == "misses" for each in outcomes if each.kind in given
     )
+    missed = missed or any(rate.verdict(tolerable) == "misses" for rate, _ in accidents)
     raise typer.Exit(int(missed))
 
 

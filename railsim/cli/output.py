@@ -5,11 +5,14 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from textwrap import fill
 from typing import Annotated
 
 import typer
 
 from libfiles.errors import printable
+
+_WIDTH = 100
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 
@@ -22,6 +25,11 @@ def say(text: object) -> None:
 def show(text: object = "") -> None:
     """A result."""
     print(printable(text), flush=True)
+
+
+def paragraph(text: str, indent: str = "", later_indent: str | None = None) -> None:
+    later = indent if later_indent is None else later_indent
+    show(fill(text, _WIDTH, initial_indent=indent, subsequent_indent=later, break_on_hyphens=False))
 
 
 def show_json(result: Mapping[str, object]) -> None:

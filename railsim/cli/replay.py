@@ -26,7 +26,7 @@ def replay(
         typer.Option("--verify", help="Run it again from its inputs; exit with 1 if it differs."),
     ] = False,
     at: Annotated[
-        float | None, typer.Option(metavar="S", help="The moment to open at, or to picture.")
+        float | None, typer.Option(metavar="S", help="The moment to open at, picture or film from.")
     ] = None,
     snapshot: Annotated[
         Path | None,
@@ -36,6 +36,12 @@ def replay(
             "screen. Without --at they show the moment of highest risk.",
         ),
     ] = None,
+    video: Annotated[
+        Path | None, typer.Option(metavar="OUT.mp4", help="Write a video, with no screen.")
+    ] = None,
+    until: Annotated[
+        float | None, typer.Option(metavar="S", help="Where the video ends. Default: the end.")
+    ] = None,
     train_id: Annotated[
         str | None, typer.Option("--id", metavar="TRAIN", help="Whose cab to show.")
     ] = None,
@@ -44,21 +50,27 @@ def replay(
     screen: ScreenOption = None,
     fullscreen: FullscreenFlag = False,
 ) -> None:
-    """Watch a recorded session, picture it, or verify it.
+    """Watch a recorded session and branch it; or picture it, film it or verify it.
 
     Example: railsim replay sessions/p01-manual --at 95 --snapshot pictures
     """
     from railsim.engine.plugins.loading import load_plugins
     from railsim.engine.session.folder import open_folder
 
-    if verify and (at is not None or snapshot or train_id):
+    if verify and (at is not None or snapshot or video or train_id):
         raise InputError("--verify", "it checks the whole session: leave out the other options")
-    check_screens([screen], fullscreen, windows=0 if verify or snapshot else 1)
+    if snapshot and video:
+        raise InputError("--video", "give either this or --snapshot")
+    if until is not None and not video:
+        raise InputError("--until", "it goes with --video OUT.mp4")
+    check_screens([screen], fullscreen, windows=0 if verify or snapshot or video else 1)
     session = open_folder(folder)
     if verify:
         _verify(session, as_json)
     elif snapshot:
         _take_pictures(session, snapshot, at, train_id, as_json, load_plugins(plugin))
+    elif video:
+        _film(session, video, (at, until), train_id, as_json, load_plugins(plugin))
     else:
         plugins = load_plugins(plugin)
         with on_screen(screen, fullscreen):
@@ -119,6 +131,36 @@ def _take_pictures(
         show_json({"at_s": at_s, "pictures": [str(path) for path in paths]})
     else:
         show("\n".join([f"At {at_s:g} s:", *map(str, paths)]))
+
+
+def _film(
+    session: "SessionFolder",
+    out: Path,
+    asked_s: tuple[float | None, float | None],
+    train_id: str | None,
+    as_json: bool,
+    plugins: "Plugins",
+) -> None:
+    from railsim.analysis.whatif.ghosts import last_chances
+    from railsim.cli.output_guard import guard_output
+    from railsim.playback.player import Player
+    from railsim.playback.video import stretch_of, write_video
+
+    guard_output(out)
+    player = Player(session, train_id)
+    from_s, until_s = stretch_of(player, *asked_s)
+    if player.story.has_close_calls:
+        try:
+            marks = last_chances(session.folder, player.train_id, from_s, until_s)
+            player.add_marks(player.train_id, marks)
+        except InputError as error:
+            say(f"warning: the last chances to brake are not marked. {error}")
+    with progress("Filming", until_s - from_s) as advance:
+        frames = write_video(player, out, (from_s, until_s), plugins, advance)
+    if as_json:
+        show_json({"video": str(out), "at_s": from_s, "until_s": until_s, "frames": frames})
+    else:
+        show(f"The video is {out}: {frames:,} frames, from {from_s:g} to {until_s:g} s.")
 
 
 def _watch(

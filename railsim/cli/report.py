@@ -23,6 +23,15 @@ def report(
             metavar="M", help="simulated, published or a file. Default: the sessions' own."
         ),
     ] = None,
+    incidents: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=0,
+            help="Give a page to the N gravest accidents and near misses. Default: to all, "
+            "unless several sessions have many.",
+        ),
+    ] = None,
     plugin: PluginOption = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -36,7 +45,7 @@ def report(
 
     guard_output(out, model)
     with progress("Writing the report", 1.0) as advance:
-        sections = write_report(folders, out, model, advance, load_plugins(plugin))
+        sections = write_report(folders, out, model, advance, load_plugins(plugin), incidents)
     findings = [finding.text for section in sections for finding in section.findings]
     if as_json:
         show_json({"report": str(out), "findings": findings})

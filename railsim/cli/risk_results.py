@@ -1,7 +1,6 @@
 """The results of risk fit and validate, as text and as JSON."""
 
 from collections.abc import Sequence
-from textwrap import fill
 from typing import Final
 
 from librisk.model import Model
@@ -17,16 +16,9 @@ from railsim.analysis.risk.wording import (
     span,
     state_words,
 )
-from railsim.cli.output import show, show_table
+from railsim.cli.output import paragraph, show, show_table
 
 _MOST_STATES: Final = 64
-_WIDTH: Final = 100
-
-
-def paragraph(text: str, indent: str = "") -> None:
-    show(
-        fill(text, _WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False)
-    )
 
 
 def fit_json(fitted: Fitted, rows: Sequence[StateRow], warnings: list[str]) -> dict[str, object]:

@@ -16,17 +16,21 @@ from railsim.cli.screens import FullscreenFlag, ScreensOption, with_screens
 
 if TYPE_CHECKING:
     from libdb.inputs import Inputs
+    from railsim.engine.retake import Retake
     from railsim.engine.scenario import Scenario
     from railsim.engine.session.folder import SessionFolder
     from railsim.live.hosting.setup import Setup
 
 commands = typer.Typer()
 
-_SCENARIO = "A scenario file, or a shipped one's name."
 _SPEEDS = (0.01, 10_000.0)
 _SHOWCASE_S = 20.0  # About how long a run with no screen takes.
 _SHOWCASE_SPEED = 50.0  # Where the session's length is not known.
 
+_Scenario = Annotated[
+    str | None,
+    typer.Argument(metavar="SCENARIO", help="A file, or a shipped one's name. By default, demo."),
+]
 _Seed = Annotated[
     int | None, typer.Option(metavar="N", min=0, help="Seeds all that happens by chance.")
 ]
@@ -35,19 +39,24 @@ _Speed = Annotated[float | None, typer.Option(metavar="X", help="Run at X times 
 _Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The session's folder, if not under ./sessions.")
 ]
+_From = Annotated[
+    Path | None,
+    typer.Option("--from", metavar="DIR", help="Take this recorded session again, from --at."),
+]
+_At = Annotated[float | None, typer.Option(metavar="S", help="The moment to take over at.")]
 
 
 @commands.command()
 def run(
-    scenario: Annotated[
-        str | None, typer.Argument(metavar="SCENARIO", help=f"{_SCENARIO} By default, demo.")
-    ] = None,
+    scenario: _Scenario = None,
     driver: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"Who drives the manned trains: {DRIVERS}.")
     ] = None,
     seed: _Seed = None,
     duration: _Duration = None,
     out: _Out = None,
+    parent: _From = None,
+    at: _At = None,
     route: Annotated[
         str | None, typer.Option(metavar="R", help="With no scenario: drive this route end to end.")
     ] = None,
@@ -85,11 +94,18 @@ def run(
     screenless = not (fast or headless or has_screen())
     windows = not (fast or headless or screenless)
     setup = _without_hidden_map(with_screens(Setup(windows=windows), screen, fullscreen))
-    inputs = _resolve(
-        _choose(scenario, route, train), seed, driver, duration, plugin, people=windows
-    )
+    if parent is None and at is None:
+        chosen = _choose(scenario, route, train)
+        start: Inputs | Retake = _resolve(chosen, seed, driver, duration, plugin, people=windows)
+    else:
+        _refuse_with_retake(
+            {"SCENARIO": scenario, "--route": route, "--train": train, "--seed": seed}
+        )
+        if driver in (None, DriverKind.HUMAN):
+            driver = DriverKind.HUMAN if windows else DriverKind.SIMULATED
+        start = _retake(parent, at, str(driver), duration, plugin)
     if screenless:
-        duration_s = inputs.plan.settings.duration_s
+        duration_s = _length_s(start)
         speed = speed or (max(duration_s // _SHOWCASE_S, 1.0) if duration_s else _SHOWCASE_SPEED)
         say(
             f"There is no screen ({why_no_screen()}), so the same programs run without windows "
@@ -100,15 +116,15 @@ def run(
 
         load_controls()  # So that a bad file is refused before anything starts.
     if fast:
-        session = _run_fast(inputs, out)
+        session = _run_fast(start, out)
     else:
-        session = _run_live(inputs, out, replace(setup, speed=speed or 1.0))
+        session = _run_live(start, out, replace(setup, speed=speed or 1.0))
     _conclude(session, as_json, pictures=screenless, report=report)
 
 
 @commands.command()
 def host(
-    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help=_SCENARIO)] = "demo",
+    scenario: _Scenario = None,
     listen: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="0.0.0.0 lets other machines join.")
     ] = "127.0.0.1:47800",
@@ -120,6 +136,8 @@ def host(
     duration: _Duration = None,
     speed: _Speed = None,
     out: _Out = None,
+    parent: _From = None,
+    at: _At = None,
     wait: Annotated[bool, typer.Option("--wait", help="Start at a console's word.")] = False,
     plugin: PluginOption = None,
     as_json: JsonFlag = False,
@@ -137,9 +155,14 @@ def host(
     if key is not None:
         secret_of(key)
     address = parse_address(listen, "--listen")
-    inputs = _resolve(load_scenario(scenario), seed, None, duration, plugin, people=True)
+    if parent is None and at is None:
+        chosen = load_scenario(scenario or "demo")
+        start: Inputs | Retake = _resolve(chosen, seed, None, duration, plugin, people=True)
+    else:
+        _refuse_with_retake({"SCENARIO": scenario, "--seed": seed})
+        start = _retake(parent, at, DriverKind.HUMAN, duration, plugin)
     setup = Setup(speed or 1.0, roles=(), listen=address, key=key, wait=wait)
-    _conclude(_run_live(inputs, out, setup), as_json)
+    _conclude(_run_live(start, out, setup), as_json)
 
 
 def _without_hidden_map(setup: "Setup") -> "Setup":
@@ -195,27 +218,70 @@ def _resolve(
     return inputs
 
 
-def _run_fast(inputs: "Inputs", out: Path | None) -> "SessionFolder":
-    from railsim.engine.session.folder import create_session
-    from railsim.engine.simulation import run_fast
+def _refuse_with_retake(options: dict[str, object]) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(name, "a retake keeps its session's scenario and seed. Leave this out")
 
-    session = create_session(out, inputs)
-    bar = progress("Simulating", inputs.plan.settings.duration_s)
+
+def _retake(
+    folder: Path | None,
+    at_s: float | None,
+    driver: str,
+    duration_s: float | None,
+    plugin_files: list[Path] | None,
+) -> "Retake":
+    from railsim.engine.plugins.loading import load_plugins
+    from railsim.engine.retake import plan_retake
+    from railsim.engine.session.folder import open_folder
+
+    if folder is None or at_s is None:
+        raise InputError("--at" if folder is None else "--from", "give both --from DIR and --at S")
+    return plan_retake(open_folder(folder), at_s, driver, duration_s, load_plugins(plugin_files))
+
+
+def _length_s(start: "Inputs | Retake") -> float | None:
+    until_s = start.plan.settings.duration_s
+    return until_s and until_s - getattr(start, "at_s", 0.0)
+
+
+def _run_fast(start: "Inputs | Retake", out: Path | None) -> "SessionFolder":
+    from railsim.engine.retake import Retake, seat_new_drivers
+    from railsim.engine.session.folder import create_session
+    from railsim.engine.simulation import Simulation
+
+    if isinstance(start, Retake):
+        with progress("Repeating the recording", None):
+            branch = start.begin(out)
+            branch.reach_parting()
+        seat_new_drivers(branch)
+        session, simulation = branch.session, Simulation.continuing(branch)
+    else:
+        session = create_session(out, start)
+        simulation = Simulation.of(session.inputs, session=session)
+    bar = progress("Simulating", _length_s(start))
     with _saying_where(session), suppress(KeyboardInterrupt), bar as advance:
-        run_fast(session, progress=advance)
+        simulation.advance(progress=advance)
     return session
 
 
-def _run_live(inputs: "Inputs", out: Path | None, setup: "Setup") -> "SessionFolder":
+def _run_live(start: "Inputs | Retake", out: Path | None, setup: "Setup") -> "SessionFolder":
+    from railsim.engine.retake import Retake
     from railsim.engine.session.folder import create_session
     from railsim.live.hosting.false_start import remove_false_start
     from railsim.live.hosting.launcher import run_live
+    from railsim.live.hosting.lead_in import LeadIn
 
-    existed = out is not None and out.exists()
-    session = create_session(out, inputs)
+    existed, lead_in = out is not None and out.exists(), None
+    if isinstance(start, Retake):
+        with progress("Repeating the recording", None):
+            lead_in = LeadIn(start.begin(out))
+        session = lead_in.branch.session
+    else:
+        session = create_session(out, start)
     with _saying_where(session):
         try:
-            run_live(session, setup)
+            run_live(session, setup, lead_in=lead_in)
         finally:
             removed = remove_false_start(session, existed)
     if removed:

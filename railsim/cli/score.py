@@ -51,13 +51,12 @@ def show_score(session: "SessionFolder", as_json: bool, plugins: "Plugins | None
 
 
 def _show_scores(paths: list[Path], as_json: bool, plugins: "Plugins") -> None:
-    from railsim.analysis.scoring import score_session
-    from railsim.engine.session.folder import open_folder
+    from railsim.analysis.scoring.many import score_sessions
 
     scores = []
     with progress("Scoring", len(paths)) as advance:
-        for path in paths:
-            scores.append(score_session(open_folder(path), plugins))
+        for result in score_sessions(paths, plugins):
+            scores.append(result)
             advance(1)
     if as_json:
         show_json({"sessions": [result.as_json() for result in scores]})

@@ -29,7 +29,7 @@ _DRIVERS: Final = {
 _SENT: Final = [
     action
     for action in Action
-    if action in {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE} - {Action.TRIGGER}
+    if action in {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE} - {Action.TRIGGER, Action.SET}
 ]
 _WORDS: Final = ("target", "text", "track", "sound")
 _FIGURES: Final = ("for_s", "from_m", "to_m", "contrast")

@@ -38,8 +38,8 @@ class InputTape(Stateful):
         message = self.upcoming().message if self.next_tick == self._core.tick else None
         return message.sender if isinstance(message, Command) and not message.relayed else None
 
-    def play(self) -> None:
-        """Give the core the next input, or check the core against the next digest."""
+    def play(self) -> object:
+        """Give the core the next input, or check the core against the next digest. Returns that."""
         entry = self.upcoming()
         message = entry.message
         self.skip()
@@ -51,6 +51,7 @@ class InputTape(Stateful):
                 give(self._core, message)
             except (ArithmeticError, LookupError, ValueError):
                 raise self._fault(entry, "this row is damaged") from None
+        return message
 
     def skip(self) -> None:
         self._index += 1

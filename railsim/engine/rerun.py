@@ -197,7 +197,7 @@ def train_signals(
     train = _train(session.inputs, train_id, None)
     sampler = Sampler(list(quantities), Situation(train.trainset, False))
     for _ in _run_again(session, train, SCORE_TICKS, quantities):
-        if train.trainset.on_railway:
+        if train.trainset.on_railway and train.tick >= ticks(session.counted_from_s):
             yield train.tick * TICK_S, sampler.read_all()
 
 

@@ -23,6 +23,7 @@ from railsim.engine.arguments import (
     scenario_inputs,
     unplanned,
 )
+from railsim.engine.branching import Branch, check_moment
 from railsim.engine.digest import digest_of
 from railsim.engine.plugins.driving import (
     planned_drivers,
@@ -90,14 +91,18 @@ class Simulation:
     @classmethod
     def replaying(cls, session: SessionFolder, time_s: float, plugins: PluginFiles = None) -> Self:
         """As a session was at a moment. It repeats the rest too, until something is changed."""
-        last_s = session.simulated_s
-        if not (_is_number(time_s) and 0 <= time_s < last_s + 0.5 / TICKS_PER_S):
-            cause = f"expected a time from 0 to {last_s:g} s, found {time_s!r}"
-            raise InputError(session.folder, cause)
+        check_moment(session, time_s, session.folder)
         simulation = cls._unrecorded(
             session.inputs, ReplayedWorld(session), load_plugins(plugins).sources
         )
         simulation.advance(time_s)
+        return simulation
+
+    @classmethod
+    def continuing(cls, branch: Branch) -> Self:
+        """From where a branch has got to, and still recorded."""
+        simulation, inputs = cls.__new__(cls), branch.session.inputs
+        simulation._hold(inputs, branch.world, plugins_for(inputs.plan).sources, branch.recording)
         return simulation
 
     @property
@@ -181,12 +186,7 @@ class Simulation:
 
     def picture(self, train_id: str) -> Picture:
         """What a cab's displays draw."""
-        state, railway = self.state(train_id), self._world.railway
-        wayside, near = railway.wayside(train_id), railway.neighbours(train_id)
-        signals = railway.signals_near(train_id)
-        return Picture(
-            Phase.RUNNING, train=state, wayside=wayside, neighbours=near, signals=signals
-        )
+        return picture_of(self._world, self._known(train_id))
 
     def digest(self) -> str:
         """Equal for equal dynamic states."""
@@ -269,7 +269,7 @@ class Simulation:
     def _run_to_end(self, progress: Progress | None) -> None:
         """With no duration, it is given up if it would never end."""
         plan, world = self._inputs.plan, self._world
-        active_s = max(call.departure_s or 0.0 for train in plan.trains for call in train.calls)
+        active_s = plan.last_departure_s
         positions_m: list[float] = []
         while not self.finished:
             before_m = positions_m
@@ -299,6 +299,13 @@ class Simulation:
             cause = f"there is no train {train_id!r}. {suggest(str(train_id), self.train_ids)}"
             raise InputError(self._inputs.plan.scenario, cause)
         return train_id
+
+
+def picture_of(world: World, train_id: str) -> Picture:
+    state, railway = world.trains[train_id].state(), world.railway
+    wayside, near = railway.wayside(train_id), railway.neighbours(train_id)
+    signals = railway.signals_near(train_id)
+    return Picture(Phase.RUNNING, train=state, wayside=wayside, neighbours=near, signals=signals)
 
 
 def run_fast(

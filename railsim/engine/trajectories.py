@@ -14,7 +14,7 @@ from librisk.counting import Tally
 from librisk.errors import DataError
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import Labels
-from railsim.engine.session.presence import rows_on_railway, while_on_railway
+from railsim.engine.session.presence import rows_on_railway, since, while_on_railway
 
 _EVENTS: Final = frozenset({Event.SAFETY_STATE, Event.ACCIDENT, Event.HASH, Event.END})
 
@@ -33,6 +33,12 @@ def session_trajectories(
     return list(split_rows(safety_rows(session, train_id, conditions), conditions))
 
 
+def whole_trajectories(session: SessionFolder, train_id: str) -> list[Trajectory]:
+    """By the session's own conditions, and with the part that a branch has from its parent."""
+    rows = while_on_railway(session.rows(train_id, {*_EVENTS, Event.WAYSIDE}))
+    return list(split_rows(rows, session.inputs.plan.conditions))
+
+
 def safety_rows(session: SessionFolder, train_id: str, conditions: ConditionSet) -> Iterator[Row]:
     """From the log or, for conditions other than its own, by running the train again."""
     if conditions == session.inputs.plan.conditions:
@@ -41,7 +47,8 @@ def safety_rows(session: SessionFolder, train_id: str, conditions: ConditionSet)
 
     waysides = session.rows(train_id, {Event.WAYSIDE})
     states = safety_states(session, train_id, conditions)
-    return while_on_railway(merge(waysides, states, key=lambda row: row.time_s))
+    rows = merge(waysides, states, key=lambda row: row.time_s)
+    return while_on_railway(since(session.counted_from_s, rows))
 
 
 def split_rows(rows: Iterable[Row], conditions: ConditionSet) -> Iterator[Trajectory]:

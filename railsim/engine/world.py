@@ -8,28 +8,32 @@ from libdb.inputs import Inputs
 from libnet.messages import Command, CoreInput, TrainReport, Wayside
 from librail.forking import Stateful, forked
 from librail.random_streams import seed_from
+from librail.rare_draws import RareDraws
 from railsim.engine.session.model_file import load_model
 from sim.drivers.driver import DECIDE_TICKS
 from sim.drivers.seat import DriverChoice, DriverSeat
 from sim.train import Train
 
+Observers = Mapping[str | None, Observer]  # By train. The railway's is under None.
+
 
 class World(Stateful):
-    """`drivers` replace those that the scenario gives. The railway's observer is under None."""
+    """`drivers` replace those that the scenario gives."""
 
     def __init__(
         self,
         inputs: Inputs,
         drivers: Mapping[str, DriverChoice] | None = None,
-        observers: Mapping[str | None, Observer] | None = None,
+        observers: Observers | None = None,
+        draws: RareDraws | None = None,
     ) -> None:
         plan, table = inputs.plan, load_model(inputs.model_path).table
         chosen, watching = drivers or {}, observers or {}
-        self.railway = Railway(plan, inputs.network, watching.get(None))
+        self.railway = Railway(plan, inputs.network, watching.get(None), draws)
         self.trains: dict[str, Train] = {}
         self.seats: list[DriverSeat] = []
         for each in plan.trains:
-            train = Train(plan, each.id, inputs.network, table, watching.get(each.id))
+            train = Train(plan, each.id, inputs.network, table, watching.get(each.id), draws)
             self.trains[each.id] = train
             self.seats.append(DriverSeat(plan, train, chosen.get(each.id, each.driver)))
         self.outbox: list[Command] = []  # From the railway, for the trains that were handed over.
@@ -83,12 +87,12 @@ class World(Stateful):
     def change_driver(self, train_id: str, choice: DriverChoice) -> None:
         self.seat(train_id).choose(choice)
 
-    def fork(self) -> "World":
-        """A copy with the same future, and no observers."""
-        world = forked(self)
-        world.railway.events.drop_observer()
+    def fork(self, observers: Observers | None = None) -> "World":
+        """A copy with the same future. Its observers, if any, hear only of that."""
+        world, watching = forked(self), observers or {}
+        world.railway.events.change_observer(watching.get(None))
         for train in world.trains.values():
-            train.events.drop_observer()
+            train.events.change_observer(watching.get(train.id))
         return world
 
     def reseed(self, seed: int) -> None:

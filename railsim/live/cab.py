@@ -22,10 +22,10 @@ from libui.sound import Speaker
 from libui.window import Tile
 from otw_server import View
 from railsim.engine.plugins.loading import plugins_for
+from railsim.playback.cab_layout import split
 from railsim.playback.plugin_aids import aid_elements
 
 NO_SOUND = "There is no sound device: the cab's alarms are silent."
-_PANEL_SHAPE = 2.98  # Its width over its height, where the window is tall enough.
 _THREAD_TURN_S = 0.0002  # While the advisor plans, each OpenGL call may wait this long.
 
 
@@ -107,12 +107,6 @@ class CabAlarms:
         self._sounds.close()
         if self._lever is not None:
             self._lever.close()
-
-
-def split(viewport: Viewport) -> tuple[Viewport, Viewport]:
-    """The view's part of a window, and the panel's."""
-    edge = 1 - min(viewport.width / _PANEL_SHAPE / viewport.height, 0.47)
-    return viewport.part(0, 0, 1, edge), viewport.part(0, edge, 1, 1)
 
 
 def open_view(link: Link, **options: Unpack[WindowOptions]) -> None:

@@ -1,116 +1,90 @@
-"""The replay's window: the cab's and the dispatcher's own displays above a timeline."""
+"""The replay's window, with the keys that branch it."""
 
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import closing
-from enum import Enum
-from itertools import cycle
-from typing import Final
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from typing import Any, Final
 
-from ctc.display import Dispatcher
-from dashboard_server import Panel
 from dashboard_server.alarms import CabSounds
-from libui.display import Display, Gesture, Key, Pointer, Viewport
+from libfiles.errors import InputError
+from libui.display import Key
 from libui.sound import Speaker
 from libui.window import run_window
-from otw_server import View
+from railsim.analysis.whatif.brakes import Brake
+from railsim.analysis.whatif.ghosts import ghost_of, last_chances
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.folder import SessionFolder
-from railsim.live.cab import split
+from railsim.engine.workers import worker_pool
+from railsim.playback.ghost import Ghost
 from railsim.playback.player import Player
-from railsim.playback.plugin_aids import aid_elements
-from railsim.playback.story import MomentKind
-from railsim.playback.timeline import LEAST_SIZE, STEP_S, TimelineBar
+from railsim.playback.viewer import Viewer
 
-_SKIP_S, _LONG_SKIP_S = 5.0, 60.0
 _WINDOW: Final = (1600, 900)
+_BRANCHES: Final = {"b": Brake.EMERGENCY, "s": Brake.SERVICE, "n": None}
 
 
-class ReplayLayout(Enum):
-    """The cab's share of the width."""
+class BranchingViewer(Viewer):
+    """`brancher` works the branches out elsewhere, so that the picture never waits for them."""
 
-    BOTH = 0.68
-    CAB = 1.0
-    MAP = 0.0
-
-
-class Viewer(Display):
     def __init__(
-        self, player: Player, planner: Executor | None = None, plugins: Plugins = NO_PLUGINS
+        self,
+        player: Player,
+        brancher: Executor,
+        planner: Executor | None = None,
+        plugins: Plugins = NO_PLUGINS,
     ) -> None:
-        self.timeline = TimelineBar(player)
-        self._player = player
-        self._view = View(player)
-        self._panel = Panel(player, None, planner, aid_elements(player.inputs.plan, plugins))
-        self._map = Dispatcher(player, works=False)
-        self._layouts = cycle(ReplayLayout)
-        self._layout = next(self._layouts)
-        self._places: dict[Display, Viewport] = {}
-        self._held: Display | None = None  # A drag stays with the part in which it began.
-        self._jumps = 0
+        super().__init__(player, planner, plugins)
+        self._brancher = brancher
+        self._awaited: dict[Future[Any], Callable[[Any], None]] = {}
+        self._searched: set[str] = set()  # The trains whose last chances have been asked for.
+        self._ghost: Future[Ghost] | None = None
 
     def update(self, now_s: float) -> bool:
-        self._player.poll()
-        changes = [part.update(now_s) for part in self._places if part is not self.timeline]
-        return any(changes) or self._player.playing or self._jumps != self._player.jumps
-
-    def draw(self, viewport: Viewport) -> None:
-        if self._jumps != self._player.jumps:
-            self._jumps = self._player.jumps
-            self._panel.recall(self._player.recent_states())
-        self._places = self._lay_out(viewport)
-        for part, place in self._places.items():
-            part.draw(place)
-
-    def prepare(self) -> bool:
-        return self._view.prepare()
+        player, train_id = self.player, self.player.train_id
+        if train_id not in self._searched and player.story.has_close_calls:
+            self._searched.add(train_id)
+            self._ask(lambda marks: player.add_marks(train_id, marks), last_chances)
+        for future in [future for future in self._awaited if future.done()]:
+            try:
+                self._awaited.pop(future)(future.result())
+            except (InputError, BrokenExecutor) as error:
+                player.tell(f"There can be no branches: {getattr(error, 'cause', error)}")
+        return super().update(now_s)
 
     def on_key(self, key: Key) -> bool:
-        player = self._player
-        if not key.pressed:
-            return False
-        match key.name:
-            case "space":
-                player.toggle()
-            case "left" | "right":
-                skip_s = _LONG_SKIP_S if key.shift else _SKIP_S
-                player.seek(player.now_s() + (skip_s if key.name == "right" else -skip_s))
-            case "comma" | "less":
-                player.step(-STEP_S)
-            case "period" | "greater":
-                player.step(STEP_S)
-            case "up" | "down":
-                player.change_speed(1 if key.name == "up" else -1)
-            case "pageup" | "pagedown":
-                player.jump(list(MomentKind), backwards=key.name == "pageup")
-            case name if name in self.timeline.jumps:
-                player.jump([self.timeline.jumps[name]], backwards=key.shift)
-            case "0":
-                player.seek(0.0)
-            case "tab":
-                player.change_train(-1 if key.shift else 1)
-            case "v":
-                self._layout = next(self._layouts)
-            case _:
-                return self._map.on_key(key)
+        player = self.player
+        if key.pressed and key.name in _BRANCHES:
+            self._branch(_BRANCHES[key.name])
+        elif key.pressed and key.name == "g" and player.ghost:
+            player.change_cabs()
+        elif key.pressed and key.name == "backspace":
+            self._ghost = None
+            player.show_ghost(None)
+        else:
+            return super().on_key(key)
         return True
 
-    def on_pointer(self, pointer: Pointer) -> bool:
-        if pointer.gesture not in (Gesture.DRAG, Gesture.RELEASE):
-            under = (p for p, place in self._places.items() if place.holds(pointer.x, pointer.y))
-            self._held = next(under, None)
-        parts = list(self._places) if pointer.gesture is Gesture.MOVE else [self._held]
-        return any([part.on_pointer(pointer) for part in parts if part is not None])  # noqa: C419
+    def _branch(self, brake: Brake | None) -> None:
+        player, train_id = self.player, self.player.train_id
 
-    def _lay_out(self, viewport: Viewport) -> dict[Display, Viewport]:
-        width, height = LEAST_SIZE
-        edge = 1 - min(height / width * viewport.width / viewport.height, 0.21)
-        places: dict[Display, Viewport] = {self.timeline: viewport.part(0, edge, 1, 1)}
-        if self._layout is not ReplayLayout.MAP:
-            cab = viewport.part(0, 0, self._layout.value, edge)
-            places[self._view], places[self._panel] = split(cab)
-        if self._layout is not ReplayLayout.CAB:
-            places[self._map] = viewport.part(self._layout.value, 0, 1, edge)
-        return places
+        def show(ghost: Ghost) -> None:
+            if self._ghost is future:
+                player.show_ghost(ghost if player.train_id == train_id else None)
+
+        player.tell("Working out the branch…")
+        at_s = min(round(player.now_s(), 1), player.recorded_s)
+        self._ghost = future = self._ask(show, ghost_of, at_s, brake)
+
+    def _ask(
+        self, then: Callable[[Any], None], work: Callable[..., Any], *arguments: object
+    ) -> Future[Any]:
+        folder, future = self.player.session.folder.resolve(), Future[Any]()
+        try:
+            future = self._brancher.submit(work, folder, self.player.train_id, *arguments)
+        except BrokenExecutor as error:
+            future.set_exception(error)
+        self._awaited[future] = then
+        return future
 
 
 def watch(
@@ -124,8 +98,11 @@ def watch(
     if at_s is not None:
         player.wind_to(at_s)
     session.check_sounds()
-    with ThreadPoolExecutor(1) as planner, closing(CabSounds(player, Speaker())) as sounds:
-        viewer = Viewer(player, planner, plugins)
+    with ExitStack() as stack:
+        brancher = stack.enter_context(worker_pool(1, session.folder))
+        planner = stack.enter_context(ThreadPoolExecutor(1))
+        sounds = stack.enter_context(closing(CabSounds(player, Speaker())))
+        viewer = BranchingViewer(player, brancher, planner, plugins)
         started = at_s is not None
 
         def start_once_drawn(_: object) -> None:
@@ -139,4 +116,4 @@ def watch(
 
         title = f"railsim replay: {session.folder.resolve().name}"
         run_window(viewer, title, place=_WINDOW, poll=sound, on_frame=start_once_drawn)
-    return player.now_s()
+    return min(player.now_s(), player.recorded_s)

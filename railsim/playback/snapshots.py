@@ -7,13 +7,39 @@ import numpy as np
 from ctc.display import Dispatcher
 from dashboard_server import Panel
 from libfiles.errors import InputError
-from libui.display import Display
-from libui.offscreen import ensure_context, render, save_png
+from libui.display import Display, Viewport
+from libui.offscreen import Picture, ensure_context, render, save_png
 from otw_server import View
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.folder import SessionFolder
+from railsim.playback.cab_layout import split
 from railsim.playback.player import Player
 from railsim.playback.plugin_aids import aid_elements
+
+
+class Photographer:
+    """Pictures of one train at several moments."""
+
+    def __init__(self, session: SessionFolder, train_id: str) -> None:
+        ensure_context()
+        self._player = player = Player(session, train_id)
+        self._view, self._panel = View(player, smooth=True), Panel(player)
+        self._map = Dispatcher(player, works=False)
+
+    def cab(self, at_s: float, width: int, height: int) -> Picture:
+        """The view above the panel."""
+        self._player.seek(at_s)
+        self._panel.recall(self._player.recent_states())
+        places = zip((self._view, self._panel), split(Viewport(0, 0, width, height)), strict=True)
+        return np.concatenate([render(part, width, place.height) for part, place in places])
+
+    def map(self, at_s: float, width: int, height: int) -> Picture:
+        """Close up on the train."""
+        self._player.seek(at_s)
+        render(self._map, width, height)  # It follows only a train that it has drawn.
+        if not self._map.followed:
+            self._map.follow(self._player.train_id)
+        return render(self._map, width, height)
 
 
 def write_snapshots(

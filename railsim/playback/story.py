@@ -16,8 +16,8 @@ from librisk.live import RiskTable
 from librisk.stays import StayCutter, Stays
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder
-from railsim.engine.trajectories import Trajectory, session_trajectories
-from railsim.playback.forecast_samples import forecast_sample
+from railsim.engine.session.loaded import loaded
+from railsim.engine.trajectories import Trajectory, whole_trajectories
 
 _EVENTS: Final = (
     Event.ACCIDENT, Event.FAILURE, Event.VISIBLE, Event.PENALTY, Event.STOP, Event.INCIDENT,
@@ -35,6 +35,7 @@ class MomentKind(StrEnum):
     VEHICLE = "stuck vehicle"
     FAILURE = "failure"
     INCIDENT = "incident"
+    LAST_CHANCE = "last chance to brake"
     NEAR_COLLISION = "near collision"  # By the risk model, where that leads.
     NEAR_MISS = "near miss"  # By its margin, where the forecast leads.
     ACCIDENT = "accident"
@@ -51,6 +52,11 @@ class Story(NamedTuple):
     risks: Floats  # p_accident if it leads; or else p_horizon, or 1/M. 0 in an accident.
     marks: list[Mark]
 
+    @property
+    def has_close_calls(self) -> bool:
+        kinds = MomentKind.NEAR_COLLISION, MomentKind.NEAR_MISS, MomentKind.ACCIDENT
+        return any(mark.kind in kinds for mark in self.marks)
+
     def peaks(self, edges_s: Floats) -> Floats:
         """The greatest risk between each edge and the next, so that no short spike is lost."""
         padded = np.concatenate([[0.0], self.risks])
@@ -63,7 +69,7 @@ class Story(NamedTuple):
 def read_story(session: SessionFolder, train_id: str, table: RiskTable) -> Story:
     if session.inputs.plan.forecast_leads:
         return _forecast_story(session, train_id)
-    trajectories = session_trajectories(session, train_id, session.inputs.plan.conditions)
+    trajectories = whole_trajectories(session, train_id)
     with reading(session, train_id):
         states = [int(state) for each in trajectories for state in each.states]
         marks = [mark for row in session.rows(train_id, _EVENTS) if (mark := _mark_of(row))]
@@ -77,16 +83,11 @@ def read_story(session: SessionFolder, train_id: str, table: RiskTable) -> Story
 
 
 def _forecast_story(session: SessionFolder, train_id: str) -> Story:
-    times_s, risks, marks = [], [], list(_notes(session))
+    log = loaded(session).log_table(train_id)
     with reading(session, train_id):
-        for row in session.rows(train_id, (*_EVENTS, Event.SAMPLE, Event.NEAR_MISS)):
-            if row.event in (Event.SAMPLE, Event.ACCIDENT):
-                sample = forecast_sample(row)
-                times_s.append(row.time_s)
-                risks.append(max(sample.p_accident, _LEAST_DRAWN) if sample else 0.0)
-            if row.event != Event.SAMPLE and (mark := _mark_of(row)):
-                marks.append(mark)
-    return Story(np.array(times_s), np.array(risks), sorted(marks))
+        marks = [mark for row in log.rows((*_EVENTS, Event.NEAR_MISS)) if (mark := _mark_of(row))]
+    risks = np.nan_to_num(np.maximum(log.samples.p_accident, _LEAST_DRAWN))
+    return Story(log.samples.time_s, risks, sorted([*marks, *_notes(session)]))
 
 
 def _risk(table: RiskTable, state: int) -> float:
@@ -149,6 +150,8 @@ def _near_collisions(trajectories: list[Trajectory], table: RiskTable) -> Iterat
 
 
 def _notes(session: SessionFolder) -> Iterator[Mark]:
+    if parent := session.meta.parent:
+        yield Mark(parent.at_s, MomentKind.NOTE, f"The branch parts here. {parent.change}")
     for row in session.rows(None, Event.COMMAND):
         fields = row.fields
         if fields.get("action") == Action.NOTE:

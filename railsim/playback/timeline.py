@@ -8,7 +8,7 @@ from typing import Final
 import numpy as np
 
 from libdb.vocabulary import FORECAST_HORIZON_S
-from librail.units import clock
+from librail.units import clock, fine_clock
 from libui import palette
 from libui.buttons import Buttons, Press
 from libui.canvas import Box, Canvas
@@ -28,22 +28,24 @@ _LOOKS: Final = {
     MomentKind.VEHICLE: (Shape.RING, 5.0, palette.WHITE),
     MomentKind.FAILURE: (Shape.DIAMOND, 5.0, palette.YELLOW),
     MomentKind.INCIDENT: (Shape.DIAMOND, 5.5, palette.RED),
+    MomentKind.LAST_CHANCE: (Shape.DISC, 4.5, palette.GREEN),
     MomentKind.NEAR_COLLISION: (Shape.TRIANGLE, 5.5, palette.ORANGE),
     MomentKind.NEAR_MISS: (Shape.TRIANGLE, 5.5, palette.ORANGE),
     MomentKind.ACCIDENT: (Shape.SQUARE, 6.0, palette.RED),
 }
 _TICKS_S: Final = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400, 259200)
 _SHORTEST_SPAN_S: Final = 20.0
+_PASSING_S: Final = 1.0  # This near, a last chance is named before any graver event.
 _REACH: Final = 7.0  # Of the pointer, to a mark.
-_KEYS: Final = (
-    "Space: play · ← →: 5 s · < >: step · ↑ ↓: speed · PgUp PgDn: event · Tab: train · V: layout"
-)
+_KEYS: Final = "Branch by B: emergency brake, S: service brake, N: no action · ← →: 5 s · V: layout"
+_GHOST_KEYS: Final = "G: change cabs · Backspace: remove the ghost · B, S, N: branch again"
 
 
 class TimelineBar(Display):
     """Click or drag to seek. The wheel zooms, and the part shown then follows the cursor."""
 
-    def __init__(self, player: Player) -> None:
+    def __init__(self, player: Player, has_controls: bool = True) -> None:
+        self._has_controls = has_controls
         self.buttons = Buttons()
         self.plot = Box(0, 0, 1, 1)
         plan = player.inputs.plan
@@ -57,20 +59,31 @@ class TimelineBar(Display):
         self._player = player
         self._canvas = Canvas(Viewport(0, 0, *LEAST_SIZE), *LEAST_SIZE)
         self._chart = Layer()
-        self._start_s, self._span_s = 0.0, max(player.length_s, 1.0)
+        self._start_s = 0.0
+        self._span_s = self._whole_s = max(player.length_s, 1.0)
         self._pointed: Mark | None = None
         self._scrubbing = False
 
     def x_of(self, time_s: float) -> float:
         return self.plot.x + self.plot.width * (time_s - self._start_s) / self._span_s
 
+    def frame(self, from_s: float, until_s: float) -> None:
+        """Show this stretch, with a little to either side."""
+        self._span_s = min(max(1.5 * (until_s - from_s), _SHORTEST_SPAN_S), self._whole_s)
+        self._pan((from_s + until_s - self._span_s) / 2)
+
     def draw(self, viewport: Viewport) -> None:
         player = self._player
+        if self._whole_s != (whole_s := max(player.length_s, 1.0)):
+            self._span_s = whole_s if self._span_s == self._whole_s else min(self._span_s, whole_s)
+            self._whole_s = whole_s
+            self._pan(self._start_s)
         if not self._start_s <= player.now_s() <= self._start_s + self._span_s:
             self._pan(player.now_s() - self._span_s / 10)
         self._canvas = Canvas(viewport, *LEAST_SIZE)
         self.plot = Box(54, 56, self._canvas.width - 70, self._canvas.height - 94)
-        self._chart.show(viewport, (player.train_id, self._start_s, self._span_s), self._draw_chart)
+        shown = player.train_id, player.revision, self._start_s, self._span_s
+        self._chart.show(viewport, shown, self._draw_chart)
         self.buttons.clear()
         with self._canvas as canvas:
             self._draw_controls(canvas)
@@ -99,9 +112,9 @@ class TimelineBar(Display):
         return pointed != self._pointed
 
     def _zoom(self, notches: float) -> None:
-        now_s, whole_s = self._player.now_s(), max(self._player.length_s, 1.0)
+        now_s = self._player.now_s()
         share = (now_s - self._start_s) / self._span_s
-        self._span_s = min(max(self._span_s / 1.5**notches, _SHORTEST_SPAN_S), whole_s)
+        self._span_s = min(max(self._span_s / 1.5**notches, _SHORTEST_SPAN_S), self._whole_s)
         self._pan(now_s - share * self._span_s)
 
     def _pan(self, start_s: float) -> None:
@@ -113,7 +126,7 @@ class TimelineBar(Display):
 
     def _draw_controls(self, canvas: Canvas) -> None:
         player, x = self._player, 12.0
-        for text, name, width, press in self._controls():
+        for text, name, width, press in self._controls() if self._has_controls else ():
             box, x = Box(x, 7, width, 26), x + width + 4
             if name:
                 self.buttons.draw(canvas, text, box, press, text == "Play", name)
@@ -123,10 +136,12 @@ class TimelineBar(Display):
         right -= canvas.text(
             f" / {clock(player.length_s)}", (right, 20), 14, palette.MUTED, "right"
         )
-        now = f"{clock(player.now_s())}.{int(round(player.now_s() * 10, 3)) % 10}"
-        right -= canvas.text(now, (right, 20), 18, palette.WHITE, "right", True) + 14
+        right -= (
+            canvas.text(fine_clock(player.now_s()), (right, 20), 18, palette.WHITE, "right", True)
+            + 14
+        )
         if mark := self._pointed or self._mark_in_play():
-            text, ink = f"{clock(mark.time_s)}  {mark.text}", _LOOKS[mark.kind][2]
+            text, ink = f"{fine_clock(mark.time_s)}  {mark.text}", _LOOKS[mark.kind][2]
             ink = ink.mixed(palette.WHITE, 0.3)
             canvas.text(text, (x + 10, 20), 13, ink, fit=max(right - x - 10, 0))
 
@@ -152,6 +167,9 @@ class TimelineBar(Display):
     def _mark_in_play(self) -> Mark | None:
         now_s, marks = self._player.now_s(), self._player.story.marks
         near = [mark for mark in marks if abs(mark.time_s - now_s) <= LEAD_IN_S + STEP_S]
+        chances = [mark for mark in near if mark.kind is MomentKind.LAST_CHANCE]
+        if passing := [mark for mark in chances if abs(mark.time_s - now_s) <= _PASSING_S]:
+            return min(passing, key=lambda mark: abs(mark.time_s - now_s))
         return max(near, key=lambda mark: list(MomentKind).index(mark.kind), default=None)
 
     def _draw_chart(self, viewport: Viewport) -> None:
@@ -166,7 +184,13 @@ class TimelineBar(Display):
             for mark in marks:
                 if 0.0 <= mark.time_s - self._start_s <= self._span_s:
                     shape, radius, colour = _LOOKS[mark.kind]
-                    canvas.symbol(shape, (self.x_of(mark.time_s), self.plot.y - 9), radius, colour)
+                    x = self.x_of(mark.time_s)
+                    canvas.symbol(shape, (x, self.plot.y - 9), radius, colour)
+                    if mark.kind is MomentKind.LAST_CHANCE:
+                        canvas.rectangle(
+                            Box(x, self.plot.y, 1, self.plot.height), colour.faded(0.7)
+                        )
+            self._draw_ghost(canvas)
             self._draw_key(canvas, {mark.kind for mark in marks})
 
     def _draw_axes(self, canvas: Canvas) -> None:
@@ -193,6 +217,21 @@ class TimelineBar(Display):
         points = np.column_stack([xs, plot.bottom - plot.height * np.repeat(shares, 2)])
         canvas.area(points, plot.bottom, palette.MUTED.faded(0.75))
 
+    def _draw_ghost(self, canvas: Canvas) -> None:
+        plot, ghost = self.plot, self._player.ghost
+        with canvas.clipped(plot.inset(0, -5)):
+            if ghost:
+                times_s, risks, marks = ghost.story
+                ys = plot.bottom - plot.height * np.array([share_of_scale(risk) for risk in risks])
+                points = np.column_stack([[self.x_of(time_s) for time_s in times_s], ys])
+                canvas.polyline(points, palette.VIOLET, 2)
+                for mark, (x, y) in zip(marks, points[[0, -1]].tolist(), strict=True):
+                    canvas.symbol(_LOOKS[mark.kind][0], (x, y), 5, palette.VIOLET)
+            if news := canvas.shortened(self._player.news, 12, plot.width - 20):
+                plate = Box(plot.x + 2, plot.y + 2, canvas.text_width(news, 12) + 12, 18)
+                canvas.rectangle(plate, palette.BACKGROUND.faded(0.8), 3)
+                canvas.text(news, plate.centre, 12, palette.VIOLET, "centre")
+
     def _draw_key(self, canvas: Canvas, kinds: set[MomentKind]) -> None:
         horizon_s, y = self._horizon_s, canvas.height - 11
         title = "True risk, 1/M a second" if horizon_s is None else f"True risk in {horizon_s:g} s"
@@ -201,5 +240,6 @@ class TimelineBar(Display):
             shape, radius, colour = _LOOKS[kind]
             canvas.symbol(shape, (x, y), min(radius, 4.5), colour)
             x += canvas.text(kind, (x + 9, y), 11, palette.MUTED) + 26
-        room = max(self.plot.right - x, 0)
-        canvas.text(_KEYS, (self.plot.right, y), 11, palette.FAINT, "right", fit=room)
+        if self._has_controls:
+            keys, room = _GHOST_KEYS if self._player.ghost else _KEYS, max(self.plot.right - x, 0)
+            canvas.text(keys, (self.plot.right, y), 11, palette.MUTED, "right", fit=room)

@@ -6,21 +6,25 @@ from typing import Final
 from libdb.settings import DriverParameters
 from libdb.vocabulary import Mode
 from librail.forking import Stateful
+from librail.rare_draws import RareDraws
 from librail.units import TICK_S, TICKS_PER_S, ticks
 from sim.drivers.driver import DECIDE_TICKS
 from sim.drivers.wait import Wait, varied
 
 _TICKS_PER_HOUR: Final = 3600.0 * TICKS_PER_S
+_LAPSE: Final = "lapse"
 
 
 class Attention(Stateful):
-    def __init__(self, parameters: DriverParameters, chance: Random) -> None:
+    def __init__(self, parameters: DriverParameters, chance: Random, draws: RareDraws) -> None:
         self._chance = chance
+        self._draws = draws
         spread = parameters.spread_between_drivers
         self._reaction_s: float = parameters.reaction_s * chance.uniform(1.0 - spread, 1.0 + spread)
         proneness = chance.uniform(1.0 - spread, 1.0 + spread)
         per_hour = proneness * parameters.lapses_per_hour
         self._lapse_rate: float = per_hour * DECIDE_TICKS / _TICKS_PER_HOUR
+        self._is_steered = draws.is_steered(_LAPSE, self._lapse_rate)
         self._lapse_growth: float = parameters.lapse_growth_per_hour / _TICKS_PER_HOUR
         self._lapse_factors = {mode: parameters.lapse_factor.get(mode, 1.0) for mode in Mode}
         self._mode = Mode.MANUAL
@@ -56,13 +60,15 @@ class Attention(Stateful):
         if mode is not self._mode:
             self._mode, self._lapse_factor = mode, self._lapse_factors[mode]
         weariness = 1.0 + self._lapse_growth * tick
-        self._until_lapse -= self._lapse_rate * self._lapse_factor * weariness
-        if self._until_lapse > 0.0:
+        if not self._uses_up_allowance(self._lapse_rate * self._lapse_factor * weariness):
             return False
         self._until_lapse = self._allowance = 2.0 * self._chance.random()
         self.is_roused = False
         lapse.start(tick, self._lapse_ticks())
         return True
+
+    def lapses(self, tick: int) -> bool:
+        return tick < self._lapse.ends_at_tick
 
     def glances(self, tick: int, busy: bool) -> bool:
         """Whether the eyes go down to the panel now. When busy, every other moment is a glance."""
@@ -84,6 +90,14 @@ class Attention(Stateful):
     def choice_ticks(self) -> int:
         """To choose among several responses, and then to give one."""
         return self.reaction_ticks() + self.reaction_ticks()
+
+    def _uses_up_allowance(self, step: float) -> bool:
+        """When steered, it gives the chance of that, knowing only how much has been used."""
+        self._until_lapse -= step
+        if not self._is_steered:
+            return self._until_lapse <= 0.0
+        most_left = 2.0 - (self._allowance - self._until_lapse)
+        return self._draws.is_forced(_LAPSE, step / (step + max(most_left, 0.0)))
 
     def _lapse_ticks(self) -> int:
         return ticks(varied(self._chance, self._lapse_s))

@@ -36,6 +36,9 @@ class OutlookWithDrivers(Outlook):
     def commands_of(self, kind: DriverKind) -> Iterator[Command]:
         return self.built_in(kind).decide(self._trainset.tick, self)
 
+    def is_any_astray(self) -> bool:
+        return any(driver.is_astray(self._trainset.tick) for driver in self._drivers.values())
+
     def reseed(self, seed: Seed) -> None:
         """Before the first tick, even who drives is still to be drawn."""
         self._seed, tick = seed, self._trainset.tick

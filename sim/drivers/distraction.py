@@ -4,13 +4,15 @@ from random import Random
 
 from libdb.settings import DriverParameters
 from librail.forking import Stateful
+from librail.rare_draws import RareDraws
 from librail.units import ticks
 from sim.drivers.wait import Wait, varied
 
 
 class Distraction(Stateful):
-    def __init__(self, parameters: DriverParameters, chance: Random) -> None:
+    def __init__(self, parameters: DriverParameters, chance: Random, draws: RareDraws) -> None:
         self._chance = chance
+        self._draws = draws
         glance_h: float = parameters.panel_glance_every_s / 3600.0
         self._chance_each_glance: float = parameters.distractions_per_hour * glance_h
         self._typical_s: float = parameters.distraction_s
@@ -24,7 +26,7 @@ class Distraction(Stateful):
 
     def may_begin(self, tick: int) -> None:
         """Call this after each glance at which there is little to do."""
-        if self._chance.random() < self._chance_each_glance:
+        if self._draws.happens("distraction", self._chance_each_glance, self._chance):
             self.is_roused = False
             self._spell.start(tick, self._length_ticks())
 

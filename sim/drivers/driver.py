@@ -27,6 +27,10 @@ class Driver(Stateful):
     def reseed(self, seed: Seed, tick: int) -> None:
         """Draw again whatever has been drawn, but has not happened by this tick."""
 
+    def is_astray(self, tick: int) -> bool:
+        """Whether its mind is elsewhere, or holds a false belief."""
+        return False
+
     def command(self, action: Action, value: float = 0.0, target: str = "") -> Command:
         return Command(action, value, target, "", "", self.sender)
 

@@ -6,6 +6,7 @@ from typing import Final
 from libdb.settings import Aid, DriverParameters
 from libdb.vocabulary import Mind
 from librail.forking import Stateful
+from librail.rare_draws import RareDraws
 from librail.units import TICKS_PER_S, ticks
 from sim.drivers.mind_log import MindLog
 from sim.drivers.wait import Wait, varied
@@ -35,9 +36,10 @@ class Mistakes(Stateful):
     """Each is drawn at the moment when it is made. Only how long it stays lost is drawn ahead."""
 
     def __init__(
-        self, parameters: DriverParameters, aid: Aid, chance: Random, log: MindLog
+        self, parameters: DriverParameters, aid: Aid, chance: Random, draws: RareDraws, log: MindLog
     ) -> None:
         self._chance = chance
+        self._draws = draws
         self._log = log
         factor: float = parameters.aid_factor
         self._misread_chance: float = parameters.misread_signal_chance
@@ -77,6 +79,9 @@ class Mistakes(Stateful):
                 self._wary_until_tick = tick + WARY_TICKS
         self._was_sliding = sliding
 
+    def are_held(self) -> bool:
+        return self.signal is not Mind.SIGNAL_READ or self._lost.is_set() or self.overrating > 1.0
+
     def put_right(self) -> None:
         """An alarm has told it that it is going too fast."""
         self.signal, self.overrating = Mind.SIGNAL_READ, 1.0
@@ -86,15 +91,15 @@ class Mistakes(Stateful):
 
     def judge_signal(self) -> None:
         self.signal = Mind.SIGNAL_READ
-        if self._chance.random() < self._misread_chance:
+        if self._draws.happens("misread signal", self._misread_chance, self._chance):
             self.signal = Mind.SIGNAL_MISREAD
-        elif self._chance.random() < self._expect_chance:
+        elif self._draws.happens("signal expected to clear", self._expect_chance, self._chance):
             self.signal = Mind.SIGNAL_EXPECTED
         self._log.note(self.signal)
 
     def may_lose_place(self, tick: int) -> None:
         """Call this after each glance at which there is little to do."""
-        if self._chance.random() < self._lose_chance:
+        if self._draws.happens("lost place", self._lose_chance, self._chance):
             self.find_place(True)
             self.behind_m = float(round(varied(self._chance, self._lost_m)))
             self._lost.start(tick, self._lost_ticks())
@@ -137,7 +142,7 @@ class Mistakes(Stateful):
         return self._by_eye
 
     def _misjudges_rail(self) -> bool:
-        misjudges = self._chance.random() < self._rail_chance
+        misjudges = self._draws.happens("misjudged rail", self._rail_chance, self._chance)
         self._log.note(Mind.RAIL_MISJUDGED if misjudges else Mind.RAIL_JUDGED)
         return misjudges
 

@@ -131,7 +131,7 @@ class Outlook(Stateful):
 
     @property
     def has_sand(self) -> bool:
-        return self._trainset.settings.protection.sand and self._trainset.degraded_working
+        return self._trainset.has_sand
 
     @property
     def sanding_s(self) -> float | None:

@@ -52,15 +52,16 @@ class SimulatedDriver(Driver):
     def __init__(self, plan: Plan, trainset: Trainset, seed: Seed, log: MindLog) -> None:
         super().__init__(str(DriverKind.SIMULATED))
         parameters, settings, train = plan.simulated_driver, plan.settings, plan.train(trainset.id)
+        draws = trainset.draws
         self._train_id = train.id
         self._errs = Rule.FORECAST in plan.rules
         self._has_tone = self._errs and settings.cab.risk_display == "gauge_and_tone"
         self._log = log
         self._chance = stream(seed, "driver", train.id)
-        self._attention = Attention(parameters, stream(seed, "attention", train.id))
-        self._distraction = Distraction(parameters, stream(seed, "distraction", train.id))
+        self._attention = Attention(parameters, stream(seed, "attention", train.id), draws)
+        self._distraction = Distraction(parameters, stream(seed, "distraction", train.id), draws)
         self._mistakes = Mistakes(
-            parameters, settings.cab.aid, stream(seed, "mistakes", train.id), log
+            parameters, settings.cab.aid, stream(seed, "mistakes", train.id), draws, log
         )
         self._picture = Picture(trainset, self._mistakes)
         self._reports = Reports()
@@ -93,6 +94,10 @@ class SimulatedDriver(Driver):
         self._braking.redraw(tick, attention.reaction_ticks)
         if not self._busy:
             self._misjudged_m = self._chance.uniform(-MISJUDGED_M, MISJUDGED_M)
+
+    def is_astray(self, tick: int) -> bool:
+        is_absent = self._attention.lapses(tick) or self._distraction.lasts(tick)
+        return is_absent or self._mistakes.are_held()
 
     def decide(self, tick: int, outlook: Outlook) -> Iterator[Command]:
         attention = self._attention

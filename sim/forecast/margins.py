@@ -52,7 +52,6 @@ class Margins(Stateful):
     def __init__(self, trainset: Trainset) -> None:
         self._trainset = trainset
         self._finder = ThreatFinder(trainset)
-        self._has_protection = trainset.settings.protection.atp
         # These are worked out once for each course.
         self._course: Course | None = None
         self._curves: list[Curve] = []
@@ -75,7 +74,7 @@ class Margins(Stateful):
             return found
         self._follow_course()
         motion = trainset.motion
-        is_checked = self._has_protection and not trainset.line.surroundings.unfitted
+        is_checked = trainset.protection.is_fitted and not trainset.line.surroundings.unfitted
         gain_ms2 = max(motion.acceleration_ms2, 0.0) + (0.02 if is_checked else DOWNHILL_MS2)
         top_ms = motion.speed_ms + GAINING_S * gain_ms2
         reach_m = NEAR_M + 0.5 * (motion.speed_ms + top_ms) * LONGEST_MARGIN_S
@@ -236,9 +235,9 @@ class Margins(Stateful):
         return False
 
     def _is_protected(self, all_knowing: bool) -> bool:
-        equipment = self._trainset.equipment
-        if not (self._has_protection and equipment.faults):
-            return self._has_protection
+        equipment, is_fitted = self._trainset.equipment, self._trainset.protection.is_fitted
+        if not (is_fitted and equipment.faults):
+            return is_fitted
         return Equipment.ATP not in (equipment.faults if all_knowing else equipment.reported)
 
     def _protection(self, now: Point, last: Point) -> float:

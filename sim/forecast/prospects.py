@@ -97,7 +97,6 @@ class Prospector(Stateful):
         self._trainset = trainset
         self._margins = margins
         self._driving = driving
-        self._has_sand = trainset.settings.protection.sand and trainset.degraded_working
         # A vehicle that has stayed longer than chance would leave it was put there on purpose.
         self._shortest_stay_s: float = min(crossings.stuck_for_s)
         self._longest_stay_s: float = max(crossings.stuck_for_s) if crossings.stuck_chance else -1.0
@@ -172,7 +171,7 @@ class Prospector(Stateful):
         motion, threat = self._trainset.motion, encounter.threat
         reprieve_s = threat.yields_m / max(motion.speed_ms, CREEPING_MS)
         is_slippery = bool(motion.wheels.patches) or motion.front.piece.grip < 1.0
-        if self._has_sand and is_slippery and not motion.wheels.sanding:
+        if self._trainset.has_sand and is_slippery and not motion.wheels.sanding:
             reprieve_s += max(self._change_s(encounter, all_knowing, True), 0.0)
         return reprieve_s
 

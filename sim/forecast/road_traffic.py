@@ -25,7 +25,6 @@ class RoadTraffic(Stateful):
         self._driving = driving
         self._stuck_chance: float = crossings.stuck_chance
         self._unwarned_chance: float = crossings.unwarned_chance
-        self._has_detector = crossings.detector
         self._nearest_m: float = min(crossings.stuck_within_m)
         self._furthest_m: float = max(crossings.stuck_within_m)
         self._shortest_s: float = min(crossings.stuck_for_s)
@@ -47,7 +46,7 @@ class RoadTraffic(Stateful):
             reach_s = self._driving.reach_s(distance_m)
             if reach_s > BEYOND_HORIZON_S:
                 return
-            is_known = all_knowing or self._has_detector or distance_m <= visibility.sight_m
+            is_known = all_knowing or visibility.has_detector or distance_m <= visibility.sight_m
             state = visibility.vehicles.get(number)
             if state is not None and state.vehicle is Vehicle.STUCK:
                 if is_known or f"vehicle:{number}" in visibility.stimuli:
@@ -66,7 +65,7 @@ class RoadTraffic(Stateful):
         front_m = trainset.motion.position_m
         for crossing in trainset.line.crossings if self._stuck_chance > 0.0 else []:
             if trainset.visibility.sight_m < crossing.position_m - front_m < self._furthest_m:
-                return self._has_detector
+                return trainset.visibility.has_detector
         return True
 
     def _unwarned(self, position_m: float, reach_s: float) -> Prospect:
@@ -88,7 +87,8 @@ class RoadTraffic(Stateful):
         range_m = self._furthest_m - self._nearest_m
         left = (clear_to_m - self._nearest_m) / range_m if range_m > 0.0 else 1.0
         comes_m = 0.5 * (self._nearest_m + clear_to_m)
-        seen_m = comes_m if self._has_detector else min(comes_m, trainset.visibility.sight_m)
+        visibility = trainset.visibility
+        seen_m = comes_m if visibility.has_detector else min(comes_m, visibility.sight_m)
         speed_ms = max(self._speed_at_ms(position_m - seen_m), CREEPING_MS)
         rate_ms2 = motion.forces.braking_ms2(motion.forces.emergency_ms2, motion.front.piece.grip)
         rate_ms2 += motion.forces.resistance_ms2(0.7 * speed_ms)

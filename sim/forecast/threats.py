@@ -65,7 +65,6 @@ class ThreatFinder(Stateful):
     def __init__(self, trainset: Trainset) -> None:
         settings = trainset.settings
         self._trainset = trainset
-        self._has_detector = settings.crossings.detector
         self._throw_s: float = settings.switch_throw_s
         self._derailment_ms2: float = settings.protection.derailment_ms2
 
@@ -140,7 +139,7 @@ class ThreatFinder(Stateful):
                 threat.gone_s = RUNNER_CROSSES_S - since_s
             else:
                 threat.stood_s = since_s
-            if state.vehicle is Vehicle.RUNNING or not self._has_detector:
+            if state.vehicle is Vehicle.RUNNING or not trainset.visibility.has_detector:
                 self._by_eye(threat, crossing.position_m - front_m, f"vehicle:{crossing.number}")
             found.append(threat)
 

@@ -14,6 +14,7 @@ from libdb.vocabulary import DriverKind, Mind
 from libfiles.reading import load
 from libfiles.shipped import locate
 from librail.random_streams import stream
+from librail.rare_draws import RareDraws
 from railsim import Action, Simulation
 from railsim.engine.scenario import load_scenario, resolve
 from railsim.engine.world import World
@@ -208,7 +209,7 @@ def test_a_new_seed_draws_the_rest_of_a_distraction_again_and_leaves_it_as_long(
     parameters = TYPICAL.model_copy(update={"distractions_per_hour": 900})
 
     def length_ticks(seed, new_seed=None):
-        distraction = Distraction(parameters, stream(seed))
+        distraction = Distraction(parameters, stream(seed), RareDraws())
         distraction.may_begin(0)
         if new_seed is not None:
             distraction.reseed(stream(new_seed, "again"), 800)

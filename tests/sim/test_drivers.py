@@ -7,6 +7,7 @@ import pytest
 
 from libdb.vocabulary import Mode
 from librail.random_streams import stream
+from librail.rare_draws import RareDraws
 from sim.drivers.attention import Attention
 from tests.rig import Rig, inputs_for, line
 
@@ -53,7 +54,7 @@ def test_it_cannot_stop_for_what_it_cannot_see():
 def lapses(mode, from_h):
     parameters, count = inputs_for(line()).plan.simulated_driver, 0
     for seed in range(12):
-        attention, was_absent = Attention(parameters, stream(seed)), False
+        attention, was_absent = Attention(parameters, stream(seed), RareDraws()), False
         for tick in range(from_h * 180_000, (from_h + 1) * 180_000, 10):
             absent = attention.is_absent(tick, mode, False)
             count += absent and not was_absent

@@ -22,6 +22,7 @@ from railsim.analysis.risk.wording import counted
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder, open_folder
 from railsim.engine.session.labels import TRAIN_IN_NAME, Labels
+from railsim.engine.session.meta import WHAT_IF
 
 WIDE: Final = 0.25  # An interval of the reaction time beyond this share of it gets a note.
 _NEVER_TOLD: Final = {
@@ -32,6 +33,7 @@ _WHO: Final = {
     str(DriverKind.HUMAN): "people",
     str(DriverKind.SIMULATED): "simulated drivers",
 }
+_NO_DRIVERS: Final = {str(DriverKind.AUTOPILOT): "the autopilot", WHAT_IF: "a what-if"}
 # A file allows neither a certain mistake nor a failure that is never noticed.
 _LIMITS: Final = {"wrong_response_chance": (0.0, 0.999), "notice_failure_chance": (0.001, 1.0)}
 
@@ -86,7 +88,7 @@ class _Evidence:
         self.margins[driver] += margins_in(drive)
         self.responses += responses_in(drive)
         self.mind.add(drive)
-        self.hours += drive.end_s / 3600.0
+        self.hours += (drive.end_s - drive.start_s) / 3600.0
 
 
 def fit_driver(
@@ -135,13 +137,14 @@ def _chosen(sessions: Sequence[SessionFolder]) -> tuple[list[_Drive], list[str]]
         for train_id in session.subject_ids
     ]
     people = [drive for drive in drives if drive.kind == DriverKind.HUMAN]
-    chosen = people or [drive for drive in drives if drive.kind != DriverKind.AUTOPILOT]
+    chosen = people or [drive for drive in drives if drive.kind not in _NO_DRIVERS]
+    others = " or ".join(_NO_DRIVERS[k] for k in _NO_DRIVERS if any(d.kind == k for d in drives))
     if not chosen:
         place = sessions[0].folder if len(sessions) == 1 else "the sessions"
-        cause = "only the autopilot drove. Give sessions of people or of simulated drivers"
+        cause = f"only {others} drove. Give sessions of people or of simulated drivers"
         raise InputError(place, cause)
     left_out = counted(len(drives) - len(chosen), "drive")
-    why = "as no person drove" if people else "as the autopilot drove"
+    why = "as no person drove" if people else f"as {others} drove"
     return chosen, [f"Left out, {why}: {left_out}."] if len(chosen) < len(drives) else []
 
 

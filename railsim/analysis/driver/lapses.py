@@ -52,7 +52,7 @@ def exposures_in(drive: Timeline) -> Exposures:
     if not drive.glances:
         return {}
     changes = [(row.time_s, Mode(row.fields["mode"])) for row in drive.rows[Event.MODE]]
-    starts = [(0.0, Mode.MANUAL), *changes]
+    starts = [(drive.start_s, Mode.MANUAL), *changes]
     ends_s = [*(at_s for at_s, _ in changes), drive.end_s]
     for (from_s, mode), to_s in zip(starts, ends_s, strict=True):
         from_s, to_s = max(from_s, drive.glances[0].at_s), min(to_s, drive.glances[-1].at_s)

@@ -12,6 +12,7 @@ from libdb.log_reader import Row, pressed_s
 from libdb.vocabulary import BUSY, DRIVER_ACTIONS, Action, DriverKind, Mind
 from librail.units import TICK_S
 from railsim.engine.session.folder import SessionFolder
+from railsim.engine.session.presence import since
 from sim.drivers.driver import DECIDE_TICKS
 
 DECIDE_S: Final = DECIDE_TICKS * TICK_S
@@ -62,8 +63,8 @@ class Timeline:
         self.glances: list[Glance] = []
         self.thoughts: list[Thought] = []
         self.rows: defaultdict[str, list[Row]] = defaultdict(list)  # The rest, by event.
-        self.end_s = 0.0
-        for row in session.rows(train_id, _EVENTS):
+        self.start_s = self.end_s = session.counted_from_s
+        for row in since(self.start_s, session.rows(train_id, _EVENTS), [Event.SAMPLE, Event.MODE]):
             self.end_s = row.time_s
             if row.event == Event.COMMAND:
                 self._take_command(row)

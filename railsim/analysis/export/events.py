@@ -76,7 +76,7 @@ def event_rows(source: ExportSource) -> list[list[Any]]:
     for spell in hazard_spells(source.session):
         place = "" if spell.from_m is None else f"{spell.from_m:g} m"
         detail = " ".join(filter(None, [spell.kind, spell.variant, spell.name, place]))
-        until_s = source.score.simulated_s if spell.until_s is None else spell.until_s
+        until_s = source.session.simulated_s if spell.until_s is None else spell.until_s
         event = _event(spell.at_s, "hazard", detail, spell.value)
         events.append(event | {"duration": round(until_s - spell.at_s, 3)})
     events.sort(key=lambda event: event["onset"])
@@ -124,7 +124,7 @@ def _of_train(source: ExportSource, train: TrainScore) -> Iterator[dict[str, Any
 
 
 def _logged(source: ExportSource, train_id: str) -> list[dict[str, Any]]:
-    events, stays, last_s = [], [], source.score.simulated_s
+    events, stays, last_s = [], [], source.session.simulated_s
     wanted = (Event.MODE, Event.ALARM, Event.SAFETY_STATE)
     with reading(source.session, train_id):
         for row in rows_on_railway(source.session, train_id, wanted):

@@ -40,11 +40,12 @@ def hazard_origins(session: SessionFolder, train_id: str) -> Origins:
     with reading(session, train_id):
         events = {*_OUTCOMES, Event.FAILURE, Event.WAYSIDE, Event.VISIBLE}
         for row in session.rows(train_id, events):
+            counts = row.time_s >= session.counted_from_s
             if row.event == Event.FAILURE:
-                failures.append(_of_failure(row, order, cues))
+                failures += [_of_failure(row, order, cues)] * counts
             elif row.event == Event.WAYSIDE:
                 wayside = row
-            elif row.event == Event.VISIBLE and row.fields["stimulus"].startswith("vehicle:"):
+            elif counts and row.event == Event.VISIBLE and "stimulus=vehicle:" in row.detail:
                 seen.append(_sticking(int(row.fields["stimulus"].partition(":")[2]), wayside))
             order = row if _is(row, Event.COMMAND, Action.FAIL) else None
     stickings = _stickings(session) if seen else {}

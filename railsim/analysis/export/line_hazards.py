@@ -32,4 +32,6 @@ def hazard_spells(session: SessionFolder) -> list[HazardSpell]:
             spells[number] = (
                 spell._replace(from_m=from_m, to_m=to_m) if kind in ON_A_TRACK else spell
             )
-    return list(spells.values())
+    from_s = session.counted_from_s
+    lasting = (each for each in spells.values() if each.until_s is None or each.until_s >= from_s)
+    return [each._replace(at_s=max(each.at_s, from_s)) for each in lasting]

@@ -17,7 +17,9 @@ from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder, open_folder
 from railsim.engine.session.labels import Labels
+from railsim.engine.session.loaded import loaded
 from railsim.engine.session.meta import Status
+from railsim.engine.session.presence import counted_rows
 
 _INTERVENTIONS = {*EXPERIMENTER_ACTIONS, *DISPATCHER_ACTIONS} - {Action.START, Action.RADIO}
 
@@ -48,7 +50,8 @@ class ExportSource(NamedTuple):
 
     @property
     def counts(self) -> bool:
-        return self.complete and not (self.record and self.record.practice)
+        is_practice = self.record is not None and self.record.practice
+        return self.complete and not (is_practice or self.session.is_what_if)
 
     @property
     def trains(self) -> list[TrainScore]:
@@ -67,12 +70,12 @@ class ExportSource(NamedTuple):
     def messages(self) -> list[RadioMessage]:
         """As control sent or heard them."""
         with reading(self.session, None):
-            heard = [message_of(row) for row in self.session.rows(None, Event.RADIO)]
+            heard = [message_of(row) for row in counted_rows(self.session, None, Event.RADIO)]
         return [each._replace(sound=self.sound_name(each.sound)) for each in heard]
 
     def interventions(self) -> list[Intervention]:
         found, asked = list[Intervention](), False
-        for row in self.session.rows(None, (Event.COMMAND, Event.REFUSED, Event.APPLIED)):
+        for row in counted_rows(self.session, None, (Event.COMMAND, Event.REFUSED, Event.APPLIED)):
             fields = row.fields
             if asked and row.event == Event.REFUSED:
                 found[-1] = found[-1]._replace(refused=True)
@@ -105,7 +108,7 @@ def read_sources(
     for note in labels.notes:
         warnings.warn(note, stacklevel=2)
     for path in paths:
-        session = open_folder(path)
+        session = loaded(open_folder(path))
         score = score_session(session, plugins)
         origins = {
             train.id: hazard_origins(session, train.id)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
+from pathlib import Path
 from typing import Final, NamedTuple
 
 from libdb.log import Event
@@ -14,6 +15,7 @@ from railsim.analysis.scoring.record import Occasion
 from railsim.engine.plugins.scores import logged_meanings, logged_values
 from railsim.engine.session.faults import reading
 from railsim.engine.session.labels import condition_of
+from railsim.engine.session.presence import counted_rows
 
 Record = dict[str, object]
 Records = Callable[[ExportSource], Iterable[Record]]
@@ -30,7 +32,7 @@ KEYS: Final = {
     "participant": ("", "The participant's code; outside a study, the session's name."),
     "condition": ("", "The study's condition; outside a study, the scenario."),
     "period": ("", "Its place among the participant's conditions, from 1; 0 for practice."),
-    "counts": ("", "true for the rows to analyse: no practice drive, and no unfinished session."),
+    "counts": ("", "true for the rows to analyse: no practice, unfinished session or what-if."),
 }
 _TRAIN: Final = {"train": ("", "The train's id.")}
 _AT: Final = {"at_s": ("s", "Session time, which stands still in a pause or a probe.")}
@@ -119,6 +121,9 @@ def _session(source: ExportSource) -> Iterator[Record]:
         "plugins": "; ".join(f"{plugin.name} {plugin.digest}" for plugin in meta.plugins),
         "plugin_problems": "; ".join(score.plugin_problems),
     }
+    if parent := meta.parent:
+        facts |= {"parent": Path(parent.session).name, "parts_at_s": parent.at_s}
+        facts |= {"branch": parent.kind, "change": parent.change}
     if record:
         facts |= {"study": record.name, "study_digest": record.digest}
         facts |= record.model_dump(include={"pilot", "order", "attempt", "stopped"})
@@ -128,7 +133,7 @@ def _session(source: ExportSource) -> Iterator[Record]:
 def _samples(source: ExportSource) -> Iterator[Record]:
     for train in source.trains:
         with reading(source.session, train.id):
-            for row in source.session.rows(train.id, Event.SAMPLE):
+            for row in counted_rows(source.session, train.id, Event.SAMPLE):
                 fields = row.fields
                 if "p_accident" in fields:
                     fields = _AT_LOWEST | fields
@@ -170,9 +175,9 @@ def value_tables(source: ExportSource) -> dict[str, TidyTable]:
 TABLES: Final = {
     "sessions": TidyTable("a session", {
         "status": ("", "complete, interrupted or running."),
-        "duration_s": ("s", "Session time recorded."),
+        "duration_s": ("s", "Session time recorded. Of a branch, since it parted."),
         "started": ("", "Local date and time at which the session was set up."),
-        "driver": ("", "human, simulated, autopilot or custom; or the name of a plug-in's driver."),
+        "driver": ("", "human, simulated, autopilot, custom or what_if; or a plug-in's driver."),
         "seed": ("", "The seed of all that happened by chance."),
         "study": ("", "The study's name."),
         "study_digest": ("", "It differs between sessions if the study's files were changed."),
@@ -184,6 +189,10 @@ TABLES: Final = {
         "railsim": ("", "The version that recorded it."),
         "plugins": ("", "The name and digest of each plug-in that it was run with."),
         "plugin_problems": ("", "Any aid or logged value that failed during the drive."),
+        "parent": ("", "For a branch, the name of the session that it comes from."),
+        "parts_at_s": ("s", "When it parts from that. No table holds the time before."),
+        "branch": ("", "what_if or retake."),
+        "change": ("", "What is different in the branch."),
     }, _session),
     "failures": TidyTable("a failure", _TRAIN | _SHOWN | {
         "kind": ("", "brake, motor, bearing or supply."),

@@ -28,7 +28,12 @@ ONE_CASE_S: Final = 30.0
 # A few accidents can move a class's odds as a whole. It takes many to bend its tables.
 ADJUSTING: Final = Restraint(base=1.0, cells=4.0, steps=4.0)
 ENOUGH_ACCIDENTS: Final = 10
-_DRIVERS: Final = {"human": "by people", "custom": "by scripts", "unknown": "by others"}
+_DRIVERS: Final = {
+    "human": "by people",
+    "custom": "by scripts",
+    "what_if": "in what-ifs",
+    "unknown": "by others",
+}
 _ADJUSTED: Final = ", adjusted to "
 
 

@@ -60,11 +60,12 @@ def record_drives(
 ) -> list[DriveRecord]:
     forecasters = {name: forecaster_of(world, plan, name, model) for name in train_ids}
     records = {name: DriveRecord([], [], 0.0) for name in train_ids}
+    earlier = {name: len(world.trains[name].trainset.accidents) for name in train_ids}
     time_s = 0.0
     for time_s in steps(world, step_s):
         for name, (moments, mishaps, _) in records.items():
             trainset, forecaster = world.trains[name].trainset, forecasters[name]
-            for accident in trainset.accidents[len(mishaps) :]:
+            for accident in trainset.accidents[earlier[name] + len(mishaps) :]:
                 ran_on_ms = min(trainset.motion.speed_ms, accident.speed_kmh / KMH_PER_MS)
                 position_m = trainset.motion.position_m - ran_on_ms * (time_s - accident.at_s)
                 mishaps.append(Mishap(accident.at_s, accident.kind, position_m))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from libdb.forecast_model import ForecastModel, load_forecast
+from librail.units import ticks
 from railsim.analysis.forecast.moments import DriveRecord, record_drives
 from railsim.engine.replayed_world import ReplayedWorld
 from railsim.engine.session.folder import SessionFolder, open_folder
@@ -44,6 +45,7 @@ def session_drives(
             notes.append(f"{session.folder} is {session.status}; it counts as far as it goes.")
         if fresh:
             world, plan = ReplayedWorld(session), session.inputs.plan
+            world.run(ticks(session.counted_from_s))
             records = record_drives(world, plan, list(fresh), forecast_of(session))
             for (train_id, digest), record in zip(fresh.items(), records, strict=True):
                 driver = session.meta.drivers.get(train_id, "unknown")

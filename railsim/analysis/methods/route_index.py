@@ -1,13 +1,17 @@
 """The failure index of a trip over a route, from the accidents in sessions driven on it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import pairwise
 from math import expm1, isnan, nan
 from typing import Final, NamedTuple
 
+import numpy as np
+
 from libdb.log import Event
 from libdb.log_reader import Row
+from libdb.log_table import Samples
 from libdb.plan import TrainPlan
 from libdb.vocabulary import Accident
 from libfiles.errors import InputError
@@ -19,14 +23,20 @@ from railsim.analysis.methods.ground import EnvironmentKind, Environments, Expos
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import condition_of
-from railsim.engine.session.presence import rows_on_railway
+from railsim.engine.session.loaded import loaded
+from railsim.engine.session.presence import rows_on_railway, samples_on_railway
 
 CAUTION: Final = (
     "These count accidents in a simulator, where hazards are frequent by design. They compare "
     "routes and conditions with each other, and say nothing of real accident or fatality rates."
 )
 _UNITS: Final = {EnvironmentKind.CROSSING: "passage", EnvironmentKind.STATION: "visit"}
-_EVENTS: Final = frozenset({Event.SAMPLE, Event.ACCIDENT})
+_ROUNDING_M: Final = 0.02  # Of two logged positions.
+
+
+class _Point(NamedTuple):
+    position_m: float
+    place: Place
 
 
 class Rate(NamedTuple):
@@ -87,23 +97,19 @@ class RouteTally:
         self._accidents: Counter[Zone] = Counter()
         self._hours = self._km = 0.0
 
-    def add(self, rows: Iterable[Row]) -> None:
-        exposure, last = Exposure(self._ground), None
-        pending: list[Row] = []
-        for row in rows:
-            if row.event == Event.ACCIDENT:
-                pending.append(row)
-            if row.event != Event.SAMPLE:
-                continue
-            if last:
-                for stretch in self._way(last, row):
-                    exposure.run_over(stretch)
-                self._hours += (row.time_s - last.time_s) / 3600
-                self._km += _apart_m(last, row) / 1000
-            self._accidents.update(self._zone_of(each, last or row, row) for each in pending)
-            pending, last = [], row
-        if last:
-            self._accidents.update(self._zone_of(each, last, last) for each in pending)
+    def add(self, samples: Samples, accidents: Sequence[Row]) -> None:
+        if not len(samples.line):
+            return
+        exposure = Exposure(self._ground)
+        for before, after in pairwise(_turning_points(samples)):
+            for stretch in self._way(before, after):
+                exposure.run_over(stretch)
+            self._km += _apart_m(before.position_m, after.position_m) / 1000
+        self._hours += float(samples.time_s[-1] - samples.time_s[0]) / 3600
+        for accident in accidents:
+            index = int(np.searchsorted(samples.line, accident.line))
+            around = np.clip([index - 1, index], 0, len(samples.line) - 1)
+            self._accidents[self._zone_of(accident, *_points(samples.pick(around)))] += 1
         for zone, amount in exposure.amounts.items():
             self._exposure[zone] += amount
 
@@ -142,18 +148,16 @@ class RouteTally:
             sorted(unseen),
         )
 
-    def _way(self, before: Row, after: Row) -> list[RoadSpan]:
-        distance_m = _apart_m(before, after)
-        return (
-            self._ground.way(_place_of(before), distance_m, _place_of(after)) if distance_m else []
-        )
+    def _way(self, before: _Point, after: _Point) -> list[RoadSpan]:
+        distance_m = _apart_m(before.position_m, after.position_m)
+        return self._ground.way(before.place, distance_m, after.place) if distance_m else []
 
-    def _zone_of(self, accident: Row, before: Row, after: Row) -> Zone:
+    def _zone_of(self, accident: Row, before: _Point, after: _Point) -> Zone:
         crossing = accident.fields.get("place")
         if crossing and accident.fields["kind"] == Accident.CROSSING_COLLISION:
             return Zone(EnvironmentKind.CROSSING, crossing)
-        start = _place_of(before)
-        way = self._ground.way(start, _apart_m(before, accident), _place_of(after))
+        start, distance_m = before.place, _apart_m(before.position_m, accident.position_m or 0.0)
+        way = self._ground.way(start, distance_m, after.place)
         zone = self._ground.zone_at(*((way[-1].road, way[-1].to_m) if way else start[:2]))
         return zone if zone.kind is EnvironmentKind.CROSSING else Zone(zone.kind)
 
@@ -201,12 +205,14 @@ class RouteTallies:
         self._tallies: dict[tuple[bytes, str], RouteTally] = {}
 
     def add(self, session: SessionFolder) -> None:
+        session = loaded(session)
         key = (session.inputs.network.identity, condition_of(session))
         for train_id in session.subject_ids:
             if key not in self._tallies:
                 self._tallies[key] = RouteTally(session)
             with reading(session, train_id):
-                self._tallies[key].add(rows_on_railway(session, train_id, _EVENTS))
+                accidents = list(rows_on_railway(session, train_id, {Event.ACCIDENT}))
+                self._tallies[key].add(samples_on_railway(session, train_id), accidents)
 
     def indices(self, distance_km: float | None = None) -> list[RouteIndex]:
         return [tally.index(distance_km) for tally in self._tallies.values()]
@@ -224,10 +230,21 @@ def _journey(network: Network, train: TrainPlan) -> Journey:
     return whole_line(network)
 
 
-def _apart_m(before: Row, after: Row) -> float:
-    return max((after.position_m or 0.0) - (before.position_m or 0.0), 0.0)
+def _apart_m(before_m: float, after_m: float) -> float:
+    return max(after_m - before_m, 0.0)
 
 
-def _place_of(sample: Row) -> Place:
-    fields = sample.fields
-    return Place(int(fields["road"]), float(fields["offset_m"]), int(fields["direction"]))
+def _turning_points(samples: Samples) -> list[_Point]:
+    """Leaves out each sample that lies on a plain run along one road."""
+    run_m = np.diff(samples.offset_m) * samples.direction[:-1]
+    is_plain = (np.diff(samples.road) == 0) & (np.diff(samples.direction) == 0)
+    is_plain &= np.abs(run_m - np.diff(samples.position_m)) < _ROUNDING_M
+    return _points(samples.pick(~(np.append(False, is_plain) & np.append(is_plain, False))))
+
+
+def _points(samples: Samples) -> list[_Point]:
+    columns = samples.position_m, samples.road, samples.offset_m, samples.direction
+    return [
+        _Point(position_m, Place(int(road), offset_m, int(direction)))
+        for position_m, road, offset_m, direction in np.column_stack(columns).tolist()
+    ]

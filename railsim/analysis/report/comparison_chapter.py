@@ -56,7 +56,7 @@ class ComparisonChapter:
         record = record_of(session)
         if record:
             self._note_study(record)
-        condition, score = condition_of(session), self._scorer.of(session).score
+        condition, score = condition_of(session), self._scorer.of(session)
         self._conditions[condition] = True
         self._cautions[_TIMING] += bool(score.timing_problems)
         self._cautions[_PLUGIN_FAILED] += bool(score.plugin_problems)

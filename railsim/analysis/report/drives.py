@@ -15,6 +15,7 @@ from railsim.analysis.methods.reliability import Scores, logged_scores
 from railsim.analysis.report.strips import SPELLS
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import Labels, condition_of
+from railsim.engine.session.presence import counted_rows
 from railsim.engine.trajectories import Trajectory
 
 
@@ -81,7 +82,7 @@ def summarise(
     moments = [_moment(time_s, state, table) for time_s, state in changes]
     peak_s, state = max(changes, key=lambda change: _level(change[1], table), default=(0.0, None))
     scores = logged_scores(session, train_id)
-    accidents = list(session.rows(train_id, {Event.ACCIDENT}))
+    accidents = list(counted_rows(session, train_id, {Event.ACCIDENT}))
     drive = Drive(
         labels.drive(session, train_id),
         labels.participant(session),

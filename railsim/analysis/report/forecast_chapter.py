@@ -11,10 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from libdb.log import Event
 from libdb.vocabulary import FORECAST_HORIZON_S, LEAST_CHANCES, GaugeLevel
 from railsim.analysis.report.drives import title_of
 from railsim.analysis.report.parts import Block, Chart, Finding, ReportTable, Section
-from railsim.analysis.report.scorer import Scorer, Series
+from railsim.analysis.report.scorer import Scorer
 from railsim.analysis.report.showcase import Showcase
 from railsim.analysis.report.strips import MOST_STRIPS, SPELLS, Strip, draw_strips, height_in
 from railsim.analysis.report.style import DANGER, INK, MUTED, colour, legend_above, literal
@@ -22,6 +23,9 @@ from railsim.analysis.risk.wording import counted, digits
 from railsim.analysis.scoring.results import ForecastScore, IncidentScore
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import Labels, condition_of
+from railsim.engine.session.loaded import loaded
+from railsim.engine.session.presence import counted_rows
+from railsim.playback.forecast_series import ForecastSeries, forecast_series
 
 _CHANCE: Final = f"P(accident in {FORECAST_HORIZON_S:g} s)"
 _FLOOR: Final = 1e-5  # Of the charts, as of the gauge.
@@ -51,7 +55,7 @@ class _Drive(NamedTuple):
 class _Panel(NamedTuple):
     title: str
     drive: _Drive
-    series: Series
+    series: ForecastSeries
 
 
 class ForecastChapter:
@@ -65,19 +69,19 @@ class ForecastChapter:
         self._without = 0
 
     def add(self, session: SessionFolder) -> None:
-        model, scored = session.inputs.plan.forecast, self._scorer.of(session)
+        model, score = session.inputs.plan.forecast, self._scorer.of(session)
         if model is None:
             self._without += 1
             return
         self._sources[model.fitted_on] += 1
         participant, condition = self._labels.participant(session), condition_of(session)
-        for train in scored.score.trains:
-            if train.forecast is None or train.id not in scored.forecasts:
+        for train in score.trains:
+            if train.forecast is None or train.id not in session.subject_ids:
                 continue
-            series, accidents_s = scored.forecasts[train.id], [a.at_s for a in train.accidents]
-            ends_s, peaks = _spells(series)
+            series, accidents_s = _series(session, train.id), [a.at_s for a in train.accidents]
+            start_s, (ends_s, peaks) = float(series.time_s[0]), _spells(series)
             marks_s = accidents_s, [each.at_s for each in train.near_misses]
-            strip = Strip(participant, condition, series[0][0], ends_s[-1], peaks, *marks_s)
+            strip = Strip(participant, condition, start_s, ends_s[-1], peaks, *marks_s)
             name = self._labels.drive(session, train.id)
             drive = _Drive(name, train.forecast, accidents_s, train.near_misses, strip, ends_s)
             self._drives.append(drive)
@@ -169,26 +173,30 @@ def _by_drive(drives: Sequence[_Drive]) -> ReportTable:
     return ReportTable("forecast-by-drive", caption, header, rows, 12)
 
 
-def _spells(series: Series) -> tuple[list[float], list[float]]:
+def _series(session: SessionFolder, train_id: str) -> ForecastSeries:
+    session = loaded(session)
+    samples = session.log_table(train_id).samples.between(session.counted_from_s)
+    return forecast_series(samples, list(counted_rows(session, train_id, Event.ACCIDENT)))
+
+
+def _spells(series: ForecastSeries) -> tuple[list[float], list[float]]:
     """Equal parts of a drive: when each ends, and its greatest true chance. NaN if it has none."""
-    times_s = np.array([time_s for time_s, _ in series])
-    chances = np.array([sample.p_accident if sample else np.nan for _, sample in series])
+    times_s, chances = series.time_s, series.p_accident
     edges_s = np.linspace(times_s[0], times_s[-1], SPELLS + 1)
     holding = np.searchsorted(times_s, edges_s, side="right") - 1
     peaks = np.fmax(np.fmax.reduceat(chances, holding[:-1]), chances[holding[1:]])
     return edges_s[1:].round(2).tolist(), peaks.tolist()
 
 
-def _thinned(series: Series) -> Series:
+def _thinned(series: ForecastSeries) -> ForecastSeries:
     """Every gap is kept, and of the rest the lowest and highest in each run of a few."""
-    step = math.ceil(2 * len(series) / _MOST_POINTS)
-    kept: Series = []
-    for start in range(0, len(series), step):
-        part = series[start : start + step]
-        chances = [sample.p_accident for _, sample in part if sample] or [0.0]
-        ends = min(chances), max(chances)
-        kept += [(at_s, s) for at_s, s in part if s is None or s.p_accident in ends]
-    return kept
+    is_kept = ~series.is_known
+    is_kept[[0, -1]] = True
+    for part in np.array_split(np.flatnonzero(series.is_known), _MOST_POINTS // 2):
+        if len(part):
+            chances = series.p_accident[part]
+            is_kept[part[[chances.argmin(), chances.argmax()]]] = True
+    return series.pick(is_kept)
 
 
 def _over_time(showcase: Showcase[_Panel]) -> Chart:
@@ -198,9 +206,9 @@ def _over_time(showcase: Showcase[_Panel]) -> Chart:
         "accident's aftermath."
     )
     rows = [
-        (panel.drive.name, time_s, s and s.p_accident, s and s.p_shown, s and s.margin_s)
+        (panel.drive.name, *(None if math.isnan(figure) else figure for figure in point))
         for panel in panels
-        for time_s, s in panel.series
+        for point in np.column_stack(panel.series[:4]).tolist()
     ]
     header = ["drive", "time_s", "p_accident", "p_shown", "margin_s"]
     draw, height = partial(_draw, panels), 1.0 + 1.4 * len(panels)
@@ -216,10 +224,8 @@ def _draw(panels: Sequence[_Panel], figure: Figure) -> None:
 
 
 def _draw_panel(axes: Axes, panel: _Panel) -> None:
-    minutes = [time_s / 60 for time_s, _ in panel.series]
-    true, shown = np.maximum(
-        [(s.p_accident, s.p_shown) if s else (np.nan, np.nan) for _, s in panel.series], _FLOOR
-    ).T
+    minutes = panel.series.time_s / 60
+    true, shown = np.maximum([panel.series.p_accident, panel.series.p_shown], _FLOOR)
     axes.plot(minutes, true, color=colour(0), label="true")
     axes.plot(minutes, shown, color=INK, linewidth=0.8, linestyle="--", label="shown in the cab")
     raised = LEAST_CHANCES[GaugeLevel.RAISED]

@@ -1,35 +1,36 @@
 """Writing the page: each chapter sees the same sessions, and its sections become one HTML file."""
 
-import io
-import warnings
 from base64 import b64encode
 from collections.abc import Callable, Sequence
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Final
 
 import jinja2
-import matplotlib
-from matplotlib.figure import Figure
 
 from libfiles.errors import InputError
 from libfiles.writing import csv_text, write_atomically
 from railsim.analysis.report.comparison_chapter import ComparisonChapter
+from railsim.analysis.report.drawing import with_charts_drawn
 from railsim.analysis.report.forecast_chapter import ForecastChapter
+from railsim.analysis.report.incident_chapter import IncidentChapter
+from railsim.analysis.report.incident_page import incident_pages
 from railsim.analysis.report.index_chapter import IndexChapter
-from railsim.analysis.report.parts import Cell, Chapter, Chart, ReportTable, Section
+from railsim.analysis.report.parts import Cell, Chapter, Chart, Photos, Points, ReportTable, Section
 from railsim.analysis.report.risk_chapter import RiskChapter
 from railsim.analysis.report.scorer import Scorer
 from railsim.analysis.report.selection import select_sessions
 from railsim.analysis.report.speed_chapter import SpeedChapter
-from railsim.analysis.report.style import RC, WIDTH_IN
 from railsim.analysis.report.target_chapter import TargetChapter
 from railsim.analysis.report.value_chapter import ValueChapter
 from railsim.analysis.risk.wording import counted, digits
+from railsim.analysis.scoring.many import jobs_for, load_and_score
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.build import railsim_version
 from railsim.engine.session.folder import find_sessions, open_folder
 from railsim.engine.session.labels import Labels
+from railsim.engine.workers import local_workers
 
 _READING_SHARE: Final = 0.6  # Of the whole work, roughly.
 
@@ -40,14 +41,18 @@ def write_report(
     model: str | Path | None = None,
     progress: Callable[[float], None] = lambda _: None,
     plugins: Plugins = NO_PLUGINS,
+    incident_count: int | None = None,
 ) -> list[Section]:
-    """`model` replaces the sessions' own. `progress` is given shares that add up to 1."""
+    """`model` replaces the sessions' own. `progress` is given shares that add up to 1.
+
+    `incident_count` is how many of the gravest accidents and near misses get a page.
+    """
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(out, "expected the name of an .html file")
     paths, on_selection = select_sessions(find_sessions(folders))
-    labels = Labels(map(open_folder, paths))
+    labels, scorer = Labels(map(open_folder, paths)), Scorer()
     risk = RiskChapter(open_folder(paths[0]), model, labels)
-    scorer = Scorer(plugins)
+    incidents = IncidentChapter(labels, scorer, incident_count)
     chapters: list[Chapter] = [
         SpeedChapter(labels),
         ForecastChapter(labels, scorer),
@@ -56,28 +61,38 @@ def write_report(
         ValueChapter(labels),
         IndexChapter(),
         TargetChapter(),
+        incidents,
     ]
-    for path in paths:
-        session = open_folder(path)
+    step = (1 - _READING_SHARE) / (len(chapters) + 1)
+    with local_workers(jobs_for(paths), out) as workers:
+        for session, score in workers.in_order(partial(load_and_score, plugins.sources), paths):
+            scorer.note(session, score)
+            for chapter in chapters:
+                chapter.add(session)
+            progress(_READING_SHARE / len(paths))
+        pages = workers.in_order(incident_pages, incidents.paged())
+        sections = [risk.overview(on_selection)]
         for chapter in chapters:
-            chapter.add(session)
-        progress(_READING_SHARE / len(paths))
-    sections = [risk.overview(on_selection)]
-    for chapter in chapters:
-        sections += chapter.sections()
-        progress((1 - _READING_SHARE) / (len(chapters) + 1))
+            sections += map(with_charts_drawn, chapter.sections())
+            progress(step)
+        sections += [page for of_session in pages for page in of_session]
     title = paths[0].resolve().name if len(paths) == 1 else counted(len(paths), "session")
     write_atomically(out, render(title, sections))
-    progress((1 - _READING_SHARE) / (len(chapters) + 1))
+    progress(step)
     return sections
 
 
 def render(title: str, sections: Sequence[Section]) -> str:
+    sections = [with_charts_drawn(section) for section in sections]
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters.update(cell=_cell, shown=_shown, csv=_csv_address, picture=_picture_address)
-    environment.tests.update(chart=lambda block: isinstance(block, Chart))
+    environment.filters.update(cell=_cell, shown=_shown, csv=_csv_address, address=_address)
+    environment.tests.update(
+        chart=lambda block: isinstance(block, Chart),
+        photos=lambda block: isinstance(block, Photos),
+        points=lambda block: isinstance(block, Points),
+    )
     templates = files(__package__) / "templates"
     template = environment.from_string((templates / "report.html").read_text("utf-8"))
     style = (templates / "report.css").read_text("utf-8")
@@ -107,18 +122,8 @@ def _cell(value: Cell) -> str:
 
 def _csv_address(block: ReportTable | Chart) -> str:
     # The byte-order mark tells Excel that the text is UTF-8.
-    return _address("text/csv", csv_text(block.header, block.rows).encode("utf-8-sig"))
+    return _address(csv_text(block.header, block.rows).encode("utf-8-sig"), "text/csv")
 
 
-def _picture_address(chart: Chart) -> str:
-    drawing = io.BytesIO()
-    with matplotlib.rc_context(RC), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser draws the text.
-        canvas = Figure(figsize=(WIDTH_IN, chart.height_in), layout="constrained")
-        chart.draw(canvas)
-        canvas.savefig(drawing, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
-    return _address("image/svg+xml", drawing.getvalue())
-
-
-def _address(kind: str, content: bytes) -> str:
+def _address(content: bytes, kind: str) -> str:
     return f"data:{kind};base64,{b64encode(content).decode()}"

@@ -31,23 +31,43 @@ class ReportTable(NamedTuple):
 
 
 class Chart(NamedTuple):
-    """`draw` fills an empty figure of the page's width. Its numbers are offered as `name`.csv."""
+    """`draw` fills an empty figure of the page's width. Its numbers are offered as `name`.csv.
+
+    Once the chart is drawn, `draw` is its picture, in SVG.
+    """
 
     name: str
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
-    draw: Callable[[Figure], None]
+    draw: Callable[[Figure], None] | bytes
     height_in: float = 3.2
 
 
-Block = str | ReportTable | Chart  # A string is a paragraph.
+class Photo(NamedTuple):
+    label: str
+    jpeg: bytes
+
+
+class Photos(NamedTuple):
+    caption: str
+    photos: Sequence[Photo]
+
+
+class Points(NamedTuple):
+    """Sentences that stand out, as findings do."""
+
+    texts: Sequence[str]
+
+
+Block = str | ReportTable | Chart | Photos | Points  # A string is a paragraph.
 
 
 class Section(NamedTuple):
     title: str
     findings: Sequence[Finding]
     blocks: Sequence[Block]
+    is_page: bool = False  # In print it begins a new one.
 
 
 class Chapter(Protocol):

@@ -17,12 +17,14 @@ class Selection(NamedTuple):
 
 
 def select_sessions(paths: Sequence[Path]) -> Selection:
-    """All but a study's practice and unfinished attempts, unless there is nothing else."""
-    kept, practice, unfinished = [], 0, 0
+    """All but practice, a study's unfinished attempts and what-ifs, unless nothing else is left."""
+    kept, practice, unfinished, what_ifs = [], 0, 0, 0
     for path in paths:
         session = open_folder(path)
         record = record_of(session)
-        if record and record.practice:
+        if session.is_what_if:
+            what_ifs += 1
+        elif record and record.practice:
             practice += 1
         elif record and session.status is not Status.COMPLETE:
             unfinished += 1
@@ -30,7 +32,7 @@ def select_sessions(paths: Sequence[Path]) -> Selection:
             kept.append(path)
     if len(kept) == len(paths):
         return Selection(kept, [])
-    kinds = ((practice, "practice run"), (unfinished, "unfinished attempt"))
+    kinds = ((practice, "practice run"), (unfinished, "unfinished attempt"), (what_ifs, "what-if"))
     others = " and ".join(counted(count, noun) for count, noun in kinds if count)
     if not kept:
         text = f"With no other session to report on, this counts {others}."

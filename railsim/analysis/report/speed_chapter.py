@@ -1,9 +1,10 @@
 """Speed against distance, with the limits and what happened on the way."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -18,9 +19,14 @@ from railsim.analysis.report.style import DANGER, INK, MUTED, colour, legend_abo
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import Labels, condition_of
+from railsim.engine.session.loaded import LoadedSession, loaded
+from railsim.engine.session.presence import counted_rows
 
 _FARTHEST_KM: Final = 120.0
 _LEAST_STEP_KM: Final = 0.01
+_MARKED: Final = (
+    Event.STOP, Event.FAILURE, Event.ACCIDENT, Event.VISIBLE, Event.INCIDENT, Event.PENALTY,
+)  # fmt: skip
 _MARKS: Final = {
     "stop": ("s", INK),
     "stuck vehicle seen": ("v", colour(1)),
@@ -49,7 +55,7 @@ class SpeedChapter:
         for train_id in session.subject_ids:
             if self._showcase.makes_room(condition_of(session)):
                 with reading(session, train_id):
-                    points = _points(session.rows(train_id, None))
+                    points = _points(loaded(session), train_id)
                 self._showcase.items.append((title_of(session, train_id, self._labels), points))
 
     def sections(self) -> Sequence[Section]:
@@ -60,7 +66,7 @@ class SpeedChapter:
             "Speed against distance run, under the lower of the line's and the signals' limits."
         )
         caption += self._showcase.note
-        if any(points and points[-1].distance_km > _FARTHEST_KM for _, points in traces):
+        if any(points and _length_km(points) > _FARTHEST_KM for _, points in traces):
             caption += f" Each is shown for its first {_FARTHEST_KM:g} km."
         rows = [(name, *point) for name, points in traces for point in points]
         draw, height_in = partial(_draw, traces), 1.2 + 1.5 * len(traces)
@@ -68,16 +74,23 @@ class SpeedChapter:
         return [Section("Speed", [], [chart])]
 
 
-def _points(rows: Iterable[Row]) -> list[SpeedPoint]:
+def _length_km(points: list[SpeedPoint]) -> float:
+    return points[-1].distance_km - points[0].distance_km
+
+
+def _points(session: LoadedSession, train_id: str) -> list[SpeedPoint]:
+    samples = session.log_table(train_id).samples.between(session.counted_from_s)
+    limits_kmh = (samples.limit_ms * KMH_PER_MS).round(1)
+    columns = samples.line, samples.position_m, samples.speed_kmh, limits_kmh
+    rows: list[tuple[Any, ...]] = [(*row, "") for row in np.column_stack(columns).tolist()]
+    for row in counted_rows(session, train_id, _MARKED):
+        if event := _event(row):
+            limit_kmh = float(limits_kmh[max(int(np.searchsorted(samples.line, row.line)) - 1, 0)])
+            rows.append((row.line, row.position_m or 0.0, row.speed_kmh or 0.0, limit_kmh, event))
     points: list[SpeedPoint] = []
-    limit_kmh = None
-    for row in rows:
-        if row.position_m is None or row.speed_kmh is None:
-            continue
-        if row.event == Event.SAMPLE:
-            limit_kmh = round(float(row.fields.get("limit_ms", 0.0)) * KMH_PER_MS, 1)
-        point = SpeedPoint(round(row.position_m / 1000, 5), row.speed_kmh, limit_kmh, _event(row))
-        if not row.position_m and len(points) == 1 and not points[0].event:
+    for _, position_m, speed_kmh, limit_kmh, event in sorted(rows):
+        point = SpeedPoint(round(position_m / 1000, 5), speed_kmh, limit_kmh, event)
+        if len(points) == 1 and not any([*points[0][:2], points[0].event]):
             points.clear()  # A rolling start has its speed only once it has entered.
         if (
             not points
@@ -85,7 +98,7 @@ def _points(rows: Iterable[Row]) -> list[SpeedPoint]:
             or point.distance_km >= points[-1].distance_km + _LEAST_STEP_KM
         ):
             points.append(point)
-            if point.distance_km > _FARTHEST_KM:
+            if _length_km(points) > _FARTHEST_KM:
                 break
     return points
 

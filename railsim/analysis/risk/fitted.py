@@ -21,6 +21,7 @@ _DRIVEN_BY: Final = {
     "simulated": ("of a simulated driver", "of simulated drivers"),
     "autopilot": ("on the autopilot", "on the autopilot"),
     "custom": ("of a scripted driver", "of scripted drivers"),
+    "what_if": ("of a what-if", "of what-ifs"),
 }
 
 

@@ -9,6 +9,7 @@ from libdb.log import Event
 from libdb.log_reader import Row
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder
+from railsim.engine.session.presence import counted_rows
 
 
 class Drive(NamedTuple):
@@ -57,7 +58,9 @@ def near_misses(drives: Iterable[Drive]) -> list[NearMiss] | None:
     found: list[NearMiss] = []
     for record, session, train_id in logging:
         with reading(session, train_id):
-            found += (_near_miss(record, row) for row in session.rows(train_id, Event.NEAR_MISS))
+            found += (
+                _near_miss(record, row) for row in counted_rows(session, train_id, Event.NEAR_MISS)
+            )
     found.sort(key=lambda each: (_or_far(each.margin_s), _or_far(each.gap_m)))
     return found if logging else None
 

@@ -22,6 +22,7 @@ from librail.network import (
 )
 from railsim.analysis.scoring.results import DispatcherScore
 from railsim.engine.session.folder import SessionFolder
+from railsim.engine.session.presence import counted_rows
 
 _HOLDING = (Action.HOLD_SIGNAL, Action.REPLACE_SIGNAL)
 _ACTIONS = (Action.THROW_SWITCH, Action.RELEASE_SIGNAL, Action.AUTHORISE, *_HOLDING)
@@ -30,14 +31,14 @@ _ACTIONS = (Action.THROW_SWITCH, Action.RELEASE_SIGNAL, Action.AUTHORISE, *_HOLD
 def score_dispatchers(session: SessionFolder) -> list[DispatcherScore]:
     actions: Counter[str] = Counter()
     refusals: Counter[str] = Counter()
-    for row in session.rows(None, (Event.APPLIED, Event.REFUSED)):
+    for row in counted_rows(session, None, (Event.APPLIED, Event.REFUSED)):
         fields = row.fields
         if fields.get("action") in _ACTIONS and fields.get("sender") != SIMULATED_DISPATCHER:
             actions[fields.get("sender", "")] += 1
             refusals[fields.get("sender", "")] += row.event == Event.REFUSED
     if not actions:
         return []
-    waits = Waits(session.inputs.plan, session.inputs.network)
+    waits = Waits(session.inputs.plan, session.inputs.network, session.counted_from_s)
     for row in session.rows(None, (Event.APPLIED, Event.REPORT, Event.LEFT)):
         try:
             waits.take(row)
@@ -54,7 +55,8 @@ def score_dispatchers(session: SessionFolder) -> list[DispatcherScore]:
 class Waits:
     """Adds up the time that trains stand at a held signal, or in the queue behind one that does."""
 
-    def __init__(self, plan: Plan, network: Network) -> None:
+    def __init__(self, plan: Plan, network: Network, from_s: float = 0.0) -> None:
+        self._from_s = from_s
         self.delay_s: defaultdict[str, float] = defaultdict(float)
         self._plan, self._network = plan, network
         signals = range(2 * len(network.blocks))
@@ -78,7 +80,7 @@ class Waits:
     def advance(self, time_s: float) -> None:
         if self._holders and time_s > self._time_s:
             for train, holder in self._kept_waiting().items():
-                free_s = self._standing[train][1]
+                free_s = max(self._standing[train][1], self._from_s)
                 self.delay_s[holder] += max(time_s - max(self._time_s, free_s), 0.0)
         self._time_s = time_s
 

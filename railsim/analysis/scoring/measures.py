@@ -39,7 +39,8 @@ _TAKEN: Final = {
     *_GATHERED, *(each.name for each in (_ACTIONS, _REFUSALS, _DELAY, _BONUS, _PROBES)),
     "session", "participant", "condition", "period", "counts", "train", "session_id", "acq_time",
     "status", "duration_s", "driver", "seed", "study", "study_digest", "pilot", "order", "attempt",
-    "stopped", "timing_problems", "railsim", "plugins", "plugin_problems",
+    "stopped", "timing_problems", "railsim", "plugins", "plugin_problems", "parent", "parts_at_s",
+    "branch", "change",
 }  # fmt: skip
 
 

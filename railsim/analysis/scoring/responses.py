@@ -45,7 +45,9 @@ class Responses:
         Event.CLEARED, Event.ACCIDENT,
     })  # fmt: skip
 
-    def __init__(self) -> None:
+    def __init__(self, from_s: float = 0.0) -> None:
+        """What appeared before `from_s` is followed, but not scored."""
+        self._from_s = from_s
         self.false_responses = 0
         self._failures: list[_Stimulus] = []
         self._vehicles: list[_Stimulus] = []  # And obstructions.
@@ -58,7 +60,7 @@ class Responses:
         fields = row.fields
         match row.event:
             case Event.COMMAND:
-                self._command(pressed_s(row), fields)
+                self._command(row, fields)
             case Event.APPLIED:
                 self._applied(fields["action"], row.value or 0.0)
             case Event.FAILURE:
@@ -66,7 +68,7 @@ class Responses:
                 self._latest[_failure_of(row)] = self._failures[-1]
             case Event.RESPONSE if failure := self._latest.get(_failure_of(row)):
                 failure.responses.append((self._pressed_s, fields["correct"] == "1"))
-                self.false_responses -= 1
+                self.false_responses -= row.time_s >= self._from_s
             case Event.MENDED:
                 self._latest[_failure_of(row)].ended_s = row.time_s
             case Event.VISIBLE if fields["stimulus"].startswith(("vehicle:", "obstruction:")):
@@ -78,7 +80,7 @@ class Responses:
                 self._collision(row.time_s, fields.get("place", ""))
 
     def failures(self) -> list[FailureScore]:
-        return [_score_failure(failure) for failure in self._failures]
+        return [_score_failure(failure) for failure in self._counted(self._failures)]
 
     def vehicles(self) -> list[VehicleScore]:
         return self._sightings("vehicle:", VehicleScore)
@@ -89,12 +91,15 @@ class Responses:
     def _sightings(self, prefix: str, kind: type[_Sighting]) -> list[_Sighting]:
         self._brakings_s.sort()
         seen = [each for each in self._vehicles if each.onset.fields["stimulus"].startswith(prefix)]
-        return [self._score_sighting(each, kind) for each in seen]
+        return [self._score_sighting(each, kind) for each in self._counted(seen)]
 
-    def _command(self, at_s: float, fields: dict[str, str]) -> None:
-        self._pressed_s = at_s
+    def _counted(self, stimuli: list[_Stimulus]) -> list[_Stimulus]:
+        return [each for each in stimuli if each.onset.time_s >= self._from_s]
+
+    def _command(self, row: Row, fields: dict[str, str]) -> None:
+        self._pressed_s = at_s = pressed_s(row) if "at_s" in fields else row.time_s
         if fields["action"] == Action.RESPOND:
-            self.false_responses += 1
+            self.false_responses += row.time_s >= self._from_s
         elif fields["action"] == Action.SHOWN:
             stimulus = self._latest.get(fields.get("target", ""))
             if stimulus is not None:

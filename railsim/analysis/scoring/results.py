@@ -227,6 +227,16 @@ class MissedEvent:
 
 
 @dataclass(frozen=True)
+class ParentScore:
+    """Where a branch comes from. Its score counts only the time from `at_s`."""
+
+    session: str
+    kind: str
+    at_s: float
+    change: str
+
+
+@dataclass(frozen=True)
 class SessionScore:
     session: str
     status: str
@@ -240,6 +250,7 @@ class SessionScore:
     study: StudyScore | None
     plugin_problems: list[str] = field(default_factory=list)
     missed_events: list[MissedEvent] = field(default_factory=list)
+    parent: ParentScore | None = None
 
     def as_json(self) -> dict[str, Any]:
         result = asdict(self)

@@ -33,7 +33,7 @@ def missed_events(session: SessionFolder) -> list[MissedEvent]:
                     waiting.pop(take_cause(row, own), None)
                 elif row.event == Event.REFUSED:
                     refusals[number] = f"It was refused: {row.fields['reason']}."
-                elif row.fields["action"] != Action.TRIGGER:
+                elif row.fields["action"] not in (Action.TRIGGER, Action.SET):
                     waiting.pop(number, None)
     return [
         MissedEvent(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from libdb.vocabulary import FORECAST_HORIZON_S, Danger, GaugeLevel, Incident
+from libdb.vocabulary import FORECAST_HORIZON_S, Danger, DriverKind, GaugeLevel, Incident
 from librail.units import clock
 from railsim.analysis.scoring.results import (
     FailureScore,
@@ -16,12 +16,17 @@ from railsim.analysis.scoring.results import (
     TrainScore,
     VehicleScore,
 )
+from railsim.engine.session.meta import WHAT_IF
 
 
 def describe_session(score: SessionScore) -> Iterator[str]:
     who = [f"participant {score.participant}"] if score.participant else []
     who += [f"condition {score.condition}"] if score.condition else []
     yield f"Session {score.session}: " + ", ".join([score.status, clock(score.simulated_s), *who])
+    if parent := score.parent:
+        what = "A what-if" if parent.kind == WHAT_IF else "A retake"
+        yield f"{what} of {parent.session}. {parent.change}"
+        yield f"Only the time from {clock(parent.at_s)} counts."
     for problem in score.timing_problems:
         yield f"Poor timing: {problem}"
     for problem in score.plugin_problems:
@@ -55,7 +60,8 @@ def _describe_study(study: StudyScore) -> Iterator[str]:
 
 
 def _describe_train(train: TrainScore) -> Iterator[str]:
-    yield f"Train {train.id} ({train.driver}{' driver' * (train.driver != 'autopilot')})"
+    who = {DriverKind.AUTOPILOT.value: "autopilot", WHAT_IF: "driven by the what-if"}
+    yield f"Train {train.id} ({who.get(train.driver, f'{train.driver} driver')})"
     if not (train.distance_m or train.failures or train.vehicles or train.accidents):
         yield "  It did not move."
         yield from _describe_added(train)

@@ -1,17 +1,18 @@
-"""One train's score, in a single pass over its log."""
+"""One train's score, from its log."""
 
-from collections.abc import Iterable
 from math import isfinite
 
 from libdb.log import Event
-from libdb.log_reader import Row, sampled
+from libdb.log_reader import Row, parse_row
+from libdb.log_table import LogTable
 from libdb.plan import Plan
 from libdb.settings import Margin, ProtectionSettings
 from libdb.vocabulary import NO_PENALTY, Accident, Incident, Penalty
 from libfiles.errors import InputError
 from librail.units import KMH_PER_MS
 from librisk.live import RiskTable
-from railsim.analysis.scoring.forecast_run import ForecastRun, ForecastWatcher
+from railsim.analysis.scoring import ride
+from railsim.analysis.scoring.forecast_run import score_forecast
 from railsim.analysis.scoring.responses import NOTE_ROWS, Responses
 from railsim.analysis.scoring.results import (
     AccidentScore,
@@ -21,13 +22,16 @@ from railsim.analysis.scoring.results import (
     StopScore,
     TrainScore,
 )
-from railsim.analysis.scoring.ride import Ride
 from railsim.analysis.scoring.risk_run import RiskRun
+from railsim.analysis.scoring.run import Run
+from railsim.engine.session.meta import Parent
+from railsim.engine.session.presence import since
+from railsim.playback.forecast_series import forecast_series
 from sim.protection import Tolerance
 
-EVENTS = Responses.EVENTS | {
-    Event.SAMPLE, Event.SAFETY_STATE, Event.PENALTY, Event.STOP, Event.DEPARTURE, Event.HASH,
-    Event.WAYSIDE, Event.INCIDENT, Event.OVERRUN, Event.NEAR_MISS, Event.END,
+_TALLIED = {
+    Event.SAFETY_STATE, Event.PENALTY, Event.STOP, Event.WAYSIDE, Event.INCIDENT, Event.OVERRUN,
+    Event.NEAR_MISS, Event.ACCIDENT,
 }  # fmt: skip
 _DAMAGE = (KeyError, ValueError, OverflowError)
 
@@ -35,29 +39,35 @@ _DAMAGE = (KeyError, ValueError, OverflowError)
 def score_train(
     train_id: str,
     driver: str,
-    rows: Iterable[Row],
+    log: LogTable,
     table: RiskTable,
-    place: object = "log",
     plan: Plan | None = None,
-    watcher: ForecastWatcher | None = None,
+    parent: Parent | None = None,
 ) -> TrainScore:
-    tally = _Tally(table, plan, watcher)
-    for row in rows:
-        try:
-            tally.take(row)
-        except _DAMAGE as error:
-            cause = f"this {row.event} row is damaged ({error})"
-            raise InputError(f"{place}, line {row.line}", cause) from None
+    """With a `parent`, only from when the session parts from that."""
+    from_s = parent.at_s if parent else 0.0
+    tally, responses = _Tally(table, plan), Responses(from_s)
+    texts = log.texts(Responses.EVENTS)
+    acts = (each for each in texts if not each[1].startswith(NOTE_ROWS, each[1].rfind("\t") + 1))
+    for take, rows in (
+        (responses.take, (parse_row(text, line, log.place) for line, text in acts)),
+        (tally.take, since(from_s, log.rows(_TALLIED))),
+    ):
+        for row in rows:
+            try:
+                take(row)
+            except _DAMAGE as error:
+                cause = f"this {row.event} row is damaged ({error})"
+                raise InputError(f"{log.place}, line {row.line}", cause) from None
+    run = Run(log, from_s, parent.trains.get(train_id) if parent else None)
     try:
-        return tally.score(train_id, driver)
+        return tally.score(train_id, driver, run, responses)
     except _DAMAGE as error:
-        raise InputError(place, f"its last sample or a failure is damaged ({error})") from None
+        raise InputError(log.place, f"its last sample or a failure is damaged ({error})") from None
 
 
 class _Tally:
-    def __init__(
-        self, table: RiskTable, plan: Plan | None, watcher: ForecastWatcher | None
-    ) -> None:
+    def __init__(self, table: RiskTable, plan: Plan | None) -> None:
         self._plan = plan
         protection = plan.settings.protection if plan else ProtectionSettings()
         self._margins: dict[str, Margin] = {
@@ -65,32 +75,18 @@ class _Tally:
             Penalty.GROSS_OVERSPEED: protection.emergency,
         }
         self._penalised_kmh = 0.0  # The most overspeed that a penalty proves.
-        self._ride = Ride()
-        self._responses = Responses()
         self._risk = RiskRun(table)
-        self._forecast = ForecastRun(watcher)
         self._near_misses: list[IncidentScore] = []
-        self._time_s = self._distance_m = 0.0
-        self._started_s: float | None = None
         self._emergency_brakes = 0
         self._stops: list[StopScore] = []
         self._penalties: list[PenaltyScore] = []
         self._accidents: list[AccidentScore] = []
+        self._accident_rows: list[Row] = []
         self._incidents: list[Row] = []
-        self._overruns_m: list[float] = []  # One for each signal passed, in the same order.
+        self._overruns_m: dict[int, float] = {}  # By the line of the signal's incident.
 
     def take(self, row: Row) -> None:
-        if row.time_s < self._time_s:
-            raise ValueError("time runs backwards")
-        self._time_s, self._distance_m = row.time_s, row.position_m or self._distance_m
-        if self._started_s is None and (row.speed_kmh or row.event == Event.DEPARTURE):
-            self._started_s = row.time_s
-        if row.event in Responses.EVENTS and not row.detail.startswith(NOTE_ROWS):
-            self._responses.take(row)
         match row.event:
-            case Event.SAMPLE:
-                self._ride.take(row)
-                self._forecast.take_sample(row)
             case Event.SAFETY_STATE | Event.WAYSIDE:
                 self._risk.take(row)
             case Event.STOP:
@@ -100,57 +96,64 @@ class _Tally:
             case Event.INCIDENT:
                 self._incidents.append(row)
             case Event.OVERRUN:
-                self._overruns_m.append(row.value or 0.0)
+                self._overrun(row)
             case Event.NEAR_MISS:
                 self._near_misses.append(_near_miss_of(row))
-                self._forecast.take_margin(row.value)
             case Event.ACCIDENT:
-                self._forecast.take_accident(row.time_s)
+                self._accident_rows.append(row)
                 self._accidents.append(AccidentScore(row.fields["kind"], row.time_s, row.speed_kmh))
 
-    def score(self, train_id: str, driver: str) -> TrainScore:
-        last = self._ride.last
-        over_limit_kmh = round(sampled(last, "max_overspeed_ms") * KMH_PER_MS, 3)
-        over_curve_kmh = round(max(self._ride.over_permitted_kmh, self._penalised_kmh), 1)
+    def score(self, train_id: str, driver: str, run: Run, responses: Responses) -> TrainScore:
+        samples, over_limit_kmh = run.samples, run.over_limit_kmh()
+        over_curve_kmh = max(ride.most_over_kmh(samples, samples.permitted_ms), self._penalised_kmh)
+        series = forecast_series(samples, self._accident_rows)
         return TrainScore(
             id=train_id,
             driver=driver,
-            distance_m=self._distance_m,
-            running_time_s=self._running_time_s(),
-            energy_kwh=sampled(last, "energy_kwh"),
+            distance_m=run.distance_m(),
+            running_time_s=run.running_time_s(self._stops),
+            energy_kwh=run.energy_kwh(),
             max_overspeed_kmh=over_limit_kmh,
-            max_over_permitted_kmh=max(over_limit_kmh, over_curve_kmh),
-            overspeed_s=round(self._ride.overspeed_s, 3),
+            max_over_permitted_kmh=max(over_limit_kmh, round(over_curve_kmh, 1)),
+            overspeed_s=round(ride.overspeed_s(samples), 3),
             penalty_brakes=len(self._penalties),
             emergency_brakes=self._emergency_brakes,
-            false_responses=self._responses.false_responses,
+            false_responses=responses.false_responses,
             stops=self._stops,
-            failures=self._responses.failures(),
-            vehicles=self._responses.vehicles(),
+            failures=responses.failures(),
+            vehicles=responses.vehicles(),
             penalties=self._penalties,
             accidents=self._accidents,
-            comfort=self._ride.comfort(),
-            risk=self._scored_risk(),
-            incidents=self._scored_incidents(),
-            obstructions=self._responses.obstructions(),
-            forecast=self._forecast.score(),
+            comfort=ride.comfort(samples),
+            risk=self._scored_risk(run.end_s),
+            incidents=self._scored_incidents(run.end_m),
+            obstructions=responses.obstructions(),
+            forecast=score_forecast(series, [each.margin_s for each in self._near_misses]),
         )
 
-    def _scored_risk(self) -> RiskScore:
+    def _scored_risk(self, end_s: float) -> RiskScore:
         plan = self._plan
         known = plan.conditions.accidents if plan else set(Accident)
         unknown = sum(accident.kind not in known for accident in self._accidents)
         # A plan with no forecast is from release 0.1.0, whose scores must stay as they were.
-        return self._risk.score(self._time_s, unknown, plan is None or plan.forecast is None)
+        return self._risk.score(end_s, unknown, plan is None or plan.forecast is None)
 
-    def _scored_incidents(self) -> list[IncidentScore]:
-        overruns_m, scores = iter(self._overruns_m), []
+    def _scored_incidents(self, end_m: float) -> list[IncidentScore]:
+        scores = []
         for row in self._incidents:
             kind, place, overrun_m = row.fields["kind"], row.fields["place"], None
             if kind == Incident.SIGNAL_PASSED:
-                overrun_m = next(overruns_m, round(self._distance_m - (row.position_m or 0.0), 1))
+                run_on_m = round(end_m - (row.position_m or 0.0), 1)
+                overrun_m = self._overruns_m.get(row.line, run_on_m)
             scores.append(IncidentScore(kind, row.time_s, row.speed_kmh, overrun_m, place))
         return sorted(scores + self._near_misses, key=lambda score: score.at_s)
+
+    def _overrun(self, row: Row) -> None:
+        for passed in self._incidents:
+            is_open = passed.line not in self._overruns_m
+            if is_open and passed.fields["place"] == row.fields["place"]:
+                self._overruns_m[passed.line] = row.value or 0.0
+                return
 
     def _brake(self, time_s: float, cause: str, speed_kmh: float) -> None:
         if cause in self._margins:
@@ -160,12 +163,6 @@ class _Tally:
             self._emergency_brakes += 1
         elif cause not in NO_PENALTY:
             self._penalties.append(PenaltyScore(cause, time_s))
-
-    def _running_time_s(self) -> float:
-        if self._started_s is None:
-            return 0.0
-        arrived = self._stops and sampled(self._ride.last, "finished")
-        return round((self._stops[-1].at_s if arrived else self._time_s) - self._started_s, 3)
 
 
 def _least_overspeed_kmh(margin: Margin, speed_kmh: float) -> float:

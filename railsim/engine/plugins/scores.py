@@ -15,6 +15,7 @@ from railsim.engine.plugins.loading import plugins_for
 from railsim.engine.plugins.plugin import Plugins, Provided
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.meta import StoredScore
+from railsim.engine.session.presence import counted_rows
 
 Series = list[tuple[float, float]]  # Times in s, each with the value then.
 VALUE_ROW: Final = f"action={Action.VALUE}|"
@@ -36,11 +37,11 @@ class RecordedDrive:
 
     @property
     def duration_s(self) -> float:
-        return self._session.simulated_s
+        return self._session.simulated_s - self._session.counted_from_s
 
     def rows(self, events: Collection[str] | None = None) -> Iterator[Row]:
-        """The rows of the train's log: all, or those of some events."""
-        return self._session.rows(self.train_id, events)
+        """The rows of the train's log: all, or those of some events. A branch's own only."""
+        return counted_rows(self._session, self.train_id, events)
 
     def values(self, name: str) -> Series:
         """A logged value, as pairs of the time in s and the value then."""
@@ -59,7 +60,7 @@ def logged_meanings(session: SessionFolder) -> dict[str, Meaning]:
 
 def logged_values(session: SessionFolder, train_id: str) -> dict[str, Series]:
     found: dict[str, Series] = {name: [] for name in logged_meanings(session)}
-    for row in session.rows(train_id, Event.COMMAND) if found else ():
+    for row in counted_rows(session, train_id, Event.COMMAND) if found else ():
         if row.detail.startswith(VALUE_ROW) and row.value is not None:
             found.get(row.fields.get("target", ""), []).append((row.time_s, row.value))
     return found
@@ -69,7 +70,7 @@ def logged_problems(session: SessionFolder) -> list[str]:
     """Each aid or value that failed in a live session, which went on without it."""
     found: dict[str, str] = {}
     for train_id in session.subject_ids if session.meta.plugins else ():
-        for row in session.rows(train_id, Event.COMMAND):
+        for row in counted_rows(session, train_id, Event.COMMAND):
             if row.detail.startswith(_PROBLEM_ROW):
                 text = row.fields.get("text", "")
                 found.setdefault(text, f"{text} (train {train_id}, at {clock(row.time_s)})")

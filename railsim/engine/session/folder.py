@@ -18,7 +18,7 @@ from libdb.log_reader import Row, last_time_s, read_log
 from libfiles.errors import InputError, suggest
 from libfiles.reading import load
 from libfiles.writing import not_written, write_atomically
-from railsim.engine.session.meta import Meta, Status, new_meta
+from railsim.engine.session.meta import WHAT_IF, Meta, Status, new_meta
 
 META_FILE: Final = "session.json"
 INPUTS_FOLDER: Final = "inputs"
@@ -66,6 +66,15 @@ class SessionFolder:
         names = [None] if self.meta.status is Status.COMPLETE else [None, *self.train_ids]
         return max(last_time_s(self.check_log(name)) for name in names)
 
+    @property
+    def counted_from_s(self) -> float:
+        """A branch's logs begin with its parent's, and that part never counts."""
+        return self.meta.parent.at_s if self.meta.parent else 0.0
+
+    @property
+    def is_what_if(self) -> bool:
+        return self.meta.parent is not None and self.meta.parent.kind == WHAT_IF
+
     def log_path(self, train_id: str | None) -> Path:
         """A train's log, or with None the CTC's."""
         if train_id is not None and train_id not in self.train_ids:
@@ -75,11 +84,9 @@ class SessionFolder:
 
     def check_log(self, train_id: str | None) -> Path:
         """A log's path, for reading. It raises an InputError if the log is damaged."""
-        path, complete = self.log_path(train_id), self.meta.status is Status.COMPLETE
-        facts = path.stat() if path.exists() else None
-        version = (path, complete, facts and (facts.st_size, facts.st_mtime_ns))
+        path, version = self.log_path(train_id), self._version_of(train_id)
         if version not in self._whole:
-            check_log(path, complete)
+            check_log(path, self.meta.status is Status.COMPLETE)
             self._whole.add(version)
         return path
 
@@ -107,6 +114,11 @@ class SessionFolder:
         meta = Meta.model_validate({**dict(self.meta), **changes})
         write_atomically(self.folder / META_FILE, meta.model_dump_json(indent=2) + "\n")
         self.meta = meta
+
+    def _version_of(self, train_id: str | None) -> tuple[object, ...]:
+        path = self.log_path(train_id)
+        facts = path.stat() if path.exists() else None
+        return path, self.meta.status, facts and (facts.st_size, facts.st_mtime_ns)
 
 
 def create_session(folder: str | Path | None, inputs: Inputs, **meta: Any) -> SessionFolder:

@@ -3,9 +3,9 @@
 import platform
 from datetime import datetime
 from enum import StrEnum
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
-from pydantic import Field
+from pydantic import Field, NonNegativeFloat
 
 from libdb.inputs import Inputs
 from libdb.plan import Meaning, PluginRecord
@@ -13,6 +13,8 @@ from libdb.vocabulary import DriverKind
 from libfiles.reading import Schema, validate
 from railsim.engine.session.build import PHYSICS, railsim_version
 from railsim.engine.session.vocabulary import Vocabulary, present_vocabulary
+
+WHAT_IF: Final = "what_if"  # A kind of branch, and the driver of a train that is steered in one.
 
 
 class Status(StrEnum):
@@ -28,6 +30,26 @@ class StoredScore(Meaning):
     trains: dict[str, float | None]
 
 
+class Readings(Schema):
+    """A train's running totals."""
+
+    odometer_m: float = 0.0
+    energy_kwh: float = 0.0
+    max_overspeed_ms: float = 0.0
+
+
+class Parent(Schema):
+    """The session that a branch comes from. It is only named: the branch does not need it."""
+
+    session: str  # Where its folder was.
+    started: str
+    participant: str | None = None
+    kind: Literal["what_if", "retake"]
+    at_s: NonNegativeFloat  # When the branch parts from it.
+    change: str  # What is different from then on, in words.
+    trains: dict[str, Readings] = Field(default_factory=dict)  # At that moment.
+
+
 class Meta(Schema):
     format: Literal[1] = 1
     railsim: str
@@ -38,10 +60,11 @@ class Meta(Schema):
     seed: int
     participant: str | None = None
     condition: str | None = None
-    driver: DriverKind | Literal["custom"]  # Of the first manned train. "custom" is a function.
-    drivers: dict[str, str]  # The same, by train.
+    driver: DriverKind | Literal["custom", "what_if"]  # Of the first manned train.
+    drivers: dict[str, str]  # The same, by train. "custom" is a function.
     scenario: dict[str, Any]  # For people and scripts. Programs read inputs/plan.json.
     logged: Vocabulary = Vocabulary()
+    parent: Parent | None = None
     timing: dict[str, Any] = Field(default_factory=dict)
     study: dict[str, Any] = Field(default_factory=dict)
     plugins: list[PluginRecord] = Field(default_factory=list)

@@ -13,7 +13,7 @@ from libfiles.recent import Recent
 from libfiles.shipped import locate
 from librisk.live import RiskTable, StateRisk
 
-Drivers = Literal["human", "simulated", "autopilot", "custom", "unknown"]
+Drivers = Literal["human", "simulated", "autopilot", "custom", "what_if", "unknown"]
 Chance = Annotated[float, Field(ge=0, le=1)]
 
 

@@ -5,7 +5,15 @@ from functools import cache
 from libnet.codec import encode
 from libnet.messages import Prompt
 from libnet.pages import paginate
-from libnet.protocol import CAB_DISPLAYS, Introduction, Question, Role, Roster, Timeline
+from libnet.protocol import (
+    CAB_DISPLAYS,
+    Introduction,
+    Question,
+    Recollection,
+    Role,
+    Roster,
+    Timeline,
+)
 from libnet.udp import is_loopback
 from railsim.live.hosting.pace import Beat
 from railsim.live.hosting.seat import Seat
@@ -37,7 +45,9 @@ class Broadcast:
             for seat in seats:
                 seat.channel.publish(clock)
         loaded = [seat for seat in seats if seat.health]
-        self._send_to_trains_and_cabs(loaded)
+        lead_in = self._traffic.lead_in
+        recorded = lead_in.frame_at(timeline.at(now_s)) if lead_in else None
+        self._send_to_trains_and_cabs(loaded, recorded.cabs if recorded else {})
         for seat in loaded:
             question = self._questions.get(seat.train)
             asked = seat.role is Role.DISPATCHER or seat.role in CAB_DISPLAYS
@@ -46,7 +56,7 @@ class Broadcast:
                 seat.channel.send(question)
         desks = [seat for seat in loaded if seat.role in (Role.DISPATCHER, Role.CONSOLE)]
         if desks and self._map_beat(now_s):
-            for page in paginate(self._traffic.railway_state()):
+            for page in paginate(recorded.railway if recorded else self._traffic.railway_state()):
                 for seat in desks:
                     seat.channel.publish(page)
         consoles = [seat for seat in desks if seat.role is Role.CONSOLE]
@@ -55,14 +65,20 @@ class Broadcast:
             for seat in consoles:
                 seat.channel.publish(roster)
 
-    def _send_to_trains_and_cabs(self, seats: list[Seat]) -> None:
+    def _send_to_trains_and_cabs(self, seats: list[Seat], past: dict[str, Recollection]) -> None:
         surroundings = cache(lambda train_id: encode(self._traffic.surroundings(train_id)))
         for seat in seats:
             if seat.role in CAB_DISPLAYS:
                 self._introduce(seat)
-            if seat.role is Role.TRAIN or seat.relayed:
+            if recollection := past.get(seat.train):
+                _recall(seat, recollection)
+            if seat.role is Role.TRAIN or (seat.relayed and not recollection):
                 seat.channel.publish(surroundings(seat.train))
-            if seat.relayed and (state := self._traffic.live_state(seat.train)):
+            if (
+                seat.relayed
+                and not recollection
+                and (state := self._traffic.live_state(seat.train))
+            ):
                 seat.channel.publish(encode(state))
 
     def _introduce(self, display: Seat) -> None:
@@ -71,6 +87,15 @@ class Broadcast:
         if source is not display.introduced_to:
             display.introduced_to = source
             display.channel.send(Introduction(None if display.relayed else source.address))
+
+
+def _recall(seat: Seat, recollection: Recollection) -> None:
+    if seat.relayed:
+        for message in recollection:
+            seat.channel.publish(encode(message))
+    elif seat.role is Role.TRAIN and seat.recollection is not recollection:
+        seat.recollection = recollection
+        seat.channel.send(recollection)
 
 
 def _can_reach(display: Seat, train: Seat) -> bool:

@@ -18,6 +18,7 @@ from railsim.live.hosting.broadcast import Broadcast
 from railsim.live.hosting.closing import Closing
 from railsim.live.hosting.disk import Disk
 from railsim.live.hosting.hook import Ending, Hook
+from railsim.live.hosting.lead_in import LeadIn
 from railsim.live.hosting.pace import Beat, Cadence, Pace, tick_at, wait_s
 from railsim.live.hosting.reception import Reception
 from railsim.live.hosting.seat import Seat
@@ -40,6 +41,7 @@ class Host:
         setup: Setup,
         hook: Hook,
         say: Callable[[str], None],
+        lead_in: LeadIn | None = None,
     ) -> None:
         prepare()
         self.session = session
@@ -47,7 +49,7 @@ class Host:
         self._endpoint, self._disk, self._setup = endpoint, disk, setup
         self._hook, self._say = hook, say
         plan = session.inputs.plan
-        self._traffic = Traffic(session, disk, endpoint.now_s, hook.logged)
+        self._traffic = Traffic(session, disk, endpoint.now_s, hook.logged, lead_in)
         self._workstations = Workstations(plan, endpoint, say, announcing=setup.listen is not None)
         self._reception = Reception(
             session.inputs, endpoint, self._workstations, self._traffic, self._obey

@@ -25,6 +25,7 @@ from railsim.live.hosting.children import Child
 from railsim.live.hosting.disk import Disk, flushing
 from railsim.live.hosting.hook import Ending, Hook
 from railsim.live.hosting.host import Host
+from railsim.live.hosting.lead_in import LeadIn
 from railsim.live.hosting.local_log import rescue_logs
 from railsim.live.hosting.monitor import Monitor
 from railsim.live.hosting.pace import Beat
@@ -32,7 +33,9 @@ from railsim.live.hosting.setup import Setup
 from railsim.live.hosting.terminal import Terminal
 
 
-def run_live(session: SessionFolder, setup: Setup, hook: Hook | None = None) -> Ending:
+def run_live(
+    session: SessionFolder, setup: Setup, hook: Hook | None = None, lead_in: LeadIn | None = None
+) -> Ending:
     """Returns when the session is over, its folder is written and every child has ended.
 
     Ctrl-C gives INTERRUPTED even when it came after the drive, whose status is then complete.
@@ -53,7 +56,8 @@ def run_live(session: SessionFolder, setup: Setup, hook: Hook | None = None) -> 
             children.append(Child(role, train, address, key, setup, terminal.say, plugins))
         disk = Disk()
         stack.callback(rescue_logs, disk, terminal.say)
-        host = Host(session, Endpoint(key, wire, True), disk, setup, hook or Hook(), terminal.say)
+        endpoint = Endpoint(key, wire, True)
+        host = Host(session, endpoint, disk, setup, hook or Hook(), terminal.say, lead_in)
         stack.enter_context(flushing(disk))
         stack.callback(host.close)
         gc.freeze()  # A full collection of all that is loaded by now would make a tick late.

@@ -1,7 +1,7 @@
 """A workstation, as the host knows it."""
 
 from libnet.channel import Channel
-from libnet.protocol import Health, Join, Member, Question
+from libnet.protocol import Health, Join, Member, Question, Recollection
 from libnet.udp import written
 from railsim.engine.session.timing import ProgramTiming
 from railsim.live.hosting.histogram import Histogram
@@ -26,6 +26,7 @@ class Seat:
         self.introduced_to: Channel | None = None  # Its train's channel, or its own if relayed.
         self.barred_from: Channel | None = None  # A train that it has knocked at in vain.
         self.question: Question | None = None
+        self.recollection: Recollection | None = None
 
     @property
     def ready(self) -> bool:

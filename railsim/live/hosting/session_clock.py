@@ -19,7 +19,8 @@ _HOPELESS_S: Final = 5.0  # Real seconds behind a hurried clock: more than a sta
 
 class SessionClock:
     def __init__(self, setup: Setup, traffic: Traffic, say: Callable[[str], None]) -> None:
-        self.timeline = Timeline(speed=setup.speed)
+        start_s = traffic.lead_in.from_s if traffic.lead_in else 0.0
+        self.timeline = Timeline(session_s=start_s, speed=setup.speed)
         self._traffic = traffic
         self._say = say
         self._announcing = setup.listen is not None

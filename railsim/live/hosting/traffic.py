@@ -17,6 +17,7 @@ from railsim.engine.recording import recorders_for
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.world import World
 from railsim.live.hosting.disk import Disk, LogFile, ends_log
+from railsim.live.hosting.lead_in import LeadIn, surroundings_of
 from railsim.live.hosting.pace import LEAD_TICKS, last_tick
 from railsim.live.hosting.relay import Relay
 from railsim.live.hosting.seat import Seat
@@ -47,6 +48,7 @@ class Traffic:
         disk: Disk,
         now_s: Callable[[], float],
         on_rows: Callable[[str | None, str], None],
+        lead_in: LeadIn | None = None,
     ) -> None:
         inputs = session.inputs
         self._plan, self._now_s, self._on_rows = inputs.plan, now_s, on_rows
@@ -54,20 +56,25 @@ class Traffic:
             train.id: _STAND_IN if train.driver is DriverKind.HUMAN else train.driver
             for train in inputs.plan.trains
         }
-        self._recorders = recorders_for(session)
+        self.lead_in = lead_in
         named = planned_drivers(inputs.plan)
         self.plugin_drivers = {name: each.provided.extension.name for name, each in named.items()}
         self.plugins = list(inputs.plan.plugins)
         self._values = ValueLogger(inputs.plan, session.train_ids, live=True)
-        self._world = World(inputs, {**self._hosted_drivers, **named}, self._recorders)
+        if lead_in:
+            self._recorders = lead_in.branch.recording.recorders
+            self._world: World = lead_in.branch.world
+        else:
+            self._recorders = recorders_for(session)
+            self._world = World(inputs, {**self._hosted_drivers, **named}, self._recorders)
         self._railway = self._world.railway
+        self._first_tick = self._railway.tick
         self._logs = {n: disk.open(session.log_path(n)) for n in [None, *session.train_ids]}
         self._remote: dict[str, _Remote] = {}
         conditions = inputs.plan.conditions
         self._states = range(2**conditions.bits + len(conditions.failures))
         self.abandoned: set[str] = set()  # Trains whose programs will not come back.
         self._whole: set[str | None] = set()
-        self._is_staffed = False
         self.step = self._step_with_values if self._values else self._world.step
 
     @property
@@ -133,9 +140,10 @@ class Traffic:
         return min([self.tick, *remote_ticks]) >= tick
 
     def driven_to_s(self) -> float:
-        """The time that every train driven by a person has reached."""
+        """The time that every train driven by a person has reached by being driven."""
         driven = [r for r in self._remote.values() if r.driver is DriverKind.HUMAN]
-        return min((remote.state.time_s for remote in driven), default=0.0)
+        reached_s = min((remote.state.time_s for remote in driven), default=0.0)
+        return reached_s if ticks(reached_s) > self._first_tick else 0.0
 
     def state(self, train_id: str) -> TrainState | None:
         if train_id in self._remote:
@@ -149,9 +157,7 @@ class Traffic:
         return None if remote and self._now_s() - remote.state_s > 0.1 else self.state(train_id)
 
     def surroundings(self, train_id: str) -> Surroundings:
-        railway = self._railway
-        near = railway.neighbours(train_id), railway.signals_near(train_id)
-        return Surroundings(railway.tick, railway.wayside(train_id), *near)
+        return surroundings_of(self._world, train_id)
 
     def railway_state(self) -> RailwayState:
         state = self._railway.state()
@@ -191,8 +197,7 @@ class Traffic:
         return True
 
     def staff_desk(self, is_staffed: bool) -> None:
-        if is_staffed != self._is_staffed:
-            self._is_staffed = is_staffed
+        if is_staffed != self._railway.infrastructure.is_staffed:
             self.command(Command(Action.STAFF_DESK, float(is_staffed), sender="host"))
 
     def hear(self, seat: Seat, message: TrainState | TrainReport | LogRows) -> bool:

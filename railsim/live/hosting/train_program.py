@@ -9,7 +9,7 @@ from libdb.inputs import Inputs
 from libdb.log_reader import read_lines
 from libdb.plan import PluginRecord
 from libdb.settings import LONGEST_SESSION_S
-from libdb.vocabulary import Action
+from libdb.vocabulary import DRIVER_ACTIONS, Action
 from libfiles.errors import InputError
 from libnet.channel import Channel
 from libnet.codec import Message, encode, prepare
@@ -17,7 +17,16 @@ from libnet.envelope import Drop
 from libnet.hazards import names_what_exists
 from libnet.link import Phase
 from libnet.messages import Command, Wayside
-from libnet.protocol import CAB_DISPLAYS, Attach, Health, LogRows, Surroundings, permits, signed
+from libnet.protocol import (
+    CAB_DISPLAYS,
+    Attach,
+    Health,
+    LogRows,
+    Recollection,
+    Surroundings,
+    permits,
+    signed,
+)
 from libnet.recorder import Recorder
 from librail.network import NORMAL, REVERSE, ConnectionKind
 from librail.units import ticks
@@ -65,6 +74,9 @@ class TrainProgram:
         self._known_tick = self.train.tick  # The CTC's, in the last news that was taken in.
         self._newest_tick = -1
         self._heard_s = -math.inf
+        self._first_tick = self.train.tick
+        self._recollection: Recollection | None = None  # Only in the lead-in to a retake.
+        self._early_lever: Command | None = None  # Where a real lever was put meanwhile.
         self._pace, self._cadence = Pace(), Cadence()
 
     @property
@@ -114,6 +126,10 @@ class TrainProgram:
 
     def _step(self, now_s: float) -> None:
         train = self.train
+        if self._recollection:
+            self._recollection = None
+            if self._early_lever:
+                train.command(self._early_lever._replace(at_s=None))
         # In making up for a long absence it hears the CTC, but not of the time being made up.
         current = train.tick - self._known_tick <= max(ticks(self._timeout_s), 3 * LEAD_TICKS)
         train.set_link(current and now_s - self._heard_s <= self._timeout_s)
@@ -148,6 +164,8 @@ class TrainProgram:
                 if message.tick >= self._newest_tick:
                     self._newest_tick, self._heard_s = message.tick, self._endpoint.now_s()
                     self._news.append(message)
+            case Recollection() if from_host:
+                self._recollection = message if self.train.tick == self._first_tick else None
             case Command(relayed=True) if from_host and self._repeats > 0:
                 self._repeats -= 1
             case Command() if from_host:
@@ -163,7 +181,10 @@ class TrainProgram:
         return True
 
     def _command(self, command: Command) -> None:
-        if not self._ended:
+        is_cabs = command.action in (*DRIVER_ACTIONS, Action.SHOWN) and not command.relayed
+        if self._recollection and is_cabs:
+            self._early_lever = command if command.action is Action.LEVER else self._early_lever
+        elif not self._ended:
             self.train.command(command)
 
     def _attach(self, channel: Channel, display: Attach) -> None:
@@ -189,6 +210,8 @@ class TrainProgram:
         if self._membership.health_due(True, self._disk.fault):
             self._membership.report(self.health)
         around = encode(self._around._replace(tick=train.tick, wayside=train.wayside))
+        if self._recollection:
+            state, around = map(encode, self._recollection)
         for channel in list(self._displays):
             channel.publish(state)
             channel.publish(around)

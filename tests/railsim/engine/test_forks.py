@@ -9,6 +9,7 @@ from scipy.stats import binomtest, kstest
 import railsim
 from ctc.passage import Passage
 from libdb.settings import CrossingSettings
+from librail.rare_draws import RareDraws
 from railsim import Action, Command, Simulation
 from railsim.engine.session.build import compiled
 from sim.drivers.wait import Wait
@@ -133,7 +134,7 @@ def test_drawing_a_passage_again_on_the_way_leaves_its_hazards_as_likely():
     settings = CrossingSettings(stuck_chance=0.4, stuck_within_m=(600, 3000), runner_chance=0.3)
     chance, stuck_at_m, runners = Random(1), [], []
     for _ in range(1500):
-        passage = Passage()
+        passage = Passage(RareDraws())
         passage.draw(settings, chance)
         for distance_m in range(3000, 0, -20):
             stuck_at_m += [distance_m + chance.uniform(0, 20)] * passage.sticks_now(distance_m)

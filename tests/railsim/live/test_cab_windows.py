@@ -24,7 +24,8 @@ from libui import palette
 from libui.canvas import Canvas
 from libui.display import Viewport
 from railsim.engine.session.model_file import load_model
-from railsim.live.cab import NO_SOUND, split
+from railsim.live.cab import NO_SOUND
+from railsim.playback.cab_layout import split
 from tests.cabs import pixels_like
 from tests.pointing import xdotool
 from tests.railsim.study.studies import short_line

@@ -12,10 +12,10 @@ from libui import palette
 from libui.canvas import Canvas
 from libui.display import Gesture, Key, Pointer, Viewport
 from libui.offscreen import ensure_context, render
-from railsim.live.replay_window import Viewer
 from railsim.playback.player import Player
 from railsim.playback.snapshots import write_snapshots
 from railsim.playback.timeline import LEAST_SIZE, TimelineBar
+from railsim.playback.viewer import Viewer
 from tests.pointing import xdotool
 from tests.railsim.live.hosting.processes import Program
 from tests.waiting import wait_for

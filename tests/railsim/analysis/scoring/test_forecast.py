@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from libdb.conditions import load_conditions
-from libdb.log_reader import Row
+from libdb.log_table import LogTable
 from libdb.settings import Settings
 from libfiles.errors import InputError
 from librisk.live import RiskTable, StateRisk
@@ -18,7 +18,7 @@ TABLE = RiskTable({0: StateRisk(1e-4, 0.002, 0.0, True)}, frozenset([128]), 0.6,
 
 def row(time_s, event, value=None, **fields):
     detail = "|".join(f"{key}={text}" for key, text in fields.items())
-    return Row(time_s, event, 10.0 * time_s, 36.0, value, detail)
+    return f"{time_s}\t{event}\t{10 * time_s}\t36\t{'' if value is None else value}\t{detail}\n"
 
 
 def sample(time_s, chance, **fields):
@@ -31,7 +31,9 @@ def scored(*rows, state=0, forecast=True):
         settings=Settings(), conditions=load_conditions("crossing"), forecast=forecast or None
     )
     start = [row(0, "safety_state", state), row(0, "wayside", admitted=1)]
-    return score_train("1", "human", [*start, *rows], TABLE, "a.tsv", plan)
+    return score_train(
+        "1", "human", LogTable(["".join([*start, *rows]).encode()], "a.tsv"), TABLE, plan
+    )
 
 
 def summary(train):
@@ -60,7 +62,7 @@ def test_time_in_an_accident_or_off_the_railway_does_not_count():
         sample(0, 0.5, on_railway=0),
         sample(100, 1.0),
         row(106, "accident", kind="derailment"),
-        sample(106.1, 1.0, accident="derailment", p_shown=1),
+        sample(106.1, 1, accident="derailment", p_shown=1),
         sample(200, 0.0),
         sample(210, 0.0),
     ).forecast
@@ -113,7 +115,7 @@ def test_near_misses_are_incidents_at_their_gravest_moments():
     ],
 )
 def test_a_damaged_forecast_is_named(damaged):
-    with pytest.raises(InputError, match=r"a\.tsv, line 0: this \w+ row is damaged"):
+    with pytest.raises(InputError, match=r"a\.tsv, line 4: this \w+ row is damaged"):
         scored(damaged)
 
 

@@ -4,13 +4,13 @@ import os
 
 import pytest
 
-from libdb.log_reader import parse_row
+from libdb.log_table import LogTable
 from libdb.vocabulary import Action
 from libfiles.errors import InputError
 from libnet.messages import Command
 from librail.units import ticks
 from railsim.analysis.scoring import score_session
-from railsim.analysis.scoring.train import EVENTS, score_train
+from railsim.analysis.scoring.train import score_train
 from railsim.engine.session.model_file import load_model
 from tests.libnet.network import Network, Quality
 from tests.railsim.live.hosting.lab import Lab, inputs_of
@@ -35,9 +35,9 @@ def drive(tmp_path):
             train.command(command)
         world.run(ticks(until_s) - train.tick)
         train.end()
-        rows = [parse_row(text) for text in recorders["1"].take().splitlines()]
+        log = LogTable([recorders["1"].take().encode()])
         table = load_model(inputs.model_path).table
-        return score_train("1", "human", [row for row in rows if row.event in EVENTS], table)
+        return score_train("1", "human", log, table)
 
     return scored
 
@@ -103,9 +103,9 @@ def test_driving_into_a_vehicle_is_an_accident_and_no_penalty_or_response(drive)
 
 
 def test_a_damaged_row_is_named(tmp_path):
-    rows = [parse_row("1.000\tstop\t0.00\t0.0\t0.5\tdelay_s=3", 7)]
+    rows = b"0.000\thash\t0.00\t0.0\t\t\n" * 5 + b"1.000\tstop\t0.00\t0.0\t0.5\tdelay_s=3\n"
     with pytest.raises(InputError, match=r"a\.tsv, line 7: this stop row is damaged"):
-        score_train("1", "human", rows, load_model("published").table, "a.tsv")
+        score_train("1", "human", LogTable([rows], "a.tsv"), load_model("published").table)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,0 +1,1 @@
+"""What would have happened: branches of a recorded session, and the answers that they give."""
