@@ -21,7 +21,7 @@ _WHITE, _GLASS = (0.93, 0.94, 0.95), (0.07, 0.09, 0.12)
 _BANDS = ((0.25, 0.26, 0.28), _WHITE, (0.8, 0.1, 0.12), _WHITE, _GLASS, _WHITE)
 _NOSE = ((0.0, 0.0, 0.3), (0.15, 0.5, 0.38), (1.3, 0.8, 0.56), (3.6, 0.96, 0.88), (6.0, 1.0, 1.0))
 _SECTION_M = np.array([*((-y, z) for y, z in _SIDE_M), *_SIDE_M[::-1]])
-_SHADOW, _GLOWING = (0.72, 0.4, 1.0), Light(0.5, 0.6)
+_SHADOW, _GLOWING = (0.62, 0.45, 1.0), Light(0.7, 0.35)
 _SHADOW_LINES = [0, 3, 6, -7, -4, -1]
 _GATE_M = np.array([(-2.2, 0.2), (-2.2, 4.8), (2.2, 4.8), (2.2, 0.2), (-2.2, 0.2)])
 
@@ -50,14 +50,14 @@ def put_shadow(
     _, rings_m = _placed(network, marker, length_m, switches, now_s)
     lines_m = rings_m[:, _SHADOW_LINES]
     for starts_m, ends_m in ((rings_m[:, :-1], rings_m[:, 1:]), (lines_m[:-1], lines_m[1:])):
-        mesh.strokes(starts_m.reshape(-1, 3), ends_m.reshape(-1, 3), 0.06, _SHADOW, _GLOWING)
+        mesh.strokes(starts_m.reshape(-1, 3), ends_m.reshape(-1, 3), 0.04, _SHADOW, _GLOWING)
 
 
 def put_gate(mesh: Mesh, course: Course, position_m: float) -> None:
     """A frame across the track, in a shadow's colour."""
     pose = poses_on(course, np.full(len(_GATE_M), position_m))
     corners_m = on_rails(pose, _GATE_M[:, 0], _GATE_M[:, 1])
-    mesh.strokes(corners_m[:-1], corners_m[1:], 0.35, _SHADOW, _GLOWING)
+    mesh.strokes(corners_m[:-1], corners_m[1:], 0.25, _SHADOW, _GLOWING)
 
 
 def _placed(

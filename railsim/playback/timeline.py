@@ -37,7 +37,7 @@ _TICKS_S: Final = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21
 _SHORTEST_SPAN_S: Final = 20.0
 _PASSING_S: Final = 1.0  # This near, a last chance is named before any graver event.
 _REACH: Final = 7.0  # Of the pointer, to a mark.
-_KEYS: Final = "Branch by B: emergency brake, S: service brake, N: no action · ← →: 5 s · V: layout"
+_KEYS: Final = "B, S, N: branch with emergency brake, service brake or no action · V: layout"
 _GHOST_KEYS: Final = "G: change cabs · Backspace: remove the ghost · B, S, N: branch again"
 
 

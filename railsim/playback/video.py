@@ -1,13 +1,14 @@
 """A stretch of a session as an MP4 file, made with no screen."""
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from math import ceil
 from pathlib import Path
 from typing import Any, Final
 
 from libfiles.errors import InputError
 from libfiles.writing import drafted
-from libui.offscreen import Picture, ensure_context, film
+from libui.offscreen import Picture, ensure_context, film, render
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.playback.player import Player
 from railsim.playback.viewer import Viewer
@@ -43,8 +44,11 @@ def write_video(
     viewer = Viewer(player, plugins=plugins, has_controls=False)
     viewer.timeline.frame(from_s, until_s)
 
+    player.seek(from_s)
+    render(viewer, *SIZE)
+    viewer.follow_on_map()
+
     def moments() -> Iterator[None]:
-        player.seek(from_s)
         for number in range(count):
             player.play_to(from_s + number / FRAMES_PER_S)
             viewer.update(player.now_s())
@@ -62,8 +66,16 @@ def _encode(av: Any, pictures: Iterable[Picture], path: Path) -> None:
     with av.open(str(path), "w", "mp4", options={"movflags": "faststart"}) as container:
         stream = container.add_stream("libx264", FRAMES_PER_S, options=_QUALITY)
         stream.width, stream.height, stream.pix_fmt = *SIZE, "yuv420p"
-        for picture in pictures:
+
+        def add(picture: Picture) -> None:
             container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "rgba")))
+
+        with ThreadPoolExecutor(1) as encoder:  # It works while the next picture is drawn.
+            last = encoder.submit(lambda: None)
+            for picture in pictures:
+                last.result()
+                last = encoder.submit(add, picture)
+            last.result()
         container.mux(stream.encode())
 
 

@@ -58,6 +58,10 @@ class Viewer(Display):
         for part, place in self._places.items():
             part.draw(place)
 
+    def follow_on_map(self) -> None:
+        """Once it has been drawn."""
+        self._map.follow(self.player.train_id)
+
     def prepare(self) -> bool:
         return self._view.prepare()
 

@@ -21,7 +21,9 @@ from railsim.engine.session.folder import open_folder
 from railsim.engine.session.loaded import LoadedSession
 
 _PHOTO_SIZE: Final = (896, 600)
+_CAB_PHOTOS: Final = 3
 _JUST_BEFORE_S: Final = 1.5
+_APART_S: Final = 1.2
 
 
 def incident_pages(incidents: Sequence[Listed]) -> list[Section]:
@@ -73,12 +75,14 @@ def _photos(session: LoadedSession, debrief: Debrief) -> Photos:
         (account.response_s, "the driver brakes"),
         (max(call.at_s - 10.0, 0.0), "shortly before"),
     ]
-    chosen = [(at_s, what) for at_s, what in moments if at_s is not None and at_s < call.ended_s][
-        :2
-    ]
-    chosen.append((last_s, "just before it" if call.is_accident else "the gravest moment"))
+    chosen = [(last_s, "just before it" if call.is_accident else "the gravest moment")]
+    for at_s, what in moments:
+        if at_s is not None and all(abs(at_s - other_s) > _APART_S for other_s, _ in chosen):
+            chosen.append((at_s, what))
     camera = Photographer(session, call.train)
-    shots = [(camera.cab(at_s, *_PHOTO_SIZE), at_s, what) for at_s, what in sorted(chosen)]
+    shots = [
+        (camera.cab(at_s, *_PHOTO_SIZE), at_s, what) for at_s, what in sorted(chosen[:_CAB_PHOTOS])
+    ]
     shots.append((camera.map(last_s, *_PHOTO_SIZE), last_s, "the map"))
     photos = []
     for picture, at_s, what in shots:

@@ -60,5 +60,7 @@ def _begin(world: World, change: Change) -> None:
     for command in change.settings:
         for name in [None] if command.event else [None, *world.trains]:
             if refusal := world.command(name, command):
-                cause = f"it cannot change at {change.at_s:g} s. {refusal}"
-                raise InputError(f"--set {command.target}", cause)
+                key = f"events.{command.event}." * bool(command.event) + command.target
+                raise InputError(
+                    f"--set {key}", f"it cannot change at {change.at_s:g} s. {refusal}"
+                )
