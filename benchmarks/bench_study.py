@@ -13,6 +13,7 @@ from railsim.engine.session.folder import find_sessions
 
 FEW, MANY = 24, 96
 CONDITIONS = 4
+MOST_S = {"score": 8, "report": 30}
 
 
 def measure() -> Iterator[Figure]:
@@ -21,11 +22,11 @@ def measure() -> Iterator[Figure]:
         pilot = ["--participants", 1, "--duration", 3 * 3600, "--out", folder / "pilot"]
         railsim_cost("study", "pilot", "aiding", *pilot)
         few, many = (_replicated(folder / "pilot", folder / str(n), n) for n in (FEW, MANY))
-        for command, *options in (["score"], ["report", "--out", folder / "report.html"]):
+        for command, options in {"score": [], "report": ["--out", folder / "report.html"]}.items():
             small, large = (railsim_cost(command, study, *options) for study in (few, many))
             label = f"railsim {command}, {MANY} three-hour sessions"
-            yield Figure(f"{label}: time", large.seconds, "s")
-            yield Figure(f"{label}: peak memory", large.peak_mb, "MB", at_most=1000)
+            yield Figure(f"{label}: time", large.seconds, "s", at_most=MOST_S[command])
+            yield Figure(f"{label}: peak memory", large.peak_mb, "MB", at_most=500)
             growth = large.seconds / small.seconds
             yield Figure(f"{label}: time against {FEW}", growth, "×", at_most=1.15 * MANY / FEW)
 

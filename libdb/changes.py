@@ -5,6 +5,7 @@ from typing import Final, TypeVar
 
 from libdb.plan import ScriptedEvent
 from libdb.settings import Settings
+from libdb.vocabulary import Action
 from libfiles.errors import InputError
 from libfiles.reading import Schema, validate
 
@@ -14,6 +15,7 @@ CHANGEABLE: Final = (
     "weather.dry_rail", "view.sight_m",
 )  # fmt: skip
 CHANGEABLE_IN_EVENTS: Final = ("at_s", "delay_s", "for_s", "target", "text")
+_TIMED_BY_VALUE: Final = (Action.STICK_VEHICLE, Action.FAIL)
 
 _Table = TypeVar("_Table", bound=Schema)
 
@@ -30,6 +32,7 @@ def changed_event(event: ScriptedEvent, key: str, text: str) -> ScriptedEvent:
     """The same for a key of an event. A figure that is given is no longer drawn."""
     if key not in CHANGEABLE_IN_EVENTS:
         raise InputError(key, "it cannot change while a session runs")
+    key = "value" if key == "for_s" and event.action in _TIMED_BY_VALUE else key
     drawn = {name: ends for name, ends in event.drawn.items() if name != key}
     return _with(event.model_copy(update={"drawn": drawn}), key, text)
 

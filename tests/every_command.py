@@ -195,6 +195,16 @@ def analyse(user):
     )
     assert trace["rows"][-1]["accident"] == "obstacle_collision"
     assert adjusted["accidents"] == judged["observed"] == 1
+    debrief, retake, film, rate = user.ask(
+        "whatif slip",
+        "run --from slip --at 20 --duration 5 --fast --out again",
+        "replay slip --video slip.mp4 --until 0.2",
+        "risk rate demo --duration 10 --hours 0.02 --jobs 2",
+    )
+    assert debrief["events"][0]["last_emergency_s"] < debrief["events"][0]["at_s"]
+    assert (retake["parent"]["at_s"], retake["simulated_s"]) == (20, 5)
+    assert (user.folder / film["video"]).stat().st_size > 10_000
+    assert rate["per_hour"] is None and rate["interval"][1] > 0
 
 
 def study(user):

@@ -3,6 +3,7 @@
 import pickle
 from pathlib import Path
 
+import librisk
 import railsim
 from railsim import Action, Command, Simulation
 
@@ -65,3 +66,18 @@ foggy = {"events": [{"action": "fog"}]}
 own = railsim.simulate(duration_s=3, driver="idle", changes=foggy, plugins=["own.py"], out="own")
 assert own.score()["trains"][0]["scores"]["count"]["value"] == 3
 assert issubclass(railsim.PluginError, railsim.InputError)
+
+
+class Coin:
+    def __init__(self, seed, frequent):
+        pass
+
+    def fork(self, seed):
+        return self
+
+    def advance(self, forced):
+        return librisk.Stage(1.0, 0, ["edge"] * len(forced), True, [("edge", 1e-9)])
+
+
+rare = librisk.rare_rate(Coin, seed=1, error=0.1)
+assert rare.is_precise and 0.9e-9 < rare.rate.value == rare.kinds["edge"].value < 1.1e-9

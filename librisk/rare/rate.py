@@ -81,8 +81,11 @@ def rare_rate(
     search = _Search(start, seed, runner)
     for result in search.results(error):
         progress(result)
-        limit = most_simulated if search.has_events else min(most_simulated, give_up_after)
-        if result.is_precise or (result.simulated >= limit and result.runs):
+        if search.has_events:
+            is_spent = result.simulated >= most_simulated and result.runs > 0
+        else:
+            is_spent = result.simulated >= min(most_simulated, give_up_after)
+        if result.is_precise or is_spent:
             return result
     raise DataError("the runner gave fewer results than it had tasks")
 
@@ -99,9 +102,8 @@ class _Search:
 
     def results(self, error: float) -> Iterator[RareRate]:
         """After each task. The trials only choose the effort: their own is too uneven to count."""
-        for tally in self._run(
-            [self._task(Effort(is_survey=True), 1) for _ in range(_TRIAL_TASKS)]
-        ):
+        surveys = [self._task(Effort(is_survey=True), 1) for _ in range(_TRIAL_TASKS)]
+        for tally in self._run(surveys):
             self._survey.add(tally.tables())
         frequent, latest, known = frequent_sources(self._survey), self._survey, [-1, -1]
         for number, stages in enumerate(_TRIAL_STAGES):
@@ -112,9 +114,8 @@ class _Search:
                 self._trials.add(tally.tables())
                 yield self._result(error)
             known.append(discoveries(self._trials))
-            if (number and latest.totals["events"] >= _ENOUGH_TRIAL_EVENTS) or known[-1] == known[
-                -3
-            ]:
+            has_enough = number > 0 and latest.totals["events"] >= _ENOUGH_TRIAL_EVENTS
+            if has_enough or known[-1] == known[-3]:
                 break
         effort, runs = learnt_effort(frequent, self._trials), _runs_in(_TASK_STAGES, latest)
         for tally in self._run(self._task(effort, runs) for _ in count()):
@@ -130,12 +131,10 @@ class _Search:
         if ALL in counted.kinds:
             rate = _rate(counted, ALL)
         else:
-            exposure = (
-                counted.totals["exposure"] + (not self.has_events) * trials.totals["exposure"]
-            )
-            rate = Rate(
-                None, Interval(0.0, -log(1.0 - CONFIDENCE) / exposure if exposure else inf), 0
-            )
+            exposure = counted.totals["exposure"]
+            exposure += 0.0 if self.has_events else trials.totals["exposure"]
+            bound = -log(1.0 - CONFIDENCE) / exposure if exposure else inf
+            rate = Rate(None, Interval(0.0, bound), 0)
         return RareRate(
             rate,
             {kind: _rate(counted, kind) for kind in sorted(counted.kinds) if kind != ALL},

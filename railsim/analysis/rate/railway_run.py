@@ -21,20 +21,11 @@ from railsim.engine.plugins.plugin import PluginSource
 from railsim.engine.simulation import STANDSTILL_S
 from railsim.engine.world import World
 
-_MARGINS_S: Final = (
-    1.0,
-    2.5,
-    5.0,
-    8.0,
-    12.0,
-    18.0,
-    30.0,
-)  # Each that a margin is under is a level.
+# Each of these that a margin is under is a level.
+_MARGINS_S: Final = (1.0, 2.5, 5.0, 8.0, 12.0, 18.0, 30.0)
 _STAGE_TICKS: Final = 60 * TICKS_PER_S
-_LOOK_TICKS: Final = (
-    4 * TICKS_PER_S,
-    TICKS_PER_S,
-)  # Between looks at the margins: at level 0, above.
+# Between looks at the margins: at level 0, and above it.
+_LOOK_TICKS: Final = (4 * TICKS_PER_S, TICKS_PER_S)
 _TICKS_PER_H: Final = 3600.0 * TICKS_PER_S
 
 

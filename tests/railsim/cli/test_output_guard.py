@@ -29,6 +29,9 @@ WRITERS = [
     "export s --csv {}",
     "export s --bids {}",
     "replay s --snapshot {}",
+    "replay s --video {}",
+    "whatif s --at 1 --out {}",
+    "risk rate drive.toml --out {}",
     "study copy feedback {}",
     "scenario copy landslip {}",
 ]
@@ -67,7 +70,7 @@ def test_every_command_with_a_place_to_write_is_tried():
     def writers(command, *path):
         for name, inner in getattr(command, "commands", {}).items():
             yield from writers(inner, *path, name)
-        if any(each.name in ("out", "csv", "bids", "snapshot") for each in command.params):
+        if any(each.name in ("out", "csv", "bids", "snapshot", "video") for each in command.params):
             yield path
 
     for path in set(writers(get_command(app))) - RECORDERS:

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 
 import pytest
 
+from benchmarks.rare_scenarios import rare_error
 from libfiles.errors import InputError
 from railsim import open_session
 from railsim.engine.dask_client import dask_client
@@ -100,6 +101,14 @@ def test_sweep_with_plugins_on_a_cluster_gives_the_same_sessions_and_table(cli, 
     only_here = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path / "site"), *sys.path])}
     said = cli(*arguments(tmp_path / "lacking", 1, *remote), status=2, env=only_here).stderr
     assert "lab_only_here: the same version of its package must be installed" in said
+
+
+def test_a_rate_on_a_cluster_is_the_local_one(cli, cluster, tmp_path):
+    cluster.add_worker()
+    rate = ["risk", "rate", rare_error(tmp_path, 0.01, 200), "--error", 0.6, "--json"]
+    remote = cli(*rate, "--scheduler", cluster.address).stdout
+    assert remote == cli(*rate, "--jobs", 1).stdout
+    assert json.loads(remote)["precise"]
 
 
 def test_worker_with_another_version_is_named(cli, cluster, tmp_path):

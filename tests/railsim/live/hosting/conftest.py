@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from tests.railsim.analysis.whatif.drives import crash  # noqa: F401
 from tests.railsim.live.hosting.lab import inputs_of
 from tests.railsim.live.hosting.processes import Program
 

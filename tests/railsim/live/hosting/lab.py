@@ -12,6 +12,7 @@ from railsim.engine.session.folder import create_session
 from railsim.live.hosting.disk import FLUSH_EVERY_S, Disk
 from railsim.live.hosting.hook import Hook
 from railsim.live.hosting.host import Host
+from railsim.live.hosting.lead_in import LeadIn
 from railsim.live.hosting.live_link import LiveLink
 from railsim.live.hosting.membership import Membership
 from railsim.live.hosting.pace import Beat
@@ -76,14 +77,18 @@ class Station:
 
 class Lab:
     def __init__(self, folder, inputs, network=None, hook=None, step_s=0.02, **setup):
+        """For a retake, `inputs` is its lead-in."""
+        lead_in = inputs if isinstance(inputs, LeadIn) else None
         self.network = network or Network()
-        self.session = create_session(folder, inputs)
+        self.session = lead_in.branch.session if lead_in else create_session(folder, inputs)
         self.disk = Disk()
         self.said = []
         self.endpoint = Endpoint(KEY, self.network.wire(*HOST), listening=True)
         setup = Setup(roles=(), listen=HOST, **setup)
         hook = hook or Hook()
-        self.host = Host(self.session, self.endpoint, self.disk, setup, hook, self.said.append)
+        self.host = Host(
+            self.session, self.endpoint, self.disk, setup, hook, self.said.append, lead_in
+        )
         self.stations = []  # Take one out to kill or stall it.
         self.host_stalled = False
         self._step_s = step_s
