@@ -9,8 +9,8 @@ from random import Random
 
 import pytest
 
+from benchmarks.tandem_queue import PUBLISHED, TandemQueue, exact_chance
 from librisk import DataError, Stage, rare_rate
-from tests.librisk.tandem_queue import PUBLISHED, TandemQueue, exact_chance
 
 NORMAL_95 = 1.96
 

@@ -11,9 +11,8 @@ from railsim.analysis.report import contrasts
 from railsim.analysis.report.comparison_charts import Grid, conditions_chart, standings_chart
 from railsim.analysis.report.contrasts import Estimate
 from railsim.analysis.report.parts import Block, Cell, Finding, ReportTable, Section
-from railsim.analysis.report.scorer import Scorer
 from railsim.analysis.risk.wording import counted, digits
-from railsim.analysis.scoring import subject_trains
+from railsim.analysis.scoring import SessionScore, subject_trains
 from railsim.analysis.scoring.measures import measure
 from railsim.analysis.scoring.record import StudyRecord, record_of
 from railsim.analysis.scoring.results import Measure
@@ -43,8 +42,8 @@ class _Contrast(NamedTuple):
 class ComparisonChapter:
     """A participant's several sessions in one condition count as their mean."""
 
-    def __init__(self, labels: Labels, scorer: Scorer | None = None) -> None:
-        self._labels, self._scorer = labels, scorer or Scorer()
+    def __init__(self, labels: Labels) -> None:
+        self._labels = labels
         self._measures: dict[str, Measure] = {}  # By name: a plug-in may have reworded one.
         self._plugin_digests: defaultdict[str, set[str]] = defaultdict(set)
         self._values: dict[Measure, dict[tuple[str, str], list[float]]] = {}
@@ -52,11 +51,11 @@ class ComparisonChapter:
         self._digests: defaultdict[str, set[str]] = defaultdict(set)
         self._cautions: Counter[str] = Counter()
 
-    def add(self, session: SessionFolder) -> None:
+    def add(self, session: SessionFolder, score: SessionScore) -> None:
         record = record_of(session)
         if record:
             self._note_study(record)
-        condition, score = condition_of(session), self._scorer.of(session)
+        condition = condition_of(session)
         self._conditions[condition] = True
         self._cautions[_TIMING] += bool(score.timing_problems)
         self._cautions[_PLUGIN_FAILED] += bool(score.plugin_problems)

@@ -15,11 +15,11 @@ from libdb.log import Event
 from libdb.vocabulary import FORECAST_HORIZON_S, LEAST_CHANCES, GaugeLevel
 from railsim.analysis.report.drives import title_of
 from railsim.analysis.report.parts import Block, Chart, Finding, ReportTable, Section
-from railsim.analysis.report.scorer import Scorer
 from railsim.analysis.report.showcase import Showcase
 from railsim.analysis.report.strips import MOST_STRIPS, SPELLS, Strip, draw_strips, height_in
 from railsim.analysis.report.style import DANGER, INK, MUTED, colour, legend_above, literal
 from railsim.analysis.risk.wording import counted, digits
+from railsim.analysis.scoring import SessionScore
 from railsim.analysis.scoring.results import ForecastScore, IncidentScore
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import Labels, condition_of
@@ -61,15 +61,15 @@ class _Panel(NamedTuple):
 class ForecastChapter:
     """Each session is shown with the forecast that it recorded."""
 
-    def __init__(self, labels: Labels, scorer: Scorer) -> None:
-        self._labels, self._scorer = labels, scorer
+    def __init__(self, labels: Labels) -> None:
+        self._labels = labels
         self._drives: list[_Drive] = []
         self._showcase: Showcase[_Panel] = Showcase(_MOST_PANELS)
         self._sources: Counter[str] = Counter()
         self._without = 0
 
-    def add(self, session: SessionFolder) -> None:
-        model, score = session.inputs.plan.forecast, self._scorer.of(session)
+    def add(self, session: SessionFolder, score: SessionScore) -> None:
+        model = session.inputs.plan.forecast
         if model is None:
             self._without += 1
             return

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from railsim.analysis.report.parts import Finding, ReportTable, Section
-from railsim.analysis.report.scorer import Scorer
 from railsim.analysis.risk.wording import counted
+from railsim.analysis.scoring import SessionScore
 from railsim.analysis.whatif.wording import CAUTION
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import Labels
@@ -35,12 +35,12 @@ class Listed(NamedTuple):
 
 
 class IncidentChapter:
-    def __init__(self, labels: Labels, scorer: Scorer, pages: int | None) -> None:
-        self._labels, self._scorer, self._pages = labels, scorer, pages
+    def __init__(self, labels: Labels, pages: int | None) -> None:
+        self._labels, self._pages = labels, pages
         self._found: list[Listed] = []
 
-    def add(self, session: SessionFolder) -> None:
-        for train in self._scorer.of(session).trains:
+    def add(self, session: SessionFolder, score: SessionScore) -> None:
+        for train in score.trains:
             if train.id in session.subject_ids:
                 where = session.folder, self._labels.drive(session, train.id), train.id
                 found = [

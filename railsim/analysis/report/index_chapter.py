@@ -10,6 +10,7 @@ from railsim.analysis.methods.route_index import CAUTION, RouteIndex, RouteTalli
 from railsim.analysis.report.parts import Block, Chart, Finding, ReportTable, Section
 from railsim.analysis.report.style import colour, literal
 from railsim.analysis.risk.wording import between, digits
+from railsim.analysis.scoring import SessionScore
 from railsim.engine.session.folder import SessionFolder
 
 
@@ -17,7 +18,7 @@ class IndexChapter:
     def __init__(self) -> None:
         self._tallies = RouteTallies()
 
-    def add(self, session: SessionFolder) -> None:
+    def add(self, session: SessionFolder, score: SessionScore) -> None:
         self._tallies.add(session)
 
     def sections(self) -> Sequence[Section]:

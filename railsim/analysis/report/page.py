@@ -19,7 +19,6 @@ from railsim.analysis.report.incident_page import incident_pages
 from railsim.analysis.report.index_chapter import IndexChapter
 from railsim.analysis.report.parts import Cell, Chapter, Chart, Photos, Points, ReportTable, Section
 from railsim.analysis.report.risk_chapter import RiskChapter
-from railsim.analysis.report.scorer import Scorer
 from railsim.analysis.report.selection import select_sessions
 from railsim.analysis.report.speed_chapter import SpeedChapter
 from railsim.analysis.report.target_chapter import TargetChapter
@@ -50,14 +49,14 @@ def write_report(
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(out, "expected the name of an .html file")
     paths, on_selection = select_sessions(find_sessions(folders))
-    labels, scorer = Labels(map(open_folder, paths)), Scorer()
+    labels = Labels(map(open_folder, paths))
     risk = RiskChapter(open_folder(paths[0]), model, labels)
-    incidents = IncidentChapter(labels, scorer, incident_count)
+    incidents = IncidentChapter(labels, incident_count)
     chapters: list[Chapter] = [
         SpeedChapter(labels),
-        ForecastChapter(labels, scorer),
+        ForecastChapter(labels),
         risk,
-        ComparisonChapter(labels, scorer),
+        ComparisonChapter(labels),
         ValueChapter(labels),
         IndexChapter(),
         TargetChapter(),
@@ -66,9 +65,8 @@ def write_report(
     step = (1 - _READING_SHARE) / (len(chapters) + 1)
     with local_workers(jobs_for(paths), out) as workers:
         for session, score in workers.in_order(partial(load_and_score, plugins.sources), paths):
-            scorer.note(session, score)
             for chapter in chapters:
-                chapter.add(session)
+                chapter.add(session, score)
             progress(_READING_SHARE / len(paths))
         pages = workers.in_order(incident_pages, incidents.paged())
         sections = [risk.overview(on_selection)]

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from railsim.engine.session.folder import SessionFolder
+    from railsim.analysis.scoring import SessionScore
+from railsim.engine.session.folder import SessionFolder
 
 Cell = str | int | float | bool | None
 
@@ -73,7 +74,7 @@ class Section(NamedTuple):
 class Chapter(Protocol):
     """Sees each session once, and keeps only a small summary of it."""
 
-    def add(self, session: SessionFolder) -> None: ...
+    def add(self, session: SessionFolder, score: SessionScore) -> None: ...
 
     def sections(self) -> Sequence[Section]:
         """None at all if the sessions give it nothing to say."""

@@ -22,6 +22,7 @@ from railsim.analysis.report.validation_section import validation_section
 from railsim.analysis.risk.causes import Causes
 from railsim.analysis.risk.fitted import Fitted, terms_for
 from railsim.analysis.risk.wording import counted, span
+from railsim.analysis.scoring import SessionScore
 from railsim.engine.session.faults import blamed_on
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import Labels
@@ -57,7 +58,7 @@ class RiskChapter:
         self._showcase: Showcase[Trace] = Showcase()
         self._other_models = 0
 
-    def add(self, session: SessionFolder) -> None:
+    def add(self, session: SessionFolder, score: SessionScore) -> None:
         conditions, table = self._model.conditions, self._model.table
         if not self._chosen and session.inputs.plan.conditions != conditions:
             cause = (

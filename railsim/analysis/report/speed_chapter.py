@@ -16,6 +16,7 @@ from railsim.analysis.report.drives import title_of
 from railsim.analysis.report.parts import Chart, Section
 from railsim.analysis.report.showcase import Showcase
 from railsim.analysis.report.style import DANGER, INK, MUTED, colour, legend_above, literal
+from railsim.analysis.scoring import SessionScore
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import Labels, condition_of
@@ -51,7 +52,7 @@ class SpeedChapter:
         self._labels = labels
         self._showcase: Showcase[tuple[str, list[SpeedPoint]]] = Showcase()
 
-    def add(self, session: SessionFolder) -> None:
+    def add(self, session: SessionFolder, score: SessionScore) -> None:
         for train_id in session.subject_ids:
             if self._showcase.makes_room(condition_of(session)):
                 with reading(session, train_id):

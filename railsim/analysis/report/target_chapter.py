@@ -6,6 +6,7 @@ from librisk.targets import CATEGORIES, safety_targets
 from railsim.analysis.methods.controllability import AFTERMATH_S, CAUTION, Outcome, Trials
 from railsim.analysis.report.parts import Block, Finding, ReportTable, Section
 from railsim.analysis.risk.wording import counted
+from railsim.analysis.scoring import SessionScore
 from railsim.engine.session.folder import SessionFolder
 
 
@@ -13,7 +14,7 @@ class TargetChapter:
     def __init__(self) -> None:
         self._trials = Trials()
 
-    def add(self, session: SessionFolder) -> None:
+    def add(self, session: SessionFolder, score: SessionScore) -> None:
         self._trials.add(session)
 
     def sections(self) -> Sequence[Section]:

@@ -13,6 +13,7 @@ from libdb.plan import Meaning
 from railsim.analysis.report.drives import title_of
 from railsim.analysis.report.parts import Chart, Section
 from railsim.analysis.report.style import colour, legend_above, literal
+from railsim.analysis.scoring import SessionScore
 from railsim.analysis.scoring.results import Measure
 from railsim.engine.plugins.scores import Series, logged_meanings, logged_values
 from railsim.engine.session.folder import SessionFolder
@@ -36,7 +37,7 @@ class ValueChapter:
         self._lines: defaultdict[str, list[_Line]] = defaultdict(list)
         self._drives: Counter[tuple[str, str]] = Counter()  # By value and condition.
 
-    def add(self, session: SessionFolder) -> None:
+    def add(self, session: SessionFolder, score: SessionScore) -> None:
         self._meanings |= logged_meanings(session)
         condition = condition_of(session)
         for train_id in session.subject_ids:

@@ -8,8 +8,8 @@ import pytest
 import railsim
 from dashboard_server import Panel
 from railsim.analysis.export import read_sources, write_bids, write_tidy
-from railsim.analysis.report import scorer
 from railsim.analysis.report.page import write_report
+from railsim.analysis.scoring import many
 from railsim.playback.player import LEAD_IN_S, Player
 from railsim.playback.story import MomentKind
 
@@ -76,9 +76,10 @@ def test_the_exports_have_the_forecast_and_leave_it_empty_for_an_old_session(ses
 def test_the_report_lists_near_misses_by_margin_and_scores_each_session_once(
     sessions, tmp_path, monkeypatch
 ):
-    scored, score_session = [], scorer.score_session
-    monkeypatch.setattr(scorer, "score_session", lambda *a: scored.append(a) or score_session(*a))
-    sections = write_report([each.folder for each in sessions.values()], tmp_path / "r.html")
+    scored, score_session = [], many.score_session
+    monkeypatch.setattr(many, "score_session", lambda *a: scored.append(a) or score_session(*a))
+    folders = [each.folder for each in sessions.values()]
+    sections = write_report(folders, tmp_path / "r.html", incident_count=0)
     (section,) = [each for each in sections if each.title == "Forecast"]
     blocks = {getattr(block, "name", ""): block for block in section.blocks}
     assert [row[0] for row in blocks["near-misses"].rows] == ["closer", "close"]

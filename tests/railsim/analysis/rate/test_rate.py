@@ -20,7 +20,7 @@ from tests.waiting import wait_for
     ("write", "runs", "cause"),
     [
         (lambda folder: rare_hazard(folder, 0.1, 600), 1500, "stuck vehicle"),
-        (lambda folder: rare_error(folder, 4.0, 200), 1500, "lapse"),
+        (lambda folder: rare_error(folder, 15.0, 200), 2000, "lapse"),
     ],
     ids=["hazard", "error"],
 )

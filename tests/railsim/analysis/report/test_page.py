@@ -34,7 +34,7 @@ def report(cli, study, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     fitted = Gathering([study], Choices()).count(lambda _: None)
     (folder / "m.json").write_text(fitted.to_file().to_json(), "utf-8")
-    cli("report", study, "--out", folder / "r.html", "--model", folder / "m.json")
+    cli("report", study, "--out", folder / "r.html", "--model", folder / "m.json", "--incidents", 1)
     return folder / "r.html"
 
 
@@ -45,10 +45,10 @@ def page(report):
 
 def test_findings_come_first_and_every_section_follows(page):
     titles = re.findall(r"<h2>(.*?)</h2>", page)
-    assert titles[:10] + titles[-2:] == [
+    assert titles[:10] + titles[-4:] == [
         "Findings", "Sessions", "Speed", "Forecast", "Risk over time", "Risk by state",
         "State occupancy", "Causes", "Validation", "Driver reliability", "Failure index",
-        "Safety targets",
+        "Safety targets", "Incidents", "Incident 1: crossing collision",
     ]  # fmt: skip
     assert "6 sessions on the autopilot, 24 minutes in all, had 3 accidents" in page
 

@@ -9,6 +9,7 @@ from railsim.analysis.export import read_sources, write_bids, write_tidy
 from railsim.analysis.report.comparison_chapter import ComparisonChapter
 from railsim.analysis.report.page import render
 from railsim.analysis.report.value_chapter import ValueChapter
+from railsim.analysis.scoring import score_session
 from railsim.engine.session.labels import Labels
 from tests.railsim.engine.plugins.samples import EXAMPLE, plugin
 
@@ -119,8 +120,8 @@ def test_both_reach_the_report(recorded):
     labels = Labels(recorded)
     comparison, values = ComparisonChapter(labels), ValueChapter(labels)
     for session in recorded:
-        comparison.add(session)
-        values.add(session)
+        comparison.add(session, score_session(session))
+        values.add(session, score_session(session))
     [means] = [b for b in comparison.sections()[0].blocks if getattr(b, "name", "") == "scores"]
     late_s = recorded[0].meta.scores["late_s"].trains["101"]
     assert ["Time with under 10 s to brake (s)", late_s, None] in means.rows

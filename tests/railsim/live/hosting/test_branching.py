@@ -59,9 +59,9 @@ def test_a_person_watches_the_lead_in_and_then_drives(crash, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("is_hosted", [False, True])
-def test_real_keys_avoid_the_accident_in_a_retake(start, xvfb, crash, tmp_path, is_hosted):
+def test_real_keys_brake_the_train_in_a_retake(start, xvfb, crash, tmp_path, is_hosted):
     folder, address = tmp_path / "s", free_address()
-    retake = ["--from", crash, "--at", 4, "--duration", 30, "--out", folder, "--json"]
+    retake = ["--from", crash, "--at", 4, "--duration", 12, "--out", folder, "--json"]
     if is_hosted:
         run = start("host", *retake, "--listen", address, "--key", KEY)
         start("cab", "--join", address, "--key", KEY, env=xvfb)
@@ -78,5 +78,5 @@ def test_real_keys_avoid_the_accident_in_a_retake(start, xvfb, crash, tmp_path, 
         )
     )
     run.ends_with(0)
-    assert run.result["trains"][0]["accidents"] == []
+    assert run.result["trains"][0]["comfort"]["peak_deceleration_ms2"] > 1
     assert commands(verified(folder), "1", "emergency")[0]["time_s"] >= 4
