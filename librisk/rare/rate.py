@@ -16,6 +16,7 @@ from librisk.rare.tally import ALL, Tally
 from librisk.rare.tree import Tree
 
 _LEAST_RUNS: Final = 20  # With an event. With fewer, their spread says too little.
+_UNSEEN: Final = -log(1.0 - CONFIDENCE)  # What was never seen may be expected this often.
 _TRIAL_TASKS: Final = 4  # In each round of trials.
 _TRIAL_STAGES: Final = (100, 200, 400, 800, *[1600] * 8)  # In each task, round by round.
 _ENOUGH_TRIAL_EVENTS: Final = 20
@@ -52,14 +53,7 @@ class RareRate(NamedTuple):
     simulated: float  # The exposure of every fork, trials included.
     is_precise: bool  # Whether it is known as well as was asked.
     forced: list[str]  # The sources whose draws were forced.
-
-    @property
-    def gain(self) -> float | None:
-        """How many times as much exposure plain counting would need, for the same interval."""
-        value, error = self.rate.value, self.rate.error
-        if not (value and 0.0 < error < inf):
-            return None
-        return (1.96 / log(1.0 + error)) ** 2 / value / self.simulated
+    gain: float | None  # How many times as much exposure plain counting would need, at least.
 
 
 def rare_rate(
@@ -133,15 +127,17 @@ class _Search:
         else:
             exposure = counted.totals["exposure"]
             exposure += 0.0 if self.has_events else trials.totals["exposure"]
-            bound = -log(1.0 - CONFIDENCE) / exposure if exposure else inf
+            bound = _UNSEEN / exposure if exposure else inf
             rate = Rate(None, Interval(0.0, bound), 0)
+        simulated = sum(each.totals["simulated"] for each in (self._survey, trials, counted))
         return RareRate(
             rate,
             {kind: _rate(counted, kind) for kind in sorted(counted.kinds) if kind != ALL},
             round(counted.totals["runs"]),
-            sum(each.totals["simulated"] for each in (self._survey, trials, counted)),
+            simulated,
             rate.runs >= _LEAST_RUNS and rate.error <= error,
             sorted(cause for cause in counted.flows if cause and "+" not in cause),
+            _gain(rate, counted, simulated),
         )
 
 
@@ -165,5 +161,15 @@ def _rate(tally: Tally, kind: str) -> Rate:
     squares = sums["squares"] - 2.0 * value * sums["products"] + value * value * totals["squares"]
     spread = sqrt(max(squares, 0.0) * runs / (runs - 1)) / sums["events"]
     freedom = runs - 1 if hits < 2 else hits - 1
-    factor = exp(min(float(stdtrit(freedom, (1.0 + CONFIDENCE) / 2)) * spread, 50.0))
+    reach = float(stdtrit(freedom, (1.0 + CONFIDENCE) / 2)) * spread
+    factor = exp(min(max(reach, _UNSEEN / runs), 50.0))
     return Rate(value, Interval(value / factor, value * factor), round(hits))
+
+
+def _gain(rate: Rate, counted: Tally, simulated: float) -> float | None:
+    """A count whose mean is m has a variance of at least m(1 - m)."""
+    if not rate.value or rate.error == inf:
+        return None
+    in_a_run = counted.kinds[ALL]["events"] / counted.totals["runs"]
+    events_needed = (1.96 / log(1.0 + rate.error)) ** 2 * (1.0 - in_a_run)
+    return events_needed / rate.value / simulated if in_a_run < 1.0 else None

@@ -28,8 +28,8 @@ def report(
         typer.Option(
             metavar="N",
             min=0,
-            help="Give a page to the N gravest accidents and near misses. Default: to all, "
-            "unless several sessions have many.",
+            help="Give a page to the N gravest accidents and near misses. Default: to all "
+            "of one session's, or to 12.",
         ),
     ] = None,
     plugin: PluginOption = None,

@@ -32,7 +32,7 @@ class MomentKind(StrEnum):
     STOP = "stop"
     NOTE = "note"
     PENALTY = "penalty"
-    VEHICLE = "stuck vehicle"
+    OBSTACLE = "obstacle"
     FAILURE = "failure"
     INCIDENT = "incident"
     LAST_CHANCE = "last chance to brake"
@@ -105,9 +105,9 @@ def _mark_of(row: Row) -> Mark | None:
         case Event.FAILURE:
             kind, text = MomentKind.FAILURE, f"{fields['kind'].capitalize()} failure"
         case Event.VISIBLE if fields["stimulus"].startswith("vehicle:"):
-            kind, text = MomentKind.VEHICLE, f"Vehicle stuck at {fields['place']} comes into sight"
+            kind, text = MomentKind.OBSTACLE, f"Vehicle stuck at {fields['place']} comes into sight"
         case Event.VISIBLE if fields["stimulus"].startswith("obstruction:"):
-            kind, text = MomentKind.VEHICLE, f"The {fields['place']} comes into sight"
+            kind, text = MomentKind.OBSTACLE, f"The {fields['place']} comes into sight"
         case Event.EQUIPMENT if row.value:
             kind, text = MomentKind.FAILURE, f"The {fields['kind'].replace('_', ' ')} fails"
         case Event.INCIDENT if fields["kind"] == Incident.SIGNAL_PASSED:

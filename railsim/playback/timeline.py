@@ -25,7 +25,7 @@ _LOOKS: Final = {
     MomentKind.STOP: (Shape.DISC, 3.5, palette.FAINT),
     MomentKind.NOTE: (Shape.RING, 5.0, palette.BLUE),
     MomentKind.PENALTY: (Shape.SQUARE, 3.5, palette.VIOLET),
-    MomentKind.VEHICLE: (Shape.RING, 5.0, palette.WHITE),
+    MomentKind.OBSTACLE: (Shape.RING, 5.0, palette.WHITE),
     MomentKind.FAILURE: (Shape.DIAMOND, 5.0, palette.YELLOW),
     MomentKind.INCIDENT: (Shape.DIAMOND, 5.5, palette.RED),
     MomentKind.LAST_CHANCE: (Shape.DISC, 4.5, palette.GREEN),

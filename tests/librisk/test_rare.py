@@ -107,6 +107,12 @@ def test_with_no_event_there_is_only_an_upper_bound():
     assert 3 / result.simulated <= result.rate.interval.high < 0.01
 
 
+def test_runs_that_are_all_alike_claim_neither_certainty_nor_a_gain():
+    result = rare_rate(lambda seed, _: Machine({"pump": 1, "valve": 1}, seed, {"pump", "valve"}))
+    assert (result.rate.value, result.gain) == (1, None)
+    assert result.rate.interval.low <= 0.05 ** (1 / result.runs) + 1e-9
+
+
 def test_an_error_of_nothing_is_refused():
     with pytest.raises(DataError, match="above 0"):
         rare_rate(partial(TandemQueue, 5), error=0)

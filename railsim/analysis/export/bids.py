@@ -28,7 +28,7 @@ _README: Final = """\
 Sessions of the railsim rail simulator, exported by railsim {version}.
 
 Each subject's _sessions.tsv gives every session's condition, status and scores. Analyse the rows
-whose `counts` is true: the others are practice, or attempts that were cut short. Each session has
+whose `counts` is true: the rest are practice, what-ifs or attempts cut short. Each session has
 its events in _task-drive_events.tsv, and any answers on rating scales in _task-ratings_beh.tsv.
 Answers given at the start of the study are in the first session, even if that was practice.
 The .json files at the top explain every column.

@@ -9,13 +9,10 @@ from typing import Final, NamedTuple
 from railsim.analysis.report.parts import Finding, ReportTable, Section
 from railsim.analysis.risk.wording import counted
 from railsim.analysis.scoring import SessionScore
-from railsim.analysis.whatif.wording import CAUTION
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.labels import Labels
 
-# A page runs its session again, so a large study gets only a few unless more are asked for.
-ALL_UP_TO: Final = 12
-OTHERWISE: Final = 2
+_PAGES: Final = 12  # For several sessions, unless more are asked for. Each runs its session again.
 
 
 class Listed(NamedTuple):
@@ -69,7 +66,7 @@ class IncidentChapter:
             for each in listed
         ]
         header = ["Drive", "What", "Time (s)", "km/h", "Page"]
-        table = ReportTable("incidents", "Every accident and near miss.", header, rows, ALL_UP_TO)
+        table = ReportTable("incidents", "Every accident and near miss.", header, rows, _PAGES)
         pages, findings = sum(bool(each.page) for each in listed), []
         if 0 < pages < len(listed):
             text = (
@@ -78,13 +75,12 @@ class IncidentChapter:
                 "on one session."
             )
             findings.append(Finding(text))
-        return [Section("Incidents", findings, [table, *[CAUTION] * bool(pages)])]
+        return [Section("Incidents", findings, [table])]
 
     def _numbered(self) -> list[Listed]:
         found, pages = self._found, self._pages
         if pages is None:
-            is_few = len(found) <= ALL_UP_TO or len({each.folder for each in found}) == 1
-            pages = len(found) if is_few else OTHERWISE
+            pages = len(found) if len({each.folder for each in found}) == 1 else _PAGES
         chosen = sorted(sorted(range(len(found)), key=lambda at: found[at].mildness)[:pages])
         numbers = {at: number for number, at in enumerate(chosen, 1)}
         return [each._replace(page=numbers.get(at, 0)) for at, each in enumerate(found)]

@@ -21,6 +21,7 @@ from railsim.analysis.whatif.outcome import Outcome
 _BRAKE_COLOURS: Final = {Brake.SERVICE: colour(2), Brake.EMERGENCY: colour(1)}
 _BARRIER_COLOURS: Final = (colour(6), colour(3), colour(4), colour(5))
 _BEFORE_S: Final = 10.0  # Shown before the first thing that matters.
+_ENTERED_S: Final = 0.1  # Until then, even a train that starts on the move is logged as standing.
 _FLOOR: Final = 1e-5
 
 
@@ -82,7 +83,7 @@ def _stretch(debrief: Debrief, samples: Samples) -> Samples:
     call, account = debrief.call, debrief.account
     times_s = [account.warned_s, account.response_s, *map(debrief.last_s, Brake)]
     first_s = min([call.at_s - _BEFORE_S, *(each for each in times_s if each is not None)])
-    return samples.between(max(first_s - _BEFORE_S, 0.0), call.ended_s + 0.1)
+    return samples.between(max(first_s - _BEFORE_S, _ENTERED_S), call.ended_s + 0.1)
 
 
 def _moments(debrief: Debrief) -> Iterator[tuple[str, str, float]]:
@@ -123,7 +124,7 @@ def _draw_speeds(
         axes.plot(distance_m, speed_kmh, marker, color=colour(0), label=label, mec="white", ms=8)
     axes.axvline(0.0, color=MUTED, linewidth=0.6)
     axes.set(xlim=reach_m, ylim=(0, top_kmh), ylabel="km/h", xlabel="Metres from the hazard")
-    legend_above(figure)
+    legend_above(figure, columns=4)
 
 
 def _draw_forecast(debrief: Debrief, samples: Samples, figure: Figure) -> None:

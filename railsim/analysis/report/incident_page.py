@@ -23,6 +23,7 @@ from railsim.engine.session.loaded import LoadedSession
 _PHOTO_SIZE: Final = (896, 600)
 _CAB_PHOTOS: Final = 3
 _JUST_BEFORE_S: Final = 1.5
+_ON_PANEL_S: Final = 0.2  # The log has a sample so soon after any event.
 _APART_S: Final = 1.2
 
 
@@ -50,8 +51,9 @@ def incident_pages(incidents: Sequence[Listed]) -> list[Section]:
 
 def _blocks(session: LoadedSession, listed: Listed, debrief: Debrief) -> Iterator[Block]:
     name, samples = f"incident-{listed.page}", session.log_table(listed.train_id).samples
-    yield f"{listed.drive}. {wording.headline(debrief.call)}"
+    yield f"{wording.headline(debrief.call)} The drive is {listed.drive}."
     yield Points(wording.answers(debrief))
+    yield wording.CAUTION
     try:
         yield _photos(session, debrief)
     except InputError as error:
@@ -70,7 +72,7 @@ def _photos(session: LoadedSession, debrief: Debrief) -> Photos:
     last_s = max(call.at_s - _JUST_BEFORE_S, 0.0) if call.is_accident else call.at_s
     moments = [
         (debrief.last_s(Brake.EMERGENCY), "the last chance for the emergency brake"),
-        (account.warned_s, "the hazard is seen or reported"),
+        (account.warned_s and account.warned_s + _ON_PANEL_S, "the hazard is seen or reported"),
         (debrief.last_s(Brake.SERVICE), "the last chance for the service brake"),
         (account.response_s, "the driver brakes"),
         (max(call.at_s - 10.0, 0.0), "shortly before"),

@@ -44,13 +44,13 @@ def colour(index: int) -> str:
     return SERIES[index % len(SERIES)]
 
 
-def legend_above(figure: Figure) -> None:
+def legend_above(figure: Figure, columns: int = 5) -> None:
     """One legend for all the panels, with each label once."""
     pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
     handles = {label: handle for panel in pairs for handle, label in panel}
     if handles:
         figure.legend(
-            handles.values(), handles, loc="outside upper right", ncols=min(len(handles), 5)
+            handles.values(), handles, loc="outside upper right", ncols=min(len(handles), columns)
         )
 
 

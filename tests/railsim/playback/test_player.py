@@ -77,7 +77,7 @@ def test_jumps_land_shortly_before_each_kind_of_event(crash):
         player.jump([kind])
         assert player.now_s() == pytest.approx(at_s - LEAD_IN_S)
     assert player.next_mark([MomentKind.ACCIDENT, MomentKind.NEAR_COLLISION]) is None
-    player.jump([MomentKind.VEHICLE], backwards=True)
+    player.jump([MomentKind.OBSTACLE], backwards=True)
     assert player.now_s() == 45 - LEAD_IN_S
 
 
