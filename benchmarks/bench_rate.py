@@ -60,6 +60,11 @@ def _railways() -> Iterator[Figure]:
             yield Figure(f"{label}: by plain simulation", plain.per_hour, "", spread=spread)
             apart = plain.standard_errors_from(rate)
             yield Figure(f"{label}: the two differ by", apart, "standard errors", at_most=3)
+        seconds, rate = _rate(rare_error(Path(name), 30.0, 12.0), 0.3)
+        label = "A rare run of common errors"
+        yield Figure(f"{label}: an hour", rate["per_hour"], "", spread=rate["interval"])
+        yield Figure(f"{label}: time to ±30%", seconds, "s")
+        yield Figure(f"{label}: gain in simulated hours", rate["gain"], "×")
 
 
 def _rate(scenario: Path, error: float) -> tuple[float, dict[str, Any]]:

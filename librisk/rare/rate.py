@@ -67,7 +67,8 @@ def rare_rate(
 ) -> RareRate:
     """It stops when the interval lies within `error` of the rate, as a share of that.
 
-    It also stops when so much exposure has been simulated, or sooner if there has been no event.
+    It also stops when so much exposure has been simulated, or if `give_up_after` passes with no
+    event and no new level.
     The result depends on the seed, and not on how `runner` spreads the work.
     """
     if not 0.0 < error < inf:
@@ -78,7 +79,7 @@ def rare_rate(
         if search.has_events:
             is_spent = result.simulated >= most_simulated and result.runs > 0
         else:
-            is_spent = result.simulated >= min(most_simulated, give_up_after)
+            is_spent = result.simulated >= min(most_simulated, search.discovered_at + give_up_after)
         if result.is_precise or is_spent:
             return result
     raise DataError("the runner gave fewer results than it had tasks")
@@ -89,6 +90,7 @@ class _Search:
         self._run = partial(runner, partial(_grow, start))
         self._next_seed = seed << _SEED_BITS
         self._survey, self._trials, self._counted = Tally(), Tally(), Tally()
+        self.discovered_at = 0.0  # The exposure simulated when the trials last found anything new.
 
     @property
     def has_events(self) -> bool:
@@ -108,8 +110,10 @@ class _Search:
                 self._trials.add(tally.tables())
                 yield self._result(error)
             known.append(discoveries(self._trials))
+            if known[-1] > known[-2]:
+                self.discovered_at = self._simulated()
             has_enough = number > 0 and latest.totals["events"] >= _ENOUGH_TRIAL_EVENTS
-            if has_enough or known[-1] == known[-3]:
+            if has_enough or (self.has_events and known[-1] == known[-3]):
                 break
         effort, runs = learnt_effort(frequent, self._trials), _runs_in(_TASK_STAGES, latest)
         for tally in self._run(self._task(effort, runs) for _ in count()):
@@ -120,6 +124,9 @@ class _Search:
         self._next_seed += runs
         return Task(effort, range(self._next_seed - runs, self._next_seed))
 
+    def _simulated(self) -> float:
+        return sum(each.totals["simulated"] for each in (self._survey, self._trials, self._counted))
+
     def _result(self, error: float) -> RareRate:
         counted, trials = self._counted, self._trials
         if ALL in counted.kinds:
@@ -129,7 +136,7 @@ class _Search:
             exposure += 0.0 if self.has_events else trials.totals["exposure"]
             bound = _UNSEEN / exposure if exposure else inf
             rate = Rate(None, Interval(0.0, bound), 0)
-        simulated = sum(each.totals["simulated"] for each in (self._survey, trials, counted))
+        simulated = self._simulated()
         return RareRate(
             rate,
             {kind: _rate(counted, kind) for kind in sorted(counted.kinds) if kind != ALL},

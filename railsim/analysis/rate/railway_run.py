@@ -22,7 +22,7 @@ from railsim.engine.simulation import STANDSTILL_S
 from railsim.engine.world import World
 
 # Each of these that a margin is under is a level.
-_MARGINS_S: Final = (1.0, 2.5, 5.0, 8.0, 12.0, 18.0, 30.0)
+_MARGINS_S: Final = (1.0, 2.5, 5.0, 8.0, 11.0, 14.0, 17.0, 20.0, 24.0, 30.0, 40.0)
 _STAGE_TICKS: Final = 60 * TICKS_PER_S
 # Between looks at the margins: at level 0, and above it.
 _LOOK_TICKS: Final = (4 * TICKS_PER_S, TICKS_PER_S)

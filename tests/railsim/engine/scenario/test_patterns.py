@@ -81,16 +81,15 @@ def test_a_replay_shows_every_alarm_that_the_dispatcher_had(tmp_path):
     ]
 
 
-@pytest.mark.parametrize(
-    "name",
-    [n if n == "signal-passed" else pytest.param(n, marks=pytest.mark.slow) for n in PATTERNS],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", PATTERNS)
 def test_a_pattern_has_a_report_that_begins_at_its_starting_speed(name, tmp_path):
     railsim.simulate(name, out=tmp_path / "s")
     sections = write_report([tmp_path / "s"], tmp_path / "report.html")
     [chart] = next(section.blocks for section in sections if section.title == "Speed")
     start_kmh = load_scenario(name).file.trains[0].start_kmh or 0
     assert chart.rows[0][1:3] == pytest.approx((0, start_kmh), abs=0.5)
+    assert sections[-1].title == f"Incident 1: {PATTERNS[name][0].replace('_', ' ')}"
 
 
 def test_an_obstruction_counts_against_the_line_where_it_lies(tmp_path):
