@@ -75,7 +75,7 @@ def measure_rate(
     if journal.earlier:
         say("Carrying on from where this was interrupted.")
     limits_h = most_h or MOST_H, most_h or GIVE_UP_H
-    result = rare_rate(start, plan.seed, error, *limits_h, journal.run, progress)
+    result = rare_rate(start.begin, plan.seed, error, *limits_h, journal.run, progress)
     journal.remove()
     subject, kinds = plan.watched_trains[0], result.kinds.items()
     return MeasuredRate(

@@ -37,7 +37,7 @@ class RailwayStart(NamedTuple):
     plugins: list[PluginSource]
     build: str
 
-    def __call__(self, seed: int, frequent: frozenset[str]) -> "RailwayRun":
+    def begin(self, seed: int, frequent: frozenset[str]) -> "RailwayRun":
         require_build(self.build, this_build(), "a worker")
         load_sources(self.plugins)
         model_path = cache_folder() / "rates" / f"{sha256(self.model).hexdigest()}.json"

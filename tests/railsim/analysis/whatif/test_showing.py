@@ -65,6 +65,7 @@ def test_real_keys_branch_a_real_window(crash, tmp_path, xvfb):
         wait_for(lambda: violet() > 300)
         send("key", "BackSpace")
         wait_for(lambda: violet() < 300)
+        assert not program.said
     finally:
         program.kill()
 
