@@ -40,7 +40,7 @@ class LineAhead:
         ahead_m = max(FURTHEST_M, look_ahead_m(self.stock)) + _SPARE_M
         self.course = course_round(network, state, wayside, self.stock.length_m + 10, ahead_m)
         self.pieces = self.course.pieces(wayside.weather, wayside.temperature_c)
-        self._posted = self.course.limits() + restrictions_on(self.course, wayside)
+        self._posted = _joined(self.course.limits()) + restrictions_on(self.course, wayside)
         self.limits = _merged(_lowest(self._posted))
         self._is_signalled = has_cab_signals(plan.settings.cab, state)
         self._cab, self._on_sight_ms = (
@@ -111,6 +111,11 @@ class LineAhead:
 
 def _still(wayside: Wayside) -> Wayside:
     return wayside._replace(crossings=(), train_ahead=None, train_ahead_ms=0.0)
+
+
+def _joined(limits: list[Restriction]) -> list[Restriction]:
+    """Rounding can leave a hair's gap where two roads meet."""
+    return limits[:1] + [b._replace(start_m=a.end_m) for a, b in pairwise(limits)]
 
 
 def _lowest(limits: list[Restriction]) -> list[Stretch]:

@@ -1,10 +1,12 @@
 """The shipped accident patterns, against the speeds of the real accidents."""
 
 import re
+from itertools import pairwise
 
 import pytest
 
 import railsim
+from dashboard_server.line_ahead import LineAhead
 from libfiles.shipped import locate
 from railsim import Simulation
 from railsim.analysis.methods.route_index import RouteTallies
@@ -12,6 +14,7 @@ from railsim.analysis.report.page import write_report
 from railsim.engine.scenario import load_scenario
 from railsim.engine.scenario.dotted_keys import as_changes, find_key
 from railsim.engine.session.folder import open_folder
+from railsim.playback.player import Player
 from railsim.playback.railway_history import RailwayHistory
 
 MPH = 1.609344
@@ -90,6 +93,18 @@ def test_a_pattern_has_a_report_that_begins_at_its_starting_speed(name, tmp_path
     start_kmh = load_scenario(name).file.trains[0].start_kmh or 0
     assert chart.rows[0][1:3] == pytest.approx((0, start_kmh), abs=0.5)
     assert sections[-1].title == f"Incident 1: {PATTERNS[name][0].replace('_', ' ')}"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", PATTERNS)
+def test_every_cab_has_an_unbroken_line_of_limits_at_every_moment(name, tmp_path):
+    session = railsim.simulate(name, out=tmp_path / "s")
+    for train_id in session.train_ids:
+        player = Player(session, train_id)
+        for time_s in range(int(session.simulated_s)):
+            player.seek(time_s + 0.3)
+            limits = LineAhead(player.inputs, player.picture.train, player.picture.wayside).limits
+            assert all(one[1] == other[0] for one, other in pairwise(limits))
 
 
 def test_an_obstruction_counts_against_the_line_where_it_lies(tmp_path):
