@@ -121,7 +121,8 @@ def install(source, compilers, tmp_path_factory):
 
     def installed(folder, origin, compiler, version, versions):
         run(find_python(version), "-m", "venv", "--without-pip", folder, cwd=dist)
-        what = {"archive": archive, "git": f"git+{source.as_uri()}"}.get(origin) or wheel(version)
+        urls = {"archive": archive.as_uri(), "git": f"git+file://localhost{source}"}
+        what = f"railsim[video] @ {urls.get(origin) or wheel(version).as_uri()}"
         options = ["--no-compile", "--constraint", constraints[versions], what]
         pip(folder / "bin" / "python", "install", *options, compiler=compilers[compiler])
         return folder / "bin" / "python"

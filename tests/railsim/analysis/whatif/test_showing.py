@@ -1,6 +1,7 @@
 """Branches as they are seen: in the viewer, in a video and on an incident's page."""
 
 import re
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -95,6 +96,12 @@ def test_a_video_that_cannot_be_is_refused(here, crash, tmp_path, options, words
     with pytest.raises(InputError, match=words):
         here(f"replay {crash} {options}")
     assert not list(tmp_path.iterdir())
+
+
+def test_without_its_extra_a_video_says_what_to_install(here, crash, monkeypatch):
+    monkeypatch.setitem(sys.modules, "av", None)
+    with pytest.raises(InputError, match=r"pip install .*\[video\]"):
+        here(f"replay {crash} --video v.mp4")
 
 
 def test_the_gravest_incident_gets_a_page_with_its_answers(answer, crash, near_miss, tmp_path):
