@@ -63,7 +63,8 @@ def speed_chart(name: str, debrief: Debrief, samples: Samples) -> Chart:
     ]
     caption = (
         "Speed against distance. Each brake's curve begins at its last chance, a dashed one is the "
-        "branch with one barrier in place, and a cross is an accident."
+        "branch with one barrier in place, and a cross is an accident. A curve that runs past the "
+        "hazard with no cross gets there when it can do no harm."
     )
     draw = partial(_draw_speeds, curves, marks, reach_m)
     return Chart(name, caption, ["curve", "distance_m", "speed_kmh"], rows, draw, 3.6)

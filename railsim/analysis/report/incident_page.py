@@ -51,7 +51,7 @@ def incident_pages(incidents: Sequence[Listed]) -> list[Section]:
 
 def _blocks(session: LoadedSession, listed: Listed, debrief: Debrief) -> Iterator[Block]:
     name, samples = f"incident-{listed.page}", session.log_table(listed.train_id).samples
-    yield f"{wording.headline(debrief.call)} The drive is {listed.drive}."
+    yield f"{wording.headline(debrief.call)} (Drive: {listed.drive})"
     yield Points(wording.answers(debrief))
     yield wording.CAUTION
     try:
