@@ -15,7 +15,7 @@ Handler = Callable[[Infrastructure, Command], Reason | None]  # It gives its ref
 RAILWAY_COMMANDS: Final[dict[Action, Handler]] = gather("ctc.commands", "COMMANDS")
 _ONLY_LOGGED: Final = (
     Action.NOTE, Action.NOTICE, Action.SHOWN, Action.ANSWER, Action.FAIL,
-    Action.DISTRACT, Action.REQUEST_TAKEOVER, Action.TRIGGER,
+    Action.DISTRACT, Action.REQUEST_TAKEOVER, Action.DROP_LINK, Action.TRIGGER, Action.GO_BACK,
     Action.START, Action.PAUSE, Action.RESUME, Action.STOP,
 )  # fmt: skip
 

@@ -21,7 +21,7 @@ from librail.random_streams import Seed, stream
 from librail.tracks import find_track
 from librail.units import TICK_S, ticks
 
-FOR_A_TRAIN: Final = (Action.FAIL, Action.DISTRACT, Action.REQUEST_TAKEOVER)
+FOR_A_TRAIN: Final = (Action.FAIL, Action.DISTRACT, Action.REQUEST_TAKEOVER, Action.DROP_LINK)
 _AT_A_CROSSING: Final = (Action.STICK_VEHICLE, Action.FAIL_CROSSING)
 
 

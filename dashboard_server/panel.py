@@ -7,6 +7,7 @@ from dashboard_server.element import Element, PanelContext
 from dashboard_server.instrument import Instrument
 from dashboard_server.layout import Area, PanelLayout, lay_out
 from libdb.settings import CabSettings
+from libdb.vocabulary import TAKEOVER
 from libfiles.discovery import gather
 from libnet.link import Link
 from libnet.messages import TrainState
@@ -17,7 +18,7 @@ from libui.desk import Desk
 from libui.display import Display, Gesture, Pointer, Viewport
 from libui.layer import Layer
 from libui.outlook import from_leading_end
-from libui.stimulus_timing import StimulusTimer
+from libui.stimulus_timing import StimulusTimer, stimuli_of
 
 _ELEMENTS: dict[str, type[Element]] = gather("dashboard_server.elements", "ELEMENTS")
 _OWNERS = {control: name for name, kind in _ELEMENTS.items() for control in kind.controls}
@@ -54,7 +55,7 @@ class Panel(Display):
         self._instruments: dict[str, Instrument] = {}
         self._painted: dict[str, Instrument] = {}
         self._read_from: tuple[object, ...] = ()
-        self._failures: list[str] = []
+        self._stimuli: list[str] = []
         self._held: str | None = None  # The element in which a drag began.
 
     def recall(self, states: Iterable[TrainState]) -> None:
@@ -77,7 +78,7 @@ class Panel(Display):
         return self._instruments
 
     def update(self, now_s: float) -> bool:
-        return self.instruments() != self._painted or self._failures != self._present_failures()
+        return self.instruments() != self._painted or self._stimuli != self._present_stimuli()
 
     def draw(self, viewport: Viewport) -> None:
         instruments, layout = self.instruments(), self.layout(viewport)
@@ -93,11 +94,16 @@ class Panel(Display):
                         instrument.paint(canvas, layout.boxes[name])
         self._layer.copy(viewport)
         self._viewport, self._painted = viewport, instruments
-        self._failures = self._present_failures()
-        self._stimulus_timer.drew(self._failures)
+        self._stimuli = self._present_stimuli()
+        self._stimulus_timer.drew(self._stimuli)
 
     def shown(self, now_s: float) -> None:
         self._stimulus_timer.shown(now_s)
+
+    def areas(self, viewport: Viewport) -> dict[str, Viewport]:
+        layout = self.layout(viewport)
+        canvas = Canvas(viewport, *layout.least_size)
+        return {name: canvas.pixels(box) for name, box in layout.boxes.items()}
 
     def work(self, control: Control, at_s: float) -> None:
         if control in _OWNERS:
@@ -131,9 +137,10 @@ class Panel(Display):
     def buttons(self, name: str, box: Box) -> list[tuple[Control, Box]]:
         return self._elements[name].buttons(box)
 
-    def _present_failures(self) -> list[str]:
+    def _present_stimuli(self) -> list[str]:
         state = self._link.picture.train
-        return [name for name in state.stimuli if name.startswith("failure:")] if state else []
+        names = stimuli_of(state) if state else ()
+        return [name for name in names if name.startswith(("failure:", TAKEOVER))]
 
     def _read(self, state: TrainState) -> dict[str, Instrument]:
         if self._link.picture.stale:

@@ -1,6 +1,7 @@
 """A session's `inputs` folder: all that any program needs before it can take part."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
@@ -21,6 +22,7 @@ OBJECT_FILE: Final = f"route{OBJECT_SUFFIX}"
 PLAN_FILE: Final = "plan.json"  # With the trains and the timetable.
 MODEL_FILE: Final = "model.json"
 SOUNDS_FOLDER: Final = "sounds"
+FONT_FILE: Final = "words.font"
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Inputs:
     object_path: Path
     model_path: Path
     sounds: Mapping[str, Path] = field(default_factory=dict)  # The file of each of the plan's.
+    font_path: Path | None = None
 
     def sound_checksums(self) -> dict[str, str]:
         return {name: checksum_of(self.sounds[name]) for name in self.plan.sounds}
@@ -64,10 +67,21 @@ def write_inputs(inputs: Inputs, folder: Path) -> Inputs:
     write_atomically(folder / MODEL_FILE, inputs.model_path.read_bytes())
     for name in inputs.plan.sounds:
         write_atomically(folder / SOUNDS_FOLDER / name, inputs.sounds[name].read_bytes())
+    if inputs.font_path:
+        _share(inputs.font_path, folder / FONT_FILE)
     return _stored(inputs.plan, inputs.network, folder)
+
+
+def _share(source: Path, copy: Path) -> None:
+    """A font can be many times the size of a session, so one that is stored already is linked."""
+    with suppress(OSError):
+        if source.name == FONT_FILE:
+            copy.hardlink_to(source)
+    if not copy.exists():
+        write_atomically(copy, source.read_bytes())
 
 
 def _stored(plan: Plan, network: Network, folder: Path) -> Inputs:
     files = folder / ROAD_FILE, folder / OBJECT_FILE, folder / MODEL_FILE
     sounds = {name: folder / SOUNDS_FOLDER / name for name in plan.sounds}
-    return Inputs(plan, network, *files, sounds)
+    return Inputs(plan, network, *files, sounds, folder / FONT_FILE if plan.has_font else None)

@@ -52,6 +52,9 @@ class Event(StrEnum):
     # When it ends: its least margin in seconds, if it had one; danger hazard place, at_s and
     # speed_kmh at its gravest moment, and gap_m if the train stopped short.
     NEAR_MISS = "near_miss"
+    STIMULUS = "stimulus"  # A secondary task's: its number; kind symbol, and target: 1 or 0.
+    REMOTE_LINK = "remote_link"  # 0 when the link to a remote driver drops, 1 when it is back.
+    DELIVERED = "delivered"  # A remote driver's command arrives: when it was given; action.
 
     # The CTC's.
     ENTERED = "entered"  # train.

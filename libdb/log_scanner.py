@@ -56,7 +56,8 @@ class LogScanner:
         self._cells = [_Column("", nan), _Column("", 0.0), _Column("", 0.0)]
         self._motion = [_Column(key, nan) for key in ("road=", "|offset_m=", "|direction=")]
         self._motion.append(_Column("|acceleration_ms2=", 0.0))
-        self._limits = [_Column(_LIMIT, 0.0), _Column("|permitted_ms=", 0.0)]
+        self._demand = _Column("|demand=", 0.0)
+        self._limits = [_Column(key, 0.0) for key in (_LIMIT, "|permitted_ms=", "|energy_kwh=")]
         self._forecast_text = ""
         self._forecast = _read_forecast("")
         self.forecasts: list[object] = []  # Five figures for each sample.
@@ -65,7 +66,7 @@ class LogScanner:
         return [column.values for column in self._cells]
 
     def fields(self) -> list[list[object]]:
-        return [column.values for column in self._motion + self._limits]
+        return [column.values for column in [*self._motion, self._demand, *self._limits]]
 
     def scan(self, rows: str) -> None:
         texts = rows.split("\n")
@@ -105,6 +106,7 @@ class LogScanner:
         for column in self._motion:
             start = column.add_from(detail, start, end)
         is_apart = detail.find("|on_railway=", start, end) >= 0
+        self._demand.add_from(detail, start, end)
         start = end
         for column in self._limits:
             start = column.add_from(detail, start, len(detail))

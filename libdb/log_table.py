@@ -29,8 +29,10 @@ class Samples(NamedTuple):
     offset_m: Numbers
     direction: Numbers
     acceleration_ms2: Numbers
+    demand: Numbers  # The lever as applied.
     limit_ms: Numbers
     permitted_ms: Numbers
+    energy_kwh: Numbers
     p_accident: Numbers  # NaN off the railway, in an accident, and where there is no forecast.
     p_shown: Numbers
     margin_s: Numbers

@@ -120,6 +120,8 @@ class Plan(Schema):
     forecast_leads: bool = False  # On the gauge. If not, the risk model's figures do.
     plugins: list[PluginRecord] = Field(default_factory=list)
     sounds: list[Annotated[str, Field(pattern=f"^{SOUND_NAME}$")]] = Field(default_factory=list)
+    words: dict[str, str] = Field(default_factory=dict)  # For the participant, by their English.
+    has_font: bool = False  # Among the inputs.
 
     @property
     def manned_ids(self) -> list[str]:

@@ -3,8 +3,9 @@
 from enum import StrEnum
 from typing import Final, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
+from libdb.tasks import Task
 from libdb.vocabulary import Failure, Mode
 from libfiles.reading import Schema, UserFile
 from librail.weather import Weather
@@ -127,6 +128,24 @@ class NearMissSettings(Schema):
     gap_m: NonNegativeFloat = Field(default=30.0, le=1000)  # Left at a stand.
 
 
+class RemoteSettings(Schema):
+    """The link between the trains under study and drivers who are not on board."""
+
+    picture_delay_s: float = Field(default=0.0, ge=0, le=30)
+    command_delay_s: float = Field(default=0.0, ge=0, le=30)
+    frames_per_s: float | None = Field(default=None, ge=0.2, le=60)
+    brake_after_s: float = Field(default=3.0, ge=0, le=LONGEST_SESSION_S)  # With the link down.
+
+    @property
+    def picture_age_s(self) -> float:
+        """On average."""
+        return self.picture_delay_s + (0.5 / self.frames_per_s if self.frames_per_s else 0.0)
+
+    @property
+    def is_delayed(self) -> bool:
+        return bool(self.picture_age_s or self.command_delay_s)
+
+
 class Settings(Schema):
     duration_s: float | None = Field(default=None, gt=0, le=LONGEST_SESSION_S)  # None: to the end.
     after_accident: Literal["end", "continue"] = "end"
@@ -145,6 +164,15 @@ class Settings(Schema):
     failures: FailureSettings = FailureSettings()
     crossings: CrossingSettings = CrossingSettings()
     near_miss: NearMissSettings = NearMissSettings()
+    remote: RemoteSettings = RemoteSettings()
+    tasks: list[Task] = Field(default_factory=list)
+
+    @field_validator("tasks")
+    @classmethod
+    def _one_of_each_kind(cls, tasks: list[Task]) -> list[Task]:
+        if len({task.kind for task in tasks}) < len(tasks):
+            raise ValueError("a drive can have only one task of each kind, as each has one key")
+        return tasks
 
 
 class DriverParameters(UserFile):

@@ -207,10 +207,13 @@ class Penalty(StrEnum):
     ACCIDENT = "accident"
     EMERGENCY_CALL = "emergency_call"
     NO_TAKEOVER = "no_takeover"
+    REMOTE_LINK = "remote_link"  # The link to a remote driver has been down for too long.
 
 
 # These latch a brake on, but are not a protection system's answer to the driving.
-NO_PENALTY: Final = (Penalty.EMERGENCY, Penalty.ACCIDENT, Penalty.EMERGENCY_CALL)
+NO_PENALTY: Final = (
+    Penalty.EMERGENCY, Penalty.ACCIDENT, Penalty.EMERGENCY_CALL, Penalty.REMOTE_LINK,
+)  # fmt: skip
 
 
 class Gates(StrEnum):
@@ -268,6 +271,7 @@ class Action(StrEnum):
     RESPOND = "respond"  # target: the Failure that the driver takes it to be.
     SAND = "sand"  # value: 1 to lay it, 0 to stop.
     REVERSER = "reverser"  # value: -1 for reverse, 1 for forward.
+    REACT = "react"  # target: the kind of secondary task whose stimulus it answers.
     # Anyone's. target: a RadioKind, or none for free text; text; sound: one of the plan's; train:
     # who sends it, or else whom it is for, with none for all; for_s: how long the cab shows it.
     RADIO = "radio"
@@ -297,6 +301,7 @@ class Action(StrEnum):
     CLEAR_HAZARD = "clear_hazard"  # value: its number, or 0 for all.
     DISTRACT = "distract"  # train; for_s.
     REQUEST_TAKEOVER = "request_takeover"  # train; for_s: the time that the driver has.
+    DROP_LINK = "drop_link"  # train; for_s: how long a remote driver is cut off.
     # train; target: a Failure or Equipment; value: seconds it lasts, or 0 for the scenario's or,
     # for Equipment, until all hazards are cleared; text: what Equipment Shows.
     FAIL = "fail"
@@ -309,7 +314,9 @@ class Action(StrEnum):
     STOP = "stop"
     # A participant's.
     ANSWER = "answer"  # target: the prompt's id; value or text: the answer.
+    GO_BACK = "go_back"  # target: the prompt's id. It asks for the prompt before that.
     # The session's own.
+    READ_SIGNAL = "read_signal"  # target: a train signal. Its reading is the value as applied.
     STAFF_DESK = "staff_desk"  # value: 1 while a person is at the dispatcher's desk, else 0.
     # For a what-if. target: a key of `libdb.changes`, of the settings or else of the event; text:
     # its value in JSON.
@@ -321,7 +328,7 @@ class Action(StrEnum):
 DRIVER_ACTIONS: Final[tuple[Action, ...]] = (
     *(Action.LEVER, Action.LEVER_STEP, Action.EMERGENCY, Action.ACKNOWLEDGE, Action.HORN),
     *(Action.DOORS, Action.CHANGE_ENDS, Action.MODE, Action.CRUISE_STEP, Action.RESPOND),
-    *(Action.SAND, Action.REVERSER, Action.RADIO),
+    *(Action.SAND, Action.REVERSER, Action.RADIO, Action.REACT),
 )
 DISPATCHER_ACTIONS: Final[tuple[Action, ...]] = (
     *(Action.THROW_SWITCH, Action.HOLD_SIGNAL, Action.RELEASE_SIGNAL, Action.REPLACE_SIGNAL),
@@ -332,7 +339,9 @@ EXPERIMENTER_ACTIONS: Final[tuple[Action, ...]] = (
     *(Action.START, Action.PAUSE, Action.RESUME, Action.STOP),
     *(Action.RESTRICT_SPEED, Action.REMOVE_PROTECTION, Action.LOW_ADHESION, Action.OBSTRUCT),
     *(Action.FAIL_SIGNAL, Action.FAIL_DETECTION, Action.FAIL_SWITCH, Action.FAIL_CROSSING),
-    *(Action.CLEAR_HAZARD, Action.DISTRACT, Action.REQUEST_TAKEOVER),
+    *(Action.CLEAR_HAZARD, Action.DISTRACT, Action.REQUEST_TAKEOVER, Action.DROP_LINK),
 )
+REPLIES: Final[tuple[Action, ...]] = (Action.ANSWER, Action.GO_BACK)  # To a prompt.
+TAKEOVER: Final = "takeover"  # The request to take over, as a stimulus and as an alarm.
 SCENARIO: Final = "scenario"  # As a command's sender.
 SIMULATED_DISPATCHER: Final = "simulated dispatcher"

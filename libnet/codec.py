@@ -26,6 +26,7 @@ KINDS: Final[dict[str, type[Message]]] = {
     "refusal": Refusal,
     "log_rows": protocol.LogRows,
     "question": protocol.Question,
+    "placement": protocol.Placement,
     "farewell": protocol.Farewell,
     "leave": protocol.Leave,
     "timeline": protocol.Timeline,

@@ -39,6 +39,7 @@ class Picture:
     railway: RailwayState | None = None
     prompt: Prompt | None = None
     shadow: Shadow | None = None
+    moment_s: float | None = None  # The session time that it shows, if that is not the present.
 
 
 class Link(Protocol):

@@ -183,7 +183,7 @@ class TrainState(NamedTuple):
     weather: Weather = Weather.DRY
     sight_m: float = 2000.0
     # For the view: "vehicle:N" on a crossing, "signal:N", "obstruction:N" by a hazard's number, and
-    # "train:0" ahead. For the panel: "failure:N".
+    # "train:0" ahead. For the panel: "failure:N". A secondary task's: see `libdb.tasks`.
     stimuli: tuple[str, ...] = ()
 
     safety_state: int = 0  # The true one, for the experimenter. Never show it in the cab.
@@ -239,6 +239,8 @@ class TrainState(NamedTuple):
     shown_margin_s: float | None = None
     shown_level: GaugeLevel = GaugeLevel.LOW
     risk_tone: bool = False  # Whether the forecast sounds the gauge's tone.
+
+    remote_link_down: bool = False
 
 
 class Forecast(NamedTuple):
@@ -337,6 +339,10 @@ class PromptKind(StrEnum):
     CHOICE = "choice"
     NUMBER = "number"
     SCALE = "scale"
+    FREE_TEXT = "free_text"
+    # One trial of a vigilance test. After `wait_s` a counter starts, and the reply's value is the
+    # seconds from then to the key: negative if that came first, or `high` if it never came.
+    REACTION = "reaction"
 
 
 class Prompt(NamedTuple):
@@ -352,3 +358,4 @@ class Prompt(NamedTuple):
     step: float = 1.0
     unit: str = ""
     wait_s: float = 0.0  # How long before it can be answered, as for a break.
+    can_go_back: bool = False  # Whether GO_BACK may be the reply.

@@ -9,6 +9,7 @@ from libdb.vocabulary import (
     DISPATCHER_ACTIONS,
     DRIVER_ACTIONS,
     EXPERIMENTER_ACTIONS,
+    REPLIES,
     Action,
     DriverKind,
 )
@@ -44,7 +45,7 @@ VIEWS: Final = frozenset({Role.VIEW, Role.DRIVING_VIEW, Role.CAB})
 CONTROLS: Final = PANELS | {Role.DRIVING_VIEW}
 CAB_DISPLAYS: Final = PANELS | VIEWS
 
-_WATCHING: Final = frozenset({Action.SHOWN, Action.NOTICE, Action.ANSWER})
+_WATCHING: Final = frozenset({Action.SHOWN, Action.NOTICE, *REPLIES})
 _DRIVING: Final = _WATCHING.union(DRIVER_ACTIONS)
 _DISPATCHING: Final = frozenset(DISPATCHER_ACTIONS)
 _EXPERIMENTING: Final = _DISPATCHING.union(EXPERIMENTER_ACTIONS)
@@ -54,7 +55,7 @@ _PERMITTED: Final[dict[Role, frozenset[Action]]] = {
     Role.DRIVING_VIEW: _DRIVING,
     Role.DASHBOARD: _DRIVING,
     Role.CAB: _DRIVING,
-    Role.DISPATCHER: _DISPATCHING | {Action.ANSWER},
+    Role.DISPATCHER: _DISPATCHING.union(REPLIES),
     Role.CONSOLE: _EXPERIMENTING,
 }
 
@@ -100,6 +101,7 @@ class Welcome(NamedTuple):
     driver: DriverKind | None = None  # For a train.
     sounds: tuple[Offer, ...] = ()  # In the plan's order.
     relayed: int = 0  # For a train: how many of the railway's commands came before the first sent.
+    font: Offer | None = None  # For a display, if the plan has one.
 
 
 class Rejection(NamedTuple):
@@ -201,6 +203,27 @@ class Health(NamedTuple):
     frames: int = 0
     frame_p99_s: float | None = None
     dropped: tuple[tuple[Drop, int], ...] = ()
+    key_lag_s: float = 0.0  # How late drawing makes the stamp of a key, on average.
+
+
+class Rectangle(NamedTuple):
+    """In the desktop's pixels, from the top left corner of its screen."""
+
+    name: Name
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+class Placement(NamedTuple):
+    """Where a participant's window is, from now on."""
+
+    screen: int  # From 1.
+    screen_width: int
+    screen_height: int
+    fullscreen: bool
+    areas: Annotated[tuple[Rectangle, ...], Field(max_length=200)]  # The window, then its parts.
 
 
 class Leave(NamedTuple):

@@ -1,6 +1,7 @@
 """Smooth-edged 2D drawing in logical units, from the top left, batched into few OpenGL calls."""
 
 import math
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal, NamedTuple, Self
@@ -11,6 +12,8 @@ from pyglet import gl
 
 from libui import glyphs, shapes
 from libui.display import Pointer, Viewport
+from libui.fonts import is_shaped
+from libui.language import Verbatim, own_font, translated
 from libui.palette import Colour, Shape
 from libui.quads import renderer
 from libui.shapes import Point
@@ -193,63 +196,69 @@ class Canvas:
         bold: bool = False, fit: float | None = None, turn_deg: float = 0.0,
     ) -> float:  # fmt: skip
         """One line, its capitals centred on `at`'s height, cut short to `fit`. Gives its width."""
-        if fit is not None:
-            text = self.shortened(text, size, fit, bold)
-        size_px = self._size_px(size)
-        width_px = glyphs.width_px(text, size_px, bold)
+        text = translated(text) if fit is None else self.shortened(text, size, fit, bold)
+        lettering = self._lettering(size, bold)
+        width_px = glyphs.width_px(text, lettering)
         x, y = at[0] * self.scale, at[1] * self.scale
         left = round(x - width_px * _SHARE_BEFORE[align])
-        baseline = round(y + size_px * glyphs.CAP_HEIGHT / 2)
-        quads = self._lettering((text, left, baseline, size_px, bold, colour))
+        baseline = round(y + lettering.size_px * glyphs.CAP_HEIGHT / 2)
+        quads = self._line_of_text((text, left, baseline, lettering, colour))
         self._quads.append(
             shapes.turned(quads, x, y, math.radians(turn_deg)) if turn_deg else quads
         )
         return width_px / self.scale
 
     def text_width(self, text: str, size: float, bold: bool = False) -> float:
-        return glyphs.width_px(text, self._size_px(size), bold) / self.scale
+        return glyphs.width_px(translated(text), self._lettering(size, bold)) / self.scale
 
     def shortened(self, text: str, size: float, width: float, bold: bool = False) -> str:
+        text = translated(text)
         if self.text_width(text, size, bold) <= width:
             return text
-        return self._longest_start(text, "…", size, width, bold).rstrip() + "…"
+        return Verbatim(self._longest_start(text, "…", size, width, bold).rstrip() + "…")
 
     def wrapped(self, text: str, size: float, width: float, bold: bool = False) -> list[str]:
         """The lines of a text, broken at its own line ends and wherever the width is used up."""
         lines = []
-        for rest in text.splitlines():
-            while len(rest) > 1 and self.text_width(rest, size, bold) > width:
+        for rest in translated(text).splitlines():
+            while len(rest) > 1 and self.text_width(Verbatim(rest), size, bold) > width:
                 start = self._longest_start(rest, "", size, width, bold) or rest[0]
                 line = rest[: len(start) + 1].rpartition(" ")[0] or start
                 lines.append(line)
                 rest = rest[len(line) :].lstrip()
             lines.append(rest)
-        return lines
+        return [Verbatim(line) for line in lines]
 
     def _longest_start(self, text: str, ending: str, size: float, width: float, bold: bool) -> str:
-        size_px = self._size_px(size)
-        room_px = width * self.scale - glyphs.width_px(ending, size_px, bold)
+        lettering = self._lettering(size, bold)
+        room_px = width * self.scale - glyphs.width_px(ending, lettering)
+        if is_shaped(text):  # The width of a letter depends on its neighbours.
+            counts = range(1, len(text) + 1)
+            return text[
+                : bisect(counts, room_px, key=lambda n: glyphs.width_px(text[:n], lettering))
+            ]
         for count, letter in enumerate(glyphs.legible(text)):
-            room_px -= glyphs.advance_px(letter, size_px, bold)
+            room_px -= glyphs.advance_px(letter, lettering)
             if room_px < 0:
                 return text[:count]
         return text
 
-    def _size_px(self, size: float) -> int:
-        return min(max(round(size * self.scale), 1), glyphs.LARGEST_PX)
+    def _lettering(self, size: float, bold: bool) -> glyphs.Lettering:
+        size_px = min(max(round(size * self.scale), 1), glyphs.LARGEST_PX)
+        return glyphs.Lettering(size_px, bold, own_font())
 
-    def _lettering(self, line: tuple[str, int, int, int, bool, Colour]) -> bytes:
+    def _line_of_text(self, line: tuple[str, int, int, glyphs.Lettering, Colour]) -> bytes:
         atlas, kept = renderer().atlas, renderer().lines_of_text
         if line not in kept:
             if len(kept) > _MOST_LINES_KEPT:
                 kept.clear()
             try:
-                kept[line] = shapes.lettering(atlas, *line)
+                kept[line] = shapes.line_of_text(atlas, *line)
             except glyphs.AtlasFullError:
                 self.flush()
                 atlas.clear()
                 kept.clear()
-                kept[line] = shapes.lettering(atlas, *line)
+                kept[line] = shapes.line_of_text(atlas, *line)
         return kept[line]
 
     def _snapped(self, box: Box) -> tuple[float, float, float, float]:

@@ -50,6 +50,8 @@ class Control(StrEnum):
     RESET_BREAKER = "reset_breaker"
     BEARING_COOLING = "bearing_cooling"
     OTHER_PANTOGRAPH = "other_pantograph"
+    DETECT = "detect"
+    MATCH = "match"
     PREVIEW_FURTHER = "preview_further"
     PREVIEW_NEARER = "preview_nearer"
     SHOW_KEYS = "show_keys"

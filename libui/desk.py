@@ -4,6 +4,7 @@ import math
 from time import perf_counter
 from typing import NamedTuple
 
+from libdb.tasks import TaskKind
 from libdb.vocabulary import Action, Failure, Mode, RadioKind
 from libnet.link import Link, Phase
 from libnet.messages import Command
@@ -45,6 +46,8 @@ def commands(controls: Bindings, units: str) -> dict[Control, Command]:
         Control.RESET_BREAKER: Command(Action.RESPOND, target=Failure.MOTOR.value),
         Control.BEARING_COOLING: Command(Action.RESPOND, target=Failure.BEARING.value),
         Control.OTHER_PANTOGRAPH: Command(Action.RESPOND, target=Failure.SUPPLY.value),
+        Control.DETECT: Command(Action.REACT, target=TaskKind.DRT.value),
+        Control.MATCH: Command(Action.REACT, target=TaskKind.NBACK.value),
     }
 
 
@@ -69,6 +72,7 @@ class Desk:
         self.radio = RadioCard(self._say)
         self._repeat: _Repeat | None = None
         self._held: frozenset[Control] = frozenset()
+        self._pressed: list[Key] = []
         self._sent_position: float | None = None
         self._lever_due_s = 0.0
         self._logged_status = LeverStatus.IN_USE
@@ -111,6 +115,11 @@ class Desk:
             self._send(self._commands[repeat.control], now_s)
             self._repeat = _Repeat(repeat.control, now_s + _REPEAT_EVERY_S, repeat.left - 1)
 
+    def take_buttons(self) -> list[Key]:
+        """The lever's buttons that went down behind a prompt, each named after its control."""
+        pressed, self._pressed = self._pressed, []
+        return pressed
+
     def _work(self, control: Control, pressed: bool, at_s: float) -> None:
         if pressed and self._takes(control):
             command = self._command(control)
@@ -148,6 +157,8 @@ class Desk:
         lever.poll(now_s)
         for control in (lever.held ^ self._held) & self._commands.keys():
             self._work(control, control in lever.held, now_s)
+            if self._link.picture.prompt and control in lever.held:
+                self._pressed.append(Key(control.value, at_s=now_s))
         self._held = lever.held
         if not self.live:
             return

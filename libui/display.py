@@ -76,6 +76,10 @@ class Display(Protocol):
         """What was last drawn has just reached the screen."""
         return
 
+    def areas(self, viewport: Viewport) -> dict[str, Viewport]:
+        """Where it draws each of its named parts, for eye tracking."""
+        return {}
+
     def on_key(self, key: Key) -> bool:
         """Say whether the key was used, as the other handlers do."""
         return False

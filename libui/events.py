@@ -1,4 +1,4 @@
-"""pyglet's window events, stamped on arrival and handed to a display in railsim's own terms."""
+"""pyglet's window events, stamped and handed to a display in railsim's own terms."""
 
 from collections.abc import Callable
 from time import perf_counter
@@ -12,17 +12,27 @@ from libui.keyboard import key_names
 class Events:
     """Handlers for one pyglet window. Each returns True to keep pyglet's default from running."""
 
-    def __init__(self, display: Display, key_position: Callable[[], str] = str) -> None:
+    def __init__(
+        self,
+        display: Display,
+        key_position: Callable[[], str] = str,
+        key_age_s: Callable[[], float | None] = lambda: None,
+    ) -> None:
+        self.keys_are_dated = False  # By the system, so that a slow frame does not make one late.
         self.closed = False
         self.disturbed = True  # The window must be drawn, whatever the display says.
+        self.moved = True  # Or resized.
         self.full_screen_asked = False
-        self._display = display
-        self._key_position = key_position
+        self.display = display
+        self._key_position, self._key_age_s = key_position, key_age_s
         self._held: dict[str, Key] = {}  # By position if it is known, for Shift changes a name.
 
     def on_key_press(self, symbol: int | None, modifiers: int) -> bool:
         position = self._key_position()
         key = _key(symbol, position, modifiers, pressed=True)
+        age_s = self._key_age_s()
+        self.keys_are_dated = age_s is not None
+        key = key._replace(at_s=key.at_s - (age_s or 0.0))
         if key.name not in ("", "f11") and (position or key.name) not in self._held:
             self._held[position or key.name] = key
             self._offer(key)
@@ -45,9 +55,9 @@ class Events:
     def on_text(self, text: str) -> None:
         """Where the sign on a key of the top row is of no use, its digit is offered."""
         if text.isprintable():
-            used, position = self._display.on_text(text), self._key_position()
+            used, position = self.display.on_text(text), self._key_position()
             if not used and position.isdigit() and not text.isdecimal():
-                used = self._display.on_text(position)
+                used = self.display.on_text(position)
             self.disturbed |= used
 
     def on_mouse_motion(self, x: float, y: float, dx: float, dy: float) -> None:
@@ -70,17 +80,20 @@ class Events:
     def on_expose(self) -> None:
         self.disturbed = True
 
+    def on_move(self, x: int, y: int) -> None:
+        self.moved = True
+
     def on_resize(self, width: int, height: int) -> None:
-        self.disturbed = True
+        self.disturbed = self.moved = True
 
     def on_close(self) -> bool:
         self.closed = True
         return True
 
     def _offer(self, key: Key) -> None:
-        used = self._display.on_key(key)
+        used = self.display.on_key(key)
         if key.alias and not used:
-            used = self._display.on_key(key._replace(name=key.alias, alias=""))
+            used = self.display.on_key(key._replace(name=key.alias, alias=""))
         self.disturbed |= used
 
     def _point(
@@ -92,7 +105,7 @@ class Events:
         button = "right" if buttons & mouse.RIGHT else other
         shift = bool(modifiers & pyglet.window.key.MOD_SHIFT)
         pointer = Pointer(gesture, x, y, button, dx, dy, shift, perf_counter())
-        self.disturbed |= self._display.on_pointer(pointer)
+        self.disturbed |= self.display.on_pointer(pointer)
 
 
 def _key(symbol: int | None, position: str, modifiers: int, pressed: bool) -> Key:

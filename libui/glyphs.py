@@ -1,45 +1,41 @@
-"""DejaVu Sans, drawn at the exact pixel size asked for and packed into one atlas."""
+"""Letters, drawn at the exact pixel size asked for and packed into one atlas."""
 
 from functools import cache, lru_cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from libui.fonts import face_for, pieces_of
+
 ATLAS_PX = 2048
 LARGEST_PX = 600
 CAP_HEIGHT = 0.729  # Of the font's size.
+_JOINERS = "\u200c\u200d"  # They are part of the spelling of Persian and of Indian scripts.
 
 
-def font_file(bold: bool = False) -> Path:
-    """matplotlib's copy, as a bare machine has no fonts. Importing matplotlib would be slow."""
-    spec = find_spec("matplotlib")
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("matplotlib, which holds railsim's font, is not installed")
-    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
-    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name
-
-
-@lru_cache(maxsize=64)
-def font(size_px: int, bold: bool = False) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(font_file(bold), size_px, layout_engine=ImageFont.Layout.BASIC)
+class Lettering(NamedTuple):
+    size_px: int
+    bold: bool
+    font: Path | None  # A study's own.
 
 
 @cache
-def advance_px(letter: str, size_px: int, bold: bool) -> int:
-    return round(font(size_px, bold).getlength(letter))
+def advance_px(piece: str, lettering: Lettering) -> int:
+    return round(face_for(piece, *lettering).getlength(piece))
 
 
 @lru_cache(maxsize=4096)
-def width_px(text: str, size_px: int, bold: bool) -> int:
-    return sum(advance_px(letter, size_px, bold) for letter in legible(text))
+def width_px(text: str, lettering: Lettering) -> int:
+    return sum(advance_px(piece, lettering) for piece in pieces_of(legible(text)))
 
 
 def legible(text: str) -> str:
     """One line, with a space for each control character."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in _JOINERS else " " for c in text)
 
 
 class Glyph(NamedTuple):
@@ -64,25 +60,26 @@ class Atlas:
         self.clear()
 
     def clear(self) -> None:
-        self._glyphs: dict[tuple[str, int, bool], Glyph] = {}
+        self._glyphs: dict[tuple[str, Lettering], Glyph] = {}
         self._x = self._y = self._shelf_px = 0
 
-    def glyph(self, letter: str, size_px: int, bold: bool) -> Glyph:
-        key = letter, size_px, bold
+    def glyph(self, piece: str, lettering: Lettering) -> Glyph:
+        key = piece, lettering
         if key not in self._glyphs:
-            self._glyphs[key] = self._add(letter, font(size_px, bold))
+            self._glyphs[key] = self._add(piece, face_for(piece, *lettering))
         return self._glyphs[key]
 
-    def _add(self, letter: str, face: ImageFont.FreeTypeFont) -> Glyph:
-        left, top, right, bottom = map(int, face.getbbox(letter, anchor="ls"))
+    def _add(self, piece: str, face: ImageFont.FreeTypeFont) -> Glyph:
+        left, top, right, bottom = map(int, face.getbbox(piece, anchor="ls"))
         # A clear border keeps neighbours out of turned text, which samples between pixels.
         left, top, width, height = left - 1, top - 1, right - left + 2, bottom - top + 2
+        width = min(width, ATLAS_PX)
         if self._x + width > ATLAS_PX:
             self._x, self._y, self._shelf_px = 0, self._y + self._shelf_px, 0
         if self._y + height > ATLAS_PX:
             raise AtlasFullError
         image = Image.new("L", (width, height))
-        ImageDraw.Draw(image).text((-left, -top), letter, 255, face, anchor="ls")
+        ImageDraw.Draw(image).text((-left, -top), piece, 255, face, anchor="ls")
         x, y = self._x, self._y
         self.pixels[y : y + height, x : x + width] = np.asarray(image)
         first, last = self.changed_rows or (y, y)

@@ -35,13 +35,15 @@ _GROUPS = {
         Control.PREVIEW_NEARER: "Preview nearer",
         Control.SHOW_KEYS: "Show or hide these keys",
     },
-    "When things go wrong": {
+    "Mishaps and tasks": {
         Control.SAND: "Sand, on or off",
         Control.REVERSER: "Reverse, or forward",
         Control.CHANGE_ENDS: "Change ends",
         Control.RADIO: "Use the radio",
         Control.READ_BACK: "Read a message back",
         Control.EMERGENCY_CALL: "Emergency call",
+        Control.DETECT: "Answer the light or tone",
+        Control.MATCH: "Answer a repeated symbol",
     },
 }
 _CAPS = {"up": "↑", "down": "↓", "left": "←", "right": "→", "pageup": "PgUp", "pagedown": "PgDn"}

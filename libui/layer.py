@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from weakref import WeakKeyDictionary
 
 from pyglet import gl
 
@@ -68,6 +69,7 @@ class Layer:
         name = gl.GLuint()
         gl.glGenFramebuffers(1, name)
         self._size, self._framebuffer = (width, height), name.value
+        _allocated[self] = gl.current_context
         gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, name)
         if is_software() and gl.gl_info.have_extension("GL_MESA_framebuffer_flip_y"):
             gl.glFramebufferParameteri(gl.GL_FRAMEBUFFER, _FLIP_Y, True)
@@ -92,6 +94,16 @@ class Layer:
             gl.glTexParameteri(kind, gl.GL_TEXTURE_MIN_FILTER, gl.GL_NEAREST)
             gl.glTexImage2D(kind, 0, storage, *self._size, 0, order, number, None)
         gl.glFramebufferTexture2D(gl.GL_FRAMEBUFFER, attachment, kind, name, 0)
+
+
+_allocated: WeakKeyDictionary[Layer, object] = WeakKeyDictionary()  # Each with its context.
+
+
+def release_layers() -> None:
+    """All of the current context's. One that is still in use is painted afresh."""
+    for layer, context in list(_allocated.items()):
+        if context is gl.current_context:
+            layer.release()
 
 
 def _bound(binding: int) -> int:

@@ -1,43 +1,59 @@
 """A question over a blanked display: instructions, a break, a probe or a rating."""
 
 import math
+from collections.abc import Collection
 from time import perf_counter
 
 from libdb.vocabulary import Action
 from libnet.link import Link
 from libnet.messages import Command, Prompt, PromptKind
 from libui import palette
-from libui.canvas import Box, Canvas
+from libui.canvas import Align, Box, Canvas
 from libui.display import Display, Gesture, Key, Pointer, Viewport
+from libui.fonts import runs_leftwards
+from libui.language import Verbatim, translated
 from libui.prompt_form import Form
+from libui.reaction_page import ReactionPage
 
 _LEAST_SIZE = (800, 450)
 _COLUMN = 700.0
 _BLANK = Prompt("", PromptKind.TEXT, "")
 _ROW = 38.0
 _MOST_ROWS = 5
+_FIELD_HEIGHTS = {PromptKind.SCALE: 130.0, PromptKind.NUMBER: 70.0, PromptKind.FREE_TEXT: 150.0}
 _ARM_S = 0.4  # A key meant for the train must not answer a question that has only just come.
 
 
 class PromptDisplay(Display):
     """The link's prompt. While there is one, a window shows only this and gives it all input."""
 
-    def __init__(self, link: Link) -> None:
-        self._link = link
-        self._page = Page(_BLANK, link)
+    def __init__(self, link: Link, reaction_keys: Collection[str] = ("space",)) -> None:
+        self._link, self._reaction_keys = link, reaction_keys
+        self._prompt = _BLANK
+        self._page: Page | ReactionPage = Page(Form(_BLANK), link)
+        self._forms: dict[Prompt, Form] = {}  # So that going back shows what was entered.
+        self._drawn: Display | None = None
 
     @property
-    def page(self) -> "Page":
+    def page(self) -> "Page | ReactionPage":
         prompt = self._link.picture.prompt or _BLANK
-        if self._page.form.prompt != prompt:
-            self._page = Page(prompt, self._link)
+        if prompt != self._prompt:
+            self._prompt = prompt
+            if prompt.kind is PromptKind.REACTION:
+                self._page = ReactionPage(prompt, self._link, self._reaction_keys)
+            else:
+                self._page = Page(self._forms.setdefault(prompt, Form(prompt)), self._link)
         return self._page
 
     def update(self, now_s: float) -> bool:
-        return self.page.update(now_s)
+        return self.page.update(now_s) or self.page is not self._drawn
 
     def draw(self, viewport: Viewport) -> None:
-        self.page.draw(viewport)
+        self._drawn = self.page
+        self._drawn.draw(viewport)
+
+    def shown(self, now_s: float) -> None:
+        self.page.shown(now_s)
 
     def on_key(self, key: Key) -> bool:
         return self.page.on_key(key)
@@ -49,13 +65,19 @@ class PromptDisplay(Display):
         return self.page.on_pointer(pointer)
 
 
+def draw_blank(viewport: Viewport) -> None:
+    with Canvas(viewport, *_LEAST_SIZE) as canvas:
+        canvas.clear(palette.BACKGROUND)
+        canvas.text("Please wait", canvas.box.centre, 18, palette.FAINT, "centre")
+
+
 class Page(Display):
     """One prompt. With no title it asks nothing, and only keeps the display blank."""
 
-    def __init__(self, prompt: Prompt, link: Link) -> None:
-        self.form = Form(prompt)
+    def __init__(self, form: Form, link: Link) -> None:
+        self.form, prompt = form, form.prompt
         self.targets: dict[int, Box] = {}  # Where each choice or step of the scale was drawn.
-        self.button = Box(0, 0, 0, 0)
+        self.button = self.back_button = Box(0, 0, 0, 0)
         self._link = link
         self._opened_s = perf_counter()
         self._left_s = math.ceil(prompt.wait_s)
@@ -66,12 +88,14 @@ class Page(Display):
         before = self._left_s
         left_s = self.form.prompt.wait_s - max(now_s - self._opened_s, 0.0)
         self._left_s = max(math.ceil(left_s), 0)
-        return self._canvas is None or self._left_s != before
+        return self._left_s != before
 
     def on_key(self, key: Key) -> bool:
         if key.pressed and self._listening(key.at_s):
             if key.name == "enter":
                 self._submit()
+            elif key.name == "pageup":
+                self._go_back()
             else:
                 self.form.press(key.name)
         return True
@@ -89,6 +113,8 @@ class Page(Display):
                 self.form.chosen = index
         if pointer.gesture is Gesture.PRESS and self.button.holds(x, y):
             self._submit()
+        elif pointer.gesture is Gesture.PRESS and self.back_button.holds(x, y):
+            self._go_back()
         return True
 
     def _listening(self, at_s: float) -> bool:
@@ -105,21 +131,27 @@ class Page(Display):
             value, text = answer
             self._link.send(Command(Action.ANSWER, value, self.form.prompt.id, text))
 
+    def _go_back(self) -> None:
+        if self.form.prompt.can_go_back:
+            self._answered = True
+            self._link.send(Command(Action.GO_BACK, target=self.form.prompt.id))
+
     def draw(self, viewport: Viewport) -> None:
         prompt = self.form.prompt
+        if self._answered or not prompt.title:
+            draw_blank(viewport)
+            return
         with Canvas(viewport, *_LEAST_SIZE) as canvas:
             self._canvas = canvas
             canvas.clear(palette.BACKGROUND)
-            if self._answered or not prompt.title:
-                canvas.text("Please wait", canvas.box.centre, 18, palette.FAINT, "centre")
-                return
             field_height = self._field_height()
             size, lines = _fitted(canvas, prompt.text, canvas.height - 150 - field_height)
             height = 110 + 1.45 * size * len(lines) + field_height
             x, y = (canvas.width - _COLUMN) / 2, (canvas.height - height) / 2
-            canvas.text(prompt.title, (x, y + 14), 26, palette.WHITE, bold=True, fit=_COLUMN)
+            edge, align = _margin(prompt.text or prompt.title, x, _COLUMN)
+            canvas.text(prompt.title, (edge, y + 14), 26, palette.WHITE, align, True, _COLUMN)
             for row, line in enumerate(lines):
-                canvas.text(line, (x, y + 56 + 1.45 * size * row), size, palette.GREY)
+                canvas.text(line, (edge, y + 56 + 1.45 * size * row), size, palette.GREY, align)
             field = Box(x, y + height - 56 - field_height, _COLUMN, field_height)
             match prompt.kind:
                 case PromptKind.CHOICE:
@@ -128,13 +160,15 @@ class Page(Display):
                     self._draw_scale(canvas, field)
                 case PromptKind.NUMBER:
                     self._draw_number(canvas, field)
+                case PromptKind.FREE_TEXT:
+                    self._draw_typing(canvas, field)
             self._draw_foot(canvas, Box(x, y + height - 40, _COLUMN, 40))
 
     def _field_height(self) -> float:
         prompt = self.form.prompt
         if prompt.kind is PromptKind.CHOICE:
             return (_ROW + 6) * math.ceil(len(prompt.choices) / self._columns())
-        return {PromptKind.SCALE: 130.0, PromptKind.NUMBER: 70.0}.get(prompt.kind, 0.0)
+        return _FIELD_HEIGHTS.get(prompt.kind, 0.0)
 
     def _columns(self) -> int:
         return math.ceil(len(self.form.prompt.choices) / _MOST_ROWS)
@@ -185,6 +219,15 @@ class Page(Display):
             allowed = f"From {prompt.low:g} to {prompt.high:g}"
             canvas.text(allowed, (field.right, y), 15, palette.ORANGE, "right")
 
+    def _draw_typing(self, canvas: Canvas, field: Box) -> None:
+        box, typed = field.inset(0, 6), self.form.typed
+        canvas.rectangle(box, palette.SURFACE, 6)
+        canvas.outline(box, palette.BLUE, 2, 6)
+        edge, align = _margin(typed, box.x + 14, box.width - 28)
+        lines = canvas.wrapped(Verbatim(f"{typed}|"), 17, box.width - 28)
+        for row, line in enumerate(lines[-5:]):
+            canvas.text(line, (edge, box.y + 21 + 24 * row), 17, palette.WHITE, align)
+
     def _draw_foot(self, canvas: Canvas, foot: Box) -> None:
         self.button = Box(foot.right - 190, foot.y, 190, foot.height)
         fill = palette.BLUE if self._ready else palette.SURFACE
@@ -192,8 +235,22 @@ class Page(Display):
         minutes, seconds = divmod(self._left_s, 60)
         label = f"{minutes}:{seconds:02}" if self._left_s else "Continue (Enter)"
         canvas.rectangle(self.button, fill, 6)
-        canvas.text(label, self.button.centre, 16, ink, "centre", True)
-        canvas.text(self.form.hint, (foot.x, foot.centre[1]), 14, palette.MUTED)
+        canvas.text(label, self.button.centre, 16, ink, "centre", True, self.button.width - 12)
+        right = self.button.x
+        if self.form.prompt.can_go_back:
+            self.back_button = box = Box(right - 148, foot.y, 140, foot.height)
+            canvas.rectangle(box, palette.RAISED, 6)
+            canvas.text("Back (PgUp)", box.centre, 16, palette.GREY, "centre", fit=box.width - 12)
+            right = box.x
+        lines = canvas.wrapped(self.form.hint, 14, right - foot.x - 12)[:2]
+        for row, line in enumerate(lines):
+            at = foot.x, foot.centre[1] + 18 * (row - (len(lines) - 1) / 2)
+            canvas.text(line, at, 14, palette.MUTED)
+
+
+def _margin(text: str, left: float, width: float) -> tuple[float, Align]:
+    """Where the lines of a text begin."""
+    return (left + width, "right") if runs_leftwards(translated(text)) else (left, "left")
 
 
 def _fitted(canvas: Canvas, text: str, height: float) -> tuple[float, list[str]]:

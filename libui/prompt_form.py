@@ -4,6 +4,7 @@ from libnet.messages import Prompt, PromptKind
 
 _STEPS = {"left": -1, "up": -1, "right": 1, "down": 1}
 _MOST_DIGITS = 9
+_MOST_LETTERS = 2000
 
 
 class Form:
@@ -23,6 +24,7 @@ class Form:
             PromptKind.CHOICE: "Choose with the mouse, the arrow keys or a number",
             PromptKind.SCALE: "Choose with the mouse or the left and right arrow keys",
             PromptKind.NUMBER: "Type a number",
+            PromptKind.FREE_TEXT: "Type your answer",
         }.get(self.prompt.kind, "")
 
     @property
@@ -45,6 +47,9 @@ class Form:
 
     def type(self, text: str) -> bool:
         """Says whether any of the text could be part of an answer."""
+        if self.prompt.kind is PromptKind.FREE_TEXT:
+            self.typed = (self.typed + text)[:_MOST_LETTERS]
+            return True
         if self.prompt.kind is PromptKind.NUMBER:
             allowed = "0123456789.-" if self.prompt.low < 0 and not self.typed else "0123456789."
             letters = "".join(letter for letter in text.replace(",", ".") if letter in allowed)
@@ -62,6 +67,8 @@ class Form:
         prompt = self.prompt
         if prompt.kind is PromptKind.TEXT:
             return (0.0, "") if prompt.title else None
+        if prompt.kind is PromptKind.FREE_TEXT:
+            return 0.0, self.typed.strip()
         if prompt.kind is PromptKind.NUMBER:
             try:
                 number = float(self.typed)

@@ -10,6 +10,7 @@ from libui import palette
 from libui.buttons import Buttons
 from libui.canvas import Box, Canvas
 from libui.display import Gesture, Key, Pointer, Viewport
+from libui.language import Verbatim
 
 _LAST = RadioKind.EMERGENCY  # Not first, where a slip would send it.
 _KINDS = [*(kind for kind in FROM_CAB if kind is not _LAST), _LAST]
@@ -67,7 +68,7 @@ class RadioCard:
             if self.draft is None:
                 self._draw_choices(canvas, boxes)
                 return
-            lines = canvas.wrapped(f"{self.draft}|", 15, 310)[-rows:]
+            lines = canvas.wrapped(Verbatim(f"{self.draft}|"), 15, 310)[-rows:]
             for box, line in zip(boxes, lines, strict=False):
                 canvas.text(line, (box.x + 6, box.centre[1]), 15, palette.WHITE)
 
@@ -92,7 +93,7 @@ class RadioCard:
             self.toggle()
         elif key.pressed and key.name == "backspace":
             self.draft = draft[:-1]
-        return key.name not in ("up", "down", "home", "end", "f9")
+        return key.name not in ("up", "down", "home", "end", "f9", "tab")
 
     def _say(self, kind: RadioKind, text: str, at_s: float) -> None:
         self._send(Command(Action.RADIO, target=str(kind), text=text), at_s)

@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from libui.glyphs import Atlas, advance_px, legible
+from libui.fonts import pieces_of
+from libui.glyphs import Atlas, Lettering, advance_px, legible
 from libui.palette import Colour
 from libui.quads import GLYPH, QUAD, VERTEX
 
@@ -122,14 +123,14 @@ def area(points: NDArray[np.float64], base_y: float, colour: Colour) -> bytes:
     return quads.tobytes()
 
 
-def lettering(
-    atlas: Atlas, text: str, x: int, baseline: int, size_px: int, bold: bool, colour: Colour
+def line_of_text(
+    atlas: Atlas, text: str, x: int, baseline: int, lettering: Lettering, colour: Colour
 ) -> bytes:
     rest = (0.0, 0.0, GLYPH, *colour)
     quads = []
-    for letter in legible(text):
-        if letter != " ":
-            left, top, width, height, u, v = atlas.glyph(letter, size_px, bold)
+    for piece in pieces_of(legible(text)):
+        if piece != " ":
+            left, top, width, height, u, v = atlas.glyph(piece, lettering)
             left, top = x + left, baseline + top
             quads.append(
                 QUAD.pack(
@@ -139,7 +140,7 @@ def lettering(
                     left, top + height, u, v + height, *rest,
                 )
             )  # fmt: skip
-        x += advance_px(letter, size_px, bold)
+        x += advance_px(piece, lettering)
     return b"".join(quads)
 
 

@@ -23,6 +23,7 @@ SOUND_REMEDY = "Connect speakers or headphones." + (
     if sys.platform == "linux"
     else ""
 )
+_SPEECH = "speech"
 _HISS_S = 3
 _EDGE_S = 0.008  # A tone that starts or ends faster than this clicks.
 
@@ -72,7 +73,14 @@ class Noise(Enum):
 
 @cache
 def waveform(sound: Sound | Noise) -> NDArray[np.int16]:
-    whole = _noise(sound.value) if isinstance(sound, Noise) else _tones(sound.value)
+    return _samples(_noise(sound.value) if isinstance(sound, Noise) else _tones(sound.value))
+
+
+def tone_file(tone: Tone) -> bytes:
+    return _wav(_samples(_tones((tone,)))).getvalue()
+
+
+def _samples(whole: NDArray[np.float64]) -> NDArray[np.int16]:
     return np.asarray(whole / np.abs(whole).max() * 10_000, np.int16)
 
 
@@ -118,7 +126,7 @@ class Speaker:
         self.silent = sound_driver() is None
         self._players: dict[Sound | Noise, Any] = {}
         self._levels: Mapping[Noise, Level] = {}
-        self._speech: Any = None
+        self._cues: dict[str, Any] = {}
         for sound in [] if self.silent else [*Sound, *Noise]:  # Now, and not during a frame.
             waveform(sound)
 
@@ -134,7 +142,7 @@ class Speaker:
                 self._players.pop(sound).delete()
             for sound in wanted - self._players.keys():
                 level = levels[sound] if isinstance(sound, Noise) else Level()
-                self._players[sound] = _start(_wav(sound), level, True)
+                self._players[sound] = _start(_wav(waveform(sound)), level, True)
             for noise, level in levels.items():
                 self._players[noise].volume, self._players[noise].pitch = level
         self._levels = levels
@@ -143,12 +151,18 @@ class Speaker:
         """Play a recording once, in place of any other."""
         if not self.silent:
             with self._guarded():
-                if self._speech is not None:
-                    self._speech.delete()
-                self._speech = _start(io.BytesIO(path.read_bytes()), Level(), False)
+                self.cue(_SPEECH, path.read_bytes())
+
+    def cue(self, channel: str, wav: bytes | None) -> None:
+        """Play a file once, in place of what its channel plays. None only ends that."""
+        with self._guarded():
+            if channel in self._cues:
+                self._cues.pop(channel).delete()
+            if wav and not self.silent:
+                self._cues[channel] = _start(io.BytesIO(wav), Level(), False)
 
     def hold_speech(self, held: bool) -> None:
-        speech = self._speech
+        speech = self._cues.get(_SPEECH)
         if speech is not None and speech.source is not None and speech.playing == held:
             with self._guarded():
                 (speech.pause if held else speech.play)()
@@ -161,11 +175,11 @@ class Speaker:
             self.silent = True
 
 
-def _wav(sound: Sound | Noise) -> io.BytesIO:
+def _wav(samples: NDArray[np.int16]) -> io.BytesIO:
     file = io.BytesIO()
     with wave.open(file, "wb") as writer:
         writer.setparams((1, 2, SAMPLES_PER_S, 0, "NONE", ""))
-        writer.writeframes(waveform(sound).tobytes())
+        writer.writeframes(samples.tobytes())
     file.seek(0)
     return file
 

@@ -2,10 +2,14 @@
 
 from collections.abc import Collection
 
-from libdb.vocabulary import Action
+from libdb.vocabulary import TAKEOVER, Action
 from libnet.link import Link, Phase
-from libnet.messages import Command
+from libnet.messages import Command, TrainState
 from libui.desk import session_time_s
+
+
+def stimuli_of(state: TrainState) -> tuple[str, ...]:
+    return state.stimuli if state.takeover_s is None else (*state.stimuli, TAKEOVER)
 
 
 class StimulusTimer:
@@ -23,8 +27,9 @@ class StimulusTimer:
         picture = self._link.picture
         if picture.train is None or picture.phase is not Phase.RUNNING or picture.stale:
             return
-        self._told.intersection_update(picture.train.stimuli)
-        for stimulus in picture.train.stimuli:
+        present = stimuli_of(picture.train)
+        self._told.intersection_update(present)
+        for stimulus in present:
             if stimulus in self._drawn and stimulus not in self._told:
                 self._told.add(stimulus)
                 at_s = session_time_s(self._link, now_s)

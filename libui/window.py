@@ -3,18 +3,23 @@
 import gc
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from enum import Enum
 from time import perf_counter, sleep
 from typing import Any, NamedTuple
 
 from libfiles.interruptions import counting_interruptions
-from libui import graphics
+from libnet.protocol import Placement
+from libui import graphics, palette
 from libui.banner import draw_banner
+from libui.canvas import Canvas
 from libui.desktop import desktop
 from libui.desktop.base import Area
 from libui.display import Display, Viewport
 from libui.events import Events
+from libui.layer import release_layers
+from libui.placement import Settling, placement_of
 from libui.screens import FullScreen, chosen_screen
 
 _POLL_S = 0.002
@@ -34,6 +39,7 @@ class Tile(Enum):
 class Frame(NamedTuple):
     shown_s: float
     took_s: float  # With any time by which preparing made it start late.
+    delays_keys: bool = True  # Whether a key that was pressed meanwhile is stamped only now.
 
 
 def run_window(
@@ -46,36 +52,97 @@ def run_window(
     until: Callable[[], bool] = lambda: False,
     banner: Callable[[], str | None] = lambda: None,
     on_frame: Callable[[Frame], object] = lambda frame: None,
+    on_placement: Callable[[Placement], object] | None = None,
+    window: "Window | None" = None,
 ) -> None:
     """Show a display until its window is closed or `until` says so.
 
     Input is read and `poll` is called every few milliseconds. A frame is drawn as soon as the
     display has changed, but no more often than `frames_per_s`. While `banner` gives a text, the
     picture is dimmed under it. F11 fills the screen. Ctrl-C, a signal to end and the system's own
-    Quit all close the window, so that the caller can finish its work.
+    Quit all close the window, so that the caller can finish its work. A `window` that the caller
+    gives stays open afterwards.
     """
-    with counting_interruptions() as interruptions:
+    with counting_interruptions() as interruptions, ExitStack() as stack:
+        window = window or stack.enter_context(closing(Window()))
+        native, events = window.show(display, title, place)
+        stack.callback(window.vacate)
+        # The first frame is slow. It comes before the first poll, which lets a session start.
+        frames = _Frames(native, display, events, frames_per_s, poll, banner, on_frame)
+        window.meanwhile = frames.meanwhile
+        settling = Settling()
+        while not (events.closed or interruptions.count or until()):
+            window.read_input()
+            if on_placement and settling.has_settled(events):
+                on_placement(placement_of(native, display))
+            if idle_s := frames.turn():
+                sleep(idle_s)
+
+
+class Window:
+    """It opens for its first display, and then keeps its screen, place and size for any others."""
+
+    def __init__(self) -> None:
+        self.meanwhile: Callable[[], None] = lambda: None
+        self._native: Any = None
+        self._events = Events(_Interlude())
+
+    @property
+    def closed(self) -> bool:
+        """Whether the user has asked for that."""
+        return self._events.closed
+
+    def show(
+        self, display: Display, title: str, place: Tile | tuple[int, int]
+    ) -> tuple[Any, Events]:
+        if self._native is None:
+            self._open(title, place)
+        self._events.display, self._events.moved = display, True
+        return self._native, self._events
+
+    def vacate(self) -> None:
+        """Free what the last display held."""
+        self._events.display, self.meanwhile = _Interlude(), lambda: None
+        self._events.disturbed = True
+        release_layers()
+        gc.unfreeze()
+
+    def wait(self) -> None:
+        """Between two displays, call this often."""
+        if self._native is not None:
+            self.read_input()
+            if self._events.disturbed:
+                self._events.disturbed = False
+                _draw(self._native, self._events.display, None)
+
+    def read_input(self) -> None:
+        self._native.dispatch_events()
+        if self._events.full_screen_asked:
+            self._events.full_screen_asked = False
+            self._full_screen.toggle()
+            self._events.moved = True
+
+    def close(self) -> None:
+        if self._native is not None:
+            self._native.close()
+
+    def _open(self, title: str, place: Tile | tuple[int, int]) -> None:
         screen, filling = chosen_screen()
         area = _area_for(place, desktop().work_area(screen))
-        window = _open(title, area, screen)
-        try:
-            full_screen = FullScreen(window)
-            if filling:
-                full_screen.fill(screen, area)
-            events = Events(display, desktop().key_position)
-            window.push_handlers(events)
-            # The first frame is slow. It comes before the first poll, which lets a session start.
-            frames = _Frames(window, display, events, frames_per_s, poll, banner, on_frame)
-            desktop().attach(window, frames.meanwhile)
-            while not (events.closed or interruptions.count or until()):
-                window.dispatch_events()
-                if events.full_screen_asked:
-                    events.full_screen_asked = False
-                    full_screen.toggle()
-                if idle_s := frames.turn():
-                    sleep(idle_s)
-        finally:
-            window.close()
+        self._native = _open(title, area, screen)
+        self._full_screen = FullScreen(self._native)
+        if filling:
+            self._full_screen.fill(screen, area)
+        self._events = Events(_Interlude(), desktop().key_position, desktop().key_age_s)
+        self._native.push_handlers(self._events)
+        desktop().attach(self._native, lambda: self.meanwhile())
+
+
+class _Interlude(Display):
+    """It has no words, as it does not know in which language the next display will be."""
+
+    def draw(self, viewport: Viewport) -> None:
+        Canvas(viewport, 1, 1).clear(palette.BACKGROUND)
 
 
 @dataclass
@@ -116,7 +183,8 @@ class _Frames:
         _draw(self.window, display, self._notice)
         shown_s = perf_counter()
         display.shown(shown_s)
-        self.on_frame(Frame(shown_s, shown_s - now_s + self._overrun_s))
+        took_s = shown_s - now_s + self._overrun_s
+        self.on_frame(Frame(shown_s, took_s, not self.events.keys_are_dated))
         self._preparing, self._overrun_s = True, 0.0
         period_s = 1 / self.frames_per_s
         self._due_s = max(self._due_s + period_s, now_s + period_s / 2)

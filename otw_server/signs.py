@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from PIL import Image, ImageDraw
 
-from libui.glyphs import font, legible
+from libui.fonts import face_for
+from libui.glyphs import legible
+from libui.language import own_font, translated
 
 _WIDTH_PX = 256
 _WHITE, _BLACK, _YELLOW = "#f4f4f0", "#111214", "#ffd21f"
@@ -49,13 +51,15 @@ class Sign(NamedTuple):
         rounding = least // (2 if disc else 3 if self.board in (Board.SIGNAL, Board.BACK) else 10)
         rim = least // (9 if disc else 20)
         middle, room_px = height / 2, (0.68 if disc else 0.86) * width
-        text, size_px = legible(self.text)[:40], round(0.72 * height)
+        text, size_px = legible(translated(self.text))[:40], round(0.72 * height)
         if self.board in (Board.WARNING, Board.TEMPORARY_WARNING):
             corners = [(2, 2), (width - 3, 2), (width / 2, height - 3)]
             pen.polygon(corners, face, border, least // 14)
             middle, room_px, size_px = 0.3 * height, 0.52 * width, round(0.42 * height)
         else:
             pen.rounded_rectangle((2, 2, width - 3, height - 3), rounding, face, border, rim)
-        size_px = min(size_px, int(room_px * 100 / max(font(100, True).getlength(text), 1)))
-        pen.text((width / 2, middle), text, ink, font(max(size_px, 6), True), anchor="mm")
+        length_px = face_for(text, 100, True, own_font()).getlength(text)
+        size_px = max(min(size_px, int(room_px * 100 / max(length_px, 1))), 6)
+        font = face_for(text, size_px, True, own_font())
+        pen.text((width / 2, middle), text, ink, font, anchor="mm")
         return image.convert("RGBa")

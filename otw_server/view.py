@@ -71,9 +71,16 @@ class View(Display):
     def shown(self, now_s: float) -> None:
         self._stimulus_timer.shown(now_s)
 
+    def areas(self, viewport: Viewport) -> dict[str, Viewport]:
+        return {"view": viewport}
+
+    def _now_s(self) -> float:
+        moment_s = self._link.picture.moment_s
+        return self._link.now_s() if moment_s is None else moment_s
+
     def _moment(self) -> tuple[object, ...]:
         picture = self._link.picture
-        now_s = None if picture.stale else self._link.now_s()
+        now_s = None if picture.stale else self._now_s()
         around = picture.wayside, picture.neighbours, picture.signals, picture.shadow
         return now_s, picture.train, *around
 
@@ -95,7 +102,7 @@ class View(Display):
         self._resolved.copy(viewport)
 
     def _draw_world(self, viewport: Viewport, state: TrainState) -> None:
-        picture, plan, now_s = self._link.picture, self._plan, self._link.now_s()
+        picture, plan, now_s = self._link.picture, self._plan, self._now_s()
         self._move_to(self._reckoner.odometer_m(state, now_s))
         course = course_round(self._network, state, picture.wayside, 300.0, 300.0)
         camera = camera_at(course, self._odometer_m, self._field_rad)

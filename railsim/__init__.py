@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from libdb.vocabulary import Action
     from libfiles.errors import InputError
     from libnet.messages import Command
+    from railsim.api.modelling import mixed_model
     from railsim.api.session import Session, open_session
     from railsim.api.simulating import simulate
     from railsim.engine.plugins.blame import PluginError
@@ -49,6 +50,7 @@ __all__ = [
     "Simulation",
     "autopilot_driver",
     "hookimpl",
+    "mixed_model",
     "open_session",
     "simulate",
     "simulated_driver",
@@ -73,6 +75,7 @@ _HOMES = {
     "Simulation": "railsim.engine.simulation",
     "autopilot_driver": "sim.drivers.built_in",
     "hookimpl": "railsim.engine.plugins.hooks",
+    "mixed_model": "railsim.api.modelling",
     "open_session": "railsim.api.session",
     "simulate": "railsim.api.simulating",
     "simulated_driver": "sim.drivers.built_in",

@@ -7,8 +7,10 @@ from libdb.vocabulary import Hold, Penalty, Reason
 from librail.forking import Stateful
 from sim.events import BrakeLatched, BrakeReleased
 
-_SERVICE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED, Penalty.ALERTER, Penalty.NO_TAKEOVER)
-_RELEASED_ON_THE_MOVE: Final = (Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED, Penalty.NO_TAKEOVER)
+_RELEASED_ON_THE_MOVE: Final[tuple[Penalty, ...]] = (
+    Penalty.OVERSPEED, Penalty.UNACKNOWLEDGED, Penalty.NO_TAKEOVER, Penalty.REMOTE_LINK,
+)  # fmt: skip
+_SERVICE: Final[tuple[Penalty, ...]] = (*_RELEASED_ON_THE_MOVE, Penalty.ALERTER)
 _WHY: Final = {
     Penalty.OVERSPEED: "Penalty brake: overspeed",
     Penalty.UNACKNOWLEDGED: "Penalty brake: signal not acknowledged",
@@ -20,6 +22,7 @@ _WHY: Final = {
     Penalty.ACCIDENT: "Accident",
     Penalty.EMERGENCY_CALL: "Emergency brake: emergency call",
     Penalty.NO_TAKEOVER: "Penalty brake: nobody took over",
+    Penalty.REMOTE_LINK: "Service brake: the link to the train was lost",
 }
 _LINK_LOST: Final = Reason("link_lost", "No link to control. Braking until it is heard again")
 

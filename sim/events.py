@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 from libdb.events import Cells, CoreEvent
 from libdb.log import Event, escape, fixed
+from libdb.tasks import TaskStimulus
 from libdb.vocabulary import (
     ACCIDENT_AT,
     Accident,
+    Action,
     Danger,
     Equipment,
     Failure,
@@ -251,3 +253,31 @@ class TakeoverEnded(CoreEvent):
 
     def row(self) -> Cells:
         return Event.TAKEOVER, fixed(self.after_s, 100), f"taken={int(self.taken)}"
+
+
+@dataclass
+class StimulusBegan(CoreEvent):
+    stimulus: TaskStimulus
+    is_target: bool
+
+    def row(self) -> Cells:
+        kind, number, symbol = self.stimulus
+        detail = f"kind={kind}|symbol={symbol}|target={int(self.is_target)}"
+        return Event.STIMULUS, str(number), detail
+
+
+@dataclass
+class RemoteLinkChanged(CoreEvent):
+    is_up: bool
+
+    def row(self) -> Cells:
+        return Event.REMOTE_LINK, str(int(self.is_up)), ""
+
+
+@dataclass
+class CommandDelivered(CoreEvent):
+    action: Action
+    given_s: float
+
+    def row(self) -> Cells:
+        return Event.DELIVERED, repr(round(self.given_s, 6)), f"action={self.action}"

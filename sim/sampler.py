@@ -8,6 +8,7 @@ from librail.forking import Shared, Stateful
 from librail.units import FAR_M, KMH_PER_MS, TICK_S
 from librisk.rule import Values
 from sim.situation import Situation
+from sim.trainset import Trainset
 
 _MODE_NUMBERS: Final = {mode: float(number) for number, mode in enumerate(Mode)}
 _DANGER_NUMBERS: Final = {danger: float(number) for number, danger in enumerate(Danger, 1)}
@@ -274,6 +275,11 @@ class Sampler(Stateful, Values):
         values = [reader.read(self.situation) for reader in self._readers]
         self.situation.release()
         return values
+
+
+def read_signal(trainset: Trainset, quantity: Quantity) -> float:
+    """As far as it could be known in the cab."""
+    return _READERS[quantity].read(Situation(trainset, False))
 
 
 def _flag(holds: bool) -> float:

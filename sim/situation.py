@@ -9,7 +9,7 @@ from sim.forecast.margins import Encounter, Margins
 from sim.trainset import Trainset
 
 _MOST_DEMAND: Final = 10.0
-_BLAMELESS: Final = (Penalty.EMERGENCY, Penalty.EMERGENCY_CALL)
+_BLAMELESS: Final = (Penalty.EMERGENCY, Penalty.EMERGENCY_CALL, Penalty.REMOTE_LINK)
 
 
 class Situation(Stateful):

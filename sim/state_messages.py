@@ -59,6 +59,7 @@ def describe_train(
     if notice is None and trainset.tick < trainset.power_from_tick:
         notice = _CROSSING
     failures = [f"failure:{system.number}" for system in systems.failed]
+    tasks = [stimulus.name for stimulus in trainset.tasks.shown()]
     fields.whole("road", leg.road)
     fields.number("offset_m", (cab_m - leg.origin_m) * leg.direction)
     fields.whole("direction", -leg.direction if authority.reversing else leg.direction)
@@ -100,7 +101,7 @@ def describe_train(
     fields.other("finished", calls.finished)
     fields.other("weather", motion.front.piece.weather)
     fields.number("sight_m", visibility.sight_m)
-    fields.other("stimuli", tuple(visibility.stimuli + failures))
+    fields.other("stimuli", tuple(visibility.stimuli + failures + tasks))
     fields.whole("safety_state", safety.state)
     fields.other("risk_per_s", risk_per_s)
     fields.other("p_horizon", p_horizon)

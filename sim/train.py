@@ -4,7 +4,7 @@ from typing import Final
 
 from libdb.events import EventStream, Observer
 from libdb.plan import Plan
-from libdb.vocabulary import Action, Reason
+from libdb.vocabulary import DRIVER_ACTIONS, Action, Reason
 from libnet.events import CommandApplied, CommandGiven, CommandRefused, WaysideHeard
 from libnet.messages import Command, TrainReport, TrainState, Wayside
 from librail.forking import Stateful
@@ -13,7 +13,7 @@ from librail.rare_draws import RareDraws
 from librail.units import TICKS_PER_S
 from librisk.live import RiskTable
 from sim.controls import carry_out
-from sim.events import LinkChanged
+from sim.events import CommandDelivered, LinkChanged
 from sim.reliability import SCORE_TICKS
 from sim.state_messages import report_of
 from sim.trainset import Trainset
@@ -22,6 +22,7 @@ from sim.watch import WATCH_TICKS, Watch
 
 REPORT_TICKS: Final = TICKS_PER_S
 EXPOSED_REPORT_TICKS: Final = 5
+_LINK_DOWN: Final = Reason("link_down", "The link to the train was down")
 
 
 class Train(Stateful):
@@ -64,16 +65,17 @@ class Train(Stateful):
             if events.observed:
                 events.emit_uncounted(CommandGiven(command))
             return ""
+        if action is Action.REACT:  # It is not driving, so it does not quiet the alerter.
+            events.emit_uncounted(CommandGiven(command))
+            self.trainset.tasks.react(command.target)
+            return ""
         if events.observed:
             events.emit(CommandGiven(command))
-        outcome = carry_out(self.trainset, command)
-        if events.observed:
-            if isinstance(outcome, Reason):
-                events.emit(CommandRefused(command, outcome))
-            elif action is not Action.SHOWN:
-                events.emit(CommandApplied(command, outcome))
-            self.watch.safety.update()
-        return outcome.text if isinstance(outcome, Reason) else ""
+        if self.trainset.remote.is_in_use and action in DRIVER_ACTIONS and not command.relayed:
+            self.trainset.remote.send(command)
+            self._deliver()
+            return ""
+        return self._conclude(command, carry_out(self.trainset, command))
 
     def receive(self, wayside: Wayside) -> None:
         if wayside == self.trainset.wayside:
@@ -102,6 +104,9 @@ class Train(Stateful):
             reliability = self.watch.reliability
             if reliability.acts and self.tick % SCORE_TICKS == 0 and self.trainset.on_railway:
                 reliability.update()
+        if self.trainset.remote.is_in_use:
+            self.trainset.remote.update()
+            self._deliver()
         if self.tick % WATCH_TICKS == 0 and self.trainset.triggers and self.trainset.on_railway:
             self._triggers.update()
 
@@ -136,3 +141,23 @@ class Train(Stateful):
     def end(self) -> None:
         if self.events.observed:
             self.watch.end()
+
+    def _deliver(self) -> None:
+        """The commands of a remote driver that have now come through."""
+        while (due := self.trainset.remote.take_due()) is not None:
+            command = due.command
+            if due.is_lost:
+                self._conclude(command, _LINK_DOWN)
+                continue
+            if self.events.observed:
+                self.events.emit(CommandDelivered(command.action, command.at_s or 0.0))
+            self._conclude(command, carry_out(self.trainset, command))
+
+    def _conclude(self, command: Command, outcome: Reason | float) -> str:
+        if self.events.observed:
+            if isinstance(outcome, Reason):
+                self.events.emit(CommandRefused(command, outcome))
+            elif command.action is not Action.SHOWN:
+                self.events.emit(CommandApplied(command, outcome))
+            self.watch.safety.update()
+        return outcome.text if isinstance(outcome, Reason) else ""

@@ -23,8 +23,10 @@ from sim.incidents import Incidents
 from sim.line import Line
 from sim.protection import Protection
 from sim.radio import CabRadio
+from sim.remote import RemoteLink
 from sim.systems import UPDATE_TICKS, Systems
 from sim.takeover import Takeover
+from sim.tasks import SecondaryTasks
 from sim.vigilance import Vigilance
 from sim.visibility import Visibility, place_of
 
@@ -68,6 +70,8 @@ class Trainset(Stateful):
         self.systems = Systems(plan, train, self.motion, events, draws)
         self.equipment = CabEquipment(events)
         self.radio = CabRadio(events)
+        self.remote = RemoteLink(plan, train.id, self.arbiter, events)
+        self.tasks = SecondaryTasks(plan, train.id, events)
         self.incidents = Incidents(network, events, self.degraded_working)
         self.triggers: dict[int, float] = {}  # The scripted events to watch for, and from where.
         self.distracted_until_tick = 0
@@ -114,6 +118,8 @@ class Trainset(Stateful):
                 self.incidents.stand(motion.position_m)
         if motion.wheels.sliding != self.incidents.sliding:
             self.incidents.slide(motion.wheels.sliding)
+        if self.tick >= self.tasks.next_at_tick:
+            self.tasks.update(self.on_railway)
         if self.takeover.is_due:
             self.takeover.update(self.automation.mode)
         stretch = self.authority.profile.move_to(motion.position_m)

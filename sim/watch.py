@@ -87,6 +87,7 @@ class Watch(StateSource):
     def describe(self, fields: StateFields) -> None:
         describe_train(self._trainset, self.safety, self.reliability, fields)
         self.forecast.describe(fields)
+        fields.other("remote_link_down", self._trainset.remote.is_down)
 
     def tone_sounds(self) -> bool:
         """Whether the gauge's tone does, as a driver would hear it now."""

@@ -81,3 +81,11 @@ class Coin:
 
 rare = librisk.rare_rate(Coin, seed=1, error=0.1)
 assert rare.is_precise and 0.9e-9 < rare.rate.value == rare.kinds["edge"].value < 1.1e-9
+
+tasks = {"tasks": [{"kind": "drt"}], "remote": {"command_delay_s": 0.2}}
+remote = railsim.simulate("open-line", duration_s=30, changes=tasks, out="remote")
+assert set(remote.table("tasks")["kind"]) == {"drt"}
+assert list(remote.table("blocks", block_s=10)["block"]) == [1, 2, 3]
+assert railsim.Simulation("open-line").signal("101", "speed_kmh") > 100
+speeds = remote.table("samples").assign(part=lambda table: table.index % 5)
+assert "at_s" in railsim.mixed_model("speed_kmh ~ at_s", speeds, "part").index

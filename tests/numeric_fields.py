@@ -69,6 +69,8 @@ start_time = "8:00"
 view = { screen_width_m = 1, viewing_distance_m = 1 }
 failures = { per_hour = { motor = 200 } }
 crossings = { stuck_chance = 1, stuck_for_s = [5, 10], stuck_within_m = [300, 600] }
+remote = { frames_per_s = 10 }
+tasks = [{ kind = "drt", until_s = 50 }, { kind = "nback" }]
 events = [
     { action = "fail", target = "brake", at_s = 5, at_m = 1, for_s = 5 },
     { action = "stick_vehicle", target = "X", within_m = 300 },
@@ -77,6 +79,7 @@ events = [
     { action = "restrict_speed", from_m = 1000, to_m = 1200, speed_kmh = 40, within_s = 20 },
     { action = "low_adhesion", from_m = 600, to_m = 900, adhesion = [0.02, 0.05] },
     { action = "obstruct", place_m = 1300, size_m = 1, contrast = 1, after = "a", delay_s = 1 },
+    { action = "drop_link", at_s = 8, for_s = 2 },
 ]
 trains = [
     { id = "1", driver = "human", stock = "train.toml", platform = 1 },
@@ -87,7 +90,20 @@ _STUDY = """
 scenario = "scenario.toml"
 conditions = [{ name = "one" }]
 bonus = [{ per = "stop", points = 1, within_m = 5, within_s = 60 }]
-probes = { questions = ["speed"], each = 1, count = 2, earliest_s = 5, apart_s = 5 }
+trials = [{ name = "one" }]
+tasks = [
+    { kind = "nback", until_s = 50 },
+    { kind = "pvt", when = "after", duration_s = 9, interval_s = [1, 2], lapse_s = 1 },
+]
+ratings.during = [{ scale = "sleepiness", every_s = 5 }]
+analysis = { block_s = 10, locked = [{ event = "stop" }] }
+[probes]
+each = 1
+count = 2
+earliest_s = 5
+apart_s = 5
+own.grip = { text = "Grip?", signal = "grip", tolerance = 1 }
+own.wet = { text = "Wet?", signal = "grip", labels = ["yes", "no"], bounds = [0.9] }
 """
 _RELIABILITY = """
 name = "Own"

@@ -88,6 +88,10 @@ class Dispatcher(Display):
                 self._draw_over_plan(canvas)
             self._draw_around_plan(canvas)
 
+    def areas(self, viewport: Viewport) -> dict[str, Viewport]:
+        self._frame(viewport)
+        return {name: self._canvas.pixels(box) for name, box in self._layout._asdict().items()}
+
     def on_key(self, key: Key) -> bool:
         if not key.pressed:
             if key.name == "m" and self.radio.draft is None:  # By now, its letter has gone by.

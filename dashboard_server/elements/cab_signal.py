@@ -51,7 +51,8 @@ class NoCabSignal(NamedTuple):
 
     def paint(self, canvas: Canvas, box: Box) -> None:
         card(canvas, box, "Cab signal")
-        for row, line in enumerate([self.why, "Obey the signals", "beside the line"]):
+        advice = canvas.wrapped("Obey the signals beside the line", 13, min(box.width - 12, 120))
+        for row, line in enumerate([self.why, *advice]):
             at = box.centre[0], box.centre[1] + 22 * (row - 1)
             canvas.text(line, at, 13, palette.MUTED if row else palette.YELLOW, "centre", not row)
 

@@ -8,6 +8,7 @@ from libnet.messages import TrainState
 from libui import palette
 from libui.canvas import Box, Canvas
 from libui.controls import Control
+from libui.language import Verbatim
 from libui.palette import Colour
 
 _ORDERS = (RadioKind.STOP, RadioKind.CHANGE_ENDS, RadioKind.AUTHORITY)
@@ -33,7 +34,7 @@ class RadioLine(NamedTuple):
             canvas.text(self.text, (x, y), 15, ink)
             return
         first, *others = canvas.wrapped(self.text, 12, room)
-        for line, up in ((first, -7), (" ".join(others), 7)):
+        for line, up in ((first, -7), (Verbatim(" ".join(others)), 7)):
             canvas.text(line, (x, y + up * bool(others)), 12, ink, fit=room)
 
 

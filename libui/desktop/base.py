@@ -27,6 +27,7 @@ class Area(NamedTuple):
 class Desktop:
     def __init__(self) -> None:
         self._position = ""
+        self._key_age_s: float | None = None
 
     def screens(self) -> list[Any]:
         """pyglet's screens, the main one first."""
@@ -56,3 +57,7 @@ class Desktop:
         It is empty for a key that is the same on all keyboards.
         """
         return self._position
+
+    def key_age_s(self) -> float | None:
+        """How long ago the system took in the key whose event is being handled, if it says."""
+        return self._key_age_s

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from importlib import import_module
+from time import monotonic
 from typing import Any
 
 from libui.desktop.base import Desktop
@@ -10,6 +11,7 @@ from libui.keyboard import BY_SCAN_CODE
 _FIRST_KEYCODE = 8
 _KEY_PRESS = 2
 _ALT_GR = 0x80  # Mod5Mask.
+_OLDEST_KEY_MS = 2000  # A server on another machine has another clock.
 
 
 class X11(Desktop):
@@ -27,6 +29,9 @@ class X11(Desktop):
             text, symbol = look_up(event)
             code, plain = event.xkey.keycode, not event.xkey.state & _ALT_GR
             self._position = BY_SCAN_CODE.get(code - _FIRST_KEYCODE, "") if plain else ""
+            # The server's time is this machine's monotonic clock, in whole milliseconds.
+            age_ms = (1000 * monotonic() - event.xkey.time) % 2**32
+            self._key_age_s = max(age_ms - 0.5, 0.0) / 1000 if age_ms < _OLDEST_KEY_MS else None
             if event.type == _KEY_PRESS:
                 return text, pressed_as.setdefault(code, symbol)
             # If Shift has changed its symbol meanwhile, pyglet would take the key for held.

@@ -1,5 +1,6 @@
 """A recorded session as users' programs see it: its folder, joined to what can be done with it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -7,6 +8,8 @@ from railsim.engine.plugins.loading import PluginFiles, load_plugins
 from railsim.engine.session.folder import SessionFolder, open_folder
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from railsim.engine.simulation import Simulation
 
 
@@ -18,6 +21,23 @@ class Session(SessionFolder):
         from railsim.analysis.scoring import score_session
 
         return dict(score_session(self, load_plugins(plugins)).as_json())
+
+    def table(
+        self,
+        name: str,
+        *,
+        block_s: float | None = None,
+        lock: str | Sequence[str] = (),
+        plugins: PluginFiles = None,
+    ) -> "DataFrame":
+        """One of the tables of `railsim export`, which has the same options."""
+        from railsim.analysis.export import ExportOptions, read_sources
+        from railsim.analysis.export.arrow import data_frame
+
+        options = ExportOptions(True, block_s, [lock] if isinstance(lock, str) else lock)
+        loaded = load_plugins(plugins)
+        (source,) = read_sources(self.folder, [self.folder], lambda _: None, loaded, options)
+        return data_frame(source, name)
 
     def verify(self) -> bool:
         """Whether running it again from its inputs gives the same drive and rows."""

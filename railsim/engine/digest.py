@@ -42,4 +42,5 @@ def _train(train: Train) -> list[object]:
         (trainset.motion.wheels.sanding, trainset.motion.wheels.sliding, trainset.equipment.faults),
         (trainset.radio.messages, trainset.radio.read_back_due, trainset.radio.is_ordered_to_turn),
         (trainset.takeover.left_s(), trainset.distracted_until_tick, trainset.triggers),
+        (trainset.remote.commands, trainset.remote.up_at_tick, trainset.tasks.shown()),
     ]

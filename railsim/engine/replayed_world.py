@@ -21,7 +21,8 @@ from sim.train import Train
 # These tell of the recorded drive and change nothing, so they have no place in another.
 _REMARKS: Final = (
     Action.SHOWN, Action.NOTICE, Action.VALUE, Action.GLANCE, Action.MIND, Action.NOTE,
-    Action.ANSWER, Action.START, Action.PAUSE, Action.RESUME, Action.STOP,
+    Action.ANSWER, Action.GO_BACK, Action.READ_SIGNAL,
+    Action.START, Action.PAUSE, Action.RESUME, Action.STOP,
 )  # fmt: skip
 
 

@@ -11,10 +11,11 @@ from typing import Any, Final, Self
 from ctc.orders import RAILWAY_COMMANDS
 from ctc.script import FOR_A_TRAIN
 from libdb.inputs import Inputs
+from libdb.quantities import Quantity
 from libdb.vocabulary import DRIVER_ACTIONS, Action
 from libfiles.errors import InputError, suggest
 from libnet.link import Phase, Picture
-from libnet.messages import Command, Forecast, TrainState
+from libnet.messages import Command, Forecast, RailwayState, TrainState
 from librail.units import TICKS_PER_S, ticks
 from railsim.engine.arguments import (
     AnyDriver,
@@ -41,6 +42,7 @@ from railsim.engine.world import World
 from sim.drivers.custom import DriverFunction
 from sim.drivers.outlook import Outlook
 from sim.drivers.seat import DriverChoice
+from sim.sampler import read_signal
 from sim.trainset import AccidentRecord
 
 STRIDE_TICKS: Final = 120 * TICKS_PER_S  # Between these, rows are stored and Ctrl-C is heard.
@@ -183,6 +185,18 @@ class Simulation:
     def forecast(self, train_id: str) -> Forecast:
         """How likely an accident is, of what kind, and how long is left to brake."""
         return self._world.trains[self._known(train_id)].watch.forecast.forecast()
+
+    def signal(self, train_id: str, name: str) -> float:
+        """One of the train signals of a conditions file, as far as the cab could know it."""
+        if name not in set(Quantity):
+            raise InputError("signal", f"{name!r} is not a train signal. {suggest(name, Quantity)}")
+        return read_signal(self._world.trains[self._known(train_id)].trainset, Quantity(name))
+
+    def railway_state(self) -> RailwayState:
+        """All that the dispatcher's desk is told."""
+        state, trains = self._world.railway.state(), self._world.trains
+        markers = [each.with_figures(trains[each.train].state()) for each in state.trains]
+        return state._replace(trains=tuple(markers))
 
     def picture(self, train_id: str) -> Picture:
         """What a cab's displays draw."""

@@ -1,16 +1,20 @@
 """A study's folder: one for each participant, and in that one for each attempt at a session."""
 
+import filecmp
 import time
 import uuid
 import warnings
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from libdb.inputs import Inputs
 from libfiles.errors import InputError
 from libfiles.writing import not_written, patiently
 from railsim.analysis.scoring.record import Occasion, Rating, StudyRecord, record_of
+from railsim.analysis.withdrawals import withdrawals_in
 from railsim.engine.plugins.plugin import digests_of, plugin_change
 from railsim.engine.session.folder import (
     ABANDONED_AFTER_S,
@@ -24,7 +28,7 @@ from railsim.study.design import Slot, order_of, orders
 from railsim.study.loading import Study
 
 # Both are hidden, so that no report takes what they hold for sessions.
-SET_ASIDE: Final = ".set-aside"  # For what is in the way. Nothing in a study is ever deleted.
+SET_ASIDE: Final = ".set-aside"  # For what is in the way. Only a withdrawal deletes anything.
 _UNSTARTED: Final = ".unstarted-"  # An attempt with no drive, whose answers the next one inherits.
 
 
@@ -57,7 +61,11 @@ class Attempt(NamedTuple):
 
 def sessions_in(folder: Path, code: str = "*") -> list[SessionFolder]:
     """Those of one participant, or of all."""
-    return [open_folder(path) for path in sorted(folder.glob(f"{code}/*/{META_FILE}"))]
+    return [open_folder(path) for path in _meta_files(folder, code)]
+
+
+def _meta_files(folder: Path, code: str) -> list[Path]:
+    return sorted(folder.glob(f"{code}/*/{META_FILE}"))
 
 
 class Archive:
@@ -65,6 +73,8 @@ class Archive:
         if folder.exists() and (not folder.is_dir() or (folder / META_FILE).exists()):
             raise InputError(folder, "expected a folder for the whole study, or a new one")
         self._folder, self._study = folder, study
+        self._opened: dict[Path, tuple[bytes, Attempt | None]] = {}
+        self._stored_font: Path | None = None
         self._found = self._read("*")
         for session, record in self._found:
             if (record.name, record.pilot) != (study.name, study.pilot):
@@ -87,7 +97,13 @@ class Archive:
         return list(dict.fromkeys(filter(None, changes)))
 
     def order_for(self, code: str, asked: int | None) -> int:
-        """The order that a participant began with; or the one asked, numbered, or least used."""
+        """The order that a participant began with; or the one asked, numbered, or least used.
+
+        Once someone has withdrawn, a code's number counts only if no order is used less than its.
+        """
+        withdrawn = {each.participant.lower(): each.order for each in withdrawals_in(self._folder)}
+        if code.lower() in withdrawn:
+            raise InputError("--participant", f"{code} has withdrawn. Give a new code")
         given = {session.folder.parent.name: record.order for session, record in self._found}
         count = len(orders(self._study.file))
         if twin := next((o for o in given if o != code and o.lower() == code.lower()), None):
@@ -98,8 +114,11 @@ class Archive:
         if given.get(code, 1) > count:
             raise InputError(self._folder / code, _redesigned(f"has order {given[code]}"))
         used = Counter(given.values())
-        least_used = min(range(1, count + 1), key=lambda order: used[order])
-        return given.get(code) or asked or order_of(self._study.file, code) or least_used
+        freed, numbered = withdrawn.values(), order_of(self._study.file, code)
+        least_used = min(range(1, count + 1), key=lambda order: (used[order], order not in freed))
+        if numbered and withdrawn and used[numbered] > used[least_used]:
+            numbered = None
+        return given.get(code) or asked or numbered or least_used
 
     def check(self, slots: list[Slot], say: Callable[[str], None]) -> None:
         """Refuse to go on where that would mix two designs, or disturb a running session."""
@@ -127,17 +146,20 @@ class Archive:
         kept = [attempt for attempt in earlier if attempt.begun]
         number = max((record.attempt for _, record in kept), default=0) + 1
         changes = {"attempt": number, "ratings": _inherited(earlier)}
+        unstarted = (run for each in earlier if each not in kept for run in each.record.vigilance)
+        changes["vigilance"] = list({run.model_dump_json(): run for run in unstarted}.values())
         record = self._study.record_for(slot).model_copy(update=changes)
         folder = self._folder / slot.participant / slot.folder_name(number)
         if folder.exists():  # Its making was cut short, or it has lost its session.json.
             self._move_away(folder)
         session = create_session(
             folder,
-            self._study.inputs_for(slot),
+            self._with_shared_font(self._study.inputs_for(slot)),
             participant=slot.participant,
             condition=slot.condition.name,
             study=record.model_dump(mode="json"),
         )
+        self._stored_font = session.inputs.font_path
         for attempt in earlier:
             if attempt not in kept:
                 self._move_away(attempt.session.folder, quietly=True)
@@ -147,17 +169,22 @@ class Archive:
         """One whose drive never began is no session, but may hold answers."""
         folder = attempt.session.folder
         if not (attempt.begun or folder.name.startswith(_UNSTARTED)):
-            _rename(folder, folder.with_name(f"{_UNSTARTED}{uuid.uuid4().hex[:8]}"))
+            rename(folder, folder.with_name(f"{_UNSTARTED}{uuid.uuid4().hex[:8]}"))
 
     def make_way(self, slot: Slot) -> None:
         """For a pilot, which can make the same session again."""
         for attempt in self._attempts(slot):
             self._move_away(attempt.session.folder, quietly=not attempt.damage())
 
+    def _with_shared_font(self, inputs: Inputs) -> Inputs:
+        stored, font = self._stored_font, inputs.font_path
+        is_same = stored and font and stored.exists() and filecmp.cmp(stored, font, shallow=False)
+        return replace(inputs, font_path=stored) if is_same else inputs
+
     def _move_away(self, folder: Path, quietly: bool = False) -> None:
         name = f"{folder.name.lstrip('.')}-{uuid.uuid4().hex[:8]}"
         place = self._folder / SET_ASIDE / folder.parent.name / name
-        _rename(folder, place)
+        rename(folder, place)
         if not quietly:
             fact = f"{folder} is not a whole session, so it is set aside as {place}"
             warnings.warn(fact, stacklevel=1)
@@ -166,11 +193,17 @@ class Archive:
         return [each for each in self._read(slot.participant) if each.record.number == slot.number]
 
     def _read(self, code: str) -> list[Attempt]:
-        sessions = sessions_in(self._folder, code)
-        return [Attempt(session, record) for session in sessions if (record := record_of(session))]
+        """Between two trials there is no time to parse all of a participant's sessions again."""
+        paths = _meta_files(self._folder, code)
+        for path in paths:
+            content = patiently(path.read_bytes)
+            if path not in self._opened or self._opened[path][0] != content:
+                record = record_of(session := open_folder(path))
+                self._opened[path] = content, Attempt(session, record) if record else None
+        return [attempt for path in paths if (attempt := self._opened[path][1])]
 
 
-def _rename(folder: Path, place: Path) -> None:
+def rename(folder: Path, place: Path) -> None:
     try:
         place.parent.mkdir(parents=True, exist_ok=True)
         patiently(lambda: folder.rename(place))
@@ -181,7 +214,7 @@ def _rename(folder: Path, place: Path) -> None:
 def _inherited(attempts: list[Attempt]) -> list[Rating]:
     """A rating from before a drive that then began says nothing of the next one."""
     ratings = {
-        (rating.scale, rating.occasion, rating.item): rating
+        rating.question: rating
         for attempt in attempts
         for rating in attempt.record.ratings
         if rating.occasion is Occasion.START or not attempt.begun

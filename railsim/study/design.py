@@ -6,7 +6,9 @@ from typing import Final, NamedTuple
 
 from libfiles.errors import InputError
 from libfiles.reading.text import shown
-from railsim.study.file import StudyCondition, StudyFile
+from librail.random_streams import stream
+from railsim.study.conditions import Condition, groups_of, practice_runs
+from railsim.study.file import StudyFile, Trial
 
 _CODE: Final = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,31}")
 _WINDOWS_DEVICE: Final = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
@@ -20,16 +22,32 @@ class Slot(NamedTuple):
     number: int
     period: int  # Among the conditions, from 1; 0 for practice.
     last: bool
-    condition: StudyCondition
+    condition: Condition
     seed: int
+    trial: Trial | None = None
+    trial_number: int = 0  # Within its condition, from 1.
+    closes: bool = True  # Whether it is its condition's last session.
+
+    @property
+    def opens(self) -> bool:
+        return self.trial_number <= 1
+
+    @property
+    def drive(self) -> str:
+        return drive_name(self.condition.name, self.trial.name if self.trial else "")
 
     @property
     def practice(self) -> bool:
         return self.period == 0
 
     def folder_name(self, attempt: int = 1) -> str:
-        words = re.sub(r"[^a-z0-9]+", "-", self.condition.name.lower()).strip("-")
+        words = re.sub(r"[^a-z0-9]+", "-", self.drive.lower()).strip("-")[:80]
         return f"{self.number:02}-{words or 'session'}" + f".attempt-{attempt}" * (attempt > 1)
+
+
+def drive_name(condition: str, trial: str) -> str:
+    """Sessions with the same one differ only in their seeds."""
+    return f"{condition}, {trial}" if trial else condition
 
 
 def balanced_latin_square(count: int) -> list[list[int]]:
@@ -45,11 +63,12 @@ def balanced_latin_square(count: int) -> list[list[int]]:
     return [order for row in rows for order in (row, row[::-1])]
 
 
-def orders(study: StudyFile) -> list[list[StudyCondition]]:
-    if study.design == "between":
-        return [[condition] for condition in study.conditions]
-    square = balanced_latin_square(len(study.conditions))
-    return [[study.conditions[index] for index in row] for row in square]
+def orders(study: StudyFile) -> list[list[Condition]]:
+    """The groups take turns, so that they stay equal when recruiting stops early."""
+    groups = groups_of(study)
+    count = len(groups[0])
+    rows = [list(range(count))] if study.order == "fixed" else balanced_latin_square(count)
+    return [[group[index] for index in row] for row in rows for group in groups]
 
 
 def participant_codes(count: int) -> list[str]:
@@ -72,15 +91,33 @@ def order_of(study: StudyFile, code: str) -> int | None:
 
 
 def slots(study: StudyFile, code: str, order: int) -> list[Slot]:
-    runs = [*study.practice, *orders(study)[order - 1]]
-    planned = []
-    for number, run in enumerate(runs, 1):
-        period = max(number - len(study.practice), 0)
-        shared = period and study.equal_hazards
-        digest = sha256(f"{study.seed}/{code}/{'' if shared else run.name}".encode()).digest()
-        seed = int.from_bytes(digest[:4]) >> 1
-        planned.append(Slot(code, order, number, period, number == len(runs), run, seed))
-    return planned
+    planned: list[Slot] = []
+    runs = [*((0, run) for run in practice_runs(study)), *enumerate(orders(study)[order - 1], 1)]
+    for period, run in runs:
+        source = f"{study.seed}/{code}/{'' if period and study.equal_hazards else run.name}"
+        slot = Slot(code, order, 0, period, False, run, _seed(source))
+        trials = _shuffled_trials(study, code, run) if period else []
+        planned += [
+            slot._replace(
+                seed=_seed(f"{source}/{trial.name}/{repeat}"),
+                trial=trial,
+                trial_number=number,
+                closes=number == len(trials),
+            )
+            for number, (trial, repeat) in enumerate(trials, 1)
+        ] or [slot]
+    return [each._replace(number=n, last=n == len(planned)) for n, each in enumerate(planned, 1)]
+
+
+def _shuffled_trials(study: StudyFile, code: str, run: Condition) -> list[tuple[Trial, int]]:
+    """Even with equal hazards their order differs between conditions, or it could be learnt."""
+    chance = stream(study.seed, "trials", code, run.name)
+    trials = [(trial, repeat) for trial in study.trials for repeat in range(trial.repeats)]
+    return sorted(trials, key=lambda _: chance.random())
+
+
+def _seed(source: str) -> int:
+    return int.from_bytes(sha256(source.encode()).digest()[:4]) >> 1
 
 
 def whole_plan(study: StudyFile, participants: int) -> dict[str, list[Slot]]:

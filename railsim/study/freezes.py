@@ -1,22 +1,26 @@
-"""A session's probes as they happen: freeze, blank, ask, and let the drive go on."""
+"""A session's probes and ratings as they happen: freeze, blank, ask, and let the drive go on."""
 
 import math
-from collections.abc import Callable
 from enum import Enum, auto
-from functools import partial
+from time import monotonic
 from typing import Final
 
 from libdb.inputs import Inputs
+from libdb.log import Event
+from libdb.log_reader import parse_row
+from libdb.quantities import Quantity
+from libdb.tasks import task_stimuli
+from libdb.vocabulary import Action
 from libnet.link import Phase
-from libnet.messages import Command, Prompt, PromptKind
-from railsim.analysis.scoring.record import ProbeAnswer, StudyRecord
+from libnet.messages import Command, TrainState
 from railsim.live.hosting.hook import Stage
-from railsim.study import probes as asking
-from railsim.study.file import Probes
-from railsim.study.interview import Interview, Listener
+from railsim.study.interview import BLANK, Interview
+from railsim.study.probes import END_MARGIN_S, FrozenMoment, signals_for
+from railsim.study.script import Freeze, Script
 
-_BLANK: Final = Prompt("blank", PromptKind.TEXT, "")
 _LONGEST_DEFERRAL_S: Final = 60.0
+_ASK_AGAIN_S: Final = 1.0  # A train's program may have been started anew meanwhile.
+_READING_ROW: Final = f"action={Action.READ_SIGNAL}|"
 
 
 class _Step(Enum):
@@ -25,71 +29,68 @@ class _Step(Enum):
     ASKING = auto()
 
 
+def is_due(freeze: Freeze, now_s: float, state: TrainState | None, inputs: Inputs) -> bool:
+    """It waits while a response is being timed, for a freeze would give time to think."""
+    if now_s < freeze.at_s:
+        return False
+    latest_s = (inputs.plan.settings.duration_s or math.inf) - END_MARGIN_S
+    if state is None or now_s >= min(freeze.at_s + _LONGEST_DEFERRAL_S, latest_s):
+        return True
+    routine = len(task_stimuli(state.stimuli)) + sum("signal:" in each for each in state.stimuli)
+    return state.takeover_s is None and len(state.stimuli) == routine
+
+
 class Freezes:
-    def __init__(
-        self,
-        probes: Probes,
-        inputs: Inputs,
-        record: StudyRecord,
-        interview: Interview,
-        keep: Callable[[ProbeAnswer], None],
-    ) -> None:
-        self._probes, self._inputs, self._interview, self._keep = probes, inputs, interview, keep
-        self._train_id, self._chance = record.train, (inputs.plan.seed, record.number)
-        duration_s = inputs.plan.settings.duration_s
-        self._times_s = asking.probe_times_s(probes, *self._chance, duration_s)
-        self._latest_s = (duration_s or math.inf) - asking.END_MARGIN_S
+    def __init__(self, script: Script, inputs: Inputs, interview: Interview) -> None:
+        self._script, self._inputs, self._interview = script, inputs, interview
+        self._train_id = script.record.train
+        self._coming = script.freezes()
+        self._freeze = next(self._coming, None)
         self._step = _Step.DRIVING
-        self._number = 0
+        self._signals: dict[Quantity, float] = {}
+        self._asked_s = -math.inf
 
     @property
     def hold(self) -> str:
-        return "" if self._step is _Step.DRIVING else f"Probe {self._number}."
+        if self._step is _Step.DRIVING or self._freeze is None:
+            return ""
+        return f"Probe {self._freeze.probe}." if self._freeze.probe else "Ratings."
 
     def poll(self, stage: Stage) -> None:
+        freeze = self._freeze
+        if freeze is None:
+            return
         match self._step:
-            case _Step.DRIVING if self._is_due(stage):
-                self._step, self._number = _Step.FREEZING, self._number + 1
-                stage.ask(_BLANK, self._train_id)
-            case _Step.FREEZING if stage.settled:
+            case _Step.DRIVING if self._is_due(freeze, stage):
+                self._step, self._signals, self._asked_s = _Step.FREEZING, {}, -math.inf
+                stage.ask(BLANK, self._train_id)
+            case _Step.FREEZING if stage.settled and self._has_signals(freeze, stage):
                 self._step = _Step.ASKING
-                self._ask(stage)
+                train = stage.train_state(self._train_id or self._inputs.plan.trains[0].id)
+                assert train is not None
+                scene = FrozenMoment(self._inputs, train, stage.railway_state(), self._signals)
+                self._interview.add(self._script.during(freeze, scene))
             case _Step.ASKING if self._interview.prompt is None:
-                self._step = _Step.DRIVING
+                self._step, self._freeze = _Step.DRIVING, next(self._coming, None)
+                stage.ask(None, self._train_id)
 
-    def _is_due(self, stage: Stage) -> bool:
-        """It waits while a response is being timed, for a freeze would give time to think."""
-        if stage.phase is not Phase.RUNNING or self._number == len(self._times_s):
-            return False
-        due_s, now_s = self._times_s[self._number], stage.now_s()
-        if now_s < due_s:
+    def logged(self, rows: str) -> None:
+        """The participant's train gives the signals that it is asked for by way of its log."""
+        for text in rows.split("\n") if self._step is _Step.FREEZING else ():
+            if _READING_ROW in text and (row := parse_row(text)).event == Event.APPLIED:
+                self._signals[Quantity(row.fields["target"])] = row.value or 0.0
+
+    def _is_due(self, freeze: Freeze, stage: Stage) -> bool:
+        if stage.phase is not Phase.RUNNING or stage.now_s() < freeze.at_s:
             return False
         state = stage.train_state(self._train_id) if self._train_id else None
-        timing = state and any(not name.startswith("signal:") for name in state.stimuli)
-        return not timing or now_s >= min(due_s + _LONGEST_DEFERRAL_S, self._latest_s)
+        return is_due(freeze, stage.now_s(), state, self._inputs)
 
-    def _ask(self, stage: Stage) -> None:
-        train = stage.train_state(self._train_id or self._inputs.plan.trains[0].id)
-        assert train is not None
-        scene = asking.FrozenMoment(self._inputs, train, stage.railway_state())
-        names = asking.probe_questions(self._probes, *self._chance, self._number)
-        questions: list[tuple[Prompt, Listener]] = []
-        for count, name in enumerate(names, 1):
-            title = f"Question {count} of {len(names)}"
-            prompt = asking.prompt_for(name, f"probe/{self._number}/{name}", title, self._inputs)
-            questions.append((prompt, partial(self._judge, name, scene)))
-        self._interview.add(questions)
-
-    def _judge(self, name: str, scene: asking.FrozenMoment, reply: Command, took_s: float) -> None:
-        answer, truth, correct = asking.judge(name, reply, scene, self._probes)
-        self._keep(
-            ProbeAnswer(
-                probe=self._number,
-                at_s=round(scene.train.time_s, 2),
-                question=name,
-                answer=answer,
-                truth=truth,
-                correct=correct,
-                response_s=round(took_s, 3),
-            )
-        )
+    def _has_signals(self, freeze: Freeze, stage: Stage) -> bool:
+        probes = self._script.probes
+        lacking = signals_for(probes) - self._signals.keys() if probes and freeze.probe else set()
+        if lacking and monotonic() - self._asked_s >= _ASK_AGAIN_S:
+            self._asked_s, train_id = monotonic(), self._train_id or ""
+            for signal in sorted(lacking):
+                stage.command_train(Command(Action.READ_SIGNAL, 0.0, signal.value, train=train_id))
+        return not lacking

@@ -1,10 +1,11 @@
 """Which of a study's programs run on this machine, and which may join from others."""
 
+import warnings
 from collections.abc import Sequence
 
 from libfiles.errors import InputError
 from libnet.envelope import new_key, secret_of
-from libnet.protocol import CAB_DISPLAYS, CONTROLS, Role
+from libnet.protocol import CAB_DISPLAYS, CONTROLS, PANELS, Role
 from libnet.udp import parse_address
 from libui.controls import load_controls
 from libui.screen import has_screen
@@ -31,6 +32,8 @@ def arrange(
         )
     if CAB_DISPLAYS.intersection(roles):
         load_controls()
+    if PANELS.intersection(roles):
+        _warn_of_silence(study)
     if dispatching or CAB_DISPLAYS.intersection(roles):
         roles.insert(0, Role.TRAIN)
     key = new_key() if key is None else key
@@ -40,3 +43,13 @@ def arrange(
         raise InputError("--listen", "give a port other than 0: it must stay the same all through")
     awaited = (Role.DISPATCHER,) if dispatching else ()
     return Setup(roles=tuple(roles), listen=address, key=key, awaited=awaited, wait=wait)
+
+
+def _warn_of_silence(study: Study) -> None:
+    tasks = (task for inputs in study.inputs.values() for task in inputs.plan.settings.tasks)
+    if any(task.modality == "auditory" for task in tasks):
+        from libui.sound import SOUND_REMEDY, sound_driver
+
+        if sound_driver() is None:
+            cause = "this study has a task by sound, and this machine has no sound device"
+            warnings.warn(f"{cause}. {SOUND_REMEDY}", stacklevel=1)

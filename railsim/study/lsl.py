@@ -6,7 +6,7 @@ from typing import Any, Final
 
 from libdb.log import Event, escape
 from libdb.log_reader import Row, parse_row, pressed_s
-from libdb.vocabulary import Action, GaugeLevel
+from libdb.vocabulary import REPLIES, Action, GaugeLevel
 from libfiles.errors import InputError
 from libnet.link import Phase
 from libnet.messages import Command, TrainState
@@ -111,7 +111,7 @@ class Streaming(Hook):
                     continue
                 if train_id and row.event not in _UNMARKED:
                     self._mark_row(row)
-                elif row.event == Event.COMMAND and row.fields["action"] != Action.ANSWER:
+                elif row.event == Event.COMMAND and row.fields["action"] not in REPLIES:
                     # These may come while the session's clock stands.
                     self._mark(_text_of(row), self._outlets.clock())
 

@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 from libdb.inputs import Inputs
 from railsim.analysis.scoring import score_session
+from railsim.engine.plugins.loading import plugins_for
 from railsim.engine.session.folder import create_session
 from railsim.live.hosting.hook import Ending, Hook
-from railsim.live.hosting.launcher import run_live
+from railsim.live.hosting.launcher import Launcher
 from railsim.live.hosting.setup import Setup
 from railsim.study.archive import Archive, Attempt
 from railsim.study.design import Slot
 from railsim.study.loading import Study
 from railsim.study.lsl import Outlets, Streaming
 from railsim.study.proctor import Debriefing, Proctor
-from railsim.study.script import ratings_after
+from railsim.study.script import Script
 
 
 class Standing(NamedTuple):
@@ -45,20 +46,28 @@ class ParticipantVisit:
         self._outlets = Outlets(participant)
 
     def run(self, slots: list[Slot], most: int | None = None) -> bool:
-        """The next `most` sessions, or all that remain. False if one of them was cut short."""
-        due = [slot for slot in slots if not self._is_finished(slot)][:most]
-        for slot in due:
-            setup = replace(self._setup, more=slot is not due[-1])
-            # The condition goes unnamed, as the participant may see this terminal.
-            heading = f"{slot.participant}, session {slot.number} of {len(slots)}"
-            if driven := self._archive.completed(slot):
-                self._say(f"{heading}: the drive is stored, and some ratings remain.")
-                ending = self._debrief(slot, driven, setup)
-            else:
-                self._say(f"{heading}.")
-                ending = self._drive(slot, setup)
-            if ending is Ending.INTERRUPTED or not self._is_finished(slot):
-                return False
+        """The next `most` sessions, or all that remain. False if one of them was cut short.
+
+        All the trials of a condition count as one session.
+        """
+        due = [slot for slot in slots if not self._is_finished(slot)]
+        closings = [index for index, slot in enumerate(due, 1) if slot.closes]
+        due = due[: closings[most - 1]] if most and most <= len(closings) else due
+        if not due:
+            return True
+        plugins = plugins_for(self._study.inputs_for(due[0]).plan).sources
+        with Launcher(self._setup, plugins) as launcher:
+            for slot in due:
+                # The condition goes unnamed, as the participant may see this terminal.
+                heading = f"{slot.participant}, session {slot.number} of {len(slots)}"
+                if driven := self._archive.completed(slot):
+                    self._say(f"{heading}: the drive is stored, and some ratings remain.")
+                    ending = self._debrief(slot, driven, launcher, slot is not due[-1])
+                else:
+                    self._say(f"{heading}.")
+                    ending = self._drive(slot, launcher, slot is not due[-1])
+                if ending is Ending.INTERRUPTED or not self._is_finished(slot):
+                    return False
         return True
 
     def standing(self, slot: Slot) -> Standing:
@@ -77,9 +86,9 @@ class ParticipantVisit:
 
     def _is_finished(self, slot: Slot) -> bool:
         driven = self._archive.completed(slot)
-        return driven is not None and not ratings_after(self._study, slot, driven.record)
+        return driven is not None and not Script(self._study, slot, driven.record).after()
 
-    def _drive(self, slot: Slot, setup: Setup) -> Ending:
+    def _drive(self, slot: Slot, launcher: Launcher, more: bool) -> Ending:
         attempt = self._archive.begin(slot)
         if attempt.record.attempt > 1:
             self._say("An earlier attempt was cut short. It is kept, and the session starts anew.")
@@ -88,15 +97,15 @@ class ParticipantVisit:
             hook = Streaming(self._outlets, hook, attempt.session)
         self._rested = False
         try:
-            return run_live(attempt.session, setup, hook)
+            return launcher.run(attempt.session, hook, more)
         finally:
             self._archive.hide_if_unstarted(attempt)
 
-    def _debrief(self, slot: Slot, driven: Attempt, setup: Setup) -> Ending:
+    def _debrief(self, slot: Slot, driven: Attempt, launcher: Launcher, more: bool) -> Ending:
         with TemporaryDirectory(prefix="railsim-") as folder:
             inputs = _without_plugins(driven.session.inputs)
             stand_in = create_session(Path(folder) / "ratings", inputs)
-            return run_live(stand_in, setup, Debriefing(self._study, slot, driven))
+            return launcher.run(stand_in, Debriefing(self._study, slot, driven), more)
 
 
 def _without_plugins(inputs: Inputs) -> Inputs:

@@ -15,6 +15,7 @@ from railsim.engine.scenario import Scenario
 from railsim.engine.scenario.resolving import Kept
 from railsim.engine.session.build import PHYSICS, railsim_version
 from railsim.engine.session.folder import SessionFolder
+from railsim.study.design import drive_name
 
 # The parts of a plan that come from files which an upgrade may change or read differently, each
 # with the scenario's keys that choose it.
@@ -46,7 +47,7 @@ class Treatment:
         self._scenarios = scenarios
         self._first: dict[str, Inputs] = {}  # By condition.
         for session in self._sessions:
-            name = session.meta.condition or ""
+            name = drive_name(session.meta.condition or "", session.meta.study.get("trial", ""))
             if name in scenarios and name not in self._first:
                 self._first[name] = _copied(session.inputs)
 

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from libdb.tasks import TaskStimulus
 from libdb.vocabulary import Alerter, Equipment, Failure, Hold, Mode
 from libnet.messages import RadioMessage
 from librail.course import Restriction
@@ -193,6 +194,15 @@ class Outlook(Stateful):
     def since_takeover_s(self) -> float:
         """Since it last asked."""
         return (self._trainset.tick - self._trainset.takeover.asked_at_tick) * TICK_S
+
+    @property
+    def task_stimuli(self) -> list[TaskStimulus]:
+        """Those of secondary tasks that are on now."""
+        return self._trainset.tasks.shown()
+
+    @property
+    def remote_link_down(self) -> bool:
+        return self._trainset.remote.is_down
 
     @property
     def distracted(self) -> bool:

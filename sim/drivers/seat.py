@@ -28,6 +28,7 @@ class DriverSeat(Stateful):
 
     def reseed(self, seed: Seed) -> None:
         self.train.trainset.systems.reseed(seed)
+        self.train.trainset.tasks.reseed(seed)
         self.outlook.reseed(seed)
         self.choose(self.choice)
 
@@ -40,8 +41,11 @@ class DriverSeat(Stateful):
         """Call this before each step."""
         driver = self.deciding()
         if driver is not None:
+            remote = self.train.trainset.remote
             for command in driver.decide(self.train.tick, self.outlook):
-                self.train.command(command)
+                given = remote.from_program(command) if remote.is_in_use else command
+                if given is not None:
+                    self.train.command(given)
         if self.outlook.mind_log.entries:
             for entry in self.outlook.mind_log.take():
                 self.train.command(entry)

@@ -27,6 +27,7 @@ from sim.drivers.mistakes import Mistakes
 from sim.drivers.outlook import Outlook
 from sim.drivers.picture import Picture
 from sim.drivers.reports import Reports
+from sim.drivers.task_responses import TaskResponses
 from sim.drivers.wait import Wait
 from sim.trainset import Trainset
 
@@ -65,6 +66,8 @@ class SimulatedDriver(Driver):
         )
         self._picture = Picture(trainset, self._mistakes)
         self._reports = Reports()
+        tasks = trainset.tasks.all
+        self._task_responses = TaskResponses(tasks, seed, train.id) if tasks else None
         self._margin_ms: float = parameters.speed_margin_kmh / KMH_PER_MS
         self._recognition_m: float = parameters.recognition_m
         self._notice_chance = parameters.notice_failure_chance
@@ -87,6 +90,8 @@ class SimulatedDriver(Driver):
         attention.reseed(stream(seed, "attention", self._train_id), tick)
         self._distraction.reseed(stream(seed, "distraction", self._train_id), tick)
         self._mistakes.reseed(stream(seed, "mistakes", self._train_id), tick)
+        if self._task_responses is not None:
+            self._task_responses.reseed(seed)
         self._tone.redraw(tick, attention.reaction_ticks)
         self._report.redraw(tick, attention.choice_ticks)
         self._chore.redraw(tick, attention.reaction_ticks)
@@ -103,6 +108,8 @@ class SimulatedDriver(Driver):
         attention = self._attention
         heeds_tone = self._has_tone and self._heeds_tone(tick, outlook)
         mind = self._state_of_mind(tick, outlook)
+        if self._task_responses is not None:
+            yield from self._task_responses.decide(tick, mind is Mind.ATTENTIVE, self._busy)
         if mind is not Mind.ATTENTIVE:
             is_asked = outlook.acknowledge_due or outlook.alerter is Alerter.SOUND
             if is_asked and mind is not Mind.LAPSE:  # By habit.

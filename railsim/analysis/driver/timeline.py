@@ -111,7 +111,7 @@ class Timeline:
             self.glances.append(Glance(row.time_s, value, target == BUSY, row.speed_kmh or 0.0))
         elif action == Action.MIND:
             self.thoughts.append(Thought(row.time_s, Mind(target), value))
-        elif action in DRIVER_ACTIONS and "relayed" not in fields:
+        elif action in DRIVER_ACTIONS and action != Action.REACT and "relayed" not in fields:
             self.acts.append(Act(pressed_s(row), Action(action), value, target))
 
     def _absences(self) -> Iterator[Absence]:

@@ -1,7 +1,7 @@
-"""Sessions as data for other tools: tidy CSV tables, or a behavioural BIDS data set."""
+"""Sessions as data for other tools: tidy tables in CSV or Parquet, or a BIDS data set."""
 
 from railsim.analysis.export.bids import write_bids
-from railsim.analysis.export.source import read_sources
+from railsim.analysis.export.source import ExportOptions, read_sources
 from railsim.analysis.export.tidy import write_tidy
 
-__all__ = ["read_sources", "write_bids", "write_tidy"]
+__all__ = ["ExportOptions", "read_sources", "write_bids", "write_tidy"]

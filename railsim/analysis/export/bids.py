@@ -8,12 +8,17 @@ from pathlib import Path
 from typing import Any, Final
 
 from libfiles.writing import csv_text, spreadsheet_cell
-from railsim.analysis.export import events
 from railsim.analysis.export.draft import ExportDraft, new_folder
+from railsim.analysis.export.event import EVENT_KINDS
+from railsim.analysis.export.events import events_of
+from railsim.analysis.export.hazards import HazardOrigin
 from railsim.analysis.export.source import ExportSource
-from railsim.analysis.export.tables import KEYS, TABLES, Record, keys_of, value_tables
+from railsim.analysis.export.tables import TABLES
+from railsim.analysis.export.tables.answers import vigilance_records
+from railsim.analysis.export.tables.samples import value_tables
+from railsim.analysis.export.tables.sessions import by_name, measure_columns
+from railsim.analysis.export.tables.table import KEYS, Columns, Record, keys_of
 from railsim.analysis.scoring.measures import measure
-from railsim.analysis.scoring.results import Measure
 from railsim.engine.session.build import railsim_version
 
 _BIDS_VERSION: Final = "1.10.0"
@@ -21,7 +26,48 @@ _SESSION_COLUMNS: Final = {key: KEYS[key] for key in KEYS if key != "participant
     key: meaning for key, meaning in TABLES["sessions"].columns.items() if key != "started"
 }
 _AFTER_SCORES: Final = ("plugins", "plugin_problems")
-_RATING_COLUMNS: Final = TABLES["ratings"].columns
+_EVENT_COLUMNS: Final[dict[str, dict[str, Any]]] = {
+    "onset": {
+        "Description": "Session time. It stands still in a pause or a probe, so it is not the "
+        "time of a recording made alongside: use the Lab Streaming Layer markers for that.",
+        "Units": "s",
+    },
+    "duration": {"Description": "0 for a moment; the length of a stay.", "Units": "s"},
+    "trial_type": {"Description": "The kind of event.", "Levels": EVENT_KINDS},
+    "response_time": {
+        "Description": "To the first response to a failure, to braking for a vehicle or an "
+        "obstruction, to a probe's answer, to a task's key, or to the first action in a take-over.",
+        "Units": "s",
+    },
+    "correct": {
+        "Description": "Whether the response or answer was right.",
+        "Levels": {"true": "Right.", "false": "Wrong, or missed."},
+    },
+    "train": {"Description": "The train's id."},
+    "value": {"Description": "A number whose meaning is given for each trial_type."},
+    "detail": {"Description": "Words whose meaning is given for each trial_type."},
+    "origin": {
+        "Description": "What caused a failure or a stuck vehicle.",
+        "Levels": {
+            HazardOrigin.SCRIPTED: "An event of the scenario.",
+            HazardOrigin.RANDOM: "Chance, at the scenario's rates.",
+            HazardOrigin.EXPERIMENTER: "A request by the experimenter.",
+        },
+    },
+    "stim_file": {"Description": "A message's recording, in the folder stimuli."},
+    "description": {"Description": "What happened, in words."},
+}
+_TASKS: Final = TABLES["tasks"].columns | KEYS
+_ANSWERS: Final = {  # By BIDS's name for the task.
+    "ratings": (TABLES["ratings"].columns, TABLES["ratings"].records),
+    "pvt": (
+        {
+            key: _TASKS[key]
+            for key in ("occasion", "number", "at_s", "response_s", "lapse", "counts")
+        },
+        vigilance_records,
+    ),
+}
 _README: Final = """\
 {title}
 
@@ -29,13 +75,15 @@ Sessions of the railsim rail simulator, exported by railsim {version}.
 
 Each subject's _sessions.tsv gives every session's condition, status and scores. Analyse the rows
 whose `counts` is true: the rest are practice, what-ifs or attempts cut short. Each session has
-its events in _task-drive_events.tsv, and any answers on rating scales in _task-ratings_beh.tsv.
+its events in _task-drive_events.tsv, any answers on rating scales in _task-ratings_beh.tsv, and any
+vigilance tests in _task-pvt_beh.tsv.
 Answers given at the start of the study are in the first session, even if that was practice.
 The .json files at the top explain every column.
 
 The column `driver` says whether a session was driven by a person or by a simulated driver.
 Before sharing this data set, add its Authors and License to dataset_description.json, and read
-the notes and radio messages among the events for anything that could identify a participant.
+the notes, radio messages and typed answers for anything that could identify a participant.
+railsim export --no-free-text leaves those out.
 """
 _ON_VALUES: Final = "\nThe values that plug-ins logged are in each session's _task-drive_beh.tsv.\n"
 
@@ -55,32 +103,38 @@ class _DataSet:
         self._subjects: dict[str, str] = {}  # By participant.
         self._taken: Counter[str] = Counter()
         self._sessions: defaultdict[str, list[Record]] = defaultdict(list)
-        self._measures: dict[str, Measure] = {}
+        self._measures: Columns = {}
+        self._design: Columns = {}
         self._titles: dict[str, None] = {}
-        self._rated = False
-        self._value_columns: dict[str, tuple[str, str]] = {}
+        self._answered: set[str] = set()
+        self._value_columns: Columns = {}
 
     def add(self, source: ExportSource) -> None:
         subject = self._subject(source.participant)
         session = f"ses-{len(self._sessions[subject]) + 1:02}"
         stem = f"{subject}/{session}/beh/{subject}_{session}"
-        self._table(f"{stem}_task-drive_events.tsv", [*events.COLUMNS], events.event_rows(source))
+        events = (each._asdict() for each in events_of(source))
+        self._records(f"{stem}_task-drive_events.tsv", [*_EVENT_COLUMNS], events)
         for name, path in source.sounds().items():
             self._draft.copy(f"stimuli/{name}", path)
-        if ratings := list(TABLES["ratings"].records(source)):
-            self._rated = True
-            self._records(f"{stem}_task-ratings_beh.tsv", [*_RATING_COLUMNS], ratings)
+        for task, (columns, records_of) in _ANSWERS.items():
+            if records := list(records_of(source)):
+                self._answered.add(task)
+                self._records(f"{stem}_task-{task}_beh.tsv", [*columns], records)
         self._add_values(f"{stem}_task-drive_beh.tsv", source)
         (facts,), (first, *others) = TABLES["sessions"].records(source), source.trains
         values = {} if others else measure(source.score, first)
-        self._measures |= {each.name: each for each in values}
-        scores = {each.name: value for each, value in values.items()}
+        self._measures |= measure_columns(values)
+        columns = TABLES["sessions"].columns_for(source)
+        self._design |= {
+            key: columns[key] for key in columns if key not in TABLES["sessions"].columns
+        }
         own = {"session_id": session, "acq_time": source.session.meta.started}
-        self._sessions[subject].append(facts | keys_of(source) | scores | own)
+        self._sessions[subject].append(facts | keys_of(source) | by_name(values) | own)
         self._titles[source.record.title if source.record else "railsim sessions"] = None
 
     def close(self) -> None:
-        scores = {name: (each.unit, each.description) for name, each in self._measures.items()}
+        scores = self._measures | self._design
         for subject, sessions in self._sessions.items():
             first = [column for column in _SESSION_COLUMNS if column not in _AFTER_SCORES]
             columns = ["session_id", "acq_time", *first, *scores, *_AFTER_SCORES]
@@ -95,13 +149,11 @@ class _DataSet:
             "TaskDescription": "Driving or dispatching trains on a simulated railway.",
             "StimulusPresentation": {"SoftwareName": "railsim", "SoftwareVersion": version},
         }
-        self._json("task-drive_events.json", task | events.COLUMNS)
+        self._json("task-drive_events.json", task | _EVENT_COLUMNS)
         if self._value_columns:
             self._json("task-drive_beh.json", task | _sidecar(self._value_columns))
-        if self._rated:
-            self._json(
-                "task-ratings_beh.json", {"TaskName": "ratings", **_sidecar(_RATING_COLUMNS)}
-            )
+        for name in self._answered:
+            self._json(f"task-{name}_beh.json", {"TaskName": name, **_sidecar(_ANSWERS[name][0])})
         description = {"Name": title, "BIDSVersion": _BIDS_VERSION, "DatasetType": "raw"}
         maker = {"GeneratedBy": [{"Name": "railsim", "Version": version}]}
         self._json("dataset_description.json", description | maker)
@@ -110,7 +162,7 @@ class _DataSet:
 
     def _add_values(self, name: str, source: ExportSource) -> None:
         """A row for each moment, with a column for each value."""
-        columns: dict[str, tuple[str, str]] = {}
+        columns: Columns = {}
         moments: defaultdict[tuple[Any, Any], Record] = defaultdict(dict)
         for table in value_tables(source).values():
             columns |= table.columns
@@ -145,8 +197,8 @@ def _cell(value: object) -> str:
     return " ".join(spreadsheet_cell(value).split()) or "n/a"
 
 
-def _sidecar(columns: Mapping[str, tuple[str, str]]) -> dict[str, Any]:
+def _sidecar(columns: Columns) -> dict[str, Any]:
     return {
         name: {"Description": meaning} | ({"Units": unit} if unit else {})
-        for name, (unit, meaning) in columns.items()
+        for name, (unit, meaning, _) in columns.items()
     }

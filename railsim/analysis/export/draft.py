@@ -29,12 +29,16 @@ class ExportDraft:
     def append(self, name: str, text: str) -> None:
         self._append(name, text.encode(errors="backslashreplace"))
 
-    def _append(self, name: str, content: bytes) -> None:
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
         path = self._folder / name
         with _writing(self._out / name):
             path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("ab") as file:
-                file.write(content)
+            yield path
+
+    def _append(self, name: str, content: bytes) -> None:
+        with self.writing(name) as path, path.open("ab") as file:
+            file.write(content)
 
     def listing(self) -> list[Path]:
         return [self._out / path.name for path in sorted(self._folder.iterdir())]
@@ -92,4 +96,4 @@ def _writing(place: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(place, f"it cannot be written: {error.strerror}") from None
+        raise InputError(place, f"it cannot be written: {error.strerror or error}") from None

@@ -1,4 +1,4 @@
-"""What both exports read from each session."""
+"""What every export reads from each session."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -7,12 +7,22 @@ from typing import NamedTuple
 
 from libdb.log import Event
 from libdb.log_reader import Row, pressed_s
-from libdb.vocabulary import DISPATCHER_ACTIONS, EXPERIMENTER_ACTIONS, Action
+from libdb.radio import FROM_CAB, FROM_CONTROL
+from libdb.vocabulary import (
+    DISPATCHER_ACTIONS,
+    EXPERIMENTER_ACTIONS,
+    SCENARIO,
+    SIMULATED_DISPATCHER,
+    Action,
+)
+from libfiles.errors import InputError, suggest
+from libfiles.reading import validate
 from libnet.messages import RadioMessage
 from libnet.row_reader import message_of
+from railsim.analysis.export.event import EVENT_KINDS
 from railsim.analysis.export.hazards import Origins, hazard_origins
 from railsim.analysis.scoring import SessionScore, TrainScore, score_session, subject_trains
-from railsim.analysis.scoring.record import StudyRecord, record_of
+from railsim.analysis.scoring.record import Analysis, Lock, StudyRecord, analysis_of, record_of
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder, open_folder
@@ -22,6 +32,7 @@ from railsim.engine.session.meta import Status
 from railsim.engine.session.presence import counted_rows
 
 _INTERVENTIONS = {*EXPERIMENTER_ACTIONS, *DISPATCHER_ACTIONS} - {Action.START, Action.RADIO}
+_TYPED = (Action.NOTE, Action.PAUSE, Action.RESUME, Action.STOP)
 
 
 class Intervention(NamedTuple):
@@ -36,6 +47,12 @@ class Intervention(NamedTuple):
     refused: bool = False
 
 
+class ExportOptions(NamedTuple):
+    free_text: bool = True  # Whether to keep what people typed, which could identify them.
+    block_s: float | None = None  # These two take the place of a study's own.
+    locked: Sequence[str] = ()
+
+
 class ExportSource(NamedTuple):
     name: str  # Its path from the folder that is exported.
     participant: str
@@ -43,6 +60,8 @@ class ExportSource(NamedTuple):
     score: SessionScore
     record: StudyRecord | None
     origins: dict[str, Origins]  # By train, for those that met a hazard.
+    analysis: Analysis
+    options: ExportOptions
 
     @property
     def complete(self) -> bool:
@@ -71,6 +90,8 @@ class ExportSource(NamedTuple):
         """As control sent or heard them."""
         with reading(self.session, None):
             heard = [message_of(row) for row in counted_rows(self.session, None, Event.RADIO)]
+        if not self.options.free_text:
+            heard = [each._replace(text="") if _may_be_typed(each) else each for each in heard]
         return [each._replace(sound=self.sound_name(each.sound)) for each in heard]
 
     def interventions(self) -> list[Intervention]:
@@ -82,7 +103,14 @@ class ExportSource(NamedTuple):
             asked = row.event == Event.COMMAND and fields.get("action") in _INTERVENTIONS
             if asked:
                 found.append(_intervention_of(row))
-        return found
+        if self.options.free_text:
+            return found
+        return [each._replace(text="") if each.action in _TYPED else each for each in found]
+
+
+def _may_be_typed(message: RadioMessage) -> bool:
+    is_program = not message.from_cab and message.sender in (SCENARIO, SIMULATED_DISPATCHER)
+    return not (is_program or message.text in (*FROM_CAB.values(), *FROM_CONTROL.values()))
 
 
 def _intervention_of(command: Row) -> Intervention:
@@ -96,25 +124,44 @@ def read_sources(
     paths: Sequence[Path],
     progress: Callable[[float], None],
     plugins: Plugins = NO_PLUGINS,
+    options: ExportOptions | None = None,
 ) -> Iterator[ExportSource]:
     """One at a time, so that memory does not grow with the study."""
-    names = {}
+    names, options = {}, options or ExportOptions()
     for path in paths:
         inner = path != folder and folder in path.parents
         names[path.resolve()] = (
             path.relative_to(folder).as_posix() if inner else path.resolve().name
         )
     labels = Labels(map(open_folder, paths), names=names)
+    _check_locks(options.locked, paths)
     for note in labels.notes:
         warnings.warn(note, stacklevel=2)
     for path in paths:
         session = loaded(open_folder(path))
-        score = score_session(session, plugins)
+        analysis = _analysis(session, options)
+        score = score_session(session, plugins, analysis)
         origins = {
             train.id: hazard_origins(session, train.id)
             for train in subject_trains(session, score)
             if train.failures or train.vehicles
         }
         name, participant = names[path.resolve()], labels.participant(session)
-        yield ExportSource(name, participant, session, score, record_of(session), origins)
+        record = record_of(session)
+        yield ExportSource(name, participant, session, score, record, origins, analysis, options)
         progress(1)
+
+
+def _check_locks(names: Sequence[str], paths: Sequence[Path]) -> None:
+    if unknown := [name for name in names if name not in EVENT_KINDS]:
+        scripted = {cue.name for path in paths for cue in open_folder(path).inputs.plan.cues}
+        for name in (name for name in unknown if name not in scripted - {""}):
+            hint = suggest(name, [*EVENT_KINDS, *filter(None, scripted)])
+            raise InputError("--lock", f"there is no event {name!r}. {hint}")
+
+
+def _analysis(session: SessionFolder, options: ExportOptions) -> Analysis:
+    stored = analysis_of(session)
+    locked = [Lock(event=name) for name in options.locked] or stored.locked
+    changes = {"block_s": options.block_s or stored.block_s, "locked": locked}
+    return validate(dict(stored) | changes, Analysis, "the export")

@@ -1,68 +1,94 @@
-"""The CSV export: a table for each kind of thing, and a dictionary of every column."""
+"""The tidy export: a table for each kind of thing, and a dictionary of every column."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Final
+from typing import Final, Protocol
 
 from libfiles.writing import csv_text
 from railsim.analysis.export.draft import ExportDraft, new_folder
 from railsim.analysis.export.source import ExportSource
-from railsim.analysis.export.tables import KEYS, TABLES, Record, TidyTable, keys_of, value_tables
-from railsim.analysis.scoring.measures import measure
-from railsim.analysis.scoring.results import Measure
+from railsim.analysis.export.tables import TABLES, tables_for
+from railsim.analysis.export.tables.table import KEYS, Columns, Record, TidyTable, keys_of
 
 _ROWS_AT_ONCE: Final = 5000
-_MEASURES_ROW: Final = "a session's train, with every measure of the report"
+_DICTIONARY: Final = ("table", "row", "column", "unit", "description")
 
 
-def write_tidy(sources: Iterable[ExportSource], out: Path) -> list[Path]:
+class TableFile(Protocol):
+    name: str
+
+    def add(self, records: list[Record]) -> None: ...
+
+    def close(self) -> None: ...
+
+
+Opener = Callable[[ExportDraft, str, Columns], TableFile]
+
+
+class CsvFile:
+    def __init__(self, draft: ExportDraft, table: str, columns: Columns) -> None:
+        self.name = f"{table}.csv"
+        self._draft, self._columns = draft, list(columns)
+        self._header = csv_text(self._columns, [])
+        draft.append(self.name, self._header)
+
+    def add(self, records: list[Record]) -> None:
+        rows = ([each.get(column) for column in self._columns] for each in records)
+        self._draft.append(self.name, csv_text(self._columns, rows).removeprefix(self._header))
+
+    def close(self) -> None:
+        pass
+
+
+def write_tidy(sources: Iterable[ExportSource], out: Path, opener: Opener = CsvFile) -> list[Path]:
     """Every table is written, if only as its header, so that a script can rely on it."""
-    measures: dict[str, Measure] = {}
-    drives: list[Record] = []
-    tables = dict(TABLES)
     with new_folder(out) as draft:
-        for name, table in TABLES.items():
-            _begin(draft, name, [*KEYS, *table.columns], [])
-        for source in sources:
-            keys = keys_of(source)
-            for name, path in source.sounds().items():
-                draft.copy(f"sounds/{name}", path)
-            own = {f"value_{name}": table for name, table in value_tables(source).items()}
-            for name, table in (TABLES | own).items():
-                write = _add if name in tables else _begin
-                tables[name] = table
-                records = (keys | record for record in table.records(source))
-                write(draft, name, [*KEYS, *table.columns], records)
-            for train in source.trains:
-                values = measure(source.score, train)
-                measures |= {each.name: each for each in values}
-                drives.append(keys | {"train": train.id} | {m.name: v for m, v in values.items()})
-        _begin(draft, "measures", [*KEYS, "train", *measures], drives)
-        header = ["table", "row", "column", "unit", "description"]
-        described = _dictionary(tables, measures)
-        entries = (Record(zip(header, entry, strict=True)) for entry in described)
-        _begin(draft, "dictionary", header, entries)
+        with ExitStack() as stack:
+            tables = {name: _Table(draft, name, t, opener, stack) for name, t in TABLES.items()}
+            for source in sources:
+                for name, path in source.sounds().items():
+                    draft.copy(f"sounds/{name}", path)
+                for name, table in tables_for(source).items():
+                    if name not in tables:
+                        tables[name] = _Table(draft, name, table, opener, stack)
+                    tables[name].add(table, source)
+            entries = [entry for table in tables.values() for entry in table.finish()]
+        draft.append("dictionary.csv", csv_text(_DICTIONARY, entries))
         return draft.listing()
 
 
-def _begin(draft: ExportDraft, table: str, columns: list[str], records: Iterable[Record]) -> None:
-    draft.append(f"{table}.csv", csv_text(columns, []))
-    _add(draft, table, columns, records)
+class _Table:
+    """Its rows go straight to its file, unless a later session could add a column."""
 
+    def __init__(
+        self, draft: ExportDraft, name: str, table: TidyTable, opener: Opener, stack: ExitStack
+    ) -> None:
+        self._row, self._columns = table.row, KEYS | table.columns
+        self._open, self._stack = partial(opener, draft, name), stack
+        self._file: TableFile | None = None
+        self._waiting: list[Record] = []
 
-def _add(draft: ExportDraft, table: str, columns: list[str], records: Iterable[Record]) -> None:
-    header, rows = csv_text(columns, []), ([each.get(c) for c in columns] for each in records)
-    while some := list(islice(rows, _ROWS_AT_ONCE)):
-        draft.append(f"{table}.csv", csv_text(columns, some).removeprefix(header))
+    def add(self, table: TidyTable, source: ExportSource) -> None:
+        keys = keys_of(source)
+        records = (keys | record for record in table.records(source))
+        self._columns |= table.columns_for(source)
+        if table.more_columns:
+            self._waiting += records
+        else:
+            self._write(records)
 
+    def finish(self) -> Iterator[tuple[str, ...]]:
+        """Gives its entries in the dictionary."""
+        name = self._write(iter(self._waiting)).name
+        return ((name, self._row, key, c.unit, c.meaning) for key, c in self._columns.items())
 
-def _dictionary(
-    tables: dict[str, TidyTable], measures: dict[str, Measure]
-) -> Iterator[tuple[str, ...]]:
-    own = {name: (each.unit, each.description) for name, each in measures.items()}
-    described = {name: (table.row, table.columns) for name, table in tables.items()}
-    described["measures"] = _MEASURES_ROW, {"train": ("", "The train's id.")} | own
-    for name, (row, columns) in described.items():
-        for column, (unit, meaning) in (KEYS | columns).items():
-            yield f"{name}.csv", row, column, unit, meaning
+    def _write(self, records: Iterator[Record]) -> TableFile:
+        if self._file is None:
+            self._file = self._open(self._columns)
+            self._stack.callback(self._file.close)
+        while some := list(islice(records, _ROWS_AT_ONCE)):
+            self._file.add(some)
+        return self._file

@@ -1,23 +1,22 @@
 """The scores by condition and by participant, their differences, and each driver in the group."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from statistics import fmean
 from typing import Final, NamedTuple
 
-from railsim.analysis.report import contrasts
-from railsim.analysis.report.comparison_charts import Grid, conditions_chart, standings_chart
-from railsim.analysis.report.contrasts import Estimate
+from railsim.analysis.report.comparison_charts import conditions_chart, standings_chart
+from railsim.analysis.report.models_section import models_section
 from railsim.analysis.report.parts import Block, Cell, Finding, ReportTable, Section
 from railsim.analysis.risk.wording import counted, digits
-from railsim.analysis.scoring import SessionScore, subject_trains
-from railsim.analysis.scoring.measures import measure
-from railsim.analysis.scoring.record import StudyRecord, record_of
+from railsim.analysis.scoring import SessionScore
+from railsim.analysis.scoring.record import record_of
 from railsim.analysis.scoring.results import Measure
+from railsim.analysis.statistics import contrasts
+from railsim.analysis.statistics.contrasts import Estimate
+from railsim.analysis.statistics.observations import Grid, Observations
 from railsim.engine.session.folder import SessionFolder
-from railsim.engine.session.labels import Labels, condition_of
 
 _MOST_FINDINGS: Final = 4
 _MOST_CONDITIONS: Final = 8  # Beyond this, each is set only against the first.
@@ -37,44 +36,34 @@ class _Contrast(NamedTuple):
     second: str
     paired: bool
     difference: Estimate
+    size: Estimate | None
 
 
 class ComparisonChapter:
-    """A participant's several sessions in one condition count as their mean."""
+    """It fills `observations`, which other chapters then share."""
 
-    def __init__(self, labels: Labels) -> None:
-        self._labels = labels
-        self._measures: dict[str, Measure] = {}  # By name: a plug-in may have reworded one.
+    def __init__(self, observations: Observations) -> None:
+        self._observations = observations
         self._plugin_digests: defaultdict[str, set[str]] = defaultdict(set)
-        self._values: dict[Measure, dict[tuple[str, str], list[float]]] = {}
-        self._conditions: dict[str, bool] = {}  # Whether any session was run in it.
         self._digests: defaultdict[str, set[str]] = defaultdict(set)
         self._cautions: Counter[str] = Counter()
 
     def add(self, session: SessionFolder, score: SessionScore) -> None:
-        record = record_of(session)
-        if record:
-            self._note_study(record)
-        condition = condition_of(session)
-        self._conditions[condition] = True
+        self._observations.add(session, score)
+        if record := record_of(session):
+            self._digests[record.name].add(record.digest)
+            self._cautions[_STOPPED] += record.stopped
+            self._cautions[_PILOT] += record.pilot
         self._cautions[_TIMING] += bool(score.timing_problems)
         self._cautions[_PLUGIN_FAILED] += bool(score.plugin_problems)
         self._cautions[_MISSED] += bool(score.missed_events)
         for plugin in session.meta.plugins:
             self._plugin_digests[plugin.name].add(plugin.digest)
-        subjects = subject_trains(session, score)
-        for train in subjects:
-            who = self._labels.participant(session)
-            who += f", train {train.id}" * (record is None and len(subjects) > 1)
-            for each, value in measure(score, train).items():
-                cells = self._values.setdefault(self._measures.setdefault(each.name, each), {})
-                if value is not None and math.isfinite(value):
-                    cells.setdefault((condition, who), []).append(float(value))
 
     def sections(self) -> Sequence[Section]:
-        conditions = [name for name, used in self._conditions.items() if used]
-        grids = {each: _grid(cells, conditions) for each, cells in self._values.items() if cells}
-        people = sorted({who for cells in self._values.values() for _, who in cells})
+        observations = self._observations
+        conditions, people = observations.conditions, sorted(observations.done)
+        grids = {each: observations.grid(each.name) for each in observations.measures}
         findings = [
             Finding(text.format(counted(count, "session")), caution=True)
             for text, count in self._cautions.items()
@@ -89,22 +78,12 @@ class ComparisonChapter:
         sections = [Section("Scores", findings, list(_scores(grids, conditions, people)))]
         if len(conditions) > 1:
             sections.append(_comparison(grids, conditions))
+        study = observations.study
+        if study and len(study.conditions) > 1 and not study.practice:
+            sections.append(models_section(observations))
         if len(people) > 2 and _varying(grids):
             sections.append(_standings(grids, people))
         return sections
-
-    def _note_study(self, record: StudyRecord) -> None:
-        self._digests[record.name].add(record.digest)
-        self._conditions |= {name: self._conditions.get(name, False) for name in record.conditions}
-        self._cautions[_STOPPED] += record.stopped
-        self._cautions[_PILOT] += record.pilot
-
-
-def _grid(cells: dict[tuple[str, str], list[float]], conditions: list[str]) -> Grid:
-    grid: Grid = {condition: {} for condition in conditions}
-    for (condition, who), values in cells.items():
-        grid[condition][who] = fmean(values)
-    return grid
 
 
 def _varying(grids: dict[Measure, Grid]) -> dict[Measure, Grid]:
@@ -148,11 +127,13 @@ def _contrasts(grids: dict[Measure, Grid], conditions: list[str]) -> Iterator[_C
             paired = bool(present[first] & present[second])
             if paired:
                 difference = contrasts.paired_difference(grid[first], grid[second])
+                size = contrasts.paired_effect(grid[first], grid[second])
             else:
                 groups = list(grid[first].values()), list(grid[second].values())
                 difference = contrasts.welch_difference(*groups)
+                size = contrasts.group_effect(*groups)
             if difference:
-                yield _Contrast(each, first, second, paired, difference)
+                yield _Contrast(each, first, second, paired, difference, size)
 
 
 def _comparison(grids: dict[Measure, Grid], conditions: list[str]) -> Section:
@@ -162,7 +143,9 @@ def _comparison(grids: dict[Measure, Grid], conditions: list[str]) -> Section:
     adjusted += [None] * (len(found) - main)
     rows = [
         (each.heading, f"{second} − {first}", paired, *difference, holm_p)
-        for (each, first, second, paired, difference), holm_p in zip(found, adjusted, strict=True)
+        for (each, first, second, paired, difference, _), holm_p in zip(
+            found, adjusted, strict=True
+        )
     ]
     header = ["Measure", "Conditions", "Paired", "Participants", "Difference", "Low", "High", "p"]
     caption = (
@@ -171,11 +154,27 @@ def _comparison(grids: dict[Measure, Grid], conditions: list[str]) -> Section:
         "for all the tests on them. There is no interval where all the differences are alike."
     )
     note = (
-        "This is a first look. It takes no account of the order of sessions, and t intervals suit "
-        "rare counts badly: for the analysis that you will publish, use railsim export."
+        "These plain differences take no account of the order of sessions, and t intervals suit "
+        "rare counts badly. A study's models allow for both."
     )
     table = ReportTable("differences", caption, [*header, "Holm's p"], rows, min(main, 45))
-    return Section("Comparison of conditions", _findings(found, adjusted), [note, table])
+    blocks: list[Block] = [note, table, *_effect_sizes(found)]
+    return Section("Comparison of conditions", _findings(found, adjusted), blocks)
+
+
+def _effect_sizes(found: list[_Contrast]) -> Iterator[ReportTable]:
+    rows = [
+        (each.heading, f"{second} − {first}", "dz" if paired else "d", *size[1:4])
+        for each, first, second, paired, _, size in found
+        if size
+    ]
+    caption = (
+        "Cohen's effect sizes, with 95% intervals from the noncentral t distribution. dz is in "
+        "standard deviations of the paired differences, and d in those within the groups."
+    )
+    if main := sum(each.measure.leading and each.size is not None for each in found):
+        header = ["Measure", "Conditions", "Kind", "Effect size", "Low", "High"]
+        yield ReportTable("effect-sizes", caption, header, rows, min(main, 45))
 
 
 def _findings(found: list[_Contrast], adjusted: list[float | None]) -> list[Finding]:
@@ -193,7 +192,7 @@ def _findings(found: list[_Contrast], adjusted: list[float | None]) -> list[Find
 
 
 def _in_words(contrast: _Contrast) -> str:
-    each, first, second, _, (count, value, low, high, _) = contrast
+    each, first, second, _, (count, value, low, high, _), _ = contrast
     if value < 0 and low is not None and high is not None:
         first, second, value, low, high = second, first, -value, -high, -low
     return (

@@ -8,12 +8,11 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from railsim.analysis.report.contrasts import mean_of
 from railsim.analysis.report.parts import Chart
 from railsim.analysis.report.style import FAINT, INK, MUTED, colour, literal
 from railsim.analysis.scoring.results import Measure
-
-Grid = dict[str, dict[str, float]]  # One measure, by condition and then by participant.
+from railsim.analysis.statistics.contrasts import mean_of
+from railsim.analysis.statistics.observations import Grid
 
 _COLUMNS: Final = 3
 _MOST_LINES: Final = 60  # Of participants in one panel.

@@ -11,13 +11,16 @@ import jinja2
 
 from libfiles.errors import InputError
 from libfiles.writing import csv_text, write_atomically
+from railsim.analysis.report.blocks_chapter import BlocksChapter
 from railsim.analysis.report.comparison_chapter import ComparisonChapter
 from railsim.analysis.report.drawing import with_charts_drawn
 from railsim.analysis.report.forecast_chapter import ForecastChapter
 from railsim.analysis.report.incident_chapter import IncidentChapter
 from railsim.analysis.report.incident_page import incident_pages
 from railsim.analysis.report.index_chapter import IndexChapter
+from railsim.analysis.report.methods_chapter import MethodsChapter
 from railsim.analysis.report.parts import Cell, Chapter, Chart, Photos, Points, ReportTable, Section
+from railsim.analysis.report.pilot_chapter import PilotChapter
 from railsim.analysis.report.risk_chapter import RiskChapter
 from railsim.analysis.report.selection import select_sessions
 from railsim.analysis.report.speed_chapter import SpeedChapter
@@ -25,6 +28,7 @@ from railsim.analysis.report.target_chapter import TargetChapter
 from railsim.analysis.report.value_chapter import ValueChapter
 from railsim.analysis.risk.wording import counted, digits
 from railsim.analysis.scoring.many import jobs_for, load_and_score
+from railsim.analysis.statistics.observations import Observations
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.build import railsim_version
 from railsim.engine.session.folder import find_sessions, open_folder
@@ -48,15 +52,19 @@ def write_report(
     """
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(out, "expected the name of an .html file")
-    paths, on_selection = select_sessions(find_sessions(folders))
+    paths, on_selection, left_out = select_sessions(find_sessions(folders))
     labels = Labels(map(open_folder, paths))
     risk = RiskChapter(open_folder(paths[0]), model, labels)
     incidents = IncidentChapter(labels, incident_count)
+    observations = Observations(labels)
     chapters: list[Chapter] = [
+        PilotChapter(),
         SpeedChapter(labels),
         ForecastChapter(labels),
         risk,
-        ComparisonChapter(labels),
+        ComparisonChapter(observations),
+        BlocksChapter(labels),
+        MethodsChapter(observations, [open_folder(path) for path in left_out]),
         ValueChapter(labels),
         IndexChapter(),
         TargetChapter(),

@@ -14,11 +14,13 @@ from railsim.engine.session.meta import Status
 class Selection(NamedTuple):
     paths: list[Path]
     findings: list[Finding]
+    left_out: Sequence[Path] = ()  # A study's practice runs and unfinished attempts.
 
 
 def select_sessions(paths: Sequence[Path]) -> Selection:
     """All but practice, a study's unfinished attempts and what-ifs, unless nothing else is left."""
     kept, practice, unfinished, what_ifs = [], 0, 0, 0
+    left_out = []
     for path in paths:
         session = open_folder(path)
         record = record_of(session)
@@ -26,8 +28,10 @@ def select_sessions(paths: Sequence[Path]) -> Selection:
             what_ifs += 1
         elif record and record.practice:
             practice += 1
+            left_out.append(path)
         elif record and session.status is not Status.COMPLETE:
             unfinished += 1
+            left_out.append(path)
         else:
             kept.append(path)
     if len(kept) == len(paths):
@@ -38,4 +42,4 @@ def select_sessions(paths: Sequence[Path]) -> Selection:
         text = f"With no other session to report on, this counts {others}."
         return Selection(list(paths), [Finding(text, caution=True)])
     text = f"The report counts {len(kept):,} of {len(paths):,} sessions. It leaves out {others}."
-    return Selection(kept, [Finding(text, caution=unfinished > 0)])
+    return Selection(kept, [Finding(text, caution=unfinished > 0)], left_out)

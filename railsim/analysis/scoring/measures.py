@@ -1,6 +1,6 @@
 """One number for each thing that a session measures: what reports compare and exports list."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Final
 
 from libdb.plan import Meaning
@@ -14,90 +14,114 @@ from railsim.analysis.scoring.results import (
     TrainScore,
     Values,
 )
-from railsim.engine.plugins.extensions import Score
-from railsim.engine.plugins.scores import logged_meanings, logged_values
+from railsim.analysis.scoring.study_measures import (
+    BONUS,
+    PROBES,
+    measure_study,
+    rating_measures,
+    vigilance_measures,
+)
+from railsim.engine.plugins.extensions import LoggedValue, Score
+from railsim.engine.plugins.plugin import Plugins
+from railsim.engine.plugins.scores import Span, logged_meanings
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.meta import StoredScore
 
 _GATHERED: Final[dict[str, Score]] = gather("railsim.analysis.scoring.scores", "SCORES")
 _SCORES: Final = {
-    Measure(score.name, score.title, score.unit, score.description, score.main): score.function
+    Measure(
+        score.name, score.title, score.unit, score.description, score.main, score.is_count
+    ): score.function
     for score in ({name: _GATHERED[name] for name in STANDARD_MEASURES} | _GATHERED).values()
 }
-_ACTIONS: Final = Measure("dispatcher_actions", "Dispatcher's actions", "", "Requests made.", True)
-_REFUSALS: Final = Measure("dispatcher_refusals", "Refusals", "", "Requests refused.", True)
+_ACTIONS: Final = Measure(
+    "dispatcher_actions", "Dispatcher's actions", "", "Requests made.", True, True
+)
+_REFUSALS: Final = Measure("dispatcher_refusals", "Refusals", "", "Requests refused.", True, True)
 _DELAY: Final = Measure(
     "dispatcher_delay_s", "Delay caused", "s", "Time that trains stood at or behind a held signal.",
     True,
 )  # fmt: skip
-_BONUS: Final = Measure("bonus_points", "Bonus points", "", "Points by the study's rules.", True)
-_PROBES: Final = Measure(
-    "probes_right", "Probes answered right", "share", "Share of questions answered right.", True
-)
+CATCH_BRAKING: Final = Measure(
+    "catch_braking", "Hard braking in catch trials", "share",
+    "1 for a catch trial with the emergency brake, or half the service brake or more.", True,
+)  # fmt: skip
+_DISPATCHERS: Final = (_ACTIONS, _REFUSALS, _DELAY)
+_HARD_BRAKE: Final = 0.5
 # A plug-in's measure with one of these names gets a prefix, as railsim may take a name later.
 _TAKEN: Final = {
-    *_GATHERED, *(each.name for each in (_ACTIONS, _REFUSALS, _DELAY, _BONUS, _PROBES)),
+    *_GATHERED, *(each.name for each in (*_DISPATCHERS, BONUS, PROBES, CATCH_BRAKING)),
     "session", "participant", "condition", "period", "counts", "train", "session_id", "acq_time",
     "status", "duration_s", "driver", "seed", "study", "study_digest", "pilot", "order", "attempt",
     "stopped", "timing_problems", "railsim", "plugins", "plugin_problems", "parent", "parts_at_s",
-    "branch", "change",
+    "branch", "change", "trial", "trial_number", "catch", "block", "from_s", "to_s",
 }  # fmt: skip
 
 
 def measure_train(
-    session: SessionFolder, train: TrainScore, added: Mapping[str, StoredScore]
+    session: SessionFolder,
+    train: TrainScore,
+    added: Mapping[str, StoredScore],
+    span: Span | None = None,
 ) -> Values:
     """The built-in scores, then those `added` by plug-ins, then each logged value's mean."""
-    drive = ScoredDrive(session, train)
+    drive = ScoredDrive(session, train, span)
     values: Values = {each: function(drive) for each, function in _SCORES.items()}
     for name, score in added.items():
         if train.id in score.trains:
-            values[_of_plugin(name, score, score.main)] = score.trains[train.id]
+            own = _of_plugin(name, score, score.main)._replace(is_count=score.is_count)
+            values[own] = score.trains[train.id]
     meanings = logged_meanings(session) if train.id in session.subject_ids else {}
-    for name, series in logged_values(session, train.id).items() if meanings else ():
-        own = meanings[name]
-        description = f"The mean of the logged value {name}. {own.description}".strip()
-        meaning = Meaning(label=f"{own.label}, mean", unit=own.unit, description=description)
+    for name, logged in meanings.items():
+        description = f"The mean of the logged value {name}. {logged.description}".strip()
+        meaning = Meaning(label=f"{logged.label}, mean", unit=logged.unit, description=description)
         if f"{name}_mean" not in added:
-            values[_of_plugin(f"{name}_mean", meaning, False)] = mean(v for _, v in series)
+            values[_of_plugin(f"{name}_mean", meaning, False)] = mean(
+                v for _, v in drive.values(name)
+            )
     return values
 
 
 def _of_plugin(name: str, meaning: Meaning, leading: bool) -> Measure:
-    label = meaning.label
-    if name in _TAKEN or name.startswith("rating_"):
-        name, label = f"plugin_{name}", f"{label} (plug-in)"
-    return Measure(name, label, meaning.unit, meaning.description, leading)
+    label = meaning.label if _plugin_name(name) == name else f"{meaning.label} (plug-in)"
+    return Measure(_plugin_name(name), label, meaning.unit, meaning.description, leading)
+
+
+def _plugin_name(name: str) -> str:
+    is_taken = name in _TAKEN or name.startswith(("rating_", "pvt_", "factor_"))
+    return f"plugin_{name}" if is_taken else name
 
 
 def measure(score: SessionScore, train: TrainScore) -> Values:
     """A train's standard measures, the session's, and any others. None is for no occasion."""
     added = train.added_measures
     standard = {each: value for each, value in train.measures.items() if each not in added}
-    return standard | _of_session(score) | added
+    if score.study and score.study.catch:
+        is_hard = train.emergency_brakes or train.peak_brake >= _HARD_BRAKE
+        added = added | {CATCH_BRAKING: float(bool(is_hard))}
+    return standard | _of_dispatchers(score) | _of_study(score) | added
 
 
-def _of_session(score: SessionScore) -> Values:
-    values: Values = {}
-    study = score.study
-    if score.dispatchers or (study and study.train is None):
-        values[_ACTIONS] = sum(each.actions for each in score.dispatchers)
-        values[_REFUSALS] = sum(each.refusals for each in score.dispatchers)
-        values[_DELAY] = sum(each.delay_s for each in score.dispatchers)
-    if study is None:
-        return values
-    if study.bonus:
-        values[_BONUS] = study.bonus_points
-    if study.probe_questions:
-        values[_PROBES] = study.probes_right / study.probe_questions
-    for rating in study.ratings:
-        if rating.occasion in (Occasion.START, Occasion.END):
-            continue  # These are the participant's, and belong to no condition.
-        name = f"rating_{rating.scale}_{rating.occasion}"
-        label = f"{rating.scale.replace('_', ' ').capitalize()}, {rating.occasion}"
-        if rating.score is not None:
-            values[Measure(name, label, "", "The scale's unweighted score.", True)] = rating.score
-        if rating.weighted is not None:
-            meaning = "The scale's score, each item weighted by the pairs that it won."
-            values[Measure(f"{name}_weighted", f"{label}, weighted", "", meaning)] = rating.weighted
-    return values
+def measure_names(ratings: Iterable[tuple[str, Occasion]], plugins: Plugins) -> list[str]:
+    """All that a study could have, with these scales on these occasions."""
+    measures = [
+        *_SCORES, *_DISPATCHERS, BONUS, PROBES, CATCH_BRAKING,
+        *vigilance_measures(Occasion.BEFORE), *vigilance_measures(Occasion.AFTER),
+        *(each for scale, occasion in ratings for each in rating_measures(scale, occasion)),
+    ]  # fmt: skip
+    added = [*plugins.of_kind(Score), *(f"{name}_mean" for name in plugins.of_kind(LoggedValue))]
+    return [*(each.name for each in measures), *map(_plugin_name, added)]
+
+
+def _of_study(score: SessionScore) -> Values:
+    return measure_study(score.study) if score.study else {}
+
+
+def _of_dispatchers(score: SessionScore) -> Values:
+    if not (score.dispatchers or (score.study and score.study.train is None)):
+        return {}
+    return {
+        _ACTIONS: sum(each.actions for each in score.dispatchers),
+        _REFUSALS: sum(each.refusals for each in score.dispatchers),
+        _DELAY: sum(each.delay_s for each in score.dispatchers),
+    }

@@ -11,6 +11,7 @@ from railsim.analysis.scoring.results import (
     StudyScore,
     TrainScore,
 )
+from railsim.analysis.scoring.tasks import score_vigilance
 
 
 def score_participant(
@@ -31,16 +32,21 @@ def score_participant(
         probe_questions=len(record.probes),
         probes_right=sum(answer.correct for answer in record.probes),
         ratings=list(_score_ratings(record)),
+        vigilance=[
+            each for run in record.vigilance if run.complete for each in score_vigilance(run)
+        ],
+        catch=record.catch,
     )
 
 
 def _score_ratings(record: StudyRecord) -> Iterator[RatingScore]:
-    answers: defaultdict[tuple[str, Occasion], dict[str, float]] = defaultdict(dict)
+    answers: defaultdict[tuple[str, Occasion, float | None], dict[str, float]] = defaultdict(dict)
     for rating in record.ratings:
-        answers[rating.scale, rating.occasion][rating.item] = rating.value
-    for (name, occasion), values in answers.items():
+        answers[rating.scale, rating.occasion, rating.at_s][rating.item] = rating.value
+    for (name, occasion, at_s), values in answers.items():
         scale = record.scales[name]
-        yield RatingScore(name, occasion, scale.plain_score(values), scale.weighted_score(values))
+        scores = scale.plain_score(values), scale.weighted_score(values)
+        yield RatingScore(name, occasion, *scores, at_s)
 
 
 def _count(

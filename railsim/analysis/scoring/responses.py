@@ -4,14 +4,15 @@ Both moments are stamps on the session clock, so neither the tick nor the networ
 figure. Where there is no stamp, as for a simulated driver, the row's own time stands in.
 """
 
-from bisect import bisect_left
 from dataclasses import dataclass, field
 from math import inf
 from typing import TypeVar
 
 from libdb.log import Event
-from libdb.log_reader import Row, pressed_s
+from libdb.log_reader import Row
 from libdb.vocabulary import Accident, Action
+from railsim.analysis.scoring.conduct import Conduct, first_within, seconds_from
+from railsim.analysis.scoring.encounters import Encounters
 from railsim.analysis.scoring.results import FailureScore, ObstructionScore, VehicleScore
 
 _Sighting = TypeVar("_Sighting", VehicleScore, ObstructionScore)
@@ -23,6 +24,7 @@ _COLLISIONS = (Accident.CROSSING_COLLISION, Accident.OBSTACLE_COLLISION)
 @dataclass
 class _Stimulus:
     onset: Row
+    picture_age_s: float
     braking: bool = False
     shown_s: float | None = None
     ended_s: float = inf
@@ -31,48 +33,45 @@ class _Stimulus:
 
     @property
     def at_s(self) -> float:
-        return self.onset.time_s if self.shown_s is None else self.shown_s
+        return self.onset.time_s + self.picture_age_s if self.shown_s is None else self.shown_s
 
     def after_s(self, time_s: float | None) -> float | None:
-        return None if time_s is None else round(time_s - self.at_s, 6)
+        return seconds_from(self.at_s, time_s)
 
 
 class Responses:
     """Takes a train's rows in order. A stamp may arrive late, so nothing is timed until the end."""
 
-    EVENTS = frozenset({
-        Event.COMMAND, Event.APPLIED, Event.FAILURE, Event.RESPONSE, Event.MENDED, Event.VISIBLE,
-        Event.CLEARED, Event.ACCIDENT,
+    EVENTS = Conduct.EVENTS | frozenset({
+        Event.FAILURE, Event.RESPONSE, Event.MENDED, Event.VISIBLE, Event.CLEARED, Event.ACCIDENT,
     })  # fmt: skip
 
-    def __init__(self, from_s: float = 0.0) -> None:
-        """What appeared before `from_s` is followed, but not scored."""
-        self._from_s = from_s
-        self.false_responses = 0
+    def __init__(self, conduct: Conduct, from_s: float = 0.0) -> None:
+        """What appeared before `from_s` is followed, but not scored. It feeds `conduct`."""
+        self._conduct, self._from_s = conduct, from_s
+        self.false_responses_s: list[float] = []
         self._failures: list[_Stimulus] = []
         self._vehicles: list[_Stimulus] = []  # And obstructions.
         self._latest: dict[str, _Stimulus] = {}
-        self._pressed_s = 0.0
-        self._lever = 0.0
-        self._brakings_s: list[float] = []
 
     def take(self, row: Row) -> None:
-        fields = row.fields
+        fields, conduct = row.fields, self._conduct
+        if row.event in Conduct.EVENTS:
+            conduct.take(row, fields)
         match row.event:
             case Event.COMMAND:
                 self._command(row, fields)
-            case Event.APPLIED:
-                self._applied(fields["action"], row.value or 0.0)
             case Event.FAILURE:
-                self._failures.append(_Stimulus(row))
+                self._failures.append(_Stimulus(row, conduct.picture_age_s))
                 self._latest[_failure_of(row)] = self._failures[-1]
             case Event.RESPONSE if failure := self._latest.get(_failure_of(row)):
-                failure.responses.append((self._pressed_s, fields["correct"] == "1"))
-                self.false_responses -= row.time_s >= self._from_s
+                failure.responses.append((conduct.pressed_s, fields["correct"] == "1"))
+                if conduct.pressed_s in self.false_responses_s:
+                    self.false_responses_s.remove(conduct.pressed_s)
             case Event.MENDED:
                 self._latest[_failure_of(row)].ended_s = row.time_s
             case Event.VISIBLE if fields["stimulus"].startswith(("vehicle:", "obstruction:")):
-                self._vehicles.append(_Stimulus(row, braking=self._lever < 0.0))
+                self._vehicles.append(_Stimulus(row, conduct.picture_age_s, conduct.lever < 0.0))
                 self._latest[fields["stimulus"]] = self._vehicles[-1]
             case Event.CLEARED if vehicle := self._latest.get(fields["stimulus"]):
                 vehicle.ended_s = min(vehicle.ended_s, row.time_s)
@@ -82,36 +81,26 @@ class Responses:
     def failures(self) -> list[FailureScore]:
         return [_score_failure(failure) for failure in self._counted(self._failures)]
 
-    def vehicles(self) -> list[VehicleScore]:
-        return self._sightings("vehicle:", VehicleScore)
+    def vehicles(self, encounters: Encounters) -> list[VehicleScore]:
+        return self._sightings("vehicle:", VehicleScore, encounters)
 
-    def obstructions(self) -> list[ObstructionScore]:
-        return self._sightings("obstruction:", ObstructionScore)
+    def obstructions(self, encounters: Encounters) -> list[ObstructionScore]:
+        return self._sightings("obstruction:", ObstructionScore, encounters)
 
-    def _sightings(self, prefix: str, kind: type[_Sighting]) -> list[_Sighting]:
-        self._brakings_s.sort()
+    def _sightings(self, prefix: str, kind: type[_Sighting], met: Encounters) -> list[_Sighting]:
         seen = [each for each in self._vehicles if each.onset.fields["stimulus"].startswith(prefix)]
-        return [self._score_sighting(each, kind) for each in self._counted(seen)]
+        return [self._score_sighting(each, kind, met) for each in self._counted(seen)]
 
     def _counted(self, stimuli: list[_Stimulus]) -> list[_Stimulus]:
         return [each for each in stimuli if each.onset.time_s >= self._from_s]
 
     def _command(self, row: Row, fields: dict[str, str]) -> None:
-        self._pressed_s = at_s = pressed_s(row) if "at_s" in fields else row.time_s
-        if fields["action"] == Action.RESPOND:
-            self.false_responses += row.time_s >= self._from_s
+        if fields["action"] == Action.RESPOND and row.time_s >= self._from_s:
+            self.false_responses_s.append(self._conduct.pressed_s)
         elif fields["action"] == Action.SHOWN:
-            stimulus = self._latest.get(fields.get("target", ""))
+            stimulus, at_s = self._latest.get(fields.get("target", "")), self._conduct.pressed_s
             if stimulus is not None:
                 stimulus.shown_s = at_s if stimulus.shown_s is None else min(stimulus.shown_s, at_s)
-
-    def _applied(self, action: str, value: float) -> None:
-        if action == Action.EMERGENCY:
-            self._brakings_s.append(self._pressed_s)
-        elif action in (Action.LEVER, Action.LEVER_STEP):
-            if value < min(self._lever, 0.0):
-                self._brakings_s.append(self._pressed_s)
-            self._lever = value
 
     def _collision(self, time_s: float, crossing: str) -> None:
         for vehicle in reversed(self._vehicles):
@@ -119,17 +108,22 @@ class Responses:
                 vehicle.collided, vehicle.ended_s = True, time_s
                 return
 
-    def _score_sighting(self, vehicle: _Stimulus, kind: type[_Sighting]) -> _Sighting:
-        first = bisect_left(self._brakings_s, vehicle.at_s)
-        in_time = (s for s in self._brakings_s[first : first + 1] if s < vehicle.ended_s)
+    def _score_sighting(
+        self, vehicle: _Stimulus, kind: type[_Sighting], met: Encounters
+    ) -> _Sighting:
+        onset, gone_s = vehicle.onset, vehicle.ended_s
+        position_m = (onset.position_m or 0.0) + (onset.value or 0.0)
         return kind(
             vehicle.onset.fields.get("place", ""),
             at_s=vehicle.at_s,
             distance_m=vehicle.onset.value,
             speed_kmh=vehicle.onset.speed_kmh,
-            response_s=vehicle.after_s(next(in_time, None)),
+            response_s=vehicle.after_s(
+                first_within(self._conduct.brakings_s, vehicle.at_s, gone_s)
+            ),
             already_braking=vehicle.braking,
             collided=vehicle.collided,
+            **met.with_hazard(position_m, onset.time_s, gone_s, vehicle.collided)._asdict(),
         )
 
 

@@ -15,7 +15,11 @@ STANDARD_MEASURES: Final = (
     "rms_jerk_ms3", "distance_m", "running_time_s", "energy_kwh", "max_over_permitted_kmh",
     "signals_passed", "obstruction_response_s", "near_misses", "forecast_expected_accidents",
     "forecast_peak_p_accident", "forecast_peak_p_shown", "least_margin_s", "forecast_raised_s",
-    "risk_no_data_s",
+    "risk_no_data_s", "mean_speed_kmh", "speed_deviation_kmh", "speed_deviation_sd_kmh",
+    "over_permitted_share", "approach_speed_kmh", "approach_braking_m", "acknowledge_s",
+    "hazard_gap_m", "hazard_margin_s", "takeover_action_s", "takeover_braking_s",
+    "takeover_margin_s", "takeover_hand_back_s", "takeovers_taken", "drt_response_s",
+    "drt_hit_rate", "nback_d_prime", "nback_response_s", "nback_hit_rate", "nback_false_alarm_rate",
 )  # fmt: skip
 
 
@@ -25,6 +29,7 @@ class Measure(NamedTuple):
     unit: str
     description: str
     leading: bool = False  # One of the few that a report draws.
+    is_count: bool = False
 
     @property
     def heading(self) -> str:
@@ -61,6 +66,10 @@ class VehicleScore:
     response_s: float | None
     already_braking: bool
     collided: bool
+    gap_m: float | None = None  # When the train stood, or the hazard had gone.
+    least_margin_s: float | None = None
+    brake: str = "none"  # Or service, emergency, or protection for a penalty brake.
+    peak_brake: float = 0.0  # The greatest share of the service brake.
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,54 @@ class ObstructionScore:
     response_s: float | None
     already_braking: bool
     collided: bool
+    gap_m: float | None = None  # These four are as for a vehicle.
+    least_margin_s: float | None = None
+    brake: str = "none"
+    peak_brake: float = 0.0
+
+
+@dataclass(frozen=True)
+class ApproachScore:
+    signal: str
+    at_s: float  # When it came into sight.
+    distance_m: float | None
+    aspect: str | None
+    speeds_kmh: dict[str, float | None]  # By the metres to the signal.
+    passed_s: float | None
+    passing_kmh: float | None
+    braking_m: float | None  # Before the signal, where braking began.
+    gap_m: float | None  # If the train stopped short of it.
+    acknowledge_s: float | None
+
+
+@dataclass(frozen=True)
+class TakeoverScore:
+    """Its times count from `at_s`, the request's first frame."""
+
+    at_s: float
+    speed_kmh: float | None
+    first_action: str | None
+    first_action_s: float | None
+    taken: bool | None  # None if the session ended first.
+    taken_s: float | None
+    braking_s: float | None
+    least_margin_s: float | None
+    hand_back_s: float | None
+
+
+@dataclass(frozen=True)
+class TaskScore:
+    kind: str
+    number: int
+    at_s: float  # In a vigilance test, from its start.
+    response_s: float | None
+    hit: bool | None  # None unless it was a target, and could be judged.
+    target: bool
+    correct: bool | None
+    symbol: int | None = None
+    shown: bool = True
+    occasion: str = "during"
+    lapse: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -143,6 +200,24 @@ class ComfortScore:
 
 
 @dataclass(frozen=True)
+class SpeedKeepingScore:
+    """Against the permitted speed, while the train moves."""
+
+    mean_speed_kmh: float | None = None
+    mean_deviation_kmh: float | None = None
+    deviation_sd_kmh: float | None = None
+    over_share: float | None = None
+
+
+@dataclass(frozen=True)
+class BlockScore:
+    block: int  # From 1.
+    from_s: float
+    to_s: float
+    measures: Values
+
+
+@dataclass(frozen=True)
 class TrainScore:
     id: str
     driver: str
@@ -166,6 +241,14 @@ class TrainScore:
     incidents: list[IncidentScore] = field(default_factory=list)
     obstructions: list[ObstructionScore] = field(default_factory=list)
     forecast: ForecastScore | None = None
+    speed_keeping: SpeedKeepingScore = SpeedKeepingScore()
+    peak_brake: float = 0.0  # The greatest share of the service brake.
+    emergency_brakes_s: list[float] = field(default_factory=list)
+    false_responses_s: list[float] = field(default_factory=list)
+    approaches: list[ApproachScore] = field(default_factory=list)
+    takeovers: list[TakeoverScore] = field(default_factory=list)
+    tasks: list[TaskScore] = field(default_factory=list)
+    blocks: list[BlockScore] = field(default_factory=list)
 
     @property
     def near_misses(self) -> list[IncidentScore]:
@@ -197,6 +280,7 @@ class RatingScore:
     occasion: str
     score: float | None
     weighted: float | None
+    at_s: float | None = None  # During a drive.
 
 
 @dataclass(frozen=True)
@@ -209,6 +293,8 @@ class StudyScore:
     probe_questions: int
     probes_right: int
     ratings: list[RatingScore]
+    vigilance: list[TaskScore] = field(default_factory=list)  # Of the tests that were completed.
+    catch: bool = False
 
 
 @dataclass(frozen=True)
@@ -256,6 +342,8 @@ class SessionScore:
         result = asdict(self)
         for train, keys in zip(self.trains, result["trains"], strict=True):
             del keys["measures"]
+            for block, own in zip(train.blocks, keys["blocks"], strict=True):
+                own["measures"] = {each.name: value for each, value in block.measures.items()}
             keys["scores"] = {
                 m.name: {
                     "value": value,

@@ -7,7 +7,7 @@ import numpy as np
 from libdb.log_table import Samples
 from librail.units import KMH_PER_MS
 from librisk.arrays import Floats
-from railsim.analysis.scoring.results import ComfortScore
+from railsim.analysis.scoring.results import ComfortScore, SpeedKeepingScore
 
 OVERSPEED_TOLERANCE_KMH = 1.0
 _SPEED_ROUNDING_KMH = 0.1  # A log gives speeds to this.
@@ -28,6 +28,21 @@ def comfort(samples: Samples) -> ComfortScore:
         sqrt(_total(accelerations_ms2**2 * steps_s) / moving_s),
         max(0.0, -float(accelerations_ms2.min())),
         sqrt(_total(changes_ms2**2 / steps_s[is_short]) / jerk_s) if is_dense else None,
+    )
+
+
+def speed_keeping(samples: Samples) -> SpeedKeepingScore:
+    steps_s = np.diff(samples.time_s) * (samples.speed_kmh[:-1] != 0.0)
+    if not (moving_s := _total(steps_s)):
+        return SpeedKeepingScore()
+    speeds_kmh = samples.speed_kmh[:-1]
+    over_kmh = speeds_kmh - samples.permitted_ms[:-1] * KMH_PER_MS
+    mean_kmh = _total(over_kmh * steps_s) / moving_s
+    return SpeedKeepingScore(
+        round(_total(speeds_kmh * steps_s) / moving_s, 3),
+        round(mean_kmh, 3),
+        round(sqrt(_total((over_kmh - mean_kmh) ** 2 * steps_s) / moving_s), 3),
+        round(_total(steps_s[over_kmh > OVERSPEED_TOLERANCE_KMH]) / moving_s, 6),
     )
 
 

@@ -2,8 +2,10 @@
 
 from libdb.log import Event
 from libdb.log_reader import Row
+from libdb.plan import Plan
+from libdb.vocabulary import Accident
 from librisk.live import LiveRisk, RiskTable
-from railsim.analysis.scoring.results import RiskScore
+from railsim.analysis.scoring.results import AccidentScore, RiskScore
 from railsim.engine.session.presence import is_admitted
 
 
@@ -27,11 +29,14 @@ class RiskRun:
         if self._on_railway and self._state is not None:
             self._enter(row.time_s, self._state)
 
-    def score(self, end_s: float, unknown_accidents: int, as_released: bool) -> RiskScore:
-        """A figure that the model cannot support is None, unless it must stay `as_released`."""
+    def score(self, end_s: float, accidents: list[AccidentScore], plan: Plan | None) -> RiskScore:
+        """A figure that the model cannot support is None."""
+        known = plan.conditions.accidents if plan else set(Accident)
+        unknown_accidents = sum(accident.kind not in known for accident in accidents)
         risk = self._live.reading(end_s if self._left_s is None else self._left_s)
         expected, no_data_s = risk.expected_failures, round(risk.no_data_s, 3)
-        if not as_released:
+        # A plan with no forecast is from release 0.1.0, whose scores must stay as they were.
+        if plan and plan.forecast:
             if no_data_s and no_data_s >= round(risk.exposure_s, 3):
                 return RiskScore(None, None, None, None, None, no_data_s, unknown_accidents)
             if unknown_accidents or (no_data_s and not expected):

@@ -19,7 +19,7 @@ class Item(Schema):
     name: str = Field(pattern=r"^[a-z][a-z0-9_]*$")
     title: Title
     text: Text = ""
-    kind: Literal["scale", "number", "choice"] = "scale"
+    kind: Literal["scale", "number", "choice", "text"] = "scale"
     low: float = 0.0
     high: float = 100.0
     step: PositiveFloat = 1.0

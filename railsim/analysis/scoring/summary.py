@@ -1,7 +1,9 @@
 """Scores in words, for a terminal."""
 
 from collections.abc import Iterator
+from statistics import fmean
 
+from libdb.tasks import TaskKind
 from libdb.vocabulary import FORECAST_HORIZON_S, Danger, DriverKind, GaugeLevel, Incident
 from librail.units import clock
 from railsim.analysis.scoring.results import (
@@ -11,11 +13,14 @@ from railsim.analysis.scoring.results import (
     ObstructionScore,
     RiskScore,
     SessionScore,
+    SpeedKeepingScore,
     StopScore,
     StudyScore,
+    TakeoverScore,
     TrainScore,
     VehicleScore,
 )
+from railsim.analysis.scoring.study_measures import measure_study
 from railsim.engine.session.meta import WHAT_IF
 
 
@@ -51,7 +56,11 @@ def _describe_study(study: StudyScore) -> Iterator[str]:
     for rating in study.ratings:
         if rating.score is not None:
             weighted = "" if rating.weighted is None else f", weighted {rating.weighted:.1f}"
-            yield f"  Rating     {rating.scale}, {rating.occasion}: {rating.score:.1f}{weighted}"
+            when = rating.occasion if rating.at_s is None else f"at {clock(rating.at_s)}"
+            yield f"  Rating     {rating.scale}, {when}: {rating.score:.1f}{weighted}"
+    for each, value in measure_study(study).items():
+        if each.name.startswith("pvt_") and value is not None:
+            yield f"  Test       {each.label}: {value:.3g} {each.unit}".rstrip()
     if study.bonus:
         yield f"  Bonus      {study.bonus_points:g} points"
     for part in study.bonus:
@@ -64,6 +73,7 @@ def _describe_train(train: TrainScore) -> Iterator[str]:
     yield f"Train {train.id} ({who.get(train.driver, f'{train.driver} driver')})"
     if not (train.distance_m or train.failures or train.vehicles or train.accidents):
         yield "  It did not move."
+        yield from _describe_tasks(train)
         yield from _describe_added(train)
         return
     yield (
@@ -83,12 +93,15 @@ def _describe_train(train: TrainScore) -> Iterator[str]:
             f"  Comfort    {comfort.rms_acceleration_ms2:.2f} m/s² RMS, "
             f"hardest braking {comfort.peak_deceleration_ms2:.2f} m/s²"
         )
+    yield from _describe_keeping(train.speed_keeping)
+    yield from _describe_tasks(train)
     yield from _describe_added(train)
     events = [
         *((stop.at_s, _stop(stop)) for stop in train.stops),
         *((failure.at_s, _failure(failure)) for failure in train.failures),
         *((vehicle.at_s, _vehicle(vehicle)) for vehicle in train.vehicles),
         *((each.at_s, _vehicle(each)) for each in train.obstructions),
+        *((each.at_s, _takeover(each)) for each in train.takeovers),
         *((each.at_s, _incident(each)) for each in train.incidents),
         *((brake.at_s, f"Penalty brake: {_words(brake.cause)}") for brake in train.penalties),
         *(
@@ -150,6 +163,28 @@ def _describe_risk(risk: RiskScore, beside_forecast: bool) -> Iterator[str]:
         )
 
 
+def _describe_keeping(keeping: SpeedKeepingScore) -> Iterator[str]:
+    if (mean_kmh := keeping.mean_deviation_kmh) is not None:
+        yield (
+            f"  Speed      {abs(mean_kmh):.1f} km/h {'over' if mean_kmh > 0 else 'under'} the "
+            f"permitted speed on average, SD {keeping.deviation_sd_kmh:.1f}"
+        )
+
+
+def _describe_tasks(train: TrainScore) -> Iterator[str]:
+    for kind, name in ((TaskKind.DRT, "Detection"), (TaskKind.NBACK, "N-back")):
+        judged = [each for each in train.tasks if each.kind == kind and each.correct is not None]
+        hits_s = [each.response_s or 0.0 for each in judged if each.hit]
+        others = [each for each in judged if not each.target]
+        parts = [f"{len(hits_s)} of {len(judged) - len(others)} hit"]
+        parts += [f"in {fmean(hits_s):.3f} s on average"] if hits_s else []
+        parts += [f"false alarms {sum(not e.correct for e in others)} of {len(others)}"] * bool(
+            others
+        )
+        if judged:
+            yield f"  {name:<10} {', '.join(parts)}"
+
+
 def _describe_added(train: TrainScore) -> Iterator[str]:
     for each, value in train.added_measures.items():
         figure = "unknown" if value is None else f"{float(f'{value:.4g}'):,.12g} {each.unit}"
@@ -189,6 +224,18 @@ def _failure(failure: FailureScore) -> str:
     return f"{failure.kind.capitalize()} failure: {outcome}"
 
 
+def _takeover(takeover: TakeoverScore) -> str:
+    times = {
+        "first action in": takeover.first_action_s,
+        "braked in": takeover.braking_s,
+        "least margin": takeover.least_margin_s,
+        "handed back after": takeover.hand_back_s,
+    }
+    parts = [f"{words} {time_s:.2f} s" for words, time_s in times.items() if time_s is not None]
+    late = ["not taken in time"] * (takeover.taken is False)
+    return f"Asked to take over: {', '.join([*late, *parts]) or 'no answer'}"
+
+
 def _incident(incident: IncidentScore) -> str:
     if incident.kind == Incident.NEAR_MISS:
         return _near_miss(incident)
@@ -216,4 +263,6 @@ def _vehicle(vehicle: VehicleScore | ObstructionScore) -> str:
         if isinstance(vehicle, VehicleScore)
         else f"A {vehicle.obstacle}"
     )
+    if vehicle.gap_m and not vehicle.collided:
+        outcome += f", {vehicle.gap_m:.0f} m left"
     return f"{what}, {vehicle.distance_m or 0:.0f} m ahead: {outcome}"

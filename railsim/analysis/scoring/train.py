@@ -1,5 +1,7 @@
 """One train's score, from its log."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from math import isfinite
 
 from libdb.log import Event
@@ -7,23 +9,28 @@ from libdb.log_reader import Row, parse_row
 from libdb.log_table import LogTable
 from libdb.plan import Plan
 from libdb.settings import Margin, ProtectionSettings
-from libdb.vocabulary import NO_PENALTY, Accident, Incident, Penalty
+from libdb.vocabulary import NO_PENALTY, DriverKind, Incident, Penalty
 from libfiles.errors import InputError
 from librail.units import KMH_PER_MS
 from librisk.live import RiskTable
 from railsim.analysis.scoring import ride
+from railsim.analysis.scoring.approaches import Approaches
+from railsim.analysis.scoring.conduct import Conduct
+from railsim.analysis.scoring.encounters import Encounters, peak_brake
 from railsim.analysis.scoring.forecast_run import score_forecast
+from railsim.analysis.scoring.record import Analysis
 from railsim.analysis.scoring.responses import NOTE_ROWS, Responses
 from railsim.analysis.scoring.results import (
     AccidentScore,
     IncidentScore,
     PenaltyScore,
-    RiskScore,
     StopScore,
     TrainScore,
 )
 from railsim.analysis.scoring.risk_run import RiskRun
 from railsim.analysis.scoring.run import Run
+from railsim.analysis.scoring.takeovers import score_takeovers
+from railsim.analysis.scoring.tasks import score_task
 from railsim.engine.session.meta import Parent
 from railsim.engine.session.presence import since
 from railsim.playback.forecast_series import forecast_series
@@ -33,7 +40,7 @@ _TALLIED = {
     Event.SAFETY_STATE, Event.PENALTY, Event.STOP, Event.WAYSIDE, Event.INCIDENT, Event.OVERRUN,
     Event.NEAR_MISS, Event.ACCIDENT,
 }  # fmt: skip
-_DAMAGE = (KeyError, ValueError, OverflowError)
+_DAMAGE = (LookupError, ValueError, OverflowError)
 
 
 def score_train(
@@ -43,10 +50,14 @@ def score_train(
     table: RiskTable,
     plan: Plan | None = None,
     parent: Parent | None = None,
+    analysis: Analysis | None = None,
+    pauses_s: Sequence[float] = (),
 ) -> TrainScore:
     """With a `parent`, only from when the session parts from that."""
     from_s = parent.at_s if parent else 0.0
-    tally, responses = _Tally(table, plan), Responses(from_s)
+    is_subject = plan is not None and train_id in plan.subject_ids
+    conduct = Conduct(plan.settings.remote.picture_age_s if plan and is_subject else 0.0)
+    tally, responses = _Tally(table, plan), Responses(conduct, from_s)
     texts = log.texts(Responses.EVENTS)
     acts = (each for each in texts if not each[1].startswith(NOTE_ROWS, each[1].rfind("\t") + 1))
     for take, rows in (
@@ -60,10 +71,27 @@ def score_train(
                 cause = f"this {row.event} row is damaged ({error})"
                 raise InputError(f"{log.place}, line {row.line}", cause) from None
     run = Run(log, from_s, parent.trains.get(train_id) if parent else None)
+    conduct.close()
     try:
-        return tally.score(train_id, driver, run, responses)
+        encounters = tally.encounters(log)
+        score = tally.score(train_id, driver, run, responses, encounters)
+        if plan is None:
+            return score
+        approaches = Approaches(log, conduct, plan, (analysis or Analysis()).approach_m).scores()
+        takeovers = score_takeovers(log, conduct, encounters)
+        tasks = (
+            each
+            for task in plan.settings.tasks
+            for each in score_task(task, log, conduct, pauses_s, driver == DriverKind.HUMAN)
+        )
+        return replace(
+            score,
+            approaches=[each for each in approaches if each.at_s >= from_s],
+            takeovers=[each for each in takeovers if each.at_s >= from_s],
+            tasks=sorted((e for e in tasks if e.at_s >= from_s), key=lambda each: each.at_s),
+        )
     except _DAMAGE as error:
-        raise InputError(log.place, f"its last sample or a failure is damaged ({error})") from None
+        raise InputError(log.place, f"its last sample or an event is damaged ({error})") from None
 
 
 class _Tally:
@@ -77,9 +105,8 @@ class _Tally:
         self._penalised_kmh = 0.0  # The most overspeed that a penalty proves.
         self._risk = RiskRun(table)
         self._near_misses: list[IncidentScore] = []
-        self._emergency_brakes = 0
+        self._latches: list[PenaltyScore] = []
         self._stops: list[StopScore] = []
-        self._penalties: list[PenaltyScore] = []
         self._accidents: list[AccidentScore] = []
         self._accident_rows: list[Row] = []
         self._incidents: list[Row] = []
@@ -103,7 +130,14 @@ class _Tally:
                 self._accident_rows.append(row)
                 self._accidents.append(AccidentScore(row.fields["kind"], row.time_s, row.speed_kmh))
 
-    def score(self, train_id: str, driver: str, run: Run, responses: Responses) -> TrainScore:
+    def encounters(self, log: LogTable) -> Encounters:
+        return Encounters(log.samples, self._latches, self._near_misses)
+
+    def score(
+        self, train_id: str, driver: str, run: Run, responses: Responses, encounters: Encounters
+    ) -> TrainScore:
+        penalties = [each for each in self._latches if each.cause not in NO_PENALTY]
+        emergencies_s = [each.at_s for each in self._latches if each.cause == Penalty.EMERGENCY]
         samples, over_limit_kmh = run.samples, run.over_limit_kmh()
         over_curve_kmh = max(ride.most_over_kmh(samples, samples.permitted_ms), self._penalised_kmh)
         series = forecast_series(samples, self._accident_rows)
@@ -116,27 +150,24 @@ class _Tally:
             max_overspeed_kmh=over_limit_kmh,
             max_over_permitted_kmh=max(over_limit_kmh, round(over_curve_kmh, 1)),
             overspeed_s=round(ride.overspeed_s(samples), 3),
-            penalty_brakes=len(self._penalties),
-            emergency_brakes=self._emergency_brakes,
-            false_responses=responses.false_responses,
+            penalty_brakes=len(penalties),
+            emergency_brakes=len(emergencies_s),
+            false_responses=len(responses.false_responses_s),
             stops=self._stops,
             failures=responses.failures(),
-            vehicles=responses.vehicles(),
-            penalties=self._penalties,
+            vehicles=responses.vehicles(encounters),
+            penalties=penalties,
             accidents=self._accidents,
             comfort=ride.comfort(samples),
-            risk=self._scored_risk(run.end_s),
+            risk=self._risk.score(run.end_s, self._accidents, self._plan),
             incidents=self._scored_incidents(run.end_m),
-            obstructions=responses.obstructions(),
+            obstructions=responses.obstructions(encounters),
             forecast=score_forecast(series, [each.margin_s for each in self._near_misses]),
+            speed_keeping=ride.speed_keeping(samples),
+            peak_brake=peak_brake(samples),
+            emergency_brakes_s=emergencies_s,
+            false_responses_s=responses.false_responses_s,
         )
-
-    def _scored_risk(self, end_s: float) -> RiskScore:
-        plan = self._plan
-        known = plan.conditions.accidents if plan else set(Accident)
-        unknown = sum(accident.kind not in known for accident in self._accidents)
-        # A plan with no forecast is from release 0.1.0, whose scores must stay as they were.
-        return self._risk.score(end_s, unknown, plan is None or plan.forecast is None)
 
     def _scored_incidents(self, end_m: float) -> list[IncidentScore]:
         scores = []
@@ -159,10 +190,7 @@ class _Tally:
         if cause in self._margins:
             least_kmh = _least_overspeed_kmh(self._margins[cause], speed_kmh)
             self._penalised_kmh = max(self._penalised_kmh, least_kmh)
-        if cause == Penalty.EMERGENCY:
-            self._emergency_brakes += 1
-        elif cause not in NO_PENALTY:
-            self._penalties.append(PenaltyScore(cause, time_s))
+        self._latches.append(PenaltyScore(cause, time_s))
 
 
 def _least_overspeed_kmh(margin: Margin, speed_kmh: float) -> float:

@@ -122,6 +122,7 @@ class Score(_Measured):
 
     _: KW_ONLY
     main: bool = True  # One of the few that a report draws and tests first.
+    is_count: bool = False  # Of events. A report then compares its rate, by a model for counts.
 
 
 KINDS = (NamedDriver, PanelAid, ScenarioEvent, LoggedValue, Score)

@@ -1,7 +1,8 @@
 """Working out plug-ins' scores, and keeping them with the session."""
 
 from collections.abc import Collection, Iterator
-from typing import Final
+from itertools import takewhile
+from typing import Final, NamedTuple
 
 from libdb.log import Event
 from libdb.log_reader import Row
@@ -15,7 +16,7 @@ from railsim.engine.plugins.loading import plugins_for
 from railsim.engine.plugins.plugin import Plugins, Provided
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.meta import StoredScore
-from railsim.engine.session.presence import counted_rows
+from railsim.engine.session.presence import counted_rows, since
 
 Series = list[tuple[float, float]]  # Times in s, each with the value then.
 VALUE_ROW: Final = f"action={Action.VALUE}|"
@@ -26,28 +27,47 @@ class _NotLoggedError(LookupError):
     """The session is older than a logged value, so a score that needs it is unknown."""
 
 
+class Span(NamedTuple):
+    """A block of a session's time."""
+
+    from_s: float
+    until_s: float
+    is_last: bool = False
+
+    def holds(self, time_s: float) -> bool:
+        return self.from_s <= time_s and (time_s < self.until_s or self.is_last)
+
+
 class RecordedDrive:
-    """One train in one session, as a score sees it."""
+    """One train in one session, or in one block of it, as a score sees it."""
 
     def __init__(
-        self, session: SessionFolder, train_id: str, newer_values: Collection[str] = ()
+        self,
+        session: SessionFolder,
+        train_id: str,
+        newer_values: Collection[str] = (),
+        span: Span | None = None,
     ) -> None:
-        self._session, self._newer_values = session, newer_values
+        self._session, self._newer_values, self._span = session, newer_values, span
         self.train_id = train_id
 
     @property
     def duration_s(self) -> float:
+        if self._span:
+            return self._span.until_s - self._span.from_s
         return self._session.simulated_s - self._session.counted_from_s
 
     def rows(self, events: Collection[str] | None = None) -> Iterator[Row]:
         """The rows of the train's log: all, or those of some events. A branch's own only."""
-        return counted_rows(self._session, self.train_id, events)
+        rows, span = counted_rows(self._session, self.train_id, events), self._span
+        return takewhile(lambda r: span.holds(r.time_s), since(span.from_s, rows)) if span else rows
 
     def values(self, name: str) -> Series:
         """A logged value, as pairs of the time in s and the value then."""
         logged = logged_meanings(self._session)
         if name in logged:
-            return logged_values(self._session, self.train_id)[name]
+            series = logged_values(self._session, self.train_id)[name]
+            return [each for each in series if self._span is None or self._span.holds(each[0])]
         if name in self._newer_values:
             raise _NotLoggedError(name)
         hint = suggest(str(name), [*logged, *self._newer_values])
@@ -77,10 +97,12 @@ def logged_problems(session: SessionFolder) -> list[str]:
     return list(found.values())
 
 
-def plugin_scores(session: SessionFolder, plugins: Plugins) -> dict[str, StoredScore]:
-    """Those that the session has stored, and those of `plugins`, which are worked out anew."""
-    loaded = plugins.of_kind(Score).items()
-    return session.meta.scores | {name: _work_out(each, session, plugins) for name, each in loaded}
+def plugin_scores(
+    session: SessionFolder, plugins: Plugins, span: Span | None = None
+) -> dict[str, StoredScore]:
+    """Those of `plugins`, worked out anew, and for a whole session those that it has stored."""
+    loaded, stored = plugins.of_kind(Score).items(), {} if span else session.meta.scores
+    return stored | {name: _work_out(each, session, plugins, span) for name, each in loaded}
 
 
 def store_scores(session: SessionFolder) -> None:
@@ -98,15 +120,18 @@ def store_scores(session: SessionFolder) -> None:
         raise faults[0]
 
 
-def _work_out(provided: Provided[Score], session: SessionFolder, plugins: Plugins) -> StoredScore:
+def _work_out(
+    provided: Provided[Score], session: SessionFolder, plugins: Plugins, span: Span | None = None
+) -> StoredScore:
     score, trains = provided.extension, dict[str, float | None]()
     for train_id in session.subject_ids:
         for log in (None, train_id):
             session.check_log(log)  # A damaged log is not the plug-in's fault.
-        drive = RecordedDrive(session, train_id, plugins.of_kind(LoggedValue))
+        drive = RecordedDrive(session, train_id, plugins.of_kind(LoggedValue), span)
         with provided.blamed():
             try:
                 trains[train_id] = as_number(score.function(drive))
             except _NotLoggedError:
                 trains[train_id] = None
-    return StoredScore(**dict(score.meaning), main=bool(score.main), trains=trains)
+    main, is_count = bool(score.main), bool(score.is_count)
+    return StoredScore(**dict(score.meaning), main=main, is_count=is_count, trains=trains)

@@ -28,6 +28,7 @@ _OF_A_PLACE: Final = ("within_m", "within_s", "track")
 _PLACED: Final = (Action.STICK_VEHICLE, Action.FAIL_CROSSING)
 _OF_A_TRAIN: Final = (
     Action.FAIL, Action.DISTRACT, Action.REQUEST_TAKEOVER, Action.AUTHORISE, Action.RADIO,
+    Action.DROP_LINK,
 )  # fmt: skip
 
 

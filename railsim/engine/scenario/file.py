@@ -7,7 +7,7 @@ from numbers import Integral
 from pathlib import Path, PurePath
 from typing import Any, Final
 
-from libfiles.errors import InputError
+from libfiles.errors import InputError, suggest
 from libfiles.reading import read_document, validate
 from libfiles.reading.schema import Key, key_path
 from libfiles.shipped import locate
@@ -54,6 +54,7 @@ def load_scenario(
     """`changes` replace values, table by table, and `place` says where each was written.
 
     A table with indexes for keys, as in {"trains": {0: {"margin": 0.1}}}, changes a list's entries.
+    So does one with their ids or names, as in {"trains": {"101": {"margin": 0.1}}}.
     Relative paths in `name` and in `changes` start from the folder `beside`.
     """
     path = locate("scenarios", name, beside)
@@ -62,6 +63,7 @@ def load_scenario(
     changer = ValueSource(place or _in_changes, beside)
     data = document.data
     if changes and isinstance(data, Mapping):
+        changes = {k: _by_index(data.get(k), v, changer.place, (k,)) for k, v in changes.items()}
         data = _applied(data, changes, ScenarioFile().model_dump(mode="json"), changer.place, ())
     file = validate(
         data,
@@ -83,6 +85,9 @@ def route_scenario(route: str | Path, train: str | Path | None = None) -> Scenar
 
 def merged(first: Any, second: Any, place: Locator | None = None, *keys: Key) -> Any:
     """Two sets of changes as one. `place` says where each of the second was written."""
+    if isinstance(first, list) and isinstance(second, Mapping) and CLEAR not in second:
+        place = place or _in_changes
+        return _applied(first, _by_index(first, second, place, keys), None, place, keys)
     if not (isinstance(first, Mapping) and isinstance(second, Mapping)):
         return second
     if keys and second.get(CLEAR) is True:
@@ -115,6 +120,19 @@ def _applied(base: Any, changes: Any, defaults: Any, place: Locator, keys: tuple
         else:
             table[key] = _applied(table.get(key), value, known.get(key), place, (*keys, key))
     return table
+
+
+def _by_index(entries: Any, changes: Any, place: Locator, keys: tuple[Key, ...]) -> Any:
+    """Changes to a list's entries, with an index in place of each id, name or kind."""
+    if not (isinstance(entries, list) and isinstance(changes, Mapping)) or CLEAR in changes:
+        return changes
+    tables = [entry if isinstance(entry, Mapping) else {} for entry in entries]
+    names = [str(each.get("id", each.get("name", each.get("kind", "")))) for each in tables]
+    for name in changes:
+        if not (_is_index(name) or name in names):
+            cause = f"the scenario's {key_path(keys)} have no entry called {name!r}. "
+            raise InputError(place(*keys, name), cause + suggest(str(name), filter(None, names)))
+    return {key if _is_index(key) else names.index(key): each for key, each in changes.items()}
 
 
 def _with_paths_as_text(value: Any) -> Any:

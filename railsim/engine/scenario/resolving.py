@@ -12,6 +12,7 @@ from libdb.plan import Plan, TrainPlan
 from libdb.reliability import load_train_reliability
 from libdb.rules import Rule
 from libdb.settings import LONGEST_SESSION_S, CabSettings, DriverParameters, Settings
+from libdb.tasks import NBackTask, Task
 from libdb.vocabulary import DriverKind
 from libfiles.errors import InputError
 from libfiles.reading import load
@@ -25,6 +26,7 @@ from railsim.engine.scenario.rolling_starts import warn_of_fast_starts
 from railsim.engine.scenario.script import scripted_events
 from railsim.engine.scenario.sounds import SoundShelf
 from railsim.engine.scenario.trains import TrainRoster
+from railsim.engine.scenario.words import load_words
 from railsim.engine.session.model_file import load_model
 
 
@@ -77,6 +79,8 @@ def resolve(
     named = file.model_fields_set
     shelf = SoundShelf(scenario)
     cues = scripted_events(scenario, built.network, trains, plugins, shelf)
+    settings["tasks"] = [_with_sounds(task, index, shelf) for index, task in enumerate(file.tasks)]
+    words, font = load_words(scenario)
     plan = Plan(
         scenario=scenario.name,
         seed=file.seed if seed is None else seed,
@@ -96,9 +100,11 @@ def resolve(
         and ("forecast" in named or "risk_model" not in named),
         plugins=[plugin.record for plugin in plugins],
         sounds=list(shelf.files),
+        words=words,
+        has_font=font is not None,
     )
     inputs = Inputs(
-        plan, built.network, built.road_path, built.object_path, model.path, shelf.files
+        plan, built.network, built.road_path, built.object_path, model.path, shelf.files, font
     )
     warn_of_fast_starts(scenario, inputs)
     return inputs
@@ -122,6 +128,13 @@ def _with_named_drivers(
         else train
         for train in trains
     ]
+
+
+def _with_sounds(task: Task, index: int, shelf: SoundShelf) -> Task:
+    if not isinstance(task, NBackTask):
+        return task
+    names = [shelf.add(each, "tasks", index, "sounds", n) for n, each in enumerate(task.sounds)]
+    return task.model_copy(update={"sounds": names})
 
 
 def _with_aids(scenario: Scenario, plugins: Plugins) -> CabSettings:

@@ -97,6 +97,7 @@ class ScenarioFile(Settings, UserFile):
     trains: list[TrainEntry] = Field(default_factory=list)
     events: list[AnyEvent] = Field(default_factory=list)
     sounds: list[str] = Field(default_factory=list)  # For the console, beside those of events.
+    words: str | None = None
 
     @field_validator("link_timeout_s")
     @classmethod

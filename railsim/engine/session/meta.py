@@ -27,6 +27,7 @@ class StoredScore(Meaning):
     """What a plug-in's score gave, so that the session can be scored without the plug-in."""
 
     main: bool = True
+    is_count: bool = False
     trains: dict[str, float | None]
 
 
@@ -50,6 +51,18 @@ class Parent(Schema):
     trains: dict[str, Readings] = Field(default_factory=dict)  # At that moment.
 
 
+class WindowRecord(Schema):
+    """Where a participant's window was, from a moment on. `libnet.protocol.Placement` explains."""
+
+    program: str
+    at_s: float
+    screen: int
+    screen_width: int
+    screen_height: int
+    fullscreen: bool
+    areas: dict[str, tuple[int, int, int, int]]  # Left, top, width and height.
+
+
 class Meta(Schema):
     format: Literal[1] = 1
     railsim: str
@@ -71,6 +84,7 @@ class Meta(Schema):
     plugin_drivers: dict[str, str] = Field(default_factory=dict)  # Their names, by train.
     scores: dict[str, StoredScore] = Field(default_factory=dict)
     sounds: dict[str, str] = Field(default_factory=dict)  # The SHA-256 of each, by name.
+    windows: list[WindowRecord] = Field(default_factory=list)
 
 
 def new_meta(inputs: Inputs, **given: Any) -> Meta:

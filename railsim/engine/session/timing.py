@@ -15,6 +15,7 @@ _LONGEST_STALL_S: Final = 0.25
 _LARGEST_CLOCK_ERROR_S: Final = 0.01
 _MOST_LOSS: Final = 0.05
 _LONGEST_FRAME_S: Final = 0.05
+_LONGEST_KEY_LAG_S: Final = 0.005
 
 
 class ProgramTiming(Schema):
@@ -31,6 +32,7 @@ class ProgramTiming(Schema):
     frames: int = 0
     frame_p99_s: float | None = None
     dropped: dict[str, int] = Field(default_factory=dict)
+    key_lag_s: float = 0.0
 
     @classmethod
     def of(cls, name: str, health: Health, clock_error_s: float | None = None) -> Self:
@@ -69,3 +71,5 @@ def _faults(program: ProgramTiming, hurried: bool) -> Iterator[str]:
         yield f"was out of reach {'once' if program.outages == 1 else f'{program.outages} times'}"
     if (frame_s := program.frame_p99_s or 0.0) > _LONGEST_FRAME_S:
         yield f"took {frame_s * 1000:.0f} ms or more over its slowest 1% of frames"
+    if program.key_lag_s > _LONGEST_KEY_LAG_S:
+        yield f"read keys {program.key_lag_s * 1000:.0f} ms late on average, as it was drawing"

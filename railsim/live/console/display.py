@@ -8,7 +8,7 @@ from libui.banner import link_banner
 from libui.buttons import Buttons
 from libui.canvas import Box, Canvas
 from libui.display import Display, Gesture, Key, Pointer, Viewport
-from libui.window import Tile, run_window
+from libui.window import Tile, Window, run_window
 from railsim.live.console import conducting, watching
 from railsim.live.console.desk import ConsoleDesk, ConsoleLink
 
@@ -118,9 +118,10 @@ def _stack(column: Box, heights: list[float]) -> list[Box]:
     return [*boxes, column._replace(y=y, height=column.bottom - y)]
 
 
-def open_console(link: ConsoleLink, until: Callable[[], bool]) -> None:
+def open_console(link: ConsoleLink, until: Callable[[], bool], window: Window) -> None:
     """Only a lost link dims it: the experimenter has most to do while the session stands."""
     run_window(
         Console(link), "railsim console", place=Tile.MAP, frames_per_s=30, poll=link.poll,
         until=until, banner=lambda: link_banner(link.picture) if link.picture.stale else None,
+        window=window,
     )  # fmt: skip

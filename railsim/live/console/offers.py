@@ -21,6 +21,7 @@ STRETCH_M: Final = 1500.0
 RESTRICTION_KMH: Final = 60.0
 POOR_ADHESION: Final = 0.03
 DISTRACTION_S: Final = 30.0
+_DROP_S: Final = 5.0
 _MOST_LISTED: Final = 3
 _EQUIPMENT: Final = {Equipment.ATP: "ATP", Equipment.CAB_SIGNAL: "Cab signal"}
 
@@ -50,9 +51,11 @@ def cab_rows(desk: ConsoleDesk) -> list[Row]:
         return choices
 
     distract = Command(Action.DISTRACT, train=train, for_s=DISTRACTION_S)
+    drop = Command(Action.DROP_LINK, train=train, for_s=_DROP_S)
     takeover = Command(Action.REQUEST_TAKEOVER, train=train)
     drivers = [
         Offer("takeover", "Ask to take over", takeover),
+        Offer("drop", f"Drop the link for {_DROP_S:.0f} s", drop),
         Offer("distract", f"Distract a simulated one for {DISTRACTION_S:.0f} s", distract),
     ]
     return [

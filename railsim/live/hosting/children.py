@@ -30,7 +30,6 @@ class Child:
         self, role: Role, train: str, host: Address, key: str, setup: Setup,
         say: Callable[[str], None], plugins: Sequence[PluginSource] = (),
     ) -> None:  # fmt: skip
-        self.name = f"{role.word} {train}".strip()
         self.role, self.train = role, train
         self.failure = ""  # Why it cannot run.
         module = "railsim.live.hosting.child_main"
@@ -45,6 +44,10 @@ class Child:
         self._restarts_s: deque[float] = deque(maxlen=_MOST_RESTARTS)
         self._output = TemporaryFile()  # noqa: SIM115 - `reap` closes it.
         self._process = self._start()
+
+    @property
+    def name(self) -> str:
+        return f"{self.role.word} {self.train}".strip()
 
     def keep_alive(self) -> bool:
         """Start it again if it has died. False if the user closed it, or it cannot run."""

@@ -52,6 +52,9 @@ class Stage(Protocol):
     def command(self, command: Command) -> str:
         """Act as the experimenter. Gives the reason for a refusal."""
 
+    def command_train(self, command: Command) -> str:
+        """For its `train` alone, as the host's own. Gives the reason for a refusal."""
+
     def store(self, **changes: object) -> None:
         """Update `session.json` without waiting for the disk."""
 
@@ -66,7 +69,7 @@ class Hook:
         """After each tick and at least twenty times a second, until the very end."""
 
     def heard(self, command: Command) -> None:
-        """A console's or dispatcher's command, or the first answer to the open prompt."""
+        """A console's or dispatcher's command, or the first reply to the open prompt."""
 
     def logged(self, train_id: str | None, rows: str) -> None:
         """Rows of a train's log, or with no train the CTC's, as they reach the host."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
-from libdb.vocabulary import Action
+from libdb.vocabulary import REPLIES, Action
 from libnet.codec import prepare
 from libnet.endpoint import Endpoint
 from libnet.link import Phase
@@ -105,6 +105,9 @@ class Host:
     def command(self, command: Command) -> str:
         return self._obey(command._replace(sender=command.sender or "experimenter"), None)
 
+    def command_train(self, command: Command) -> str:
+        return self._traffic.command_train(command._replace(sender="host"))
+
     def store(self, **changes: object) -> None:
         self._disk.later(partial(self.session.update, **changes))
 
@@ -177,7 +180,7 @@ class Host:
 
     def _obey(self, command: Command, seat: Seat | None) -> str:
         action, cab = command.action, seat.train if seat else ""
-        if action is Action.ANSWER:
+        if action in REPLIES:
             if self._broadcast.answer(command.target, cab):
                 self._traffic.command(command)
                 self._hook.heard(command)
@@ -232,5 +235,6 @@ class Host:
             plugin_drivers=dict(self._traffic.plugin_drivers),
             plugins=list(self._traffic.plugins),
             driver=drivers[self.session.subject_ids[0]],
+            windows=self._reception.windows,
             status=status,
         )

@@ -1,4 +1,4 @@
-"""Running a session in real time: the host in this process, and its children beside it."""
+"""Running sessions in real time: the host in this process, and its children beside it."""
 
 import gc
 import shlex
@@ -6,7 +6,9 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
+from typing import Self
 
 from libdb.plan import Plan
 from libdb.vocabulary import DriverKind
@@ -33,47 +35,89 @@ from railsim.live.hosting.setup import Setup
 from railsim.live.hosting.terminal import Terminal
 
 
+class Launcher:
+    """Runs sessions one after another. Its programs, and so their windows, last through all."""
+
+    def __init__(self, setup: Setup, plugins: Sequence[PluginSource]) -> None:
+        self._setup, self._plugins = setup, plugins
+        self._key = setup.key or new_key()
+        secret_of(self._key)
+        self._children: dict[tuple[Role, str], Child] = {}
+        self._invitation = ""
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            self._interruptions = stack.enter_context(counting_interruptions())
+            self._wire = stack.enter_context(Socket(self._setup.listen or (LOOPBACK, 0)))
+            self._terminal = stack.enter_context(Terminal())
+            stack.callback(lambda: _end(list(self._children.values())))
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def say(self, text: str) -> None:
+        self._terminal.say(text)
+
+    def run(
+        self, session: SessionFolder, hook: Hook, more: bool = False, lead_in: LeadIn | None = None
+    ) -> Ending:
+        """Returns when the session is over and its folder is written. `more` will follow.
+
+        Ctrl-C gives INTERRUPTED even when it came after the drive, whose status is then complete.
+        """
+        setup, disk = replace(self._setup, more=more), Disk()
+        children = self._start_programs(session.inputs.plan)
+        with ExitStack() as stack:
+            stack.callback(rescue_logs, disk, self.say)
+            endpoint = Endpoint(self._key, self._wire, True)
+            host = Host(session, endpoint, disk, setup, hook, self.say, lead_in)
+            stack.enter_context(flushing(disk))
+            stack.callback(host.close)
+            gc.freeze()  # A full collection of all that is loaded by now would make a tick late.
+            stack.callback(gc.unfreeze)
+            _serve(host, self._wire, children, self._terminal, self._interruptions)
+        if disk.error:
+            raise disk.error
+        for child in children:
+            if child.failure:
+                raise InputError(child.name, child.failure)
+        try:
+            if session.inputs.plan.plugins and session.simulated_s > 0:
+                store_scores(session)
+        except InputError as error:  # A study goes on, as a score can be worked out afterwards.
+            warnings.warn(str(error), stacklevel=1)
+        is_cut_short = host.interrupted or (more and self._interruptions.count)
+        return host.ending if host.ending and not is_cut_short else Ending.INTERRUPTED
+
+    def _start_programs(self, plan: Plan) -> list[Child]:
+        setup, key, address = self._setup, self._key, self._wire.address
+        if setup.listen:
+            invitation = "\n".join(_invitation(plan, setup, address, key, self._plugins))
+            if invitation != self._invitation:
+                self._invitation = invitation
+                self.say(invitation)
+        # A program that names no train takes the one that is manned, whatever its id is this time.
+        wanted = {
+            (role, "" if plan.manned_ids == [train] else train): train
+            for role, train in _programs(plan, setup)
+        }
+        _end([self._children.pop(each) for each in self._children.keys() - wanted.keys()])
+        for (role, named), train in wanted.items():
+            if (role, named) not in self._children:
+                child = Child(role, named, local_as(address), key, setup, self.say, self._plugins)
+                self._children[role, named] = child
+            self._children[role, named].train = train
+        return list(self._children.values())
+
+
 def run_live(
     session: SessionFolder, setup: Setup, hook: Hook | None = None, lead_in: LeadIn | None = None
 ) -> Ending:
-    """Returns when the session is over, its folder is written and every child has ended.
-
-    Ctrl-C gives INTERRUPTED even when it came after the drive, whose status is then complete.
-    """
-    key, plan = setup.key or new_key(), session.inputs.plan
-    secret_of(key)
-    plugins = plugins_for(plan).sources
-    with ExitStack() as stack:
-        interruptions = stack.enter_context(counting_interruptions())
-        wire = stack.enter_context(Socket(setup.listen or (LOOPBACK, 0)))
-        terminal = stack.enter_context(Terminal())
-        if setup.listen:
-            terminal.say("\n".join(_invitation(plan, setup, wire.address, key, plugins)))
-        children: list[Child] = []
-        stack.callback(_end, children)
-        address = local_as(wire.address)
-        for role, train in _programs(plan, setup):
-            children.append(Child(role, train, address, key, setup, terminal.say, plugins))
-        disk = Disk()
-        stack.callback(rescue_logs, disk, terminal.say)
-        endpoint = Endpoint(key, wire, True)
-        host = Host(session, endpoint, disk, setup, hook or Hook(), terminal.say, lead_in)
-        stack.enter_context(flushing(disk))
-        stack.callback(host.close)
-        gc.freeze()  # A full collection of all that is loaded by now would make a tick late.
-        stack.callback(gc.unfreeze)
-        _serve(host, wire, children, terminal, interruptions)
-    if disk.error:
-        raise disk.error
-    for child in children:
-        if child.failure:
-            raise InputError(child.name, child.failure)
-    try:
-        if plugins and session.simulated_s > 0:
-            store_scores(session)
-    except InputError as error:  # A study goes on, as a score can be worked out afterwards.
-        warnings.warn(str(error), stacklevel=1)
-    return host.ending if host.ending and not host.interrupted else Ending.INTERRUPTED
+    """One session. Returns when its folder is written and every child has ended."""
+    with Launcher(setup, plugins_for(session.inputs.plan).sources) as launcher:
+        return launcher.run(session, hook or Hook(), setup.more, lead_in)
 
 
 def _serve(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Final
 
-from libdb.vocabulary import Action, DriverKind
+from libdb.vocabulary import REPLIES, DriverKind
 from libnet.channel import Channel
 from libnet.codec import Message
 from libnet.link import Phase, Picture
@@ -16,6 +16,7 @@ from libnet.protocol import (
     Health,
     Introduction,
     Member,
+    Placement,
     Question,
     RailwayPage,
     Roster,
@@ -54,6 +55,8 @@ class LiveLink:
         self._outages = 0
         self._frames = Histogram()
         self._warming = drawing
+        self._key_waits_s2 = 0.0  # The wait of a key, summed over the time in which it could come.
+        self._placement: Placement | None = None
 
     @property
     def health(self) -> Health:
@@ -63,6 +66,7 @@ class LiveLink:
             outages=self._outages,
             frames=self._frames.count,
             frame_p99_s=self._frames.p99_s(),
+            key_lag_s=self._key_waits_s2 / max(self.now_s() / self.picture.speed, 1.0),
         )
 
     def now_s(self) -> float:
@@ -85,7 +89,7 @@ class LiveLink:
         self._endpoint.flush()
 
     def send(self, command: Command) -> None:
-        channel = self._membership.channel if command.action is Action.ANSWER else self._source
+        channel = self._membership.channel if command.action in REPLIES else self._source
         if channel and permits(self._membership.join.role, command.action, DriverKind.HUMAN):
             channel.send(command)
             self._endpoint.flush()
@@ -95,11 +99,18 @@ class LiveLink:
         refusals, self._refusals = self._refusals, []
         return refusals
 
-    def frame_took(self, seconds: float) -> None:
+    def tell_placement(self, placement: Placement) -> None:
+        if placement != self._placement:
+            self._placement = placement
+            self._membership.channel.send(placement)
+
+    def frame_took(self, seconds: float, delays_keys: bool = False) -> None:
         if self._warming:
             self._warming = not (self.picture.train or self.picture.railway)
         elif self.picture.phase is Phase.RUNNING:
             self._frames.add(seconds)
+            if delays_keys and self.inputs.plan.settings.tasks:
+                self._key_waits_s2 += seconds**2 / 2
 
     def _take_state(self, message: Message) -> bool:
         """Says whether it was a page of the railway's state."""

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from libdb.inputs import MODEL_FILE, OBJECT_FILE, PLAN_FILE, ROAD_FILE, Inputs
+from libdb.inputs import FONT_FILE, MODEL_FILE, OBJECT_FILE, PLAN_FILE, ROAD_FILE, Inputs
 from libdb.plan import Plan
 from libdb.road_file import read_network
 from libfiles.errors import InputError
@@ -40,6 +40,7 @@ def offers(welcome: Welcome) -> dict[str, Offer]:
         MODEL_FILE: welcome.model,
         OBJECT_FILE: welcome.objects,
         **{f"{number}.wav": offer for number, offer in enumerate(welcome.sounds)},
+        **({FONT_FILE: welcome.font} if welcome.font else {}),
     }
 
 
@@ -105,9 +106,8 @@ class Membership:
         plan, network = load(paths[PLAN_FILE], Plan), read_network(paths[ROAD_FILE])
         files = paths[ROAD_FILE], paths[OBJECT_FILE], paths[MODEL_FILE]
         sounds = zip(plan.sounds, self.welcome.sounds, strict=False)  # A train is offered none.
-        return Inputs(
-            plan, network, *files, {name: cached_path(each, name) for name, each in sounds}
-        )
+        sound_paths = {name: cached_path(each, name) for name, each in sounds}
+        return Inputs(plan, network, *files, sound_paths, paths.get(FONT_FILE))
 
     def health_due(self, ready: bool, fault: str = "") -> bool:
         changed = (ready, fault) != (self._health.ready, self._health.fault)

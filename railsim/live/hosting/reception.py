@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Callable
+from typing import Final
 
 from libdb.inputs import PLAN_FILE, Inputs
 from libdb.vocabulary import Action
@@ -16,15 +17,19 @@ from libnet.protocol import (
     Join,
     Leave,
     LogRows,
+    Placement,
     Role,
     Welcome,
     permits,
     signed,
 )
+from railsim.engine.session.meta import WindowRecord
 from railsim.live.hosting.seat import Seat
 from railsim.live.hosting.traffic import Traffic
 from railsim.live.hosting.transfer import Upload, offer_of
 from railsim.live.hosting.workstations import Workstations
+
+_MOST_PLACEMENTS: Final = 500
 
 
 class Reception:
@@ -45,6 +50,9 @@ class Reception:
         paths = (plan_path, inputs.road_path, inputs.object_path, inputs.model_path)
         sounds = [inputs.sounds[name] for name in inputs.plan.sounds]
         self._files = [(offer_of(path), path) for path in [*paths, *sounds]]
+        font = inputs.font_path
+        self._fonts = [(offer_of(font), font)] if font else []
+        self.windows: list[WindowRecord] = []
 
     def receive(self) -> None:
         for channel, message in self._endpoint.receive():
@@ -70,7 +78,8 @@ class Reception:
         plan, road, objects, model, *sounds = [offer for offer, _ in self._files]
         welcome = Welcome(self._session_id, seat.name, seat.train, plan, road, objects, model)
         if seat.role is not Role.TRAIN:
-            return welcome._replace(sounds=tuple(sounds))
+            font = next((offer for offer, _ in self._fonts), None)
+            return welcome._replace(sounds=tuple(sounds), font=font)
         # A train may have to fetch its log, so all of that must be on the disk first.
         log, driver = self._traffic.log(seat.train), self._traffic.taken()[seat.train]
         relayed = self._traffic.first_relayed(seat.train)
@@ -93,6 +102,8 @@ class Reception:
                 return self._command(seat, message)
             case Introduction(None):
                 self._workstations.relay(seat)
+            case Placement() if seat.role is not Role.TRAIN:
+                self._place(seat, message)
             case Fetch(digest):
                 return self._serve(seat, digest)
             case Leave(health):
@@ -110,8 +121,16 @@ class Reception:
             seat.channel.send(Refusal(self._traffic.time_s, seat.name, reason))
         return True
 
+    def _place(self, seat: Seat, placement: Placement) -> None:
+        fields = placement._asdict()
+        fields["areas"] = {each.name: each[1:] for each in placement.areas}
+        at_s = round(self._traffic.time_s, 3)
+        earlier = [each for each in self.windows if (each.program, each.at_s) != (seat.name, at_s)]
+        if len(earlier) < _MOST_PLACEMENTS:
+            self.windows = [*earlier, WindowRecord(program=seat.name, at_s=at_s, **fields)]
+
     def _serve(self, seat: Seat, digest: str) -> bool:
-        files = list(self._files)
+        files = [*self._files, *self._fonts]
         if seat.role is Role.TRAIN:
             log = self._traffic.log(seat.train)
             files.append((log.offer, log.path))

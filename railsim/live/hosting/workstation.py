@@ -2,8 +2,9 @@
 
 import gc
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from libfiles.interruptions import Interruptions
 from libnet.channel import Address
@@ -19,6 +20,9 @@ from railsim.live.hosting.local_log import prune_logs
 from railsim.live.hosting.membership import PATIENCE_S, Membership
 from railsim.live.hosting.pace import LONGEST_WAIT_S
 from railsim.live.hosting.transfer import prune_received
+
+if TYPE_CHECKING:
+    from libui.window import Frame, Window
 
 _PUZZLED_AFTER_S: Final = 2.0
 _LEAVING_S: Final = 1.0
@@ -37,12 +41,13 @@ class Workstation:
     fullscreen: bool = False
     driver: Provided[NamedDriver] | None = None  # A train's own choice.
     _told: str = ""
+    _window: "Window | None" = None  # It stays open from one session to the next.
 
     def attend(self) -> bool:
         """Take part until the end, or until the user leaves. False if the host was lost."""
         prune_received()
         prune_logs()
-        with Socket(self.listen or facing(self.host)) as wire:
+        with Socket(self.listen or facing(self.host)) as wire, ExitStack() as stack:
             while True:
                 endpoint = Endpoint(self.key, wire, listening=self.join.role is Role.TRAIN)
                 membership = Membership(endpoint, self.host, self.join)
@@ -50,10 +55,10 @@ class Workstation:
                 try:
                     self._arrive(membership, wire)
                     if membership.equipped:
-                        health = self._take_part(membership, wire)
+                        health = self._take_part(membership, wire, stack)
                 finally:  # Also after an error, so that the host does not wait for this one.
                     _leave(membership, wire, health)
-                if membership.channel.forgotten and not self.interruptions.count:
+                if membership.channel.forgotten and not self._is_leaving():
                     continue
                 farewell = membership.farewell
                 if farewell:
@@ -61,13 +66,18 @@ class Workstation:
                 elif membership.lost:
                     self.say(f"Nothing has been heard from the host for {PATIENCE_S:.0f} s.")
                     return membership.timeline.phase is Phase.ENDED
-                if self.interruptions.count or not (farewell and farewell.more):
+                if self._is_leaving() or not (farewell and farewell.more):
                     return True
+
+    def _is_leaving(self) -> bool:
+        return self.interruptions.count > 0 or (self._window is not None and self._window.closed)
 
     def _arrive(self, membership: Membership, wire: Socket) -> None:
         puzzled = False
-        while not (membership.equipped or membership.over or self.interruptions.count):
+        while not (membership.equipped or membership.over or self._is_leaving()):
             membership.endpoint.flush()
+            if self._window:
+                self._window.wait()
             wire.wait(LONGEST_WAIT_S)
             membership.receive()
             if not (puzzled or membership.channel.open) and membership.silent_s > _PUZZLED_AFTER_S:
@@ -75,7 +85,7 @@ class Workstation:
                 self.say(_why_unanswered(self.host))
         membership.endpoint.flush()
 
-    def _take_part(self, membership: Membership, wire: Socket) -> Health:
+    def _take_part(self, membership: Membership, wire: Socket, stack: ExitStack) -> Health:
         self.say(f"Joined the session at {written(self.host)} as {membership.welcome.name}.")
         if self.join.role is Role.TRAIN:
             return self._run_train(membership, wire)
@@ -86,9 +96,11 @@ class Workstation:
 
         if self.window:
             from libui.screens import showing_on
+            from libui.window import Window
 
+            self._window = self._window or stack.enter_context(closing(Window()))
             with showing_on(self.screen, self.fullscreen):
-                _open(self.join.role, link, until)
+                _open(self.join.role, link, until, self._window)
         else:
             while not until():
                 link.poll()
@@ -109,6 +121,7 @@ class Workstation:
                 train.poll()
                 self._tell(membership.timeline)
                 wire.wait(train.wait_s())
+        gc.unfreeze()
         if membership.local_log and membership.farewell and membership.farewell.stored:
             membership.local_log.remove()
         elif disk.fault:
@@ -125,11 +138,11 @@ class Workstation:
             self.say(f"Paused. {news}" if timeline.phase is Phase.PAUSED else news)
 
 
-def _open(role: Role, link: LiveLink, until: Callable[[], bool]) -> None:
+def _open(role: Role, link: LiveLink, until: Callable[[], bool], window: "Window") -> None:
     if role is Role.CONSOLE:
         from railsim.live.console import open_console
 
-        open_console(link, until=until)
+        open_console(link, until, window)
         return
     open_window: Callable[..., object]
     if role is Role.DISPATCHER:
@@ -140,7 +153,13 @@ def _open(role: Role, link: LiveLink, until: Callable[[], bool]) -> None:
         from railsim.live.cab import open_cab, open_dashboard, open_view
 
         open_window = {Role.DASHBOARD: open_dashboard, Role.CAB: open_cab}.get(role, open_view)
-    open_window(link, until=until, on_frame=lambda frame: link.frame_took(frame.took_s))
+
+    def time_frame(frame: "Frame") -> None:
+        link.frame_took(frame.took_s, frame.delays_keys)
+
+    open_window(
+        link, until=until, on_frame=time_frame, on_placement=link.tell_placement, window=window
+    )
 
 
 def _leave(membership: Membership, wire: Socket, health: Health) -> None:

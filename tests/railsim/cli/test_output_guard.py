@@ -28,11 +28,13 @@ WRITERS = [
     "report s --out {}",
     "export s --csv {}",
     "export s --bids {}",
+    "export s --parquet {}",
     "replay s --snapshot {}",
     "replay s --video {}",
     "whatif s --at 1 --out {}",
     "risk rate drive.toml --out {}",
     "study copy feedback {}",
+    "study words feedback {}",
     "scenario copy landslip {}",
 ]
 # These record into a folder that must be new, empty or their own.

@@ -1,6 +1,8 @@
 """`study run` on the simulated network, with a scripted participant."""
 
 import os
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 from libdb.vocabulary import Action
 from libnet.link import Phase
@@ -9,7 +11,7 @@ from railsim import open_session
 from railsim.analysis.scoring.record import record_of
 from railsim.engine.session.folder import find_sessions
 from railsim.live.hosting.setup import Setup
-from railsim.study import interview, proctor, running
+from railsim.study import freezes, interview, proctor, running
 from railsim.study.archive import Archive
 from railsim.study.design import slots
 from tests.railsim.live.hosting import lab as labs
@@ -34,7 +36,10 @@ def stopping_at(visitor, time_s):
 
 
 class Visitor:
-    """`answer` is given each prompt and the train's state. `meddle` sees the lab at every step."""
+    """`answer` is given each prompt and the train's state, and gives a value or a command.
+
+    `meddle` sees the lab at every step.
+    """
 
     def __init__(self, monkeypatch, study, folder, code="p01"):
         self.study, self.folder, self.code = study, folder, code
@@ -43,8 +48,8 @@ class Visitor:
         self.lab = self.desk = self.console = None
         self._patch = monkeypatch.setattr
         self._patch(os, "fsync", lambda descriptor: None)
-        self._patch(running, "run_live", self._run_live)
-        for module in (proctor, interview):
+        self._patch(running, "Launcher", lambda *_: nullcontext(SimpleNamespace(run=self._run)))
+        for module in (proctor, interview, freezes):
             self._patch(module, "monotonic", lambda: self.lab.network.now_s if self.lab else 0.0)
 
     @property
@@ -63,7 +68,7 @@ class Visitor:
         sessions = map(open_session, find_sessions([self.folder]))
         return {session.folder.name: (session, record_of(session)) for session in sessions}
 
-    def _run_live(self, session, setup, hook):
+    def _run(self, session, hook, more):
         self._patch(labs, "create_session", lambda folder, inputs: session)
         lab = self.lab = labs.Lab(None, None, hook=hook)
         lab.join("train")
@@ -84,7 +89,9 @@ class Visitor:
         if prompt and prompt.title and prompt != self._answered:
             self._answered = prompt
             self.asked.append((number, prompt))
-            link.send(Command(Action.ANSWER, self.answer(prompt, link.picture.train), prompt.id))
+            reply = self.answer(prompt, link.picture.train)
+            reply = reply if isinstance(reply, Command) else Command(Action.ANSWER, reply)
+            link.send(reply._replace(target=prompt.id))
         if link and link.picture.phase is Phase.RUNNING and not self._driving:
             self._driving = True
             link.send(Command(Action.LEVER, 1.0))

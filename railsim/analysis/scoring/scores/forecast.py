@@ -20,6 +20,7 @@ SCORES = by_name(
         lambda drive: len(drive.train.near_misses) if drive.train.forecast else None,
         label="Near misses",
         description="Spells that came within the scenario's near_miss bounds of an accident.",
+        is_count=True,
     ),
     Score(
         "forecast_expected_accidents",

@@ -11,12 +11,14 @@ SCORES = by_name(
         label="Signals passed at stop",
         description="Those passed with no authority.",
         main=False,
+        is_count=True,
     ),
     Score(
         "penalty_brakes",
         lambda drive: drive.train.penalty_brakes,
         label="Penalty brakes",
         description="Brakes that the protection systems latched on.",
+        is_count=True,
     ),
     Score(
         "emergency_brakes",
@@ -24,6 +26,7 @@ SCORES = by_name(
         label="Emergency brakes",
         description="The driver's own uses of the emergency brake.",
         main=False,
+        is_count=True,
     ),
     Score(
         "max_overspeed_kmh",

@@ -43,6 +43,7 @@ SCORES = by_name(
         label="Failures",
         description="Failures that began.",
         main=False,
+        is_count=True,
     ),
     Score(
         "failures_missed",
@@ -50,6 +51,7 @@ SCORES = by_name(
         label="Failures missed",
         description="Failures that ran their course with no response.",
         main=False,
+        is_count=True,
     ),
     Score(
         "false_responses",
@@ -57,6 +59,7 @@ SCORES = by_name(
         label="False responses",
         description="Responses to a failure when there was none.",
         main=False,
+        is_count=True,
     ),
     Score(
         "vehicles",
@@ -64,5 +67,6 @@ SCORES = by_name(
         label="Stuck vehicles",
         description="Stuck vehicles that came into sight.",
         main=False,
+        is_count=True,
     ),
 )

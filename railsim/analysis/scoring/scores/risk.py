@@ -9,6 +9,7 @@ SCORES = by_name(
         lambda drive: len(drive.train.accidents),
         label="Accidents",
         description="Accidents of every kind.",
+        is_count=True,
     ),
     Score(
         "expected_accidents",

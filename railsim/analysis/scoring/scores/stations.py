@@ -26,6 +26,7 @@ SCORES = by_name(
         label="Station calls",
         description="Stations stopped at or run through.",
         main=False,
+        is_count=True,
     ),
     Score(
         "stops_missed",
@@ -33,5 +34,6 @@ SCORES = by_name(
         label="Stops missed",
         description="Stations run through where a stop was due.",
         main=False,
+        is_count=True,
     ),
 )

@@ -1,4 +1,4 @@
-"""A simulated driver is distracted, or the automation asks the driver to take over."""
+"""A driver is distracted, asked to take over from the automation, or cut off from the train."""
 
 from libdb.plan import ScriptedEvent
 from libdb.vocabulary import Action
@@ -13,4 +13,8 @@ class DriverEntry(BuiltInEntry):
         return self.command(context, Action(self.action), "", for_s=self.for_s)
 
 
-EVENTS = {"distract": DriverEntry, "request_takeover": DriverEntry}
+class DropLinkEntry(DriverEntry):
+    for_s: DrawnSpan
+
+
+EVENTS = {"distract": DriverEntry, "request_takeover": DriverEntry, "drop_link": DropLinkEntry}

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from railsim.analysis.report import contrasts
 from railsim.analysis.report.page import write_report
 from railsim.analysis.report.parts import Chart, ReportTable
 from railsim.analysis.scoring import score_session
+from railsim.analysis.statistics import contrasts
 from railsim.engine.simulation import run_fast
 from railsim.study.archive import Archive
 from railsim.study.design import whole_plan

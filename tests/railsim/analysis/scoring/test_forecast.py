@@ -1,17 +1,15 @@
 """The forecast's score, from logs made by hand."""
 
-from types import SimpleNamespace
-
 import pytest
 
 from libdb.conditions import load_conditions
 from libdb.log_table import LogTable
-from libdb.settings import Settings
 from libfiles.errors import InputError
 from librisk.live import RiskTable, StateRisk
 from railsim.analysis.scoring.results import SessionScore
 from railsim.analysis.scoring.summary import describe_session
 from railsim.analysis.scoring.train import score_train
+from railsim.engine.scenario import load_scenario, resolve
 
 TABLE = RiskTable({0: StateRisk(1e-4, 0.002, 0.0, True)}, frozenset([128]), 0.6, 60.0, None)
 
@@ -27,9 +25,8 @@ def sample(time_s, chance, **fields):
 
 
 def scored(*rows, state=0, forecast=True):
-    plan = SimpleNamespace(
-        settings=Settings(), conditions=load_conditions("crossing"), forecast=forecast or None
-    )
+    changes = {"conditions": load_conditions("crossing"), "forecast": forecast or None}
+    plan = resolve(load_scenario("demo")).plan.model_copy(update=changes)
     start = [row(0, "safety_state", state), row(0, "wayside", admitted=1)]
     return score_train(
         "1", "human", LogTable(["".join([*start, *rows]).encode()], "a.tsv"), TABLE, plan

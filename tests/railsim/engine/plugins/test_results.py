@@ -10,6 +10,7 @@ from railsim.analysis.report.comparison_chapter import ComparisonChapter
 from railsim.analysis.report.page import render
 from railsim.analysis.report.value_chapter import ValueChapter
 from railsim.analysis.scoring import score_session
+from railsim.analysis.statistics.observations import Observations
 from railsim.engine.session.labels import Labels
 from tests.railsim.engine.plugins.samples import EXAMPLE, plugin
 
@@ -118,7 +119,7 @@ def test_both_reach_bids(recorded, tmp_path):
 
 def test_both_reach_the_report(recorded):
     labels = Labels(recorded)
-    comparison, values = ComparisonChapter(labels), ValueChapter(labels)
+    comparison, values = ComparisonChapter(Observations(labels)), ValueChapter(labels)
     for session in recorded:
         comparison.add(session, score_session(session))
         values.add(session, score_session(session))
