@@ -13,13 +13,14 @@ from railsim.engine.session.folder import find_sessions
 
 FEW, MANY = 24, 96
 CONDITIONS = 4
+PILOTED = 4  # Enough different participants for every model to be fitted.
 MOST_S = {"score": 8, "report": 30}
 
 
 def measure() -> Iterator[Figure]:
     with TemporaryDirectory() as name:
         folder = Path(name)
-        pilot = ["--participants", 1, "--duration", 3 * 3600, "--out", folder / "pilot"]
+        pilot = ["--participants", PILOTED, "--duration", 3 * 3600, "--out", folder / "pilot"]
         railsim_cost("study", "pilot", "aiding", *pilot)
         few, many = (_replicated(folder / "pilot", folder / str(n), n) for n in (FEW, MANY))
         for command, options in {"score": [], "report": ["--out", folder / "report.html"]}.items():
@@ -32,9 +33,9 @@ def measure() -> Iterator[Figure]:
 
 
 def _replicated(pilot: Path, study: Path, sessions: int) -> Path:
-    """One participant's densely sampled sessions under many codes. The logs are links."""
+    """A few participants' densely sampled sessions under many codes. The logs are links."""
     for number in range(sessions // CONDITIONS):
-        for path in find_sessions([pilot]):
+        for path in find_sessions([pilot / f"p{number % PILOTED + 1:02}"])[-CONDITIONS:]:
             copy = shutil.copytree(path, study / f"p{number}" / path.name, copy_function=os.link)
             railsim.open_session(copy).update(participant=f"p{number}")
     return study

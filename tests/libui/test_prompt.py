@@ -72,3 +72,34 @@ def test_a_break_cannot_be_cut_short():
     display.update(perf_counter() + 600)
     work(display, "enter")
     assert len(sent) == 1
+
+
+def test_free_text_is_taken_as_typed_and_is_still_there_after_going_back():
+    first = Prompt("t", PromptKind.FREE_TEXT, "Comments")
+    display, sent = shown(first)
+    work(display, "Zu spät, 2×!x", "backspace", "pageup", "enter")
+    for prompt, key in ((SCALE._replace(can_go_back=True), "pageup"), (first, "enter")):
+        display._link.picture.prompt = prompt
+        display.page._opened_s -= 1.0
+        work(display, key)
+    assert [(command.action, command.target, command.text) for command in sent] == [
+        ("answer", "t", "Zu spät, 2×!"), ("go_back", "s", ""), ("answer", "t", "Zu spät, 2×!"),
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("pressed_s", "answer_s"),
+    [(3.3, 0.28), (2.0, -1.0), (None, 30.0)],
+    ids=["hit", "early", "none"],
+)
+def test_a_reaction_is_timed_from_the_frame_that_showed_the_counter(pressed_s, answer_s):
+    sent, trial = [], Prompt("r", PromptKind.REACTION, "Test", low=-3, high=30, wait_s=3)
+    page = PromptDisplay(StillLink(None, Picture(prompt=trial), on_command=sent.append)).page
+    opened_s = page._opened_s
+    for frame_s in (1.0, 3.01, 3.2, 33.1):
+        if pressed_s and pressed_s < frame_s:
+            page.on_key(Key("enter", at_s=opened_s + 1.5))
+            page.on_key(Key("space", at_s=opened_s + pressed_s))
+        page.update(opened_s + frame_s)
+        page.shown(opened_s + frame_s + 0.01)
+    assert [command.value for command in sent] == [pytest.approx(answer_s)]

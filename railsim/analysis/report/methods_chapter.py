@@ -133,7 +133,8 @@ class MethodsChapter:
             yield f"Each drive lasted {_lengths(self._durations_s)}."
         conditions = self._observations.conditions
         for fact, where in self._facts.items():
-            some = listed([name for name in conditions if name in where])
+            names = listed([f"“{name}”" for name in conditions if name in where])
+            some = f"condition{'s' * (len(where) > 1)} {names}"
             yield (
                 f"{fact[0].upper()}{fact[1:]}."
                 if len(where) == len(conditions)

@@ -77,9 +77,7 @@ class PilotChapter:
             for key in _ASSUMED
             if any(len({repr(s[key]) for s in of.values()}) > 1 for of in self._settings.values())
         ]
-        points = [
-            f"The conditions differ in {key}. {_ASSUMED[key]}" for key in differing
-        ]
+        points = [f"The conditions differ in {key}. {_ASSUMED[key]}" for key in differing]
         findings = [Finding(text, caution=True) for text in self._too_short()]
         if differing:
             names = listed(differing)

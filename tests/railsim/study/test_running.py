@@ -12,7 +12,7 @@ from railsim.study.loading import load_study
 from railsim.study.probes import probe_times_s
 from tests.railsim.live.hosting.lab import commands
 from tests.railsim.study.studies import study_of, write_study
-from tests.railsim.study.visits import PowerCutError, Visitor, least, stopping_at
+from tests.railsim.study.visits import PowerCutError, cut_at, least, stopping_at
 
 SCRIPT = """instructions = ["Welcome.", "More."]
 closing = "Goodbye."
@@ -26,23 +26,6 @@ BEFORE, AFTER = (
     ["after/mood/calm", "after/mood/keen"],
 )
 WELCOME = ["welcome/1", "welcome/2", "start/about/age"]
-
-
-@pytest.fixture
-def visit(tmp_path, monkeypatch):
-    def make(*texts):
-        return Visitor(monkeypatch, study_of(tmp_path, *texts), tmp_path / "results")
-
-    return make
-
-
-def cut_at(prompt_id):
-    def answer(prompt, state):
-        if prompt.id == prompt_id:
-            raise PowerCutError
-        return least(prompt, state)
-
-    return answer
 
 
 def items(record):

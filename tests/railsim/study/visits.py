@@ -25,6 +25,15 @@ def least(prompt, state):
     return 0.0 if prompt.kind in (PromptKind.TEXT, PromptKind.CHOICE) else prompt.low
 
 
+def cut_at(prompt_id, otherwise=least):
+    def answer(prompt, state):
+        if prompt.id == prompt_id:
+            raise PowerCutError
+        return otherwise(prompt, state)
+
+    return answer
+
+
 def stopping_at(visitor, time_s):
     """A `meddle` by which the experimenter stops each drive."""
 

@@ -1,19 +1,22 @@
 import csv
-import json
+import re
 import shutil
-import subprocess
-import sys
+from functools import partial
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 
 import railsim
 from libdb.vocabulary import Action
 from libfiles.errors import InputError
+from libfiles.writing import spreadsheet_cell
 from libnet.messages import Command
 from railsim.analysis.export import read_sources, write_bids, write_tidy
+from railsim.analysis.export.arrow import ParquetFile
+from railsim.analysis.export.tables import TABLES
 from railsim.engine.session.folder import find_sessions
-from tests.conftest import lacking
+from tests.bids_validator import bids_errors
 from tests.railsim.study.studies import study_of, write_scenario
 from tests.railsim.study.visits import Visitor
 
@@ -132,21 +135,11 @@ def test_bids_has_a_subject_for_each_code_and_events_in_order(results, tmp_path)
     assert sum(stays_s) == pytest.approx(8.0)
 
 
-def test_the_official_validator_finds_no_error(cli, results, tmp_path, monkeypatch):
-    monkeypatch.setenv("DENO_NO_UPDATE_CHECK", "1")
-    validator = shutil.which("bids-validator-deno", path=Path(sys.executable).parent)
-    if validator is None:
-        lacking("bids-validator-deno")
+def test_the_official_validator_finds_no_error(cli, results, tmp_path):
     cli("export", results, "--bids", tmp_path / "bids")
-
-    def errors():
-        done = subprocess.run([validator, "--json", tmp_path / "bids"], capture_output=True)
-        issues = json.loads(done.stdout)["issues"]["issues"]
-        return [issue for issue in issues if issue["severity"] == "error"]
-
-    assert errors() == []
+    assert bids_errors(tmp_path / "bids") == []
     next((tmp_path / "bids").rglob("*_events.tsv")).write_text("onset\nsoon\n")
-    assert errors()
+    assert bids_errors(tmp_path / "bids")
 
 
 def test_an_export_never_overwrites_and_leaves_nothing_if_it_fails(results, tmp_path):
@@ -160,3 +153,92 @@ def test_an_export_never_overwrites_and_leaves_nothing_if_it_fails(results, tmp_
     with pytest.raises(InputError, match=r"train-1\.tsv.* line"):
         exported(write_bids, damaged, tmp_path / "out")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["damaged", "full"]
+
+
+def test_parquet_files_and_data_frames_hold_what_the_csv_tables_do(results, tmp_path):
+    exported(write_tidy, results, tmp_path / "csv")
+    exported(partial(write_tidy, opener=ParquetFile), results, tmp_path / "typed")
+    session = railsim.open_session(results / "p01/02-sum-a1")
+    for name in TABLES:
+        typed, rows = (
+            pq.read_table(tmp_path / f"typed/{name}.parquet"),
+            read(tmp_path / f"csv/{name}.csv"),
+        )
+        assert typed.num_rows == len(rows)
+        for own, row in zip(typed.to_pylist(), rows, strict=True):
+            assert list(own) == list(row)
+            for value, cell in zip(own.values(), row.values(), strict=True):
+                assert (
+                    value == float(cell)
+                    if isinstance(value, float)
+                    else spreadsheet_cell(value) == cell
+                )
+        assert len(session.table(name)) == sum(row["period"] == "1" for row in rows)
+    assert typed.schema.field("speed_kmh").metadata[b"unit"] == b"km/h"
+    samples = session.table("samples")
+    assert (samples["permitted_kmh"].max(), samples["acceleration_ms2"].dtype) == (120, float)
+    assert samples["acceleration_ms2"].max() > 0.3 and set(samples["aspect"]) <= {
+        "caution",
+        "clear",
+    }
+    with pytest.raises(InputError, match="Did you mean 'samples'"):
+        session.table("sample")
+
+
+@pytest.mark.parametrize("kind", ["csv", "bids"])
+def test_an_export_without_free_text_holds_nothing_that_anyone_typed(
+    tmp_path, monkeypatch, here, kind
+):
+    keys = """changes.duration_s = 3
+changes.events = [{ action = "message", text = "Scripted words", at_s = 0.5 }]
+ratings.end = ["comments"]
+"""
+    visitor = Visitor(
+        monkeypatch, study_of(tmp_path, keys, '[[conditions]]\nname = "a"'), tmp_path / "r"
+    )
+
+    def type_everywhere(lab):
+        if 1 < lab.host.now_s() < 1.03:
+            visitor.desk.program.send(Command(Action.RADIO, text="secret 1"))
+            visitor.console.program.send(Command(Action.RADIO, text="secret 2"))
+            visitor.console.program.send(Command(Action.NOTE, text="secret 3"))
+        elif 2 < lab.host.now_s() < 2.03:
+            visitor.desk.program.send(Command(Action.RADIO, target="read_back"))
+
+    visitor.meddle = type_everywhere
+    visitor.answer = lambda prompt, state: Command(Action.ANSWER, text="secret 4")
+    assert visitor.run()
+
+    def words_in(options):
+        here(f"export r --{kind} out{len(options)} {options}")
+        files = (path for path in (tmp_path / f"out{len(options)}").rglob("*") if path.is_file())
+        return set(
+            re.findall(r"secret \d|Scripted words", "".join(p.read_text("utf-8") for p in files))
+        )
+
+    assert len(words_in("")) == 5 and words_in("--no-free-text") == {"Scripted words"}
+
+
+def test_every_event_is_said_in_words_with_the_signals_and_what_the_driver_did(tmp_path):
+    session = railsim.simulate("signal-passed", out=tmp_path / "s")
+    events = read(next(exported(write_bids, session.folder, tmp_path / "b").rglob("*_events.tsv")))
+    said = [event["description"] for event in events]
+    assert all(len(words.split()) > 2 and "_" not in words for words in said)
+    for start in (
+        "Signal main 10 up comes into sight", "The train passes signal main 10 up at stop",
+        "The cab signal changes to", "The driver moves the lever to", "An accident: train collision",
+        "Radio from control: Are you free",
+    ):  # fmt: skip
+        assert any(words.startswith(start) for words in said), start
+
+
+def test_samples_are_locked_to_a_scripted_event_at_even_steps(tmp_path):
+    changes = {"events": [{"name": "fog", "action": "weather", "target": "fog", "at_s": 3.1}]}
+    session = railsim.simulate("open-line", changes=changes, out=tmp_path / "s")
+    epochs = session.table("epochs", lock="fog").set_index("offset_s")
+    assert list(epochs.index) == [step / 2 for step in range(-6, 41)]
+    for offset_s in (-3, 0, 12.5):
+        state = session.simulation_at(3.1 + offset_s).state("101")
+        assert epochs["position_m"][offset_s] == pytest.approx(state.odometer_m, abs=0.05)
+    with pytest.raises(InputError, match="Did you mean 'fog'"):
+        session.table("epochs", lock="fogg")

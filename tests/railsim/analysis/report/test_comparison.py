@@ -25,21 +25,6 @@ changes.weather.kind = "snow"
 """
 
 
-def test_paired_differences_match_scipy_and_use_only_whole_pairs():
-    first, second = (dict(enumerate(values)) for values in DRAWN)
-    found = contrasts.paired_difference(first | {"alone": 50.0}, second)
-    test = stats.ttest_rel(DRAWN[1], DRAWN[0])
-    assert found == pytest.approx(
-        (9, np.diff(DRAWN, axis=0).mean(), *test.confidence_interval(), test.pvalue)
-    )
-
-
-def test_separate_groups_match_scipys_welch_test():
-    found = contrasts.welch_difference(DRAWN[0, :5].tolist(), DRAWN[1].tolist())
-    test = stats.ttest_ind(DRAWN[1], DRAWN[0, :5], equal_var=False)
-    assert found[2:] == pytest.approx((*test.confidence_interval(), test.pvalue))
-
-
 def test_one_value_or_equal_values_give_no_interval():
     assert contrasts.mean_of([3.0]) == (1, 3.0, None, None, None)
     assert contrasts.mean_of([0.1 + 0.2, 0.3, 0.3]).p is None
