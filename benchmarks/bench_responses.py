@@ -37,10 +37,11 @@ _TASKS = """tasks = [
 def measure() -> Iterator[Figure]:
     for size in ("1280x720", "1920x1080"):
         with own_screen(size) as screen:
-            yield from _response_times(screen, size.replace("x", "×"))
+            named = size.replace("x", "×")
+            yield from _response_times(screen, named)
             gaps_s = _gaps_s(screen)
-            yield Figure(f"{size}: between trials, median", np.median(gaps_s), "s")
-            yield Figure(f"{size}: between trials, longest", max(gaps_s), "s", at_most=2)
+            yield Figure(f"{named}: between trials, median", np.median(gaps_s), "s")
+            yield Figure(f"{named}: between trials, longest", max(gaps_s), "s", at_most=2)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from libfiles.reading import UserFile
 from libfiles.shipped import shipped
 
 _BLANK: Final = re.compile(r"\{(\w+)\}")  # It stands for a number, a name or another phrase.
-_JOINTS: Final = ("   ", ". ", ": ", ", ", " · ")  # Displays join phrases with these.
+_JOINTS: Final = ("   ", " · ", ". ", ": ", ", ")  # Displays join phrases with these.
 _FILLING: Final = f"((?:(?!{'|'.join(map(re.escape, _JOINTS))}).)+?)"
 _LONGEST_COMPOUND: Final = 400
 

@@ -43,7 +43,7 @@ _GROUPS = {
         Control.READ_BACK: "Read a message back",
         Control.EMERGENCY_CALL: "Emergency call",
         Control.DETECT: "Answer the light or tone",
-        Control.MATCH: "Answer a repeated symbol",
+        Control.MATCH: "Answer a repeat",
     },
 }
 _CAPS = {"up": "↑", "down": "↓", "left": "←", "right": "→", "pageup": "PgUp", "pagedown": "PgDn"}

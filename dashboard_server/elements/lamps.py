@@ -68,11 +68,14 @@ class ModesElement(_LampsElement):
     area = "modes"
 
     def lamps(self, state: TrainState) -> list[Lamp]:
-        return [
+        manual, *others = (
             Lamp(word, palette.BLUE if mode is state.mode else None, Control(mode.value))
             for mode, word in _MODE_WORDS.items()
             if mode in (Mode.MANUAL, state.mode, *self.plan.settings.cab.modes)
-        ]
+        )
+        if state.takeover_s is not None:
+            manual = manual._replace(word="TAKE OVER", light=palette.RED)
+        return [manual, *others]
 
 
 class WarningsElement(_LampsElement):

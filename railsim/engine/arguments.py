@@ -26,11 +26,8 @@ _DRIVERS: Final = {
     "autopilot": DriverKind.AUTOPILOT,
     "none": DriverKind.HUMAN,
 }
-_SENT: Final = [
-    action
-    for action in Action
-    if action in {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE} - {Action.TRIGGER, Action.SET}
-]
+_HEEDED: Final = {*TRAIN_COMMANDS, *RAILWAY_COMMANDS, Action.NOTE, Action.REACT}
+_SENT: Final = [action for action in Action if action in _HEEDED - {Action.TRIGGER, Action.SET}]
 _WORDS: Final = ("target", "text", "track", "sound")
 _FIGURES: Final = ("for_s", "from_m", "to_m", "contrast")
 _BOUNDS: Final = {

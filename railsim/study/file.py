@@ -1,4 +1,4 @@
-"""The keys of a study file. docs/studies.md explains them."""
+"""The keys of a study file. docs/studies.md leads to each."""
 
 from typing import Annotated, Any, Final, Literal, Self
 

@@ -104,6 +104,7 @@ def test_target_at_the_end_of_what_the_train_knows_is_not_shown():
         ({"alerter": Alerter.PENALTY}, "warnings", "ALERTER", palette.RED),
         ({"supervision": Supervision.WARNING}, "warnings", "ATP", palette.ORANGE),
         ({"mode": Mode.AUTOPILOT}, "modes", "AUTOPILOT", palette.BLUE),
+        ({"takeover_s": 9.0}, "modes", "TAKE OVER", palette.RED),
     ],
 )
 def test_only_the_right_lamp_lights(change, slot, word, colour):

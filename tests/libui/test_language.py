@@ -89,7 +89,7 @@ def test_a_letter_that_the_usual_font_lacks_comes_from_the_studys_own():
 
 
 @pytest.mark.skipif(not features.check("raqm"), reason="Pillow has not found FriBiDi")
-@pytest.mark.parametrize("text", ["السرعة 120 كم", "מהירות ATP גבוהה"])
+@pytest.mark.parametrize("text", ["السرعة 120 كم", "מהירות LED גבוהה"])
 def test_a_script_that_joins_or_runs_leftwards_looks_as_a_text_shaper_sets_it(text):
     assert are_alike(drawn(text), by_pillow(text, standard_font()))
 

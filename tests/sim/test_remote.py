@@ -31,8 +31,8 @@ def test_a_command_arrives_exactly_its_delay_later_also_in_a_copy():
 def test_the_delay_counts_from_the_key_press_and_keeps_the_order():
     sim = remote(command_delay_s=0.5)
     sim.advance(5)
-    sim.send("101", BRAKE._replace(at_s=4.9))
-    sim.send("101", Command(Action.LEVER, -0.5, at_s=4.8))
+    sim._world.command("101", BRAKE._replace(at_s=4.9))  # Only a workstation dates a command.
+    sim._world.command("101", Command(Action.LEVER, -0.5, at_s=4.8))
     assert lever_after(sim, 0.38) > 0 and lever_after(sim, 0.02) == -0.5
 
 

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from librisk.arrays import Floats
 from railsim.analysis.statistics.fit import Combination, JointTest, NoFitError
 
-_LARGEST_COEFFICIENT: Final = 15.0  # On the scale of logarithms. Beyond it, one is running away.
+_MOST_LOG_RARITY: Final = 10.0  # A fitted rate or share that is rarer is running away to 0.
 _LEAST_VARIANCE: Final = 1e-12
+_NOT_CONVERGED: Final = "the model did not converge, as happens when few events were seen"
 
 
 class RateFit:
@@ -44,10 +45,12 @@ class RateFit:
                 covariance = np.asarray(result.cov_params())
             except (np.linalg.LinAlgError, ValueError, AttributeError):
                 result = None
-        is_found = result is not None and result.converged and np.isfinite(covariance).all()
-        if not (result and is_found and np.abs(result.params).max() < _LARGEST_COEFFICIENT):
-            raise NoFitError("the model did not converge, as happens when few events were seen")
+        if not (result and result.converged and np.isfinite(covariance).all()):
+            raise NoFitError(_NOT_CONVERGED)
         self._coefficients, self._freedom = np.asarray(result.params), freedom
+        fitted = fixed @ self._coefficients
+        if (np.abs(fitted) if exposure is None else -fitted).max() > _MOST_LOG_RARITY:
+            raise NoFitError(_NOT_CONVERGED)
         # A few counts that happen to be alike are still no surer than chance alone allows.
         self._covariances = [covariance, *([] if exposure is None else [result.cov_naive])]
 

@@ -56,7 +56,7 @@ def cab_rows(desk: ConsoleDesk) -> list[Row]:
     drivers = [
         Offer("takeover", "Ask to take over", takeover),
         Offer("drop", f"Drop the link for {_DROP_S:.0f} s", drop),
-        Offer("distract", f"Distract a simulated one for {DISTRACTION_S:.0f} s", distract),
+        Offer("distract", "Distract, if simulated", distract),
     ]
     return [
         Row(f"A fault that the panel of {train} reports", failures(Shows.FAULT, "")),

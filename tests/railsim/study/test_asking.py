@@ -1,4 +1,4 @@
-"""A study's own questions, going back, vigilance tests, trials and withdrawals, in live sessions."""
+"""A study's own questions, going back, vigilance tests, trials and withdrawals, live."""
 
 import pytest
 
@@ -162,5 +162,5 @@ def test_a_withdrawn_participants_order_goes_to_the_next_who_is_not_needed_elsew
     assert list((folder / ".withdrawn/p02").glob("*/session.json"))
     assert withdraw(folder, "p02", delete=True).deleted
     assert [path.name for path in folder.rglob("*p02*")] == ["p02.json"]
-    with pytest.raises(InputError, match="no participant 'p2'. Did you mean"):
+    with pytest.raises(InputError, match=r"no participant 'p2'\. Known: p01, p03"):
         withdraw(folder, "p2", delete=False)

@@ -118,25 +118,55 @@ OWN = "[probes]\nat_s = [5]\n[probes.own.slope]\ntext = 'Slope?'\n"
         ("", "[factors.one]\nlevels.only = {}", "only", "at least 2"),
         ("", MIXED + TWO_CONDITIONS, "factors", "not both"),
         ('design = "within"', MIXED, "design", "make this design mixed"),
-        (TRIALS, LASTING.replace("long.events.car", "long.events.cra"), "cra", "Did you mean 'car'"),
+        (
+            TRIALS,
+            LASTING.replace("long.events.car", "long.events.cra"),
+            "cra",
+            "Did you mean 'car'",
+        ),
         (TRIALS.replace("at_s = 9", "at_s = -9"), LASTING, "-9", "0"),
         (TRIALS.replace('"clear"', '"Late"'), LASTING, "Late", "another trial"),
-        ('[[tasks]]\nkind = "drt"\nconditions = ["of"]', TWO_CONDITIONS, '"of"', "Did you mean 'off'"),
+        (
+            '[[tasks]]\nkind = "drt"\nconditions = ["of"]',
+            TWO_CONDITIONS,
+            '"of"',
+            "Did you mean 'off'",
+        ),
         ('[[tasks]]\nkind = "drt"\nfrom_s = 30', TWO_CONDITIONS, "from_s", "not within the 20 s"),
         ('[[tasks]]\nkind = "nback"\nm = 2', TWO_CONDITIONS, "m = 2", "unknown key"),
         ('[[tasks]]\nkind = "pvt"', TWO_CONDITIONS, "[[tasks]]", "when: this is required"),
         ('role = "dispatcher"\n[[tasks]]\nkind = "drt"', TWO_CONDITIONS, "tasks", "for a driver"),
-        ('[[tasks]]\nkind = "nback"\nmodality = "auditory"\nsounds = ["a.wav", "b.wav"]', TWO_CONDITIONS, "a.wav", "no such file"),
+        (
+            '[[tasks]]\nkind = "nback"\nmodality = "auditory"\nsounds = ["a.wav", "b.wav"]',
+            TWO_CONDITIONS,
+            "a.wav",
+            "no such file",
+        ),
         ('[ratings]\nduring = ["sleepiness"]', TWO_CONDITIONS, "during", "every_s or at_s"),
-        ('[ratings]\nduring = [{ scale = "sleepiness", every_s = 60 }]', TWO_CONDITIONS, "during", "not within"),
-        ('[ratings]\nend = [{ scale = "comments", conditions = ["on"] }]', TWO_CONDITIONS, "end", "no condition"),
-        (OWN + 'signal = "gradient"\ntolerance = 1', TWO_CONDITIONS, "gradient", "'gradient_permille'"),
+        (
+            '[ratings]\nduring = [{ scale = "sleepiness", every_s = 60 }]',
+            TWO_CONDITIONS,
+            "during",
+            "not within",
+        ),
+        (
+            '[ratings]\nend = [{ scale = "comments", conditions = ["on"] }]',
+            TWO_CONDITIONS,
+            "end",
+            "no condition",
+        ),
+        (
+            OWN + 'signal = "gradient"\ntolerance = 1',
+            TWO_CONDITIONS,
+            "gradient",
+            "'gradient_permille'",
+        ),
         (OWN + 'signal = "grip"', TWO_CONDITIONS, "own.slope", "either tolerance, or labels"),
         ('analysis.measures = ["energy"]', TWO_CONDITIONS, "energy", "Did you mean 'energy_kwh'"),
         ('analysis.locked = [{ event = "take_over" }]', TWO_CONDITIONS, "take_over", "'takeover'"),
         ('words = "gone.toml"', TWO_CONDITIONS, "gone", "no such file"),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_is_reported_with_its_line(tmp_path, keys, design, culprit, words):
     path = write_study(tmp_path, keys, design)
     line = next(n for n, text in enumerate(path.read_text().split("\n"), 1) if culprit in text)

@@ -91,7 +91,8 @@ def test_a_pilot_says_what_is_only_assumed_and_what_its_drives_are_too_short_for
     assumed, *short = piloted[1]["cautions"]
     assert assumed.startswith("What the risk display and the secondary tasks did")
     assert [text.partition(" was given by none of 12")[0] for text in short] == [
-        "Response to failures", "Stopping error", "The drives are too short for two blocks of 100 s.",
+        "Response to failures", "Stopping error",
+        "The drives are too short for two blocks of 100 s.",
     ]  # fmt: skip
 
 
@@ -111,7 +112,8 @@ def test_the_report_drafts_the_methods_from_what_was_run_and_names_who_dropped_o
         "Each drive lasted 45 s",
         "A detection response task gave a visual stimulus every 3 to 5 s",
         "In condition “on”, a 2-back task",
-        "test of 3 minutes came before the drive, with intervals of 1 to 4 s and lapses from 355 ms",
+        "test of 3 minutes came before the drive, with intervals of 1 to 4 s and lapses from "
+        "355 ms",
     ):
         assert words in methods
     said = " ".join(

@@ -40,6 +40,7 @@ FOR_PROGRAMS = {
     "not_a_number", "bad_duration", "unknown_action", "unknown_mode", "unknown_signal",
     "automation_off", "asked_already", "link_down",
 }  # fmt: skip
+NAMES = re.compile(r"\b(main|branch) \d+( up| down)?\b|Moorland")  # Of the railway.
 
 
 def in_greek(study):
@@ -53,7 +54,7 @@ def in_greek(study):
 
 def english_in(texts):
     """Key caps are single letters, or F and a number."""
-    return sorted({text for text in texts if re.search("[A-Za-z]{2}", text)})
+    return sorted({text for text in texts if re.search("[A-Za-z]{2}", NAMES.sub("", text))})
 
 
 @pytest.fixture
@@ -108,8 +109,7 @@ def test_no_english_is_left_at_the_dispatchers_desk_but_the_railways_names(tmp_p
             drive.advance(20)
             link.picture.railway = drive.railway_state()
             lines = lettering(desk)
-    names = re.compile(r"\b(main|branch|stanmoor|westby|up|down)\b|[A-Z]\d")
-    assert len(set(lines)) > 40 and english_in(names.sub("", line) for line in lines) == []
+    assert len(set(lines)) > 40 and english_in(lines) == []
 
 
 def test_no_english_is_left_on_any_page_or_banner_of_a_visit(tmp_path, monkeypatch, lettering):

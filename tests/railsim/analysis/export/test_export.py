@@ -177,10 +177,10 @@ def test_parquet_files_and_data_frames_hold_what_the_csv_tables_do(results, tmp_
     assert typed.schema.field("speed_kmh").metadata[b"unit"] == b"km/h"
     samples = session.table("samples")
     assert (samples["permitted_kmh"].max(), samples["acceleration_ms2"].dtype) == (120, float)
-    assert samples["acceleration_ms2"].max() > 0.3 and set(samples["aspect"]) <= {
-        "caution",
-        "clear",
-    }
+    assert samples["acceleration_ms2"].max() > 0.3
+    aspects = session.inputs.plan.signalling.aspects
+    *_, last = (aspects[int(row.value)].name for row in session.rows("101", "aspect"))
+    assert samples["aspect"].iloc[-1] == last != "stop"
     with pytest.raises(InputError, match="Did you mean 'samples'"):
         session.table("sample")
 
@@ -226,7 +226,8 @@ def test_every_event_is_said_in_words_with_the_signals_and_what_the_driver_did(t
     assert all(len(words.split()) > 2 and "_" not in words for words in said)
     for start in (
         "Signal main 10 up comes into sight", "The train passes signal main 10 up at stop",
-        "The cab signal changes to", "The driver moves the lever to", "An accident: train collision",
+        "The cab signal changes to", "The driver moves the lever to",
+        "An accident: train collision",
         "Radio from control: Are you free",
     ):  # fmt: skip
         assert any(words.startswith(start) for words in said), start

@@ -1,4 +1,4 @@
-"""Approaches, encounters, take-overs, speed keeping and blocks, against a drive watched tick by tick."""
+"""Approaches, encounters, take-overs, speed keeping and blocks, against every tick of a drive."""
 
 from statistics import fmean, pstdev
 
@@ -76,7 +76,7 @@ def test_a_take_over_and_its_hazard_are_timed_from_frame_to_key(tmp_path):
     def script(state):
         if asked or state.takeover_s:
             if command := steps.get(len(asked)):
-                assert not sim.send("101", command._replace(at_s=state.time_s - 0.01))
+                assert not sim._world.command("101", command._replace(at_s=state.time_s - 0.01))
             asked.append(state)
 
     states, train = watched(sim, script)
@@ -120,7 +120,7 @@ def test_blocks_add_up_to_the_whole_drive(tmp_path):
 
 
 def test_signals_are_approached_once_each_way_on_a_shuttle(tmp_path):
-    session = simulate("shuttle", duration_s=4200, out=tmp_path / "s")
+    session = simulate("shuttle", duration_s=3000, out=tmp_path / "s")
     passed = [each for each in session.score()["trains"][0]["approaches"] if each["passed_s"]]
     names = [each["signal"] for each in passed]
     assert len(names) == len(set(names)) > 35 and {name[-2:] for name in names} == {"up", "wn"}
