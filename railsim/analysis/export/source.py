@@ -53,6 +53,13 @@ class ExportOptions(NamedTuple):
     locked: Sequence[str] = ()
 
 
+class Design(NamedTuple):
+    """Of all the sessions in one export, so that each table has the same columns throughout."""
+
+    factors: list[str]
+    has_trials: bool
+
+
 class ExportSource(NamedTuple):
     name: str  # Its path from the folder that is exported.
     participant: str
@@ -62,6 +69,7 @@ class ExportSource(NamedTuple):
     origins: dict[str, Origins]  # By train, for those that met a hazard.
     analysis: Analysis
     options: ExportOptions
+    design: Design
 
     @property
     def complete(self) -> bool:
@@ -135,6 +143,7 @@ def read_sources(
         )
     labels = Labels(map(open_folder, paths), names=names)
     _check_locks(options.locked, paths)
+    design = _design_of(paths)
     for note in labels.notes:
         warnings.warn(note, stacklevel=2)
     for path in paths:
@@ -148,8 +157,18 @@ def read_sources(
         }
         name, participant = names[path.resolve()], labels.participant(session)
         record = record_of(session)
-        yield ExportSource(name, participant, session, score, record, origins, analysis, options)
+        yield ExportSource(
+            name, participant, session, score, record, origins, analysis, options, design
+        )
         progress(1)
+
+
+def _design_of(paths: Sequence[Path]) -> Design:
+    factors, has_trials = list[str](), False
+    for record in filter(None, (record_of(open_folder(path)) for path in paths)):
+        factors += [name for name in record.factors if name not in factors]
+        has_trials |= bool(record.trial)
+    return Design(factors, has_trials)
 
 
 def _check_locks(names: Sequence[str], paths: Sequence[Path]) -> None:

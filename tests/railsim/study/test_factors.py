@@ -4,9 +4,11 @@ import hashlib
 import json
 from collections import Counter
 
+import pandas as pd
 import pytest
 
 from libfiles.errors import InputError
+from railsim import simulate
 from railsim.study.design import whole_plan
 from railsim.study.loading import load_study
 from tests.railsim.study.studies import TWO_CONDITIONS, study_of, write_study
@@ -174,3 +176,14 @@ def test_a_mistake_is_reported_with_its_line(tmp_path, keys, design, culprit, wo
         load_study(path)
     assert caught.value.place.startswith(f"{path}, line {line},")
     assert words in str(caught.value)
+
+
+def test_every_table_has_the_design_even_if_the_first_session_is_of_no_study(here):
+    simulate("open-line", duration_s=1, out="all/alone")
+    here("study pilot takeover --participants 1 --duration 22 --jobs 1 --out all/pilot")
+    here("export all --csv tables")
+    samples, takeovers = (pd.read_csv(f"tables/{name}.csv") for name in ("samples", "takeovers"))
+    assert samples["session"][0] == "alone" and samples["trial"].nunique() == 3
+    takeovers = takeovers.query("counts")
+    assert Counter(takeovers["factor_warning"]) == {"short": 2, "long": 2}
+    assert list(takeovers["condition"]) == [f"{each}+off" for each in takeovers["factor_warning"]]

@@ -27,20 +27,6 @@ def by_name(values: Values) -> Record:
     return {each.name: value for each, value in values.items()}
 
 
-def _design_columns(source: ExportSource) -> Columns:
-    record = source.record
-    factors = record.factors if record else {}
-    columns = {f"factor_{name}": text(f"Its level of the factor {name}.") for name in factors}
-    return columns | (_TRIAL if record and record.trial else {})
-
-
-def _design(source: ExportSource) -> Record:
-    if not (record := source.record):
-        return {}
-    levels: Record = {f"factor_{name}": level for name, level in record.levels.items()}
-    return levels | (record.model_dump(include={*_TRIAL}) if record.trial else {})
-
-
 def _session(source: ExportSource) -> Iterator[Record]:
     meta, score, record = source.session.meta, source.score, source.record
     facts: Record = {
@@ -60,17 +46,17 @@ def _session(source: ExportSource) -> Iterator[Record]:
     if record:
         facts |= {"study": record.name, "study_digest": record.digest}
         facts |= record.model_dump(include={"pilot", "order", "attempt", "stopped"})
-    yield facts | _design(source)
+    yield facts
 
 
 def _measures(source: ExportSource) -> Iterator[Record]:
     for train in source.trains:
-        yield {"train": train.id} | by_name(measure(source.score, train)) | _design(source)
+        yield {"train": train.id} | by_name(measure(source.score, train))
 
 
 def _measures_columns(source: ExportSource) -> Columns:
     measures = (each for train in source.trains for each in measure(source.score, train))
-    return measure_columns(measures) | _design_columns(source)
+    return measure_columns(measures)
 
 
 def _blocks(source: ExportSource) -> Iterator[Record]:
@@ -82,13 +68,12 @@ def _blocks(source: ExportSource) -> Iterator[Record]:
                 "from_s": each.from_s,
                 "to_s": each.to_s,
             }
-            yield span | by_name(each.measures) | _design(source)
+            yield span | by_name(each.measures)
 
 
 def _blocks_columns(source: ExportSource) -> Columns:
     blocks = [block for train in source.trains for block in train.blocks]
-    measures = (each for block in blocks for each in block.measures)
-    return measure_columns(measures) | (_design_columns(source) if blocks else {})
+    return measure_columns(each for block in blocks for each in block.measures)
 
 
 def _areas(source: ExportSource) -> Iterator[Record]:
@@ -97,11 +82,6 @@ def _areas(source: ExportSource) -> Iterator[Record]:
             yield dict(window) | {"area": name, "x": x, "y": y, "width": width, "height": height}
 
 
-_TRIAL: Final = {
-    "trial": text("The name of the trial."),
-    "trial_number": whole("Its place among its condition's trials, from 1."),
-    "catch": flag("true for a catch trial."),
-}
 TABLES: Final = {
     "sessions": TidyTable("a session", {
         "status": text("complete, interrupted or running."),
@@ -123,7 +103,7 @@ TABLES: Final = {
         "parts_at_s": number("s", "When it parts from that. No table holds the time before."),
         "branch": text("what_if or retake."),
         "change": text("What is different in the branch."),
-    }, _session, _design_columns),
+    }, _session),
     "measures": TidyTable("a session's train, with every measure of the report", TRAIN,
                           _measures, _measures_columns),
     "blocks": TidyTable("a block of a train's time on task, with every measure", TRAIN | {

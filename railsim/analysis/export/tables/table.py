@@ -28,7 +28,8 @@ class TidyTable(NamedTuple):
     more_columns: Callable[[ExportSource], Columns] | None = None  # Those that depend on a session.
 
     def columns_for(self, source: ExportSource) -> Columns:
-        return self.columns | (self.more_columns(source) if self.more_columns else {})
+        more = self.more_columns(source) if self.more_columns else {}
+        return self.columns | more | _design_columns(source)
 
 
 def number(unit: str, meaning: str) -> Column:
@@ -56,6 +57,11 @@ KEYS: Final = {
 }
 TRAIN: Final = {"train": text("The train's id.")}
 AT: Final = {"at_s": number("s", "Session time, which stands still in a pause or a probe.")}
+_TRIAL: Final = {
+    "trial": text("The name of the trial."),
+    "trial_number": whole("Its place among its condition's trials, from 1."),
+    "catch": flag("true for a catch trial."),
+}
 DANGERS: Final = ", ".join(Danger)
 
 
@@ -66,7 +72,20 @@ def keys_of(source: ExportSource) -> Record:
         "condition": condition_of(source.session),
         "period": source.record.period if source.record else None,
         "counts": source.counts,
-    }
+    } | _design(source)
+
+
+def _design_columns(source: ExportSource) -> Columns:
+    factors, has_trials = source.design
+    columns = {f"factor_{name}": text(f"Its level of the factor {name}.") for name in factors}
+    return columns | (_TRIAL if has_trials else {})
+
+
+def _design(source: ExportSource) -> Record:
+    if not (record := source.record):
+        return {}
+    levels: Record = {f"factor_{name}": level for name, level in record.levels.items()}
+    return levels | (record.model_dump(include={*_TRIAL}) if record.trial else {})
 
 
 def of_trains(scores: str) -> Records:
