@@ -179,7 +179,7 @@ def test_parquet_files_and_data_frames_hold_what_the_csv_tables_do(results, tmp_
     assert (samples["permitted_kmh"].max(), samples["acceleration_ms2"].dtype) == (120, float)
     assert samples["acceleration_ms2"].max() > 0.3
     aspects = session.inputs.plan.signalling.aspects
-    *_, last = (aspects[int(row.value)].name for row in session.rows("101", "aspect"))
+    *_, last = (aspects[int(row.value)].name for row in session.rows("1", "aspect"))
     assert samples["aspect"].iloc[-1] == last != "stop"
     with pytest.raises(InputError, match="Did you mean 'samples'"):
         session.table("sample")
