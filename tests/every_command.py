@@ -221,11 +221,11 @@ def study(user):
     user.press_until(lambda: visit.process.poll() is not None, "cab", "Return")
     assert user.finish(visit).result["sessions"][0]["finished"]
     user.ask("export results --csv tables", "export pilot --bids bids")
-    _, power, gone = user.ask(
+    _, power = user.ask(
         "export pilot --parquet typed --no-free-text",
         "study power copy.toml --measure energy_kwh --effect 1 --sd 1",
-        "study withdraw pilot --participant p01",
     )
+    [gone] = user.ask("study withdraw pilot --participant p01")
     assert (power["participants"], gone["order"]) == (10, 1)
     user.finish(user.start("study words copy.toml words.toml"))
     assert "p01" in user.read("tables/measures.csv")

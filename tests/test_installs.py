@@ -100,6 +100,7 @@ def install(source, compilers, tmp_path_factory):
     dist = tmp_path_factory.mktemp("dist")
     if compiled():  # The tests run on a wheel that make has built, with its archive.
         [archive], [own_wheel] = (DIST.glob(pattern) for pattern in ("*.tar.gz", "*.whl"))
+        archive = Path(shutil.copy(archive, dist))  # pip keeps what it once built from a path.
     else:
         run(sys.executable, "-m", "build", "--sdist", "--outdir", dist, source, cwd=dist)
         [archive], own_wheel = dist.iterdir(), None

@@ -99,7 +99,11 @@ def test_the_pilot_carries_on_under_its_rules_and_a_new_one_has_all(cli, tmp_pat
     folder = shutil.copytree(RECORDINGS / "feedback-pilot", tmp_path / "pilot")
     options = ["--participants", 2, "--duration", 60, "--jobs", 1, "--out", folder]
     assert "begun with railsim 0.1.0" in cli("study", "pilot", "feedback", *options).stderr
-    assert [session.inputs.plan.rules for session in sessions_in(folder)] == [[]] * 4
+    sessions = sessions_in(folder)
+    assert [each.folder.name[3:] for each in sessions] == [
+        "practice", "off", "on", "practice", "on", "off",
+    ]  # fmt: skip
+    assert [each.inputs.plan.rules for each in sessions] == [[]] * 6
     assert load_study("feedback").inputs["on"].plan.rules == list(Rule)
 
 

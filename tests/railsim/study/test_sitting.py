@@ -1,6 +1,7 @@
 """One participant at a real window, with real keys, and two power cuts."""
 
 import json
+import re
 from contextlib import ExitStack, suppress
 
 import pytest
@@ -83,6 +84,9 @@ def kill_all(program):
     wait_for(lambda: all(map(is_gone, children)))
 
 
+GEOMETRY = r"Window (\d+).*?Position: (\d+),(\d+).*?Geometry: (\d+)x(\d+)"
+
+
 @pytest.mark.slow
 def test_a_shipped_study_is_killed_in_each_task_and_finished_in_one_window(tmp_path, xvfb):
     """Only its times are shortened."""
@@ -108,7 +112,8 @@ def test_a_shipped_study_is_killed_in_each_task_and_finished_in_one_window(tmp_p
             xdotool(
                 xvfb, "mousemove", "300", "300", "key", "--delay", 150, "Tab", "n", "5", "Return"
             )
-            windows.extend(xdotool(xvfb, "search", "--onlyvisible", "--name", "railsim").split())
+            search = ["search", "--onlyvisible", "--name", "railsim", "getwindowgeometry", "%@"]
+            windows.extend(re.findall(GEOMETRY, xdotool(xvfb, *search), re.DOTALL))
             return condition(program)
 
         try:
@@ -124,7 +129,8 @@ def test_a_shipped_study_is_killed_in_each_task_and_finished_in_one_window(tmp_p
     (begun,) = answers(again, "vigilance")
     run_until("to-the-end", lambda program: program.process.poll() is not None)
 
-    assert len(set(windows)) == 1 and (first / "train-101.tsv").read_bytes() == driven
+    ((_, *placed),) = {tuple(map(int, each)) for each in windows}  # One window, and it never moved.
+    assert (first / "train-101.tsv").read_bytes() == driven
     sessions = {path.name: verified(path) for path in find_sessions([out])}
     assert list(sessions) == ["01-practice", "02-none", "02-none.attempt-2", "03-one", "04-two"]
     assert len(sessions["02-none"].table("tasks")) >= 1
@@ -138,7 +144,7 @@ def test_a_shipped_study_is_killed_in_each_task_and_finished_in_one_window(tmp_p
     window, dial = (
         areas[0].loc[name, ["x", "y", "width", "height"]] for name in ("window", "speedometer")
     )
-    assert list(window) == list(areas[1].loc["window", window.index]) == [0, 32, 853, 688]
+    assert list(window) == list(areas[1].loc["window", window.index]) == placed
     assert (
         window["y"] + window["height"] / 2
         < dial["y"]
