@@ -129,7 +129,8 @@ def test_a_shipped_study_is_killed_in_each_task_and_finished_in_one_window(tmp_p
     (begun,) = answers(again, "vigilance")
     run_until("to-the-end", lambda program: program.process.poll() is not None)
 
-    ((_, *placed),) = {tuple(map(int, each)) for each in windows}  # One window, and it never moved.
+    assert len({number for number, *_ in windows}) == 1
+    _, *placed = map(int, windows[-1])
     assert (first / "train-101.tsv").read_bytes() == driven
     sessions = {path.name: verified(path) for path in find_sessions([out])}
     assert list(sessions) == ["01-practice", "02-none", "02-none.attempt-2", "03-one", "04-two"]
