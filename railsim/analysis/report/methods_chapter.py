@@ -9,11 +9,11 @@ from typing import Final
 from libdb.plan import Plan
 from libdb.tasks import NBackTask, Task
 from libdb.vocabulary import Action
+from railsim.analysis.report.models_section import main_models
 from railsim.analysis.report.parts import Finding, Section
 from railsim.analysis.risk.wording import counted, listed, span
 from railsim.analysis.scoring import SessionScore
 from railsim.analysis.scoring.record import Occasion, StudyRecord, record_of
-from railsim.analysis.statistics.models import scale_of
 from railsim.analysis.statistics.observations import Observations
 from railsim.analysis.withdrawals import withdrawals_in
 from railsim.engine.session.folder import SessionFolder
@@ -132,7 +132,7 @@ class MethodsChapter:
         else:
             yield f"Each drive lasted {_lengths(self._durations_s)}."
         conditions = self._observations.conditions
-        for fact, where in self._facts.items():
+        for fact, where in sorted(self._facts.items(), key=lambda fact: -len(fact[1])):
             names = listed([f"“{name}”" for name in conditions if name in where])
             some = f"condition{'s' * (len(where) > 1)} {names}"
             yield (
@@ -148,13 +148,14 @@ class MethodsChapter:
         if len(self._observations.conditions) < 2 or not main:
             return
         yield f"The main measures were: {'; '.join(each.label.lower() for each in main)}."
-        kind, tested = "models", ""
+        models, kind, tested = main_models(self._observations)[0].values(), "models", ""
         if study.design != "between":
-            order = " and the place in the order as a fixed effect" * (study.ordering != "fixed")
+            has_order = any(each.has_order for each in models)
+            order = " and the place in the order as a fixed effect" * has_order
             kind = "mixed models"
             tested = f" (REML, with a random intercept by participant{order}), and tested with "
             tested += "Satterthwaite's degrees of freedom"
-        for scale in dict.fromkeys(map(scale_of, main)):
+        for scale in dict.fromkeys(each.scale for each in models):
             yield _MODELS[scale].format(kind=kind, tested=tested)
         yield "The tests were corrected by Holm's method, and intervals are at 95%."
 

@@ -26,7 +26,8 @@ _NO_ORDER: Final = (
 )
 
 
-def models_section(observations: Observations) -> Section:
+def main_models(observations: Observations) -> tuple[dict[Measure, Model], list[str]]:
+    """Those that could be fitted, and why the others could not."""
     models, refusals = dict[Measure, Model](), list[str]()
     for each in (each for each in observations.measures if each.leading):
         values = observations.of(each.name)
@@ -36,6 +37,11 @@ def models_section(observations: Observations) -> Section:
             models[each] = fit_model(scale_of(each), values, observations.factors)
         except NoFitError as error:
             refusals.append(f"{each.label} has no model: {error}.")
+    return models, refusals
+
+
+def models_section(observations: Observations) -> Section:
+    models, refusals = main_models(observations)
     study, known = observations.study, {each.name for each in observations.measures}
     lacking = [name for name in (study.analysis.measures if study else []) if name not in known]
     refusals += [f"{name} has no model: no session gave a value." for name in lacking]

@@ -10,6 +10,8 @@ from libfiles.errors import InputError
 from railsim import open_session
 from railsim.analysis.report.page import write_report
 from railsim.engine.session.folder import find_sessions
+from railsim.study.loading import load_study
+from railsim.study.pilot import pilot_slots, run_pilot
 from railsim.study.withdrawing import withdraw
 from tests.bids_validator import bids_errors
 from tests.railsim.study.studies import write_study
@@ -166,3 +168,12 @@ def test_a_shipped_study_is_piloted_reported_and_exported_as_valid_bids(cli, tmp
     assert pd.read_parquet(tmp_path / f"tables/{table}.parquet")["participant"].nunique() == 6
     cli("export", out, "--bids", bids)
     assert bids_errors(bids) == []
+
+
+def test_the_methods_name_only_the_models_that_were_fitted(tmp_path):
+    keys = 'changes.duration_s = 40\nanalysis.measures = ["accidents", "drt_response_s"]\n'
+    study = load_study(write_study(tmp_path, keys + 'tasks = [{ kind = "drt" }]'), True)
+    run_pilot(study, pilot_slots(study, 6), tmp_path / "out", 1, lambda _: None)
+    sections = {each.title: each for each in write_report([tmp_path / "out"], tmp_path / "r.html")}
+    methods = sections["Methods"].blocks[1]
+    assert "accidents" in methods and "mixed models" in methods and "Poisson" not in methods
