@@ -34,7 +34,7 @@ def chosen_runs(name: str, run: str, departures_s: list[int], feed: Path) -> dic
     if not run:
         return {name: departures_s[0]}
     if run == EVERY_RUN:
-        return {name.removesuffix(run) + _short(at_s): at_s for at_s in departures_s}
+        return {name.removesuffix(run) + run_text(at_s): at_s for at_s in departures_s}
     try:
         wanted_s = read_time(run)
     except ValueError as error:
@@ -42,7 +42,9 @@ def chosen_runs(name: str, run: str, departures_s: list[int], feed: Path) -> dic
         raise InputError(feed, cause) from None
     nearest_s = min(departures_s, key=lambda at_s: abs(at_s - wanted_s))
     if nearest_s != wanted_s:
-        raise InputError(feed, f"there is no run {name!r}. The nearest is at {_short(nearest_s)}.")
+        raise InputError(
+            feed, f"there is no run {name!r}. The nearest is at {run_text(nearest_s)}."
+        )
     return {name: nearest_s}
 
 
@@ -50,7 +52,7 @@ def other_runs(name: str, departures_s: list[int]) -> list[str]:
     """A sentence on the runs that are left out when only the first is taken."""
     if len(departures_s) < 2:
         return []
-    first, second, last = (_short(departures_s[index]) for index in (0, 1, -1))
+    first, second, last = (run_text(departures_s[index]) for index in (0, 1, -1))
     return [
         f"Trip {name!r} runs {len(departures_s)} times, from {first} to {last}, and the first run "
         f"is taken. For others, name the trip as {name}@{second} or {name}@{EVERY_RUN}."
@@ -70,5 +72,5 @@ def _period(row: TableRow) -> range:
     return range(round(start_s), round(max(end_s, start_s + 1)), headway_s)
 
 
-def _short(time_s: int) -> str:
+def run_text(time_s: int) -> str:
     return clock_text(time_s).removesuffix(":00")

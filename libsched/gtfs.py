@@ -24,7 +24,10 @@ _NOT_RAIL: Final = {
     "ferry": (4, *range(1000, 1100), *range(1200, 1300)),
     "cable car": (6, *range(1300, 1400)),
     "taxi": range(1500, 1600),
+    "air": range(1100, 1200),
+    "road": range(1600, 1800),
 }
+_VEHICLES: Final = {str(kind): vehicle for vehicle, kinds in _NOT_RAIL.items() for kind in kinds}
 
 
 class Trip(NamedTuple):
@@ -36,6 +39,7 @@ class Trip(NamedTuple):
     stop_rows: list[TableRow]  # For each call, its row of stops.txt.
     passed_rows: list[list[TableRow]]  # And those of the points passed since the call before.
     notes: list[str]  # What was left out or assumed, as sentences.
+    first: Stop  # The first point of the trip, even if it makes no call there.
 
 
 class _Visit(NamedTuple):
@@ -55,27 +59,71 @@ def read_trips(feed: Path, names: Sequence[str]) -> list[Trip]:
         only, _ = _find_trip(feed, None)
         found[only.text("trip_id")] = only, ""
     trip_rows = [row for row, _ in found.values()]
-    optional = ("arrival_time", "departure_time", "pickup_type", "drop_off_type")
-    table = feed_table(feed, "stop_times.txt", ["trip_id", "stop_id", "stop_sequence"], *optional)
-    calls = _rows_by(table, "trip_id", (row.text("trip_id") for row in trip_rows))
-    places = _places(feed, (call.text("stop_id") for call in chain.from_iterable(calls.values())))
-    departures_s, vehicles = read_departures(feed, calls), _other_vehicles(feed, trip_rows)
+    calls, places = _calls_and_places(feed, trip_rows)
+    departures_s, vehicles = read_departures(feed, calls), other_vehicles(feed)
     trips: list[Trip] = []
     for name, (row, run) in found.items():
         trip_id = row.text("trip_id")
         if not calls[trip_id]:
             raise InputError(row.place(), f"trip {name!r} has no calls in stop_times.txt")
-        visits = _visits(calls[trip_id], places)
-        trip = _trip(name, row.text("shape_id"), visits)
+        trip = _trip(name, row.text("shape_id"), _visits(calls[trip_id], places))
         if vehicle := vehicles.get(row.text("route_id")):
             trip.notes.append(f"Trip {name!r} is made by {vehicle}, but is taken for a train.")
         if trip_id in departures_s:
-            trips += _runs(trip, visits[0].stop, run, departures_s[trip_id], feed)
+            trips += _chosen_runs(trip, run, departures_s[trip_id], feed)
         elif run:
             raise InputError(feed, f"trip {trip_id!r} runs only once; leave out the @{run}")
         else:
             trips.append(trip)
     return trips
+
+
+def trips_of(feed: Path, trip_rows: Iterable[TableRow]) -> list[Trip]:
+    """Those that visit two stations or more, each named by its trip_id."""
+    calls, places = _calls_and_places(feed, trip_rows)
+    visits = {trip_id: _visits(rows, places) for trip_id, rows in calls.items()}
+    return [_trip(trip_id, "", own) for trip_id, own in visits.items() if len(own) > 1]
+
+
+def runs_of(trip: Trip, departures_s: Iterable[int]) -> Iterator[tuple[int, list[Stop]]]:
+    """Each departure of a trip that repeats, with the calls of that run."""
+    if trip.first.last_s is None:
+        cause = "a trip in frequencies.txt needs a time at its first stop"
+        raise InputError(trip.first.place, cause)
+    for departure_s in departures_s:
+        start, *rest = (stop.later(departure_s - trip.first.last_s) for stop in trip.stops)
+        start = start._replace(arrival_s=start.arrival_s and max(start.arrival_s, 0.0))
+        yield departure_s, [start, *rest]
+
+
+def station_names(feed: Path) -> dict[str, str]:
+    """By stop_id, the name that a call there has."""
+    table = feed_table(feed, "stops.txt", ["stop_id"], "stop_name", "parent_station")
+    places: dict[str, TableRow] = {}
+    for row in table:
+        places.setdefault(row.text("stop_id"), row)
+    return {stop_id: _station_name(_with_parents(row, places)) for stop_id, row in places.items()}
+
+
+def other_vehicles(feed: Path) -> dict[str, str]:
+    """By route_id, for the routes that are not railways."""
+    if not has_member(feed, "routes.txt"):
+        return {}
+    return {
+        row.text("route_id"): _VEHICLES[kind]
+        for row in feed_table(feed, "routes.txt", [], "route_id", "route_type")
+        if row.text("route_id") and (kind := row.text("route_type").split(".")[0]) in _VEHICLES
+    }
+
+
+def _calls_and_places(
+    feed: Path, trip_rows: Iterable[TableRow]
+) -> tuple[dict[str, list[TableRow]], dict[str, TableRow]]:
+    optional = ("arrival_time", "departure_time", "pickup_type", "drop_off_type")
+    table = feed_table(feed, "stop_times.txt", ["trip_id", "stop_id", "stop_sequence"], *optional)
+    calls = _rows_by(table, "trip_id", (row.text("trip_id") for row in trip_rows))
+    stop_ids = (call.text("stop_id") for call in chain.from_iterable(calls.values()))
+    return calls, _places(feed, stop_ids)
 
 
 def _rows_by(table: Table, column: str, ids: Iterable[str]) -> dict[str, list[TableRow]]:
@@ -118,15 +166,24 @@ def _visits(calls: list[TableRow], places: dict[str, TableRow]) -> list[_Visit]:
 def _visit(call: TableRow, places: dict[str, TableRow]) -> _Visit:
     if call.text("stop_id") not in places:
         raise call.error("stop_id", "one of those in stops.txt")
-    rows = [places[call.text("stop_id")]]
-    while len(rows) < 3 and rows[-1].text("parent_station") in places:
-        rows.append(places[rows[-1].text("parent_station")])
-    names = (row.name("stop_name") for row in reversed(rows))
-    name = next(filter(None, names), rows[-1].text("stop_id"))[:90]
+    rows = _with_parents(places[call.text("stop_id")], places)
+    name = _station_name(rows)
     stop = Stop(name, time_in(call, "arrival_time"), time_in(call, "departure_time"), call.place())
     located = next((row for row in rows if row.text("stop_lat")), rows[0])
     ways = {_boarding(call, "pickup_type"), _boarding(call, "drop_off_type")}
     return _Visit(stop, rows[-1].text("stop_id"), located, ways != {1}, min(ways - {1} or {0}) > 1)
+
+
+def _with_parents(row: TableRow, places: dict[str, TableRow]) -> list[TableRow]:
+    rows = [row]
+    while len(rows) < 3 and (parent := rows[-1].text("parent_station")) and parent in places:
+        rows.append(places[parent])
+    return rows
+
+
+def _station_name(rows: list[TableRow]) -> str:
+    names = (row.name("stop_name") for row in reversed(rows))
+    return next(filter(None, names), rows[-1].text("stop_id"))[:90]
 
 
 def _boarding(call: TableRow, column: str) -> float:
@@ -176,31 +233,15 @@ def _trip(name: str, shape_id: str, visits: list[_Visit]) -> Trip:
             for before, number in zip([calls[0], *calls], calls, strict=False)
         ],
         notes,
+        visits[0].stop,
     )
 
 
-def _runs(trip: Trip, first: Stop, run: str, departures_s: list[int], feed: Path) -> Iterator[Trip]:
-    if first.last_s is None:
-        raise InputError(first.place, "a trip in frequencies.txt needs a time at its first stop")
+def _chosen_runs(trip: Trip, run: str, departures_s: list[int], feed: Path) -> Iterator[Trip]:
     notes = trip.notes + ([] if run else other_runs(trip.name, departures_s))
-    for name, departure_s in chosen_runs(trip.name, run, departures_s, feed).items():
-        start, *rest = (stop.later(departure_s - first.last_s) for stop in trip.stops)
-        start = start._replace(arrival_s=start.arrival_s and max(start.arrival_s, 0.0))
-        yield trip._replace(name=name, stops=[start, *rest], notes=notes)
-
-
-def _other_vehicles(feed: Path, trips: Iterable[TableRow]) -> dict[str, str]:
-    """By route_id, for those of the trips' routes that are not railways."""
-    route_ids = {trip.text("route_id") for trip in trips} - {""}
-    if not (route_ids and has_member(feed, "routes.txt")):
-        return {}
-    return {
-        row.text("route_id"): vehicle
-        for row in feed_table(feed, "routes.txt", ["route_id"], "route_type")
-        if row.text("route_id") in route_ids
-        for vehicle, types in _NOT_RAIL.items()
-        if row.text("route_type") in map(str, types)
-    }
+    chosen = chosen_runs(trip.name, run, departures_s, feed)
+    for name, (_, stops) in zip(chosen, runs_of(trip, chosen.values()), strict=True):
+        yield trip._replace(name=name, stops=stops, notes=notes)
 
 
 def _find_trip(feed: Path, name: str | None) -> tuple[TableRow, str]:

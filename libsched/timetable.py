@@ -1,5 +1,6 @@
 """A timetable, and what must hold of any train's calls."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -35,6 +36,11 @@ class Stop(NamedTuple):
 Timetable = dict[str, list[Stop]]  # Each train's calls, in order.
 
 
+def train_id_for(name: str, otherwise: str = "train") -> str:
+    """A timetable's name for a train, with only the letters that may name its log file."""
+    return re.sub(r"[^A-Za-z0-9_.-]+", "-", name).strip("_.-")[:64] or otherwise
+
+
 def time_in(row: TableRow, column: str) -> float | None:
     text = row.text(column)
     try:
@@ -57,6 +63,30 @@ def between(stops: Sequence[Stop], start: str | None, end: str | None, place: ob
             place, f"the train does not go on from {names[first]!r} to {names[last]!r}"
         )
     return slice(first, last + 1)
+
+
+def parts_between(
+    timetable: Timetable, start: str | None, end: str | None, place: object
+) -> Timetable:
+    """Of each train, the calls on the stretch between two stations, whichever way it runs.
+
+    The stretch is the calls that some train makes on its way from the one to the other.
+    """
+    if start is None and end is None:
+        return timetable
+    if start is None or end is None:
+        raise InputError(place, "a day's trains run both ways, so give both ends of the stretch")
+    known = list(dict.fromkeys(stop.station for stops in timetable.values() for stop in stops))
+    ends = {known[find_name(name, known, "call at", place)] for name in (start, end)}
+    stretch: set[str] = set()
+    for stops in timetable.values():
+        numbers = [number for number, stop in enumerate(stops) if stop.station in ends]
+        if len(numbers) > 1:
+            stretch.update(stop.station for stop in stops[numbers[0] : numbers[-1] + 1])
+    if not stretch:
+        raise InputError(place, f"no train runs between {start!r} and {end!r}")
+    parts = {name: [s for s in stops if s.station in stretch] for name, stops in timetable.items()}
+    return {name: stops for name, stops in parts.items() if len(stops) > 1}
 
 
 def rising_times(stops: Iterable[Stop]) -> Iterator[Stop]:

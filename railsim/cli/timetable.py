@@ -1,6 +1,7 @@
 """railsim timetable: import, check and generate timetables."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,6 +23,10 @@ Trips = Annotated[
     list[str] | None,
     typer.Option("--trip", help="A feed's trip, or one of a table's trains. May be repeated."),
 ]
+Date = Annotated[
+    str | None,
+    typer.Option("--date", help="Take every rail trip of a feed on this day, such as 2026-03-02."),
+]
 Out = Annotated[Path, typer.Option(help="The timetable to write, ending in .csv.")]
 
 
@@ -30,6 +35,7 @@ def import_(
     feed: Source,
     out: Out,
     trips: Trips = None,
+    day: Date = None,
     start: FirstStop = None,
     end: LastStop = None,
     encoding: Encoding = None,
@@ -42,14 +48,16 @@ def import_(
     Example: railsim timetable import feed.zip --trip 441 --out evening.csv
     """
     from libfiles.reading import text_encoding
-    from libsched import read_timetable
-    from libsched.timetable import between
+    from libsched.timetable import between, parts_between
     from railsim.cli.output_guard import guard_output
 
     guard_output(out, feed)
     with text_encoding(encoding), progress(f"Reading {feed.name}", None):
-        timetable = read_timetable(feed, trips or ())
-    parts = {train: stops[between(stops, start, end, feed)] for train, stops in timetable.items()}
+        timetable = _read(feed, trips or (), day)
+    if day is None:
+        parts = {name: stops[between(stops, start, end, feed)] for name, stops in timetable.items()}
+    else:
+        parts = parts_between(timetable, start, end, feed)
     _write(out, parts, as_json)
 
 
@@ -59,6 +67,7 @@ def check(
     route: RouteOption,
     train: TrainName = "ice3",
     trips: Trips = None,
+    day: Date = None,
     encoding: Encoding = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -70,12 +79,13 @@ def check(
     """
     from libfiles.reading import text_encoding
     from libfiles.shipped import locate
-    from libsched import check_timetable, read_timetable
+    from libsched import check_timetable
     from pathnet.databases import load_network
 
     with text_encoding(encoding):
         network, stock = load_network(locate("routes", route)), stock_named(train)
-        legs = check_timetable(read_timetable(timetable, trips or ()), network, stock)
+        stations = [station.name for station in network.stations]
+        legs = check_timetable(_read(timetable, trips or (), day, stations), network, stock)
     short = [leg for leg in legs if not leg.possible]
     if as_json:
         keys = ("train", "start", "end", "allowed_s", "fastest_s", "possible")
@@ -140,6 +150,23 @@ def generate(
     calls = stations or [network.stations[call.number].name for call in whole_line(network).calls]
     stops = generate_stops(network, stock, calls, start_s, margin / 100, dwell)
     _write(out, {train_id: stops}, as_json)
+
+
+def _read(
+    source: Path, trips: Sequence[str], day: str | None, stations: Sequence[str] | None = None
+) -> "Timetable":
+    from libsched import read_day_timetable, read_timetable
+    from libsched.service_days import read_date
+
+    if day is None:
+        return read_timetable(source, trips)
+    try:
+        chosen = read_date(day)
+    except ValueError as error:
+        raise InputError("--date", f"found {day!r}, expected {error}") from None
+    found = read_day_timetable(source, chosen, stations)
+    names = [found.name_of(trip, source) for trip in trips]
+    return {name: found.timetable[name] for name in names or found.timetable}
 
 
 def _write(out: Path, timetable: "Timetable", as_json: bool) -> None:

@@ -25,7 +25,7 @@ from railsim.engine.scenario.places import check_stretch
 from railsim.engine.scenario.rolling_starts import warn_of_fast_starts
 from railsim.engine.scenario.script import scripted_events
 from railsim.engine.scenario.sounds import SoundShelf
-from railsim.engine.scenario.trains import TrainRoster
+from railsim.engine.scenario.trains import TrainRoster, stock_of
 from railsim.engine.scenario.words import load_words
 from railsim.engine.session.model_file import load_model
 
@@ -64,11 +64,11 @@ def resolve(
     settings = {key: getattr(file, key) for key in Settings.model_fields}
     settings["duration_s"] = duration_s or file.duration_s
     settings["cab"] = _with_aids(scenario, plugins)
-    roster = TrainRoster(scenario, settings["duration_s"])
     route = kept.road_path or scenario.locate("routes", file.route, "route")
-    built = build_route(route, roster.stock(0))
+    built = build_route(route, stock_of(scenario, 0))
+    roster = TrainRoster(scenario, built.network, settings["duration_s"])
     model = load_model(kept.model_path or scenario.locate("models", file.risk_model, "risk_model"))
-    trains = [roster.plan(number, built.network, kind) for number in range(len(roster.entries))]
+    trains = [roster.plan(number, kind) for number in range(len(roster.entries))]
     trains = _with_named_drivers(trains, scenario, chosen, plugins)
     parameters = scenario.locate("drivers", file.simulated_driver, "simulated_driver")
     reliability = scenario.locate("reliability", file.reliability, "reliability")

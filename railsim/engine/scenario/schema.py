@@ -1,6 +1,7 @@
 """The keys of a scenario file. docs/scenarios.md explains each."""
 
 import re
+from datetime import date
 from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import (
@@ -20,6 +21,7 @@ from libdb.settings import Settings, ViewSettings
 from libdb.vocabulary import DriverKind, Mode
 from libfiles.reading import Schema, UserFile
 from libsched import read_time
+from libsched.service_days import read_date
 from railsim.engine.scenario.event_entry import Moment
 from railsim.engine.scenario.event_table import AnyEvent
 
@@ -40,9 +42,16 @@ def _time_of_day(value: object) -> float:
     return read_time(str(value))
 
 
+def _date(value: object) -> date:
+    try:
+        return read_date(str(value))
+    except ValueError as error:
+        raise ValueError(f"found {str(value)[:80]!r}, expected {error}") from None
+
+
 class TrainEntry(Schema):
     id: Annotated[str, AfterValidator(_checked_id)]
-    stock: str = "ice3"
+    stock: str = "ice3"  # The scenario's own `stock` applies where this is not given.
     driver: DriverKind = DriverKind.AUTOPILOT
     plugin_driver: str = ""  # What `driver` said, if that was no kind of driver.
     mode: Mode | None = None
@@ -90,7 +99,9 @@ class ScenarioFile(Settings, UserFile):
     forecast: str = SHIPPED_FORECAST
     reliability: str = "rail"
     simulated_driver: str = "typical"
+    stock: str = "ice3"
     timetable: str | None = None
+    timetable_date: Annotated[date, BeforeValidator(_date)] | None = None
     start_time: Annotated[float, BeforeValidator(_time_of_day)] | None = None
     seed: NonNegativeInt = 1
     mode: Mode = Mode.MANUAL

@@ -1,6 +1,5 @@
 """Giving each train of a scenario its stock, its calls and its place to start from."""
 
-import re
 from collections import Counter
 from functools import cached_property, partial
 from math import ceil
@@ -19,7 +18,9 @@ from librail.routing import Visit
 from libsched import Stop, Timetable, fastest_between, generate_stops, plan_calls, read_timetable
 from libsched.gtfs import is_feed
 from libsched.running import starting_marks
+from libsched.timetable import train_id_for
 from pathnet import load_stock
+from railsim.engine.scenario.dated_timetable import trains_of_the_day
 from railsim.engine.scenario.file import Scenario
 from railsim.engine.scenario.rolling_starts import check_start_keys, rolling_start
 from railsim.engine.scenario.schema import MOST_TRAINS, TrainEntry
@@ -30,19 +31,33 @@ DOORS_S: Final = 15.0  # A made timetable allows this much more than the least d
 TURN_S: Final = 120.0
 
 
+def stock_of(scenario: Scenario, number: int) -> RollingStock:
+    """That of a train, which need not be one of those listed."""
+    name, keys = scenario.file.stock, tuple[Key, ...](["stock"])
+    for entry in scenario.file.trains[number : number + 1]:
+        if "stock" in entry.model_fields_set:
+            name, keys = entry.stock, ("trains", number, "stock")
+    return load_stock(scenario.locate("trains", name, *keys))
+
+
 class TrainRoster:
     """The trains that a scenario lists, and then any others in its timetable."""
 
-    def __init__(self, scenario: Scenario, duration_s: float | None) -> None:
+    def __init__(self, scenario: Scenario, network: Network, duration_s: float | None) -> None:
         self._scenario = scenario
+        self._network = network
         self._duration_s = duration_s
-        self._stocks: dict[str, RollingStock] = {}
+        self._stocks: dict[str | None, RollingStock] = {}
         self._starts: Counter[int] = Counter()
-        self.timetable = self._read_timetable()
         listed = scenario.file.trains
+        if scenario.file.timetable_date is None:
+            self.timetable = self._read_timetable()
+        else:
+            timed = [number for number, entry in enumerate(listed) if self._is_timetabled(entry)]
+            self.timetable, listed = trains_of_the_day(scenario, network, timed, duration_s)
         served = {entry.service or entry.id for entry in listed}
         self.entries = listed + [
-            TrainEntry(id=_id_for(name), service=name)
+            TrainEntry(id=train_id_for(name), service=name)
             for name in self.timetable
             if name not in served
         ]
@@ -57,23 +72,25 @@ class TrainRoster:
         return max(min(known_s) - BOARDING_S, 0.0) if known_s else DEFAULT_CLOCK_S
 
     def stock(self, number: int) -> RollingStock:
-        name = self.entries[number].stock
+        entry = self.entries[number]
+        name = entry.stock if "stock" in entry.model_fields_set else None
         if name not in self._stocks:
-            path = self._scenario.locate("trains", name, *self._keys(number, "stock"))
-            self._stocks[name] = load_stock(path)
+            self._stocks[name] = stock_of(self._scenario, number)
         return self._stocks[name]
 
-    def plan(self, number: int, network: Network, driver: DriverKind | None) -> TrainPlan:
+    def plan(self, number: int, driver: DriverKind | None) -> TrainPlan:
         """`driver` takes over the manned trains or, if none is, all of them."""
         entry, stock, file = self.entries[number], self.stock(number), self._scenario.file
         where = partial(self._place, number)
         check_start_keys(entry, file.cab.modes, where)
-        calls = self._calls(number, network)
+        calls = self._calls(number)
         if entry.start_m is None:
-            start, start_ms = self._start(number, network, calls), None
+            start, start_ms = self._start(number, calls), None
         else:
             dwell_s = None if self._is_timetabled(entry) else file.dwell_s + DOORS_S
-            start, start_ms, calls = rolling_start(entry, stock, calls, network, dwell_s, where)
+            start, start_ms, calls = rolling_start(
+                entry, stock, calls, self._network, dwell_s, where
+            )
         manned = entry.driver is DriverKind.HUMAN
         if not any(other.driver is DriverKind.HUMAN for other in self.entries):
             manned = driver is DriverKind.HUMAN and number == 0
@@ -92,13 +109,13 @@ class TrainRoster:
             start_mode=entry.start_mode,
         )
 
-    def _calls(self, number: int, network: Network) -> list[Call]:
+    def _calls(self, number: int) -> list[Call]:
         if len(self.entries[number].calls or []) == 1:  # That of a rolling start.
-            names = [station.name for station in network.stations]
-            return [Call(station=names.index(self._call_names(number, network)[0]))]
-        stops = self._stops(number, network)
-        first, *later = plan_calls(network, stops, self.clock_s)[1]
-        runs = fastest_between(network, stops, self.stock(number))
+            names = [station.name for station in self._network.stations]
+            return [Call(station=names.index(self._call_names(number)[0]))]
+        stops = self._stops(number)
+        first, *later = plan_calls(self._network, stops, self.clock_s)[1]
+        runs = fastest_between(self._network, stops, self.stock(number))
         paced = zip(later, runs, strict=True)
         return [first, *(call.model_copy(update={"pace_m": run.pace_m}) for call, run in paced)]
 
@@ -130,26 +147,27 @@ class TrainRoster:
                 raise InputError(self._place(number, "id"), f"two trains are called {entry.id!r}")
             seen.add(entry.id.casefold())
 
-    def _stops(self, number: int, network: Network) -> list[Stop]:
+    def _stops(self, number: int) -> list[Stop]:
         entry = self.entries[number]
         if self._is_timetabled(entry):
             return self._timetabled_stops(number)
-        names = self._call_names(number, network)
+        names = self._call_names(number)
         if not entry.shuttle:
-            return self._generate(number, network, names)
+            return self._generate(number, names)
         if self._duration_s is None:
             raise InputError(self._place(number, "shuttle"), "a shuttle needs a duration_s")
         circuit = [*names[1:], *names[-2::-1]]
-        lap = self._generate(number, network, [names[0], *circuit])
+        lap = self._generate(number, [names[0], *circuit])
         lap_s = (lap[-1].arrival_s or 0.0) - (lap[0].departure_s or 0.0)
-        return self._generate(
-            number, network, [names[0], *circuit * ceil(self._duration_s / lap_s)]
-        )
+        return self._generate(number, [names[0], *circuit * ceil(self._duration_s / lap_s)])
 
-    def _call_names(self, number: int, network: Network) -> list[str]:
-        known, given = [station.name for station in network.stations], self.entries[number].calls
+    def _call_names(self, number: int) -> list[str]:
+        known, given = (
+            [station.name for station in self._network.stations],
+            self.entries[number].calls,
+        )
         if not given:
-            return [known[station] for station in _whole_line(network)]
+            return [known[station] for station in _whole_line(self._network)]
         return [
             name  # Finding a name's line takes long, and only a mistake needs it.
             if name in known
@@ -174,20 +192,22 @@ class TrainRoster:
                 raise InputError(self._place(number, key), cause)
         return self.timetable[service]
 
-    def _generate(self, number: int, network: Network, names: list[str]) -> list[Stop]:
+    def _generate(self, number: int, names: list[str]) -> list[Stop]:
         entry, dwell_s = self.entries[number], self._scenario.file.dwell_s + DOORS_S
         start_s, stock = self.clock_s + entry.departs_s, self.stock(number)
         try:
-            return generate_stops(network, stock, names, start_s, entry.margin, dwell_s, TURN_S)
+            return generate_stops(
+                self._network, stock, names, start_s, entry.margin, dwell_s, TURN_S
+            )
         except InputError as error:
             raise InputError(self._place(number, "calls"), str(error)) from None
 
-    def _start(self, number: int, network: Network, calls: list[Call]) -> Place:
+    def _start(self, number: int, calls: list[Call]) -> Place:
         """Trains that start from one station take its platforms in turn."""
-        entry, station = self.entries[number], network.stations[calls[0].station]
+        entry, station = self.entries[number], self._network.stations[calls[0].station]
         length_m = self.stock(number).length_m
         visits = tuple(Visit(call.station, call.reverse) for call in calls)
-        marks = starting_marks(network, visits, length_m)
+        marks = starting_marks(self._network, visits, length_m)
         if not marks:
             cause = (
                 f"a train of {length_m:g} m has no room to change ends where its calls need it to"
@@ -204,7 +224,3 @@ class TrainRoster:
 @per_network
 def _whole_line(network: Network) -> tuple[int, ...]:
     return tuple(call.number for call in whole_line(network).calls)
-
-
-def _id_for(service: str) -> str:
-    return re.sub(r"[^A-Za-z0-9_.-]+", "-", service).strip("_.-")[:64] or "train"
