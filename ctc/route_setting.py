@@ -13,7 +13,7 @@ from ctc.waiting_list import WaitingList
 from ctc.ways import Ways
 from librail.forking import Stateful
 from librail.network import Network, block_of, direction_of
-from librail.routing import NO_ROADS, Step
+from librail.routing import NO_ROADS, Step, wrong_line_m
 from librail.units import ticks
 
 SET_BEFORE_DEPARTURE_S: Final = 30.0
@@ -179,8 +179,13 @@ class RouteSetter(Stateful):
         if not way:
             return []
         best, other = draft(tip, way[0]), draft(tip, steps[1 - steps.index(way[0])])
-        if not self.ways.beyond(other).reach(ways.horizon):
+        onward = self.ways.beyond(other).reach(ways.horizon)
+        if onward is None:
             return [best]
+        if steps[other.position].wrong_line_m + wrong_line_m(onward) > wrong_line_m(way):
+            # The wrong line is taken only to get round trains that are waiting for this one.
+            way = ways.best(self.deadlock.held_by(tip.train), NO_ROADS, preferred)
+            return [best, other] if way and way[0].position == other.position else [best]
         road = self._network.roads[best.road]
         is_short = road.last_block - road.first_block < SHORT_ROAD_BLOCKS
         would_queue = is_short and bool(self._interlocking.queues[best.road])

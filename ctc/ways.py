@@ -48,9 +48,9 @@ class WaysOn(Stateful):
             self._place, self._visit, self.horizon, blocked, busy, preferred
         )[0]
 
-    def reach(self, visit: int) -> bool:
-        """Whether the visits up to this one could be made on an empty railway."""
-        return self._router.find_way(self._place, self._visit, visit) is not None
+    def reach(self, visit: int) -> list[Step] | None:
+        """The best that makes the visits up to this one on an empty railway, if any does."""
+        return self._router.find_way(self._place, self._visit, visit)
 
     def to_next_call(self) -> list[Step]:
         """The best on an empty railway."""

@@ -10,6 +10,9 @@ from typing import Any, Final
 from libfiles.errors import InputError
 from libfiles.recent import Recent
 from librail.network import (
+    BOTH,
+    DOWN,
+    UP,
     Block,
     Connection,
     ConnectionKind,
@@ -30,13 +33,14 @@ from librail.per_network import MOST_NETWORKS, per_network
 from librail.weather import Weather
 
 MAGIC: Final = b"RSIMROAD"
-VERSION: Final = 1
+VERSION: Final = 2  # Adds each road's normal direction. A network with none is written as 1.
 
 _HEADER: Final = struct.Struct("<8sIIQ")  # Magic, version, CRC-32 and size of all that follows.
 _IDENTITY: Final = struct.Struct("<16s")
 _COUNT: Final = struct.Struct("<I")
 _FLOAT: Final = struct.Struct("<d")
 _KIND: Final = struct.Struct("<B")
+_RUNS: Final = struct.Struct("<b")
 _ROAD: Final = struct.Struct("<d4Id")
 _SEGMENT: Final = struct.Struct("<10d2Bd")
 _LIMIT: Final = struct.Struct("<3d")
@@ -82,17 +86,18 @@ def identify(network: Network, scenery: bytes = b"") -> Network:
 
 
 def encode_network(network: Network) -> bytes:
-    body = b"".join(_parts(network))
-    return _HEADER.pack(MAGIC, VERSION, zlib.crc32(body), len(body)) + body
+    version = VERSION if any(road.runs != BOTH for road in network.roads) else 1
+    body = b"".join(_parts(network, version))
+    return _HEADER.pack(MAGIC, version, zlib.crc32(body), len(body)) + body
 
 
 def decode_network(content: bytes, place: object = "road database") -> Network:
-    checksum = _check_header(content[: _HEADER.size], len(content), place)
+    version, checksum = _check_header(content[: _HEADER.size], len(content), place)
     body = memoryview(content)[_HEADER.size :]
     if zlib.crc32(body) != checksum:
         raise InputError(place, "the road database is damaged: its checksum is wrong")
     try:
-        network = _Reader(body).network()
+        network = _Reader(body, version).network()
         require_sound(network)
     except UnsoundError as fault:
         raise InputError(place, f"the road database is damaged: {fault}") from None
@@ -101,14 +106,14 @@ def decode_network(content: bytes, place: object = "road database") -> Network:
     return network
 
 
-def _check_header(head: bytes, size: int, place: object) -> int:
-    """Gives the checksum that the rest must have."""
+def _check_header(head: bytes, size: int, place: object) -> tuple[int, int]:
+    """Gives the format's version, and the checksum that the rest must have."""
     if not MAGIC.startswith(head[: len(MAGIC)]):
         raise InputError(place, "this is not a railsim road database")
     if len(head) < _HEADER.size:
         raise InputError(place, f"the road database is truncated: it has only {size} bytes")
     _, version, checksum, body_size = _HEADER.unpack(head)
-    if version != VERSION:
+    if not 1 <= version <= VERSION:
         raise InputError(
             place, f"the road database has format {version}, but this railsim reads {VERSION}"
         )
@@ -116,15 +121,17 @@ def _check_header(head: bytes, size: int, place: object) -> int:
     if size != expected:
         fault = "truncated" if size < expected else "damaged"
         raise InputError(place, f"the road database is {fault}: {size} bytes, not {expected}")
-    return int(checksum)
+    return version, checksum
 
 
-def _parts(network: Network) -> Iterator[bytes]:
+def _parts(network: Network, version: int) -> Iterator[bytes]:
     yield _IDENTITY.pack(network.identity) + _text(network.name) + _text(network.credit)
     yield _COUNT.pack(len(network.roads))
     for road in network.roads:
         ends = (road.start_connection, road.end_connection, road.first_block, road.last_block)
         yield _text(road.name) + _ROAD.pack(road.length_m, *ends, road.post_m)
+        if version > 1:
+            yield _RUNS.pack(road.runs)
         yield _table(_SEGMENT, map(_segment_row, road.segments))
         yield _table(_LIMIT, road.limits) + _table(_SPAN, road.spans)
     yield _COUNT.pack(len(network.connections))
@@ -154,7 +161,8 @@ def _table(record: struct.Struct, rows: Iterable[Sequence[float]]) -> bytes:
 
 
 class _Reader:
-    def __init__(self, body: memoryview) -> None:
+    def __init__(self, body: memoryview, version: int) -> None:
+        self._version = version
         self._body = body
         self._at = 0
 
@@ -173,15 +181,17 @@ class _Reader:
     def _road(self) -> Road:
         name = self._text()
         length_m, start, end, first_block, last_block, post_m = self._record(_ROAD)
+        runs = self._record(_RUNS)[0] if self._version > 1 else BOTH
+        if runs not in (UP, DOWN, BOTH):
+            raise UnsoundError(f"road {name!r} runs in no known direction")
         segments = tuple(
             Segment._make((*row[:10], _HAZARDS[row[10]], _WEATHERS[row[11]], row[12]))
             for row in self._table(_SEGMENT)
         )
         limits = tuple(map(Limit._make, self._table(_LIMIT)))
         spans = tuple(Span(SpanKind(kind), *ends) for kind, *ends in self._table(_SPAN))
-        return Road(
-            name, length_m, start, end, segments, limits, first_block, last_block, spans, post_m
-        )
+        blocks = first_block, last_block
+        return Road(name, length_m, start, end, segments, limits, *blocks, spans, post_m, runs)
 
     def _connection(self) -> Connection:
         name, kind = self._text(), ConnectionKind(*self._record(_KIND))

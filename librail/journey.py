@@ -51,7 +51,7 @@ class Run(NamedTuple):
 def plan_journey(network: Network, stations: Sequence[int]) -> Journey:
     """The way that calls at the stations in order without changing ends."""
     router = Router(network, [Visit(station) for station in stations], 0.0)
-    for start in network.stations[stations[0]].marks:
+    for start in router.starts():
         way = router.find_way(start, 1, len(stations))
         if way is not None:
             return journey_along(network, start, way, stations)

@@ -13,6 +13,7 @@ from librail.weather import Weather
 
 UP: Final = 1  # Towards greater offsets.
 DOWN: Final = -1
+BOTH: Final = 0  # In place of a direction.
 NORMAL: Final = 0
 REVERSE: Final = 1
 NONE: Final = -1  # In place of an index.
@@ -85,6 +86,7 @@ class Road(NamedTuple):
     last_block: int
     spans: tuple[Span, ...] = ()
     post_m: float = 0.0  # What the kilometre posts read at offset 0.
+    runs: int = BOTH  # The direction in which trains normally use it.
 
 
 class ConnectionKind(IntEnum):

@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 
 from librail.forking import Shared
 from librail.network import (
+    BOTH,
     DOWN,
     FOULING_M,
     NORMAL,
@@ -21,6 +22,7 @@ from librail.per_network import per_network
 DIVERGING_COST_M: Final = 500.0  # Keeps trains on the main line where a loop is as short.
 OVERRULING_COST_M: Final = 50_000.0  # Follows the dispatcher's choice unless it leads far astray.
 BUSY_COST_M: Final = 50_000.0
+WRONG_LINE_COST: Final = 100_000.0  # For each metre against a road's direction: more than any wait.
 
 RoadSet = int  # One bit for each road, so that whole sets are joined and compared in one operation.
 NO_ROADS: Final = 0
@@ -47,6 +49,7 @@ class Step(Shared):
         self.entry = entry(network, lane)
         self.length_m = network.roads[lane.road].length_m
         self.roads = only(lane.road)
+        self.wrong_line_m = _wrong_line_m(network, lane.road, lane.direction)
 
 
 class _Graph(Shared):
@@ -55,6 +58,10 @@ class _Graph(Shared):
     def __init__(self, network: Network) -> None:
         self.up = [_steps_from(network, road, UP) for road in range(len(network.roads))]
         self.down = [_steps_from(network, road, DOWN) for road in range(len(network.roads))]
+        self.overruling_cost_m = OVERRULING_COST_M  # The dispatcher may choose the wrong line.
+        for road in network.roads:
+            if road.runs != BOTH:
+                self.overruling_cost_m += WRONG_LINE_COST * (road.length_m + 1.0)
 
 
 class _Progress:
@@ -98,6 +105,24 @@ class Router(Shared):
         """The best way from a place that makes the visits from `visit` up to `end`, if any."""
         return self.search(place, visit, end, NO_ROADS, NO_ROADS, {})[0]
 
+    def starts(self) -> list[Place]:
+        """The first station's marks from which the other visits can be made.
+
+        Those are left out that need more running on the wrong line than another does.
+        """
+        marks: list[Place] = []
+        least_m = 0
+        for mark in self._network.stations[self._visits[0].station].marks:
+            way = self.find_way(mark, 1, len(self._visits))
+            if way is None:
+                continue
+            wrong_m = _wrong_line_m(self._network, mark.road, mark.direction) + wrong_line_m(way)
+            if not marks or wrong_m < least_m:
+                marks, least_m = [mark], wrong_m
+            elif wrong_m == least_m:
+                marks.append(mark)
+        return marks
+
     def search(
         self,
         place: Place,
@@ -109,8 +134,8 @@ class Router(Shared):
     ) -> tuple[list[Step] | None, RoadSet]:
         """The best way among other trains, if any, and the blocked roads that the search met.
 
-        It enters no `blocked` road, nor reverses on one. It avoids `busy` roads where it can, and
-        takes each switch in its `preferred` position.
+        It enters no `blocked` road, nor reverses on one. It takes each switch in its `preferred`
+        position. Next to that it keeps off the wrong line, and then off `busy` roads, where it can.
         """
         direction, visit = self.make_visits(place, visit, end, not blocked & only(place.road))
         trail = [_Progress(-1, place.road, direction, visit)]
@@ -130,11 +155,11 @@ class Router(Shared):
                 if step.roads & blocked:
                     met |= step.roads
                     continue
-                total_m = cost_m + step.length_m
+                total_m = cost_m + step.length_m + WRONG_LINE_COST * step.wrong_line_m
                 if step.diverges:
                     total_m += DIVERGING_COST_M
                 if preferred and preferred.get(step.connection, step.position) != step.position:
-                    total_m += OVERRULING_COST_M
+                    total_m += self._graph.overruling_cost_m
                 if step.roads & busy:
                     total_m += BUSY_COST_M
                 direction, visit = self.make_visits(step.entry, here.visit, end, True)
@@ -170,6 +195,14 @@ def roads_of(way: list[Step]) -> RoadSet:
     return roads
 
 
+def wrong_line_m(way: list[Step]) -> int:
+    """How far a way runs against the normal direction of its roads."""
+    total_m = 0
+    for step in way:
+        total_m += step.wrong_line_m
+    return total_m
+
+
 def entry(network: Network, lane: Lane) -> Place:
     """The place where a lane begins."""
     return Place(lane.road, _entry_m(network, lane.road, lane.direction), lane.direction)
@@ -177,6 +210,11 @@ def entry(network: Network, lane: Lane) -> Place:
 
 def _entry_m(network: Network, road: int, direction: int) -> float:
     return 0.0 if direction > 0 else network.roads[road].length_m
+
+
+def _wrong_line_m(network: Network, road: int, direction: int) -> int:
+    """In whole metres, so that sums compare exactly."""
+    return int(network.roads[road].length_m) + 1 if network.roads[road].runs == -direction else 0
 
 
 @per_network

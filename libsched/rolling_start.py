@@ -25,8 +25,9 @@ def find_rolling_start(
     """On the first run between two calls that leads through a place, or else before the first."""
     visits = [Visit(call.station, call.reverse) for call in calls]
     router = Router(network, visits, stock.length_m)
+    directions = (DOWN, UP) if network.roads[place.road].runs == DOWN else (UP, DOWN)
     for number in [*range(1, len(calls)), 0]:
-        for direction in (UP, DOWN):
+        for direction in directions:
             start = place._replace(direction=direction)
             ahead = start._replace(offset_m=start.offset_m + direction * SHORT_OF_MARK_M)
             if number > 0 and not _comes_from(network, calls[number - 1].station, start):

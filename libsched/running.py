@@ -109,9 +109,7 @@ def starting_marks(
     network: Network, visits: tuple[Visit, ...], train_length_m: float
 ) -> tuple[Place, ...]:
     """The marks of the first station from which a train can make the other visits."""
-    router = Router(network, visits, train_length_m)
-    marks = network.stations[visits[0].station].marks
-    return tuple(mark for mark in marks if router.find_way(mark, 1, len(visits)) is not None)
+    return tuple(Router(network, visits, train_length_m).starts())
 
 
 class _Itinerary:

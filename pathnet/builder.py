@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Final
 
 from libdb.road_file import identify
 from libfiles.errors import InputError
@@ -13,6 +13,7 @@ from libfiles.reading.schema import within
 from libfiles.shipped import locate
 from librail.geometry import Pose, pose_at
 from librail.network import (
+    BOTH,
     DOWN,
     OVERLAP_M,
     UP,
@@ -36,6 +37,8 @@ from pathnet.spacing import MARK_TO_END_M, Spacer, shipped_signalling
 from pathnet.trains import SHIPPED_TRAIN, load_stock
 
 Spot = tuple[str, float, int]  # A track, a position on it and a direction.
+
+_RUNS: Final = {"up": UP, "down": DOWN, "both": BOTH}
 
 
 def build_layout(
@@ -175,6 +178,7 @@ class Layout:
                 len(self._blocks) - 1,
                 tuple(part.spans()),
                 start.at_m,
+                _RUNS[track.source.runs],
             )
             self.slices.append(part)
             self._roads.append(road)

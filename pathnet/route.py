@@ -100,6 +100,7 @@ class Junction(Schema):
 
 class Track(Schema):
     name: Name
+    runs: Literal["up", "down", "both"] = "both"  # How trains normally use it.
     beside: Beside | None = None
     origin: Origin | None = None
     start_m: Position = 0.0

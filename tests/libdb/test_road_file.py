@@ -63,7 +63,7 @@ def test_wrong_records_under_a_right_checksum_are_refused_or_can_be_driven_over(
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (CONTENT[:8] + b"\x02" + CONTENT[9:], "has format 2, but this railsim reads 1"),
+        (CONTENT[:8] + b"\x03" + CONTENT[9:], "has format 3, but this railsim reads 2"),
         (b"name = 'a route'\n" * 4, "not a railsim road database"),
         (CONTENT + b"\0", "damaged"),
         (sealed(CONTENT[HEADER:] + b"\0"), "bytes follow its last record"),
