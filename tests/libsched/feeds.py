@@ -1,6 +1,7 @@
 """A small GTFS feed: 6 km eastwards along the equator, with a call just after midnight."""
 
 import zipfile
+from datetime import date
 
 TABLES = {
     "agency.txt": "agency_name\nEquator Rail\n",
@@ -27,6 +28,25 @@ b3,Birch,0.0003,0.027,
 b,Birch,0,0.027,
 c,Cedar,0,0.054,lost
 """
+MONDAY = date(2026, 3, 2)
+# Three trains and a bus on the weekdays of March, and one train on Saturdays and on the 9th.
+DAY_TABLES = {
+    "routes": "route_id,route_short_name,route_type\nr,R1,2\nbus,B,3\n",
+    "trips": "route_id,service_id,trip_id,trip_short_name,shape_id\n"
+    "r,week,the-last-of-the-day,13,east\nr,week,first,11,east\nr,week,back,12,\n"
+    "r,rest,slow,21,\nbus,week,coach,90,\n",
+    "stop_times": "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
+    "first,6:00:00,6:00:00,a,1\nfirst,6:03:30,6:04:00,b,2\nfirst,6:08:00,6:08:00,c,3\n"
+    "back,7:00:00,7:00:00,c,1\nback,7:06:00,7:06:00,a,2\n"
+    "the-last-of-the-day,23:55:00,23:55:00,a,1\nthe-last-of-the-day,,,b,2\n"
+    "the-last-of-the-day,24:05:00,24:05:00,c,3\n"
+    "slow,9:00:00,9:00:00,a,1\nslow,9:10:00,9:10:00,c,2\n"
+    "coach,8:00:00,8:00:00,a,1\ncoach,8:20:00,8:20:00,c,2\n",
+    "calendar": "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,"
+    "start_date,end_date\nweek,1,1,1,1,1,0,0,20260301,20260331\n"
+    "rest,0,0,0,0,0,1,0,20260301,20260331\n",
+    "calendar_dates": "service_id,date,exception_type\nweek,20260309,2\nrest,20260309,1\n",
+}
 
 
 def write_feed(folder, zipped=False, **changes):
