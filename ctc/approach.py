@@ -4,8 +4,9 @@ from typing import Final
 
 from ctc.tracked_train import TrackedTrain
 from libdb.plan import Plan
+from librail.course import CourseBlock
 from librail.forking import Stateful
-from librail.network import STAND_OFF_M
+from librail.network import STAND_OFF_M, block_of
 
 CAUTION: Final = 0.7  # Of the planning rate, for wet rail and falling gradients.
 GAINED_MS: Final = 1.0  # What it may have picked up since it last reported.
@@ -24,22 +25,27 @@ class Approach(Stateful):
         """Whether it can stop short of the block that ends at a signal."""
         return self._can_obey(train, self._signals_up_to(train, signal)[:-1], tick)
 
-    def _signals_up_to(self, train: TrackedTrain, signal: int) -> list[float]:
-        """Their positions. None, if the train is not heading there or must stop sooner anyway."""
-        positions_m: list[float] = []
+    def _signals_up_to(self, train: TrackedTrain, signal: int) -> list[CourseBlock]:
+        """Their blocks. None, if the train is not heading there or must stop sooner anyway."""
+        blocks: list[CourseBlock] = []
         for block in train.course_blocks:
             if block.signal_m >= train.front_m:
-                positions_m.append(block.signal_m)
+                blocks.append(block)
                 if block.signal == signal:
-                    return positions_m
+                    return blocks
                 if self._aspects[block.signal] == 0:
                     break
         return []
 
-    def _can_obey(self, train: TrackedTrain, positions_m: list[float], tick: int) -> bool:
+    def _can_obey(self, train: TrackedTrain, blocks: list[CourseBlock], tick: int) -> bool:
         """The last signal would show stop, and those before it the aspects that lead there."""
         if train.report.speed_ms == 0.0:
             return True
+        positions_m = [  # The signal before a linked block shows the same as the block's own.
+            block.signal_m
+            for index, block in enumerate(blocks)
+            if index == 0 or not train.network.blocks[block_of(block.signal)].is_linked
+        ]
         speed_ms = train.report.speed_ms + GAINED_MS
         front_m = train.front_m + train.run_since_report_m(tick)
         rate_ms2 = CAUTION * train.plan.stock.planned_braking_ms2

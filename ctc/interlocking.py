@@ -4,16 +4,22 @@ Trains that share a road all run one way, and queue in the order in which they s
 of a queue may hold anything beyond that road. A train that will change ends has its road alone.
 A train that passes a signal at stop, or changes ends out of turn, may break these rules. No signal
 clears into a road that is then held both ways.
+
+A road that a dispatcher has called is locked, with the switch before it, for the next train to come
+that way.
 """
 
 from typing import Final
 
-from ctc.events import TrafficChanged
+from ctc.events import InstructionChanged, RouteChanged, TrafficChanged
 from ctc.switches import Switches
 from ctc.tracked_train import Reservation, TrackedTrain
 from libdb.events import EventStream
+from libdb.vocabulary import InstructionKind
+from libnet.messages import Instruction
 from librail.forking import Stateful
 from librail.network import DOWN, NONE, STAND_OFF_M, UP, Network, Place
+from librail.routing import Step
 from librail.units import FAR_M
 
 STANDING_ROOM_M: Final = STAND_OFF_M + 30.0  # Drivers stop somewhat short of a signal.
@@ -29,6 +35,7 @@ class Interlocking(Stateful):
         self.routed: list[TrackedTrain] = []  # The trains that hold any road.
         # By road, the holders that it has no room for. None until asked, once its queue changes.
         self._overflow: list[list[Reservation] | None] = [None] * len(network.roads)
+        self.called: dict[int, Step] = {}  # By road.
         self.changed: list[int] = []  # Roads.
         self.revision = 0
 
@@ -63,7 +70,27 @@ class Interlocking(Stateful):
             if alone or holder.direction != drafted.direction:
                 return False
         connection = drafted.connection
+        if self.called and not self.is_called(drafted):
+            if drafted.road in self.called or connection in self._switches.called:
+                return False
         return connection == NONE or self._switches.is_free_for(connection, drafted.position)
+
+    def is_called(self, drafted: Reservation) -> bool:
+        step = self.called.get(drafted.road)
+        return step is not None and step.connection == drafted.connection
+
+    def call(self, step: Step) -> None:
+        self.called[step.lane.road] = step
+        self._switches.call(step.connection, step.position, step.lane.road)
+        self._note_call(step, True)
+
+    def end_call(self, road: int) -> None:
+        step = self.called.pop(road)
+        self._switches.end_call(step.connection)
+        self._note_call(step, False)
+
+    def instructions(self) -> list[Instruction]:
+        return [_as_instruction(step) for step in self.called.values()]
 
     def has_room(self, reservation: Reservation) -> bool:
         """Whether a train fits on a road, once it and those before it have closed up to its end."""
@@ -133,7 +160,10 @@ class Interlocking(Stateful):
         self.pencil_in(reservation, place_in_queue)
         if reservation.connection != NONE:
             self._switches.lock(reservation, as_it_lies)
+        if reservation.road in self.called:
+            self.end_call(reservation.road)
         self._note(reservation.road)
+        self._note_route(reservation.train)
 
     def _left_to_run_m(self, holder: Reservation) -> float:
         """From a train's front to the end of a road: below 0 beyond it, and FAR_M if not near."""
@@ -159,6 +189,8 @@ class Interlocking(Stateful):
         ends, blocks = self._network.roads[road], self._network.blocks
         last = ends.last_block if direction == UP else ends.first_block
         for place, holder in enumerate(self.queues[road]):
+            while ends.first_block <= last <= ends.last_block and blocks[last].is_linked:
+                last -= direction
             first, needed_m = last, holder.train.length_m + STANDING_ROOM_M
             while True:
                 if not ends.first_block <= last <= ends.last_block:
@@ -183,6 +215,16 @@ class Interlocking(Stateful):
         if reservation.connection != NONE:
             self._switches.unlock(reservation)
         self._note(reservation.road)
+        self._note_route(reservation.train)
+
+    def _note_route(self, train: TrackedTrain) -> None:
+        if self._events.observed:
+            self._events.emit(RouteChanged(train.route_held()))
+
+    def _note_call(self, step: Step, active: bool) -> None:
+        self.revision += 1
+        if self._events.observed:
+            self._events.emit(InstructionChanged(_as_instruction(step), active))
 
     def _note(self, road: int) -> None:
         self.revision += 1
@@ -192,6 +234,10 @@ class Interlocking(Stateful):
             self._traffic[road] = direction
             if self._events.observed:
                 self._events.emit(TrafficChanged(road, direction))
+
+
+def _as_instruction(step: Step) -> Instruction:
+    return Instruction(InstructionKind.ROUTE, step.lane.road, step.lane.direction)
 
 
 def _is_beyond(holder: Reservation, place: Place) -> bool:

@@ -41,12 +41,13 @@ class Signals(Stateful):
         self._events = events
         self._doubtful = list(range(2 * len(network.blocks)))
         self._allowed = [True] * (2 * len(network.roads))
-        self._awaiting = [0] * (2 * len(network.blocks))  # For how many trains' crossings.
+        self._awaiting = [0] * (2 * len(network.blocks))  # For how many reasons it is kept at stop.
         self.clear = clear
         self.aspects = [0] * (2 * len(network.blocks))
         self.occupants = [0] * len(network.blocks)
         self.crowded = 0  # How many blocks hold more than one train.
         self.held: set[int] = set()
+        self.blocked: set[int] = set()  # The blocks that a dispatcher has taken out of use.
         self.faults: dict[int, str] = {}  # What each signal that has failed Shows.
         self.detection_faults: dict[int, str] = {}  # The same by block.
 
@@ -68,6 +69,14 @@ class Signals(Stateful):
         self._doubtful.append(signal)
         if self._events.observed:
             self._events.emit(HoldChanged(signal, held))
+
+    def block(self, block: int, blocked: bool) -> None:
+        if blocked:
+            self.blocked.add(block)
+        else:
+            self.blocked.discard(block)
+        self._doubt_behind(signal_of(block, UP))
+        self._doubt_behind(signal_of(block, DOWN))
 
     def fail(self, signal: int, shows: str) -> None:
         """With nothing shown, it is mended."""
@@ -96,7 +105,10 @@ class Signals(Stateful):
     def is_at_stop_by_fault(self, signal: int) -> bool:
         """Whether it shows stop though its route is set and the block beyond is truly clear."""
         ahead = self._signal_routed_to(signal)
-        return self.aspects[signal] == 0 and ahead != NONE and not self.occupants[block_of(ahead)]
+        if self.aspects[signal] or ahead == NONE or self.occupants[block_of(ahead)]:
+            return False
+        repeats = self._network.blocks[block_of(ahead)].is_linked and self.aspects[ahead] == 0
+        return not repeats or self.is_at_stop_by_fault(ahead)
 
     def holds_train(self, train: TrackedTrain) -> bool:
         """Whether a dispatcher holds a signal between a train and the end of its route."""
@@ -124,8 +136,8 @@ class Signals(Stateful):
             return False
         return block_of(signal_ahead(self._network, signal, self._switches.positions)) == block
 
-    def await_crossing(self, signal: int, change: int) -> None:
-        """Keep a signal at stop until a crossing beyond it has warned for long enough."""
+    def keep_at_stop(self, signal: int, change: int) -> None:
+        """While a crossing beyond it has not warned for long enough, or a route is changed."""
         if signal != NONE:
             self._awaiting[signal] += change
             self._doubtful.append(signal)
@@ -175,6 +187,8 @@ class Signals(Stateful):
             connection = connection_ahead(self._network, road, direction_of(signal))
             if self._switches.is_out_of_order(connection):
                 return 0
+        if self._network.blocks[block_of(ahead)].is_linked:
+            return self.aspects[ahead]
         return min(self.aspects[ahead] + 1, self.clear)
 
     def _signal_routed_to(self, signal: int) -> int:
@@ -188,7 +202,7 @@ class Signals(Stateful):
             if not (is_allowed and self._interlocking.is_set_beyond(road, direction)):
                 return NONE
         ahead = signal_ahead(network, signal, self._switches.positions)
-        if ahead == NONE:
+        if ahead == NONE or (self.blocked and block_of(ahead) in self.blocked):
             return NONE
         lane = signal_of(network.blocks[block_of(ahead)].road, direction_of(ahead))
         return ahead if self._allowed[lane] else NONE

@@ -33,7 +33,7 @@ from librail.per_network import MOST_NETWORKS, per_network
 from librail.weather import Weather
 
 MAGIC: Final = b"RSIMROAD"
-VERSION: Final = 2  # Adds each road's normal direction. A network with none is written as 1.
+VERSION: Final = 2  # Adds normal directions and linked blocks. With neither, 1 is written.
 
 _HEADER: Final = struct.Struct("<8sIIQ")  # Magic, version, CRC-32 and size of all that follows.
 _IDENTITY: Final = struct.Struct("<16s")
@@ -41,6 +41,7 @@ _COUNT: Final = struct.Struct("<I")
 _FLOAT: Final = struct.Struct("<d")
 _KIND: Final = struct.Struct("<B")
 _RUNS: Final = struct.Struct("<b")
+_LINKED: Final = struct.Struct("<?")
 _ROAD: Final = struct.Struct("<d4Id")
 _SEGMENT: Final = struct.Struct("<10d2Bd")
 _LIMIT: Final = struct.Struct("<3d")
@@ -86,7 +87,8 @@ def identify(network: Network, scenery: bytes = b"") -> Network:
 
 
 def encode_network(network: Network) -> bytes:
-    version = VERSION if any(road.runs != BOTH for road in network.roads) else 1
+    has_sides = any(road.runs != BOTH for road in network.roads)
+    version = VERSION if has_sides or any(block.is_linked for block in network.blocks) else 1
     body = b"".join(_parts(network, version))
     return _HEADER.pack(MAGIC, version, zlib.crc32(body), len(body)) + body
 
@@ -139,7 +141,9 @@ def _parts(network: Network, version: int) -> Iterator[bytes]:
         yield _text(name) + _KIND.pack(kind) + _table(_LANE, lanes)
     yield _COUNT.pack(len(network.blocks))
     for block in network.blocks:
-        yield _text(block.name) + _BLOCK.pack(*block[1:])
+        yield _text(block.name) + _BLOCK.pack(*block[1:6])
+        if version > 1:
+            yield _LINKED.pack(block.is_linked)
     for group in (network.stations, network.crossings):
         yield _COUNT.pack(len(group))
         for name, places, size_m in group:
@@ -171,7 +175,7 @@ class _Reader:
         name, credit = self._text(), self._text()
         roads = tuple(self._road() for _ in self._counted())
         connections = tuple(self._connection() for _ in self._counted())
-        blocks = tuple(Block(self._text(), *self._record(_BLOCK)) for _ in self._counted())
+        blocks = tuple(self._block() for _ in self._counted())
         stations = tuple(Station(*self._site()) for _ in self._counted())
         crossings = tuple(Crossing(*self._site()) for _ in self._counted())
         if self._at != len(self._body):
@@ -192,6 +196,10 @@ class _Reader:
         spans = tuple(Span(SpanKind(kind), *ends) for kind, *ends in self._table(_SPAN))
         blocks = first_block, last_block
         return Road(name, length_m, start, end, segments, limits, *blocks, spans, post_m, runs)
+
+    def _block(self) -> Block:
+        block = Block(self._text(), *self._record(_BLOCK))
+        return block._replace(is_linked=self._record(_LINKED)[0]) if self._version > 1 else block
 
     def _connection(self) -> Connection:
         name, kind = self._text(), ConnectionKind(*self._record(_KIND))

@@ -117,6 +117,7 @@ class Block(NamedTuple):
     end_m: float
     up_signal_m: float  # Near end_m.
     down_signal_m: float  # Near start_m.
+    is_linked: bool = False  # Too short to stop in: a signal that leads into it repeats the next.
 
 
 class Station(NamedTuple):

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from libfiles.reading import Schema, UserFile
 from librail.course import Course, CourseBlock
 from librail.motion import Forces
-from librail.network import STAND_OFF_M
+from librail.network import STAND_OFF_M, block_of
 from librail.profile import planned_rate_ms2
 from librail.rolling_stock import RollingStock
 from librail.units import KMH_PER_MS
@@ -89,9 +89,10 @@ def too_short(
 
 
 def braking_blocks(course: Course) -> list[tuple[CourseBlock, CourseBlock]]:
-    """Each block after the one before it. One that only runs on to the buffers is left out."""
-    blocks = course.blocks()
-    return list(pairwise(blocks[:-1] if course.ends_at_buffers else blocks))
+    """Each block after the one before it, unless it is linked or only runs on to the buffers."""
+    blocks, known = course.blocks(), course.network.blocks
+    pairs = pairwise(blocks[:-1] if course.ends_at_buffers else blocks)
+    return [pair for pair in pairs if not known[block_of(pair[1].signal)].is_linked]
 
 
 def block_entries(

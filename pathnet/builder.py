@@ -226,8 +226,20 @@ class Layout:
             fit = min(0.99 * (end_m - start_m) / (down_m + up_m), 1.0)
             label = f"{name} {len(self.block_ends_m[name])}"
             signals_m = end_m - fit * up_m, start_m + fit * down_m
-            self._blocks.append(Block(label, len(self._roads), start_m, end_m, *signals_m))
+            is_linked = part.track.source.link_short_blocks and self._links(part, from_m, to_m)
+            block = Block(label, len(self._roads), start_m, end_m, *signals_m, is_linked)
+            self._blocks.append(block)
             self.block_ends_m[name].append(to_m)
+
+    def _links(self, part: TrackSlice, from_m: float, to_m: float) -> bool:
+        """Whether a block is too short to brake in, and no train need stop there."""
+        name = part.track.source.name
+        anchors = self._anchors[name]
+        stops_m = [end.at_m for end in (anchors[0], anchors[-1]) if len(end.node.legs) == 1]
+        stops_m += [at_m for at_m, _ in self._marks_on(name)]
+        if any(from_m <= at_m <= to_m for at_m in stops_m):
+            return False
+        return to_m - from_m < self._spacer.needed_m(part.track, from_m, to_m)
 
     def _assemble(self) -> Network:
         route = self.route

@@ -110,6 +110,7 @@ class Track(Schema):
     gradients: list[Gradient] = Field(default_factory=list)
     limits: list[RouteLimit] = Field(default_factory=list)
     block_ends_m: list[Position] | None = None
+    link_short_blocks: bool = False
     structures: list[Structure] = Field(default_factory=list)
     weather: list[WeatherZone] = Field(default_factory=list)
 

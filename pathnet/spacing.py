@@ -61,11 +61,11 @@ class Spacer:
         blocks_m = (ends_m[after - 1], end_m), (end_m, ends_m[after])
         return all(
             to_m - from_m >= 2 * OVERLAP_M
-            and (at_buffers or to_m - from_m >= self._needed_m(track, from_m, to_m))
+            and (at_buffers or to_m - from_m >= self.needed_m(track, from_m, to_m))
             for (from_m, to_m), at_buffers in zip(blocks_m, buffers, strict=True)
         )
 
-    def _needed_m(self, track: LaidTrack, from_m: float, to_m: float) -> float:
+    def needed_m(self, track: LaidTrack, from_m: float, to_m: float) -> float:
         """What a block there needs, in the worse direction."""
         reach_m = 2 * FOULING_M
         speed_ms = max(
@@ -82,7 +82,7 @@ class Spacer:
         tight_m = self._fill(track, from_m, to_m, 1.0)
         if not tight_m:
             return []
-        last_m = max(self._needed_m(track, tight_m[-1], to_m), LEAST_BLOCK_M)
+        last_m = max(self.needed_m(track, tight_m[-1], to_m), LEAST_BLOCK_M)
         slack = (to_m - from_m) / (tight_m[-1] - from_m + last_m)
         even_m = self._fill(track, from_m, to_m, max(1.0, 1.0 + 0.9 * (slack - 1.0)))
         return even_m if len(even_m) == len(tight_m) else tight_m
@@ -91,12 +91,12 @@ class Spacer:
         ends_m = [from_m]
         while ends_m[-1] < to_m:
             at_m, length_m = ends_m[-1], LEAST_BLOCK_M * slack
-            while (needed_m := self._needed_m(track, at_m, at_m + length_m) * slack) > length_m:
+            while (needed_m := self.needed_m(track, at_m, at_m + length_m) * slack) > length_m:
                 length_m = needed_m + 1.0
             ends_m.append(10.0 * -(-(at_m + length_m) // 10.0))
         ends_m.pop()
         while len(ends_m) > 1 and to_m - ends_m[-1] < max(
-            self._needed_m(track, ends_m[-1], to_m), LEAST_BLOCK_M
+            self.needed_m(track, ends_m[-1], to_m), LEAST_BLOCK_M
         ):
             ends_m.pop()
         return ends_m[1:]
