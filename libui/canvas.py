@@ -2,9 +2,9 @@
 
 import math
 from bisect import bisect
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self, TypeVar, TypeVarTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,9 @@ from libui.quads import renderer
 from libui.shapes import Point
 
 Align = Literal["left", "centre", "right"]
+Stamps = dict[Hashable, bytes]
+Pen = TypeVar("Pen")
+Details = TypeVarTuple("Details")
 _SHARE_BEFORE = {"left": 0.0, "centre": 0.5, "right": 1.0}
 _MOST_LINES_KEPT = 2000
 _OUTLINES = {
@@ -80,6 +83,18 @@ class Canvas:
         if self._quads:
             renderer().draw(b"".join(self._quads), self.viewport, self._scissor)
             self._quads.clear()
+
+    def stamp(
+        self, stamps: Stamps, draw: Callable[[Pen, *Details], None], pen: Pen, *details: *Details
+    ) -> None:
+        """Call `draw`, or repeat the shapes that it drew for the same details. It draws no text."""
+        key = draw, self.scale, details
+        if (quads := stamps.get(key)) is not None:
+            self._quads.append(quads)
+            return
+        first = len(self._quads)
+        draw(pen, *details)
+        stamps[key] = b"".join(self._quads[first:])
 
     def locate(self, pointer: Pointer) -> Point:
         left, bottom, _, height = self.viewport

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ctc.display import wording
+from ctc.display import looks, wording
 from ctc.display.detail import Detail, verb
-from ctc.display.trains import draw_risk
-from ctc.display.wayside import IDLE, OCCUPIED_WIDTH
+from ctc.display.tags import draw_risk
+from ctc.display.wayside import WIDTHS
 from libdb.plan import Plan
 from libnet.messages import Command, TrainMarker
 from libui import palette
@@ -110,13 +110,10 @@ def draw_key(canvas: Canvas, box: Box, plan: Plan) -> None:
         canvas.symbol(look.shape, (left + 6, y), min(5.5, pitch / 3), look.colour)
         canvas.text(aspect.name, (left + 19, y), 12, palette.GREY, fit=second - left - 22)
     x = second + 8
-    canvas.line((x - 8, rows[0]), (x + 8, rows[0]), palette.RED, OCCUPIED_WIDTH)
-    canvas.line((x - 8, rows[1]), (x + 8, rows[1]), IDLE, 3)
-    canvas.symbol(palette.Shape.SQUARE, (x, rows[2]), 4, palette.RED)
-    canvas.arc((x, rows[2]), 7.5, palette.BLUE, 2)
-    canvas.arc((x, rows[3]), 6.7, palette.WHITE, 1.6)
-    canvas.disc((x, rows[4]), 7.5, palette.WHITE)
-    for y, ink in ((rows[3], palette.WHITE), (rows[4], palette.BACKGROUND)):
-        canvas.line((x - 6, y), (x + 6, y), ink, 2.4)
-    for y, text in zip(rows, ("occupied", "no route", "held", "switch", "locked"), strict=False):
+    for y, colour in zip(rows, (looks.OCCUPIED, looks.ROUTE_SET, looks.FREE), strict=False):
+        canvas.line((x - 8, y), (x + 8, y), colour, WIDTHS[colour])
+    canvas.symbol(palette.Shape.SQUARE, (x, rows[3]), 4, palette.RED)
+    canvas.arc((x, rows[3]), 7.5, palette.BLUE, 2)
+    canvas.disc((x, rows[4]), 4.5, palette.WHITE)
+    for y, text in zip(rows, ("occupied", "route set", "free", "held", "locked"), strict=False):
         canvas.text(text, (x + 15, y), 12, palette.GREY, fit=box.right - x - 19)

@@ -1,31 +1,32 @@
 """The dispatcher's display: what it shows, and what its keys and clicks ask for."""
 
+from functools import partial
+
 from ctc.display import cards, notices, wording
 from ctc.display.detail import block_under, detail_of, request_for, signal_request, verb
-from ctc.display.hazards import draw_bands, name_hazards
 from ctc.display.indications import Indications
 from ctc.display.layout import canvas_for, lay_out
+from ctc.display.map_view import MapView
+from ctc.display.panel_view import PanelView
 from ctc.display.radio import RadioBar
-from ctc.display.trains import TrainMarks
-from ctc.display.wayside import draw_wayside
+from ctc.display.view import RailwayView, Scene, ShownSites
 from libdb.vocabulary import Action
 from libnet.link import Link, Phase
 from libnet.messages import Command, RailwayState
 from librail.network import DOWN, UP, Place, signal_of
 from libui import palette
 from libui.buttons import Buttons
-from libui.canvas import Canvas
+from libui.canvas import Box, Canvas
 from libui.display import Display, Gesture, Key, Pointer, Viewport
 from libui.layer import Layer
+from libui.plan.base_sheet import BaseSheet
 from libui.plan.labels import LabelPlacer
-from libui.plan.painter import PlanPainter
-from libui.plan.sheet import Sheet, xy
-from libui.plan.sites import Site, SiteKind, Sites
+from libui.plan.sheet import xy
+from libui.plan.sites import Site, SiteKind
 
 _MOVEMENT_EVERY_S = 0.25  # Trains creep across a plan; anything else is drawn at once.
-_FOLLOWING_SCALE = 0.12
 _UNKNOWN = RailwayState(0.0, ())
-_HELP = "Drag: pan · Wheel: zoom · Home: all · [ ]: block · T: train"
+_HELP = "Drag: pan · Wheel: zoom · Home: all · [ ]: block · T: train · Tab: map or panel"
 _WORKING_HELP = " · U, D: hold or release"
 
 
@@ -34,35 +35,38 @@ class Dispatcher(Display):
 
     def __init__(self, link: Link, works: bool = True) -> None:
         self._link, self._works, self._plan = link, works, link.inputs.plan
-        self.sheet = Sheet(link.inputs.network)
+        self.view: RailwayView = PanelView(link.inputs)
+        self._other_view: RailwayView | None = None
         self.buttons = Buttons()
         self.radio = RadioBar(self._send if works else None)
         self.chosen: Site | None = None
         self.followed = ""
         self._pointed: complex | None = None
         self._first_row = 0
-        self._layer = Layer()
-        self._trains = TrainMarks(self._plan, self.sheet, self.buttons, self.follow)
+        self._ground, self._still = Layer(), Layer()
         self._indications = Indications(link.inputs, _UNKNOWN)
         self._drawn_s = 0.0
         self._frame(Viewport(0, 0, 1280, 720))
-        self._sites: tuple[object, Sites] = None, Sites(self.sheet)
-        self._labels = LabelPlacer(self.sheet)
+        self._labels = LabelPlacer(self._layout.plan)
 
     @property
-    def sites(self) -> Sites:
-        shown = self._indications
-        key = self.sheet.camera, shown.state.traffic, shown.held
-        if self._sites[0] != key:
-            self._sites = key, Sites(self.sheet, shown.in_use, shown.held)
-        return self._sites[1]
+    def sheet(self) -> BaseSheet:
+        return self.view.sheet
+
+    @property
+    def sites(self) -> ShownSites:
+        return self.view.sites(self._scene())
+
+    def change_view(self) -> None:
+        """From the panel to the map, or back."""
+        self.view, self._other_view = self._other_view or MapView(self._link.inputs), self.view
+        self.sheet.frame(self._layout.plan)
+        self._close_in()
 
     def follow(self, train: str) -> None:
         """Keep a train in sight, close up; or stop, if it is the one being followed."""
         self.followed = "" if train == self.followed else train
-        for marker in self._indications.state.trains:
-            if marker.train == self.followed:
-                self.sheet.centre_on(marker.front, _FOLLOWING_SCALE)
+        self._close_in()
 
     def update(self, now_s: float) -> bool:
         state, drawn = self._link.picture.railway or _UNKNOWN, self._indications.state
@@ -80,12 +84,15 @@ class Dispatcher(Display):
         self._indications = Indications(self._link.inputs, self._link.picture.railway or _UNKNOWN)
         self._frame(viewport)
         self._keep_up()
-        still = self.sheet.camera, self._indications.wayside, self.chosen
-        self._layer.show(viewport, still, self._draw_still)
+        scene = self._scene()
+        ground = self.view, self.sheet.camera, scene.ground, self.chosen is None
+        self._still.show(
+            viewport, (ground, scene.wayside), partial(self._draw_still, scene, ground)
+        )
         self.buttons.clear()
         with canvas_for(viewport) as canvas:
             with canvas.clipped(self._layout.plan):
-                self._draw_over_plan(canvas)
+                self._draw_over_plan(canvas, scene)
             self._draw_around_plan(canvas)
 
     def areas(self, viewport: Viewport) -> dict[str, Viewport]:
@@ -108,6 +115,8 @@ class Dispatcher(Display):
                 self._send(signal_request(self._indications, signal), key.shift)
         elif key.name in ("bracketleft", "bracketright"):
             self._step_block(1 if key.name == "bracketright" else -1)
+        elif key.name in ("tab", "g"):  # In a replay, Tab changes the train.
+            self.change_view()
         elif key.name == "t":
             self._follow_next()
         elif key.name == "escape":
@@ -150,39 +159,56 @@ class Dispatcher(Display):
             ):
                 self.sheet.centre_on(train.front)
 
-    def _draw_still(self, viewport: Viewport) -> None:
+    def _close_in(self) -> None:
+        for marker in self._indications.state.trains:
+            if marker.train == self.followed:
+                self.view.close_in(marker.front)
+
+    def _scene(self) -> Scene:
+        hazards, chosen = self._indications.state.hazards, self.chosen
+        is_block = chosen is not None and chosen.kind is SiteKind.BLOCK
+        return Scene(
+            self._indications,
+            tuple(each for each in hazards if wording.is_known(each) or not self._works),
+            lit_blocks=frozenset([chosen.number] if chosen and is_block else []),
+            followed=self.followed,
+            shadow=self._link.picture.shadow,
+        )
+
+    def _draw_still(self, scene: Scene, ground_key: object, viewport: Viewport) -> None:
+        self._ground.show(viewport, ground_key, partial(self._draw_ground, scene))
+        with canvas_for(viewport) as canvas, canvas.clipped(self._layout.plan):
+            self.view.draw_wayside(canvas, scene)
+
+    def _draw_ground(self, scene: Scene, viewport: Viewport) -> None:
         layout = self._layout
         with canvas_for(viewport) as canvas:
             canvas.clear(palette.BACKGROUND)
             with canvas.clipped(layout.plan):
-                painter = PlanPainter(canvas, self.sheet, self.sites)
-                hazards = self._indications.state.hazards
-                shown = [each for each in hazards if wording.is_known(each) or not self._works]
-                draw_bands(painter, shown)
-                draw_wayside(painter, self._indications, self.chosen)
-                name_hazards(painter, self._plan, shown)
-            self._labels = painter.labels
+                self._labels = self.view.draw_ground(canvas, scene)
             canvas.rectangle(layout.header, palette.SURFACE)
             for box in {layout.trains, layout.detail, layout.key}:
                 cards.draw_card(canvas, box)
             if not (self.chosen and layout.key == layout.detail):
                 cards.draw_key(canvas, layout.key, self._plan)
 
-    def _draw_over_plan(self, canvas: Canvas) -> None:
+    def _draw_over_plan(self, canvas: Canvas, scene: Scene) -> None:
         labels = self._labels.copy()
         site = self._pointed_site()
         if site and site.kind is not SiteKind.BLOCK:
-            canvas.arc(xy(site.point), 13, palette.BLUE, 1.5)
+            canvas.arc(xy(site.point), 11, palette.BLUE, 1.5)
         alarms = wording.alarms(self._plan, self._indications, self._link.picture.speed)
         plates = notices.place_alarms(canvas, self._layout.plan, alarms, labels)
-        self._trains.draw(canvas, self._indications, labels, self.followed)
-        if shadow := self._link.picture.shadow:
-            self._trains.draw_shadow(canvas, shadow, labels)
+        self.view.draw_trains(canvas, scene, labels, self.buttons, self.follow)
         notices.draw_alarms(canvas, plates)
 
     def _draw_around_plan(self, canvas: Canvas) -> None:
         layout, state = self._layout, self._indications.state
-        notices.draw_header(canvas, layout.header, self._link.inputs, state)
+        button = Box(layout.header.right - 72, layout.header.centre[1] - 13, 62, 26)
+        other = "Map" if isinstance(self.view, PanelView) else "Panel"
+        self.buttons.draw(canvas, other, button, self.change_view, name="view")
+        header = layout.header._replace(width=button.x - layout.header.x)
+        notices.draw_header(canvas, header, self._link.inputs, state)
         self.radio.draw(canvas, layout.radio, self._indications, self.followed, self.buttons)
         hidden = len(state.trains) - cards.train_rows(layout.trains)
         self._first_row = max(min(self._first_row, hidden), 0)
@@ -243,7 +269,9 @@ class Dispatcher(Display):
 
     def _step_block(self, step: int) -> None:
         blocks, before = self.sheet.network.blocks, block_under(self.chosen)
-        number = (self.sites.blocks or [0])[0] if before is None else (before + step) % len(blocks)
+        number = (
+            min(self.sites.blocks, default=0) if before is None else (before + step) % len(blocks)
+        )
         block = blocks[number]
         middle = Place(block.road, (block.start_m + block.end_m) / 2, UP)
         if not self._layout.plan.inset(20).holds(*xy(self.sheet.point(middle))):

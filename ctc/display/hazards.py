@@ -1,59 +1,74 @@
-"""The hazards on the plan: a band along a stretch, and a ring round anything at one place."""
+"""The hazards on either view: a band along a stretch, and a ring round anything at one place."""
 
-import numpy as np
+from collections.abc import Iterator, Sequence
 
 from ctc.display import wording
 from libdb.plan import Plan
 from libdb.vocabulary import HazardKind
 from libnet.hazards import ON_A_TRACK
 from libnet.messages import LineHazard
-from librail.network import UP, Network, Place, signal_place
+from librail.network import UP, Network, Place
 from librail.routing import entry
-from librail.tracks import place_on
+from librail.tracks import place_on, tracks_by_road
 from libui import palette
-from libui.plan.painter import PlanPainter, upper_side
-from libui.plan.sheet import pairs, xy
+from libui.canvas import Canvas
+from libui.palette import Colour
+from libui.plan.base_sheet import BaseSheet
+from libui.plan.sheet import xy
 
 _INKS = {
     HazardKind.SPEED_RESTRICTION: palette.YELLOW,
     HazardKind.NO_PROTECTION: palette.VIOLET,
     HazardKind.LOW_ADHESION: palette.BLUE,
 }
+_BAND, _RING = 17.0, 16.0
 
 
-def draw_bands(painter: PlanPainter, hazards: list[LineHazard]) -> None:
+def draw_hazards(
+    canvas: Canvas, sheet: BaseSheet, hazards: Sequence[LineHazard], size: float
+) -> None:
     """Under the track."""
-    sheet = painter.sheet
     for hazard in hazards:
-        places = _places(sheet.network, hazard)
-        points = np.array([sheet.point(place) for place in places])
-        if hazard.kind in _INKS:
-            painter.canvas.polyline(
-                pairs(points), _INKS[hazard.kind].mixed(palette.BACKGROUND, 0.6), 17
-            )
-        else:
-            painter.canvas.arc(xy(points[0]), 16, palette.ORANGE, 2.5)
+        if hazard.kind not in _INKS:
+            if hazard.kind is HazardKind.SIGNAL_FAILURE:
+                point = sheet.lamp(hazard.item)
+            else:
+                point = sheet.point(_middle(sheet.network, hazard))
+            canvas.arc(xy(point), _RING * size, palette.ORANGE, 2.5)
+            continue
+        colour = _INKS[hazard.kind].mixed(palette.BACKGROUND, 0.6)
+        for stretch in _stretches(sheet.network, hazard):
+            for path in sheet.paths(*stretch):
+                canvas.polyline([xy(point) for point in path], colour, _BAND * size)
+                if abs(path[-1] - path[0]) < _BAND * size:  # Too short to be seen as a band.
+                    canvas.disc(xy((path[0] + path[-1]) / 2), _BAND * size / 2, colour)
 
 
-def name_hazards(painter: PlanPainter, plan: Plan, hazards: list[LineHazard]) -> None:
-    sheet = painter.sheet
+def hazard_names(
+    plan: Plan, network: Network, hazards: Sequence[LineHazard]
+) -> Iterator[tuple[str, Place, Colour]]:
     for hazard in hazards:
-        places = _places(sheet.network, hazard)
         if hazard.kind in ON_A_TRACK:
-            middle, text = places[len(places) // 2], wording.hazard(plan, sheet.network, hazard)
-            side, ink = -upper_side(sheet.heading(middle)), _INKS.get(hazard.kind, palette.ORANGE)
-            painter.name(text, sheet.point(middle), side, 12, ink)
+            ink = _INKS.get(hazard.kind, palette.ORANGE)
+            yield wording.hazard(plan, network, hazard), _middle(network, hazard), ink
 
 
-def _places(network: Network, hazard: LineHazard) -> list[Place]:
+def _stretches(network: Network, hazard: LineHazard) -> Iterator[tuple[int, float, float]]:
+    """Each road that it lies on, with the offsets of its ends there."""
+    for number, track in enumerate(tracks_by_road(network)):
+        road = network.roads[number]
+        start_m = max(hazard.from_m - road.post_m, 0.0)
+        end_m = min(hazard.to_m - road.post_m, road.length_m)
+        if track == hazard.item and start_m < end_m:
+            yield number, start_m, end_m
+
+
+def _middle(network: Network, hazard: LineHazard) -> Place:
     if hazard.kind in ON_A_TRACK:
-        posts_m = np.linspace(hazard.from_m, hazard.to_m, 48)
-        return [place_on(network, hazard.item, float(post_m)) for post_m in posts_m]
-    if hazard.kind is HazardKind.SIGNAL_FAILURE:
-        return [signal_place(network, hazard.item)]
+        return place_on(network, hazard.item, (hazard.from_m + hazard.to_m) / 2)
     if hazard.kind is HazardKind.SWITCH_FAILURE:
-        return [entry(network, network.connections[hazard.item].lanes[0])]
+        return entry(network, network.connections[hazard.item].lanes[0])
     if hazard.kind is HazardKind.CROSSING_FAILURE:
-        return [network.crossings[hazard.item].places[0]]
+        return network.crossings[hazard.item].places[0]
     block = network.blocks[hazard.item]
-    return [Place(block.road, (block.start_m + block.end_m) / 2, UP)]
+    return Place(block.road, (block.start_m + block.end_m) / 2, UP)

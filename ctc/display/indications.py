@@ -6,10 +6,8 @@ from libdb.inputs import Inputs
 from libnet.messages import CrossingState, RailwayState, SwitchState, TrainMarker
 from librail.course import Course
 from librail.network import (
-    DOWN,
     NONE,
     NORMAL,
-    UP,
     block_of,
     signal_ahead,
     signal_of,
@@ -54,6 +52,11 @@ class Indications:
         return frozenset(signal_of(block, way) for block in blocks if (way := self.traffic(block)))
 
     @cached_property
+    def routed(self) -> frozenset[int]:
+        """The blocks through which a route is set."""
+        return frozenset(filter(self._is_admitted, range(len(self.network.blocks))))
+
+    @cached_property
     def trains(self) -> list[TrainMarker]:
         """The gravest forecast first. Otherwise in the scenario's order, so that rows stay put."""
         trains = sorted(self.state.trains, key=lambda train: self._ranks.get(train.train, 0))
@@ -83,20 +86,10 @@ class Indications:
     def look(self, aspect: int) -> AspectLook:
         return ASPECT_LOOKS[self.signalling.aspects[aspect].colour]
 
-    def lane_aspect(self, block: int, direction: int) -> int | None:
-        """What admits a train to a block in one direction. None where no route is set that way."""
-        if block in self.occupied:
-            return 0
-        if self.traffic(block) != direction:
-            return None
+    def _is_admitted(self, block: int) -> bool:
+        """Whether a signal at proceed leads into a block, the way that its road is reserved."""
+        direction = self.traffic(block)
         behind = signal_ahead(self.network, signal_of(block, -direction), self.positions)
-        if behind == NONE:
-            return None
-        entry = behind ^ 1
-        leads_here = block_of(signal_ahead(self.network, entry, self.positions)) == block
-        return self.aspect(entry) if leads_here else None
-
-    def block_aspect(self, block: int) -> int | None:
-        """The more restrictive of the two directions'."""
-        aspects = [self.lane_aspect(block, direction) for direction in (UP, DOWN)]
-        return min((aspect for aspect in aspects if aspect is not None), default=None)
+        if not direction or behind == NONE or not self.aspect(behind ^ 1):
+            return False
+        return block_of(signal_ahead(self.network, behind ^ 1, self.positions)) == block

@@ -30,7 +30,7 @@ def lay_out(
     """With `hazards` to list, the trains' card takes what room the others can spare."""
     header = Box(0, 0, canvas.width, 42)
     footer = Box(0, canvas.height - 26, canvas.width, 26)
-    height = max(146.0, min(36 + 22 * trains, 0.28 * canvas.height))
+    height = max(146.0, min(36 + 22 * trains, 0.22 * canvas.height))
     top = footer.y - height
     count = 3 if canvas.width >= _THREE_CARDS_FROM else 2
     width = (canvas.width - _GUTTER) / count

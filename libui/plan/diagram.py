@@ -43,7 +43,7 @@ class Diagram:
         self.tangents: Points = np.empty(0, np.complex128)
         self._strands: list[_Strand] = []
         self._spread: tuple[tuple[float, float], Points] | None = None
-        chains = sorted(_chains(network), key=self._length_m, reverse=True)
+        chains = sorted(chains_of(network), key=self._length_m, reverse=True)
         chain_of = {lane.road: chain for chain in chains for lane in chain}
         for root in chains:
             self._lay_family(root, chain_of)
@@ -135,7 +135,8 @@ class Diagram:
         return None
 
 
-def _chains(network: Network) -> list[list[Lane]]:
+def chains_of(network: Network) -> list[list[Lane]]:
+    """The roads, end to end through joints and the normal legs of switches."""
     chains, taken = [], set()
 
     def follow(lane: Lane) -> list[Lane]:

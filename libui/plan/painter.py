@@ -13,26 +13,20 @@ from libui.palette import AspectLook, Colour
 from libui.plan.diagram import Points
 from libui.plan.ground import draw_grid, draw_scale
 from libui.plan.labels import LabelPlacer, nearest_edge
-from libui.plan.sheet import Sheet, pairs, xy
-from libui.plan.sites import SIGNAL_ASIDE, Site, Sites
+from libui.plan.sheet import SIGNAL_ASIDE, Sheet, pairs, xy
+from libui.plan.sites import Site, Sites
 
 TRACK_WIDTH = 4.5
 _LANE_WIDTH, _LANE_ASIDE = 3.2, 2.7
 _CHEVRON_EVERY = 130.0
+_TRACK_CLEARANCE = 8.0
 _LEAST_PLATFORM = 24.0
 _PLATFORM = palette.RAISED.mixed(palette.BLUE, 0.2)
 
 
-class PlanPainter:
-    """Starts with the ground. Draw the track next, then its symbols, and names last."""
-
+class SymbolPainter:
     def __init__(self, canvas: Canvas, sheet: Sheet, sites: Sites) -> None:
         self.canvas, self.sheet, self.sites = canvas, sheet, sites
-        self.labels = LabelPlacer(sheet)
-        draw_grid(canvas, sheet.camera)
-        self.labels.reserve(draw_scale(canvas, sheet.camera))
-        self._spans()
-        self._platforms()
 
     def stretch(
         self, road: int, start_m: float, end_m: float, colour: Colour, width: float = TRACK_WIDTH
@@ -87,7 +81,6 @@ class PlanPainter:
         canvas.symbol(look.shape, xy(lamp), 5.2 if self.sheet.close else 4.2, look.colour)
         if held:
             canvas.arc(xy(lamp), 9, palette.BLUE, 2.4)
-        self.labels.reserve(Box(*xy(lamp), 0, 0).inset(-7))
 
     def switch(self, site: Site, position: int | None, ring: Colour, locked: bool = False) -> None:
         """A ring, filled when locked, with its blade towards the leg that is set, if one is."""
@@ -102,7 +95,6 @@ class PlanPainter:
             leg = -trunk * (np.exp(0.9j * self._side(site)) if position else 1)
             blade = [xy(site.point + trunk), centre, xy(site.point + leg)]
             canvas.polyline(blade, palette.BACKGROUND if locked else ring, 0.32 * radius)
-        self.labels.reserve(Box(*centre, 0, 0).inset(-radius))
 
     def crossing(self, site: Site, colour: Colour, barred: bool = False) -> None:
         """The highway's two edges across every track, with the gates across it when barred."""
@@ -114,6 +106,38 @@ class PlanPainter:
             self.canvas.line(xy(ends[0] + edge), xy(ends[1] + edge), colour, 1.4)
         for end in ends if barred else ():
             self.canvas.line(xy(end - 6 * site.heading), xy(end + 6 * site.heading), colour, 3)
+
+    def _bar(self, point: complex, heading: complex, reach: float, width: float) -> None:
+        ends = xy(point - 1j * heading * reach), xy(point + 1j * heading * reach)
+        self.canvas.line(*ends, palette.BACKGROUND, width + 3)
+        self.canvas.line(*ends, palette.GREY, width)
+
+    def _side(self, site: Site) -> int:
+        """1 if a switch's reverse leg turns to the right of its normal one, or else -1."""
+        network, legs = self.sheet.network, []
+        lanes = network.connections[site.number].lanes[1:]
+        along_m = min(150.0, *(network.roads[lane.road].length_m / 2 for lane in lanes))
+        for lane in lanes:
+            start = entry(network, lane)
+            offset_m = start.offset_m + lane.direction * along_m
+            legs.append(self.sheet.point(start._replace(offset_m=offset_m)))
+        return 1 if ((legs[1] - legs[0]) / -site.heading).imag > 0 else -1
+
+
+class PlanPainter(SymbolPainter):
+    """Starts with the ground. Its names keep clear of the track, signals and switches."""
+
+    def __init__(self, canvas: Canvas, sheet: Sheet, sites: Sites) -> None:
+        super().__init__(canvas, sheet, sites)
+        self.labels = LabelPlacer(sheet.box)
+        for point in sheet.probes(_TRACK_CLEARANCE).tolist():
+            self.labels.avoid(Box(*xy(point), 0, 0).inset(-_TRACK_CLEARANCE))
+        for site in (*sites.signals, *sites.switches):
+            self.labels.avoid(Box(*xy(site.point), 0, 0).inset(-_TRACK_CLEARANCE))
+        draw_grid(canvas, sheet.camera)
+        self.labels.reserve(draw_scale(canvas, sheet.camera))
+        self._spans()
+        self._platforms()
 
     def station_names(self) -> None:
         network = self.sheet.network
@@ -149,22 +173,6 @@ class PlanPainter:
                 start = point + (edge - point) * 12 / abs(edge - point)
                 self.canvas.line(xy(start), xy(edge), palette.RULE)
             self.canvas.text(text, box.centre, size, colour, "centre", bold)
-
-    def _bar(self, point: complex, heading: complex, reach: float, width: float) -> None:
-        ends = xy(point - 1j * heading * reach), xy(point + 1j * heading * reach)
-        self.canvas.line(*ends, palette.BACKGROUND, width + 3)
-        self.canvas.line(*ends, palette.GREY, width)
-
-    def _side(self, site: Site) -> int:
-        """1 if a switch's reverse leg turns to the right of its normal one, or else -1."""
-        network, legs = self.sheet.network, []
-        lanes = network.connections[site.number].lanes[1:]
-        along_m = min(150.0, *(network.roads[lane.road].length_m / 2 for lane in lanes))
-        for lane in lanes:
-            start = entry(network, lane)
-            offset_m = start.offset_m + lane.direction * along_m
-            legs.append(self.sheet.point(start._replace(offset_m=offset_m)))
-        return 1 if ((legs[1] - legs[0]) / -site.heading).imag > 0 else -1
 
     def _platforms(self) -> None:
         """Along each track; or, where they would be too short to see, one plate for them all."""

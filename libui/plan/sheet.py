@@ -6,33 +6,34 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from librail.network import UP, Network, Place
+from librail.network import UP, Network, Place, block_of, direction_of, signal_place
 from libui.canvas import Box
-from libui.display import Gesture, Key
+from libui.plan.base_sheet import ZOOM_STEP, BaseSheet
 from libui.plan.camera import PlanCamera, fitted
 from libui.plan.diagram import Diagram, Points, Reals, project
 
+SIGNAL_ASIDE = 14.0
+_SIGNAL_SET_BACK = 12.0
 _CLOSEST = 12.0  # Canvas units for each metre.
 _CLOSE_FROM = 0.09
-_ZOOM_STEP = 1.5
-_PAN_STEP = 90.0
-_CLICK_SLACK = 4.0
 _FINEST_STEP = 1.5
-_PANS = {"left": 1, "right": -1, "up": 1j, "down": -1j}
-_ZOOMS = {"plus": 1, "equal": 1, "minus": -1}
 
 
-class Sheet:
+class Sheet(BaseSheet):
     """It shows the whole railway, whatever its box, until it is panned or zoomed."""
+
+    camera: PlanCamera
 
     def __init__(self, network: Network, may_turn: bool = True) -> None:
         self.moved = False
         self._may_turn = may_turn
-        self._pressed: complex | None = None
-        self._dragged = False
         self._drawn: tuple[PlanCamera, Points] | None = None
         self.network, self.diagram = network, Diagram(network)
         self.camera = self._whole = fitted(Box(0, 0, 800, 450), self.diagram.points, may_turn)
+
+    @property
+    def box(self) -> Box:
+        return self.camera.box
 
     def change(self, network: Network) -> None:
         """Show another railway through the same camera."""
@@ -56,41 +57,13 @@ class Sheet:
 
     def zoom(self, steps: float, about: complex | None = None) -> None:
         about = complex(*self.camera.box.centre) if about is None else about
-        scale = min(max(self.camera.scale * _ZOOM_STEP**steps, self._whole.scale / 2), _CLOSEST)
+        scale = min(max(self.camera.scale * ZOOM_STEP**steps, self._whole.scale / 2), _CLOSEST)
         # Spread track moves over the ground as the scale changes, so hold on to the track itself.
         anchor = self.place_near(about, 2 * self.gap)
         before = self.point(anchor) if anchor else about
         self.camera, self.moved = self.camera.zoomed(scale, about), True
         if anchor:
             self.pan(before - self.point(anchor))
-
-    def steer(self, key: Key) -> bool:
-        """Arrows pan, + and − zoom, and Home shows all. Says whether the key was one of them."""
-        if key.name in _PANS:
-            self.pan(_PANS[key.name] * _PAN_STEP)
-        elif key.name in _ZOOMS:
-            self.zoom(_ZOOMS[key.name])
-        elif key.name == "home":
-            self.show_all()
-        else:
-            return False
-        return True
-
-    def handle(self, gesture: Gesture, point: complex, notches: float = 0.0) -> bool:
-        """Dragging pans and the wheel zooms. Says whether the gesture completed a plain click."""
-        inside = self.camera.box.holds(point.real, point.imag)
-        if gesture is Gesture.SCROLL and inside:
-            self.zoom(notches, point)
-        elif gesture is Gesture.PRESS:
-            self._pressed, self._dragged = point if inside else None, False
-        elif gesture is Gesture.DRAG and self._pressed is not None:
-            if self._dragged or abs(point - self._pressed) > _CLICK_SLACK:
-                self.pan(point - self._pressed)
-                self._pressed, self._dragged = point, True
-        elif gesture is Gesture.RELEASE and self._pressed is not None:
-            self._pressed = None
-            return not self._dragged
-        return False
 
     @property
     def close(self) -> bool:
@@ -123,6 +96,16 @@ class Sheet:
         step = complex(tangent * self.camera.turn * diagram.senses[place.road] * place.direction)
         return step.conjugate() / abs(step)
 
+    def lamp(self, signal: int) -> complex:
+        """To the right of the track, and far enough back to clear the block's end."""
+        block, direction = self.network.blocks[block_of(signal)], direction_of(signal)
+        place = signal_place(self.network, signal)
+        end_m = block.end_m if direction == UP else block.start_m
+        back_m = min(_SIGNAL_SET_BACK / self.camera.scale, (block.end_m - block.start_m) / 2)
+        back_m = max(abs(end_m - place.offset_m), back_m)
+        place = place._replace(offset_m=end_m - direction * back_m)
+        return self.point(place) + 1j * self.heading(place) * SIGNAL_ASIDE
+
     def path(self, road: int, start_m: float, end_m: float) -> Points:
         """The line between two offsets of a road, in no more detail than shows."""
         ends = self.diagram.chainage(road, [start_m, end_m])
@@ -135,6 +118,22 @@ class Sheet:
         kept = np.diff(travelled // _FINEST_STEP, prepend=-1) > 0
         kept[-1] = True
         return np.asarray(line[kept][:: 1 if ends[0] <= ends[1] else -1])
+
+    def paths(self, road: int, start_m: float, end_m: float) -> list[list[complex]]:
+        return [self.path(road, start_m, end_m).tolist()]
+
+    def probes(self, step: float) -> Points:
+        """Points along all the track that is in sight."""
+        probes = [np.empty(0, np.complex128)]
+        for strand in self.diagram.strands:
+            line = self.track[strand]
+            travelled = np.concatenate([[0], np.cumsum(np.abs(np.diff(line)))])
+            near = np.flatnonzero(self.sees(line, 100 * self.camera.scale))
+            if len(near):
+                stops = np.arange(travelled[near[0]], travelled[near[-1]], step)
+                probes.append(np.interp(stops, travelled, line))
+        track = np.concatenate(probes)
+        return track[self.sees(track)]
 
     def sees(self, points: Points, margin: float = 20.0) -> NDArray[np.bool_]:
         box = self.camera.box.inset(-margin)

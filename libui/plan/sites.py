@@ -1,5 +1,6 @@
 """Where a sheet shows each thing that can be pointed at."""
 
+import copy
 from collections.abc import Collection
 from enum import StrEnum
 from typing import NamedTuple
@@ -12,18 +13,14 @@ from librail.network import (
     Network,
     Place,
     block_at,
-    block_of,
-    direction_of,
     signal_of,
     signal_place,
 )
 from librail.routing import entry
 from libui.plan.sheet import Sheet
 
-SIGNAL_ASIDE = 14.0
 _LEAST_SIGNALLED_BLOCK = 30.0  # Canvas units. A shorter block has no room for its signals.
 REACH = 11.0
-_SIGNAL_SET_BACK = 12.0
 
 
 class SiteKind(StrEnum):
@@ -45,36 +42,14 @@ def connection_place(network: Network, connection: Connection) -> Place:
     return entry(network, connection.lanes[0])
 
 
-def signal_site(sheet: Sheet, signal: int) -> Site:
-    """The lamp: to the right of the track, and far enough back to clear the block's end."""
-    block, direction = sheet.network.blocks[block_of(signal)], direction_of(signal)
-    place = signal_place(sheet.network, signal)
-    end_m = block.end_m if direction == UP else block.start_m
-    back_m = min(_SIGNAL_SET_BACK / sheet.camera.scale, (block.end_m - block.start_m) / 2)
-    place = place._replace(offset_m=end_m - direction * max(abs(end_m - place.offset_m), back_m))
-    heading = sheet.heading(place)
-    return Site(SiteKind.SIGNAL, signal, sheet.point(place) + 1j * heading * SIGNAL_ASIDE, heading)
-
-
 class Sites:
     """All that is in sight through the sheet's present camera."""
 
-    def __init__(
-        self, sheet: Sheet, in_use: Collection[int] = (), insisted: Collection[int] = ()
-    ) -> None:
-        """From afar, only signals `in_use` are shown. The `insisted` ones always are."""
+    def __init__(self, sheet: Sheet) -> None:
         network, self._sheet = sheet.network, sheet
         self.blocks = sheet.visible_blocks()
-        signals = (signal_of(block, direction) for block in self.blocks for direction in (UP, DOWN))
-        self.signals = [
-            signal_site(sheet, signal)
-            for signal in signals
-            if signal in insisted
-            or (
-                (sheet.close or signal in in_use)
-                and self.length(block_of(signal)) >= _LEAST_SIGNALLED_BLOCK
-            )
-        ]
+        self._lamps: dict[int, Site] = {}
+        self.signals = self._signals((), ())
         joints = self._seen(
             SiteKind.SWITCH, [connection_place(network, c) for c in network.connections]
         )
@@ -89,6 +64,12 @@ class Sites:
         self.crossings = self._seen(
             SiteKind.CROSSING, [each.places[0] for each in network.crossings]
         )
+
+    def with_signals(self, in_use: Collection[int], insisted: Collection[int] = ()) -> "Sites":
+        """From afar, only signals `in_use` are shown. The `insisted` ones always are."""
+        other = copy.copy(self)
+        other.signals = self._signals(in_use, insisted)
+        return other
 
     def length(self, block: int) -> float:
         """On the canvas."""
@@ -115,6 +96,20 @@ class Sites:
             other.number != switch.number and abs(other.point - switch.point) < REACH
             for other in self.switches
         )
+
+    def _signals(self, in_use: Collection[int], insisted: Collection[int]) -> list[Site]:
+        sheet, shown = self._sheet, []
+        for block in self.blocks:
+            has_room = self.length(block) >= _LEAST_SIGNALLED_BLOCK
+            for signal in (signal_of(block, UP), signal_of(block, DOWN)):
+                if signal in insisted or (has_room and (sheet.close or signal in in_use)):
+                    shown.append(self._lamps.get(signal) or self._lamp(signal))
+        return shown
+
+    def _lamp(self, signal: int) -> Site:
+        heading = self._sheet.heading(signal_place(self._sheet.network, signal))
+        self._lamps[signal] = Site(SiteKind.SIGNAL, signal, self._sheet.lamp(signal), heading)
+        return self._lamps[signal]
 
     def _seen(self, kind: SiteKind, places: list[Place]) -> list[Site]:
         sheet = self._sheet

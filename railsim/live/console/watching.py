@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Final
 
 from ctc.display import wording
-from ctc.display.trains import draw_risk
+from ctc.display.tags import draw_risk
 from libdb.plan import Plan
 from libdb.vocabulary import FORECAST_HORIZON_S
 from libnet.link import Phase

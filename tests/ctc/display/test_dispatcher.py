@@ -8,7 +8,7 @@ import pytest
 from ctc.display import Dispatcher, wording
 from ctc.display.detail import detail_of
 from ctc.display.indications import Indications
-from ctc.display.wayside import IDLE
+from ctc.display.map_view import MapView
 from libdb.vocabulary import Action, GaugeLevel
 from libnet.messages import Command
 from librail.network import DOWN, UP, Place, signal_name
@@ -23,10 +23,12 @@ SCALE = HEIGHT / 600
 
 
 class Panel(Hand):
-    def __init__(self, works=True, forecast_leads=True):
+    def __init__(self, works=True, forecast_leads=True, view="panel"):
         self.link = WorkedLink(forecast_leads)
         self.network = self.link.inputs.network
         super().__init__(Dispatcher(self.link, works), SCALE)
+        if view == "map":
+            self.key("tab")
         self.look()
 
     def look(self):
@@ -51,36 +53,59 @@ class Panel(Hand):
         return int((self.look() == colour[:3]).all(axis=2).sum())
 
 
+@pytest.fixture(params=["panel", "map"])
+def panel(request):
+    return Panel(view=request.param)
+
+
 @pytest.fixture
-def panel():
-    return Panel()
+def plan():
+    return Panel(view="map")
 
 
-def test_blocks_step_down_through_the_aspects_colours_to_a_held_signal(panel):
+def test_free_route_set_and_occupied_are_three_colours(panel):
+    panel.link.send(Command(Action.FAIL_DETECTION, target="second 6"))
     panel.link.send(Command(Action.HOLD_SIGNAL, target="main 11 up"))
     picture = panel.look()
-    colours = [panel.colour(picture, panel.track(f"main {n}")) for n in range(8, 13)]
-    expected = (palette.GREEN, palette.WHITE, palette.YELLOW, palette.ORANGE, palette.RED)
-    assert colours == [colour[:3] for colour in expected]
-    assert panel.colour(picture, panel.track("second 8")) == IDLE[:3]
-    assert panel.colour(picture, panel.signal("main 11 up")) == palette.RED[:3]
+    assert panel.colour(picture, panel.track("main 11")) == palette.GREEN[:3]
+    assert panel.colour(picture, panel.track("main 12")) == palette.FAINT[:3]
+    assert panel.colour(picture, panel.track("second 8")) == palette.FAINT[:3]
+    assert panel.colour(picture, panel.track("second 6")) == palette.RED[:3]
 
 
-def test_close_up_each_direction_has_its_own_line(panel):
-    sheet, place = panel.display.sheet, panel.middle("main 8")
-    sheet.centre_on(place, 0.2)
-    picture, right = panel.look(), 2.7j * sheet.heading(place)
-    assert panel.colour(picture, sheet.point(place) + right) == palette.GREEN[:3]
-    assert panel.colour(picture, sheet.point(place) - right) == IDLE[:3]
-
-
-def test_a_train_is_drawn_where_it_is_in_a_block_shown_occupied(panel):
-    panel.link.run(150)
-    [train], sheet = panel.link.picture.railway.trains, panel.display.sheet
-    sheet.centre_on(train.front, 0.3)
+def test_signals_step_down_through_the_aspects_to_a_held_one(panel):
+    panel.link.send(Command(Action.HOLD_SIGNAL, target="main 11 up"))
     picture = panel.look()
+    colours = [panel.colour(picture, panel.signal(f"main {n} up")) for n in (7, 9, 10, 11)]
+    expected = (palette.GREEN, palette.YELLOW, palette.ORANGE, palette.RED)
+    assert colours == [colour[:3] for colour in expected]
+
+
+def test_tab_and_a_button_change_between_the_panel_and_the_map():
+    panel = Panel()
+    first = panel.look()
+    panel.key("tab")
+    assert isinstance(panel.display.view, MapView) and (panel.look() != first).any()
+    panel.click(panel.button("view"))
+    panel.point(Gesture.MOVE, 0j)
+    assert (panel.look() == first).all()
+
+
+def test_close_up_each_direction_has_its_own_line_on_the_map(plan):
+    sheet, place = plan.display.sheet, plan.middle("main 8")
+    sheet.centre_on(place, 0.2)
+    picture, right = plan.look(), 2.7j * sheet.heading(place)
+    assert plan.colour(picture, sheet.point(place) + right) == palette.GREEN[:3]
+    assert plan.colour(picture, sheet.point(place) - right) == palette.FAINT[:3]
+
+
+def test_a_train_is_drawn_where_it_is_in_a_block_shown_occupied(plan):
+    plan.link.run(150)
+    [train], sheet = plan.link.picture.railway.trains, plan.display.sheet
+    sheet.centre_on(train.front, 0.3)
+    picture = plan.look()
     shown = [
-        panel.colour(picture, sheet.point(train.front._replace(offset_m=train.front.offset_m + m)))
+        plan.colour(picture, sheet.point(train.front._replace(offset_m=train.front.offset_m + m)))
         for m in (-20, -180, -260, 60)
     ]
     assert shown == [palette.WHITE[:3]] * 2 + [palette.RED[:3]] * 2
@@ -126,11 +151,11 @@ def test_a_refusal_shows_its_reason_for_a_while(panel):
     assert panel.count(palette.ORANGE) < calm + 1000
 
 
-def test_a_click_among_crowded_switches_zooms_in_and_throws_none(panel):
-    scale = panel.display.sheet.camera.scale
-    panel.click(panel.switch("Y1"))
-    assert panel.link.sent == []
-    assert panel.display.sheet.camera.scale > 3 * scale
+def test_a_click_among_crowded_switches_zooms_in_and_throws_none(plan):
+    scale = plan.display.sheet.camera.scale
+    plan.click(plan.switch("Y1"))
+    assert plan.link.sent == []
+    assert plan.display.sheet.camera.scale > 3 * scale
 
 
 def test_a_stuck_vehicle_raises_an_alarm(panel):
@@ -150,13 +175,13 @@ def test_nothing_is_asked_of_a_railway_that_is_not_live(why):
     assert panel.link.sent == []
 
 
-def test_a_followed_train_is_kept_in_sight(panel):
-    panel.click(panel.button("row 101"))
-    panel.link.run(240)
-    panel.look()
-    sheet, [train] = panel.display.sheet, panel.link.picture.railway.trains
+def test_a_followed_train_is_kept_in_sight(plan):
+    plan.click(plan.button("row 101"))
+    plan.link.run(240)
+    plan.look()
+    sheet, [train] = plan.display.sheet, plan.link.picture.railway.trains
     assert sheet.close and sheet.visible([train.front]) == [0]
-    assert sheet.visible([panel.middle("main 2", DOWN)]) == []
+    assert sheet.visible([plan.middle("main 2", DOWN)]) == []
 
 
 @pytest.mark.parametrize(
@@ -177,7 +202,7 @@ def test_a_high_risk_stands_out_on_the_plan_and_in_the_list(leads, figures):
     [(False, {"p_horizon": 0.4}), (True, {"p_accident": 0.02, "level": GaugeLevel.RAISED})],
 )
 def test_in_a_crowd_a_train_at_risk_keeps_its_full_tag(leads, figures):
-    panel = Panel(forecast_leads=leads)
+    panel = Panel(forecast_leads=leads, view="map")
     state = panel.link.picture.railway
     crowd = [state.trains[0]._replace(train=str(n), p_horizon=0.0) for n in range(199)]
     risky = state.trains[0]._replace(train="last", **figures)
@@ -195,8 +220,8 @@ def test_it_draws_at_any_size_and_before_any_state_has_come(panel, size):
     assert len(np.unique(picture[::3, ::3, 0])) > 20
 
 
-def test_real_clicks_and_keys_work_the_railway(panel, xvfb, tmp_path):
-    log = tmp_path / "log"
+def test_real_clicks_and_keys_work_the_railway(xvfb, tmp_path):
+    panel, log = Panel(), tmp_path / "log"
     command = [sys.executable, "-m", "tests.ctc.display.worked", log]
     with subprocess.Popen(command, env=xvfb, cwd=Path(__file__).parents[3]) as window:
         try:
