@@ -4,7 +4,7 @@ import os
 import warnings
 from itertools import count, pairwise
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from libdb.inputs import OBJECT_SUFFIX, ROAD_SUFFIX
 from libfiles.errors import InputError
@@ -36,11 +36,13 @@ _TABLES: Final = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".zip
 
 
 class Choice(NamedTuple):
-    """Which part of a source to take: between two stops of a map or a trip, or one trip or path."""
+    """What to take of a source: the part between two stops, one trip or path, and which tracks."""
 
     start: str | None = None
     end: str | None = None
     trip: str | None = None
+    tracks: Literal["1", "2", "all"] = "1"  # "2" doubles the line, and "all" is as it is mapped.
+    side: Literal["right", "left"] | None = None  # That trains keep to on a doubled line.
 
 
 def read_layout(path: Path, stock: RollingStock | None = None) -> Layout:
@@ -54,16 +56,23 @@ def read_layout(path: Path, stock: RollingStock | None = None) -> Layout:
 
 def import_route(source: Path, choice: Choice, out: Path) -> Layout:
     """Writes a route file, but only once it is known to build."""
+    from pathnet.doubling import double_route
     from pathnet.route_text import route_text
 
     if out.suffix.casefold() != ".toml":
         raise InputError(out, "a route file's name must end in .toml")
+    if choice.side and choice.tracks != "2":
+        raise InputError("--side", "it applies only to a line that is doubled, with --tracks 2")
     line = read_source(source, choice)
     if isinstance(line, Document):
         line.validate(Route)
         raise InputError(source, "this is a railsim route already, and needs no importing")
-    route, assumed = line.route(), line.assumptions()
-    layout = build_layout(route, f"{source}, as imported", assumed=assumed)
+    place = f"{source}, as imported"
+    route, assumed = line.route(), line.assumptions(is_single=choice.tracks == "1")
+    if choice.tracks == "2":
+        route, doubling = double_route(route, choice.side or "right", place)
+        assumed += doubling
+    layout = build_layout(route, place, assumed=assumed)
     notes = [f"Imported from {source.resolve().name}. Assumed:", *(f"- {each}" for each in assumed)]
     text = route_text(route, notes)
     copy = _keep_copy(out, text.encode())
@@ -107,17 +116,19 @@ def _read_any(path: Path, choice: Choice) -> ImportedLine | Document:
     if is_feed(path):
         from pathnet.importers.gtfs import read_feed
 
+        _refuse_all(path, "a GTFS feed", choice)
         return read_feed(path, choice.trip, choice.start, choice.end)
     if is_extract(path):
         from pathnet.importers.osm import read_map
 
         _refuse(path, "an OpenStreetMap extract", trip=choice.trip)
-        return read_map(read_extract(path), path, choice.start, choice.end)
+        return read_map(read_extract(path), path, choice.start, choice.end, choice.tracks == "all")
     if name.endswith(_TABLES) or is_workbook(path):
         from pathnet.importers.chart import read_chart
 
         _refuse_packed(path)
         _refuse(path, "a track chart", trip=choice.trip, to=choice.end, from_=choice.start)
+        _refuse_all(path, "a track chart", choice)
         return read_chart(path)
     return _from_document(read_document(path), choice)
 
@@ -137,16 +148,20 @@ def _from_document(document: Document, choice: Choice) -> ImportedLine | Documen
             from pathnet.importers.osm import read_map
 
             _refuse(path, "a map", trip=choice.trip)
-            return read_map(read_json_map(document), path, choice.start, choice.end)
+            return read_map(
+                read_json_map(document), path, choice.start, choice.end, choice.tracks == "all"
+            )
     if "paths" in keys or "schema" in keys:
         from pathnet.importers.railtoolkit import read_path
 
         _refuse(path, "a railtoolkit path", to=choice.end, from_=choice.start)
+        _refuse_all(path, "a railtoolkit path", choice)
         return read_path(document, choice.trip)
     if "metadata" in keys or "speed limits" in keys:
         from pathnet.importers.ttobench import read_track
 
         _refuse(path, "a TTOBench track", trip=choice.trip, to=choice.end, from_=choice.start)
+        _refuse_all(path, "a TTOBench track", choice)
         return read_track(document)
     return document
 
@@ -169,6 +184,12 @@ def _refuse_packed(path: Path) -> None:
         if len(names) > 1 or any(name.casefold().endswith(_NOT_CHARTS) for name in names):
             cause = f"it holds {listed(names)}, and is neither a GTFS feed nor one track chart"
             raise InputError(path, f"{cause}. Unpack it, and give the file to import.")
+
+
+def _refuse_all(path: Path, kind: str, choice: Choice) -> None:
+    if choice.tracks == "all":
+        cause = f"this is {kind}, which shows only one track; --tracks all is for OpenStreetMap"
+        raise InputError(path, f"{cause}. To lay a second track beside it, give --tracks 2")
 
 
 def _refuse(path: Path, kind: str, **options: str | None) -> None:

@@ -59,14 +59,15 @@ class ImportedLine:
     credit: str = ""
     assumed: list[str] = field(default_factory=list)
 
-    def assumptions(self, train_length_m: float = 0.0) -> list[str]:
+    def assumptions(self, train_length_m: float = 0.0, is_single: bool = True) -> list[str]:
         """All that the source left unsaid, as sentences."""
         run_on_m = _run_on_m(train_length_m)
+        track = "One track, which" if is_single else "The line"
         return [
             *self.assumed,
             *["The line is level: the source gives no gradients."] * (not self.gradients),
             *["The line is straight: the source gives no curves."] * (not self.curvature),
-            f"One track, which runs on for {run_on_m:g} m beyond the end stations.",
+            f"{track} runs on for {run_on_m:g} m beyond the end stations.",
             "Blocks are spaced for the train's braking, and end just beyond the stations.",
             "Terrain and scenery are made up from the seed.",
         ]

@@ -1,5 +1,6 @@
 """railsim route: import, build, check, describe and edit routes."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,6 +26,17 @@ RouteOption = Annotated[str, typer.Option(help="The route: a shipped name or a f
 TrainName = Annotated[str, typer.Option(help="The train: a shipped name or a file.")]
 
 
+class Tracks(StrEnum):
+    ONE = "1"
+    TWO = "2"
+    ALL = "all"
+
+
+class Side(StrEnum):
+    RIGHT = "right"
+    LEFT = "left"
+
+
 @commands.command("import")
 def import_(
     source: Annotated[
@@ -35,6 +47,14 @@ def import_(
     start: FirstStop = None,
     end: LastStop = None,
     trip: Annotated[str | None, typer.Option(help="A GTFS trip, or a railtoolkit path.")] = None,
+    tracks: Annotated[
+        Tracks,
+        typer.Option(help="2 doubles the line. With OpenStreetMap, all takes the mapped tracks."),
+    ] = Tracks.ONE,
+    side: Annotated[
+        Side | None,
+        typer.Option(help="With --tracks 2, the side that trains keep to. By default, right."),
+    ] = None,
     encoding: Encoding = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -52,8 +72,9 @@ def import_(
     from railsim.cli.output_guard import guard_output
 
     guard_output(out, source)
+    choice = Choice(start, end, trip, tracks.value, side.value if side else None)
     with text_encoding(encoding), progress(f"Importing {source.name}", None):
-        layout = import_route(source, Choice(start, end, trip), out)
+        layout = import_route(source, choice, out)
     summary = summarise(layout.network)
     for sentence in layout.assumed:
         say(f"assumed: {sentence}")
