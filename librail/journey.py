@@ -16,6 +16,7 @@ from librail.routing import Router, Step, Visit
 from librail.tracks import track_position
 
 STEP_M: Final = 5.0
+LOOP_DETOUR_M: Final = 50.0  # A way that differs by more in length is another line.
 BEHIND_M: Final = 2000.0  # Longer than any train.
 
 
@@ -87,7 +88,23 @@ def whole_line(network: Network) -> Journey:
     try:
         return plan_journey(network, range(len(network.stations)))
     except InputError:  # Some stations lie on branches.
-        return plan_journey(network, list(dict.fromkeys([0, *passed])))
+        return _with_loop_calls(plan_journey(network, list(dict.fromkeys([0, *passed]))))
+
+
+def _with_loop_calls(journey: Journey) -> Journey:
+    """With a call at each station whose platforms are on loops beside the way."""
+    network = journey.course.network
+    for station in range(1, len(network.stations) - 1):
+        calls = [call.number for call in journey.calls]
+        if station not in calls:
+            calls.insert(calls.index(max([each for each in calls if each < station])) + 1, station)
+            try:
+                calling = plan_journey(network, calls)
+            except InputError:
+                continue
+            if abs(calling.length_m - journey.length_m) < LOOP_DETOUR_M:
+                journey = calling
+    return journey
 
 
 def fastest_runs(stock: RollingStock, journey: Journey) -> list[Run]:
