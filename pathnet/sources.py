@@ -17,6 +17,7 @@ from librail.network_checks import MIN_ROAD_M
 from librail.rolling_stock import RollingStock
 from libsched.feed import is_feed, member_names
 from pathnet.builder import Layout, build_layout
+from pathnet.importers.corridor import MappedLine
 from pathnet.importers.line import ImportedLine
 from pathnet.importers.osm_extract import is_extract, read_extract
 from pathnet.route import Route
@@ -57,6 +58,7 @@ def read_layout(path: Path, stock: RollingStock | None = None) -> Layout:
 def import_route(source: Path, choice: Choice, out: Path) -> Layout:
     """Writes a route file, but only once it is known to build."""
     from pathnet.doubling import double_route
+    from pathnet.importers.corridor_route import corridor_route
     from pathnet.route_text import route_text
 
     if out.suffix.casefold() != ".toml":
@@ -72,6 +74,9 @@ def import_route(source: Path, choice: Choice, out: Path) -> Layout:
     if choice.tracks == "2":
         route, doubling = double_route(route, choice.side or "right", place)
         assumed += doubling
+    elif isinstance(line, MappedLine) and line.corridor:
+        route, simplified = corridor_route(route, line.corridor, place)
+        assumed += simplified
     layout = build_layout(route, place, assumed=assumed)
     notes = [f"Imported from {source.resolve().name}. Assumed:", *(f"- {each}" for each in assumed)]
     text = route_text(route, notes)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, groupby
 from math import inf
 from pathlib import Path
@@ -14,10 +14,13 @@ from libfiles.errors import InputError
 from libfiles.names import listed
 from librail.centreline import Floats
 from librail.units import KMH_PER_MS
+from pathnet.importers.corridor import MappedLine
 from pathnet.importers.curve_limits import limit_curves
 from pathnet.importers.fitting import fit_curves
 from pathnet.importers.globe import unrolled
 from pathnet.importers.line import RUN_ON_M, ImportedLine, ImportedSite, Knot, Posted, Work
+from pathnet.importers.osm_alongside import Alongside
+from pathnet.importers.osm_corridor import survey_corridor
 from pathnet.importers.osm_objects import Extract
 from pathnet.importers.osm_search import find_way, stations_along, stations_left_out
 from pathnet.importers.osm_speeds import posted_kmh, usual_kmh
@@ -29,12 +32,15 @@ SURVEY_ERROR_M: Final = 5.0
 SAME_CROSSING_M: Final = 30.0  # A road's lanes and pavements each have a node.
 SHORT_SILENCE_M: Final = 2000.0  # An untagged stretch up to this long takes its neighbours' limit.
 _ROUNDING_KMH: Final = 0.01  # Of a limit that was given in miles per hour.
-_UNUSED_NODES: Final = {"signal": "signals", "switch": "switches", "crossing": "foot crossings"}
+_FOOTPATHS: Final = {"crossing": "foot crossings"}
+_UNUSED_NODES: Final = {"signal": "signals", "switch": "switches", **_FOOTPATHS}
 _UNUSED_KEYS: Final = ("incline", "maxspeed:")  # Those that begin so would change a drive,
 _USED_KEYS: Final = ("forward", "backward", "source", "type")  # unless this follows "maxspeed:".
 
 
-def read_map(extract: Extract, path: Path, start: str | None, end: str | None) -> ImportedLine:
+def read_map(
+    extract: Extract, path: Path, start: str | None, end: str | None, all_tracks: bool = False
+) -> ImportedLine:
     """With a stop left out, the line goes on as far as the extract allows."""
     if not extract.tracks:
         others = f". Left out: {listed(sorted(extract.left_out))}" if extract.left_out else ""
@@ -59,7 +65,11 @@ def read_map(extract: Extract, path: Path, start: str | None, end: str | None) -
     at_m: list[float] = (fitted_m + from_m).tolist()
     on_way = dict(list(zip(nodes, at_m, strict=True))[len(before) :][: len(way) + 1])
     stations = stations_along(found, mapped, on_way, points_m[-1])
-    line = ImportedLine(
+    corridor = None
+    if all_tracks:
+        corridor = survey_corridor(graph, Alongside(graph, edges, at_m, gauge), stations, mapped)
+        stations = corridor.stations
+    line = MappedLine(
         f"{stations[0].name} to {stations[-1].name}",
         from_m,
         from_m + fit.knots[-1].at_m,
@@ -70,6 +80,7 @@ def read_map(extract: Extract, path: Path, start: str | None, end: str | None) -
         works=list(_works(edges, at_m)),
         start=fit.start,
         credit=extract.credit,
+        corridor=corridor,
         assumed=[*found.notes, *extract.notes, *stations_left_out(graph, mapped, on_way, stations)],
     )
     if any(gauge not in edge.gauges for edge in graph.edges):
@@ -81,14 +92,16 @@ def read_map(extract: Extract, path: Path, start: str | None, end: str | None) -
         )
     _drop_works_crossings(line)
     limit_curves(line)
-    line.assumed += _unused(extract, graph, way)
+    line.assumed += _unused(extract, graph, way, _FOOTPATHS if all_tracks else _UNUSED_NODES)
     return line
 
 
-def _unused(extract: Extract, graph: TrackGraph, way: Sequence[Edge]) -> Iterator[str]:
+def _unused(
+    extract: Extract, graph: TrackGraph, way: Sequence[Edge], nodes: Mapping[str, str]
+) -> Iterator[str]:
     """What is mapped on the line, or as other track, and is not imported."""
     kinds = Counter(graph.tags.get(edge.end, {}).get("railway") for edge in way)
-    unused = [f"{name} ({kinds[kind]})" for kind, name in _UNUSED_NODES.items() if kinds[kind]]
+    unused = [f"{name} ({kinds[kind]})" for kind, name in nodes.items() if kinds[kind]]
     for edge in way:
         for key, value in edge.tags.items():
             if key in ("maxspeed", "maxspeed:forward", "maxspeed:backward"):

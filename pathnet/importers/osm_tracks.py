@@ -59,7 +59,10 @@ def gauge_of(edges: Sequence[Edge]) -> int:
 
 
 class TrackGraph:
-    """Nodes are numbered from 0; `ids` gives OpenStreetMap's id for those that have one."""
+    """Nodes are numbered from 0; `ids` gives OpenStreetMap's id for those that have one.
+
+    Edges come in pairs, so edge `number ^ 1` is edge `number` turned round.
+    """
 
     def __init__(self, extract: Extract) -> None:
         self.ids = list(extract.places)
@@ -84,7 +87,7 @@ class TrackGraph:
         for gauge in gauges:
             before: dict[int, int] = {}
             arrivals = (n for n in self._spread(starts, gauge, before) if self.edges[n].end in ends)
-            ways.append(self._trail(next(arrivals, -1), before))
+            ways.append(self.trail(next(arrivals, -1), before))
         return min(filter(None, ways), key=lambda way: sum(e.cost_s for e in way), default=[])
 
     def furthest(self, starts: Collection[int]) -> list[Edge]:
@@ -94,7 +97,7 @@ class TrackGraph:
 
     def straight_on(self, edge: Edge, length_m: float, gauge: int) -> Iterator[Edge]:
         """The track beyond an edge, for some length or to its end."""
-        while length_m > 0.0 and (onward := next(self._onward(edge, gauge), None)):
+        while length_m > 0.0 and (onward := next(self.onward(edge, gauge), None)):
             edge = self.edges[onward[0]]
             length_m -= max(edge.length_m, 1.0)
             yield edge
@@ -110,7 +113,7 @@ class TrackGraph:
             edge = self.edges[number]
             run_m[number] = run_m[before[number]] + edge.length_m
             first_arrivals.setdefault(edge.end, number)
-        return self._trail(max(first_arrivals.values(), key=run_m.__getitem__, default=-1), before)
+        return self.trail(max(first_arrivals.values(), key=run_m.__getitem__, default=-1), before)
 
     def _lay(self, start: int, end: int, tags: Tags, gauges: Gauges) -> None:
         one_m, other_m = self.points_m[start], self.points_m[end]
@@ -135,7 +138,7 @@ class TrackGraph:
             if number not in before:
                 before[number] = last
                 yield number
-                for onward, delay_s in self._onward(self.edges[number], gauge):
+                for onward, delay_s in self.onward(self.edges[number], gauge):
                     if onward not in before:
                         cost_s = self.edges[onward].cost_s + delay_s
                         heappush(waiting, (time_s + cost_s, onward, number))
@@ -143,16 +146,17 @@ class TrackGraph:
     def _fits(self, number: int, gauge: int | None) -> bool:
         return gauge is None or gauge in self.edges[number].gauges
 
-    def _onward(self, edge: Edge, gauge: int | None) -> Iterator[tuple[int, float]]:
+    def onward(self, edge: Edge, gauge: int | None) -> Iterator[tuple[int, float]]:
+        """The edges that a train can take next, straightest first, each with the time it loses."""
         choices = [n for n in self.leaving[edge.end] if self.edges[n].end != edge.start]
-        turns = sorted(((self._cosine(edge, self.edges[n]), n) for n in choices), reverse=True)
+        turns = sorted(((self.cosine(edge, self.edges[n]), n) for n in choices), reverse=True)
         if self.tags.get(edge.end, {}).get("railway") == "railway_crossing":
             del turns[1:]  # Tracks cross there, with no switch.
         for rank, (cosine, number) in enumerate(t for t in turns if self._fits(t[1], gauge)):
             if cosine > (SHARPEST_BEND if len(choices) == 1 else SHARPEST_SWITCH):
                 yield number, DIVERGING_S * bool(rank)
 
-    def _cosine(self, one: Edge, other: Edge) -> float:
+    def cosine(self, one: Edge, other: Edge) -> float:
         """Of the turn from one edge into the next, by the law of cosines."""
         if min(one.length_m, other.length_m) < 0.01:
             return 1.0
@@ -160,7 +164,7 @@ class TrackGraph:
         squares = across_m**2 - one.length_m**2 - other.length_m**2
         return squares / (2 * one.length_m * other.length_m)
 
-    def _trail(self, number: int, before: dict[int, int]) -> list[Edge]:
+    def trail(self, number: int, before: dict[int, int]) -> list[Edge]:
         trail = []
         while number >= 0:
             trail.append(self.edges[number])

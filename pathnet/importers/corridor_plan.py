@@ -1,0 +1,386 @@
+"""Arranging a corridor's tracks so that they can be laid and signalled.
+
+Each track lies beside one other and has its switches on it, so that no two tracks cross. A switch
+is put as near to its mapped place as the blocks allow.
+"""
+
+from bisect import insort
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from math import inf, isinf
+from statistics import median
+from typing import Final, NamedTuple
+
+from librail.network import Limit
+from librail.units import KMH_PER_MS
+from pathnet.crossovers import SPACING_M, crossover_m
+from pathnet.importers.corridor import AT_PLACE_M, Corridor, MappedCrossover, MappedTrack
+from pathnet.importers.corridor_room import (
+    STAND_CLEAR_M,
+    SWITCH_GAP_M,
+    Braking,
+    PlannedTrack,
+    Stand,
+)
+from pathnet.importers.line import ImportedSite
+from pathnet.laying import TURNOUT_KMH, Limits
+from pathnet.spacing import MARK_TO_END_M
+
+PLATFORM_M: Final = 400.0
+PLATFORM_SPACING_M: Final = 14.0  # Between two tracks with platforms between them.
+MOST_BESIDE: Final = 6  # To each side of a running line.
+FASTEST_LOOP_KMH: Final = 100.0
+MOST_SHIFT_M: Final = 2500.0
+THROAT_M: Final = 5000.0  # From an end station's platforms to the crossovers that serve them.
+SAME_CROSSOVER_M: Final = 1000.0
+_STEP_M: Final = 50.0
+_OFF_CROSSING_M: Final = 30.0
+
+
+class PlannedCrossover(NamedTuple):
+    mapped: MappedCrossover
+    start: PlannedTrack
+    end: PlannedTrack
+    from_m: float
+    to_m: float
+    speed_kmh: float
+    spacing_m: float
+
+
+@dataclass
+class Concessions:
+    """What earlier plans showed must be given up."""
+
+    left_out: set[MappedTrack | MappedCrossover] = field(default_factory=set)
+    turnouts_kmh: dict[MappedTrack | MappedCrossover, float] = field(default_factory=dict)
+    caps: list[tuple[MappedTrack, float, float, float]] = field(default_factory=list)  # m, m, m/s.
+
+
+class CorridorPlan:
+    def __init__(
+        self,
+        corridor: Corridor,
+        braking: Braking,
+        crossings_m: Sequence[float],
+        concessions: Concessions,
+    ) -> None:
+        """A track for which there is no room is added to the concessions."""
+        self.corridor = corridor
+        self._braking, self._crossings_m, self._concessions = braking, crossings_m, concessions
+        self.down_marks_m = dict(self._down_marks())
+        while unplaced := self._place_tracks():
+            concessions.left_out.add(unplaced.mapped)
+        self.tracks = self.main.family()
+        self.crossovers: list[PlannedCrossover] = []
+        self._place_crossovers()
+
+    def _down_marks(self) -> Iterator[tuple[ImportedSite, float]]:
+        """Among loops, trains of both directions stand at the same place, to keep them short."""
+        before_m = -inf
+        for site in self.corridor.stations:
+            loops = (track for track in self.corridor.others if not track.is_running_line)
+            if site.at_m - before_m >= 2.5 * PLATFORM_M and any(
+                site in loop.platforms or loop.from_m < site.at_m < loop.to_m for loop in loops
+            ):
+                yield site, site.at_m - PLATFORM_M
+            before_m = site.at_m
+
+    def _stand(self, site: ImportedSite) -> Stand:
+        down_m = self.down_marks_m.get(site, site.at_m + 2 * MARK_TO_END_M)
+        return Stand(site.at_m - PLATFORM_M, down_m + PLATFORM_M)
+
+    def _place_tracks(self) -> PlannedTrack | None:
+        """Gives the first for which there is no room."""
+        corridor, line = self.corridor, self._braking.line
+        self.main = PlannedTrack(corridor.main, None, 0, line.limits, self._braking)
+        self.main.runs, self.main.platforms = corridor.main.runs, set(corridor.main.platforms)
+        for mapped in [*corridor.seconds, *sorted(corridor.others, key=self._rank)]:
+            if mapped not in self._concessions.left_out and not self._is_in_throat(mapped):
+                self._nest(mapped)
+        self._extend(self.main)
+        self._add_platforms()
+        for track in self.main.family():
+            self._add_stands(track)
+        self._extend(self.main)
+        return self._place_children(self.main)
+
+    def _rank(self, track: MappedTrack) -> tuple[bool, bool, float]:
+        length_m = min(track.to_m, self.corridor.stations[-1].at_m) - max(track.from_m, 0.0)
+        return not track.is_running_line, not track.platforms, -length_m
+
+    def _is_in_throat(self, track: MappedTrack) -> bool:
+        """Whether it is one of the sidings among an end station's switches."""
+        first, last = self.corridor.stations[0], self.corridor.stations[-1]
+        if track.is_running_line or track.platforms:
+            return False
+        return any(
+            track.from_m - AT_PLACE_M < site.at_m < track.to_m + AT_PLACE_M
+            and sum(site in other.platforms for other in self.corridor.others) > 1
+            for site in (first, last)
+        )
+
+    def _nest(self, mapped: MappedTrack) -> None:
+        """Outside whatever already lies on its side of the line."""
+        parent, side = self.main, self._side(mapped)
+        while beside := [
+            child
+            for child in parent.children
+            if child.side == side and child.mapped.shared_m(mapped) > 0.0
+        ]:
+            parent = max(beside, key=lambda child: child.mapped.shared_m(mapped))
+        if parent.depth >= MOST_BESIDE + (side in {each.side for each in self._paired(mapped)}):
+            return
+        limits = self._limits(mapped, parent)
+        track = PlannedTrack(
+            mapped, parent, side, limits, self._braking, mapped.from_m, mapped.to_m
+        )
+        track.platforms = set(mapped.platforms)
+        if mapped.is_running_line:
+            track.from_m = max(track.from_m, parent.from_m + 4 * SWITCH_GAP_M + parent.turnout_m)
+            track.to_m = min(track.to_m, parent.to_m - 4 * SWITCH_GAP_M - parent.turnout_m)
+        track.runs = mapped.runs or (parent.runs if self._paired(mapped) else 0)
+        is_island = parent.spacing_m != PLATFORM_SPACING_M and track.platforms & parent.platforms
+        track.spacing_m = (
+            PLATFORM_SPACING_M if is_island and not mapped.is_running_line else SPACING_M
+        )
+        top_kmh = round(limits.top_ms(-inf, inf) * KMH_PER_MS, 4)
+        track.turnout_kmh = min(
+            self._concessions.turnouts_kmh.get(mapped, mapped.turnout_kmh), top_kmh
+        )
+        parent.children.append(track)
+
+    def _paired(self, mapped: MappedTrack) -> list[PlannedTrack]:
+        """The stretches of the second line that lie abreast of a track."""
+        seconds = (each for each in self.main.children if each.mapped in self.corridor.seconds)
+        return [second for second in seconds if second.mapped.shared_m(mapped) > 0.0]
+
+    def _side(self, mapped: MappedTrack) -> int:
+        """A third or fourth running line goes beside the line that runs its way."""
+        paired = self._paired(mapped)
+        if not (mapped.is_running_line and paired):
+            return mapped.side
+        side = paired[0].side
+        if mapped.runs:
+            return side if mapped.runs == paired[0].runs else -side
+        lines = [
+            track.side
+            for track in self.main.family()
+            if track.mapped.is_running_line and track.mapped.shared_m(mapped) > 0.0
+        ]
+        excess = sum(lines) - side * len(paired)
+        return mapped.side if not excess else -1 if excess > 0 else 1
+
+    def _limits(self, mapped: MappedTrack, parent: PlannedTrack) -> Limits:
+        """No more than its parent's, whose curves and cant it shares."""
+        own = Limits(
+            [Limit(m, up / KMH_PER_MS, down / KMH_PER_MS) for m, up, down in mapped.limits]
+        )
+        if not mapped.is_running_line:
+            posted = [limit.up_kmh for limit in mapped.limits if not isinf(limit.up_kmh)]
+            speed_ms = min(median(posted or [TURNOUT_KMH]), FASTEST_LOOP_KMH) / KMH_PER_MS
+            own = Limits([Limit(0.0, speed_ms, speed_ms)])
+        from_m, to_m = self._braking.line.plan.from_m, self._braking.line.plan.to_m
+        changes = {
+            row.start_m for each in (own, parent.limits) for row in each.within(from_m, to_m)
+        }
+        rows: list[Limit] = []
+        for at_m in sorted(changes):
+            mine, theirs = own.at(at_m), parent.limits.at(at_m)
+            speeds = theirs[1:] if isinf(mine.up_ms) else mine[1:]
+            row = Limit(at_m, *(min(speed_ms, max(theirs[1:])) for speed_ms in speeds))
+            rows += [row] * (not rows or rows[-1][1:] != row[1:])
+        limits = Limits(rows)
+        for track, low_m, high_m, speed_ms in self._concessions.caps:
+            limits = limits.capped(low_m, high_m, speed_ms) if track is mapped else limits
+        return limits
+
+    def _add_platforms(self) -> None:
+        """So that trains of each direction can call at every station, and no track ends idly."""
+        stations = self.corridor.stations
+        seconds = [each for each in self.main.children if each.mapped in self.corridor.seconds]
+        for track in self.main.family():
+            track.platforms |= {stations[0]} if isinf(track.from_m) else set()
+            track.platforms |= {stations[-1]} if isinf(track.to_m) else set()
+        for site in stations:
+            served = {track for track in self.main.family() if site in track.platforms}
+            for second in seconds:
+                if second.from_m < site.at_m < second.to_m:
+                    if served.isdisjoint(second.family()):
+                        second.platforms.add(site)
+                    served -= set(second.family())
+            if not served:
+                self.main.platforms.add(site)
+
+    def _add_stands(self, track: PlannedTrack) -> None:
+        """Trains also wait in a loop with no platform, and on a single line beside any loop."""
+        track.stands += [self._stand(site) for site in sorted(track.platforms)]
+        if track.parent and not track.mapped.is_running_line:
+            middle_m = (track.mapped.from_m + track.mapped.to_m) / 2
+            waiting = track.stands[:1] or [
+                Stand(middle_m - PLATFORM_M / 2, middle_m + PLATFORM_M / 2)
+            ]
+            if not track.stands and not isinf(middle_m):
+                near = [
+                    s
+                    for s in track.parent.stands
+                    if track.from_m < s.to_m and s.from_m < track.to_m
+                ]
+                track.stands = waiting = near[:1] or waiting
+            if track.parent is self.main and not self._paired(track.mapped):
+                self.main.stands += waiting
+
+    def _extend(self, track: PlannedTrack) -> None:
+        """So that each track reaches past its stands, and past the switches of its children."""
+        for child in track.children:
+            self._extend(child)
+        reach_m = track.turnout_m + SWITCH_GAP_M
+        spans = [(child.from_m, child.to_m, reach_m) for child in track.children]
+        spans += [(*stand, max(reach_m, 2 * STAND_CLEAR_M)) for stand in track.stands]
+        for from_m, to_m, margin_m in spans:
+            track.from_m = min(track.from_m, from_m - margin_m)
+            track.to_m = max(track.to_m, to_m + margin_m)
+        if track.stands and not isinf(track.to_m - track.from_m):
+            for _ in range(int(MOST_SHIFT_M / _STEP_M)):
+                if track.has_room(track.from_m, track.to_m):
+                    break
+                track.from_m, track.to_m = track.from_m - _STEP_M, track.to_m + _STEP_M
+
+    def _place_children(self, parent: PlannedTrack) -> PlannedTrack | None:
+        for number, track in enumerate(parent.children):
+            placed = [each for each in parent.children[:number] if each.side == track.side]
+            ends_m = next(self._ends(track, parent, placed), None)
+            if ends_m is None:
+                return track
+            track.from_m, track.to_m = ends_m
+            parent.switches_m = sorted([*parent.switches_m, *(m for m in ends_m if not isinf(m))])
+        return next(filter(None, map(self._place_children, parent.children)), None)
+
+    def _ends(
+        self, track: PlannedTrack, parent: PlannedTrack, placed: Sequence[PlannedTrack]
+    ) -> Iterator[tuple[float, float]]:
+        """The places that its two ends can have, the best first."""
+        choices = [
+            [(0.0, wanted_m)]
+            if isinf(wanted_m)
+            else [
+                ((at_m - wanted_m) ** 2 * (1 if (at_m - wanted_m) * outward >= 0 else 9), at_m)
+                for at_m in _around(wanted_m, MOST_SHIFT_M)
+                if self._is_free(at_m, at_m) and parent.takes([at_m])
+            ]
+            for wanted_m, outward in ((track.from_m, -1), (track.to_m, 1))
+        ]
+        pairs = sorted(product(*choices), key=lambda pair: pair[0][0] + pair[1][0])
+        for (_, from_m), (_, to_m) in pairs:
+            if (
+                to_m - from_m > 2 * track.turnout_m + SWITCH_GAP_M
+                and parent.from_m <= from_m
+                and to_m <= parent.to_m
+                and all(each.to_m < from_m or to_m < each.from_m for each in placed)
+                and track.has_room(from_m, to_m)
+                and parent.takes([at_m for at_m in (from_m, to_m) if not isinf(at_m)])
+            ):
+                yield from_m, to_m
+
+    def _is_free(self, from_m: float, to_m: float) -> bool:
+        """Whether switches may lie there: between the end stations, and off the crossings."""
+        return (
+            from_m > 0.0
+            and to_m < self.corridor.stations[-1].at_m
+            and not any(
+                from_m - _OFF_CROSSING_M < at_m < to_m + _OFF_CROSSING_M
+                for at_m in self._crossings_m
+            )
+        )
+
+    def _place_crossovers(self) -> None:
+        planned = {track.mapped: track for track in self.tracks}
+        mapped = [each for each in self.corridor.crossovers if {*each[:2]} <= planned.keys()]
+        for each in self._end_crossovers(mapped):
+            self._place_crossover(each, planned[each.start], planned[each.end], THROAT_M)
+        for each in sorted(
+            mapped, key=lambda each: planned[each.start].depth + planned[each.end].depth
+        ):
+            self._place_crossover(each, planned[each.start], planned[each.end], MOST_SHIFT_M)
+        self.crossovers.sort(key=lambda each: each.from_m)
+
+    def _end_crossovers(self, mapped: Sequence[MappedCrossover]) -> Iterator[MappedCrossover]:
+        """One each way beyond an end station's other switches, so that all its tracks lead to both lines."""
+        main, stations = self.main, self.corridor.stations
+        for second in main.children:
+            if second.mapped not in self.corridor.seconds:
+                continue
+            for site, end_m, outward in (
+                (stations[0], second.from_m, 1),
+                (stations[-1], second.to_m, -1),
+            ):
+                if not isinf(end_m):
+                    continue
+                ends_m = [
+                    (track.to_m if outward > 0 else track.from_m) * outward
+                    for track in (*main.children, *second.children)
+                    if site in track.platforms and not track.mapped.is_running_line
+                ]
+                least_m = max((m for m in ends_m if not isinf(m)), default=site.at_m * outward)
+                for pair in ((main.mapped, second.mapped), (second.mapped, main.mapped)):
+                    near = [
+                        each
+                        for each in mapped
+                        if each[:2] == pair
+                        and 2 * SWITCH_GAP_M < each.at_m * outward - least_m < AT_PLACE_M
+                    ]
+                    added = MappedCrossover(
+                        *pair, (least_m + 4 * SWITCH_GAP_M) * outward, TURNOUT_KMH
+                    )
+                    yield min(near, key=lambda each: each.at_m * outward, default=added)
+
+    def _place_crossover(
+        self, mapped: MappedCrossover, start: PlannedTrack, end: PlannedTrack, within_m: float
+    ) -> None:
+        outer = start if start.parent is end else end if end.parent is start else None
+        same = [each for each in self.crossovers if {each.start, each.end} == {start, end}]
+        if outer is None or mapped in self._concessions.left_out:
+            return
+        if any(
+            each.start is start and abs(each.mapped.at_m - mapped.at_m) < SAME_CROSSOVER_M
+            for each in same
+        ):
+            return
+        wanted_kmh = self._concessions.turnouts_kmh.get(mapped, mapped.speed_kmh)
+        for middle_m in sorted(_around(mapped.at_m, within_m), key=lambda m: abs(m - mapped.at_m)):
+            line_ms = min(each.limits.top_ms(middle_m, middle_m) for each in (start, end))
+            speed_kmh = min(wanted_kmh, round(line_ms * KMH_PER_MS, 4))
+            length_m = crossover_m(speed_kmh, outer.spacing_m)
+            from_m = middle_m - length_m // 2
+            to_m = from_m + length_m
+            if (
+                self._is_free(from_m, to_m)
+                and outer.from_m + outer.turnout_m < from_m
+                and to_m < outer.to_m - outer.turnout_m
+                and all(each.to_m < from_m or to_m < each.from_m for each in same)
+                and self._keeps_clear(mapped, middle_m, start, end)
+                and start.takes([from_m])
+                and end.takes([to_m])
+            ):
+                insort(start.switches_m, from_m)
+                insort(end.switches_m, to_m)
+                self.crossovers.append(
+                    PlannedCrossover(mapped, start, end, from_m, to_m, speed_kmh, outer.spacing_m)
+                )
+                return
+
+    def _keeps_clear(
+        self, mapped: MappedCrossover, at_m: float, start: PlannedTrack, end: PlannedTrack
+    ) -> bool:
+        """Whether a crossover that is moved stays out of the loops that it lay outside."""
+        loops = (*start.children, *end.children)
+        return not any(
+            loop.from_m < at_m < loop.to_m and not loop.from_m < mapped.at_m < loop.to_m
+            for loop in loops
+            if not loop.mapped.is_running_line and loop not in (start, end)
+        )
+
+
+def _around(wanted_m: float, within_m: float) -> Iterator[float]:
+    steps = int(within_m / _STEP_M)
+    return (round(wanted_m) + step * _STEP_M for step in range(-steps, steps + 1))
