@@ -68,7 +68,7 @@ class Claims:
         return self._known[train.id]
 
     def _work_out(self, train: TrackedTrain) -> Claim | None:
-        if train in self._stuck or self._signals.holds_train(train):
+        if train in self._stuck or train.is_kept or self._signals.holds_train(train):
             return None
         platform = [] if train.route else train.reservations_here()
         tip = (train.route or platform)[-1]

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from libdb.events import Cells, CoreEvent
 from libdb.log import Event, escape
-from libnet.messages import IncidentAlarm, SwitchState
+from libdb.vocabulary import ALARM_PRIORITIES
+from libnet.messages import Alarm, IncidentAlarm, Instruction, SwitchState, TrainRoute
 
 
 @dataclass
@@ -39,6 +40,46 @@ class TrafficChanged(CoreEvent):
 
     def row(self) -> Cells:
         return Event.TRAFFIC, str(self.direction), f"road={self.road}"
+
+
+@dataclass
+class RouteChanged(CoreEvent):
+    route: TrainRoute
+
+    def row(self) -> Cells:
+        train, lanes, turns = self.route
+        listed = " ".join([f"{lane.road}:{lane.direction}" for lane in lanes])
+        return Event.ROUTE, "", f"train={escape(train)}|lanes={listed}|turns={int(turns)}"
+
+
+@dataclass
+class InstructionChanged(CoreEvent):
+    instruction: Instruction
+    active: bool
+
+    def row(self) -> Cells:
+        kind, item, detail, train, second = self.instruction
+        return (
+            Event.INSTRUCTION,
+            str(int(self.active)),
+            f"kind={kind}|item={item}|detail={detail}|train={escape(train)}|second={escape(second)}",
+        )
+
+
+@dataclass
+class AlarmChanged(CoreEvent):
+    alarm: Alarm
+    change: str
+
+    def row(self) -> Cells:
+        number, time_s, kind, text, train, block, lasting, acknowledged = self.alarm
+        return (
+            Event.DESK_ALARM,
+            str(number),
+            f"change={self.change}|kind={kind}|priority={ALARM_PRIORITIES[kind]}"
+            f"|raised_s={time_s!r}|text={escape(text)}|train={escape(train)}|block={block}"
+            f"|lasting={int(lasting)}|acknowledged={int(acknowledged)}",
+        )
 
 
 @dataclass

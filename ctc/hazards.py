@@ -111,6 +111,9 @@ class Hazards(Stateful):
         elif hazard.kind is HazardKind.SWITCH_FAILURE:
             self._switches.fail(hazard.item, shows)
             self._interlocking.revision += 1
+        elif hazard.kind is HazardKind.TRACK_BLOCKED:
+            self._signals.block(hazard.item, active)
+            self._interlocking.revision += 1
         self.changed = True
         if self._events.observed:
             self._events.emit(HazardChanged(hazard, item_name(self._network, hazard), active))

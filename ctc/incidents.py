@@ -2,12 +2,14 @@
 
 from typing import Final
 
+from ctc.alarm_causes import about
+from ctc.alarms import Alarms
 from ctc.events import IncidentAlarmed
 from ctc.hazards import Hazards
 from ctc.switches import Switches
 from ctc.tracked_train import Reservation, TrackedTrain
 from libdb.events import EventStream
-from libdb.vocabulary import HazardKind, Incident, Shows
+from libdb.vocabulary import AlarmKind, HazardKind, Incident, Shows
 from libnet.messages import IncidentAlarm, LineHazard, TrainReport
 from librail.forking import Stateful
 from librail.network import NONE, Lane, signal_name
@@ -20,10 +22,16 @@ TOUCHING_M: Final = 1.0
 
 class Incidents(Stateful):
     def __init__(
-        self, switches: Switches, hazards: Hazards, repair_s: float, events: EventStream
+        self,
+        switches: Switches,
+        hazards: Hazards,
+        desk: Alarms,
+        repair_s: float,
+        events: EventStream,
     ) -> None:
         self._switches = switches
         self._hazards = hazards
+        self._desk = desk
         self._repair_s = repair_s
         self._events = events
         self.alarms: list[IncidentAlarm] = []
@@ -33,11 +41,13 @@ class Incidents(Stateful):
         if report.signals_passed > before.signals_passed:
             name = signal_name(train.network, report.passed_signal)
             self._alarm(Incident.SIGNAL_PASSED, train, name)
+            self._desk.sound(about(train, AlarmKind.SIGNAL_PASSED, f"passed signal {name} at stop"))
         if report.front.road != before.front.road:
             for reservation in train.passed_connections(before.front):
                 if self.lies_against(reservation):
                     self._run_through(train, reservation.connection)
         if report.accidents > before.accidents:
+            self._desk.sound(about(train, AlarmKind.ACCIDENT, "has had an accident"))
             self._clear_wreck(train)
 
     def lies_against(self, reservation: Reservation) -> bool:
@@ -54,7 +64,9 @@ class Incidents(Stateful):
             self._hazards.end(earlier)
         damage = LineHazard(0, HazardKind.SWITCH_FAILURE, connection, str(Shows.RUN_THROUGH))
         self._hazards.begin(damage, self._repair_s)
-        self._alarm(Incident.SWITCH_RUN_THROUGH, train, train.network.connections[connection].name)
+        name = train.network.connections[connection].name
+        self._alarm(Incident.SWITCH_RUN_THROUGH, train, name)
+        self._desk.sound(about(train, AlarmKind.SWITCH_RUN_THROUGH, f"ran through switch {name}"))
 
     def _clear_wreck(self, train: TrackedTrain) -> None:
         """Of any obstruction that the train has just hit."""

@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from ctc import alarm_causes
+from ctc.alarms import Alarms
 from ctc.approach import Approach
 from ctc.collisions import Collisions
 from ctc.conflicts import Conflicts
@@ -14,6 +16,7 @@ from ctc.incidents import Incidents
 from ctc.interlocking import Interlocking
 from ctc.names import Names
 from ctc.radio import ControlRadio
+from ctc.rerouting import Rerouter
 from ctc.route_setting import RouteSetter
 from ctc.sighting import look_ahead
 from ctc.signals import Signals
@@ -42,7 +45,6 @@ class Infrastructure(Stateful):
         self.names = Names(network)
         self.events = events
         self._dwell_ticks = ticks(settings.dwell_s)
-        self._hearing_ticks = ticks(settings.link_timeout_s) + TICKS_PER_S
         everyone = [TrackedTrain(train, network, settings.link_timeout_s) for train in plan.trains]
         self.trains = {train.id: train for train in everyone}
         self._audiences = Audiences()
@@ -57,7 +59,11 @@ class Infrastructure(Stateful):
         self.approach = Approach(plan, self.signals.aspects)
         in_turn = Rule.FIRST_COME_FIRST_SERVED in plan.rules
         self.setter = RouteSetter(
-            network, everyone, self.interlocking, self.switches, self.signals, in_turn
+            network, everyone, self.interlocking, self.switches, self.signals, in_turn, events
+        )
+        hearing_ticks = ticks(settings.link_timeout_s) + TICKS_PER_S
+        self.rerouter = Rerouter(
+            self.trains, self.interlocking, self.signals, self.setter, self.approach, hearing_ticks
         )
         self.tracker = Tracker(self.interlocking, self.signals, self.setter, self.approach)
         self.crossings = Crossings(plan, network, everyone, events, draws)
@@ -65,8 +71,11 @@ class Infrastructure(Stateful):
             network, self.interlocking, self.signals, self.switches, self.crossings, events
         )
         self.hazards.build_in(settings.protection.unfitted)
-        self.incidents = Incidents(self.switches, self.hazards, settings.switch_repair_s, events)
-        self.radio = ControlRadio(events)
+        self.alarms = Alarms(events)
+        self.incidents = Incidents(
+            self.switches, self.hazards, self.alarms, settings.switch_repair_s, events
+        )
+        self.radio = ControlRadio(self.alarms, events)
         self.sounds = tuple(plan.sounds)
         self.is_staffed = False  # Whether a person is at the dispatcher's desk.
         self._degraded_working = Rule.DEGRADED_WORKING in plan.rules
@@ -89,7 +98,7 @@ class Infrastructure(Stateful):
             self._survey(train)
         self.incidents.review(train, before)
         if report.speed_ms > 0.0:
-            train.quiet_since_tick = tick
+            train.moved_at_tick = train.quiet_since_tick = tick
             train.is_wrecked = False
         elif train.approach_locks:
             self.interlocking.free_approach(train)
@@ -108,7 +117,7 @@ class Infrastructure(Stateful):
             self._remove(train)
             return
         if train.holds_heard_by_tick:
-            self._free_held_routes(train, tick)
+            self.rerouter.free_routes(train, tick)
         self.crossings.watch(train)
         if train.kept_at_stop != NONE:
             self._protect_crossings(train)
@@ -121,6 +130,7 @@ class Infrastructure(Stateful):
     def cycle(self, tick: int) -> None:
         if tick % TICKS_PER_S == 0:
             self._come_and_go(tick)
+            self._mind_desk(tick)
         self.hazards.step(tick)
         self.switches.step(tick)
         self.crossings.step(tick)
@@ -143,13 +153,6 @@ class Infrastructure(Stateful):
         self.settings = settings
         self._conflicts.adopt(settings)
 
-    def hold(self, signal: int, tick: int) -> None:
-        """Routes beyond it stay locked until each train has surely heard, or braked for silence."""
-        self.signals.hold(signal, True)
-        self.setter.waiting.reconsider()
-        for train in self.running:
-            train.holds_heard_by_tick[signal] = tick + self._hearing_ticks
-
     def tell(self, train: TrackedTrain) -> None:
         self.feeds[train.id].stale = self.news = True
 
@@ -167,15 +170,13 @@ class Infrastructure(Stateful):
             self.temperature_c,
         )
 
-    def _free_held_routes(self, train: TrackedTrain, tick: int) -> None:
-        for signal, heard_by_tick in list(train.holds_heard_by_tick.items()):
-            if signal not in self.signals.held:
-                del train.holds_heard_by_tick[signal]
-            elif train.report.tick >= heard_by_tick and self.approach.can_stop_at(
-                train, signal, tick
-            ):
-                del train.holds_heard_by_tick[signal]
-                self.setter.cut_back(train, signal)
+    def _mind_desk(self, tick: int) -> None:
+        if self.setter.instructions.active:
+            self.rerouter.end_spent(self.setter.instructions)
+        causes = alarm_causes.of_trains(self.running, self.signals, tick)
+        self.alarms.review(
+            causes + alarm_causes.of_line(self.network, self.hazards, self.crossings)
+        )
 
     def _come_and_go(self, tick: int) -> None:
         while self._leaving and self._leaving[0][0] <= tick:
@@ -185,8 +186,9 @@ class Infrastructure(Stateful):
 
     def _remove(self, train: TrackedTrain) -> None:
         self.tracker.remove(train)
+        self.rerouter.stop_turning_back(train)
         self.running.remove(train)
-        train.on_railway = False
+        train.on_railway, train.has_left = False, True
         self.crossings.watch(train)
         self._protect_crossings(train)
         self.feeds[train.id].close()
@@ -220,7 +222,7 @@ class Infrastructure(Stateful):
         self.setter.waiting.leave(train)
         self.running.append(train)
         train.on_railway = True
-        train.admitted_at_tick = train.quiet_since_tick = tick
+        train.admitted_at_tick = train.moved_at_tick = train.quiet_since_tick = tick
         self._survey(train)
         if self.radio.emergency is not None:
             self.relay(train.id, self.radio.emergency)
@@ -246,8 +248,8 @@ class Infrastructure(Stateful):
     def _protect_crossings(self, train: TrackedTrain) -> None:
         signal = self.crossings.signal_to_keep_at_stop(train, self.signals.aspects)
         if signal != train.kept_at_stop:
-            self.signals.await_crossing(train.kept_at_stop, -1)
-            self.signals.await_crossing(signal, 1)
+            self.signals.keep_at_stop(train.kept_at_stop, -1)
+            self.signals.keep_at_stop(signal, 1)
             train.kept_at_stop = signal
 
     def _settle_signals(self) -> None:

@@ -70,9 +70,9 @@ class Interlocking(Stateful):
             if alone or holder.direction != drafted.direction:
                 return False
         connection = drafted.connection
-        if self.called and not self.is_called(drafted):
-            if drafted.road in self.called or connection in self._switches.called:
-                return False
+        meets_a_call = drafted.road in self.called or connection in self._switches.called
+        if meets_a_call and not self.is_called(drafted):
+            return False
         return connection == NONE or self._switches.is_free_for(connection, drafted.position)
 
     def is_called(self, drafted: Reservation) -> bool:

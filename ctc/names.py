@@ -1,4 +1,4 @@
-"""The railway's signals, blocks, switches and crossings, by the names that commands give."""
+"""The railway's signals, blocks and other parts, by the names that commands give."""
 
 from collections.abc import Collection
 
@@ -13,6 +13,7 @@ class Names(Shared):
         self.signals = {signal_name(network, n): n for n in range(2 * len(network.blocks))}
         self.blocks = {each.name: number for number, each in enumerate(network.blocks)}
         self.crossings = {each.name: number for number, each in enumerate(network.crossings)}
+        self.stations = {each.name: number for number, each in enumerate(network.stations)}
         self.switches = {
             each.name: number
             for number, each in enumerate(network.connections)

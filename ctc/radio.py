@@ -2,9 +2,10 @@
 
 from typing import Final
 
+from ctc.alarms import Alarms, Cause
 from libdb.events import EventStream
 from libdb.radio import FROM_CAB, FROM_CONTROL, kind_of
-from libdb.vocabulary import RadioKind
+from libdb.vocabulary import AlarmKind, RadioKind
 from libnet.events import MessageHeard
 from libnet.messages import Command, RadioMessage
 from librail.forking import Stateful
@@ -14,7 +15,8 @@ MESSAGES_KEPT: Final = 8
 
 
 class ControlRadio(Stateful):
-    def __init__(self, events: EventStream) -> None:
+    def __init__(self, alarms: Alarms, events: EventStream) -> None:
+        self._alarms = alarms
         self._events = events
         self._count = 0
         self.messages: list[RadioMessage] = []
@@ -33,6 +35,9 @@ class ControlRadio(Stateful):
         self.messages = [*self.messages[1 - MESSAGES_KEPT :], message]
         if self._events.observed:
             self._events.emit(MessageHeard(message))
+        if from_cab and kind is not RadioKind.READ_BACK:
+            alarm = AlarmKind.EMERGENCY_CALL if kind is RadioKind.EMERGENCY else AlarmKind.CALL
+            self._alarms.sound(Cause(alarm, f"Train {sender}: {text or command.sound}", sender))
         if kind is RadioKind.EMERGENCY:
             self.emergency, self.called_at_tick = command._replace(sender=sender), self._events.tick
         elif kind is RadioKind.STOP:

@@ -9,12 +9,19 @@ from ctc.orders import carry_out
 from ctc.script import FOR_A_TRAIN, RailwayScript
 from ctc.simulated_dispatcher import SimulatedDispatcher
 from ctc.tracked_train import TrackedTrain
+from ctc.unsafe_requests import UNSAFE_REFUSALS, danger_in
 from libdb.events import Checkpoint, Ended, EventStream, Observer
 from libdb.log import HASH_TICKS
 from libdb.plan import Plan
 from libdb.rules import Rule
 from libdb.vocabulary import Action
-from libnet.events import CommandApplied, CommandGiven, CommandRefused, ReportHeard
+from libnet.events import (
+    CommandApplied,
+    CommandGiven,
+    CommandRefused,
+    ReportHeard,
+    UnsafeRequest,
+)
 from libnet.messages import Command, RailwayState, Refusal, TrainMarker, TrainReport, Wayside
 from librail.forking import Stateful
 from librail.geometry import pose_at
@@ -122,6 +129,8 @@ class Railway(Stateful):
     def state(self) -> RailwayState:
         """Only trains know their lateness and risk, so the markers leave those out."""
         infrastructure = self.infrastructure
+        instructions = infrastructure.setter.instructions.active
+        instructions = instructions + infrastructure.interlocking.instructions()
         return RailwayState(
             self.tick * TICK_S,
             tuple(infrastructure.signals.aspects),
@@ -136,6 +145,9 @@ class Railway(Stateful):
             tuple(infrastructure.hazards.active.values()),
             tuple(infrastructure.incidents.alarms),
             tuple(infrastructure.radio.messages),
+            tuple(sorted([train.route_held() for train in infrastructure.running])),
+            tuple(sorted(instructions)),
+            tuple(infrastructure.alarms.listed.values()),
         )
 
     def neighbours(self, train_id: str) -> tuple[TrainMarker, ...]:
@@ -188,6 +200,7 @@ class Railway(Stateful):
         return sorted([block for block in blocks if signals.shows_occupied(block)])
 
     def _carry_out(self, command: Command) -> str:
+        danger = danger_in(self.infrastructure, command) if self.events.observed else ""
         if command.action is Action.SET and command.event:
             refusal = self._script.revise(command.event, command.target, command.text)
         else:
@@ -197,6 +210,9 @@ class Railway(Stateful):
                 self.events.emit(CommandApplied(command, command.value))
             else:
                 self.events.emit(CommandRefused(command, refusal))
+                danger = refusal.code if refusal.code in UNSAFE_REFUSALS else ""
+            if danger:
+                self.events.emit(UnsafeRequest(command, danger))
         return "" if refusal is None else refusal.text
 
     def _marker(self, train: TrackedTrain) -> TrainMarker:
@@ -210,4 +226,6 @@ class Railway(Stateful):
             report.speed_ms,
             silent=silent,
             hold=report.hold,
+            next_call=report.next_call,
+            at_station=report.at_station,
         )

@@ -4,6 +4,7 @@ from typing import Final
 
 from ctc.claims import Claim, is_claimed, spoils
 from ctc.deadlock import DeadlockCheck
+from ctc.instructions import Instructions
 from ctc.interlocking import Interlocking
 from ctc.precedence import Precedence
 from ctc.signals import Signals
@@ -11,6 +12,7 @@ from ctc.switches import Switches
 from ctc.tracked_train import Reservation, TrackedTrain
 from ctc.waiting_list import WaitingList
 from ctc.ways import Ways
+from libdb.events import EventStream
 from librail.forking import Stateful
 from librail.network import Network, block_of, direction_of
 from librail.routing import NO_ROADS, Step, wrong_line_m
@@ -35,6 +37,7 @@ class _Search:
         self.is_pressed = is_pressed
         self.claims = claims
         self.gave_way = False
+        self.was_kept = False  # From a road that it would have tried, by an instruction.
         self.seen: set[tuple[int, int, int]] = set()
         self.best: list[Reservation] = []
         self.stuck = OUT_OF_TURN
@@ -49,6 +52,7 @@ class RouteSetter(Stateful):
         switches: Switches,
         signals: Signals,
         in_turn: bool,
+        events: EventStream,
     ) -> None:
         self._network = network
         self._interlocking = interlocking
@@ -56,6 +60,7 @@ class RouteSetter(Stateful):
         self._signals = signals
         self.ways = Ways()
         self.deadlock = DeadlockCheck(interlocking, self.ways)
+        self.instructions = Instructions(network, interlocking, signals, self.ways, events)
         self._precedence = Precedence(interlocking, self.ways)
         self._in_turn = in_turn
         self.waiting = WaitingList(trains, interlocking, signals, self.deadlock, self.ways)
@@ -76,9 +81,12 @@ class RouteSetter(Stateful):
         if train.is_waiting and not self._wants(train, tick):
             self.waiting.leave(train)
         while train.sought_at_revision != interlocking.revision and self._wants(train, tick):
-            claims = self.waiting.claims_before(train)
-            search = _Search(train, tick, _is_pressed(train), claims)
+            if interlocking.called and self._has_call(train.route[-1]):
+                search = _Search(train, tick, True, [])
+            else:
+                search = _Search(train, tick, _is_pressed(train), self.waiting.claims_before(train))
             self._seek(train, search)
+            train.is_kept = False
             # Where some are stuck already, as after a signal was passed, doing no harm will do.
             if search.best and (search.stuck == 0 or search.stuck <= self.stuck()):
                 for reservation in search.best:
@@ -88,9 +96,12 @@ class RouteSetter(Stateful):
             elif search.gave_way:
                 return
             else:
+                train.is_kept = search.was_kept
+                if train.is_kept:
+                    self.waiting.leave(train)
                 train.sought_at_revision = interlocking.revision
         in_vain = train.sought_at_revision == interlocking.revision and not train.is_waiting
-        if in_vain and _is_pressed(train) and self._wants(train, tick):
+        if in_vain and not train.is_kept and _is_pressed(train) and self._wants(train, tick):
             self.refuse(train)
 
     def escape(
@@ -140,7 +151,7 @@ class RouteSetter(Stateful):
     def _seek(self, train: TrackedTrain, search: _Search) -> None:
         """Depth first, the best way first, for the shortest extension that leaves nobody stuck."""
         interlocking = self._interlocking
-        for drafted in self._choices(train.route[-1]):
+        for drafted in self._allowed(train.route[-1], search):
             key = (drafted.road, drafted.direction, drafted.visit_after)
             if key in search.seen or not interlocking.is_available(drafted):
                 continue
@@ -162,6 +173,17 @@ class RouteSetter(Stateful):
             interlocking.rub_out(train)
             if search.stuck == 0:
                 return
+
+    def _has_call(self, tip: Reservation) -> bool:
+        return any(self._interlocking.is_called(drafted) for drafted in _drafts(tip))
+
+    def _allowed(self, tip: Reservation, search: _Search) -> list[Reservation]:
+        usual = self._choices(tip)
+        if not self.instructions.are_in_force():
+            return usual
+        allowed = self.instructions.narrow(usual, _drafts(tip))
+        search.was_kept |= [each.road for each in allowed] != [each.road for each in usual]
+        return allowed
 
     def _may_run_through(self, drafted: Reservation) -> bool:
         if drafted.turns or drafted.is_last or len(drafted.train.route) >= LONGEST_ROUTE:
@@ -196,6 +218,10 @@ def draft(before: Reservation, step: Step) -> Reservation:
     drafted = Reservation(before.train, step.entry, before.visit_after)
     drafted.connection, drafted.position = step.connection, step.position
     return drafted
+
+
+def _drafts(tip: Reservation) -> list[Reservation]:
+    return [draft(tip, step) for step in tip.train.router.steps_from(tip.road, tip.direction)]
 
 
 def is_due(train: TrackedTrain, tick: int) -> bool:

@@ -1,5 +1,7 @@
 """The switches: where each lies, whether it is moving, and whom it is locked for."""
 
+from typing import Final
+
 from ctc.events import SwitchChanged
 from ctc.tracked_train import Reservation
 from libdb.events import EventStream
@@ -8,6 +10,8 @@ from libnet.messages import SwitchState
 from librail.forking import Stateful
 from librail.network import NORMAL, ConnectionKind, Network
 from librail.units import ticks
+
+A_ROUTE: Final = "a route"  # What a switch is locked for, until a train takes that route.
 
 
 class Switches(Stateful):
@@ -20,6 +24,7 @@ class Switches(Stateful):
         self._settles_at_tick: dict[int, int] = {}
         self.positions = [NORMAL] * len(network.connections)
         self.locks: list[list[Reservation]] = [[] for _ in network.connections]
+        self.called: dict[int, int] = {}  # Locked for a dispatcher's route, to which road.
         self.preferred: dict[int, int] = {}  # As a dispatcher threw them, until a train passes.
         self.faults: dict[int, str] = {}  # What each that has failed Shows.
         self.changed: list[int] = []
@@ -30,7 +35,8 @@ class Switches(Stateful):
     def is_free_for(self, connection: int, position: int) -> bool:
         if self.is_damaged(connection):
             return False
-        is_fixed = bool(self.locks[connection]) or self.is_out_of_order(connection)
+        is_locked = bool(self.locks[connection]) or connection in self.called
+        is_fixed = is_locked or self.is_out_of_order(connection)
         return not is_fixed or self.positions[connection] == position
 
     def is_set(self, connection: int, position: int) -> bool:
@@ -70,6 +76,17 @@ class Switches(Stateful):
         self.locks[reservation.connection].remove(reservation)
         self._note(reservation.connection)
 
+    def call(self, connection: int, position: int, road: int) -> None:
+        self.called[connection] = road
+        if self.positions[connection] != position:
+            self.throw(connection, position)
+        else:
+            self._note(connection)
+
+    def end_call(self, connection: int) -> None:
+        del self.called[connection]
+        self._note(connection)
+
     def settle(self, connection: int) -> None:
         """End its movement at once."""
         if self._settles_at_tick.pop(connection, None) is not None:
@@ -83,7 +100,7 @@ class Switches(Stateful):
 
     def state(self, connection: int) -> SwitchState:
         locks = self.locks[connection]
-        holder = locks[0].train.id if locks else ""
+        holder = locks[0].train.id if locks else A_ROUTE if connection in self.called else ""
         return SwitchState(
             connection, self.positions[connection], self.is_moving(connection), holder
         )

@@ -3,7 +3,7 @@
 from typing import Final
 
 from libdb.plan import TrainPlan
-from libnet.messages import Conflict, TrainReport
+from libnet.messages import Conflict, TrainReport, TrainRoute
 from librail.course import Course, Landmark, occupied_range
 from librail.forking import Stateful
 from librail.network import (
@@ -69,13 +69,17 @@ class TrackedTrain(Stateful):
         self._silent_after_ticks = ticks(silent_after_s)
         self.stations = len({call.station for call in plan.calls})
         self.on_railway = False
+        self.has_left = False
         self.admitted_at_tick = 0
+        self.moved_at_tick = 0
         self.route: list[Reservation] = []  # From the road under its tail onwards.
         self.blocks: list[int] = []
         self.collisions = 0
         self.holds_heard_by_tick: dict[int, int] = {}  # By signal, until its route is cut back.
         self.sought_at_revision = -1  # When a longer route was last sought in vain.
         self.is_waiting = False  # Whether it is on the waiting list.
+        self.is_kept = False  # Whether a dispatcher's instruction keeps its route from going on.
+        self.turned_back_at = NONE  # The signal that is at stop while its route is changed.
         self.checked_at = NONE  # The last signal that it found at stop when it was due to go on.
         self.kept_at_stop = NONE  # The signal that waits for a crossing to warn of this train.
         self.approach_locks: list[Reservation] = []  # Of a route that was taken back.
@@ -161,6 +165,10 @@ class TrackedTrain(Stateful):
             if not lanes or lanes[-1] != lane:
                 lanes.append(lane)
         return lanes
+
+    def route_held(self) -> TrainRoute:
+        lanes = tuple([Lane(each.road, each.direction) for each in self.route])
+        return TrainRoute(self.id, lanes, bool(lanes) and self.route[-1].turns)
 
     def reservations_here(self) -> list[Reservation]:
         """A route of just the lanes that it stands on or fouls, not yet granted."""

@@ -67,6 +67,11 @@ class Event(StrEnum):
     WEATHER = "weather"  # °C; kind.
     COLLISION = "collision"  # train other.
     HAZARD = "hazard"  # 1 when it begins, 0 when it ends; the fields of LineHazard; name.
+    ROUTE = "route"  # train; lanes, each a road and a direction; turns.
+    INSTRUCTION = "instruction"  # 1 when it is given, 0 when it ends; the fields of Instruction.
+    # Its number; change: raised, acknowledged or cleared; priority, and the fields of Alarm.
+    DESK_ALARM = "desk_alarm"
+    UNSAFE = "unsafe"  # A request that was, or would have been; action target train sender code.
 
 
 # Quotes and # would mislead R and spreadsheets; the rest are the log's own punctuation.

@@ -108,6 +108,7 @@ class HazardKind(StrEnum):
     DETECTION_FAILURE = "detection_failure"  # A block; variant: OCCUPIED or CLEAR.
     SWITCH_FAILURE = "switch_failure"  # A connection; variant: STUCK, SET or RUN_THROUGH.
     CROSSING_FAILURE = "crossing_failure"  # A crossing; variant: OPEN or CLOSED.
+    TRACK_BLOCKED = "track_blocked"  # A block that a dispatcher has taken out of use.
 
 
 class Obstacle(StrEnum):
@@ -134,6 +135,7 @@ class Shows(StrEnum):
 
 
 UNSUPERVISED: Final = "unsupervised"  # A speed restriction that only its boards tell of.
+FROM_DESK: Final = "dispatcher"  # A speed restriction that a dispatcher laid, and may lift.
 
 # How each kind may be made to fail. The first is the default.
 WAYS_TO_FAIL: Final[dict[HazardKind, tuple[Shows, ...]]] = {
@@ -168,6 +170,45 @@ class RadioKind(StrEnum):
     PROCEED = "proceed"
     CHANGE_ENDS = "change_ends"  # Stop, change ends, and go on as the signals allow.
     AUTHORITY = "authority"  # The words that go with Action.AUTHORISE.
+
+
+class InstructionKind(StrEnum):
+    """Each comment says how the instruction uses its other fields."""
+
+    MANUAL = "manual"  # item: an area in which no route is set automatically.
+    ROUTE = "route"  # item: a road that is set for the next train; detail: its direction.
+    PLATFORM = "platform"  # train; item: the road that it must take; detail: for which call.
+    ORDER = "order"  # train goes on to the road `item` before the train `second`.
+
+
+class AlarmKind(StrEnum):
+    """What calls for a dispatcher's attention."""
+
+    ACCIDENT = "accident"
+    EMERGENCY_CALL = "emergency_call"
+    SIGNAL_PASSED = "signal_passed"
+    SWITCH_RUN_THROUGH = "switch_run_through"
+    VEHICLE_STUCK = "vehicle_stuck"
+    FAILURE = "failure"  # Of equipment beside the line.
+    TRAIN_SILENT = "train_silent"
+    TRAIN_HELD = "train_held"  # It must wait for word.
+    CALL = "call"  # From a cab.
+    TRAIN_WAITING = "train_waiting"  # It has stood for long at a signal.
+
+
+# 1 is the most urgent.
+ALARM_PRIORITIES: Final[dict[AlarmKind, int]] = {
+    AlarmKind.ACCIDENT: 1,
+    AlarmKind.EMERGENCY_CALL: 1,
+    AlarmKind.SIGNAL_PASSED: 1,
+    AlarmKind.SWITCH_RUN_THROUGH: 1,
+    AlarmKind.VEHICLE_STUCK: 1,
+    AlarmKind.FAILURE: 2,
+    AlarmKind.TRAIN_SILENT: 2,
+    AlarmKind.TRAIN_HELD: 2,
+    AlarmKind.CALL: 2,
+    AlarmKind.TRAIN_WAITING: 3,
+}
 
 
 class Hold(StrEnum):
@@ -289,6 +330,18 @@ class Action(StrEnum):
     RELEASE_SIGNAL = "release_signal"
     REPLACE_SIGNAL = "replace_signal"  # Holds it at stop, however near a train is.
     AUTHORISE = "authorise"  # train; target: a signal to pass at stop, or none to go on; for_s.
+    SET_ROUTE = "set_route"  # target: the signal at its entrance; text: the one at its exit.
+    CANCEL_ROUTE = "cancel_route"  # target: the signal at its entrance.
+    SET_AUTOMATIC = "set_automatic"  # target: an area, or none for all; value: 1 for on, 0 for off.
+    # train; target: a station; track: that of the platform, or none to leave the choice again.
+    CHANGE_PLATFORM = "change_platform"
+    # train goes before the train `target`; text: at which switch, or none for the next that fits.
+    CHANGE_ORDER = "change_order"
+    BLOCK_TRACK = "block_track"  # target: a block. So too the next three.
+    UNBLOCK_TRACK = "unblock_track"
+    LAY_RESTRICTION = "lay_restriction"  # value: km/h.
+    LIFT_RESTRICTION = "lift_restriction"
+    ACKNOWLEDGE_ALARM = "acknowledge_alarm"  # value: its number, or 0 for all.
     # The experimenter's. A hazard lasts for_s, or with 0 until it is cleared.
     RESTRICT_SPEED = "restrict_speed"  # track, from_m, to_m; value: km/h; text: UNSUPERVISED.
     REMOVE_PROTECTION = "remove_protection"  # track, from_m, to_m.
@@ -332,7 +385,9 @@ DRIVER_ACTIONS: Final[tuple[Action, ...]] = (
 )
 DISPATCHER_ACTIONS: Final[tuple[Action, ...]] = (
     *(Action.THROW_SWITCH, Action.HOLD_SIGNAL, Action.RELEASE_SIGNAL, Action.REPLACE_SIGNAL),
-    *(Action.AUTHORISE, Action.RADIO),
+    *(Action.AUTHORISE, Action.RADIO, Action.SET_ROUTE, Action.CANCEL_ROUTE, Action.SET_AUTOMATIC),
+    *(Action.CHANGE_PLATFORM, Action.CHANGE_ORDER, Action.BLOCK_TRACK, Action.UNBLOCK_TRACK),
+    *(Action.LAY_RESTRICTION, Action.LIFT_RESTRICTION, Action.ACKNOWLEDGE_ALARM),
 )
 EXPERIMENTER_ACTIONS: Final[tuple[Action, ...]] = (
     *(Action.FAIL, Action.STICK_VEHICLE, Action.WEATHER, Action.NOTE),

@@ -67,6 +67,15 @@ class CommandRefused(CoreEvent):
 
 
 @dataclass
+class UnsafeRequest(CoreEvent):
+    command: Command
+    code: str
+
+    def row(self) -> Cells:
+        return Event.UNSAFE, "", f"{_naming(self.command)}|code={self.code}"
+
+
+@dataclass
 class WaysideHeard(CoreEvent):
     wayside: Wayside
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from libdb.vocabulary import (
+    FROM_DESK,
     OBSTACLE_SIZES_M,
     UNSUPERVISED,
     WAYS_TO_FAIL,
@@ -17,7 +18,7 @@ from libdb.vocabulary import (
 )
 from libnet.messages import Command, LineHazard
 from librail.network import Network, signal_name
-from librail.tracks import find_track, place_on, track_names
+from librail.tracks import find_track, place_on, track_names, tracks_by_road
 
 HAZARDS_ON_TRACK: Final[dict[Action, HazardKind]] = {
     Action.RESTRICT_SPEED: HazardKind.SPEED_RESTRICTION,
@@ -33,6 +34,15 @@ EQUIPMENT_FAILURES: Final[dict[Action, tuple[HazardKind, str]]] = {
     Action.FAIL_SWITCH: (HazardKind.SWITCH_FAILURE, "switch"),
     Action.FAIL_CROSSING: (HazardKind.CROSSING_FAILURE, "crossing"),
 }
+# Those that a desk is told of, by what they show.
+REPORTED_FAILURES: Final[dict[tuple[HazardKind, str], str]] = {
+    (HazardKind.SIGNAL_FAILURE, Shows.STOP): "Signal {} has failed at stop",
+    (HazardKind.SIGNAL_FAILURE, Shows.DARK): "Signal {} is dark",
+    (HazardKind.SWITCH_FAILURE, Shows.STUCK): "Switch {} is stuck",
+    (HazardKind.SWITCH_FAILURE, Shows.RUN_THROUGH): "Switch {} is damaged",
+    (HazardKind.CROSSING_FAILURE, Shows.CLOSED): "Crossing {} is stuck closed",
+}
+_POSTED: Final = (HazardKind.SPEED_RESTRICTION, HazardKind.NO_PROTECTION, HazardKind.TRACK_BLOCKED)
 RESTRICTIONS_KMH: Final = (5.0, 600.0)
 ADHESIONS: Final = (0.005, 0.5)
 SIZES_M: Final = (0.05, 20.0)
@@ -58,6 +68,27 @@ def hazard_on_track(network: Network, command: Command) -> LineHazard:
     return LineHazard(0, kind, track, variant, min(ends_m), max(ends_m), value)
 
 
+def desk_restriction(network: Network, block: int, speed_kmh: float) -> LineHazard:
+    """A dispatcher's, over one block. It has no number yet."""
+    track, from_m, to_m = _stretch_of(network, block)
+    speed_kmh = _within(speed_kmh, RESTRICTIONS_KMH, "the speed in km/h")
+    return LineHazard(0, HazardKind.SPEED_RESTRICTION, track, FROM_DESK, from_m, to_m, speed_kmh)
+
+
+def restriction_on(
+    network: Network, block: int, hazards: Iterable[LineHazard]
+) -> LineHazard | None:
+    """The one that a dispatcher laid on a block."""
+    stretch = _stretch_of(network, block)
+    laid = (each for each in hazards if each.variant == FROM_DESK)
+    return next((each for each in laid if (each.item, each.from_m, each.to_m) == stretch), None)
+
+
+def is_known(hazard: LineHazard) -> bool:
+    """Whether a dispatcher could know of it."""
+    return hazard.kind in _POSTED or (hazard.kind, hazard.variant) in REPORTED_FAILURES
+
+
 def way_to_fail(kind: HazardKind, shows: str) -> str:
     """With nothing given, the usual one."""
     ways = [str(way) for way in WAYS_TO_FAIL[kind]]
@@ -72,7 +103,7 @@ def item_name(network: Network, hazard: LineHazard) -> str:
         return track_names(network)[hazard.item]
     if hazard.kind is HazardKind.SIGNAL_FAILURE:
         return signal_name(network, hazard.item)
-    if hazard.kind is HazardKind.DETECTION_FAILURE:
+    if hazard.kind in (HazardKind.DETECTION_FAILURE, HazardKind.TRACK_BLOCKED):
         return network.blocks[hazard.item].name
     if hazard.kind is HazardKind.SWITCH_FAILURE:
         return network.connections[hazard.item].name
@@ -88,6 +119,12 @@ def names_what_exists(network: Network, hazard: LineHazard) -> bool:
         return hazard.item >= 0 and bool(item_name(network, hazard))
     except IndexError:
         return False
+
+
+def _stretch_of(network: Network, number: int) -> tuple[int, float, float]:
+    block = network.blocks[number]
+    post_m = network.roads[block.road].post_m
+    return tracks_by_road(network)[block.road], post_m + block.start_m, post_m + block.end_m
 
 
 def _obstruction(track: int, command: Command) -> LineHazard:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from libdb.vocabulary import (
     Accident,
     Action,
+    AlarmKind,
     Alerter,
     Danger,
     Equipment,
@@ -14,12 +15,13 @@ from libdb.vocabulary import (
     HazardKind,
     Hold,
     Incident,
+    InstructionKind,
     Mode,
     RadioKind,
     Supervision,
     Vehicle,
 )
-from librail.network import NONE, Place
+from librail.network import NONE, Lane, Place
 from librail.run_ahead import MOMENTS_S, RunAhead
 from librail.weather import Weather
 
@@ -277,6 +279,8 @@ class TrainMarker(NamedTuple):
     margin_s: float | None = None
     level: GaugeLevel = GaugeLevel.LOW
     accident: Accident | None = None
+    next_call: int = 0  # Into the train's calls: the one it stands at or is bound for.
+    at_station: bool = False
 
     def with_figures(self, state: TrainState | None) -> "TrainMarker":
         """With what only the train itself knows, unless it has fallen silent."""
@@ -316,6 +320,37 @@ class IncidentAlarm(NamedTuple):
     place: str  # The name of the signal or switch.
 
 
+class TrainRoute(NamedTuple):
+    """The roads that a train holds, from the one under its tail."""
+
+    train: str
+    lanes: tuple[Lane, ...]
+    turns: bool = False  # Whether it has yet to change ends on the last of them.
+
+
+class Instruction(NamedTuple):
+    """What a dispatcher has told route setting to do. `InstructionKind` explains the fields."""
+
+    kind: InstructionKind
+    item: int
+    detail: int = 0
+    train: str = ""
+    second: str = ""
+
+
+class Alarm(NamedTuple):
+    """It is listed until it has been acknowledged, and its cause has gone."""
+
+    number: int  # From 1.
+    time_s: float
+    kind: AlarmKind
+    text: str
+    train: str = ""
+    block: int = NONE  # Where it is.
+    lasting: bool = False  # Whether its cause still holds.
+    acknowledged: bool = False
+
+
 class RailwayState(NamedTuple):
     """From the CTC to dispatchers and consoles."""
 
@@ -332,6 +367,9 @@ class RailwayState(NamedTuple):
     hazards: tuple[LineHazard, ...] = ()  # All, so also those that no dispatcher could know of.
     incidents: tuple[IncidentAlarm, ...] = ()  # The last few.
     messages: tuple[RadioMessage, ...] = ()  # The last few.
+    routes: tuple[TrainRoute, ...] = ()  # A session of release 0.1.0 has only `traffic`.
+    instructions: tuple[Instruction, ...] = ()
+    alarms: tuple[Alarm, ...] = ()
 
 
 class PromptKind(StrEnum):

@@ -5,21 +5,27 @@ from pydantic import TypeAdapter
 from libdb.log import Event
 from libdb.log_reader import Row
 from libnet.messages import (
+    Alarm,
     Command,
     CoreInput,
     CrossingState,
+    Instruction,
     LineHazard,
     RadioMessage,
     TrainReport,
+    TrainRoute,
     TrainState,
     Wayside,
 )
 
+_ALARM = TypeAdapter(Alarm)
 _COMMAND = TypeAdapter(Command)
 _CROSSING = TypeAdapter(CrossingState)
 _HAZARD = TypeAdapter(LineHazard)
+_INSTRUCTION = TypeAdapter(Instruction)
 _MESSAGE = TypeAdapter(RadioMessage)
 _REPORT = TypeAdapter(TrainReport)
+_ROUTE = TypeAdapter(TrainRoute)
 _STATE = TypeAdapter(TrainState)
 _WAYSIDE = TypeAdapter(Wayside)
 _STATE_LISTS = ("motor_currents_a", "stimuli", "equipment_faults")
@@ -53,6 +59,22 @@ def hazard_of(row: Row) -> LineHazard:
 
 def message_of(row: Row) -> RadioMessage:
     return _MESSAGE.validate_python({**row.fields, "number": row.value, "time_s": row.time_s})
+
+
+def alarm_of(row: Row) -> Alarm:
+    fields = {key: cell for key, cell in row.fields.items() if key in Alarm._fields}
+    return _ALARM.validate_python(
+        {**fields, "number": row.value, "time_s": row.fields.get("raised_s")}
+    )
+
+
+def instruction_of(row: Row) -> Instruction:
+    return _INSTRUCTION.validate_python(row.fields)
+
+
+def route_of(row: Row) -> TrainRoute:
+    lanes = [lane.split(":") for lane in row.fields.get("lanes", "").split()]
+    return _ROUTE.validate_python({**row.fields, "lanes": lanes})
 
 
 def wayside_of(row: Row) -> Wayside:

@@ -22,7 +22,7 @@ def hold_signal(infrastructure: Infrastructure, command: Command) -> Reason | No
                     "train_too_near",
                     f"Train {train.id} is too near to stop for signal {name}",
                 )
-    infrastructure.hold(signal, tick)
+    infrastructure.rerouter.hold(signal, tick)
     return None
 
 

@@ -16,6 +16,8 @@ def throw_switch(infrastructure: Infrastructure, command: Command) -> Reason | N
     if switches.locks[connection]:
         train = switches.locks[connection][0].train.id
         return Reason("switch_locked", f"Switch {name} is locked for train {train}")
+    if connection in switches.called:
+        return Reason("switch_locked", f"Switch {name} is locked for a route")
     if switches.is_out_of_order(connection):
         return Reason("switch_failed", f"Switch {name} is out of order")
     if switches.is_moving(connection):

@@ -48,6 +48,7 @@ from sim.trainset import AccidentRecord
 STRIDE_TICKS: Final = 120 * TICKS_PER_S  # Between these, rows are stored and Ctrl-C is heard.
 STANDSTILL_S: Final = 3600.0
 _FOR_EVER_S: Final = 1e12
+_NAME_A_TRAIN: Final = (Action.AUTHORISE, Action.RADIO, Action.CHANGE_PLATFORM, Action.CHANGE_ORDER)
 
 Progress = Callable[[float], object]  # It is told each stretch of simulated seconds.
 
@@ -164,7 +165,7 @@ class Simulation:
             train_id = self._known(train_id)
         if self._closed or self._world.railway.over:
             return "The session is over"
-        if for_railway and action in (Action.AUTHORISE, Action.RADIO):
+        if for_railway and action in _NAME_A_TRAIN:
             command = command._replace(train=str(named or train_id or ""))
         if action in FOR_A_TRAIN:  # The CTC's log lists all that an experimenter does.
             command = command._replace(train=train_id or "")

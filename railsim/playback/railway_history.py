@@ -3,12 +3,21 @@
 from bisect import bisect_right
 from typing import Any, Final, NamedTuple
 
+from ctc.alarms import is_listed
 from ctc.incidents import ALARMS_KEPT
 from libdb.log import Event
 from libdb.log_reader import Row
 from libdb.vocabulary import Gates, HazardKind, Incident, Shows, Vehicle
 from libnet.messages import IncidentAlarm, RailwayState, Refusal, SwitchState, TrainMarker
-from libnet.row_reader import crossing_of, hazard_of, message_of, report_of
+from libnet.row_reader import (
+    alarm_of,
+    crossing_of,
+    hazard_of,
+    instruction_of,
+    message_of,
+    report_of,
+    route_of,
+)
 from librail.network import NORMAL, ConnectionKind
 from librail.units import TICK_S
 from librail.weather import ROUTE_WEATHER, Weather
@@ -24,7 +33,7 @@ _NUMBERED: Final[dict[str, str]] = {
 }
 _TABLES: Final = (
     *_NUMBERED, Event.SWITCH, Event.CROSSING, Event.WEATHER, Event.ENTERED, Event.REFUSED,
-    Event.HAZARD, Event.INCIDENT, Event.RADIO,
+    Event.HAZARD, Event.INCIDENT, Event.RADIO, Event.ROUTE, Event.INSTRUCTION, Event.DESK_ALARM,
 )  # fmt: skip
 
 _Tables = dict[str, dict[Any, Any]]
@@ -79,6 +88,9 @@ class RailwayHistory:
             hazards,
             tuple(tables[Event.INCIDENT].values())[-ALARMS_KEPT:],
             tuple(tables[Event.RADIO].values()),
+            tuple(sorted(filter(None, tables[Event.ROUTE].values()))),
+            tuple(sorted(_set_in(tables[Event.INSTRUCTION]))),
+            tuple(filter(None, tables[Event.DESK_ALARM].values())),
         )
 
     def _marker(self, train: str, before: int, time_s: float) -> TrainMarker | None:
@@ -89,7 +101,12 @@ class RailwayHistory:
         at_s = report.tick * TICK_S
         silent = time_s - at_s > self._settings.link_timeout_s
         marker = TrainMarker(train, at_s, report.front, report.rear, report.speed_ms)
-        return marker._replace(silent=silent, hold=report.hold)
+        return marker._replace(
+            silent=silent,
+            hold=report.hold,
+            next_call=report.next_call,
+            at_station=report.at_station,
+        )
 
     def _wind(self, count: int) -> None:
         keyframe = count // _KEYFRAME_CHANGES
@@ -124,12 +141,20 @@ def _change_of(row: Row) -> _Change:
             hazard = hazard_of(row)
             return _Change(row.time_s, row.event, hazard.number, hazard if value else None)
         case Event.INCIDENT:
-            alarm = IncidentAlarm(
+            incident = IncidentAlarm(
                 row.time_s, Incident(fields["kind"]), fields["train"], fields["place"]
             )
-            return _Change(row.time_s, row.event, alarm, alarm)
+            return _Change(row.time_s, row.event, incident, incident)
         case Event.RADIO:
             return _Change(row.time_s, row.event, None, message_of(row))
+        case Event.ROUTE:
+            route = route_of(row)
+            return _Change(row.time_s, row.event, route.train, route if route.lanes else None)
+        case Event.INSTRUCTION:
+            return _Change(row.time_s, row.event, instruction_of(row), value)
+        case Event.DESK_ALARM:
+            alarm = alarm_of(row)
+            return _Change(row.time_s, row.event, value, alarm if is_listed(alarm) else None)
         case Event.REFUSED:
             refusal = Refusal(row.time_s, fields.get("sender", ""), fields["reason"])
             return _Change(row.time_s, row.event, None, refusal)

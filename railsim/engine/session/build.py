@@ -3,7 +3,7 @@
 from importlib.metadata import version
 from typing import Final
 
-PHYSICS: Final = 4  # Raise it with any change in how a new session behaves.
+PHYSICS: Final = 5  # Raise it with any change in how a new session behaves.
 
 UNCOMPILED_ADVICE: Final = (
     "The cores are running as plain Python, with the same results but about ten times slower. "

@@ -1,4 +1,4 @@
-"""What a dispatcher could do: work a signal or a switch, give authority, or use the radio."""
+"""What a dispatcher could do: work signals, switches and track, give authority, use the radio."""
 
 from typing import Any
 
@@ -29,6 +29,25 @@ class SwitchEntry(BuiltInEntry):
     def scripted(self, context: EventContext) -> ScriptedEvent:
         switch, site = find_with_site(context, self.target, "switch")
         return self.command(context, Action.THROW_SWITCH, switch, site)
+
+
+class BlockEntry(BuiltInEntry):
+    target: str
+    for_s: DrawnSpan | None = None
+
+    def scripted(self, context: EventContext) -> ScriptedEvent:
+        block, site = find_with_site(context, self.target, "block")
+        return self.command(context, Action(self.action), block, site, for_s=self.for_s)
+
+
+class AutomaticEntry(BuiltInEntry):
+    target: str | None = None  # With none, every area.
+    on: bool
+
+    def scripted(self, context: EventContext) -> ScriptedEvent:
+        areas = [station.name for station in context.network.stations]
+        area = context.find("target", self.target, "area", areas) if self.target else ""
+        return self.command(context, Action.SET_AUTOMATIC, area, value=float(self.on))
 
 
 class AuthoriseEntry(BuiltInEntry):
@@ -62,6 +81,9 @@ EVENTS = {
     "replace_signal": SignalEntry,
     "release_signal": SignalEntry,
     "throw_switch": SwitchEntry,
+    "block_track": BlockEntry,
+    "unblock_track": BlockEntry,
+    "set_automatic": AutomaticEntry,
     "authorise": AuthoriseEntry,
     "message": MessageEntry,
 }
