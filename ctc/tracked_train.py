@@ -5,7 +5,7 @@ from typing import Final
 from libdb.plan import TrainPlan
 from libnet.messages import Conflict, TrainReport, TrainRoute
 from librail.course import Course, Landmark, occupied_range
-from librail.forking import Stateful
+from librail.forking import Shared, Stateful
 from librail.network import (
     NONE,
     NORMAL,
@@ -18,6 +18,7 @@ from librail.network import (
     direction_of,
     exits,
 )
+from librail.per_network import per_network
 from librail.profile import look_ahead_m
 from librail.routing import Router, Visit, entry
 from librail.units import FAR_M, TICK_S, ticks
@@ -26,6 +27,20 @@ BEHIND_M: Final = 300.0
 SLOWING_TICKS: Final = 25
 FASTEST_MS: Final = 1000.0
 EXTRAPOLATE_S: Final = 1.5  # No report is later than this unless the train has fallen silent.
+
+
+class _Unlinked(Shared):
+    """For each block's number, how many of the blocks before it are not linked."""
+
+    def __init__(self, network: Network) -> None:
+        self.before = [0]
+        for block in network.blocks:
+            self.before.append(self.before[-1] + int(not block.is_linked))
+
+
+@per_network
+def _count_unlinked(network: Network) -> _Unlinked:
+    return _Unlinked(network)
 
 
 class Reservation(Stateful):
@@ -62,6 +77,7 @@ class TrackedTrain(Stateful):
         self.id = plan.id
         self.plan = plan
         self.network = network
+        self._unlinked: _Unlinked = _count_unlinked(network)
         self.length_m = plan.stock.length_m
         self.look_ahead_m = look_ahead_m(plan.stock)
         visits = [Visit(call.station, call.reverse) for call in plan.calls]
@@ -220,14 +236,16 @@ class TrackedTrain(Stateful):
         return left_m
 
     def signals_left(self) -> int:
-        """Up to and with the one at the end of its route."""
+        """Up to and with the one at the end of its route. A linked block adds none."""
         here, left = block_of(self.report.blocks[-1]), 0
+        before = self._unlinked.before
         for reservation in reversed(self.route):
             road = self.network.roads[reservation.road]
             if road.first_block <= here <= road.last_block:
-                up = reservation.direction == UP
-                return left + 1 + (road.last_block - here if up else here - road.first_block)
-            left += 1 + road.last_block - road.first_block
+                if reservation.direction == UP:
+                    return left + 1 + before[road.last_block + 1] - before[here + 1]
+                return left + 1 + before[here] - before[road.first_block]
+            left += before[road.last_block + 1] - before[road.first_block]
         return left
 
     def locate(self) -> bool:
