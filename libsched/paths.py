@@ -176,7 +176,7 @@ def _call_times_s(
     calls: Sequence[Call], fastest_s: list[float], dwell_s: float
 ) -> list[tuple[float, float]]:
     """Each call's arrival and departure. Runs past calls with no time share the time allowed."""
-    start_s = calls[0].departure_s or calls[0].arrival_s or 0.0
+    start_s = calls[0].departure_s or 0.0
     times_s = [(start_s, start_s)]
     for last, call in enumerate(calls[1:], 1):
         due_s, is_last = call.arrival_s, last == len(calls) - 1

@@ -1,7 +1,7 @@
 """railsim timetable: import, check and generate timetables."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,7 +12,12 @@ from railsim.cli.output import JsonFlag, progress, show, show_json, show_table
 from railsim.cli.route import Encoding, FirstStop, LastStop, RouteOption, TrainName, stock_named
 
 if TYPE_CHECKING:
+    from librail.network import Network
     from libsched import Timetable
+    from libsched.conflict_kinds import Conflict
+    from libsched.running import TimedLeg
+
+    Findings = tuple[Network, list[TimedLeg], list[Conflict]]
 
 commands = typer.Typer(
     no_args_is_help=True, epilog="Example: railsim timetable generate --route valley --out day.csv"
@@ -63,33 +68,47 @@ def import_(
 
 @commands.command()
 def check(
-    timetable: Source,
-    route: RouteOption,
-    train: TrainName = "ice3",
+    timetable: Annotated[
+        Path,
+        typer.Argument(help="A GTFS feed, a CSV or a workbook. Or, with no --route, a scenario."),
+    ],
+    route: Annotated[str | None, typer.Option(help="The route: a shipped name or a file.")] = None,
+    train: Annotated[
+        str | None, typer.Option(help="The train: a shipped name or a file. By default, ice3.")
+    ] = None,
+    signalling: Annotated[
+        str | None, typer.Option(help="The signalling system. By default, five-aspect.")
+    ] = None,
     trips: Trips = None,
     day: Date = None,
+    no_conflicts: Annotated[
+        bool, typer.Option("--conflicts", help="Also fail if any two trains conflict.")
+    ] = False,
     encoding: Encoding = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Hold each run against the fastest possible.
+    """Check the running times, and list conflicts between trains.
 
-    It fails if any is allowed too little time.
+    It fails if any run is allowed less time than the fastest possible.
 
     Example: railsim timetable check day.csv --route valley
     """
     from libfiles.reading import text_encoding
-    from libfiles.shipped import locate
-    from libsched import check_timetable
-    from pathnet.databases import load_network
+    from libsched.conflict_text import conflict_fields, conflict_text
 
     with text_encoding(encoding):
-        network, stock = load_network(locate("routes", route)), stock_named(train)
-        stations = [station.name for station in network.stations]
-        legs = check_timetable(_read(timetable, trips or (), day, stations), network, stock)
+        if route is None:
+            options = {"--train": train, "--signalling": signalling, "--trip": trips, "--date": day}
+            network, legs, conflicts = _check_scenario(timetable, options)
+        else:
+            network, legs, conflicts = _check_table(timetable, route, train, signalling, trips, day)
     short = [leg for leg in legs if not leg.possible]
+    ok = not (short or (no_conflicts and conflicts))
     if as_json:
         keys = ("train", "start", "end", "allowed_s", "fastest_s", "possible")
-        show_json({"ok": not short, "legs": [{k: getattr(leg, k) for k in keys} for leg in legs]})
+        runs = [{key: getattr(leg, key) for key in keys} for leg in legs]
+        found = [conflict_fields(network, conflict) for conflict in conflicts]
+        show_json({"ok": ok, "legs": runs, "conflicts": found})
     else:
         rows = (
             (
@@ -103,8 +122,11 @@ def check(
         show_table(("Run", "Allowed (s)", "Fastest (s)", "Margin"), rows)
         for leg in short:
             show(f"{leg.place}: {leg.end!r} is {leg.fastest_s - leg.allowed_s:.1f} s out of reach.")
+        for conflict in conflicts:
+            show(conflict_text(network, conflict))
+        show(f"Conflicts between trains: {len(conflicts) or 'none'}.")
         show(f"{len(legs) - len(short)} of {len(legs)} runs can be made in time.")
-    raise typer.Exit(1 if short else 0)
+    raise typer.Exit(0 if ok else 1)
 
 
 @commands.command()
@@ -150,6 +172,44 @@ def generate(
     calls = stations or [network.stations[call.number].name for call in whole_line(network).calls]
     stops = generate_stops(network, stock, calls, start_s, margin / 100, dwell)
     _write(out, {train_id: stops}, as_json)
+
+
+def _check_table(
+    source: Path,
+    route: str,
+    train: str | None,
+    signalling: str | None,
+    trips: list[str] | None,
+    day: str | None,
+) -> "Findings":
+    from libfiles.reading import load
+    from libfiles.shipped import locate, shipped
+    from librail.signalling import Signalling
+    from libsched import check_timetable
+    from libsched.conflicts import timetable_conflicts
+    from pathnet.databases import load_network
+
+    network, stock = load_network(locate("routes", route)), stock_named(train or "ice3")
+    system = load(locate("signalling", signalling or "five-aspect"), Signalling)
+    source = source if source.exists() else shipped("timetables").get(str(source), source)
+    timetable = _read(source, trips or (), day, [station.name for station in network.stations])
+    legs = check_timetable(timetable, network, stock)
+    return network, legs, timetable_conflicts(timetable, network, stock, system)
+
+
+def _check_scenario(source: Path, options: Mapping[str, object]) -> "Findings":
+    from libfiles.shipped import shipped
+    from railsim.engine.scenario import load_scenario, resolve
+    from railsim.engine.scenario.timetable_review import scenario_conflicts, timed_legs
+
+    if source.suffix.casefold() != ".toml" and str(source) not in shipped("scenarios"):
+        raise typer.BadParameter("only a scenario can be checked without it", param_hint="--route")
+    for option, value in options.items():
+        if value:
+            raise InputError(option, "a scenario says this itself. Leave the option out")
+    inputs = resolve(load_scenario(source))
+    legs = [leg for train in inputs.plan.trains for leg in timed_legs(inputs, train)]
+    return inputs.network, legs, scenario_conflicts(inputs)
 
 
 def _read(

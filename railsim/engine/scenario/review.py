@@ -11,10 +11,10 @@ from librail.network import signal_name
 from librail.rolling_stock import RollingStock
 from librail.signalling import too_short
 from librail.weather import ROUTE_WEATHER, Weather
-from libsched import Stop, check_timetable
 from pathnet.faults import Fault
 from pathnet.journey_checks import MOST_NAMED, Legs, blocks_on_legs, fault_warnings, faults_on_legs
 from pathnet.track_checks import tail_beyond_buffers
+from railsim.engine.scenario.timetable_review import timed_legs
 
 
 def scenario_warnings(inputs: Inputs) -> list[str]:
@@ -82,10 +82,7 @@ def _short_blocks(inputs: Inputs, legs: dict[RollingStock, Legs]) -> Iterator[st
 
 
 def _impossible_times(inputs: Inputs, train: TrainPlan) -> Iterator[str]:
-    stations = inputs.network.stations
-    calls = train.calls if train.start_ms is None else train.calls[1:]
-    stops = [Stop(stations[c.station].name, c.arrival_s, c.departure_s) for c in calls]
-    for leg in check_timetable({train.id: stops}, inputs.network, train.stock):
+    for leg in timed_legs(inputs, train):
         if not leg.possible:
             yield (
                 f"Train {train.id} is given {leg.allowed_s:.0f} s from {leg.start} to {leg.end}, "
