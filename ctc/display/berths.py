@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from ctc.display import looks, wording
-from ctc.display.tags import Tags, draw_shadow_name
+from ctc.display.tags import Tags, draw_leader, draw_shadow_name, draw_tag
 from ctc.display.view import Scene
 from libdb.plan import Plan
 from libnet.link import Shadow
 from libnet.messages import TrainMarker
 from libui import palette
-from libui.buttons import Buttons, Press
+from libui.buttons import Buttons
 from libui.canvas import Box, Canvas
 from libui.language import Verbatim
 from libui.palette import Colour
@@ -23,67 +24,85 @@ _MOST_TAGS = 3
 _LETTERING, _HEIGHT, _NOSE = 9.5, 11.5, 5.0
 
 
+class _Berth(NamedTuple):
+    box: Box
+    point: complex  # Where it belongs, on the track.
+    way: float
+    text: str
+    fill: Colour
+
+
 class Berths:
     def __init__(self, plan: Plan, sheet: PanelSheet) -> None:
-        self._plan, self._sheet, self._tags = plan, sheet, Tags(plan)
+        self._plan, self._sheet, self._tags = plan, sheet, Tags(plan, may_cover_track=False)
         self._numbers = short_numbers([train.id for train in plan.trains])
 
     def draw(
         self, canvas: Canvas, scene: Scene, labels: LabelPlacer, buttons: Buttons,
         follow: Callable[[str], None],
     ) -> None:  # fmt: skip
-        """The followed train, and the few at the gravest risk, also have their figures."""
-        sheet, tagged = self._sheet, list[tuple[TrainMarker, tuple[Box, Press], bool]]()
-        sites, line = sheet.sites, sheet.schematic.line
-        for train in sorted(scene.indications.trains, key=lambda train: line.metres(train.front)):
-            berth = sites.berth(train.front)
-            if sites.sees(berth, 0.0) and (box := self._draw(canvas, labels, train, berth, scene)):
-                buttons.add(f"tag {train.train}", box, partial(follow, train.train))
-        for train in scene.indications.trains:
-            is_followed = train.train == scene.followed
-            is_wanted = is_followed or (len(tagged) < _MOST_TAGS and self._tags.is_at_risk(train))
-            if is_wanted and (button := buttons.named.get(f"tag {train.train}")):
-                tagged.append((train, button, is_followed))
-        for train, (berth_box, press), is_followed in tagged:
-            anchor = complex(berth_box.centre[0], berth_box.bottom)
-            if box := self._tags.draw(canvas, labels, train, anchor, 1j, is_followed):
-                buttons.add(f"figures {train.train}", box, press)
+        """The followed train, and the few at the gravest risk, also have tags of their figures."""
+        trains, line = scene.indications.trains, self._sheet.schematic.line
+        at_risk = {train.train: train for train in trains if self._tags.is_at_risk(train)}
+        berths = {
+            train.train: berth
+            for train in sorted(trains, key=lambda train: line.metres(train.front))
+            if (berth := self._place(canvas, labels, train, train.train in at_risk))
+        }
+        tagged = [train for train in trains if train.train == scene.followed]
+        tagged += [train for train in at_risk.values() if train not in tagged][:_MOST_TAGS]
+        tags = []
+        for train in (train for train in tagged if train.train in berths):
+            anchor = complex(*berths[train.train].box.centre)
+            if tag := self._tags.place(canvas, labels, train, anchor, 1j):
+                draw_leader(canvas, tag)
+                tags.append(tag)
+        for name, berth in berths.items():
+            rim = looks.LIT if name == scene.followed else None
+            if rim is None and name in at_risk:
+                rim = wording.risk(at_risk[name], self._plan.forecast_leads).colour
+            self._draw(canvas, berth, rim)
+            buttons.add(f"tag {name}", berth.box, partial(follow, name))
+        for tag in tags:
+            draw_tag(canvas, tag, tag.train.train == scene.followed)
+            buttons.add(f"figures {tag.train.train}", tag.box, partial(follow, tag.train.train))
         if scene.shadow:
             self._draw_shadow(canvas, labels, scene.shadow)
 
-    def _draw(
-        self, canvas: Canvas, labels: LabelPlacer, train: TrainMarker, berth: complex, scene: Scene
-    ) -> Box | None:
-        size, (text, fill) = self._size, self._description(train)
-        width = canvas.text_width(text, _LETTERING * size, True) + (3 + _NOSE) * size
-        box = labels.first_free(_choices(berth, width, _HEIGHT * size), over_track=True)
-        box = box or labels.room(berth, -1j, width, _HEIGHT * size, 8, insist=True)
-        if box is None:
+    def _place(
+        self, canvas: Canvas, labels: LabelPlacer, train: TrainMarker, is_at_risk: bool
+    ) -> _Berth | None:
+        point, size = self._sheet.sites.berth(train.front), self._size
+        if not self._sheet.box.holds(*xy(point)):
             return None
-        if not box.holds(*xy(berth)):
-            canvas.line(xy(berth), xy(nearest_edge(box, berth)), fill, 1.2)
-        way, rim = self._sheet.heading(train.front).real, palette.BACKGROUND
-        if train.train == scene.followed:
-            rim = looks.LIT
-        elif self._tags.is_at_risk(train):
-            rim = wording.risk(train, self._plan.forecast_leads).colour
-        rim_width = 1.0 if rim == palette.BACKGROUND else 2.8
-        canvas.polygon(_pointed(box.inset(-rim_width), way, _NOSE * size), rim)
-        canvas.polygon(_pointed(box, way, _NOSE * size), fill)
-        at = box.centre[0] - way * 0.3 * _NOSE * size, box.centre[1]
-        canvas.text(text, at, _LETTERING * size, palette.BACKGROUND, "centre", True)
-        return box
+        text, fill = self._description(train, is_at_risk)
+        width = canvas.text_width(text, _LETTERING * size, True) + (3 + _NOSE) * size
+        box = labels.first_free(_choices(point, width, _HEIGHT * size), over_track=True)
+        box = box or labels.room(point, -1j, width, _HEIGHT * size, 8, insist=True)
+        return box and _Berth(box, point, self._sheet.heading(train.front).real, text, fill)
 
-    def _description(self, train: TrainMarker) -> tuple[str, Colour]:
+    def _description(self, train: TrainMarker, is_at_risk: bool) -> tuple[str, Colour]:
         """Its number, with "?" if it is not heard, "!" at risk, and whole minutes if it is late."""
         number = self._numbers.get(train.train) or train.train[-_LONGEST_NUMBER:]
         if train.silent:
             return Verbatim(f"{number}?"), palette.MUTED
-        flag = "!" if self._tags.is_at_risk(train) else ""
-        colour = wording.lateness(train).colour
+        number, colour = "!" * is_at_risk + number, wording.lateness(train).colour
         if colour in (palette.YELLOW, palette.ORANGE):
-            return Verbatim(f"{flag}{number}+{round(train.lateness_s or 0.0) // 60}"), colour
-        return Verbatim(flag + number), palette.WHITE
+            return Verbatim(f"{number}+{round(train.lateness_s or 0.0) // 60}"), colour
+        return Verbatim(number), palette.WHITE
+
+    def _draw(self, canvas: Canvas, berth: _Berth, rim: Colour | None) -> None:
+        size, (x, y) = self._size, berth.box.centre
+        canvas.stamp(
+            self._sheet.sites.stamps,
+            _draw_plate,
+            canvas,
+            berth._replace(text=""),
+            rim,
+            _NOSE * size,
+        )
+        at = x - berth.way * 0.3 * _NOSE * size, y
+        canvas.text(berth.text, at, _LETTERING * size, palette.BACKGROUND, "centre", True)
 
     def _draw_shadow(self, canvas: Canvas, labels: LabelPlacer, shadow: Shadow) -> None:
         """Hollow, so that it can be told from the train that it lies over."""
@@ -110,6 +129,14 @@ def short_numbers(ids: Sequence[str]) -> dict[str, str]:
         if len(set(short.values())) == len(numbers):
             return short
     return numbers
+
+
+def _draw_plate(canvas: Canvas, berth: _Berth, rim: Colour | None, nose: float) -> None:
+    box, point, way, _, fill = berth
+    if not box.holds(*xy(point)):
+        canvas.line(xy(point), xy(nearest_edge(box, point)), fill, 1.2)
+    canvas.polygon(_pointed(box.inset(-2.8 if rim else -1), way, nose), rim or palette.BACKGROUND)
+    canvas.polygon(_pointed(box, way, nose), fill)
 
 
 def _choices(berth: complex, width: float, height: float) -> Iterator[Box]:

@@ -11,6 +11,7 @@ from ctc.display.panel_view import PanelView
 from ctc.display.radio import RadioBar
 from ctc.display.view import RailwayView, Scene, ShownSites
 from libdb.vocabulary import Action
+from libnet.hazards import is_known
 from libnet.link import Link, Phase
 from libnet.messages import Command, RailwayState
 from librail.network import DOWN, UP, Place, signal_of
@@ -169,7 +170,7 @@ class Dispatcher(Display):
         is_block = chosen is not None and chosen.kind is SiteKind.BLOCK
         return Scene(
             self._indications,
-            tuple(each for each in hazards if wording.is_known(each) or not self._works),
+            tuple(each for each in hazards if is_known(each) or not self._works),
             lit_blocks=frozenset([chosen.number] if chosen and is_block else []),
             followed=self.followed,
             shadow=self._link.picture.shadow,

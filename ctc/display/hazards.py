@@ -1,12 +1,16 @@
-"""The hazards on either view: a band along a stretch, and a ring round anything at one place."""
+"""The hazards on either view: a band along a stretch, and a ring round anything at one place.
 
-from collections.abc import Iterator, Sequence
+An area that is worked by hand has a band too.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
 
 from ctc.display import wording
 from libdb.plan import Plan
 from libdb.vocabulary import HazardKind
 from libnet.hazards import ON_A_TRACK
 from libnet.messages import LineHazard
+from librail.areas import areas_by_block
 from librail.network import UP, Network, Place
 from librail.routing import entry
 from librail.tracks import place_on, tracks_by_road
@@ -16,12 +20,25 @@ from libui.palette import Colour
 from libui.plan.base_sheet import BaseSheet
 from libui.plan.sheet import xy
 
+MANUAL = "Manual"
 _INKS = {
     HazardKind.SPEED_RESTRICTION: palette.YELLOW,
     HazardKind.NO_PROTECTION: palette.VIOLET,
     HazardKind.LOW_ADHESION: palette.BLUE,
+    HazardKind.TRACK_BLOCKED: palette.ORANGE,
 }
+_MANUAL_BAND = palette.BLUE.mixed(palette.BACKGROUND, 0.8)
 _BAND, _RING = 17.0, 16.0
+
+
+def draw_manual_areas(
+    canvas: Canvas, sheet: BaseSheet, areas: Collection[int], size: float
+) -> None:
+    """Under the hazards."""
+    for number, area in enumerate(areas_by_block(sheet.network) if areas else ()):
+        block = sheet.network.blocks[number]
+        for path in sheet.paths(block.road, block.start_m, block.end_m) if area in areas else ():
+            canvas.polyline([xy(point) for point in path], _MANUAL_BAND, 2 * _BAND * size)
 
 
 def draw_hazards(
@@ -48,13 +65,24 @@ def hazard_names(
     plan: Plan, network: Network, hazards: Sequence[LineHazard]
 ) -> Iterator[tuple[str, Place, Colour]]:
     for hazard in hazards:
-        if hazard.kind in ON_A_TRACK:
+        if hazard.kind is HazardKind.TRACK_BLOCKED:
+            yield "Blocked", _middle(network, hazard), _INKS[hazard.kind]
+        elif hazard.kind in ON_A_TRACK:
             ink = _INKS.get(hazard.kind, palette.ORANGE)
             yield wording.hazard(plan, network, hazard), _middle(network, hazard), ink
 
 
+def area_names(network: Network, areas: Collection[int]) -> Iterator[tuple[str, Place, Colour]]:
+    for station in (network.stations[area] for area in sorted(areas) if network.stations):
+        yield MANUAL, station.marks[0], palette.BLUE
+
+
 def _stretches(network: Network, hazard: LineHazard) -> Iterator[tuple[int, float, float]]:
     """Each road that it lies on, with the offsets of its ends there."""
+    if hazard.kind is HazardKind.TRACK_BLOCKED:
+        block = network.blocks[hazard.item]
+        yield block.road, block.start_m, block.end_m
+        return
     for number, track in enumerate(tracks_by_road(network)):
         road = network.roads[number]
         start_m = max(hazard.from_m - road.post_m, 0.0)

@@ -1,13 +1,17 @@
 """What the railway's state means for each block, switch and crossing."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from libdb.inputs import Inputs
+from libdb.vocabulary import InstructionKind
 from libnet.messages import CrossingState, RailwayState, SwitchState, TrainMarker
 from librail.course import Course
 from librail.network import (
     NONE,
     NORMAL,
+    Lane,
+    block_at,
     block_of,
     signal_ahead,
     signal_of,
@@ -43,6 +47,8 @@ class Indications:
             state.switches,
             state.crossings,
             state.hazards,
+            state.routes,
+            state.instructions,
         )
 
     @cached_property
@@ -53,8 +59,35 @@ class Indications:
 
     @cached_property
     def routed(self) -> frozenset[int]:
-        """The blocks through which a route is set."""
-        return frozenset(filter(self._is_admitted, range(len(self.network.blocks))))
+        """The blocks through which a route is set: ahead of a train, or by hand for the next."""
+        state = self.state
+        if not state.routes and not self._by_hand:  # As in a session of release 0.1.0.
+            return frozenset(filter(self._is_admitted, range(len(self.network.blocks))))
+        fronts = {train.train: train.front for train in state.trains}
+        signals = [self._signals_on([lane]) for lane in self._by_hand]
+        for route in state.routes:
+            if front := fronts.get(route.train):
+                held = self._signals_on(route.lanes)
+                own = signal_of(block_at(self.network, front.road, front.offset_m), front.direction)
+                signals.append(held[held.index(own) :] if own in held else [])
+        blocks = set()
+        for signal_run in signals:
+            for signal in signal_run:
+                blocks.add(block_of(signal))
+                if signal in self.held:
+                    break
+        return frozenset(blocks)
+
+    @cached_property
+    def manual_areas(self) -> frozenset[int]:
+        """Those in which automatic route setting is off."""
+        instructions = self.state.instructions
+        return frozenset(each.item for each in instructions if each.kind is InstructionKind.MANUAL)
+
+    @cached_property
+    def _by_hand(self) -> list[Lane]:
+        routes = (each for each in self.state.instructions if each.kind is InstructionKind.ROUTE)
+        return [Lane(each.item, each.detail) for each in routes]
 
     @cached_property
     def trains(self) -> list[TrainMarker]:
@@ -85,6 +118,15 @@ class Indications:
 
     def look(self, aspect: int) -> AspectLook:
         return ASPECT_LOOKS[self.signalling.aspects[aspect].colour]
+
+    def _signals_on(self, lanes: Sequence[Lane]) -> list[int]:
+        """In the order in which a train meets them."""
+        roads = self.network.roads
+        return [
+            signal_of(block, direction)
+            for road, direction in lanes
+            for block in range(roads[road].first_block, roads[road].last_block + 1)[::direction]
+        ]
 
     def _is_admitted(self, block: int) -> bool:
         """Whether a signal at proceed leads into a block, the way that its road is reserved."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ctc.display import wayside
-from ctc.display.hazards import draw_hazards, hazard_names
+from ctc.display.hazards import area_names, draw_hazards, draw_manual_areas, hazard_names
 from ctc.display.trains import TrainMarks
 from ctc.display.view import RailwayView, Scene
 from libdb.inputs import Inputs
@@ -42,9 +42,14 @@ class MapView(RailwayView):
         sheet = self._sheet
         every_signal = range(2 * len(sheet.network.blocks))
         painter = PlanPainter(canvas, sheet, self.sites(scene).with_signals(every_signal))
+        manual = scene.indications.manual_areas
+        draw_manual_areas(canvas, sheet, manual, 0.8)
         draw_hazards(canvas, sheet, scene.hazards, 1.0)
         painter.station_names()
-        for text, place, ink in hazard_names(self._plan, sheet.network, scene.hazards):
+        for text, place, ink in (
+            *hazard_names(self._plan, sheet.network, scene.hazards),
+            *area_names(sheet.network, manual),
+        ):
             if sheet.visible([place]):
                 side = -upper_side(sheet.heading(place))
                 painter.name(text, sheet.point(place), side, 12, ink, insist=True)

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from string import ascii_uppercase
+from typing import NamedTuple
 
 import numpy as np
 
-from ctc.display.hazards import draw_hazards, hazard_names
+from ctc.display.hazards import MANUAL, draw_hazards, draw_manual_areas, hazard_names
 from ctc.display.panel_wayside import LAMP_RADIUS
 from ctc.display.view import Scene
 from libdb.plan import Plan
@@ -19,6 +20,7 @@ from libui.plan.sheet import xy
 from libui.schematic.layout import PLATFORM_ASIDE, point_on
 from libui.schematic.sheet import PanelSheet
 from libui.schematic.sites import PanelSites
+from libui.schematic.strips import Strip
 
 _PLATFORM = palette.RAISED.mixed(palette.BLUE, 0.42)
 _QUIET = palette.FAINT.mixed(palette.MUTED, 0.4)
@@ -27,12 +29,23 @@ _DETAILS_FROM, _BLOCKS_NAMED_FROM = 1.0, 1.7  # Scales.
 _WIDEST_NAME = 170.0
 
 
+class _NameSite(NamedTuple):
+    strip: Strip
+    x: float
+    y: float  # Of the station's outer track.
+    side: int
+    depth: float  # From there to the outermost track on that side.
+    station: int
+
+
 def draw_ground(canvas: Canvas, sheet: PanelSheet, plan: Plan, scene: Scene) -> LabelPlacer:
     sites = sheet.sites
     painter = _GroundPainter(canvas, sites)
+    manual = scene.indications.manual_areas
+    draw_manual_areas(canvas, sheet, manual, 0.85 * sites.size)
     draw_hazards(canvas, sheet, scene.hazards, 0.75 * sites.size)
     painter.ends()
-    painter.stations()
+    painter.stations(manual)
     for text, place, ink in hazard_names(plan, sheet.network, scene.hazards):
         painter.notice(text, sheet.point(place), ink)
     for site in sites.crossings:
@@ -69,8 +82,7 @@ class _GroundPainter:
                 point = sites.to_canvas(self._schematic.nodes[node])
                 self._continuation(_letter(index), [point], -1 if node in lefts else 1)
 
-    def stations(self) -> None:
-        """A name stands on the side of the strip that its platforms are nearer to."""
+    def stations(self, manual: frozenset[int]) -> None:
         sites, size = self._sites, self._size
         covered: dict[int, list[complex]] = {}
         for station, left, right, side in self._schematic.platforms:
@@ -80,15 +92,22 @@ class _GroundPainter:
                 self._canvas.rectangle(box, _PLATFORM, size)
                 self.labels.avoid(box)
             covered.setdefault(station, []).append((left + right) / 2)
-        for station, middles in covered.items():
-            strip = sites.strip_at(middles[0].real)
-            points = [strip.to_page(p) for p in middles if strip.left <= p.real <= strip.right]
-            x, ys = float(np.mean(points).real), sorted(point.imag for point in points)
-            top = min(middle.imag for middle in middles)
-            is_under = top > self._schematic.top_at(middles[0].real) and top > 0
-            if sites.sees(complex(x, ys[0])) or sites.sees(complex(x, ys[-1])):
-                sides = [(complex(x, ys[0]), -1), (complex(x, ys[-1]), 1)][:: -1 if is_under else 1]
-                self._station_name(self._schematic.network.stations[station].name, sides)
+        names = sorted(
+            (self._name_site(*each) for each in covered.items()), key=lambda site: site.x
+        )
+        boxes = {}
+        for site in names:
+            rivals = [
+                abs(other.x - site.x)
+                for other in names
+                if other is not site and (other.strip, other.side) == (site.strip, site.side)
+            ]
+            if sites.sees(complex(site.x, site.y)):
+                ink = palette.BLUE if site.station in manual else palette.WHITE
+                room = min(rivals, default=_WIDEST_NAME)
+                boxes[site.station] = self._station_name(site, room, ink)
+        for box in filter(None, map(boxes.get, sorted(manual))):
+            self._mark_manual(box)
 
     def notice(self, text: str, point: complex, colour: Colour) -> None:
         """A label that matters, with a line to its point if it must stand far off."""
@@ -113,10 +132,11 @@ class _GroundPainter:
             if site.number not in named_crossings:
                 box = sites.highway(site.number)
                 name = network.crossings[site.number].name
-                self._small(name, complex(*box.centre), box.height / 2 - 3 * self._size)
+                self._small(name, complex(*box.centre), box.height / 2)
         for number in sites.blocks if sites.scale >= _BLOCKS_NAMED_FROM else ():
-            berth = sites.to_canvas(self._schematic.berths[number])
-            self._small(network.blocks[number].name, berth, 0.0)
+            berth = self._schematic.berths[number]
+            side = 1 if berth.imag > self._schematic.top_at(berth.real) else -1
+            self._small(network.blocks[number].name, sites.to_canvas(berth), 0.0, side)
 
     def _avoid_wayside(self) -> None:
         sites, size, avoid = self._sites, self._size, self.labels.avoid
@@ -143,37 +163,59 @@ class _GroundPainter:
         if is_seen and (box := self.labels.first_free([_round(middle, 5.5, 6)], over_track=True)):
             canvas.text(Verbatim(letter), box.centre, 11, palette.MUTED, "centre", True)
 
-    def _station_name(self, name: str, sides: list[tuple[complex, int]]) -> None:
-        """Among close stations it is made smaller, and then shorter, until it fits."""
-        canvas, large = self._canvas, self._lettering(11.5)
-        small = max(0.85 * large, 8.0)
-        for size, widest in (
-            (large, _WIDEST_NAME),
-            (small, _WIDEST_NAME),
-            (small, 70),
-            (small, 42),
-        ):
-            text = canvas.shortened(name, size, widest, True)
-            width = canvas.text_width(text, size, True) + 4
-            for (point, side), reach in zip(sides, (66, 22), strict=True):
-                shifts = [share * width for share in (0, 0.2, -0.2, 0.4, -0.4)]
-                steps = np.arange(12, reach, 2.0) * self._size
-                choices = _stacked(point, side, width, size, steps.tolist(), shifts)
-                if box := self.labels.first_free(choices):
-                    canvas.text(text, box.centre, size, palette.WHITE, "centre", True)
-                    return
+    def _name_site(self, station: int, platforms: list[complex]) -> _NameSite:
+        """Over a station, unless it lies on a branch under the main line."""
+        x = float(np.mean(platforms).real)
+        top, bottom = min(p.imag for p in platforms), max(p.imag for p in platforms)
+        is_under = top > max(self._schematic.top_at(x), 0.0)
+        strip = self._sites.strip_at(x)
+        depth = 0.0 if is_under else (top - self._schematic.top_at(x)) * strip.down
+        point = strip.to_page(complex(x, bottom if is_under else top))
+        return _NameSite(strip, point.real, point.imag, 1 if is_under else -1, depth, station)
 
-    def _small(self, name: str, point: complex, clear: float) -> None:
-        size = self._lettering(7.5)
+    def _station_name(self, site: _NameSite, room: float, ink: Colour) -> Box | None:
+        """It is made smaller, and then shorter, to leave `room` for the next station's."""
+        canvas, name = self._canvas, self._schematic.station_names[site.station]
+        size = self._lettering(11.5)
+        if canvas.text_width(name, size, True) > room - 8:
+            size = self._lettering(10)
+        for widest in (min(1.25 * room, _WIDEST_NAME), 70.0, 50.0, 34.0):
+            text = canvas.shortened(name, size, widest, True)
+            width = canvas.text_width(text, size, True) + 2
+            if box := self.labels.first_free(self._round_station(site, width, size)):
+                canvas.text(text, box.centre, size, ink, "centre", True)
+                return box
+        return None
+
+    def _mark_manual(self, name: Box) -> None:
+        """Next to a station's name, if there is room. The band under the track always shows."""
+        size = self._lettering(10)
+        width = self._canvas.text_width(MANUAL, size, True) + 2
+        choices = [Box(x, name.y, width, name.height) for x in (name.right + 5, name.x - 5 - width)]
+        choices.append(Box(name.centre[0] - width / 2, name.y - size - 4, width, size))
+        if box := self.labels.first_free(choices):
+            self._canvas.text(MANUAL, box.centre, size, palette.BLUE, "centre", True)
+
+    def _round_station(self, site: _NameSite, width: float, height: float) -> Iterator[Box]:
+        """Straight out from it, short of the next strip; or else next to its outer track."""
+        size, side, point = self._size, site.side, complex(site.x, site.y)
+        steps = np.arange(12 * size, site.depth + 19 * size, 2.0).tolist()
+        shifts = [share * width for share in (0, 0.1, -0.1, 0.2, -0.2, 0.35, -0.35)]
+        yield from _stacked(point, side, width, height, steps, shifts)
+        aside = [way * (width / 2 + step * size) for step in (26, 38, 50) for way in (1, -1)]
+        yield from _stacked(point, side, width, height, [-height / 2, 0.0], aside)
+
+    def _small(self, name: str, point: complex, clear: float, side: int = 1) -> None:
+        if not self._sites.sees(point, 0.0):
+            return
+        size, step = self._lettering(7.5), clear + _BERTH_ROOM * self._size + 2.1
         width = self._canvas.text_width(name, size)
-        steps = [clear + _BERTH_ROOM * self._size + step for step in (2.5, 2.5 + 6 * self._size)]
         choices = (
             box
-            for step in steps
-            for side in (1, -1)
-            for box in _stacked(point, side, width, size, [step], [0.0])
+            for way in (side, -side)
+            for box in _stacked(point, way, width, size, [step], [0.0, 4.0, -4.0])
         )
-        if self._sites.sees(point) and (box := self.labels.first_free(choices)):
+        if box := self.labels.first_free(choices):
             self._canvas.text(name, box.centre, size, _QUIET, "centre")
 
     def _lettering(self, size: float) -> float:

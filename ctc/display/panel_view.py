@@ -9,7 +9,7 @@ from ctc.display.view import RailwayView, Scene
 from libdb.inputs import Inputs
 from librail.network import Place
 from libui.buttons import Buttons
-from libui.canvas import Canvas, Stamps
+from libui.canvas import Canvas
 from libui.plan.labels import LabelPlacer
 from libui.schematic.sheet import PanelSheet
 from libui.schematic.sites import PanelSites
@@ -19,8 +19,6 @@ class PanelView(RailwayView):
     def __init__(self, inputs: Inputs) -> None:
         self._plan, self._sheet = inputs.plan, PanelSheet(inputs.network)
         self._berths = Berths(self._plan, self._sheet)
-        self._camera = self._sheet.camera
-        self._stamps: Stamps = {}
 
     @property
     def sheet(self) -> PanelSheet:
@@ -37,9 +35,7 @@ class PanelView(RailwayView):
         return draw_ground(canvas, self._sheet, self._plan, scene)
 
     def draw_wayside(self, canvas: Canvas, scene: Scene) -> None:
-        if self._camera != self._sheet.camera:
-            self._camera, self._stamps = self._sheet.camera, {}
-        draw_wayside(canvas, self.sites(scene), scene, self._stamps)
+        draw_wayside(canvas, self.sites(scene), scene)
 
     def draw_trains(
         self, canvas: Canvas, scene: Scene, labels: LabelPlacer, buttons: Buttons,

@@ -10,14 +10,14 @@ from libdb.vocabulary import Gates, Vehicle
 from libnet.messages import CrossingState
 from librail.network import NORMAL, REVERSE, UP
 from libui import palette
-from libui.canvas import Box, Canvas, Stamps
+from libui.canvas import Box, Canvas
 from libui.palette import AspectLook, Colour
 from libui.plan.sheet import xy
 from libui.plan.sites import Site
 from libui.schematic.layout import Path
 from libui.schematic.sites import PanelSites
 
-LAMP_RADIUS = 3.3
+LAMP_RADIUS, _MINOR_RADIUS = 3.3, 1.8
 _WIDTHS = {looks.FREE: 2.6, looks.ROUTE_SET: 3.8, looks.OCCUPIED: 5.0}
 _JOINT_GAP, _SWITCH_GAP = 1.1, 8.0
 _POST = 6.5
@@ -29,8 +29,8 @@ class _Pen(NamedTuple):
     sites: PanelSites
 
 
-def draw_wayside(canvas: Canvas, sites: PanelSites, scene: Scene, stamps: Stamps) -> None:
-    pen, shown = _Pen(canvas, sites), scene.indications
+def draw_wayside(canvas: Canvas, sites: PanelSites, scene: Scene) -> None:
+    pen, shown, stamps = _Pen(canvas, sites), scene.indications, sites.stamps
     for block in scene.lit_blocks.intersection(sites.blocks):
         canvas.stamp(stamps, _draw_halo, pen, block)
     for site in sites.crossings:
@@ -67,7 +67,7 @@ def _draw_block(pen: _Pen, block: int, colour: Colour, open_at: tuple[complex, .
     def gap(end: complex) -> float:
         if any(abs(end - point) < 0.1 for point in open_at):
             return _SWITCH_GAP
-        return 0.0 if any(abs(end - each.point) < 0.1 for each in sites.switches) else _JOINT_GAP
+        return 0.0 if sites.is_switch(end) else _JOINT_GAP
 
     for whole in sites.blocks[block]:
         path = _shortened(whole, gap(whole[0]) * sites.size)
@@ -108,8 +108,11 @@ def _draw_switch(pen: _Pen, site: Site, moving: bool, locked: bool) -> None:
 
 
 def _draw_signal(pen: _Pen, site: Site, look: AspectLook, held: bool, lit: bool) -> None:
-    """A lamp on a post that bends the way that its trains run."""
+    """A lamp on a post that bends the way that its trains run. A minor one is only a dot."""
     canvas, lamp, size = pen.canvas, site.point, pen.sites.size
+    if pen.sites.schematic.is_minor(site.number) and not (held or lit):
+        canvas.symbol(look.shape, xy(lamp), _MINOR_RADIUS * size, look.colour)
+        return
     corner = lamp - site.heading * _POST * size
     foot = corner - 0.7 * pen.sites.schematic.lamps[site.number].aside * size
     _draw_bar(canvas, corner, lamp, _POST_COLOUR, 1.1 * size)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ctc.display.indications import Indications
-from ctc.display.tags import Tags, draw_shadow_name
+from ctc.display.tags import Tags, draw_leader, draw_shadow_name, draw_tag
 from ctc.display.view import Scene
 from libdb.plan import Plan
 from libnet.link import Shadow
@@ -25,7 +25,7 @@ _MOST_FULL_TAGS, _MOST_TAGS = 12, 50
 
 class TrainMarks:
     def __init__(self, plan: Plan, sheet: Sheet) -> None:
-        self._sheet, self._tags = sheet, Tags(plan)
+        self._sheet, self._tags = sheet, Tags(plan, may_cover_track=True)
         self._lengths_m = {train.id: train.stock.length_m for train in plan.trains}
 
     def draw(
@@ -43,12 +43,17 @@ class TrainMarks:
             for train in trains
             if train.train == scene.followed or train.silent or self._tags.is_at_risk(train)
         }
+        tags = []
         for train in sorted(trains, key=lambda train: train.train not in notable)[:_MOST_TAGS]:
             full = train.train in notable or len(trains) <= _MOST_FULL_TAGS
-            (nose, heading), chosen = noses[train.train], train.train == scene.followed
+            nose, heading = noses[train.train]
             anchor, side = nose - 7 * heading, -upper_side(heading)
-            if box := self._tags.draw(canvas, labels, train, anchor, side, chosen, full):
-                buttons.add(f"tag {train.train}", box, partial(follow, train.train))
+            if tag := self._tags.place(canvas, labels, train, anchor, side, full):
+                draw_leader(canvas, tag)
+                tags.append(tag)
+        for tag in tags:
+            draw_tag(canvas, tag, tag.train.train == scene.followed)
+            buttons.add(f"tag {tag.train.train}", tag.box, partial(follow, tag.train.train))
         if scene.shadow:
             self._draw_shadow(canvas, scene.shadow, labels)
 

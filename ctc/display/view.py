@@ -34,7 +34,7 @@ class Scene(NamedTuple):
     @property
     def ground(self) -> object:
         """All that `draw_ground` depends on, besides the camera."""
-        return self.hazards, self.stuck
+        return self.hazards, self.stuck, self.indications.manual_areas
 
     @property
     def wayside(self) -> object:

@@ -110,12 +110,6 @@ def incident(alarm: IncidentAlarm) -> str:
     return f"Train {alarm.train} ran through switch {alarm.place}"
 
 
-def is_known(hazard: LineHazard) -> bool:
-    """Whether a dispatcher could know of it."""
-    is_posted = hazard.kind in (HazardKind.SPEED_RESTRICTION, HazardKind.NO_PROTECTION)
-    return is_posted or (hazard.kind, hazard.variant) in _FAILURES
-
-
 def hazard(plan: Plan, network: Network, fault: LineHazard) -> str:
     if words := (_FAILURES | _HIDDEN_FAILURES).get((fault.kind, fault.variant)):
         return words.format(item_name(network, fault))

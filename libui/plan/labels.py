@@ -69,12 +69,12 @@ class LabelPlacer:
 
     def room(
         self, anchor: complex, side: complex, width: float, height: float, distance: float,
-        insist: bool = False, before: Box | None = None,
+        insist: bool = False, before: Box | None = None, may_cover: bool = True,
     ) -> Box | None:  # fmt: skip
         """A free box near the anchor, on the given side if it can be.
 
-        To `insist` is to look further, and at last to cover the track. The box that it had
-        `before` comes first, so that a name does not hop about.
+        To `insist` is to look further, and at last, if it `may_cover` it, over the track. The box
+        that it had `before` comes first, so that a name does not hop about.
         """
 
         def choices() -> Iterator[Box]:
@@ -86,7 +86,8 @@ class LabelPlacer:
             )
             return chain([before._replace(width=width, height=height)] if before else [], near)
 
-        return self.first_free(choices()) or (self.first_free(choices(), True) if insist else None)
+        box = self.first_free(choices())
+        return self.first_free(choices(), True) if box is None and insist and may_cover else box
 
     def _inside(self, box: Box) -> Box:
         area = self._area

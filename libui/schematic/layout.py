@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ _PLATFORM = 36.0
 _LAMP = 15.0
 _CLEAR_OF_CROSSING = 7.0
 _BETWEEN_ENDS = 26.0
+_LETTER, _LONGEST_NAME = 6.6, 14
 
 Path = list[complex]
 
@@ -38,10 +39,16 @@ class Platform(NamedTuple):
 class Schematic:
     def __init__(self, network: Network) -> None:
         self.network, self.line = network, line_of(network)
+        self.station_names = _without_common_ending([each.name for each in network.stations])
         self._rows = Rows(self.line)
         stretches = list(self._platform_stretches())
         self.spacing = Spacing(
-            [*self._track_needs(), *self._platform_needs(stretches), *self._crossing_needs()]
+            [
+                *self._track_needs(),
+                *self._platform_needs(stretches),
+                *self._name_needs(stretches),
+                *self._crossing_needs(),
+            ]
         )
         self.nodes = [
             complex(self.spacing.x(at_m), ROW * self._rows.of_node[node])
@@ -56,6 +63,10 @@ class Schematic:
     def point(self, place: Place) -> complex:
         piece = self.line.piece_at(place)
         return point_on(self.tracks[piece], self.spacing.x(self.line.along(piece, place.offset_m)))
+
+    def is_minor(self, signal: int) -> bool:
+        """Whether it stands among switches, where no train is meant to wait."""
+        return self.network.blocks[block_of(signal)].is_linked
 
     def top_at(self, x: float) -> float:
         """The height of the highest track at a distance across."""
@@ -122,6 +133,14 @@ class Schematic:
             yield Need(left_m, right_m, _PLATFORM)
             yield from self._clearances(piece, left_m, right_m, _LAMP)
 
+    def _name_needs(self, stretches: list[tuple[int, int, float, float]]) -> Iterator[Need]:
+        middles_m = {station: (left_m + right_m) / 2 for station, _, left_m, right_m in stretches}
+        for pair in pairwise(sorted(middles_m, key=lambda station: middles_m[station])):
+            letters = sum(min(len(self.station_names[each]), _LONGEST_NAME) + 1 for each in pair)
+            left_m, right_m = (middles_m[station] for station in pair)
+            if right_m - left_m > _SHORT_M:  # Or else they lie abreast, on different lines.
+                yield Need(left_m, right_m, _LETTER * letters / 2)
+
     def _crossing_needs(self) -> Iterator[Need]:
         for place in (place for each in self.network.crossings for place in each.places):
             at_m = self.line.metres(place)
@@ -163,7 +182,7 @@ class Schematic:
         return (start + end) / 2
 
     def _lamps(self) -> list[Lamp]:
-        """Those of crossovers take what room is left."""
+        """Minor ones, and those of crossovers, take what room is left."""
         chords: list[Chord] = [chord for track in self.tracks for chord in pairwise(track)]
         for _, left, right, side in self.platforms:
             chords.append((left + 1j * side * PLATFORM_ASIDE, right + 1j * side * PLATFORM_ASIDE))
@@ -175,7 +194,9 @@ class Schematic:
             end = Place(block.road, block.end_m - 1e-3 if way == UP else block.start_m + 1e-3, way)
             path = self.blocks[block_of(signal)][0 if way == DOWN else -1]
             paths[signal] = path if self.line.rightwards(end) else path[::-1]
-        order = sorted(paths, key=lambda signal: not is_level(paths[signal]))
+        order = sorted(
+            paths, key=lambda signal: (self.is_minor(signal), not _is_level(paths[signal]))
+        )
         lamps = {signal: placer.place(paths[signal]) for signal in order}
         return [lamps[signal] for signal in paths]
 
@@ -185,7 +206,15 @@ def schematic_of(network: Network) -> Schematic:
     return Schematic(network)
 
 
-def is_level(path: Path) -> bool:
+def _without_common_ending(names: list[str]) -> list[str]:
+    """Each up to the first word that all of them have, such as "Station", if they still differ."""
+    words = [name.split() for name in names]
+    common = {word for each in words[:1] for word in each if all(word in own[1:] for own in words)}
+    short = [" ".join(takewhile(lambda word: word not in common, each)) for each in words]
+    return short if len(names) > 2 and all(short) and len(set(short)) == len(names) else names
+
+
+def _is_level(path: Path) -> bool:
     """Whether any of it is."""
     return any(start.imag == end.imag for start, end in pairwise(path))
 

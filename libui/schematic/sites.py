@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from librail.network import DOWN, UP, ConnectionKind, Place, block_at, block_of, signal_of
-from libui.canvas import Box
+from libui.canvas import Box, Stamps
 from libui.plan.sites import Site, SiteKind, connection_place
 from libui.schematic.lamps import distance, nearest
 from libui.schematic.layout import Path, Schematic, clipped
@@ -44,11 +44,13 @@ class PanelSites:
         self.scale = page.scale * zoom
         self.size = min(self.scale, _LARGEST_SYMBOLS)  # Of symbols.
         self._cuts = [strip.left for strip in self.strips[1:]]
+        self.stamps: Stamps = {}  # For what is drawn through this camera.
         self.blocks = self._blocks()
         shown = self.blocks if self.scale >= _SIGNALS_FROM else ()
         self.signals = [self.signal(signal_of(block, way)) for block in shown for way in (UP, DOWN)]
         self.switches = self._connections(ConnectionKind.SWITCH)
         self.buffers = self._connections(ConnectionKind.ENTRY)
+        self._switch_points = {_rounded(site.point) for site in self.switches}
         crossings = map(self.crossing, range(len(schematic.network.crossings)))
         self.crossings = [site for site in crossings if self.sees(site.point)]
 
@@ -134,6 +136,9 @@ class PanelSites:
         is_right = self.schematic.line.rightwards(Place(block.road, block.end_m, UP))
         return Site(SiteKind.BLOCK, number, nearest(point, chord), 1 + 0j if is_right else -1 + 0j)
 
+    def is_switch(self, point: complex) -> bool:
+        return _rounded(point) in self._switch_points
+
     def is_crowded(self, switch: Site) -> bool:
         """Whether another switch lies so near that a click could mean either."""
         return any(
@@ -158,3 +163,7 @@ class PanelSites:
         connections = enumerate(self.schematic.network.connections)
         sites = (self.connection(number) for number, each in connections if each.kind is kind)
         return [site for site in sites if self.sees(site.point)]
+
+
+def _rounded(point: complex) -> tuple[int, int]:
+    return round(point.real), round(point.imag)

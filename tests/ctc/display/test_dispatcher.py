@@ -53,7 +53,7 @@ class Panel(Hand):
         return int((self.look() == colour[:3]).all(axis=2).sum())
 
 
-@pytest.fixture(params=["panel", "map"])
+@pytest.fixture(params=["panel", pytest.param("map", marks=pytest.mark.slow)])
 def panel(request):
     return Panel(view=request.param)
 

@@ -13,7 +13,7 @@ TRAINS = [{"id": "101", "calls": ["Aldermoor", "Brookfield"]}]
 
 
 @cache
-def _inputs(forecast_leads):
+def worked_inputs(forecast_leads):
     changes = {"trains": TRAINS} | ({} if forecast_leads else {"risk_model": "simulated"})
     return resolve(load_scenario("traffic", changes), 1, DriverKind.AUTOPILOT, None)
 
@@ -22,7 +22,7 @@ class WorkedLink(StillLink):
     """Train 101 has just left Aldermoor. The railway runs on for a moment after each command."""
 
     def __init__(self, forecast_leads=True):
-        super().__init__(_inputs(forecast_leads), Picture(Phase.RUNNING))
+        super().__init__(worked_inputs(forecast_leads), Picture(Phase.RUNNING))
         self.world, self.sent = World(self.inputs), []
         for other in [name for name in self.world.trains if name != "101"]:
             self.world.hand_over(other)
