@@ -16,6 +16,7 @@ from librail.signalling import Signalling
 from libsched.paths import PlannedRun
 
 RELEASE_S: Final = 5.0  # To move a switch and clear a signal for the next train.
+PLATFORM_SIGNAL_M: Final = 500.0  # A train does not leave for a signal at stop that is this near.
 
 
 class BlockUse(NamedTuple):
@@ -67,6 +68,8 @@ def _block_uses(
         stand = run.stands[bisect_right(stands_m, entry_m) - 1]
         limits = _limits_if_occupied(run, blocks, number, signalling.speeds_ms)
         slowed_s = min(_slowed_s(run, limit, stock, top_ms) for limit in limits)
+        if entry_m - stand.position_m < PLATFORM_SIGNAL_M:
+            slowed_s = stand.departure_s
         needed_s = max(min(slowed_s, entered_s := run.reaches_s(entry_m)), stand.departure_s)
         yield BlockUse(blocks[number].signal, entry_m, needed_s, entered_s, freed_s)
 

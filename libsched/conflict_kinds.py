@@ -125,9 +125,11 @@ def _one_way(stretch: list[Clash], clashes: Sequence[Clash]) -> tuple[ConflictKi
     for own, other in pairs if own_s != other_s else ():
         if (own.freed_s < other.freed_s) != (own_s < other_s):
             return ConflictKind.OVERTAKING, max(own.entered_s, other.entered_s), own.entry_m
-    if together := _standing_together(clashes):
-        return ConflictKind.PLATFORM, *together
     own, other = next(pair for pair in pairs if _overlap_s(*pair) > 0.0)
+    together = _standing_together(clashes)
+    # A standing train may take up two blocks. A conflict that begins before them has another cause.
+    if together and sum(own.entry_m < each.entry_m <= together[1] for each, _ in pairs) < 2:
+        return ConflictKind.PLATFORM, *together
     merges = own is pairs[0][0] and _come_from_two_lines(stretch[0])
     kind = ConflictKind.JUNCTION if merges else ConflictKind.FOLLOWING
     return kind, max(own.needed_s, other.needed_s), own.entry_m

@@ -81,7 +81,7 @@ def check(
     ] = None,
     trips: Trips = None,
     day: Date = None,
-    no_conflicts: Annotated[
+    fail_on_conflicts: Annotated[
         bool, typer.Option("--conflicts", help="Also fail if any two trains conflict.")
     ] = False,
     encoding: Encoding = None,
@@ -103,7 +103,7 @@ def check(
         else:
             network, legs, conflicts = _check_table(timetable, route, train, signalling, trips, day)
     short = [leg for leg in legs if not leg.possible]
-    ok = not (short or (no_conflicts and conflicts))
+    ok = not (short or (fail_on_conflicts and conflicts))
     if as_json:
         keys = ("train", "start", "end", "allowed_s", "fastest_s", "possible")
         runs = [{key: getattr(leg, key) for key in keys} for leg in legs]
@@ -183,7 +183,7 @@ def _check_table(
     day: str | None,
 ) -> "Findings":
     from libfiles.reading import load
-    from libfiles.shipped import locate, shipped
+    from libfiles.shipped import locate
     from librail.signalling import Signalling
     from libsched import check_timetable
     from libsched.conflicts import timetable_conflicts
@@ -191,7 +191,6 @@ def _check_table(
 
     network, stock = load_network(locate("routes", route)), stock_named(train or "ice3")
     system = load(locate("signalling", signalling or "five-aspect"), Signalling)
-    source = source if source.exists() else shipped("timetables").get(str(source), source)
     timetable = _read(source, trips or (), day, [station.name for station in network.stations])
     legs = check_timetable(timetable, network, stock)
     return network, legs, timetable_conflicts(timetable, network, stock, system)
@@ -215,9 +214,12 @@ def _check_scenario(source: Path, options: Mapping[str, object]) -> "Findings":
 def _read(
     source: Path, trips: Sequence[str], day: str | None, stations: Sequence[str] | None = None
 ) -> "Timetable":
+    from libfiles.shipped import shipped
     from libsched import read_day_timetable, read_timetable
     from libsched.service_days import read_date
 
+    if not source.is_file():
+        source = shipped("timetables").get(str(source), source)
     if day is None:
         return read_timetable(source, trips)
     try:
