@@ -57,6 +57,8 @@ class Berths:
             if tag := self._tags.place(canvas, labels, train, anchor, 1j):
                 draw_leader(canvas, tag)
                 tags.append(tag)
+        if scene.shadow:
+            self._draw_shadow(canvas, labels, scene.shadow)
         for name, berth in berths.items():
             rim = looks.LIT if name == scene.followed else None
             if rim is None and name in at_risk:
@@ -66,8 +68,6 @@ class Berths:
         for tag in tags:
             draw_tag(canvas, tag, tag.train.train == scene.followed)
             buttons.add(f"figures {tag.train.train}", tag.box, partial(follow, tag.train.train))
-        if scene.shadow:
-            self._draw_shadow(canvas, labels, scene.shadow)
 
     def _place(
         self, canvas: Canvas, labels: LabelPlacer, train: TrainMarker, is_at_risk: bool
@@ -105,11 +105,11 @@ class Berths:
         canvas.text(berth.text, at, _LETTERING * size, palette.BACKGROUND, "centre", True)
 
     def _draw_shadow(self, canvas: Canvas, labels: LabelPlacer, shadow: Shadow) -> None:
-        """Hollow, so that it can be told from the train that it lies over."""
+        """Hollow, so that it can be told from the train that it lies under."""
         front = shadow.marker.front
         berth, size = self._sheet.sites.berth(front), self._size
         if self._sheet.sites.sees(berth, 0.0):
-            box = Box(*xy(berth), 0, 0).inset(-19 * size, -(_HEIGHT / 2 + 3) * size)
+            box = Box(*xy(berth), 0, 0).inset(-22 * size, -(_HEIGHT / 2 + 3.5) * size)
             outline = _pointed(box, self._sheet.heading(front).real, _NOSE * size)
             canvas.polyline(outline, palette.VIOLET, 2, closed=True)
             draw_shadow_name(canvas, labels, shadow.name, complex(berth.real, box.y), -1j)

@@ -39,7 +39,9 @@ def draw_trains(
     step = min(max((right - left) / 4, 62), 96)
     shown = trains[first : first + train_rows(box)]
     count = f" {first + 1}–{first + len(shown)}/{len(trains)}" if len(shown) < len(trains) else ""
-    canvas.text(f"TRAIN{count}", (left, box.y + 17), 11, palette.MUTED, bold=True)
+    is_roomy = canvas.text_width(f"TRAIN{count}", 11, True) < right - 2 * step - 40 - left
+    title = f"TRAIN{count}" if is_roomy or not count else count.strip()
+    canvas.text(title, (left, box.y + 17), 11, palette.MUTED, bold=True)
     for column, heading in enumerate(("RISK", "LATE", wording.speed_unit(plan).upper())):
         canvas.text(heading, (right - column * step, box.y + 17), 11, palette.MUTED, "right", True)
     if hazard_width:

@@ -83,7 +83,8 @@ class Sites:
         place = self._sheet.place_near(point, REACH)
         if nearest and abs(nearest.point - point) <= REACH:
             on_track = place is not None and abs(self._sheet.point(place) - point) < 5
-            if not (on_track and nearest.kind is SiteKind.SIGNAL):
+            is_beside_lamp = nearest.kind is SiteKind.SIGNAL and abs(nearest.point - point) > 5
+            if not (on_track and is_beside_lamp):
                 return nearest
         if place is None:
             return None

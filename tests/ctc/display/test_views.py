@@ -1,12 +1,16 @@
 """What the panel and the map draw."""
 
 from itertools import combinations
+from types import SimpleNamespace
 
 import pytest
 
 from ctc.display import Dispatcher
 from ctc.display.berths import short_numbers
 from ctc.display.indications import Indications
+from ctc.display.map_view import MapView
+from ctc.display.panel_view import PanelView
+from ctc.display.view import Scene
 from libdb.vocabulary import HazardKind, InstructionKind
 from libnet.link import Shadow
 from libnet.messages import Instruction, LineHazard, RailwayState, SwitchState, TrainRoute
@@ -150,3 +154,25 @@ def test_restrictions_blockages_and_manual_areas_are_named_but_hidden_hazards_ar
     )
     render(desk_on(link_on(VALLEY, state), view))
     assert {"80 km/h", "Blocked", "Manual", "Tree"} - set(dict(texts)) == {"Tree"}
+
+
+@pytest.mark.parametrize("kind", [PanelView, MapView])
+def test_a_view_highlights_the_signals_and_blocks_that_it_is_given(kind):
+    inputs, signal = link_on(VALLEY, CALM).inputs, signal_of(BLOCKS["main 8"], DOWN)
+    view, plain = kind(inputs), Scene(Indications(inputs, CALM))
+    lit = plain._replace(lit_signals=frozenset([signal]), lit_blocks=frozenset([BLOCKS["main 11"]]))
+    view.sheet.frame(Box(0, 0, 1280, 720))
+
+    def places(scene, colour):
+        def draw(viewport):
+            with Canvas(viewport, 1280, 720) as canvas:
+                view.draw_wayside(canvas, scene)
+
+        rows, columns = (render(SimpleNamespace(draw=draw)) == colour[:3]).all(axis=2).nonzero()
+        return set(columns + 1j * rows)
+
+    middle = view.sheet.point(marker(VALLEY, "", BLOCKS["main 11"]).front)
+    for colour, point in ((palette.WHITE, view.sheet.lamp(signal)), (palette.BLUE, middle)):
+        added = places(lit, colour) - places(plain, colour)
+        assert len(added) > 20 and abs(sum(added) / len(added) - point) < 6
+    assert view.sites(lit).at(view.sheet.lamp(signal))[:2] == ("signal", signal)
