@@ -182,6 +182,11 @@ class Motion(Stateful):
         self.speed_ms = self.acceleration_ms2 = self.traction = 0.0
         self.wheels.sanding = False
 
+    def is_settled(self, lever: float, emergency: bool) -> bool:
+        """Whether it stands with no power, and its brake has built up or released in full."""
+        stands = self.speed_ms == 0.0 and self.acceleration_ms2 == 0.0 and self.traction == 0.0
+        return stands and self.brake_ms2 == self.wanted_brake_ms2(lever, emergency)
+
     def gradient(self) -> float:
         """Under the front. `slope` is the mean under the whole train, with curves counted in."""
         piece = self.front.piece

@@ -17,6 +17,7 @@ class FailureScript(Stateful):
         self._by_tick, self._by_odometer = Schedule(), Schedule()
         self._ready: dict[str, list[int]] = {}  # By system, in the scenario's order.
         self._retrying = False
+        self._taken = 0
         for number, event in enumerate(events):
             self._by_tick.add(float(ticks(event.at_s)), number)
 
@@ -32,6 +33,10 @@ class FailureScript(Stateful):
             or self._by_odometer.next_at <= odometer_m
         )
 
+    def is_spent(self) -> bool:
+        """Whether all have happened."""
+        return self._taken == len(self._events)
+
     def take_due(self, tick: int, odometer_m: float, failed: list[Failure]) -> list[ScriptedEvent]:
         self._retrying = False
         for number in self._by_tick.take_due(float(tick)):
@@ -39,4 +44,5 @@ class FailureScript(Stateful):
         for number in self._by_odometer.take_due(odometer_m):
             insort(self._ready.setdefault(self._events[number].target, []), number)
         due = [each.pop(0) for system, each in self._ready.items() if each and system not in failed]
+        self._taken += len(due)
         return [self._events[number] for number in sorted(due)]

@@ -85,6 +85,10 @@ class Systems(Stateful):
         if not self.are_sound:
             self._develop(tick)
 
+    def is_idle(self) -> bool:
+        """Whether nothing can happen to them while the train stands."""
+        return self.are_sound and (self._script is None or self._script.is_spent())
+
     def fail(self, kind: Failure, duration_s: float, tick: int) -> bool:
         """False if that system has failed already."""
         system = self._all[kind]

@@ -110,6 +110,17 @@ class Train(Stateful):
         if self.tick % WATCH_TICKS == 0 and self.trainset.triggers and self.trainset.on_railway:
             self._triggers.update()
 
+    def step_until(self, tick: int) -> None:
+        """The same as so many steps, but it jumps over those in which nothing would happen."""
+        trainset = self.trainset
+        while self.tick < tick:
+            self.step()
+            idle_tick = min(trainset.idle_until_tick(), tick)
+            if idle_tick > self.tick:
+                if self.events.observed:
+                    idle_tick = self.watch.skip_towards(idle_tick)
+                self.tick = trainset.tick = self.events.tick = idle_tick
+
     def state(self) -> TrainState:
         return self.watch.state()
 

@@ -16,8 +16,8 @@ from librail.strike_in import StrikeIn
 from librail.units import KMH_PER_MS, TICK_S, TICKS_PER_S, ticks
 from sim.arbiter import Arbiter
 from sim.authority import Authority
-from sim.automation import Automation
-from sim.calls import Calls
+from sim.automation import HOLDING_LEVER, Automation
+from sim.calls import AT_MARK_M, Calls
 from sim.equipment import CabEquipment
 from sim.incidents import Incidents
 from sim.line import Line
@@ -54,7 +54,7 @@ class Trainset(Stateful):
         self.has_sand = settings.protection.sand and self.degraded_working
         self.events = events
         self.draws = draws
-        self.line = Line(network, stock, train.start, settings.weather)
+        self.line = Line(network, train, settings.weather)
         self.motion = Motion(stock, self.line.pieces)
         self.motion.wheels.slide_protection = settings.protection.slide_protection
         self.arbiter = Arbiter(events, settings.after_accident == "end")
@@ -132,6 +132,26 @@ class Trainset(Stateful):
                 self.reconsider()
             if self.authority.permits and self.authority.drop_lapsed_permits(self.tick):
                 self.reconsider()
+
+    def idle_until_tick(self) -> int:
+        """After a step: the last tick up to which steps would change nothing but the time.
+
+        That is the present one, unless it stands off the railway with nothing under way in it.
+        """
+        motion, arbiter, calls, mode = self.motion, self.arbiter, self.calls, self.automation.mode
+        if self.on_railway or not (mode is Mode.MANUAL or calls.finished):
+            return self.tick
+        demand = arbiter.would_apply(self.lever if mode is Mode.MANUAL else HOLDING_LEVER, False)
+        is_idle = (
+            (mode is Mode.MANUAL or mode is Mode.AUTOPILOT)
+            and demand == arbiter.demand
+            and motion.is_settled(demand, arbiter.emergency)
+            and not calls.due_at(motion.position_m, AT_MARK_M)
+            and self.systems.is_idle()
+            and not (self.takeover.is_due or self.protection.acknowledge_due)
+            and not (self.equipment.faults or self.authority.permits or self.remote.is_in_use)
+        )
+        return self.tasks.next_at_tick - 1 if is_idle else self.tick
 
     def hear(self, wayside: Wayside) -> None:
         before, self.wayside = self.wayside, wayside

@@ -67,6 +67,21 @@ class Watch(StateSource):
         if tick >= self._sample_at_tick:
             self._sample()
 
+    def skip_towards(self, tick: int) -> int:
+        """For an idle train: how far its clock may jump with no row missed, which it then must."""
+        now, forecast = self._trainset.tick, self.forecast
+        if self._events.count > self._sampled_count and not self._sparse:
+            return now
+        tick = min(min(tick, self._sample_at_tick - 1), now - now % HASH_TICKS + HASH_TICKS - 1)
+        if forecast.review_at_tick <= tick:
+            is_regular = (
+                forecast.review_at_tick > now and forecast.review_at_tick % WATCH_TICKS == 0
+            )
+            if not (is_regular and forecast.is_idle()):
+                return max(forecast.review_at_tick - 1, now)
+            forecast.skip_reviews(tick)
+        return max(tick, now)
+
     def sample_soon(self) -> None:
         self._sample_at_tick = self._trainset.tick
 

@@ -87,6 +87,10 @@ class ReplayedWorld(World):
         self._overrule(train_id)
         return super().hand_over(train_id)
 
+    def _may_be_left_behind(self, seat: DriverSeat) -> bool:
+        """No: its tape may have an input for any tick."""
+        return False
+
     def _repeat_step(self) -> None:
         railway = self.railway
         for seat in self.seats:

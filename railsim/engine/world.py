@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from ctc.railway import Railway
 from libdb.events import Observer
 from libdb.inputs import Inputs
-from libnet.messages import Command, CoreInput, TrainReport, Wayside
+from libnet.messages import Command, CoreInput, RailwayState, TrainReport, Wayside
 from librail.forking import Stateful, forked
 from librail.random_streams import seed_from
 from librail.rare_draws import RareDraws
@@ -18,7 +18,7 @@ Observers = Mapping[str | None, Observer]  # By train. The railway's is under No
 
 
 class World(Stateful):
-    """`drivers` replace those that the scenario gives."""
+    """`drivers` replace those that the scenario gives. For `resuming`, see `ctc.resuming`."""
 
     def __init__(
         self,
@@ -26,16 +26,18 @@ class World(Stateful):
         drivers: Mapping[str, DriverChoice] | None = None,
         observers: Observers | None = None,
         draws: RareDraws | None = None,
+        resuming: RailwayState | None = None,
     ) -> None:
         plan, table = inputs.plan, load_model(inputs.model_path).table
         chosen, watching = drivers or {}, observers or {}
-        self.railway = Railway(plan, inputs.network, watching.get(None), draws)
+        self.railway = Railway(plan, inputs.network, watching.get(None), draws, resuming)
         self.trains: dict[str, Train] = {}
         self.seats: list[DriverSeat] = []
         for each in plan.trains:
             train = Train(plan, each.id, inputs.network, table, watching.get(each.id), draws)
             self.trains[each.id] = train
             self.seats.append(DriverSeat(plan, train, chosen.get(each.id, each.driver)))
+        self._stepped = self.seats  # During `run`, only those that cannot be left behind.
         self.outbox: list[Command] = []  # From the railway, for the trains that were handed over.
         self._tell_trains()
 
@@ -46,9 +48,9 @@ class World(Stateful):
     def step(self) -> None:
         railway = self.railway
         if railway.tick % DECIDE_TICKS == 0:  # First, so that one that raises leaves no half tick.
-            for seat in self.seats:
+            for seat in self._stepped:
                 seat.drive()
-        for seat in self.seats:
+        for seat in self._stepped:
             train = seat.train
             train.step()
             report = train.take_report()
@@ -61,11 +63,22 @@ class World(Stateful):
             self._tell_trains()
 
     def run(self, ticks: int) -> None:
-        """So many ticks, or until the session is over."""
-        for _ in range(ticks):
-            if self.over:
-                return
-            self.step()
+        """So many ticks, or until the session is over.
+
+        A train that is off the railway can affect no other part. So it is left behind, and catches
+        up when it is told something, or at the end.
+        """
+        self._choose_stepped()
+        try:
+            for _ in range(ticks):
+                if self.over:
+                    return
+                self.step()
+        finally:
+            if len(self._stepped) < len(self.seats):
+                for seat in self.seats:
+                    seat.train.step_until(self.railway.tick)
+            self._stepped = self.seats
 
     def end(self) -> None:
         """Tell the observers that nothing more will happen."""
@@ -76,7 +89,7 @@ class World(Stateful):
     def command(self, train_id: str | None, command: Command) -> str:
         """For a train, or with None for the railway. Gives the reason if it is refused."""
         if train_id is not None:
-            return self.trains[train_id].command(command)
+            return self._command_train(self.trains[train_id], command)
         refusal = self.railway.command(command)
         self._pass_on_commands()
         return refusal
@@ -107,19 +120,42 @@ class World(Stateful):
         self.seats.remove(self.seat(train_id))
         return self.trains.pop(train_id)
 
+    def _may_be_left_behind(self, seat: DriverSeat) -> bool:
+        trainset = seat.train.trainset
+        has_to_send = bool(trainset.outbox or trainset.remote.commands)
+        return not (trainset.on_railway or has_to_send or seat.outlook.mind_log.entries)
+
+    def _choose_stepped(self) -> None:
+        self._stepped = [seat for seat in self.seats if not self._may_be_left_behind(seat)]
+
+    def _command_train(self, train: Train, command: Command) -> str:
+        if self._stepped is self.seats or train.trainset.on_railway:
+            return train.command(command)
+        train.step_until(self.railway.tick)
+        refusal = train.command(command)
+        self._choose_stepped()
+        return refusal
+
     def _tell_trains(self) -> None:
-        self.railway.infrastructure.news = False
+        railway = self.railway
+        railway.infrastructure.news = False
         for seat in self.seats:
-            wayside = self.railway.take_wayside(seat.train.id)
-            if wayside is not None:
-                seat.train.receive(wayside)
+            train = seat.train
+            wayside = railway.take_wayside(train.id)
+            if wayside is None:
+                continue
+            was_on_railway = train.trainset.on_railway
+            train.step_until(railway.tick)
+            train.receive(wayside)
+            if wayside.admitted != was_on_railway and self._stepped is not self.seats:
+                self._choose_stepped()
         if self.railway.infrastructure.outbox:
             self._pass_on_commands()
 
     def _pass_on_commands(self) -> None:
         for command in self.railway.take_commands():
             if command.train in self.trains:
-                self.trains[command.train].command(command)
+                self._command_train(self.trains[command.train], command)
             else:
                 self.outbox.append(command)
 
@@ -143,5 +179,7 @@ def give(core: Train | Railway, message: CoreInput) -> None:
 
 
 def step_until(core: Train | Railway, tick: int) -> None:
+    if isinstance(core, Train):
+        core.step_until(tick)
     while core.tick < tick:
         core.step()

@@ -79,6 +79,16 @@ class ForecastMonitor(Stateful):
             is_close = self._near_misses.review(encounters)
             self.review_at_tick = self._trainset.tick + (1 if is_close else REVIEW_TICKS)
 
+    def is_idle(self) -> bool:
+        """For a train that is off the railway: whether reviews would find nothing."""
+        self.update()
+        return self._near_misses.is_idle() and not self.has_news()
+
+    def skip_reviews(self, tick: int) -> None:
+        """Those up to a tick, while it is idle."""
+        if self.review_at_tick <= tick:
+            self.review_at_tick += REVIEW_TICKS * ((tick - self.review_at_tick) // REVIEW_TICKS + 1)
+
     def end(self) -> None:
         self._near_misses.end()
 

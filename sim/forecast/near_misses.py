@@ -63,6 +63,10 @@ class NearMisses(Stateful):
         self._accidents = len(trainset.accidents)
         return is_close
 
+    def is_idle(self) -> bool:
+        """Whether a review with no encounters would change nothing."""
+        return not self._spells and self._accidents == len(self._trainset.accidents)
+
     def end(self) -> None:
         """A spell counts if the session ends with the accident averted."""
         for spell in self._spells:
