@@ -153,6 +153,14 @@ class Infrastructure(Stateful):
         self.settings = settings
         self._conflicts.adopt(settings)
 
+    def put_on(self, train: TrackedTrain) -> None:
+        """Before the first tick, a train that has been given its route."""
+        self._entrants = [entrant for entrant in self._entrants if entrant.train is not train]
+        self.tracker.follow(train)
+        self._enter(train, 0)
+        if train.plan.start_ms is not None:
+            self.crossings.close_before(train)
+
     def tell(self, train: TrackedTrain) -> None:
         self.feeds[train.id].stale = self.news = True
 

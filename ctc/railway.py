@@ -6,6 +6,7 @@ from typing import Final
 from ctc.infrastructure import Infrastructure
 from ctc.neighbourhood import lit_signals
 from ctc.orders import carry_out
+from ctc.resuming import resume
 from ctc.script import FOR_A_TRAIN, RailwayScript
 from ctc.simulated_dispatcher import SimulatedDispatcher
 from ctc.tracked_train import TrackedTrain
@@ -46,6 +47,7 @@ class Railway(Stateful):
         network: Network,
         observer: Observer | None = None,
         draws: RareDraws | None = None,
+        resuming: RailwayState | None = None,
     ) -> None:
         settings = plan.settings
         self.tick = 0
@@ -59,6 +61,8 @@ class Railway(Stateful):
         self._near_m = settings.view.sight_m + 1000.0
         self._ends_at_tick = NEVER if settings.duration_s is None else ticks(settings.duration_s)
         self._refusals: list[Refusal] = []
+        if resuming is not None:
+            resume(self.infrastructure, resuming)
         self._cycle()
 
     @property
@@ -148,6 +152,7 @@ class Railway(Stateful):
             tuple(sorted([train.route_held() for train in infrastructure.running])),
             tuple(sorted(instructions)),
             tuple(infrastructure.alarms.listed.values()),
+            tuple(sorted([each.id for each in infrastructure.trains.values() if each.has_left])),
         )
 
     def neighbours(self, train_id: str) -> tuple[TrainMarker, ...]:

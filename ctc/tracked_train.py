@@ -111,7 +111,7 @@ class TrackedTrain(Stateful):
         self._timed_tick, self._timed_ms = 0, 0.0
         self.front_m = 0.0
         self.course = Course(
-            network, plan.start, [NORMAL] * len(network.connections), self.length_m + BEHIND_M, 1.0
+            network, plan.start, plan.start_switches(network), self.length_m + BEHIND_M, 1.0
         )
         blocks = self.course_blocks = self.course.blocks()
         self.crossings = self.course.crossings()

@@ -11,7 +11,7 @@ from libdb.rules import Rule
 from libdb.settings import DriverParameters, Settings
 from libdb.vocabulary import Action, DriverKind, Failure, Mode
 from libfiles.reading import Schema
-from librail.network import Place
+from librail.network import NORMAL, REVERSE, Network, Place
 from librail.rolling_stock import RollingStock
 from librail.signalling import Signalling
 
@@ -45,6 +45,15 @@ class TrainPlan(Schema):
     # already, whose `departure_s` says when it enters.
     start_ms: float | None = None
     start_mode: Mode = Mode.MANUAL
+    # Switches that lie reversed as it starts. Only a prediction has any, and none is stored.
+    start_reversed: list[int] = Field(default_factory=list, exclude=True)
+
+    def start_switches(self, network: Network) -> list[int]:
+        """A position for each connection."""
+        positions = [NORMAL] * len(network.connections)
+        for connection in self.start_reversed:
+            positions[connection] = REVERSE
+        return positions
 
 
 class ScriptedEvent(Schema):

@@ -370,6 +370,7 @@ class RailwayState(NamedTuple):
     routes: tuple[TrainRoute, ...] = ()  # A session of release 0.1.0 has only `traffic`.
     instructions: tuple[Instruction, ...] = ()
     alarms: tuple[Alarm, ...] = ()
+    left: tuple[str, ...] = ()  # The trains that have been taken off the railway.
 
 
 class PromptKind(StrEnum):

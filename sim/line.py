@@ -2,13 +2,13 @@
 
 from typing import Final
 
+from libdb.plan import TrainPlan
 from libdb.settings import WeatherSettings
 from libnet.messages import LineHazard, Wayside
 from librail.course import Course
 from librail.forking import Stateful
-from librail.network import NORMAL, Lane, Network, Place, connection_ahead, exits
+from librail.network import Lane, Network, Place, connection_ahead, exits
 from librail.profile import look_ahead_m
-from librail.rolling_stock import RollingStock
 from librail.units import FAR_M
 from sim.surroundings import Surroundings
 
@@ -19,19 +19,18 @@ RENEW_EVERY_M: Final = 5000.0
 class Line(Stateful):
     """A course that moves on with the train. Its positions are the odometer's readings."""
 
-    def __init__(
-        self, network: Network, stock: RollingStock, start: Place, weather: WeatherSettings
-    ) -> None:
+    def __init__(self, network: Network, train: TrainPlan, weather: WeatherSettings) -> None:
+        stock = train.stock
         self.network = network
         self._length_m = stock.length_m
         self._ahead_m = look_ahead_m(stock) + RENEW_EVERY_M
-        self._switches = [NORMAL] * len(network.connections)
+        self._switches = train.start_switches(network)
         self._weather = weather.kind
         self._temperature_c = weather.temperature_c
         self.has_dry_rail = weather.dry_rail
         self._hazards: tuple[LineHazard, ...] = ()
         self._moving: tuple[int, ...] = ()
-        self._lay(start, 0.0)
+        self._lay(train.start, 0.0)
 
     def hear(self, wayside: Wayside, front_m: float) -> bool:
         """Take in the switches, weather and hazards. Says whether the course was laid anew."""

@@ -91,6 +91,7 @@ class RailwayHistory:
             tuple(sorted(filter(None, tables[Event.ROUTE].values()))),
             tuple(sorted(_set_in(tables[Event.INSTRUCTION]))),
             tuple(filter(None, tables[Event.DESK_ALARM].values())),
+            tuple(sorted(name for name, is_on in tables[Event.ENTERED].items() if not is_on)),
         )
 
     def _marker(self, train: str, before: int, time_s: float) -> TrainMarker | None:
