@@ -63,16 +63,6 @@ class DeadlockCheck(Stateful):
             waiting = left
         return through
 
-    def held_by(self, train: TrackedTrain) -> RoadSet:
-        """The roads under the trains that cannot get through until this one moves."""
-        routed = self.interlocking.routed
-        through = self.order(routed, [train])
-        roads = NO_ROADS
-        for other in routed:
-            if other is not train and other not in through:
-                roads |= self.footprint(other)
-        return roads
-
     def footprint(self, train: TrackedTrain) -> RoadSet:
         """The roads that a train may be standing on when it can go no further."""
         roads = NO_ROADS

@@ -14,8 +14,8 @@ from ctc.waiting_list import WaitingList
 from ctc.ways import Ways
 from libdb.events import EventStream
 from librail.forking import Stateful
-from librail.network import Network, block_of, direction_of
-from librail.routing import NO_ROADS, Step, wrong_line_m
+from librail.network import BOTH, Network, block_of, direction_of
+from librail.routing import NO_ROADS, RoadSet, Step, only, wrong_line_m
 from librail.units import ticks
 
 SET_BEFORE_DEPARTURE_S: Final = 30.0
@@ -36,6 +36,7 @@ class _Search:
         self.tick = tick
         self.is_pressed = is_pressed
         self.claims = claims
+        self.own_claim = NO_ROADS  # If it is next to move, it may lead by the wrong line.
         self.gave_way = False
         self.was_kept = False  # From a road that it would have tried, by an instruction.
         self.seen: set[tuple[int, int, int]] = set()
@@ -63,6 +64,7 @@ class RouteSetter(Stateful):
         self.instructions = Instructions(network, interlocking, signals, self.ways, events)
         self._precedence = Precedence(interlocking, self.ways)
         self._in_turn = in_turn
+        self._has_sides = any(road.runs != BOTH for road in network.roads)
         self.waiting = WaitingList(trains, interlocking, signals, self.deadlock, self.ways)
 
     def stuck(self) -> int:
@@ -85,6 +87,8 @@ class RouteSetter(Stateful):
                 search = _Search(train, tick, True, [])
             else:
                 search = _Search(train, tick, _is_pressed(train), self.waiting.claims_before(train))
+            if self._has_sides and train.is_waiting and not search.claims:
+                search.own_claim = self.waiting.free_claim(train)
             self._seek(train, search)
             train.is_kept = False
             # Where some are stuck already, as after a signal was passed, doing no harm will do.
@@ -178,7 +182,7 @@ class RouteSetter(Stateful):
         return any(self._interlocking.is_called(drafted) for drafted in _drafts(tip))
 
     def _allowed(self, tip: Reservation, search: _Search) -> list[Reservation]:
-        usual = self._choices(tip)
+        usual = self._choices(tip, search.own_claim)
         if not self.instructions.are_in_force():
             return usual
         allowed = self.instructions.narrow(usual, _drafts(tip))
@@ -190,7 +194,7 @@ class RouteSetter(Stateful):
             return False
         return not self._signals.holds_lane(drafted.road, drafted.direction)
 
-    def _choices(self, tip: Reservation) -> list[Reservation]:
+    def _choices(self, tip: Reservation, own_claim: RoadSet = NO_ROADS) -> list[Reservation]:
         """The roads beyond a route's end from which the train can make its calls, best first."""
         preferred = self._switches.preferred
         steps = tip.train.router.steps_from(tip.road, tip.direction)
@@ -205,9 +209,8 @@ class RouteSetter(Stateful):
         if onward is None:
             return [best]
         if steps[other.position].wrong_line_m + wrong_line_m(onward) > wrong_line_m(way):
-            # The wrong line is taken only to get round trains that are waiting for this one.
-            way = ways.best(self.deadlock.held_by(tip.train), NO_ROADS, preferred)
-            return [best, other] if way and way[0].position == other.position else [best]
+            # The wrong line is taken only to get round trains that must wait for this one.
+            return [best, other] if own_claim & only(other.road) else [best]
         road = self._network.roads[best.road]
         is_short = road.last_block - road.first_block < SHORT_ROAD_BLOCKS
         would_queue = is_short and bool(self._interlocking.queues[best.road])

@@ -12,6 +12,7 @@ from ctc.signals import Signals
 from ctc.tracked_train import TrackedTrain
 from ctc.ways import Ways
 from librail.forking import Stateful
+from librail.routing import NO_ROADS, RoadSet
 
 
 class WaitingList(Stateful):
@@ -64,6 +65,15 @@ class WaitingList(Stateful):
             self._review()
         place = self._places.get(train.id, len(self._waiting))
         return [claim for claim in self._claims if self._places[claim.train.id] < place]
+
+    def free_claim(self, train: TrackedTrain) -> RoadSet:
+        """The roads that a waiting train claims, if no other train must move first."""
+        if self._known_at_revision != self._interlocking.revision:
+            self._review()
+        for claim in self._claims:
+            if claim.train is train and not claim.in_the_way:
+                return claim.roads
+        return NO_ROADS
 
     def _review(self) -> None:
         self._known_at_revision = self._interlocking.revision
