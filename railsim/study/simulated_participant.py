@@ -6,9 +6,8 @@ from typing import Final
 
 from libdb.vocabulary import Action
 from libnet.messages import Command, Prompt, PromptKind
-from librail.random_streams import stream
+from librail.random_streams import stream, varied
 from railsim.study.interview import Step
-from sim.drivers.wait import varied
 
 _RIGHT_SHARE: Final = 0.8  # Of probes.
 _THINKING_S: Final = 3.0

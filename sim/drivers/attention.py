@@ -6,10 +6,11 @@ from typing import Final
 from libdb.settings import DriverParameters
 from libdb.vocabulary import Mode
 from librail.forking import Stateful
+from librail.random_streams import varied
 from librail.rare_draws import RareDraws
 from librail.units import TICK_S, TICKS_PER_S, ticks
 from sim.drivers.driver import DECIDE_TICKS
-from sim.drivers.wait import Wait, varied
+from sim.drivers.wait import Wait
 
 _TICKS_PER_HOUR: Final = 3600.0 * TICKS_PER_S
 _LAPSE: Final = "lapse"

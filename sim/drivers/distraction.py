@@ -4,9 +4,10 @@ from random import Random
 
 from libdb.settings import DriverParameters
 from librail.forking import Stateful
+from librail.random_streams import varied
 from librail.rare_draws import RareDraws
 from librail.units import ticks
-from sim.drivers.wait import Wait, varied
+from sim.drivers.wait import Wait
 
 
 class Distraction(Stateful):

@@ -6,10 +6,11 @@ from typing import Final
 from libdb.settings import Aid, DriverParameters
 from libdb.vocabulary import Mind
 from librail.forking import Stateful
+from librail.random_streams import varied
 from librail.rare_draws import RareDraws
 from librail.units import TICKS_PER_S, ticks
 from sim.drivers.mind_log import MindLog
-from sim.drivers.wait import Wait, varied
+from sim.drivers.wait import Wait
 
 WARY_SHARE: Final = 0.7  # Of its usual braking rate, which it plans with after a slide,
 WARY_TICKS: Final = 300 * TICKS_PER_S  # and for how long.

@@ -6,9 +6,8 @@ from libdb.tasks import TaskKind
 from libdb.vocabulary import Action, DriverKind
 from libnet.messages import Command
 from librail.forking import Stateful
-from librail.random_streams import Seed, stream
+from librail.random_streams import Seed, stream, varied
 from librail.units import TICK_S
-from sim.drivers.wait import varied
 from sim.tasks import SecondaryTask
 
 DETECTION_S: Final = 0.35

@@ -1,14 +1,11 @@
 """A wait whose length is drawn when it starts, as for a reaction or a lapse."""
 
 from collections.abc import Callable
-from random import Random
 from typing import Final
 
 from librail.forking import Stateful
 
 NEVER: Final = 1 << 40
-LEAST_SHARE: Final = 0.5  # Of a typical length.
-MOST_SHARE: Final = 3.0
 _MOST_DRAWS: Final = 100
 
 
@@ -37,8 +34,3 @@ class Wait(Stateful):
                 if ends_at_tick > tick:
                     self.ends_at_tick = ends_at_tick
                     return
-
-
-def varied(chance: Random, typical: float) -> float:
-    """From half to three times, skewed as people's times are, with the median at 0.97."""
-    return typical * (LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * chance.random() * chance.random())

@@ -6,8 +6,8 @@ from typing import Final
 import numpy as np
 from numpy.typing import ArrayLike
 
+from librail.random_streams import LEAST_SHARE, MOST_SHARE
 from railsim.analysis.driver.estimate import STRAY, Grid, logarithm
-from sim.drivers.wait import LEAST_SHARE, MOST_SHARE
 
 Bounds = tuple[float, float]  # A length lies between them. The upper is infinite if it was cut.
 

@@ -16,13 +16,13 @@ from benchmarks.bench_driver import READ_OFF, is_covered, recovery
 from libdb.settings import DriverParameters
 from libfiles.reading import load
 from libfiles.shipped import locate
+from librail.random_streams import varied
 from railsim import Action, Command
 from railsim.analysis.driver import skew
 from railsim.analysis.driver.estimate import of_events, of_trials
 from railsim.analysis.driver.fitting import fit_driver, values_of
 from railsim.analysis.driver.reactions import Reaction, fit_reactions
 from railsim.engine.session.folder import open_folder
-from sim.drivers.wait import varied
 
 TYPICAL = load(locate("drivers", "typical"), DriverParameters)
 RELEASED = Path(__file__).resolve().parents[3] / "released"
