@@ -100,7 +100,8 @@ class Claims:
             busy |= footprint
         for footprint in self._footprints[before + int(bool(tip.train.route)) :]:
             blocked |= footprint
-        return self._ways.beyond(tip).best(blocked, busy, {})
+        ways = self._ways.beyond(tip)
+        return ways.best(blocked | self._deadlock.closed_to(tip, ways), busy, {})
 
     def _wait_for(self, claim: Claim, roads: RoadSet, before: int) -> None:
         for index in range(before):

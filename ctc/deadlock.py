@@ -6,8 +6,9 @@ through, in some order, then some train can always be let on without spoiling th
 """
 
 from ctc.interlocking import Interlocking
-from ctc.tracked_train import TrackedTrain
-from ctc.ways import Ways
+from ctc.signals import Signals
+from ctc.tracked_train import Reservation, TrackedTrain
+from ctc.ways import Ways, WaysOn
 from librail.forking import Stateful
 from librail.routing import NO_ROADS, RoadSet, only
 
@@ -23,8 +24,9 @@ class _Standing:
 
 
 class DeadlockCheck(Stateful):
-    def __init__(self, interlocking: Interlocking, ways: Ways) -> None:
+    def __init__(self, interlocking: Interlocking, signals: Signals, ways: Ways) -> None:
         self.interlocking = interlocking
+        self._signals = signals
         self._ways = ways
 
     def stuck(self, gone: list[TrackedTrain]) -> int:
@@ -63,6 +65,15 @@ class DeadlockCheck(Stateful):
             waiting = left
         return through
 
+    def closed_to(self, tip: Reservation, ways: WaysOn) -> RoadSet:
+        """The blocked track that a train can go round. For any other it waits, as for a signal."""
+        closed = NO_ROADS
+        for block in sorted(self._signals.blocked):
+            road = only(tip.train.network.blocks[block].road)
+            if ways.exist(closed | road):
+                closed |= road
+        return closed
+
     def footprint(self, train: TrackedTrain) -> RoadSet:
         """The roads that a train may be standing on when it can go no further."""
         roads = NO_ROADS
@@ -76,7 +87,8 @@ class DeadlockCheck(Stateful):
         self, one: _Standing, blocked: RoadSet, standing: dict[str, _Standing]
     ) -> bool:
         tip = one.tip
-        if not (tip.is_last or one.ways.exist(blocked)):
+        closed = self.closed_to(tip, one.ways) if self._signals.blocked else NO_ROADS
+        if not (tip.is_last or one.ways.exist(blocked | closed)):
             return False
         last_road = only(tip.road)
         if not last_road & blocked:

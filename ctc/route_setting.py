@@ -60,7 +60,7 @@ class RouteSetter(Stateful):
         self._switches = switches
         self._signals = signals
         self.ways = Ways()
-        self.deadlock = DeadlockCheck(interlocking, self.ways)
+        self.deadlock = DeadlockCheck(interlocking, signals, self.ways)
         self.instructions = Instructions(network, interlocking, signals, self.ways, events)
         self._precedence = Precedence(interlocking, self.ways)
         self._in_turn = in_turn
