@@ -399,4 +399,5 @@ EXPERIMENTER_ACTIONS: Final[tuple[Action, ...]] = (
 REPLIES: Final[tuple[Action, ...]] = (Action.ANSWER, Action.GO_BACK)  # To a prompt.
 TAKEOVER: Final = "takeover"  # The request to take over, as a stimulus and as an alarm.
 SCENARIO: Final = "scenario"  # As a command's sender.
-SIMULATED_DISPATCHER: Final = "simulated dispatcher"
+SIMULATED_DISPATCHER: Final = "simulated dispatcher"  # The stand-in at an empty desk.
+SIMULATED_DESK: Final = "simulated desk"  # The simulated dispatcher that works it, and is scored.
