@@ -122,6 +122,8 @@ def _one_way(stretch: list[Clash], clashes: Sequence[Clash]) -> tuple[ConflictKi
     """The kind, its time, and its position on the own train's course."""
     pairs = [pair for each in stretch for pair in _shared_blocks(each.own.use, each.other.use)]
     own_s, other_s = _entered_s(stretch)
+    if any(use.entry_m == 0.0 for use in pairs[0]):  # To start from a platform is not to overtake.
+        own_s, other_s = (use.freed_s for use in pairs[0])
     for own, other in pairs if own_s != other_s else ():
         if (own.freed_s < other.freed_s) != (own_s < other_s):
             return ConflictKind.OVERTAKING, max(own.entered_s, other.entered_s), own.entry_m

@@ -233,4 +233,5 @@ def _line_names(feed: Path) -> dict[str, str]:
 
 
 def _as_name(text: str) -> str:
-    return train_id_for(text, otherwise="")
+    """A table that has passed through a data frame may have 101.0 for 101."""
+    return train_id_for(re.sub(r"^(\d+)\.0$", r"\1", text), otherwise="")

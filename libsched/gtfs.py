@@ -27,7 +27,8 @@ _NOT_RAIL: Final = {
     "air": range(1100, 1200),
     "road": range(1600, 1800),
 }
-_VEHICLES: Final = {str(kind): vehicle for vehicle, kinds in _NOT_RAIL.items() for kind in kinds}
+_RAIL: Final = 2
+_VEHICLES: Final = {kind: vehicle for vehicle, kinds in _NOT_RAIL.items() for kind in kinds}
 
 
 class Trip(NamedTuple):
@@ -112,8 +113,16 @@ def other_vehicles(feed: Path) -> dict[str, str]:
     return {
         row.text("route_id"): _VEHICLES[kind]
         for row in feed_table(feed, "routes.txt", [], "route_id", "route_type")
-        if row.text("route_id") and (kind := row.text("route_type").split(".")[0]) in _VEHICLES
+        if row.text("route_id") and (kind := _route_type(row)) in _VEHICLES
     }
+
+
+def _route_type(row: TableRow) -> int:
+    """Anything but a number is taken for a railway."""
+    try:
+        return round(row.number("route_type"))
+    except InputError:
+        return _RAIL
 
 
 def _calls_and_places(

@@ -86,12 +86,13 @@ def test_a_block_is_needed_from_the_braking_point_until_the_tail_has_left():
         # The first stands at Birch. The second comes to the signal at 3,950 m after about 215 s.
         (SINGLE, calling(0, 600), through(300), "overtaking", 515, 3950),
         (SINGLE, calling(0, 600), calling(400, 600), "platform", 700, 5000),
+        (SINGLE, calling(0, 600), through(400, "Birch"), "platform", 400, 5000),
         # It would brake 420 m before the signal at about 2,850 m, 140 s after it leaves.
         (JUNCTION, through(0), through(30, "Elm"), "junction", 170, 2850),
         # They meet at 3.5 km, after 15 + 3,500 / 20 s for the first and 15 + 6,100 / 20 s.
         (CROSSING, through(130), through(0, "Oak", "Elm"), "junction", 322, 3500),
     ],
-    ids=["opposing", "following", "overtaking", "platform", "merging", "crossing"],
+    ids=["opposing", "following", "overtaking", "platform", "starting", "merging", "crossing"],
 )
 def test_a_conflict_has_its_kind_time_and_place(line, first, second, kind, at_s, place_m):
     (conflict,) = conflicts(line, B=second, A=first)

@@ -36,7 +36,9 @@ def test_the_calendars_choose_the_trains_of_a_date(tmp_path, on, changes, trains
     assert list(day(tmp_path, on, **changes).timetable) == trains
 
 
-@pytest.mark.parametrize(("kind", "runs"), [(2, 1), (0, 1), (109, 1), (401, 1), (3, 0), (714, 0)])
+@pytest.mark.parametrize(
+    ("kind", "runs"), [(2, 1), (0, 1), (109, 1), (401, 1), ("3.0", 0), (714, 0)]
+)
 def test_only_trips_on_rails_are_taken(tmp_path, kind, runs):
     routes = f"route_id,route_type\nr,2\nbus,{kind}\n"
     assert ("90" in day(tmp_path, routes=routes).timetable) == runs
@@ -75,7 +77,7 @@ def test_a_trip_with_frequencies_makes_every_run(tmp_path):
     ("short_names", "names"),
     [
         (("", "", ""), ["first", "back", "R1-2355"]),
-        (("S 1", "s 1", "7"), ["S-1-0600", "s-1-0700", "7"]),
+        (("S 1", "s 1", "7.0"), ["S-1-0600", "s-1-0700", "7"]),
         (("back", "../x", "東"), ["back-0600", "x", "R1-2355"]),
     ],
 )

@@ -9,6 +9,7 @@ from libfiles.errors import InputError
 from libfiles.shipped import locate, shipped
 from pathnet import build_route
 from railsim.engine.scenario import load_scenario, resolve, scenario_warnings
+from tests.shipped_scenarios import SCENARIOS
 
 TRAIN = '[[trains]]\nid = "1"\n'
 MISTAKES = {
@@ -72,7 +73,7 @@ def test_a_mistake_is_refused_with_its_place_and_cause(tmp_path, text, place, ca
 
 
 @pytest.mark.parametrize("signalling", shipped("signalling"))
-@pytest.mark.parametrize("name", shipped("scenarios"))
+@pytest.mark.parametrize("name", SCENARIOS)
 def test_shipped_scenarios_raise_no_doubts(name, signalling):
     inputs = resolve(load_scenario(name, {"signalling": signalling}), duration_s=600)
     assert scenario_warnings(inputs) == []

@@ -12,10 +12,10 @@ import pytest
 import railsim
 from libdb.conditions import load_conditions
 from libdb.log_reader import TornLogWarning
-from libfiles.shipped import shipped
 from railsim import Action, Command, InputError
 from railsim.engine.rerun import rerun_train, safety_states, verify
 from railsim.engine.session.folder import find_sessions
+from tests.shipped_scenarios import SCENARIOS
 
 EVENTFUL = {
     "duration_s": 200,
@@ -55,7 +55,7 @@ def test_the_folder_alone_is_enough_and_its_logs_are_plain_tables(copy):
 @pytest.mark.parametrize(
     "duration_s", [60, pytest.param(2400, marks=pytest.mark.slow)], ids=["start", "long"]
 )
-@pytest.mark.parametrize("name", shipped("scenarios"))
+@pytest.mark.parametrize("name", SCENARIOS)
 def test_every_scenario_verifies(name, duration_s, tmp_path):
     assert railsim.simulate(name, duration_s=duration_s, out=tmp_path).verify()
 
