@@ -8,6 +8,7 @@ from ctc.neighbourhood import lit_signals
 from ctc.orders import carry_out
 from ctc.resuming import resume
 from ctc.script import FOR_A_TRAIN, RailwayScript
+from ctc.simulated_desk import SimulatedDesk
 from ctc.simulated_dispatcher import SimulatedDispatcher
 from ctc.tracked_train import TrackedTrain
 from ctc.unsafe_requests import UNSAFE_REFUSALS, danger_in
@@ -56,7 +57,12 @@ class Railway(Stateful):
         self._script = RailwayScript(plan, self.infrastructure)
         self._dispatcher: SimulatedDispatcher | None = None
         if settings.simulated_dispatcher and Rule.DEGRADED_WORKING in plan.rules:
-            self._dispatcher = SimulatedDispatcher(self.infrastructure, settings.dispatcher_delay_s)
+            self._dispatcher = SimulatedDispatcher(
+                self.infrastructure, settings.dispatcher_delay_s, not settings.desk.simulated
+            )
+        self._desk: SimulatedDesk | None = None
+        if settings.desk.simulated:
+            self._desk = SimulatedDesk(self.infrastructure, settings.desk, plan.seed)
         self._accidents_are_final = settings.after_accident == "end"
         self._near_m = settings.view.sight_m + 1000.0
         self._ends_at_tick = NEVER if settings.duration_s is None else ticks(settings.duration_s)
@@ -109,6 +115,8 @@ class Railway(Stateful):
     def reseed(self, seed: Seed) -> None:
         self.infrastructure.crossings.reseed(seed)
         self._script.reseed(seed)
+        if self._desk is not None:
+            self._desk.reseed(seed)
 
     def dynamic_state(self) -> bytes:
         """Nothing: its rows hold all of the railway's state."""
@@ -153,6 +161,7 @@ class Railway(Stateful):
             tuple(sorted(instructions)),
             tuple(infrastructure.alarms.listed.values()),
             tuple(sorted([each.id for each in infrastructure.trains.values() if each.has_left])),
+            infrastructure.is_staffed,
         )
 
     def neighbours(self, train_id: str) -> tuple[TrainMarker, ...]:
@@ -182,6 +191,9 @@ class Railway(Stateful):
             self._follow_script()
         if self._dispatcher is not None and self.tick % TICKS_PER_S == 0:
             for command in self._dispatcher.decide(self.tick):
+                self._carry_out(command)
+        if self._desk is not None:
+            for command in self._desk.decide(self.tick):
                 self._carry_out(command)
         self.infrastructure.cycle(self.tick)
 

@@ -17,10 +17,14 @@ MOST_TRIES: Final = 2
 
 
 class SimulatedDispatcher(Stateful):
-    """It knows where every train truly is, and whether anything obstructs the railway."""
+    """It knows where every train truly is, and whether anything obstructs the railway.
 
-    def __init__(self, infrastructure: Infrastructure, delay_s: float) -> None:
+    Beside a `SimulatedDesk`, which helps the trains, it only lifts emergency calls and clears jams.
+    """
+
+    def __init__(self, infrastructure: Infrastructure, delay_s: float, helps_trains: bool) -> None:
         self._infrastructure = infrastructure
+        self._helps_trains = helps_trains
         self._delay_ticks = ticks(delay_s)
         self._planned_at_revision = -1  # When no way out of a jam was found.
         self._tried: dict[tuple[int, ...], list[tuple[str, int]]] = {}  # Moves, by jam.
@@ -34,8 +38,8 @@ class SimulatedDispatcher(Stateful):
         if infrastructure.radio.emergency is not None:
             return self._lift_emergency(tick)
         for train in infrastructure.running:
-            if self._has_waited(train, tick):
-                command = self._help(train, tick)
+            if self._helps_trains and self._has_waited(train, tick):
+                command = help_for(infrastructure, train, tick)
                 if command is not None:
                     train.quiet_since_tick = tick
                     commands.append(command)
@@ -58,44 +62,6 @@ class SimulatedDispatcher(Stateful):
         for train in infrastructure.running:
             train.quiet_since_tick = tick
         return [_say(RadioKind.PROCEED, "")]
-
-    def _help(self, train: TrackedTrain, tick: int) -> Command | None:
-        infrastructure, report = self._infrastructure, train.report
-        if infrastructure.radio.has_stopped(train.id) or report.finished:
-            return None
-        if report.hold is Hold.ORDER:  # It did not hear the order lifted.
-            return _say(RadioKind.PROCEED, train.id)
-        if report.hold is Hold.SIGNAL_PASSED:
-            return _authority(train, "") if self._may_go_on(train) else None
-        signal, signals = report.blocks[-1], infrastructure.signals
-        if infrastructure.hazards.active and signals.is_at_stop_by_fault(signal):
-            is_first = signals.occupants[block_of(signal)] == 1 or self._leads_its_block(train)
-            turns_here = report.at_station and train.route[-1].turns and len(train.route) == 1
-            if is_first and is_due(train, tick) and not turns_here:
-                return _authority(train, signal_name(train.network, signal))
-        return None
-
-    def _may_go_on(self, train: TrackedTrain) -> bool:
-        """As far as its next signal, on sight."""
-        infrastructure = self._infrastructure
-        switches = infrastructure.switches
-        for held in train.connections_ahead():
-            is_set = switches.is_set(held.connection, held.position)
-            if not is_set or switches.is_damaged(held.connection):
-                return False
-            if any(lock in lock.train.approach_locks for lock in switches.locks[held.connection]):
-                return False
-        return not infrastructure.interlocking.is_held_both_ways(train.route[-1].road)
-
-    def _leads_its_block(self, train: TrackedTrain) -> bool:
-        front = train.report.front
-        return all(
-            other is train
-            or train.blocks[-1] not in other.blocks
-            or other.report.front.road != front.road
-            or (other.report.front.offset_m - front.offset_m) * front.direction < 0.0
-            for other in self._infrastructure.running
-        )
 
     def _sort_out(self, tick: int) -> list[Command]:
         infrastructure, interlocking = self._infrastructure, self._infrastructure.interlocking
@@ -140,6 +106,49 @@ class SimulatedDispatcher(Stateful):
         """Whether it has stood for a while: longer, if it has a signal that it could start on."""
         is_led = self._infrastructure.signals.aspects[train.report.blocks[-1]] > 0
         return self._has_waited(train, tick - (2 * self._delay_ticks if is_led else 0))
+
+
+def help_for(infrastructure: Infrastructure, train: TrackedTrain, tick: int) -> Command | None:
+    """The word that a standing train waits for, if it is safe to give."""
+    report = train.report
+    if infrastructure.radio.has_stopped(train.id) or report.finished:
+        return None
+    if report.hold is Hold.ORDER:  # It did not hear the order lifted.
+        return _say(RadioKind.PROCEED, train.id)
+    if report.hold is Hold.SIGNAL_PASSED:
+        return _authority(train, "") if _may_go_on(infrastructure, train) else None
+    signal, signals = report.blocks[-1], infrastructure.signals
+    if infrastructure.hazards.active and signals.is_at_stop_by_fault(signal):
+        is_first = signals.occupants[block_of(signal)] == 1 or _leads_its_block(
+            infrastructure, train
+        )
+        turns_here = report.at_station and train.route[-1].turns and len(train.route) == 1
+        if is_first and is_due(train, tick) and not turns_here:
+            return _authority(train, signal_name(train.network, signal))
+    return None
+
+
+def _may_go_on(infrastructure: Infrastructure, train: TrackedTrain) -> bool:
+    """As far as its next signal, on sight."""
+    switches = infrastructure.switches
+    for held in train.connections_ahead():
+        is_set = switches.is_set(held.connection, held.position)
+        if not is_set or switches.is_damaged(held.connection):
+            return False
+        if any(lock in lock.train.approach_locks for lock in switches.locks[held.connection]):
+            return False
+    return not infrastructure.interlocking.is_held_both_ways(train.route[-1].road)
+
+
+def _leads_its_block(infrastructure: Infrastructure, train: TrackedTrain) -> bool:
+    front = train.report.front
+    return all(
+        other is train
+        or train.blocks[-1] not in other.blocks
+        or other.report.front.road != front.road
+        or (other.report.front.offset_m - front.offset_m) * front.direction < 0.0
+        for other in infrastructure.running
+    )
 
 
 def _say(kind: RadioKind, train_id: str) -> Command:

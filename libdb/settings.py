@@ -146,6 +146,16 @@ class RemoteSettings(Schema):
         return bool(self.picture_age_s or self.command_delay_s)
 
 
+class DeskSettings(Schema):
+    """A simulated dispatcher that works the desk. No figure here has been validated on people."""
+
+    simulated: bool = False
+    reaction_s: float = Field(default=4.0, gt=0, le=3600)  # Typical, for the most urgent alarms.
+    decision_s: float = Field(default=10.0, gt=0, le=3600)  # Typical, for each request.
+    miss_chance: float = Field(default=0.1, ge=0, le=1)  # For each of the least urgent alarms.
+    spread_between_dispatchers: float = Field(default=0.3, ge=0, lt=1)
+
+
 class Settings(Schema):
     duration_s: float | None = Field(default=None, gt=0, le=LONGEST_SESSION_S)  # None: to the end.
     after_accident: Literal["end", "continue"] = "end"
@@ -157,6 +167,7 @@ class Settings(Schema):
     switch_repair_s: PositiveFloat = 600.0  # After a train has run through it.
     simulated_dispatcher: bool = True  # While no person is at the desk.
     dispatcher_delay_s: PositiveFloat = 45.0  # How long a train stands before that one helps it.
+    desk: DeskSettings = DeskSettings()
     cab: CabSettings = CabSettings()
     view: ViewSettings = ViewSettings()
     weather: WeatherSettings = WeatherSettings()
