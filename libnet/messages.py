@@ -371,6 +371,7 @@ class RailwayState(NamedTuple):
     instructions: tuple[Instruction, ...] = ()
     alarms: tuple[Alarm, ...] = ()
     left: tuple[str, ...] = ()  # The trains that have been taken off the railway.
+    staffed: bool = False  # Whether a person is at the dispatcher's desk.
 
 
 class PromptKind(StrEnum):

@@ -8,12 +8,13 @@ from libnet.messages import RailwayState, TrainMarker
 from libnet.protocol import RailwayPage
 from libnet.stream import CHUNK_BYTES
 
-_LISTS: Final = [name for name in RailwayState._fields if name not in ("time_s", "weather")]
+_ON_EVERY_PAGE: Final = ("time_s", "weather", "staffed")
+_LISTS: Final = [name for name in RailwayState._fields if name not in _ON_EVERY_PAGE]
 
 
 def paginate(state: RailwayState) -> list[bytes]:
     """The encoded pages. The same state always gives the same ones."""
-    blank = RailwayState(state.time_s, (), weather=state.weather)
+    blank = RailwayState(state.time_s, (), weather=state.weather, staffed=state.staffed)
     return [page for field in _LISTS for page in _pages(blank, field, getattr(state, field))]
 
 

@@ -32,8 +32,14 @@ class Preview(NamedTuple):
 
     request: Command
     refusal: str
+    without: Prediction
     prediction: Prediction
-    delays_s: dict[str, float]  # How much later each train would be than without it.
+
+    @property
+    def delays_s(self) -> dict[str, float]:
+        """How much later each train would be than without it."""
+        after_s = self.prediction.lateness_s
+        return {name: after_s[name] - late_s for name, late_s in self.without.lateness_s.items()}
 
 
 class Predictor(Protocol):

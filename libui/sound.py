@@ -1,4 +1,4 @@
-"""The cab's sounds, made from tones and noise. Alarms differ in rhythm as well as in pitch."""
+"""Sounds, made from tones and noise. Alarms differ in rhythm as well as in pitch."""
 
 import io
 import sys
@@ -59,6 +59,9 @@ class Sound(Enum):
     TAKEOVER = (Tone(0.1, (1500.0, 3000.0)), Tone(0.06)) * 3 + (Tone(0.32),)
     RADIO = (Tone(0.15, (880.0,), 4.0), Tone(0.45, (1175.0,), 6.0), Tone(1.0))
     EMERGENCY_CALL = (Tone(0.35, (440.0, 1320.0)), Tone(0.2, (880.0, 2640.0)))
+    DESK_URGENT = (Tone(0.18, (1047.0, 2094.0)), Tone(0.18, (784.0, 1568.0))) * 2 + (Tone(0.28),)
+    DESK_ALARM = (Tone(0.25, (698.0, 1396.0), 6.0),) * 2 + (Tone(2.0),)
+    DESK_NOTICE = (Tone(0.8, (587.0, 1174.0), 5.0), Tone(7.2))
 
 
 class Noise(Enum):

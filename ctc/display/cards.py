@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TypeVar
 
 from ctc.display import looks, wording
 from ctc.display.detail import Detail, verb
@@ -12,6 +13,8 @@ from libnet.messages import Command, TrainMarker
 from libui import palette
 from libui.buttons import Buttons
 from libui.canvas import Box, Canvas
+
+Item = TypeVar("Item")
 
 _PAD = 12.0
 _HEAD = 30.0
@@ -24,8 +27,25 @@ def draw_card(canvas: Canvas, box: Box) -> None:
     canvas.rectangle(box, palette.SURFACE, 6)
 
 
-def train_rows(box: Box) -> int:
+def rows_in(box: Box) -> int:
     return max(int((box.height - _HEAD - 4) // _ROW), 1)
+
+
+def row_of(box: Box, index: int) -> Box:
+    return Box(box.x + 4, box.y + _HEAD + index * _ROW, box.width - 8, _ROW)
+
+
+def draw_heading(
+    canvas: Canvas, box: Box, heading: str, items: Sequence[Item], first: int
+) -> Sequence[Item]:
+    """Gives the items from `first` on that fit the card."""
+    shown = items[first : first + rows_in(box)]
+    if len(shown) < len(items):
+        count = f"{first + 1}–{first + len(shown)}/{len(items)}"
+        is_roomy = canvas.text_width(f"{heading} · {count}", 11, True) < box.width - _PAD
+        heading = f"{heading} · {count}" if is_roomy else count
+    canvas.text(heading, (box.x + _PAD, box.y + 17), 11, palette.MUTED, bold=True)
+    return shown
 
 
 def draw_trains(
@@ -37,17 +57,15 @@ def draw_trains(
     hazard_width = _HAZARD if plan.forecast_leads and box.width >= _HAZARD_FROM else 0.0
     right -= hazard_width
     step = min(max((right - left) / 4, 62), 96)
-    shown = trains[first : first + train_rows(box)]
-    count = f" {first + 1}–{first + len(shown)}/{len(trains)}" if len(shown) < len(trains) else ""
-    is_roomy = canvas.text_width(f"TRAIN{count}", 11, True) < right - 2 * step - 40 - left
-    title = f"TRAIN{count}" if is_roomy or not count else count.strip()
-    canvas.text(title, (left, box.y + 17), 11, palette.MUTED, bold=True)
+    shown = draw_heading(
+        canvas, box._replace(width=right - 2 * step - 40 - box.x), "TRAIN", trains, first
+    )
     for column, heading in enumerate(("RISK", "LATE", wording.speed_unit(plan).upper())):
         canvas.text(heading, (right - column * step, box.y + 17), 11, palette.MUTED, "right", True)
     if hazard_width:
         canvas.text("HAZARD", (right + 16, box.y + 17), 11, palette.MUTED, bold=True)
     for index, train in enumerate(shown):
-        row = Box(box.x + 4, box.y + _HEAD + index * _ROW, box.width - 8, _ROW)
+        row = row_of(box, index)
         y = row.centre[1]
         if train.train == followed:
             canvas.rectangle(row, palette.SURFACE.mixed(palette.BLUE, 0.25), 3)
@@ -75,16 +93,11 @@ def draw_trains(
 
 
 def draw_detail(
-    canvas: Canvas, box: Box, detail: Detail | None, buttons: Buttons,
+    canvas: Canvas, box: Box, detail: Detail, buttons: Buttons,
     send: Callable[[Command], None] | None,
 ) -> None:  # fmt: skip
     """With no `send`, nothing is offered."""
     left, right = box.x + _PAD, box.right - _PAD
-    if detail is None:
-        canvas.text("DETAIL", (left, box.y + 17), 11, palette.MUTED, bold=True)
-        hint = "Click a block or a crossing."
-        canvas.text(hint, (left, box.y + _HEAD + 11), 14, palette.FAINT, fit=right - left)
-        return
     canvas.text(detail.title, (left, box.y + 19), 15, palette.WHITE, bold=True, fit=right - left)
     pitch = min((box.height - 40) / 4, 30)
     for index, line in enumerate(detail.lines):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from libdb.inputs import Inputs
-from libdb.vocabulary import InstructionKind
+from libdb.vocabulary import HazardKind, InstructionKind
 from libnet.messages import CrossingState, RailwayState, SwitchState, TrainMarker
 from librail.course import Course
 from librail.network import (
@@ -77,6 +77,11 @@ class Indications:
                 if signal in self.held:
                     break
         return frozenset(blocks)
+
+    @cached_property
+    def blocked(self) -> frozenset[int]:
+        hazards = self.state.hazards
+        return frozenset(each.item for each in hazards if each.kind is HazardKind.TRACK_BLOCKED)
 
     @cached_property
     def manual_areas(self) -> frozenset[int]:

@@ -1,23 +1,10 @@
-"""The words around the plan: the header, alarms, the last refusal and the line of help."""
+"""The words around the plan: the header, the last refusal and the line of help."""
 
-from typing import NamedTuple
-
-from ctc.display.wording import Phrase
 from libdb.inputs import Inputs
 from libnet.messages import RailwayState
 from libui import palette
 from libui.canvas import Box, Canvas
-from libui.plan.labels import LabelPlacer
 from libui.units import time_of_day
-
-_MOST_ALARMS = 4
-_LINE_HEIGHT = 18.0
-
-
-class Plate(NamedTuple):
-    box: Box
-    lines: list[str]
-    colour: palette.Colour
 
 
 def draw_header(canvas: Canvas, box: Box, inputs: Inputs, state: RailwayState) -> None:
@@ -31,30 +18,11 @@ def draw_header(canvas: Canvas, box: Box, inputs: Inputs, state: RailwayState) -
     canvas.text(inputs.network.name, (14, y), 17, palette.WHITE, bold=True, fit=right - 14)
 
 
-def place_alarms(
-    canvas: Canvas, plan: Box, alarms: list[Phrase], labels: LabelPlacer
-) -> list[Plate]:
-    """Down from the plan's top left corner, where no name may then stand."""
-    if len(alarms) > _MOST_ALARMS:
-        more = Phrase(f"and {len(alarms) - _MOST_ALARMS + 1} more alarms", palette.ORANGE)
-        alarms = [*alarms[: _MOST_ALARMS - 1], more]
-    plates, top = [], plan.y + 8
-    for text, colour in alarms:
-        lines = canvas.wrapped(text, 14, plan.width - 40, True)[:3]
-        width = max(canvas.text_width(line, 14, True) for line in lines)
-        box = Box(plan.x + 8, top, width + 20, 8 + _LINE_HEIGHT * len(lines))
-        labels.reserve(box)
-        plates.append(Plate(box, lines, colour))
-        top = box.bottom + 4
-    return plates
-
-
-def draw_alarms(canvas: Canvas, plates: list[Plate]) -> None:
-    for box, lines, colour in plates:
-        canvas.rectangle(box, colour, 4)
-        for row, line in enumerate(lines):
-            at = box.x + 10, box.y + 4 + _LINE_HEIGHT * (row + 0.5)
-            canvas.text(line, at, 14, palette.ink_on(colour), bold=True)
+def draw_refusal(canvas: Canvas, box: Box, text: str) -> None:
+    """In place of the line of help."""
+    canvas.rectangle(box.inset(8, 2), palette.ORANGE, 4)
+    ink = palette.ink_on(palette.ORANGE)
+    canvas.text(text, (16, box.centre[1]), 13, ink, bold=True, fit=box.width - 32)
 
 
 def draw_help(canvas: Canvas, box: Box, text: str, urgent: bool) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from ctc.display import wording
+from ctc.display import bars, wording
 from ctc.display.indications import Indications
 from libdb.radio import LONGEST_MESSAGE
 from libdb.vocabulary import Action, RadioKind
@@ -14,8 +14,6 @@ from libui import palette
 from libui.buttons import Buttons
 from libui.canvas import Box, Canvas
 from libui.display import Key
-
-_ROW = 26.0
 
 
 class Offer(NamedTuple):
@@ -60,7 +58,6 @@ class RadioBar:
         """With no `send`, it only shows the last message."""
         self._send = send
         self.draft: str | None = None  # While a message is being typed.
-        self.height = _ROW * (2 if send else 1) + 4
 
     def begin(self) -> None:
         self.draft = "" if self._send else None
@@ -85,39 +82,31 @@ class RadioBar:
     def draw(
         self, canvas: Canvas, box: Box, indications: Indications, train_id: str, buttons: Buttons
     ) -> None:
-        canvas.rectangle(box, palette.SURFACE, 6)
-        left, y, room = box.x + 12, box.y + 2 + _ROW / 2, box.width - 76
-        canvas.text("RADIO", (left, y), 11, palette.MUTED, bold=True)
+        line = wording.Phrase("")
         if self.draft is not None:
-            text = f"To {train_id or 'all trains'}: {self.draft[-int(room / 9) :]}"
-            end = left + 53 + canvas.text(text, (left + 52, y), 13, palette.WHITE, fit=room)
-            canvas.line((end, y - 8), (end, y + 8), palette.BLUE, 1.5)
+            typed = self.draft[-int((box.width - 76) / 9) :]
+            line = wording.Phrase(f"To {train_id or 'all trains'}: {typed}", palette.WHITE)
         elif messages := indications.state.messages:
-            canvas.text(wording.message(messages[-1]), (left + 52, y), 13, palette.GREY, fit=room)
+            line = wording.Phrase(wording.message(messages[-1]))
         elif self._send:
             hint = "Click a train to speak to it alone. M types a message."
-            canvas.text(hint, (left + 52, y), 13, palette.FAINT, fit=room)
+            line = wording.Phrase(hint, palette.FAINT)
+        x, y = bars.draw_line(canvas, box, "RADIO", line)
+        if self.draft is not None:
+            canvas.line((x + 1, y - 8), (x + 1, y + 8), palette.BLUE, 1.5)
         if self._send:
-            offers = [*orders_for(train_id), *authorities_for(indications, train_id)]
-            self._draw_offers(
-                canvas, Box(left, y + 12, box.width - 18, 24), offers, train_id, buttons
-            )
+            choices = [
+                bars.Choice(name, text, partial(self._send, command) if command else None)
+                for name, text, command in orders_for(train_id)
+                + authorities_for(indications, train_id)
+            ]
+            self._draw_choices(canvas, bars.button_row(box), choices, train_id, buttons)
 
-    def _draw_offers(
-        self, canvas: Canvas, row: Box, offers: list[Offer], train_id: str, buttons: Buttons
+    def _draw_choices(
+        self, canvas: Canvas, row: Box, choices: list[bars.Choice], train_id: str, buttons: Buttons
     ) -> None:
         canvas.text(train_id or "All", (row.x, row.centre[1]), 13, palette.WHITE, bold=True, fit=44)
-        room = row.width - 48 - 4 * len(offers)
-        if sum(_widths(canvas, offers)) > room:  # The signal's name goes before any word is cut.
-            offers = [*offers[:-1], offers[-1]._replace(text="Pass signal")]
-        widths = _widths(canvas, offers)
-        x, squeeze = row.x + 48, min(room / sum(widths), 1.3)
-        for offer, width in zip(offers, widths, strict=True):
-            press = partial(self._send, offer.command) if self._send and offer.command else None
-            box = Box(x, row.y, width * squeeze, row.height)
-            buttons.draw(canvas, offer.text, box, press, name=offer.name)
-            x = box.right + 4
-
-
-def _widths(canvas: Canvas, offers: list[Offer]) -> list[float]:
-    return [canvas.text_width(offer.text, 13) + 14 for offer in offers]
+        row = Box(row.x + 48, row.y, row.width - 48, row.height)
+        if bars.width_of(canvas, choices) > row.width:  # The signal's name goes before any word.
+            choices = [*choices[:-1], choices[-1]._replace(text="Pass signal")]
+        bars.draw_choices(canvas, row, choices, buttons)

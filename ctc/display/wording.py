@@ -1,13 +1,11 @@
-"""A train's figures and the railway's alarms, in a dispatcher's words."""
+"""A train's figures and the railway's faults, in a dispatcher's words."""
 
-from functools import partial
 from typing import NamedTuple
 
-from ctc.display.indications import Indications
 from libdb.plan import Plan
-from libdb.vocabulary import UNSUPERVISED, HazardKind, Hold, Incident, RadioKind, Shows, Vehicle
-from libnet.hazards import item_name
-from libnet.messages import IncidentAlarm, LineHazard, RadioMessage, TrainMarker
+from libdb.vocabulary import UNSUPERVISED, HazardKind, Incident, Shows
+from libnet.hazards import REPORTED_FAILURES, item_name
+from libnet.messages import IncidentAlarm, LineHazard, RadioMessage, RailwayState, TrainMarker
 from librail.network import Network
 from librail.units import KMH_PER_MS
 from libui import palette
@@ -17,15 +15,6 @@ from libui.risk_levels import risk_level
 from libui.units import UNITS
 
 _REFUSAL_SHOWN_S = 8.0
-_CALL_SHOWN_S, _INCIDENT_SHOWN_S = 30.0, 60.0
-_HOLDS = {Hold.SIGNAL_PASSED: "needs authority to go on", Hold.ORDER: "is held by an order"}
-_FAILURES: dict[tuple[HazardKind, str], str] = {
-    (HazardKind.SIGNAL_FAILURE, Shows.STOP): "Signal {} has failed at stop",
-    (HazardKind.SIGNAL_FAILURE, Shows.DARK): "Signal {} is dark",
-    (HazardKind.SWITCH_FAILURE, Shows.STUCK): "Switch {} is stuck",
-    (HazardKind.SWITCH_FAILURE, Shows.RUN_THROUGH): "Switch {} is damaged",
-    (HazardKind.CROSSING_FAILURE, Shows.CLOSED): "Crossing {} is stuck closed",
-}
 _HIDDEN_FAILURES: dict[tuple[HazardKind, str], str] = {  # Nothing at the desk reports these.
     (HazardKind.SIGNAL_FAILURE, Shows.CLEAR): "Signal {} shows clear",
     (HazardKind.DETECTION_FAILURE, Shows.OCCUPIED): "Block {} shows occupied",
@@ -49,11 +38,16 @@ def speed_number(plan: Plan, speed_ms: float) -> str:
     return str(UNITS[plan.settings.cab.units].speed(abs(speed_ms)))
 
 
+def signed_time(time_s: float) -> str:
+    minutes, seconds = divmod(abs(round(time_s)), 60)
+    return f"{'−' if round(time_s) < 0 else '+'}{minutes}:{seconds:02}"
+
+
 def lateness(train: TrainMarker) -> Phrase:
     if train.lateness_s is None:
         return Phrase("–", palette.FAINT)
     late_s = round(train.lateness_s)
-    text = f"{'−' if late_s < 0 else '+'}{abs(late_s) // 60}:{abs(late_s) % 60:02}"
+    text = signed_time(late_s)
     if late_s < _LATE_S:
         return Phrase(text)
     return Phrase(text, palette.YELLOW if late_s < _VERY_LATE_S else palette.ORANGE)
@@ -111,7 +105,7 @@ def incident(alarm: IncidentAlarm) -> str:
 
 
 def hazard(plan: Plan, network: Network, fault: LineHazard) -> str:
-    if words := (_FAILURES | _HIDDEN_FAILURES).get((fault.kind, fault.variant)):
+    if words := (REPORTED_FAILURES | _HIDDEN_FAILURES).get((fault.kind, fault.variant)):
         return words.format(item_name(network, fault))
     if fault.kind is HazardKind.SPEED_RESTRICTION:
         boards = ", boards only" if fault.variant == UNSUPERVISED else ""
@@ -121,36 +115,8 @@ def hazard(plan: Plan, network: Network, fault: LineHazard) -> str:
     return fault.variant.capitalize() or "No protection"
 
 
-def alarms(plan: Plan, indications: Indications, session_speed: float) -> list[Phrase]:
-    """A refusal comes first, as it answers what was just asked."""
-    state, crossings = indications.state, indications.network.crossings
-    ago_s = partial(_ago_s, state.time_s, max(session_speed, 1.0))
-    refused = [each.reason for each in state.refusals[-1:] if ago_s(each.time_s) < _REFUSAL_SHOWN_S]
-    stuck = [each.crossing for each in state.crossings if each.vehicle is Vehicle.STUCK]
-    silent = [train.train for train in state.trains if train.silent]
-    incidents = [each for each in state.incidents if ago_s(each.time_s) < _INCIDENT_SHOWN_S]
-    calls = [
-        each
-        for each in state.messages
-        if each.from_cab and each.kind is not RadioKind.READ_BACK
-        if ago_s(each.time_s) < _CALL_SHOWN_S
-    ]
-    held = [train for train in state.trains if train.hold is not Hold.NONE]
-    failed = [each for each in state.hazards if (each.kind, each.variant) in _FAILURES]
-    return [
-        *(Phrase(f"Refused: {reason}", palette.ORANGE) for reason in refused),
-        *(Phrase(incident(each), palette.RED) for each in reversed(incidents)),
-        *(
-            Phrase(message(each), palette.RED if each.kind is RadioKind.EMERGENCY else palette.BLUE)
-            for each in reversed(calls)
-        ),
-        *(Phrase(f"Vehicle stuck on {crossings[each].name}", palette.RED) for each in stuck),
-        *(Phrase(f"Train {train} is not heard", palette.ORANGE) for train in silent),
-        *(Phrase(f"Train {each.train} {_HOLDS[each.hold]}", palette.YELLOW) for each in held),
-        *(Phrase(hazard(plan, indications.network, each), palette.YELLOW) for each in failed),
-    ]
-
-
-def _ago_s(now_s: float, speed: float, time_s: float) -> float:
-    """In real seconds."""
-    return (now_s - time_s) / speed
+def refusal(state: RailwayState, session_speed: float) -> str:
+    """The last, for a few real seconds."""
+    shown_s = _REFUSAL_SHOWN_S * max(session_speed, 1.0)
+    recent = [each for each in state.refusals[-1:] if state.time_s - each.time_s < shown_s]
+    return f"Refused: {recent[0].reason}" if recent else ""

@@ -19,6 +19,7 @@ Points = NDArray[np.complex128]
 TRACK_SPACING_M = 4.5
 _BRANCH_BEYOND_M = 40.0  # A strand that strays further than this is a line of its own.
 _BRANCH_GAPS = 1.5
+_LONGEST_CROSSOVER_M = 500.0
 _SAG_M = 0.02
 _LONGEST_STEP_M = 100.0
 _COARSE = 32
@@ -95,12 +96,26 @@ class Diagram:
             chain, parent = waiting.popleft()
             if self.senses[chain[0].road]:
                 continue
+            if parent is not None and (beyond := self._beyond_crossover(chain, chain_of)):
+                waiting.extendleft([(chain, parent), (beyond, parent)])
+                continue
             samples = self._lay(chain, parent)
             for lane in chain:
                 for direction in (UP, DOWN):
                     meeting = connection_ahead(self._network, lane.road, direction)
                     others = self._network.connections[meeting].lanes
                     waiting.extend((chain_of[other.road], samples) for other in others)
+
+    def _beyond_crossover(self, chain: list[Lane], chain_of: dict[int, list[Lane]]) -> list[Lane]:
+        """The track that a crossover leads to, if it is still to be laid beside the first."""
+        length_m = self._length_m(chain)
+        if length_m < _LONGEST_CROSSOVER_M:
+            for road, direction in (Lane(chain[0].road, -chain[0].direction), chain[-1]):
+                for lane, _ in exits(self._network, road, direction):
+                    other = chain_of[lane.road]
+                    if not self.senses[lane.road] and self._length_m(other) > length_m:
+                        return other
+        return []
 
     def _lay(self, chain: list[Lane], parent: slice | None) -> slice:
         first, last = chain[0], chain[-1]

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from librail.network import UP, Network, Place, block_of, direction_of, signal_place
 from libui.canvas import Box
-from libui.plan.base_sheet import ZOOM_STEP, BaseSheet
+from libui.plan.base_sheet import BaseSheet
 from libui.plan.camera import PlanCamera, fitted
 from libui.plan.diagram import Diagram, Points, Reals, project
+from libui.steering import ZOOM_STEP
 
 SIGNAL_ASIDE = 14.0
 _SIGNAL_SET_BACK = 12.0

@@ -5,6 +5,7 @@ A ring, a reversing loop or a triangle cannot be laid out like that, so one of i
 
 from cmath import rect
 from collections import defaultdict, deque
+from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ _MAIN_SHARE = 0.8  # The main line is the first chain that is so long, as a shar
 _MAIN_STIFFNESS = 1e6
 _LEAST_SHARE = 0.05  # Of its length, that a piece keeps on the line's scale.
 _PROBE_M = 200.0
+_BESIDE_M = 1000.0
 _REVERSE_LANE = 2
 
 
@@ -62,6 +64,27 @@ class Line:
     def metres(self, place: Place) -> float:
         """How far along the line a place is. A branch counts on from its junction."""
         return self.along(self.piece_at(place), place.offset_m)
+
+    @cached_property
+    def branch_roads(self) -> frozenset[int]:
+        """Those that lead away from the main line, and do not just run beside it."""
+        network = self.network
+
+        def points(road: int, count: int) -> list[complex]:
+            offsets_m = np.linspace(0.0, network.roads[road].length_m, count)
+            return [complex(*pose_at(network, Place(road, at_m, UP))[:2]) for at_m in offsets_m]
+
+        main = np.concatenate(
+            [
+                points(lane.road, 2 + int(network.roads[lane.road].length_m / _BESIDE_M))
+                for lane in self._main
+            ]
+        )
+        return frozenset(
+            road
+            for road in range(len(network.roads))
+            if any(np.abs(main - end).min() > _BESIDE_M for end in points(road, 2))
+        )
 
     def rightwards(self, place: Place) -> bool:
         """Whether the line's metres rise in a place's direction."""

@@ -2,10 +2,11 @@
 
 from librail.network import Network, Place
 from libui.canvas import Box
-from libui.plan.base_sheet import ZOOM_STEP, BaseSheet
+from libui.plan.base_sheet import BaseSheet
 from libui.schematic.layout import Path, schematic_of
 from libui.schematic.sites import PanelCamera, PanelSites
 from libui.schematic.strips import wrap
+from libui.steering import ZOOM_STEP
 
 _LARGEST_SCALE = 4.0
 _READABLE_SCALE = 0.7

@@ -20,7 +20,7 @@ def _railway(railway: Railway) -> list[object]:
     infrastructure = railway.infrastructure
     routes = [[(each.road, each.direction) for each in t.route] for t in infrastructure.running]
     radio = infrastructure.radio
-    orders = radio.emergency is not None, sorted(radio.stopped), infrastructure.is_staffed
+    orders = radio.emergency is not None, sorted(radio.stopped)
     return [railway.state()._replace(refusals=()), routes, infrastructure.temperature_c, orders]
 
 

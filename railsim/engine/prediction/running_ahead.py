@@ -1,21 +1,25 @@
 """Runs a desk's world to the horizon, and notes where each train goes and what holds it up."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Final
 
 from ctc.infrastructure import Infrastructure
 from ctc.route_setting import is_due
 from ctc.tracked_train import TrackedTrain
 from libdb.inputs import Inputs
+from libdb.vocabulary import InstructionKind
 from libnet.messages import Command, RailwayState
 from libnet.prediction import HORIZON_S, Holdup, Prediction, Preview
-from librail.network import NONE, Place, block_of, is_last_signal, signal_ahead
+from librail.network import Place, block_of, connection_ahead, signal_of
+from librail.signal_routes import blocks_along
 from librail.units import TICK_S, ticks
 from railsim.engine.prediction.desk_world import desk_world
 from railsim.engine.world import World
 
 STRIDE_S: Final = 5.0
 LEAST_LOSS_S: Final = 20.0  # A train that loses less has met no conflict.
+_ROADS_AHEAD: Final = 8  # Of a route's end, in which the train that holds it up is sought.
 
 
 class Projection:
@@ -28,14 +32,12 @@ class Projection:
             self.prediction = _run(self._start.fork(), state.time_s)
 
     def preview(self, request: Command) -> Preview:
-        if self._start is None:
-            return Preview(request, "", self.prediction, {})
-        world, before_s = self._start.fork(), self.prediction.lateness_s
-        if refusal := world.command(None, request):
-            return Preview(request, refusal, self.prediction, {})
-        after = _run(world, self._time_s)
-        delays_s = {name: after.lateness_s[name] - late_s for name, late_s in before_s.items()}
-        return Preview(request, "", after, delays_s)
+        refusal, after = "", self.prediction
+        if self._start:
+            world = self._start.fork()
+            refusal = world.command(None, request)
+            after = after if refusal else _run(world, self._time_s)
+        return Preview(request, refusal, self.prediction, after)
 
 
 @dataclass
@@ -80,7 +82,7 @@ def _run(world: World, from_s: float) -> Prediction:
                 close(train.id)
             elif not check:
                 checks[train.id] = _Check(other, late_s, time_s, report.front, report.speed_ms)
-            elif other and check.speed_ms == report.speed_ms:
+            elif other and (check.speed_ms == report.speed_ms or not check.other):
                 check.other = other
         world.run(ticks(STRIDE_S))
     for train in infrastructure.trains.values():
@@ -109,26 +111,27 @@ def _in_the_way(infrastructure: Infrastructure, train: TrackedTrain) -> str | No
         return None
     if signals.aspects[signal] == signals.clear:
         return None
-    ahead = signal_ahead(network, signal, infrastructure.switches.positions)
-    while signals.aspects[signal] and ahead != NONE:
-        signal, ahead = ahead, signal_ahead(network, ahead, infrastructure.switches.positions)
-    tip = train.route[-1]
-    if is_last_signal(network, signal) and network.blocks[block_of(signal)].road == tip.road:
-        return _holds_road_beyond(infrastructure, train)
-    occupants = (each.id for each in infrastructure.running if block_of(ahead) in each.blocks)
-    return next(occupants, "")
+    lanes = train.route_held().lanes
+    route = [signal_of(b, lane.direction) for lane in lanes for b in blocks_along(network, lane)]
+    for behind, ahead in pairwise(route[route.index(signal) :] if signal in route else []):
+        for other in infrastructure.running if signals.occupants[block_of(ahead)] else []:
+            if block_of(ahead) in other.blocks:
+                return other.id
+        if signals.aspects[behind] == 0 and not network.blocks[block_of(ahead)].is_linked:
+            return ""
+    return _holds_road_beyond(infrastructure, train)
 
 
 def _holds_road_beyond(infrastructure: Infrastructure, train: TrackedTrain) -> str | None:
-    tip, interlocking = train.route[-1], infrastructure.interlocking
-    if (
-        tip.is_last
-        or tip.turns
-        or tip.visit_after > train.report.next_call + train.report.at_station
-    ):
+    tip, report, interlocking = train.route[-1], train.report, infrastructure.interlocking
+    if tip.is_last or tip.turns or tip.visit_after > report.next_call + report.at_station:
         return None  # It must stop there anyway.
-    for step in infrastructure.setter.ways.beyond(tip).to_next_call():
-        for holder in interlocking.queues[step.lane.road] + interlocking.locks_on(step.connection):
+    for order in infrastructure.setter.instructions.of_kind(InstructionKind.ORDER):
+        if order.second == train.id and train.is_kept:
+            return order.train
+    for road, direction in infrastructure.rerouter.way_of(train)[len(train.route) :][:_ROADS_AHEAD]:
+        connection = connection_ahead(train.network, road, -direction)
+        for holder in interlocking.queues[road][::-1] + interlocking.locks_on(connection):
             if holder.train is not train:
                 return holder.train.id
     return ""

@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, Unpack
 
 from libfiles.interruptions import Interruptions
 from libnet.channel import Address
@@ -22,6 +22,7 @@ from railsim.live.hosting.pace import LONGEST_WAIT_S
 from railsim.live.hosting.transfer import prune_received
 
 if TYPE_CHECKING:
+    from libui.link_window import WindowOptions
     from libui.window import Frame, Window
 
 _PUZZLED_AFTER_S: Final = 2.0
@@ -146,9 +147,7 @@ def _open(role: Role, link: LiveLink, until: Callable[[], bool], window: "Window
         return
     open_window: Callable[..., object]
     if role is Role.DISPATCHER:
-        from ctc.display import open_dispatcher
-
-        open_window = open_dispatcher
+        open_window = _open_desk
     else:
         from railsim.live.cab import open_cab, open_dashboard, open_view
 
@@ -160,6 +159,14 @@ def _open(role: Role, link: LiveLink, until: Callable[[], bool], window: "Window
     open_window(
         link, until=until, on_frame=time_frame, on_placement=link.tell_placement, window=window
     )
+
+
+def _open_desk(link: LiveLink, **options: Unpack["WindowOptions"]) -> None:
+    from ctc.display import open_dispatcher
+    from railsim.engine.prediction.background import predicting
+
+    with predicting(link.inputs) as predictor:
+        open_dispatcher(link, predictor, **options)
 
 
 def _leave(membership: Membership, wire: Socket, health: Health) -> None:
