@@ -12,10 +12,12 @@ from librail.course import Course
 from librail.geometry import pose_at
 from librail.network import (
     DOWN,
+    REVERSE,
     UP,
     ConnectionKind,
     Place,
     block_at,
+    block_of,
     connection_ahead,
     exits,
     is_last_signal,
@@ -71,6 +73,8 @@ class Lineside:
         for signal in self._signals_near():
             place = signal_place(network, signal)
             facing = signal in own or self._faces_train(place)
+            if network.blocks[block_of(signal)].is_linked and (not facing or self._crosses(place)):
+                continue  # There is no room for it, and the signal before shows the same.
             head = Sign(Board.SIGNAL if facing else Board.BACK)
             foot_m = self._stand(head, place, SIGNAL_OUT_M, SIGNAL_LAMP_M - 0.75)
             if facing:
@@ -137,6 +141,11 @@ class Lineside:
                     yield
         if shown:
             _put_up(mesh, shown[::-1], pictures, self._sector.heading_rad)
+
+    def _crosses(self, place: Place) -> bool:
+        """Whether it is on a crossover: a road with the reverse leg of a switch at each end."""
+        ways = [exits(self._network, place.road, direction) for direction in (UP, DOWN)]
+        return all([position for _, position in way] == [REVERSE] for way in ways)
 
     def _signals_near(self) -> Iterator[int]:
         network = self._network

@@ -120,8 +120,14 @@ def add_station(draft: Draft, track: LaidTrack, at_m: float) -> Keys:
     """In its order along the line, as a run calls at the stations in the file's order."""
     stations, tracks = draft.layout.route.stations, draft.layout.tracks
     station = {"name": _fresh("Station ", (each.name for each in stations)), "at_m": at_m}
-    if track.number:
-        station["tracks"] = [track.source.name]
+    opposite = [  # On a double track, trains of the other direction need a platform too.
+        name
+        for name, other in tracks.items()
+        if other.family == track.family and other.holds(at_m)
+        if {other.source.runs, track.source.runs} == {"up", "down"}
+    ]
+    if track.number or opposite:
+        station["tracks"] = [track.source.name, *opposite[:1]]
     beyond = (
         int(thing.keys[1])
         for thing in draft.things.values()

@@ -62,7 +62,14 @@ def move_along(draft: Draft, thing: Thing, at_m: float) -> None:
     keys = _position_keys(draft, thing)
     step_m = at_m - value_at(draft.data, keys)
     changes = [Change(Verb.SET, keys, at_m)]
-    for partner in ((*thing.keys, key) for key in ("to_m", "down_m")):
+    partners: list[Keys] = [(*thing.keys, key) for key in ("to_m", "down_m")]
+    if thing.part is RoutePart.SWITCH and _is_crossover(draft, thing):
+        track, other_end = thing.keys[:2], "end" if thing.keys[-1] == "start" else "start"
+        partners += [(*track, other_end, "at_m"), (*track, "start_m")]
+        partners += [(*track, "limits", 0, "from_m")] * (
+            len(value_at(draft.data, (*track, "limits"))) == 1
+        )
+    for partner in partners:
         if (partner_m := value_at(draft.data, partner)) is not None:
             changes.append(Change(Verb.SET, partner, round(partner_m + step_m, 2)))
     draft.edit(changes)
@@ -97,7 +104,18 @@ def delete(draft: Draft, thing: Thing) -> None:
 
 def _holds_its_track(draft: Draft, switch: Thing) -> bool:
     track = draft.layout.tracks[switch.track].source
+    if _is_crossover(draft, switch):
+        return True
     return not (track.start and track.end) or (switch.keys[-1] == "start" and not track.beside)
+
+
+def _is_crossover(draft: Draft, switch: Thing) -> bool:
+    """Whether the switch's track is only the curves that lead between two parallel tracks."""
+    tracks = draft.layout.tracks
+    track = tracks[switch.track].source
+    if track.segments or track.beside or not (track.start and track.end):
+        return False
+    return tracks[str(track.start.track)].family == tracks[str(track.end.track)].family
 
 
 def _without_track(draft: Draft, switch: Thing) -> list[Change]:

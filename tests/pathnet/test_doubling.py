@@ -3,6 +3,7 @@
 import json
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,9 +13,12 @@ from librail.geometry import pose_at
 from librail.journey import plan_journey
 from librail.network import DOWN, UP
 from librail.tracks import track_position
+from libui.plan.diagram import Diagram
 from pathnet.builder import build_layout
 from pathnet.checks import check_route
 from pathnet.doubling import double_route
+from pathnet.editor import additions, alterations
+from pathnet.editor.draft import Draft
 from pathnet.sources import Choice, import_route, read_layout
 from pathnet.spacing import shipped_signalling
 from tests.pathnet.routes import plain_route
@@ -112,6 +116,29 @@ def test_an_option_that_does_not_apply_is_refused(chart, choice, cause):
     with pytest.raises(InputError, match=cause):
         import_route(chart, choice, chart.with_name("line.toml"))
     assert not chart.with_name("line.toml").exists()
+
+
+def test_the_editor_moves_and_deletes_a_whole_crossover_and_adds_both_platforms(chart):
+    out = chart.with_name("line.toml")
+    import_route(chart, Choice(tracks="2"), out)
+    draft = Draft(out, out)
+    (from_m, to_m), *others = crossovers(draft.layout)
+    alterations.move_along(draft, draft.things["tracks", 2, "end"], round(to_m) - 200)
+    assert crossovers(draft.layout)[0] == pytest.approx((from_m - 200, to_m - 200), abs=0.01)
+    alterations.delete(draft, draft.things["tracks", 2, "end"])
+    assert crossovers(draft.layout) == others
+    additions.add_station(draft, draft.layout.tracks["second"], 6000)
+    assert draft.layout.route.stations[1].tracks == ["second", "main"]
+
+
+def test_the_map_draws_the_two_tracks_apart_from_end_to_end():
+    layout = doubled(plain_route())
+    diagram = Diagram(layout.network)
+    points = diagram.spread(0.1, 10.0)  # So they are to be 100 m apart.
+    for at_m in (0, 4000, 9000):
+        chainages = [diagram.chainage(*layout.place(name, at_m)[:2]) for name in ("main", "second")]
+        main, second = np.interp(chainages, diagram.chainages, points)
+        assert abs(second - main) == pytest.approx(100, abs=1)
 
 
 @pytest.mark.slow
