@@ -140,7 +140,7 @@ def _misroutes(
             tip = draft(tip, step)
             drafts.append(tip)
     onward = setter.ways.beyond(tip)
-    if not onward.reach(onward.horizon):
+    if onward.reach(onward.horizon) is None:
         return Reason("misrouted", f"Train {train.id} could not make its calls that way")
     before = setter.stuck()
     for drafted in drafts:
