@@ -13,11 +13,15 @@ UP, DOWN = ["Ash", "Cedar"], ["Cedar", "Ash"]
 CALLING = ["Ash", "Birch", "Cedar"]
 
 
+def on_autopilot(name, out, **options):
+    return railsim.simulate(name, driver="autopilot", changes={"sample_s": 60}, out=out, **options)
+
+
 def scenario(folder, line, *trains):
     """The margin is what autopilot needs, so a train that nothing hinders is just on time."""
     (folder / "line.toml").write_text(line)
     entries = (
-        f'[[trains]]\nid = "{number}"\ncalls = {calls}\ndeparts_s = {at_s}\nmargin = 0.05\n'
+        f'[[trains]]\nid = "{number}"\ncalls = {calls}\ndeparts_s = {at_s}\nmargin = 0.005\n'
         for number, (calls, at_s) in enumerate(trains)
     )
     (folder / "two.toml").write_text('route = "line.toml"\n' + "".join(entries))
@@ -43,10 +47,8 @@ def test_trains_are_delayed_just_where_they_conflict(
     for gap_s, conflict in ((close_s, True), (apart_s, False)):
         path = scenario(tmp_path, line, (first, 0), (second, gap_s))
         assert bool(scenario_conflicts(resolve(load_scenario(path)))) == conflict
-        stops = railsim.simulate(path, changes={"sample_s": 60}, out=tmp_path / str(gap_s)).table(
-            "stops"
-        )
-        assert (stops["delay_s"].max() > 12.0) == conflict
+        stops = on_autopilot(path, tmp_path / str(gap_s)).table("stops")
+        assert (stops["delay_s"].max() > 2.0) == conflict
 
 
 def test_conflicts_are_listed_and_fail_the_check_only_if_asked(tmp_path, here, answer, capsys):
@@ -87,8 +89,9 @@ def test_the_corridor_and_its_timetable_are_clean(answer):
 @pytest.mark.slow
 def test_the_corridor_runs_to_time_for_its_first_hour(tmp_path):
     """The timetable repeats every half hour."""
-    session = railsim.simulate("corridor", duration_s=3600, changes={"sample_s": 60}, out=tmp_path)
+    session = on_autopilot("corridor", tmp_path, duration_s=3600)
     stops = session.table("stops")
     assert len(stops) >= 20
     assert stops["delay_s"].between(-120.0, 0.0).all()
     assert session.table("accidents").empty
+    assert session.table("penalties").empty
