@@ -68,6 +68,7 @@ def import_(
 
 @commands.command()
 def check(
+    context: typer.Context,
     timetable: Annotated[
         Path,
         typer.Argument(help="A GTFS feed, a CSV or a workbook. Or, with no --route, a scenario."),
@@ -94,8 +95,12 @@ def check(
     Example: railsim timetable check day.csv --route valley
     """
     from libfiles.reading import text_encoding
+    from libfiles.shipped import shipped
     from libsched.conflict_text import conflict_fields, conflict_text
 
+    is_scenario = timetable.suffix.casefold() == ".toml" or str(timetable) in shipped("scenarios")
+    if route is None and not is_scenario:
+        context.fail("Missing option '--route'. Only a scenario can be checked without it.")
     with text_encoding(encoding):
         if route is None:
             options = {"--train": train, "--signalling": signalling, "--trip": trips, "--date": day}
@@ -197,12 +202,9 @@ def _check_table(
 
 
 def _check_scenario(source: Path, options: Mapping[str, object]) -> "Findings":
-    from libfiles.shipped import shipped
     from railsim.engine.scenario import load_scenario, resolve
     from railsim.engine.scenario.timetable_review import scenario_conflicts, timed_legs
 
-    if source.suffix.casefold() != ".toml" and str(source) not in shipped("scenarios"):
-        raise typer.BadParameter("only a scenario can be checked without it", param_hint="--route")
     for option, value in options.items():
         if value:
             raise InputError(option, "a scenario says this itself. Leave the option out")

@@ -1,7 +1,6 @@
 """The conflicts that are found in a scenario, beside what its trains then do."""
 
 import pytest
-import typer
 
 import railsim
 from libfiles.errors import InputError
@@ -73,7 +72,7 @@ def test_a_scenario_is_checked_with_no_route(tmp_path, here, answer):
     assert (conflict["trains"], conflict["time"]) == (["0", "1"], "08:01:00")
     with pytest.raises(InputError, match="--train"):
         here("timetable check two.toml --train ice3")
-    with pytest.raises(typer.BadParameter, match="only a scenario"):
+    with pytest.raises(Exception, match="Missing option '--route'"):
         here("timetable check day.csv")
 
 
