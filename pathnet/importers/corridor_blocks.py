@@ -15,7 +15,7 @@ class BlockEnds(NamedTuple):
 
 def block_ends(track: PlannedTrack, name: str, layout: Layout) -> BlockEnds:
     """`layout` holds the track under that name."""
-    laid, spacer = layout.tracks[name], track.braking.spacer
+    laid, spacer = layout.tracks[name], track.allowances.spacer
     nodes_m = [laid.plan.from_m, *track.switches_m, laid.plan.to_m]
     marks = [
         mark

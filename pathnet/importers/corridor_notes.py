@@ -9,6 +9,7 @@ from pathnet.importers.corridor import AT_PLACE_M, MappedTrack
 from pathnet.importers.corridor_plan import CorridorPlan
 
 NOTICED_M: Final = 100.0  # A switch that is moved by less is not mentioned.
+_NO_ROOM: Final = "left out, for lack of room for switches and braking"
 
 
 class _Change(NamedTuple):
@@ -21,6 +22,8 @@ class _Change(NamedTuple):
 def describe(plan: CorridorPlan, signals: int) -> Iterator[str]:
     """`signals` is how many of the mapped ones end a block."""
     kinds = Counter(_kind(track.mapped) for track in plan.tracks)
+    stretches = sum(track.mapped in plan.corridor.seconds for track in plan.tracks)
+    kinds["running line"] -= max(stretches - 1, 0)
     kinds["crossover"] = len(plan.crossovers)
     parts = ", ".join(_count(number, kind) for kind, number in kinds.items() if number)
     if len(plan.tracks) == 1:
@@ -33,12 +36,15 @@ def describe(plan: CorridorPlan, signals: int) -> Iterator[str]:
         )
     for changes in _by_place(plan, sorted(_changes(plan))):
         name = plan.corridor.place_name(changes[len(changes) // 2].at_m)
-        yield f"The layout at {name} is simplified: {'; '.join(_phrases(changes))}."
+        if made := [change for change in changes if change.how != _NO_ROOM]:
+            yield f"The tracks at {name} are simplified: {'; '.join(_phrases(made))}."
+        if lost := [change for change in changes if change.how == _NO_ROOM]:
+            yield f"The throat at {name} cannot be simplified enough: {next(_phrases(lost))}."
     mapped = sum(len(track.mapped.signals) for track in plan.tracks)
     if mapped:
         yield (
-            f"Of {_count(mapped, 'mapped main signal')} and block markers, {signals} end a block. "
-            "The others are too near to a switch, a platform or another signal to brake between."
+            f"Mapped main signals and block markers that end a block: {signals} of {mapped}. One "
+            "is used only where a train can brake between it and the next switch or signal."
         )
     else:
         yield "No main signals or block markers are mapped on these tracks."
@@ -63,7 +69,7 @@ def _changes(plan: CorridorPlan) -> Iterator[_Change]:
         if mapped.platforms and not mapped.is_running_line:
             at_m = min(mapped.platforms).at_m
         if (track := planned.get(mapped)) is None:
-            yield _Change(at_m, _kind(mapped), "left out")
+            yield _Change(at_m, _kind(mapped), _NO_ROOM if mapped in plan.left_out else "left out")
             continue
         for site in track.platforms - mapped.platforms:
             yield _Change(site.at_m, "platform", "added")
@@ -81,6 +87,7 @@ def _changes(plan: CorridorPlan) -> Iterator[_Change]:
             yield _Change(crossover.at_m, "crossover", "left out")
         elif (by_m := abs((each.from_m + each.to_m) / 2 - crossover.at_m)) >= NOTICED_M:
             yield _Change(crossover.at_m, "crossover", "moved", by_m)
+    yield from (_Change(site.at_m, "crossover", _NO_ROOM) for site in plan.lacking_crossovers)
     yield from (_Change(each.from_m, "crossover", "added") for each in laid.values())
 
 

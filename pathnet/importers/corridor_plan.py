@@ -12,14 +12,14 @@ from math import inf, isinf
 from statistics import median
 from typing import Final, NamedTuple
 
-from librail.network import Limit
+from librail.network import DOWN, UP, Limit
 from librail.units import KMH_PER_MS
 from pathnet.crossovers import SPACING_M, crossover_m
 from pathnet.importers.corridor import AT_PLACE_M, Corridor, MappedCrossover, MappedTrack
 from pathnet.importers.corridor_room import (
     STAND_CLEAR_M,
     SWITCH_GAP_M,
-    Braking,
+    Allowances,
     PlannedTrack,
     Stand,
 )
@@ -32,9 +32,11 @@ PLATFORM_SPACING_M: Final = 14.0  # Between two tracks with platforms between th
 MOST_BESIDE: Final = 6  # To each side of a running line.
 FASTEST_LOOP_KMH: Final = 100.0
 MOST_SHIFT_M: Final = 2500.0
-THROAT_M: Final = 5000.0  # From an end station's platforms to the crossovers that serve them.
+LONGEST_THROAT_M: Final = 800.0
+END_CROSSOVER_M: Final = 5000.0  # How far those of an end station may be moved.
 SAME_CROSSOVER_M: Final = 1000.0
 _STEP_M: Final = 50.0
+_SLOW_COST_M: Final = 400.0  # How far a switch is moved, not to halve its speed.
 _OFF_CROSSING_M: Final = 30.0
 
 
@@ -54,6 +56,7 @@ class Concessions:
 
     left_out: set[MappedTrack | MappedCrossover] = field(default_factory=set)
     turnouts_kmh: dict[MappedTrack | MappedCrossover, float] = field(default_factory=dict)
+    through_platforms: set[ImportedSite] = field(default_factory=set)  # Needed on running lines.
     caps: list[tuple[MappedTrack, float, float, float]] = field(default_factory=list)  # m, m, m/s.
 
 
@@ -61,19 +64,38 @@ class CorridorPlan:
     def __init__(
         self,
         corridor: Corridor,
-        braking: Braking,
+        allowances: Allowances,
         crossings_m: Sequence[float],
         concessions: Concessions,
     ) -> None:
         """A track for which there is no room is added to the concessions."""
         self.corridor = corridor
-        self._braking, self._crossings_m, self._concessions = braking, crossings_m, concessions
+        self._allowances, self._crossings_m, self._concessions = (
+            allowances,
+            crossings_m,
+            concessions,
+        )
         self.down_marks_m = dict(self._down_marks())
+        self._throats_m = list(self._throats())
         while unplaced := self._place_tracks():
-            concessions.left_out.add(unplaced.mapped)
+            concessions.left_out.add(self._least_loss(unplaced).mapped)
         self.tracks = self.main.family()
         self.crossovers: list[PlannedCrossover] = []
+        self.lacking_crossovers: list[ImportedSite] = []  # An end station, once for each.
+        self.left_out = concessions.left_out
         self._place_crossovers()
+
+    def _least_loss(self, unplaced: PlannedTrack) -> PlannedTrack:
+        """A loop makes way for a running line, and an outer loop for one that it branches from."""
+        ends_m = [end_m for end_m in (unplaced.from_m, unplaced.to_m) if not isinf(end_m)]
+        near = self.main.family() if unplaced.mapped.is_running_line else unplaced.family()
+        loops = [
+            track
+            for track in near
+            if not track.mapped.is_running_line
+            and any(track.from_m - AT_PLACE_M < m < track.to_m + AT_PLACE_M for m in ends_m)
+        ]
+        return max(loops, key=lambda track: (not track.platforms, track.depth), default=unplaced)
 
     def _down_marks(self) -> Iterator[tuple[ImportedSite, float]]:
         """Among loops, trains of both directions stand at the same place, to keep them short."""
@@ -92,11 +114,13 @@ class CorridorPlan:
 
     def _place_tracks(self) -> PlannedTrack | None:
         """Gives the first for which there is no room."""
-        corridor, line = self.corridor, self._braking.line
-        self.main = PlannedTrack(corridor.main, None, 0, line.limits, self._braking)
+        corridor, line = self.corridor, self._allowances.line
+        self.main = PlannedTrack(corridor.main, None, 0, line.limits, self._allowances)
         self.main.runs, self.main.platforms = corridor.main.runs, set(corridor.main.platforms)
         for mapped in [*corridor.seconds, *sorted(corridor.others, key=self._rank)]:
-            if mapped not in self._concessions.left_out and not self._is_in_throat(mapped):
+            is_siding = not (mapped.is_running_line or mapped.platforms)
+            is_siding = is_siding and self._is_in_throat(mapped.from_m, mapped.to_m)
+            if not (is_siding or mapped in self._concessions.left_out):
                 self._nest(mapped)
         self._extend(self.main)
         self._add_platforms()
@@ -109,16 +133,21 @@ class CorridorPlan:
         length_m = min(track.to_m, self.corridor.stations[-1].at_m) - max(track.from_m, 0.0)
         return not track.is_running_line, not track.platforms, -length_m
 
-    def _is_in_throat(self, track: MappedTrack) -> bool:
-        """Whether it is one of the sidings among an end station's switches."""
-        first, last = self.corridor.stations[0], self.corridor.stations[-1]
-        if track.is_running_line or track.platforms:
-            return False
-        return any(
-            track.from_m - AT_PLACE_M < site.at_m < track.to_m + AT_PLACE_M
-            and sum(site in other.platforms for other in self.corridor.others) > 1
-            for site in (first, last)
-        )
+    def _throats(self) -> Iterator[tuple[float, float]]:
+        """Of the end stations that have several platform tracks: as far as any of those reaches."""
+        for site in (self.corridor.stations[0], self.corridor.stations[-1]):
+            ends_m = [
+                end_m
+                for track in self.corridor.others
+                if site in track.platforms and not track.is_running_line
+                for end_m in (track.from_m, track.to_m)
+                if not isinf(end_m)
+            ]
+            if len(ends_m) > 1:
+                yield min(site.at_m - AT_PLACE_M, *ends_m), max(site.at_m + AT_PLACE_M, *ends_m)
+
+    def _is_in_throat(self, from_m: float, to_m: float) -> bool:
+        return any(low_m < to_m and from_m < high_m for low_m, high_m in self._throats_m)
 
     def _nest(self, mapped: MappedTrack) -> None:
         """Outside whatever already lies on its side of the line."""
@@ -133,22 +162,34 @@ class CorridorPlan:
             return
         limits = self._limits(mapped, parent)
         track = PlannedTrack(
-            mapped, parent, side, limits, self._braking, mapped.from_m, mapped.to_m
+            mapped, parent, side, limits, self._allowances, mapped.from_m, mapped.to_m
         )
         track.platforms = set(mapped.platforms)
         if mapped.is_running_line:
-            track.from_m = max(track.from_m, parent.from_m + 4 * SWITCH_GAP_M + parent.turnout_m)
-            track.to_m = min(track.to_m, parent.to_m - 4 * SWITCH_GAP_M - parent.turnout_m)
+            track.from_m = max(track.from_m, parent.from_m + parent.margin_m)
+            track.to_m = min(track.to_m, parent.to_m - parent.margin_m)
         track.runs = mapped.runs or (parent.runs if self._paired(mapped) else 0)
+        if not mapped.is_running_line and isinf(mapped.to_m - mapped.from_m):
+            self._shorten(track)
         is_island = parent.spacing_m != PLATFORM_SPACING_M and track.platforms & parent.platforms
         track.spacing_m = (
             PLATFORM_SPACING_M if is_island and not mapped.is_running_line else SPACING_M
         )
         top_kmh = round(limits.top_ms(-inf, inf) * KMH_PER_MS, 4)
+        top_kmh = top_kmh if track.spacing_m == SPACING_M else min(top_kmh, TURNOUT_KMH)
         track.turnout_kmh = min(
             self._concessions.turnouts_kmh.get(mapped, mapped.turnout_kmh), top_kmh
         )
         parent.children.append(track)
+
+    def _shorten(self, track: PlannedTrack) -> None:
+        """A platform track of an end station serves both directions, and soon joins the line."""
+        first, last = self.corridor.stations[0], self.corridor.stations[-1]
+        track.runs = 0
+        if track.platforms == {first} and not isinf(track.to_m):
+            track.to_m = min(track.to_m, first.at_m + LONGEST_THROAT_M)
+        if track.platforms == {last} and not isinf(track.from_m):
+            track.from_m = max(track.from_m, last.at_m - PLATFORM_M - LONGEST_THROAT_M)
 
     def _paired(self, mapped: MappedTrack) -> list[PlannedTrack]:
         """The stretches of the second line that lie abreast of a track."""
@@ -180,7 +221,7 @@ class CorridorPlan:
             posted = [limit.up_kmh for limit in mapped.limits if not isinf(limit.up_kmh)]
             speed_ms = min(median(posted or [TURNOUT_KMH]), FASTEST_LOOP_KMH) / KMH_PER_MS
             own = Limits([Limit(0.0, speed_ms, speed_ms)])
-        from_m, to_m = self._braking.line.plan.from_m, self._braking.line.plan.to_m
+        from_m, to_m = self._allowances.line.plan.from_m, self._allowances.line.plan.to_m
         changes = {
             row.start_m for each in (own, parent.limits) for row in each.within(from_m, to_m)
         }
@@ -204,6 +245,8 @@ class CorridorPlan:
             track.platforms |= {stations[-1]} if isinf(track.to_m) else set()
         for site in stations:
             served = {track for track in self.main.family() if site in track.platforms}
+            if site in self._concessions.through_platforms:
+                served = set()
             for second in seconds:
                 if second.from_m < site.at_m < second.to_m:
                     if served.isdisjoint(second.family()):
@@ -234,13 +277,13 @@ class CorridorPlan:
         """So that each track reaches past its stands, and past the switches of its children."""
         for child in track.children:
             self._extend(child)
-        reach_m = track.turnout_m + SWITCH_GAP_M
+        reach_m = track.margin_m
         spans = [(child.from_m, child.to_m, reach_m) for child in track.children]
         spans += [(*stand, max(reach_m, 2 * STAND_CLEAR_M)) for stand in track.stands]
         for from_m, to_m, margin_m in spans:
             track.from_m = min(track.from_m, from_m - margin_m)
             track.to_m = max(track.to_m, to_m + margin_m)
-        if track.stands and not isinf(track.to_m - track.from_m):
+        if track.parent:
             for _ in range(int(MOST_SHIFT_M / _STEP_M)):
                 if track.has_room(track.from_m, track.to_m):
                     break
@@ -249,38 +292,53 @@ class CorridorPlan:
     def _place_children(self, parent: PlannedTrack) -> PlannedTrack | None:
         for number, track in enumerate(parent.children):
             placed = [each for each in parent.children[:number] if each.side == track.side]
-            ends_m = next(self._ends(track, parent, placed), None)
-            if ends_m is None:
+            best = next(self._ends(track, parent, placed), None)
+            if best is None:
                 return track
-            track.from_m, track.to_m = ends_m
+            track.from_m, track.to_m, track.turnout_kmh = best
+            ends_m = best[:2]
             parent.switches_m = sorted([*parent.switches_m, *(m for m in ends_m if not isinf(m))])
         return next(filter(None, map(self._place_children, parent.children)), None)
 
     def _ends(
         self, track: PlannedTrack, parent: PlannedTrack, placed: Sequence[PlannedTrack]
-    ) -> Iterator[tuple[float, float]]:
-        """The places that its two ends can have, the best first."""
+    ) -> Iterator[tuple[float, float, float]]:
+        """The places that its two ends can have, the best first, with their turnouts' speed."""
         choices = [
-            [(0.0, wanted_m)]
-            if isinf(wanted_m)
-            else [
-                ((at_m - wanted_m) ** 2 * (1 if (at_m - wanted_m) * outward >= 0 else 9), at_m)
-                for at_m in _around(wanted_m, MOST_SHIFT_M)
-                if self._is_free(at_m, at_m) and parent.takes([at_m])
-            ]
-            for wanted_m, outward in ((track.from_m, -1), (track.to_m, 1))
+            list(self._places(track, parent, wanted_m, inward))
+            for wanted_m, inward in ((track.from_m, UP), (track.to_m, DOWN))
         ]
         pairs = sorted(product(*choices), key=lambda pair: pair[0][0] + pair[1][0])
-        for (_, from_m), (_, to_m) in pairs:
+        for (_, from_m, from_kmh), (_, to_m, to_kmh) in pairs:
             if (
-                to_m - from_m > 2 * track.turnout_m + SWITCH_GAP_M
+                to_m - from_m > 2 * track.margin_m
                 and parent.from_m <= from_m
                 and to_m <= parent.to_m
                 and all(each.to_m < from_m or to_m < each.from_m for each in placed)
                 and track.has_room(from_m, to_m)
                 and parent.takes([at_m for at_m in (from_m, to_m) if not isinf(at_m)])
             ):
-                yield from_m, to_m
+                yield from_m, to_m, min(from_kmh, to_kmh)
+
+    def _places(
+        self, track: PlannedTrack, parent: PlannedTrack, wanted_m: float, inward: int
+    ) -> Iterator[tuple[float, float, float]]:
+        """For one end: the cost of each, its position and its turnout's speed."""
+        if isinf(wanted_m):
+            yield 0.0, wanted_m, track.turnout_kmh
+            return
+        for at_m in _around(wanted_m, MOST_SHIFT_M):
+            if self._is_free(at_m, at_m) and parent.takes([at_m]):
+                kmh = self._allowances.turnout_kmh(
+                    track.turnout_kmh, track.spacing_m, at_m, inward, is_canted=True
+                )
+                shift_m = (at_m - wanted_m) * (3 if (at_m - wanted_m) * inward > 0 else 1)
+                if kmh:
+                    yield (
+                        shift_m**2 + (_SLOW_COST_M * (track.turnout_kmh / kmh - 1)) ** 2,
+                        at_m,
+                        kmh,
+                    )
 
     def _is_free(self, from_m: float, to_m: float) -> bool:
         """Whether switches may lie there: between the end stations, and off the crossings."""
@@ -295,17 +353,23 @@ class CorridorPlan:
 
     def _place_crossovers(self) -> None:
         planned = {track.mapped: track for track in self.tracks}
-        mapped = [each for each in self.corridor.crossovers if {*each[:2]} <= planned.keys()]
-        for each in self._end_crossovers(mapped):
-            self._place_crossover(each, planned[each.start], planned[each.end], THROAT_M)
+        lines = {track for track in planned if track.is_running_line}
+        mapped = [each for each in self.corridor.crossovers if {each.start, each.end} <= lines]
+        for site, each in self._end_crossovers(mapped):
+            start, end = planned[each.start], planned[each.end]
+            if not self._place_crossover(each, start, end, END_CROSSOVER_M):
+                self.lacking_crossovers.append(site)
         for each in sorted(
             mapped, key=lambda each: planned[each.start].depth + planned[each.end].depth
         ):
-            self._place_crossover(each, planned[each.start], planned[each.end], MOST_SHIFT_M)
+            if not self._is_in_throat(each.at_m, each.at_m):
+                self._place_crossover(each, planned[each.start], planned[each.end], MOST_SHIFT_M)
         self.crossovers.sort(key=lambda each: each.from_m)
 
-    def _end_crossovers(self, mapped: Sequence[MappedCrossover]) -> Iterator[MappedCrossover]:
-        """One each way beyond an end station's other switches, so that all its tracks lead to both lines."""
+    def _end_crossovers(
+        self, mapped: Sequence[MappedCrossover]
+    ) -> Iterator[tuple[ImportedSite, MappedCrossover]]:
+        """One each way beyond an end station's switches, so that its tracks lead to both lines."""
         main, stations = self.main, self.corridor.stations
         for second in main.children:
             if second.mapped not in self.corridor.seconds:
@@ -327,33 +391,36 @@ class CorridorPlan:
                         each
                         for each in mapped
                         if each[:2] == pair
-                        and 2 * SWITCH_GAP_M < each.at_m * outward - least_m < AT_PLACE_M
+                        and SWITCH_GAP_M < each.at_m * outward - least_m < AT_PLACE_M
                     ]
                     added = MappedCrossover(
-                        *pair, (least_m + 4 * SWITCH_GAP_M) * outward, TURNOUT_KMH
+                        *pair, (least_m + 2 * SWITCH_GAP_M) * outward, TURNOUT_KMH
                     )
-                    yield min(near, key=lambda each: each.at_m * outward, default=added)
+                    yield site, min(near, key=lambda each: each.at_m * outward, default=added)
 
     def _place_crossover(
         self, mapped: MappedCrossover, start: PlannedTrack, end: PlannedTrack, within_m: float
-    ) -> None:
+    ) -> bool:
+        """Whether it is placed, or one like it is there already."""
         outer = start if start.parent is end else end if end.parent is start else None
         same = [each for each in self.crossovers if {each.start, each.end} == {start, end}]
         if outer is None or mapped in self._concessions.left_out:
-            return
+            return False
         if any(
             each.start is start and abs(each.mapped.at_m - mapped.at_m) < SAME_CROSSOVER_M
             for each in same
         ):
-            return
+            return True
         wanted_kmh = self._concessions.turnouts_kmh.get(mapped, mapped.speed_kmh)
         for middle_m in sorted(_around(mapped.at_m, within_m), key=lambda m: abs(m - mapped.at_m)):
             line_ms = min(each.limits.top_ms(middle_m, middle_m) for each in (start, end))
             speed_kmh = min(wanted_kmh, round(line_ms * KMH_PER_MS, 4))
-            length_m = crossover_m(speed_kmh, outer.spacing_m)
-            from_m = middle_m - length_m // 2
-            to_m = from_m + length_m
-            if (
+            from_m = middle_m - crossover_m(speed_kmh, outer.spacing_m) // 2
+            speed_kmh = self._allowances.turnout_kmh(
+                speed_kmh, outer.spacing_m, from_m, UP, is_canted=False
+            )
+            to_m = from_m + crossover_m(speed_kmh or wanted_kmh, outer.spacing_m)
+            if speed_kmh and (
                 self._is_free(from_m, to_m)
                 and outer.from_m + outer.turnout_m < from_m
                 and to_m < outer.to_m - outer.turnout_m
@@ -367,7 +434,8 @@ class CorridorPlan:
                 self.crossovers.append(
                     PlannedCrossover(mapped, start, end, from_m, to_m, speed_kmh, outer.spacing_m)
                 )
-                return
+                return True
+        return False
 
     def _keeps_clear(
         self, mapped: MappedCrossover, at_m: float, start: PlannedTrack, end: PlannedTrack

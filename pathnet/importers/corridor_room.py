@@ -7,17 +7,22 @@ stretch around each platform, and around each place where trains wait, is kept f
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from math import inf, isinf
+from math import copysign, inf, isinf
 from typing import Final, NamedTuple
 
 from librail.network import FOULING_M, OVERLAP_M, STAND_OFF_M
+from librail.units import GRAVITY_MS2, KMH_PER_MS
+from pathnet.alignment import between
 from pathnet.crossovers import crossover_m
 from pathnet.importers.corridor import MappedTrack
 from pathnet.importers.line import ImportedSite
 from pathnet.laying import LaidTrack, Limits
 from pathnet.spacing import MARK_TO_END_M, Spacer
+from pathnet.track_checks import UNBALANCED_MS2
 
-SWITCH_GAP_M: Final = 40.0
+SWITCH_GAP_M: Final = FOULING_M  # Any less, and the block after them is shortened too much.
+TURNOUTS_KMH: Final = (80.0, 60.0, 40.0, 25.0)
+PAST_TURNOUT_M: Final = 20.0
 STAND_CLEAR_M: Final = FOULING_M + STAND_OFF_M + 10.0  # From a standing train to a switch.
 
 
@@ -28,8 +33,8 @@ class Stand(NamedTuple):
     to_m: float
 
 
-class Braking:
-    """How long blocks must be along the line."""
+class Allowances:
+    """How long blocks must be along the line, and how fast its curves let turnouts be."""
 
     def __init__(self, line: LaidTrack, spacer: Spacer) -> None:
         self.line = line
@@ -37,6 +42,31 @@ class Braking:
 
     def needed_m(self, limits: Limits, from_m: float, to_m: float) -> float:
         return self.spacer.needed_m(replace(self.line, limits=limits), from_m, to_m)
+
+    def turnout_kmh(
+        self, wanted_kmh: float, spacing_m: float, at_m: float, direction: int, is_canted: bool
+    ) -> float:
+        """The fastest for one that leads on from a switch, or 0 if even the slowest is too tight.
+
+        It bends first one way and then the other, and keeps the switch's cant if it has any.
+        """
+        plan = self.line.plan
+        cant_ms2 = GRAVITY_MS2 * plan.arc_at(at_m).bend.banking_rad * is_canted
+        for speed_kmh in (wanted_kmh, *(kmh for kmh in TURNOUTS_KMH if kmh < wanted_kmh)):
+            length_m = crossover_m(speed_kmh, spacing_m)
+            low_m, high_m = sorted((at_m, at_m + direction * length_m))
+            curvatures = (
+                plan.arc_at(place_m).bend.curvature_per_m + sign * 4 * spacing_m / length_m**2
+                for place_m in (low_m, *between(plan.starts_m, low_m, high_m))
+                for sign in (1, -1)
+            )
+            square = (speed_kmh / KMH_PER_MS) ** 2
+            if all(
+                copysign(1, each) * (square * each - cant_ms2) < 0.95 * UNBALANCED_MS2
+                for each in curvatures
+            ):
+                return speed_kmh
+        return 0.0
 
 
 @dataclass(eq=False)
@@ -47,7 +77,7 @@ class PlannedTrack:
     parent: "PlannedTrack | None"
     side: int
     limits: Limits
-    braking: Braking
+    allowances: Allowances
     from_m: float = -inf
     to_m: float = inf
     runs: int = 0
@@ -66,6 +96,11 @@ class PlannedTrack:
     def turnout_m(self) -> float:
         return crossover_m(self.turnout_kmh, self.spacing_m) if self.parent else 0.0
 
+    @property
+    def margin_m(self) -> float:
+        """From one of its ends to the first place for another switch."""
+        return max(self.turnout_m + PAST_TURNOUT_M, SWITCH_GAP_M)
+
     def family(self) -> list["PlannedTrack"]:
         """Itself and all that branches from it, each after its parent."""
         return [self, *(track for child in self.children for track in child.family())]
@@ -75,7 +110,8 @@ class PlannedTrack:
         if self.parent is None or isinf(end_m):
             return 0.0
         own_m, parent_m = (
-            self.braking.needed_m(track.limits, end_m, end_m + 1.0) for track in (self, self.parent)
+            self.allowances.needed_m(track.limits, end_m, end_m + 1.0)
+            for track in (self, self.parent)
         )
         return (
             max(FOULING_M, 0.65 * self.turnout_m) // 1 + OVERLAP_M + 10.0
@@ -85,9 +121,8 @@ class PlannedTrack:
 
     def takes(self, switches_m: Sequence[float]) -> bool:
         """Whether there is room for these further switches, all together."""
-        margin_m = self.turnout_m + SWITCH_GAP_M / 2
         return all(
-            self.from_m + margin_m <= at_m <= self.to_m - margin_m
+            self.from_m + self.margin_m <= at_m <= self.to_m - self.margin_m
             and all(abs(at_m - other_m) >= SWITCH_GAP_M for other_m in self.switches_m)
             for at_m in switches_m
         ) and self.has_room(self.from_m, self.to_m, sorted([*self.switches_m, *switches_m]))
@@ -114,7 +149,7 @@ class PlannedTrack:
         if high_m - stand.to_m < max(clear_m, last_m + MARK_TO_END_M):
             return False
         near_m = [at_m for at_m in (low_m, *stand, high_m) if not isinf(at_m)]
-        needed_m = self.braking.needed_m(self.limits, near_m[0], near_m[-1])
+        needed_m = self.allowances.needed_m(self.limits, near_m[0], near_m[-1])
         if self.platforms and (
             (first_m and stand.to_m - low_m - first_m < needed_m)
             or (last_m and high_m - last_m - stand.from_m < needed_m)

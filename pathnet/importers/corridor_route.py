@@ -7,6 +7,7 @@ from math import isinf
 from typing import Final
 
 from libfiles.errors import InputError
+from librail.journey import plan_journey
 from librail.network import DOWN, UP
 from librail.units import KMH_PER_MS
 from pathnet.builder import Layout, build_layout
@@ -14,16 +15,15 @@ from pathnet.checks import RouteFinding, check_route
 from pathnet.crossovers import crossover
 from pathnet.doubling import SECOND
 from pathnet.faults import Flaw
-from pathnet.importers.corridor import Corridor, MappedCrossover, MappedTrack
+from pathnet.importers.corridor import AT_PLACE_M, Corridor, MappedCrossover, MappedTrack
 from pathnet.importers.corridor_blocks import block_ends
 from pathnet.importers.corridor_notes import describe
-from pathnet.importers.corridor_plan import Concessions, CorridorPlan
-from pathnet.importers.corridor_room import Braking, PlannedTrack
+from pathnet.importers.corridor_plan import Concessions, CorridorPlan, PlannedCrossover
+from pathnet.importers.corridor_room import TURNOUTS_KMH, Allowances, PlannedTrack
 from pathnet.importers.line import Table
 from pathnet.spacing import Spacer, shipped_signalling
 
 MOST_TRIES: Final = 20
-TURNOUTS_KMH: Final = (80.0, 60.0, 40.0, 25.0)
 _SAME_FINDING_M: Final = 500.0
 _CURVE_REACH_M: Final = 300.0
 _RUNS: Final = {UP: {"runs": "up"}, DOWN: {"runs": "down"}, 0: {}}
@@ -33,11 +33,11 @@ def corridor_route(route: Table, corridor: Corridor, place: str) -> tuple[Table,
     """A route of one track with the corridor's others beside it, and what was assumed."""
     single, systems = build_layout(route, place), shipped_signalling()
     known = check_route(single, systems)
-    braking = Braking(next(iter(single.tracks.values())), Spacer(single.stock, systems))
+    allowances = Allowances(next(iter(single.tracks.values())), Spacer(single.stock, systems))
     crossings_m = [crossing.at_m for crossing in single.route.crossings]
     concessions = Concessions()
     for _ in range(MOST_TRIES):
-        draft = _Draft(route, CorridorPlan(corridor, braking, crossings_m, concessions))
+        draft = _Draft(route, CorridorPlan(corridor, allowances, crossings_m, concessions))
         found = [each for each in draft.findings(place) if not _is_among(each, known)]
         if not found:
             return draft.route, [*corridor.notes, *describe(draft.plan, draft.signals)]
@@ -57,11 +57,29 @@ def _is_among(finding: RouteFinding, known: Sequence[RouteFinding]) -> bool:
     )
 
 
+def _missed_stations(layout: Layout) -> Iterator[RouteFinding]:
+    """In each direction, the first that a train cannot reach if it calls at all those before."""
+    stations, main = layout.route.stations, layout.route.tracks[0].name
+
+    def fails(calls: Sequence[int]) -> bool:
+        try:
+            plan_journey(layout.network, calls)
+        except InputError:
+            return True
+        return False
+
+    for calls in (range(len(stations)), range(len(stations))[::-1]):
+        if fails(calls):
+            station = stations[next(n for i, n in enumerate(calls) if i and fails(calls[: i + 1]))]
+            fault = f"No train can call at {station.name!r} and at the stations before it."
+            yield RouteFinding(Flaw.DEAD_END, main, station.at_m, fault, "")
+
+
 class _Draft:
     def __init__(self, single: Table, plan: CorridorPlan) -> None:
         self.plan = plan
         self.signals = 0  # How many mapped ones are used.
-        self._line = single["tracks"][0]
+        self._line: Table = single["tracks"][0]
         self._names = dict(zip(plan.tracks, self._track_names(), strict=True))
         self._tracks = {name: track for track, name in self._names.items()}
         self._crossovers = {f"X{n}": each for n, each in enumerate(plan.crossovers, 1)}
@@ -91,12 +109,18 @@ class _Draft:
             at_m = track.get("beside", {}).get("from_m", track.get("start_m", 0.0))
             return [RouteFinding(Flaw.GAP, track["name"], at_m, f"{error.cause}.", "")]
         self._end_blocks(layout)
-        return check_route(build_layout(self.route, place), shipped_signalling())
+        layout = build_layout(self.route, place)
+        return [*check_route(layout, shipped_signalling()), *_missed_stations(layout)]
 
     def concede(self, finding: RouteFinding, concessions: Concessions) -> bool:
         """Whether there was anything to give up."""
         at_m, track = finding.position_m, self._tracks.get(finding.track)
         part: MappedTrack | MappedCrossover
+        if finding.kind is Flaw.DEAD_END and track is self.plan.main:
+            sites = sorted(self.plan.corridor.stations, key=lambda site: abs(site.at_m - at_m))
+            lacking = [site for site in sites if site not in concessions.through_platforms]
+            concessions.through_platforms.update(lacking[:1])
+            return bool(lacking)
         if track is None:
             part, speed_kmh = (each := self._crossovers[finding.track]).mapped, each.speed_kmh
         elif track.parent and finding.kind not in (Flaw.SHORT_BLOCK, Flaw.STATION):
@@ -121,24 +145,18 @@ class _Draft:
     def _nearest_switch(
         self, track: PlannedTrack, at_m: float
     ) -> MappedTrack | MappedCrossover | None:
-        """What that switch belongs to. A running line is given up last."""
-        parts = [
-            *(each for each in self.plan.crossovers if track in (each.start, each.end)),
-            *track.children,
-            *[track] * bool(track.parent),
+        """What that switch belongs to. The second line is given up last."""
+        parts: list[PlannedTrack | PlannedCrossover] = [
+            each for each in self.plan.crossovers if track in (each.start, each.end)
         ]
-        return min(
-            (
-                (
-                    min(abs(each.from_m - at_m), abs(each.to_m - at_m))
-                    * (10 if each.mapped in self.plan.corridor.seconds else 1),
-                    number,
-                    each.mapped,
-                )
-                for number, each in enumerate(parts)
-            ),
-            default=(0.0, 0, None),
-        )[2]
+        parts += [*track.children, track] if track.parent else track.children
+
+        def rank(part: PlannedTrack | PlannedCrossover) -> tuple[bool, float]:
+            away_m = min(abs(part.from_m - at_m), abs(part.to_m - at_m))
+            is_spared = part.mapped in self.plan.corridor.seconds or away_m > AT_PLACE_M
+            return is_spared, away_m
+
+        return min(parts, key=rank).mapped if parts else None
 
     def _track_names(self) -> Iterator[str]:
         """Platform tracks take the first word of their station's name."""
@@ -160,7 +178,7 @@ class _Draft:
         table: Table = {"name": self._names[track], **_RUNS[track.runs], "link_short_blocks": True}
         if track.parent is None:
             return table | self._line
-        plan = track.braking.line.plan
+        plan = track.allowances.line.plan
         from_m, to_m = (
             max(track.from_m, round(plan.from_m, 3)),
             min(track.to_m, round(plan.to_m, 3)),
@@ -174,13 +192,13 @@ class _Draft:
         for key, end_m, letter in (("start", track.from_m, "A"), ("end", track.to_m, "B")):
             if not isinf(end_m):
                 table[key] = {"name": f"S{number}{letter}", "speed_kmh": track.turnout_kmh}
-        table["limits"] = limits = []
+        limits: list[Table] = []
         for at_m, *speeds_ms in track.limits.within(from_m, to_m):
             up, down = (round(speed_ms * KMH_PER_MS, 4) for speed_ms in speeds_ms)
             row = {"speed_kmh": up} | ({} if up == down else {"down_kmh": down})
             if not limits or limits[-1] != {"from_m": limits[-1]["from_m"], **row}:
                 limits.append({"from_m": round(at_m, 3), **row})
-        return table
+        return table | {"limits": limits}
 
     def _stations(self, single: Table) -> Iterator[Table]:
         for station, site in zip(single["stations"], self.plan.corridor.stations, strict=True):

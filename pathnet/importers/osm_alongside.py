@@ -73,7 +73,7 @@ class Alongside:
     ) -> list[list[Edge]]:
         """The other track that leads from the line, an end or a stop to another of them.
 
-        It is joined where it runs straightest.
+        At a switch, the two edges that are most alike are joined.
         """
         edges = self._graph.edges
         rising = {number for number in self._near if self._rise_m(edges[number]) >= 0.0}
@@ -91,7 +91,7 @@ class Alongside:
         following: dict[int, int] = {}
         joined: set[int] = set()
         turns = sorted(
-            (-self._graph.cosine(edges[number], edges[onward]), number, onward)
+            (self._break(edges[number], edges[onward]), number, onward)
             for number in free | laid
             for onward in self._following(number)
             if (onward in free or onward in laid) and (number in free) == (onward in free)
@@ -106,6 +106,11 @@ class Alongside:
             while (number := following.get(number, -1)) >= 0:
                 strands[-1].append(edges[number])
         return strands
+
+    def _break(self, one: Edge, other: Edge) -> tuple[bool, bool, float]:
+        """How unlike two edges are: in their use, their way and their heading."""
+        differs = one.tags.get("service") != other.tags.get("service")
+        return differs, one.tags is not other.tags, -self._graph.cosine(one, other)
 
     def _rise_m(self, edge: Edge) -> float:
         """How far an edge leads in the line's direction."""
@@ -138,6 +143,8 @@ class Alongside:
     def _cost_s(self, edge: Edge) -> float:
         if self._is_on_line(edge):
             return edge.length_m * _SHARED_S_PER_M
+        if abs(self.at_m[edge.end] - self.at_m[edge.start]) > 2 * REACH_M:
+            return inf  # A short cut, where the line bends back on itself.
         return edge.turned().cost_s * (1 + abs(self.right_m[edge.end]) / REACH_M)
 
     def _is_on_line(self, edge: Edge) -> bool:
@@ -187,7 +194,7 @@ def _project(
     tree = KDTree(starts_m + steps_m / 2)
     away_m, nearest = tree.query(points_m, distance_upper_bound=REACH_M)
     nodes = np.flatnonzero(np.isfinite(away_m))
-    nearest = nearest[nodes]
+    nearest = np.asarray(nearest)[nodes]
     ahead = (steps_m / lengths_m[:, None])[nearest]
     upward = starts_m[nearest] / np.linalg.norm(starts_m[nearest], axis=1)[:, None]
     apart_m = points_m[nodes] - starts_m[nearest]

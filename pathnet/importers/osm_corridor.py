@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from math import inf, isinf
 from statistics import median
 from typing import Final
@@ -25,13 +26,17 @@ from pathnet.importers.osm_search import SAME_STATION_M
 from pathnet.importers.osm_signals import signalled_direction, signals_along, tagged_direction
 from pathnet.importers.osm_speeds import posted_kmh
 from pathnet.importers.osm_stations import MappedStation
+from pathnet.importers.osm_strands import (
+    FURTHER_LINE_M,
+    LEAST_LINK_M,
+    LEAST_LOOP_M,
+    RunningLines,
+    Strands,
+    service_share,
+)
 from pathnet.importers.osm_tracks import Edge, TrackGraph, length_of
 from pathnet.laying import TURNOUT_KMH
 
-RUNNING_LINE_M: Final = 3000.0  # Anything shorter is a loop.
-FURTHER_LINE_M: Final = 5000.0  # The same for a third or fourth track.
-LEAST_LOOP_M: Final = 150.0
-LEAST_LINK_M: Final = 400.0  # A shorter track from one track to another only connects them.
 LONGEST_CROSSOVER_M: Final = 800.0
 PARTED_M: Final = 15.0
 SLOWEST_TURNOUT_KMH: Final = 40.0
@@ -57,9 +62,10 @@ class _Survey:
         sites: Sequence[ImportedSite],
         stations: Sequence[MappedStation],
     ) -> None:
-        self._graph, self._alongside = graph, alongside
+        self._graph = graph
         self._at_m, self._right_m = alongside.at_m, alongside.right_m
         self._length_m = sites[-1].at_m
+        self._lines = RunningLines(self._at_m, self._length_m)
         self._ends = sites[0], sites[-1]
         self._stops = {site: self._stop_nodes(site, stations) for site in sites}
         stops = set[int]().union(*self._stops.values())
@@ -70,10 +76,11 @@ class _Survey:
         main.is_running_line, main.limits = True, []
         self.corridor = Corridor(main, [], [], [], list(sites), list(self._named_places()))
         self._own(main)
-        self._find_seconds()
-        running = [edge for second in self.corridor.seconds for edge in self._edges[second]]
-        links = self._find_others(alongside.strands(self._length_m, running, stops))
-        self._continue_seconds()
+        stretches = alongside.second_line(self._length_m)
+        strands = alongside.strands(self._length_m, chain(*stretches), stops)
+        seconds, strands = self._lines.sort_out(stretches, strands)
+        self._add_seconds(seconds)
+        links = self._find_others(strands)
         self.corridor.crossovers += self._crossovers(links)
         self._add_further_stations()
         self._find_loose_ends(links)
@@ -104,7 +111,7 @@ class _Survey:
         corridor.stations = sorted(set(corridor.stations).union(*served))
         corridor.main.platforms &= set(corridor.stations)
 
-    def _find_loose_ends(self, links: list[list[Edge]]) -> None:
+    def _find_loose_ends(self, links: Strands) -> None:
         tracks = [self.corridor.main, *self.corridor.seconds, *self.corridor.others]
         uses = Counter(
             node
@@ -153,43 +160,27 @@ class _Survey:
 
     def _extent(self, edges: Sequence[Edge], margin_m: float) -> tuple[float, float]:
         """Within the margin of an end station, a track runs on to the buffers."""
-        from_m, to_m = self._at_m[edges[0].start], self._at_m[edges[-1].end]
+        from_m, to_m = self._lines.span(edges)
         margin_m = min(margin_m, self._length_m / 4)
         return -inf if from_m < margin_m else from_m, (
             inf if to_m > self._length_m - margin_m else to_m
         )
 
-    def _find_seconds(self) -> None:
+    def _add_seconds(self, stretches: Strands) -> None:
         corridor = self.corridor
-        for edges in self._joined(self._alongside.second_line(self._length_m)):
+        for edges in stretches:
             from_m, to_m = self._extent(edges, AT_PLACE_M)
             if edges[0].start not in self._owners:  # It is cut off, and does not join the line.
                 from_m = self._extent(edges, RAGGED_M)[0]
             if edges[-1].end not in self._owners:
                 to_m = self._extent(edges, RAGGED_M)[1]
-            span_m = self._at_m[edges[-1].end] - self._at_m[edges[0].start]
-            is_long = span_m >= min(RUNNING_LINE_M, 0.75 * self._length_m)
-            if is_long and _share(edges, "siding", "yard", "spur") < 0.5:
-                corridor.seconds.append(self._track(edges, from_m, to_m))
+            corridor.seconds.append(self._track(edges, from_m, to_m))
         if corridor.seconds:
             self._direct_running_lines()
         for second in corridor.seconds:
             second.is_running_line = True
             self._own(second)
             self._note_parting(second)
-
-    def _joined(self, stretches: list[list[Edge]]) -> list[list[Edge]]:
-        """Two lines that only cross, as over slips, are still two lines."""
-        joined: list[list[Edge]] = []
-        for edges in stretches:
-            if (
-                joined
-                and self._at_m[edges[0].start] - self._at_m[joined[-1][-1].end] < LEAST_LOOP_M
-            ):
-                joined[-1] += edges
-            else:
-                joined.append(edges)
-        return joined
 
     def _direct_running_lines(self) -> None:
         corridor = self.corridor
@@ -222,12 +213,12 @@ class _Survey:
                 f"{self.corridor.place_name(at_m)}, but are laid side by side."
             )
 
-    def _find_others(self, strands: list[list[Edge]]) -> list[list[Edge]]:
+    def _find_others(self, strands: Strands) -> Strands:
         """Gives the strands that only connect tracks."""
         links, unused = [], []
         for edges in sorted(strands, key=length_of, reverse=True):
             track = self._track(edges, *self._extent(edges, PLATFORM_REACH_M))
-            from_m, to_m = self._at_m[edges[0].start], self._at_m[edges[-1].end]
+            from_m, to_m = self._lines.span(edges)
             if to_m < 0.0 or from_m > self._length_m:
                 continue
             if self._is_link(track, to_m - from_m):
@@ -246,33 +237,11 @@ class _Survey:
             )
         return links
 
-    def _continue_seconds(self) -> None:
-        """A platform track that leads straight into an end of the second line is a part of it."""
-        others = self.corridor.others
-        for second in self.corridor.seconds:
-            for track in [each for each in others if each.platforms and each.side == second.side]:
-                edges = self._edges[track]
-                before = (
-                    self._owners[edges[-1].end] is second
-                    and track.from_m < second.from_m < track.to_m < second.from_m + LEAST_LINK_M
-                )
-                after = (
-                    self._owners[edges[0].start] is second
-                    and second.to_m - LEAST_LINK_M < track.from_m < second.to_m < track.to_m
-                )
-                if before or after:
-                    others.remove(track)
-                    second.from_m = min(second.from_m, track.from_m)
-                    second.to_m = max(second.to_m, track.to_m)
-                    second.platforms |= track.platforms
-                    second.signals += track.signals
-                    self._owners |= {n: second for n, own in self._owners.items() if own is track}
-
     def _is_link(self, track: MappedTrack, span_m: float) -> bool:
         edges = self._edges[track]
         start, end = self._owners.get(edges[0].start), self._owners.get(edges[-1].end)
         is_bay = bool(track.platforms) and not (start and end)
-        if (span_m < LEAST_LOOP_M and not is_bay) or _share(edges, "crossover") > 0.8:
+        if (span_m < LEAST_LOOP_M and not is_bay) or service_share(edges, "crossover") > 0.8:
             return True
         if start and end and start is not end:
             between_lines = start.is_running_line and end.is_running_line
@@ -283,8 +252,7 @@ class _Survey:
     def _is_wanted(self, track: MappedTrack, from_m: float, to_m: float) -> bool:
         """It also settles what kind of track it is."""
         edges, (first, last) = self._edges[track], self._ends
-        is_long = to_m - from_m >= min(FURTHER_LINE_M, 0.9 * self._length_m)
-        if is_long and _share(edges, "siding", "yard", "spur") < 0.5:
+        if self._lines.is_line(edges, FURTHER_LINE_M):
             track.is_running_line = True
             track.runs = tagged_direction(edges) or signalled_direction(self._graph, edges)
             return True
@@ -295,7 +263,7 @@ class _Survey:
                 return False
             track.from_m, track.to_m = max(track.from_m, from_m), min(track.to_m, to_m)
         is_near = median(abs(self._right_m[edge.end]) for edge in edges) < STATION_WIDTH_M
-        return bool(track.platforms) or (is_near and _share(edges, "yard", "spur") < 0.5)
+        return bool(track.platforms) or (is_near and service_share(edges, "yard", "spur") < 0.5)
 
     def _side(self, edges: Sequence[Edge]) -> int:
         """Of the middle between the running lines."""
@@ -312,7 +280,7 @@ class _Survey:
                 middle_m = self._right_m[along[nearest]] / 2
         return RIGHT if median(self._right_m[node] for node in nodes) > middle_m else LEFT
 
-    def _crossovers(self, links: list[list[Edge]]) -> Iterator[MappedCrossover]:
+    def _crossovers(self, links: Strands) -> Iterator[MappedCrossover]:
         """A link that crosses several tracks, as over slips, is a crossover between each pair."""
         for edges in links:
             start, first = self._owners.get(edges[0].start), 0
@@ -327,11 +295,6 @@ class _Survey:
 
 def _nodes(edges: Sequence[Edge]) -> set[int]:
     return {edges[0].start, *(edge.end for edge in edges)}
-
-
-def _share(edges: Sequence[Edge], *services: str) -> float:
-    tagged_m = length_of(edge for edge in edges if edge.tags.get("service") in services)
-    return tagged_m / max(length_of(edges), 1.0)
 
 
 def _turnout_kmh(edges: Sequence[Edge]) -> float:

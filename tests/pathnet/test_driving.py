@@ -68,3 +68,17 @@ def test_the_caltrain_trip_is_driven_to_its_timetable(cli, drive, reference, tmp
     [train] = drive("trip.toml")
     assert len(train["stops"]) == 23
     assert max(stop["delay_s"] for stop in train["stops"]) < 60
+
+
+@pytest.mark.slow
+def test_trains_keep_time_both_ways_between_erfurt_and_halle(cli, drive, reference, tmp_path):
+    ends = ["Erfurt Hbf", "Halle (Saale) Hauptbahnhof"]
+    source = reference / "osm" / "vde8.2-rail.osm.pbf"
+    options = ["--from", ends[0], "--to", ends[1], "--tracks", "all", "--out", "line.toml"]
+    cli("route", "import", source, *options, cwd=tmp_path)
+    rows = ["train,station,arrival,departure"]
+    for name, (start, end) in (("U", ends), ("D", ends[::-1])):
+        rows += [f"{name},{start},,8:00", f"{name},{end},8:26,"]
+    (tmp_path / "both.csv").write_text("\n".join(rows))
+    (tmp_path / "both.toml").write_text('route = "line.toml"\ntimetable = "both.csv"\n')
+    assert [train["stops"][0]["delay_s"] <= 0 for train in drive("both.toml")] == [True, True]
