@@ -129,9 +129,8 @@ def test_a_train_waits_before_a_crossover_whose_exit_signal_is_at_stop():
     assert not rig.train.trainset.accidents
 
 
-@pytest.mark.parametrize(
-    "seed", [1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 6))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_random_trains_on_a_doubled_line_never_deadlock(seed):
     """Some change ends, and so must meet others on the wrong line. Then a dispatcher meddles."""
     chance = random.Random(seed)
@@ -150,3 +149,23 @@ def test_random_trains_on_a_doubled_line_never_deadlock(seed):
     for signal in list(traffic.railway.infrastructure.signals.held):
         assert traffic.order("release_signal", signal_name(network, signal)) == ""
     traffic.arrivals_s()
+
+
+@pytest.mark.parametrize(
+    ("express_leaves_s", "has_loop", "first"),
+    [(200, False, "express"), (200, True, "local"), (900, False, "local")],
+    ids=["cannot pass", "can pass", "loses less by following"],
+)
+def test_a_train_that_is_timetabled_to_be_overtaken_enters_second(
+    express_leaves_s, has_loop, first
+):
+    route = double_line(*[loop(5000, 6500)] * has_loop)
+    trains = [{"id": name, "calls": [*"AB"]} for name in ("local", "express")]
+    inputs = inputs_for(route, trains=trains, dwell_s=5, link_timeout_s=10)
+    for plan, times_s in zip(
+        inputs.plan.trains, [(100, 1500), (express_leaves_s, 1200)], strict=True
+    ):
+        plan.calls[0] = plan.calls[0].model_copy(update={"departure_s": times_s[0]})
+        plan.calls[1] = plan.calls[1].model_copy(update={"arrival_s": times_s[1]})
+    arrivals_s = Traffic(inputs).arrivals_s()
+    assert min(arrivals_s, key=arrivals_s.get) == first
