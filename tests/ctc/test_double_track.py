@@ -169,3 +169,16 @@ def test_a_train_that_is_timetabled_to_be_overtaken_enters_second(
         plan.calls[1] = plan.calls[1].model_copy(update={"arrival_s": times_s[1]})
     arrivals_s = Traffic(inputs).arrivals_s()
     assert min(arrivals_s, key=arrivals_s.get) == first
+
+
+def test_a_train_enters_ahead_of_one_that_runs_early_but_is_timetabled_to_follow():
+    route = double_line()
+    route["stations"].insert(1, {"name": "C", "at_m": 6000, "tracks": ["main", "second"]})
+    trains = [{"id": "early", "calls": [*"ACB"]}, {"id": "joining", "calls": [*"CB"]}]
+    inputs = inputs_for(route, trains=trains, dwell_s=5, link_timeout_s=10)
+    for plan, times_s in zip(inputs.plan.trains, [(100, 900, 1100), (600, 800)], strict=True):
+        for number, time_s in enumerate(times_s):
+            times = {"arrival_s": time_s, "departure_s": time_s}
+            plan.calls[number] = plan.calls[number].model_copy(update=times)
+    arrivals_s = Traffic(inputs).arrivals_s()
+    assert 600 < arrivals_s["joining"] < arrivals_s["early"]
