@@ -52,12 +52,18 @@ def about(train: TrackedTrain, kind: AlarmKind, words: str) -> Cause:
     return Cause(kind, f"Train {train.id} {words}", train.id, block_of(train.report.blocks[-1]))
 
 
+def waits_since_tick(train: TrackedTrain) -> int:
+    """When it last moved, or was due to leave its station."""
+    report = train.report
+    departure_s = train.plan.calls[report.next_call].departure_s if report.at_station else None
+    return max(train.moved_at_tick, ticks(departure_s or 0.0))
+
+
 def _has_waited(train: TrackedTrain, signals: Signals, tick: int) -> bool:
     report = train.report
     if report.finished or signals.aspects[report.blocks[-1]] > 0 or not is_due(train, tick):
         return False
-    departure_s = train.plan.calls[report.next_call].departure_s if report.at_station else None
-    return tick >= max(train.moved_at_tick, ticks(departure_s or 0.0)) + WAITING_TICKS
+    return tick >= waits_since_tick(train) + WAITING_TICKS
 
 
 def _block_of(network: Network, failure: LineHazard) -> int:

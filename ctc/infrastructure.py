@@ -180,7 +180,7 @@ class Infrastructure(Stateful):
 
     def _mind_desk(self, tick: int) -> None:
         if self.setter.instructions.active:
-            self.rerouter.end_spent(self.setter.instructions)
+            self.rerouter.end_spent(self.setter.instructions, self.alarms, tick)
         causes = alarm_causes.of_trains(self.running, self.signals, tick)
         self.alarms.review(
             causes + alarm_causes.of_line(self.network, self.hazards, self.crossings)

@@ -4,17 +4,25 @@ A route is never taken from a train at once. Its signal goes to stop first, and 
 stays locked until the train has surely heard, and can stop.
 """
 
+from typing import Final
+
+from ctc.alarm_causes import about, waits_since_tick
+from ctc.alarms import Alarms
 from ctc.approach import Approach
 from ctc.instructions import Instructions
 from ctc.interlocking import Interlocking
 from ctc.route_setting import RouteSetter
 from ctc.signals import Signals
-from ctc.tracked_train import Reservation, TrackedTrain
-from libdb.vocabulary import InstructionKind
+from ctc.tracked_train import TrackedTrain, last_signal
+from libdb.vocabulary import AlarmKind, InstructionKind
 from libnet.messages import Instruction
 from librail.forking import Stateful
-from librail.network import NONE, Lane, block_of, first_signal, signal_of
+from librail.network import NONE, Lane
 from librail.routing import NO_ROADS, RoadSet, only
+from librail.units import TICKS_PER_S
+
+# An instruction that keeps a train standing for so long lapses, as it may be the cause of a jam.
+LAPSE_TICKS: Final = 600 * TICKS_PER_S
 
 
 class Rerouter(Stateful):
@@ -54,16 +62,14 @@ class Rerouter(Stateful):
 
     def can_turn_back(self, train: TrackedTrain, kept: int, tick: int) -> bool:
         """Whether it could stop at the end of so many of its roads."""
-        if kept >= len(train.route):
+        if kept >= len(train.route) or _is_turning_back(train, kept):
             return True
         signal = last_signal(train.route[kept - 1])
         return kept >= len(train.lanes()) and self._approach.can_stop_at(train, signal, tick)
 
     def turn_back(self, train: TrackedTrain, kept: int, tick: int) -> None:
         """Begin to free its route beyond so many roads, unless more is being freed already."""
-        if any(last_signal(each) == train.turned_back_at for each in train.route[:kept]):
-            return
-        if kept < len(train.route):
+        if kept < len(train.route) and not _is_turning_back(train, kept):
             self.stop_turning_back(train)
             train.turned_back_at = signal = last_signal(train.route[kept - 1])
             self._signals.keep_at_stop(signal, 1)
@@ -87,8 +93,11 @@ class Rerouter(Stateful):
                     self.stop_turning_back(train)
 
     def way_of(self, train: TrackedTrain) -> list[Lane]:
-        """The lanes that a train holds, and then those that it would take on an empty railway."""
+        """The lanes that a train will keep, and then those that it would take on an empty railway."""
         route = train.route or train.reservations_here()
+        exits = [last_signal(each) for each in route]
+        if train.turned_back_at in exits:
+            route = route[: exits.index(train.turned_back_at) + 1]
         onward, closed = self._setter.ways.beyond(route[-1]), NO_ROADS
         for closure in self._setter.instructions.closures(train):
             if onward.exist(closed | closure):
@@ -96,13 +105,23 @@ class Rerouter(Stateful):
         steps = onward.best(closed, NO_ROADS, {}) or []
         return [Lane(each.road, each.direction) for each in route] + [step.lane for step in steps]
 
-    def end_spent(self, instructions: Instructions) -> None:
-        if self._reviewed_at_revision != self._interlocking.revision:
-            for instruction in [each for each in instructions.active if self._is_spent(each)]:
+    def end_spent(self, instructions: Instructions, alarms: Alarms, tick: int) -> None:
+        """A way is slow to find, so that is asked only when routes have changed."""
+        has_changed = self._reviewed_at_revision != self._interlocking.revision
+        for instruction in instructions.active.copy():
+            is_order = instruction.kind is InstructionKind.ORDER
+            if self._is_done(instruction) or (
+                is_order and has_changed and self._is_futile(instruction)
+            ):
                 instructions.end(instruction)
-            self._reviewed_at_revision = self._interlocking.revision
+            elif instruction.train:
+                kept = self._trains[instruction.second or instruction.train]
+                if kept.is_kept and tick >= waits_since_tick(kept) + LAPSE_TICKS:
+                    instructions.end(instruction)
+                    alarms.sound(about(kept, AlarmKind.TRAIN_WAITING, "is left to route setting"))
+        self._reviewed_at_revision = self._interlocking.revision
 
-    def _is_spent(self, instruction: Instruction) -> bool:
+    def _is_done(self, instruction: Instruction) -> bool:
         if instruction.kind is InstructionKind.MANUAL:
             return False
         train = self._trains[instruction.train]
@@ -110,12 +129,14 @@ class Rerouter(Stateful):
             return True
         if instruction.kind is InstructionKind.PLATFORM:
             return train.report.next_call + int(train.report.at_station) > instruction.detail
-        road, second = instruction.item, self._trains[instruction.second]
-        if second.has_left or any(each.road == road for each in train.route):
+        is_held = any(each.road == instruction.item for each in train.route)
+        return is_held or self._trains[instruction.second].has_left
+
+    def _is_futile(self, order: Instruction) -> bool:
+        first, second = self._trains[order.train], self._trains[order.second]
+        if all(lane.road != order.item for lane in self.way_of(first)):
             return True
-        if all(lane.road != road for lane in self.way_of(train)):
-            return True
-        return self._waits_in_the_way(second, road, train)
+        return self._waits_in_the_way(second, order.item, first)
 
     def _waits_in_the_way(self, second: TrackedTrain, road: int, first: TrackedTrain) -> bool:
         """Whether a train that gives way at a road keeps the other from ever coming."""
@@ -129,7 +150,6 @@ class Rerouter(Stateful):
         return first not in self._setter.deadlock.order(self._interlocking.routed, [second])
 
 
-def last_signal(reservation: Reservation) -> int:
-    """The one by which its train will leave the road."""
-    network, lane = reservation.train.network, Lane(reservation.road, -reservation.direction)
-    return signal_of(block_of(first_signal(network, lane)), reservation.direction)
+def _is_turning_back(train: TrackedTrain, kept: int) -> bool:
+    """Whether its route is being cut back to so many roads, or fewer."""
+    return any(last_signal(each) == train.turned_back_at for each in train.route[:kept])

@@ -9,7 +9,7 @@ from ctc.interlocking import Interlocking
 from ctc.precedence import Precedence
 from ctc.signals import Signals
 from ctc.switches import Switches
-from ctc.tracked_train import Reservation, TrackedTrain
+from ctc.tracked_train import Reservation, TrackedTrain, last_signal
 from ctc.waiting_list import WaitingList
 from ctc.ways import Ways
 from libdb.events import EventStream
@@ -240,6 +240,8 @@ def _is_pressed(train: TrackedTrain) -> bool:
     """Whether a train will soon have to brake for the end of its route, or stands there."""
     if train.is_waiting:
         return True
+    if train.network.blocks[block_of(last_signal(train.route[-1]))].is_linked:
+        return train.signals_left() <= 2  # It must stop well short of the end.
     speed_ms = train.report.speed_ms
     stopping_s = speed_ms / train.plan.stock.planned_braking_ms2
     return train.route_left_m() < speed_ms * (stopping_s + SETTING_S) + AT_ROUTE_END_M

@@ -17,6 +17,7 @@ from librail.network import (
     connection_ahead,
     direction_of,
     exits,
+    signal_of,
 )
 from librail.per_network import per_network
 from librail.profile import look_ahead_m
@@ -274,6 +275,12 @@ class TrackedTrain(Stateful):
 
     def is_silent(self, tick: int) -> bool:
         return tick - max(self.report.tick, self.admitted_at_tick) > self._silent_after_ticks
+
+
+def last_signal(reservation: Reservation) -> int:
+    """The one by which its train will leave the road."""
+    road, direction = reservation.train.network.roads[reservation.road], reservation.direction
+    return signal_of(road.last_block if direction == UP else road.first_block, direction)
 
 
 def _far_end(network: Network, lane: Lane) -> Place:

@@ -3,6 +3,7 @@
 import random
 
 from librail.network import ConnectionKind, signal_name
+from pathnet.crossovers import crossover
 from tests.rig import Rig
 
 LOOP_M = 900
@@ -17,6 +18,33 @@ def random_rig(seed, driver="autopilot", **keys):
     signalling = chance.choice(["five-aspect", "seven-aspect"])
     trains = [train | {"driver": driver} for train in trains]
     return Rig(route, trains=trains, signalling=signalling, dwell_s=5, sample_s=60, **keys)
+
+
+def random_double_rig(seed, **keys):
+    chance = random.Random(seed)
+    trains = [random_train(chance, number, [*"ABC"]) for number in range(chance.randint(3, 5))]
+    trains = [train | {"driver": "autopilot"} for train in trains]
+    return Rig(double_railway(), trains=trains, dwell_s=5, sample_s=60, **keys)
+
+
+def double_railway():
+    """From A by B, which has a loop on the up line, to C. Each half has two pairs of crossovers."""
+    sides = {"link_short_blocks": True, "block_ends_m": [300, 3000, 8800, 11_700]}
+    main = {"name": "main", "runs": "up", "segments": [{"length_m": 12_000}], **sides}
+    main["limits"] = [{"from_m": 0, "speed_kmh": 100}]
+    second = {"name": "second", "runs": "down", **sides}
+    second["beside"] = {"track": "main", "from_m": 0, "to_m": 12_000, "offset_m": -4.5}
+    tracks = [main, second, passing_loop(0, 5550, LOOP_M) | {"runs": "up"}]
+    for number, at_m in enumerate((1200, 4400, 6900, 10_200)):
+        tracks.append(crossover(f"X{2 * number + 1}", "main", "second", at_m))
+        tracks.append(crossover(f"X{2 * number + 2}", "second", "main", at_m + 300))
+    both = ["main", "second"]
+    stations = [
+        {"name": "A", "at_m": 1000, "down_m": 400, "tracks": both},
+        {"name": "B", "at_m": 6320, "down_m": 5680, "tracks": [*both, "loop0"]},
+        {"name": "C", "at_m": 11_600, "down_m": 11_000, "tracks": both},
+    ]
+    return {"name": "double", "tracks": tracks, "stations": stations}
 
 
 def random_line(chance):

@@ -117,7 +117,8 @@ def _in_the_way(infrastructure: Infrastructure, train: TrackedTrain) -> str | No
         for other in infrastructure.running if signals.occupants[block_of(ahead)] else []:
             if block_of(ahead) in other.blocks:
                 return other.id
-        if signals.aspects[behind] == 0 and not network.blocks[block_of(ahead)].is_linked:
+        repeats = network.blocks[block_of(ahead)].is_linked and signals.aspects[ahead] == 0
+        if signals.aspects[behind] == 0 and not repeats:
             return ""
     return _holds_road_beyond(infrastructure, train)
 

@@ -123,7 +123,7 @@ def test_a_block_gives_its_detail_and_its_signals_answer_keys_and_buttons(panel)
     panel.key("d")
     panel.look()
     inputs, state = panel.link.inputs, panel.link.picture.railway
-    detail = detail_of(inputs.plan, Indications(inputs, state), panel.display.chosen)
+    detail = detail_of(inputs.plan, Indications(inputs, state), panel.display.selection.chosen)
     assert detail.title == "Block second 6"
     assert [line.text for line in detail.lines] == [
         "14.1–16.7 · 300 km/h", "clear, no route set", "clear 300", "stop, held",
@@ -134,7 +134,7 @@ def test_a_block_gives_its_detail_and_its_signals_answer_keys_and_buttons(panel)
 
 def test_a_free_switch_is_thrown_but_a_right_click_only_looks(panel):
     panel.click(panel.switch("H1"), button="right")
-    assert (panel.link.sent, panel.display.chosen.kind) == ([], "switch")
+    assert (panel.link.sent, panel.display.selection.chosen.kind) == ([], "switch")
     panel.click(panel.switch("H1"))
     assert panel.link.sent == ["throw_switch H1: done"]
 
@@ -142,10 +142,8 @@ def test_a_free_switch_is_thrown_but_a_right_click_only_looks(panel):
 def test_a_refusal_shows_its_reason_for_a_while(panel):
     calm = panel.count(palette.ORANGE)
     panel.click(panel.switch("A2"))
-    [alarm] = wording.alarms(
-        panel.link.inputs.plan, Indications(panel.link.inputs, panel.link.picture.railway), 1.0
-    )
-    assert alarm.text == "Refused: Switch A2 is locked for train 101"
+    refusal = wording.refusal(panel.link.picture.railway, 1.0)
+    assert refusal == "Refused: Switch A2 is locked for train 101"
     assert panel.count(palette.ORANGE) > calm + 5000
     panel.link.run(10)
     assert panel.count(palette.ORANGE) < calm + 1000
@@ -161,6 +159,7 @@ def test_a_click_among_crowded_switches_zooms_in_and_throws_none(plan):
 def test_a_stuck_vehicle_raises_an_alarm(panel):
     calm = panel.count(palette.RED)
     panel.link.send(Command(Action.STICK_VEHICLE, target="Ferry Road"))
+    panel.link.run(1)
     assert panel.count(palette.RED) > calm + 4000
 
 

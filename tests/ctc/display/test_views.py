@@ -47,7 +47,7 @@ def texts(monkeypatch):
 def desk_on(link, view="panel"):
     desk = Dispatcher(link)
     if view == "map":
-        desk.change_view()
+        desk.selection.change_view()
     return desk
 
 
@@ -72,7 +72,7 @@ def test_no_labels_overlap_among_fifty_trains(texts, view, name, size):
     link = crowded_link(network_named(name))
     link.picture.shadow = Shadow("Ghost", link.picture.railway.trains[3], 0.0, None)
     desk = desk_on(link, view)
-    desk.followed = "101"
+    desk.selection.followed = "101"
     for _ in range(3):
         texts.clear()
         render(desk, *size)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ctc.display import Dispatcher, wording
-from ctc.display.indications import Indications
+from ctc.display import Dispatcher
+from ctc.display.alarm_list import in_order
 from dashboard_server import Panel
 from dashboard_server.alarms import noises_for
 from dashboard_server.elements.cab_signal import NoCabSignal
@@ -230,10 +230,10 @@ def test_the_dispatcher_is_alarmed_and_can_answer():
     desk = Dispatcher(scene.link)
     render(desk)
     press(desk, "t")
-    desk._send(Command(Action.HOLD_SIGNAL, target="main 4 up"), is_urgent=True)
+    scene.link.send(Command(Action.REPLACE_SIGNAL, target="main 4 up"))
     scene.advance(30)
     link = scene.link
-    alarms = wording.alarms(link.inputs.plan, Indications(link.inputs, link.picture.railway), 1.0)
+    alarms = in_order(link.picture.railway)
     assert [alarm.text for alarm in alarms] == [
         "Train 101 passed signal main 4 up at stop",
         "Train 101 needs authority to go on",
@@ -251,7 +251,11 @@ def test_the_console_can_cause_every_kind_of_hazard_and_clear_them():
     click(console, "page Faults", "signal dark", "block clear", "switch stuck", "crossing open")
     click(console, "page Cab", "radio fault", "speedometer normal")
     hazards, state = scene.link.picture.railway.hazards, scene.link.picture.train
-    assert [hazard.kind for hazard in hazards] == list(HazardKind)
+    assert [hazard.kind for hazard in hazards] == [
+        kind
+        for kind in HazardKind
+        if kind is not HazardKind.TRACK_BLOCKED  # That is a dispatcher's.
+    ]
     assert (hazards[0].from_m, hazards[0].to_m) == (1000, 2500)
     assert (state.equipment_faults, state.frozen_speed_ms, scene.refusals) == (("radio",), 0, [])
     render(Dispatcher(scene.link, works=False))
