@@ -5,6 +5,7 @@ is put as near to its mapped place as the blocks allow.
 """
 
 from bisect import insort
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -36,6 +37,7 @@ LONGEST_THROAT_M: Final = 800.0
 END_CROSSOVER_M: Final = 5000.0  # How far those of an end station may be moved.
 SAME_CROSSOVER_M: Final = 1000.0
 _STEP_M: Final = 50.0
+_MOST_SLACK_M: Final = 400
 _SLOW_COST_M: Final = 400.0  # How far a switch is moved, not to halve its speed.
 _OFF_CROSSING_M: Final = 30.0
 
@@ -57,6 +59,7 @@ class Concessions:
     left_out: set[MappedTrack | MappedCrossover] = field(default_factory=set)
     turnouts_kmh: dict[MappedTrack | MappedCrossover, float] = field(default_factory=dict)
     through_platforms: set[ImportedSite] = field(default_factory=set)  # Needed on running lines.
+    slack_m: Counter[MappedTrack] = field(default_factory=Counter)  # More room on its parent.
     caps: list[tuple[MappedTrack, float, float, float]] = field(default_factory=list)  # m, m, m/s.
 
 
@@ -78,7 +81,10 @@ class CorridorPlan:
         self.down_marks_m = dict(self._down_marks())
         self._throats_m = list(self._throats())
         while unplaced := self._place_tracks():
-            concessions.left_out.add(self._least_loss(unplaced).mapped)
+            if unplaced.depth > 1 and concessions.slack_m[unplaced.mapped] < _MOST_SLACK_M:
+                concessions.slack_m[unplaced.mapped] += _MOST_SLACK_M // 2
+            else:
+                concessions.left_out.add(self._least_loss(unplaced).mapped)
         self.tracks = self.main.family()
         self.crossovers: list[PlannedCrossover] = []
         self.lacking_crossovers: list[ImportedSite] = []  # An end station, once for each.
@@ -278,7 +284,10 @@ class CorridorPlan:
         for child in track.children:
             self._extend(child)
         reach_m = track.margin_m
-        spans = [(child.from_m, child.to_m, reach_m) for child in track.children]
+        slack_m = self._concessions.slack_m
+        spans = [
+            (each.from_m, each.to_m, reach_m + slack_m[each.mapped]) for each in track.children
+        ]
         spans += [(*stand, max(reach_m, 2 * STAND_CLEAR_M)) for stand in track.stands]
         for from_m, to_m, margin_m in spans:
             track.from_m = min(track.from_m, from_m - margin_m)

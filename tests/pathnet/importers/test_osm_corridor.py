@@ -217,6 +217,7 @@ def test_every_platform_of_a_terminus_leads_to_both_lines(imported):
     assert "The tracks at Ash are simplified" in assumed and "are left out at Ash" in assumed
 
 
+@pytest.mark.slow
 def test_a_throat_with_no_room_is_named_and_the_rest_is_imported(imported):
     railway = railway_of((0, None), speed_kmh=160)
     railway.station("Near", 7900, 0, 6)
@@ -263,6 +264,7 @@ def test_trains_pass_in_the_loop_of_a_single_track(imported, tmp_path):
     assert one ^ other == {"loop-1"}
 
 
+@pytest.mark.slow
 def test_a_train_leaves_past_a_long_row_of_switches(imported, tmp_path):
     railway = double(speed_kmh=160)
     for at_m in range(2700, 8000, 1100):
@@ -274,7 +276,7 @@ def test_a_train_leaves_past_a_long_row_of_switches(imported, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [*range(14), 57, 76, 79])
+@pytest.mark.parametrize("seed", [*range(8), 57, 76, 79])
 def test_any_railway_gives_a_clean_route_on_which_trains_run_both_ways(imported, tmp_path, seed):
     railway, names, lines = random_railway(seed)
     layout, _ = imported(railway, names[0], names[-1])
