@@ -104,14 +104,14 @@ def _delays_ms(screen: Screen, order: Callable[[bytes], object]) -> tuple[list[f
         sleep(0.1)
     screen.press("c")
     sleep(1.0)
-    lever_ms = _changes_ms(handle, [partial(screen.press, key) for key in ("End", "0")])
+    lever_ms = changes_ms(handle, [partial(screen.press, key) for key in ("End", "0")])
     screen.press("Home")
     sleep(_SPEEDING_UP_S)
     screen.press("0")
-    return lever_ms, _changes_ms(plate, [partial(order, word) for word in (b"fell\n", b"clear\n")])
+    return lever_ms, changes_ms(plate, [partial(order, word) for word in (b"fell\n", b"clear\n")])
 
 
-def _changes_ms(pixels: Callable[[], bytes], causes: list[Callable[[], object]]) -> list[float]:
+def changes_ms(pixels: Callable[[], bytes], causes: list[Callable[[], object]]) -> list[float]:
     """Each of the causes in turn must change the pixels."""
     chance, delays_ms = random.Random(1), []
     for cause in causes * (_TRIALS // len(causes)):

@@ -1,4 +1,4 @@
-"""An X server of the benchmark's own, with a finger on its keys and an eye on its pixels."""
+"""An X server of the benchmark's own, with a hand on its keys and an eye on its pixels."""
 
 import ctypes
 import os
@@ -37,6 +37,12 @@ class Screen:
         code = c_uint(self._x.XKeysymToKeycode(self._display, symbol) & 0xFF)
         for down in (1, 0):
             self._test.XTestFakeKeyEvent(self._display, code, down, c_ulong(0))
+        self._x.XFlush(self._display)
+
+    def click(self, x: int, y: int) -> None:
+        self._test.XTestFakeMotionEvent(self._display, -1, x, y, c_ulong(0))
+        for down in (1, 0):
+            self._test.XTestFakeButtonEvent(self._display, 1, down, c_ulong(0))
         self._x.XFlush(self._display)
 
     def row(self, x: int, y: int, width: int) -> bytes:

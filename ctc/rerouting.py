@@ -93,7 +93,7 @@ class Rerouter(Stateful):
                     self.stop_turning_back(train)
 
     def way_of(self, train: TrackedTrain) -> list[Lane]:
-        """The lanes that a train will keep, and then those that it would take on an empty railway."""
+        """The lanes that a train will keep, and those that it would take on an empty railway."""
         route = train.route or train.reservations_here()
         exits = [last_signal(each) for each in route]
         if train.turned_back_at in exits:

@@ -61,7 +61,7 @@ def cancel_route(infrastructure: Infrastructure, command: Command) -> Reason | N
         return Reason("not_set", f"No route is set from signal {name}")
     for road in called:
         interlocking.end_call(road)
-    if train:
+    if train and (is_set or not train.route[-1].is_last):
         infrastructure.rerouter.hold(signal, infrastructure.events.tick)
     return None
 

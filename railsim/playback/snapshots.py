@@ -37,7 +37,7 @@ class Photographer:
         """Close up on the train."""
         self._player.seek(at_s)
         render(self._map, width, height)  # It follows only a train that it has drawn.
-        if not self._map.followed:
+        if not self._map.selection.followed:
             self._map.follow(self._player.train_id)
         return render(self._map, width, height)
 

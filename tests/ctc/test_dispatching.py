@@ -17,9 +17,9 @@ def block_at(rig, track, at_m):
     network = rig.inputs.network
     for block in network.blocks:
         road = network.roads[block.road]
-        if road.name.startswith(f"{track}.") or road.name == track:
-            if block.start_m <= at_m - road.post_m < block.end_m:
-                return block.name
+        is_there = block.start_m <= at_m - road.post_m < block.end_m
+        if is_there and road.name.partition(".")[0] == track:
+            return block.name
     raise LookupError((track, at_m))
 
 

@@ -17,7 +17,7 @@ from railsim.engine.rerun import Follower
 from tests.ctc.layouts import random_double_rig, random_rig
 from tests.ctc.test_properties import blocks_under, switches_under_or_just_ahead
 
-# Only an authority overrules the interlocking, and only a train that passes a signal needs the radio.
+# An authority overrules the interlocking, and so does the radio's order to change ends.
 GUARDED = [each for each in DISPATCHER_ACTIONS if each not in (Action.AUTHORISE, Action.RADIO)]
 SUDDEN = (Action.REPLACE_SIGNAL, Action.CANCEL_ROUTE)
 SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 16))]

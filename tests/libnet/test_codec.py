@@ -8,14 +8,17 @@ from hypothesis import strategies as st
 from libdb.vocabulary import Action
 from libnet.codec import KINDS, decode, encode, pack
 from libnet.messages import (
+    Alarm,
     Command,
     CrossingState,
+    Instruction,
     Prompt,
     RailwayState,
     Refusal,
     SwitchState,
     TrainMarker,
     TrainReport,
+    TrainRoute,
     TrainState,
     Wayside,
 )
@@ -121,5 +124,8 @@ def test_the_documented_fields_are_the_real_ones():
     rows = [line.strip("| ").split(" | ") for line in page.splitlines() if line.startswith("|")]
     documented = {(row[0].strip("`"), row[-1].replace("`", "")) for row in rows}
     records = [Offer, Place, Wayside, CrossingState, TrainMarker, RailwayState, SwitchState, Prompt]
-    for name, kind in [*KINDS.items(), *[(kind.__name__, kind) for kind in [*records, Member]]]:
+    for name, kind in [
+        *KINDS.items(),
+        *[(kind.__name__, kind) for kind in [*records, Member, TrainRoute, Instruction, Alarm]],
+    ]:
         assert (name, ", ".join(kind._fields)) in documented

@@ -27,6 +27,7 @@ class Broadcast:
         self._map_beat, self._roster_beat = Beat(0.1), Beat(0.5)
         self._timeline_beat = Beat(0.05)
         self._revision = -1
+        self._requests = 0
 
     def ask(self, prompt: Prompt | None, train_id: str) -> None:
         self._questions[train_id] = Question(prompt)
@@ -55,7 +56,9 @@ class Broadcast:
                 seat.question = question
                 seat.channel.send(question)
         desks = [seat for seat in loaded if seat.role in (Role.DISPATCHER, Role.CONSOLE)]
-        if desks and self._map_beat(now_s):
+        is_asked = self._traffic.requests != self._requests  # A desk sees its answer at once.
+        if desks and self._map_beat(now_s, anyway=is_asked):
+            self._requests = self._traffic.requests
             for page in paginate(recorded.railway if recorded else self._traffic.railway_state()):
                 for seat in desks:
                     seat.channel.publish(page)

@@ -74,6 +74,7 @@ class Traffic:
         conditions = inputs.plan.conditions
         self._states = range(2**conditions.bits + len(conditions.failures))
         self.abandoned: set[str] = set()  # Trains whose programs will not come back.
+        self.requests = 0  # How many commands people have given the railway.
         self._whole: set[str | None] = set()
         self.step = self._step_with_values if self._values else self._world.step
 
@@ -230,6 +231,7 @@ class Traffic:
             return f"There is no system {command.target!r}. {suggest(command.target, _SYSTEMS)}"
         if action in FOR_A_TRAIN and (refusal := self.command_train(command)):
             return refusal
+        self.requests += 1
         return self._world.command(None, command)
 
     def command_train(self, command: Command) -> str:

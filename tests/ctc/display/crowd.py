@@ -3,6 +3,7 @@
 from dataclasses import replace
 from random import Random
 
+from libdb.plan import Call
 from libdb.vocabulary import GaugeLevel, HazardKind, InstructionKind
 from libnet.link import Phase, Picture
 from libnet.messages import Instruction, LineHazard, RailwayState, TrainMarker, TrainRoute
@@ -20,7 +21,11 @@ def marker(network, name, block, direction=UP, share=0.5, **figures):
 
 def link_on(network, state):
     picture = Picture(Phase.RUNNING, railway=state)
-    return StillLink(replace(worked_inputs(True), network=network), picture)
+    inputs = worked_inputs(True)
+    calls = [Call(station=0), Call(station=len(network.stations) - 1)]
+    trains = [train.model_copy(update={"calls": calls}) for train in inputs.plan.trains]
+    plan = inputs.plan.model_copy(update={"trains": trains})
+    return StillLink(replace(inputs, plan=plan, network=network), picture)
 
 
 def crowded_link(network, trains=50, seed=1):

@@ -61,9 +61,12 @@ def test_a_change_of_platform_is_only_sent_once_it_is_confirmed(seat):
 
 
 @pytest.mark.slow
-def test_an_order_shows_its_delay_and_its_conflict_on_the_graph(seat):
-    for block in ("second 4", "second 5"):
-        seat.world.command(None, Command(Action.BLOCK_TRACK, target=block))
+def test_an_order_shows_its_delay_and_its_conflict_on_the_graph():
+    inputs = inputs_for(double_railway(), trains=[TRAINS[0] | {"calls": [*"ABC"]}, TRAINS[1]])
+    seat = Seat(inputs, World(inputs))
+    for block in ("second 7", "second 8", "second 9"):
+        seat.link.send(Command(Action.BLOCK_TRACK, target=block))
+    seat.run(20)
     seat.press("graph", "row 1", "go after", "row 2")
     picture = seat.look()
     line = seat.display.work.menu(seat.display.selection.indications, None, "1").line
@@ -91,12 +94,14 @@ def test_the_most_urgent_alarm_sounds_and_is_acknowledged_first(seat):
     assert seat.network.blocks[seat.display.selection.chosen.number].name == "main 9"
 
 
+@pytest.mark.slow
 def test_a_planned_line_passes_each_station_at_its_time_and_a_branch_has_its_own_band():
     inputs = resolve(load_scenario("line-failure"), 1, DriverKind.AUTOPILOT, None)
     lines, trains = GraphLines(inputs), inputs.plan.trains
     number = [train.id for train in trains].index("702")
     on_branch, on_main = lines.planned(number)
-    assert on_branch[:, 1].min() > max(lines.axis.stations_m[:5]) > on_main[:, 1].max()
+    terminus = [station.name for station in inputs.network.stations].index("Ostermouth")
+    assert on_branch[:, 1].min() > lines.axis.stations_m[terminus] > on_main[:, 1].max()
     for call in trains[number].calls[1:]:
         at_m = np.interp(call.arrival_s, *on_main.T)
         assert at_m == pytest.approx(lines.axis.stations_m[call.station], abs=1)

@@ -51,6 +51,7 @@ def test_trains_come_within_half_a_minute_of_where_they_were_predicted(seed):
         assert has_finished or min(near_m) - 5 <= true_m <= max(near_m) + 5
 
 
+@pytest.mark.slow
 def test_a_conflict_is_marked_and_a_preview_gives_the_delays_that_follow():
     def started():
         trains = [FOLLOWING[0], {"id": "fast", "calls": [*"CA"], "driver": "autopilot"}]

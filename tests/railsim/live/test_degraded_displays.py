@@ -252,9 +252,7 @@ def test_the_console_can_cause_every_kind_of_hazard_and_clear_them():
     click(console, "page Cab", "radio fault", "speedometer normal")
     hazards, state = scene.link.picture.railway.hazards, scene.link.picture.train
     assert [hazard.kind for hazard in hazards] == [
-        kind
-        for kind in HazardKind
-        if kind is not HazardKind.TRACK_BLOCKED  # That is a dispatcher's.
+        kind for kind in HazardKind if kind is not HazardKind.TRACK_BLOCKED
     ]
     assert (hazards[0].from_m, hazards[0].to_m) == (1000, 2500)
     assert (state.equipment_faults, state.frozen_speed_ms, scene.refusals) == (("radio",), 0, [])
