@@ -57,8 +57,8 @@ def read_layout(path: Path, stock: RollingStock | None = None) -> Layout:
 
 def import_route(source: Path, choice: Choice, out: Path) -> Layout:
     """Writes a route file, but only once it is known to build."""
+    from pathnet.corridors.route import corridor_route
     from pathnet.doubling import double_route
-    from pathnet.importers.corridor_route import corridor_route
     from pathnet.route_text import route_text
 
     if out.suffix.casefold() != ".toml":

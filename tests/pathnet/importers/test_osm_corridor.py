@@ -10,8 +10,8 @@ from librail.journey import plan_journey
 from librail.network import DOWN, UP, block_at
 from librail.tracks import track_position
 from pathnet.checks import RouteFinding, check_route
+from pathnet.corridors.route import _Draft
 from pathnet.faults import Flaw
-from pathnet.importers import corridor_route
 from pathnet.importers.osm_signals import ends_block
 from pathnet.sources import Choice, import_route, read_layout
 from pathnet.spacing import shipped_signalling
@@ -233,7 +233,7 @@ def test_a_throat_with_no_room_is_named_and_the_rest_is_imported(imported):
 
 def test_a_fault_that_nothing_mends_names_its_place(imported, monkeypatch, tmp_path):
     fault = RouteFinding(Flaw.KINK, "main", 8800.0, "The rails do not meet.", "")
-    monkeypatch.setattr(corridor_route._Draft, "findings", lambda *_: [fault])
+    monkeypatch.setattr(_Draft, "findings", lambda *_: [fault])
     with pytest.raises(InputError, match=r"tracks at Elm cannot be simplified.*--tracks 2"):
         imported(double())
     assert not (tmp_path / "line.toml").exists()

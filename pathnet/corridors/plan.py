@@ -4,26 +4,24 @@ Each track lies beside one other and has its switches on it, so that no two trac
 is put as near to its mapped place as the blocks allow.
 """
 
-from bisect import insort
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from math import inf, isinf
 from statistics import median
-from typing import Final, NamedTuple
+from typing import Final
 
 from librail.network import DOWN, UP, Limit
 from librail.units import KMH_PER_MS
-from pathnet.crossovers import SPACING_M, crossover_m
-from pathnet.importers.corridor import AT_PLACE_M, Corridor, MappedCrossover, MappedTrack
-from pathnet.importers.corridor_room import (
+from pathnet.corridors.room import (
     STAND_CLEAR_M,
-    SWITCH_GAP_M,
     Allowances,
     PlannedTrack,
     Stand,
 )
+from pathnet.crossovers import SPACING_M
+from pathnet.importers.corridor import AT_PLACE_M, Corridor, MappedCrossover, MappedTrack
 from pathnet.importers.line import ImportedSite
 from pathnet.laying import TURNOUT_KMH, Limits
 from pathnet.spacing import MARK_TO_END_M
@@ -34,22 +32,10 @@ MOST_BESIDE: Final = 6  # To each side of a running line.
 FASTEST_LOOP_KMH: Final = 100.0
 MOST_SHIFT_M: Final = 2500.0
 LONGEST_THROAT_M: Final = 800.0
-END_CROSSOVER_M: Final = 5000.0  # How far those of an end station may be moved.
-SAME_CROSSOVER_M: Final = 1000.0
 _STEP_M: Final = 50.0
 _MOST_SLACK_M: Final = 400
 _SLOW_COST_M: Final = 400.0  # How far a switch is moved, not to halve its speed.
 _OFF_CROSSING_M: Final = 30.0
-
-
-class PlannedCrossover(NamedTuple):
-    mapped: MappedCrossover
-    start: PlannedTrack
-    end: PlannedTrack
-    from_m: float
-    to_m: float
-    speed_kmh: float
-    spacing_m: float
 
 
 @dataclass
@@ -73,7 +59,7 @@ class CorridorPlan:
     ) -> None:
         """A track for which there is no room is added to the concessions."""
         self.corridor = corridor
-        self._allowances, self._crossings_m, self._concessions = (
+        self.allowances, self._crossings_m, self.concessions = (
             allowances,
             crossings_m,
             concessions,
@@ -86,10 +72,6 @@ class CorridorPlan:
             else:
                 concessions.left_out.add(self._least_loss(unplaced).mapped)
         self.tracks = self.main.family()
-        self.crossovers: list[PlannedCrossover] = []
-        self.lacking_crossovers: list[ImportedSite] = []  # An end station, once for each.
-        self.left_out = concessions.left_out
-        self._place_crossovers()
 
     def _least_loss(self, unplaced: PlannedTrack) -> PlannedTrack:
         """A loop makes way for a running line, and an outer loop for one that it branches from."""
@@ -120,13 +102,13 @@ class CorridorPlan:
 
     def _place_tracks(self) -> PlannedTrack | None:
         """Gives the first for which there is no room."""
-        corridor, line = self.corridor, self._allowances.line
-        self.main = PlannedTrack(corridor.main, None, 0, line.limits, self._allowances)
+        corridor, line = self.corridor, self.allowances.line
+        self.main = PlannedTrack(corridor.main, None, 0, line.limits, self.allowances)
         self.main.runs, self.main.platforms = corridor.main.runs, set(corridor.main.platforms)
         for mapped in [*corridor.seconds, *sorted(corridor.others, key=self._rank)]:
             is_siding = not (mapped.is_running_line or mapped.platforms)
-            is_siding = is_siding and self._is_in_throat(mapped.from_m, mapped.to_m)
-            if not (is_siding or mapped in self._concessions.left_out):
+            is_siding = is_siding and self.is_in_throat(mapped.from_m, mapped.to_m)
+            if not (is_siding or mapped in self.concessions.left_out):
                 self._nest(mapped)
         self._extend(self.main)
         self._add_platforms()
@@ -152,7 +134,7 @@ class CorridorPlan:
             if len(ends_m) > 1:
                 yield min(site.at_m - AT_PLACE_M, *ends_m), max(site.at_m + AT_PLACE_M, *ends_m)
 
-    def _is_in_throat(self, from_m: float, to_m: float) -> bool:
+    def is_in_throat(self, from_m: float, to_m: float) -> bool:
         return any(low_m < to_m and from_m < high_m for low_m, high_m in self._throats_m)
 
     def _nest(self, mapped: MappedTrack) -> None:
@@ -168,7 +150,7 @@ class CorridorPlan:
             return
         limits = self._limits(mapped, parent)
         track = PlannedTrack(
-            mapped, parent, side, limits, self._allowances, mapped.from_m, mapped.to_m
+            mapped, parent, side, limits, self.allowances, mapped.from_m, mapped.to_m
         )
         track.platforms = set(mapped.platforms)
         if mapped.is_running_line:
@@ -184,7 +166,7 @@ class CorridorPlan:
         top_kmh = round(limits.top_ms(-inf, inf) * KMH_PER_MS, 4)
         top_kmh = top_kmh if track.spacing_m == SPACING_M else min(top_kmh, TURNOUT_KMH)
         track.turnout_kmh = min(
-            self._concessions.turnouts_kmh.get(mapped, mapped.turnout_kmh), top_kmh
+            self.concessions.turnouts_kmh.get(mapped, mapped.turnout_kmh), top_kmh
         )
         parent.children.append(track)
 
@@ -227,7 +209,7 @@ class CorridorPlan:
             posted = [limit.up_kmh for limit in mapped.limits if not isinf(limit.up_kmh)]
             speed_ms = min(median(posted or [TURNOUT_KMH]), FASTEST_LOOP_KMH) / KMH_PER_MS
             own = Limits([Limit(0.0, speed_ms, speed_ms)])
-        from_m, to_m = self._allowances.line.plan.from_m, self._allowances.line.plan.to_m
+        from_m, to_m = self.allowances.line.plan.from_m, self.allowances.line.plan.to_m
         changes = {
             row.start_m for each in (own, parent.limits) for row in each.within(from_m, to_m)
         }
@@ -238,7 +220,7 @@ class CorridorPlan:
             row = Limit(at_m, *(min(speed_ms, max(theirs[1:])) for speed_ms in speeds))
             rows += [row] * (not rows or rows[-1][1:] != row[1:])
         limits = Limits(rows)
-        for track, low_m, high_m, speed_ms in self._concessions.caps:
+        for track, low_m, high_m, speed_ms in self.concessions.caps:
             limits = limits.capped(low_m, high_m, speed_ms) if track is mapped else limits
         return limits
 
@@ -251,7 +233,7 @@ class CorridorPlan:
             track.platforms |= {stations[-1]} if isinf(track.to_m) else set()
         for site in stations:
             served = {track for track in self.main.family() if site in track.platforms}
-            if site in self._concessions.through_platforms:
+            if site in self.concessions.through_platforms:
                 served = set()
             for second in seconds:
                 if second.from_m < site.at_m < second.to_m:
@@ -284,7 +266,7 @@ class CorridorPlan:
         for child in track.children:
             self._extend(child)
         reach_m = track.margin_m
-        slack_m = self._concessions.slack_m
+        slack_m = self.concessions.slack_m
         spans = [
             (each.from_m, each.to_m, reach_m + slack_m[each.mapped]) for each in track.children
         ]
@@ -336,9 +318,9 @@ class CorridorPlan:
         if isinf(wanted_m):
             yield 0.0, wanted_m, track.turnout_kmh
             return
-        for at_m in _around(wanted_m, MOST_SHIFT_M):
-            if self._is_free(at_m, at_m) and parent.takes([at_m]):
-                kmh = self._allowances.turnout_kmh(
+        for at_m in around(wanted_m, MOST_SHIFT_M):
+            if self.is_free(at_m, at_m) and parent.takes([at_m]):
+                kmh = self.allowances.turnout_kmh(
                     track.turnout_kmh, track.spacing_m, at_m, inward, is_canted=True
                 )
                 shift_m = (at_m - wanted_m) * (3 if (at_m - wanted_m) * inward > 0 else 1)
@@ -349,7 +331,7 @@ class CorridorPlan:
                         kmh,
                     )
 
-    def _is_free(self, from_m: float, to_m: float) -> bool:
+    def is_free(self, from_m: float, to_m: float) -> bool:
         """Whether switches may lie there: between the end stations, and off the crossings."""
         return (
             from_m > 0.0
@@ -360,104 +342,7 @@ class CorridorPlan:
             )
         )
 
-    def _place_crossovers(self) -> None:
-        planned = {track.mapped: track for track in self.tracks}
-        lines = {track for track in planned if track.is_running_line}
-        mapped = [each for each in self.corridor.crossovers if {each.start, each.end} <= lines]
-        for site, each in self._end_crossovers(mapped):
-            start, end = planned[each.start], planned[each.end]
-            if not self._place_crossover(each, start, end, END_CROSSOVER_M):
-                self.lacking_crossovers.append(site)
-        for each in sorted(
-            mapped, key=lambda each: planned[each.start].depth + planned[each.end].depth
-        ):
-            if not self._is_in_throat(each.at_m, each.at_m):
-                self._place_crossover(each, planned[each.start], planned[each.end], MOST_SHIFT_M)
-        self.crossovers.sort(key=lambda each: each.from_m)
 
-    def _end_crossovers(
-        self, mapped: Sequence[MappedCrossover]
-    ) -> Iterator[tuple[ImportedSite, MappedCrossover]]:
-        """One each way beyond an end station's switches, so that its tracks lead to both lines."""
-        main, stations = self.main, self.corridor.stations
-        for second in main.children:
-            if second.mapped not in self.corridor.seconds:
-                continue
-            for site, end_m, outward in (
-                (stations[0], second.from_m, 1),
-                (stations[-1], second.to_m, -1),
-            ):
-                if not isinf(end_m):
-                    continue
-                ends_m = [
-                    (track.to_m if outward > 0 else track.from_m) * outward
-                    for track in (*main.children, *second.children)
-                    if site in track.platforms and not track.mapped.is_running_line
-                ]
-                least_m = max((m for m in ends_m if not isinf(m)), default=site.at_m * outward)
-                for pair in ((main.mapped, second.mapped), (second.mapped, main.mapped)):
-                    near = [
-                        each
-                        for each in mapped
-                        if each[:2] == pair
-                        and SWITCH_GAP_M < each.at_m * outward - least_m < AT_PLACE_M
-                    ]
-                    added = MappedCrossover(
-                        *pair, (least_m + 2 * SWITCH_GAP_M) * outward, TURNOUT_KMH
-                    )
-                    yield site, min(near, key=lambda each: each.at_m * outward, default=added)
-
-    def _place_crossover(
-        self, mapped: MappedCrossover, start: PlannedTrack, end: PlannedTrack, within_m: float
-    ) -> bool:
-        """Whether it is placed, or one like it is there already."""
-        outer = start if start.parent is end else end if end.parent is start else None
-        same = [each for each in self.crossovers if {each.start, each.end} == {start, end}]
-        if outer is None or mapped in self._concessions.left_out:
-            return False
-        if any(
-            each.start is start and abs(each.mapped.at_m - mapped.at_m) < SAME_CROSSOVER_M
-            for each in same
-        ):
-            return True
-        wanted_kmh = self._concessions.turnouts_kmh.get(mapped, mapped.speed_kmh)
-        for middle_m in sorted(_around(mapped.at_m, within_m), key=lambda m: abs(m - mapped.at_m)):
-            line_ms = min(each.limits.top_ms(middle_m, middle_m) for each in (start, end))
-            speed_kmh = min(wanted_kmh, round(line_ms * KMH_PER_MS, 4))
-            from_m = middle_m - crossover_m(speed_kmh, outer.spacing_m) // 2
-            speed_kmh = self._allowances.turnout_kmh(
-                speed_kmh, outer.spacing_m, from_m, UP, is_canted=False
-            )
-            to_m = from_m + crossover_m(speed_kmh or wanted_kmh, outer.spacing_m)
-            if speed_kmh and (
-                self._is_free(from_m, to_m)
-                and outer.from_m + outer.turnout_m < from_m
-                and to_m < outer.to_m - outer.turnout_m
-                and all(each.to_m < from_m or to_m < each.from_m for each in same)
-                and self._keeps_clear(mapped, middle_m, start, end)
-                and start.takes([from_m])
-                and end.takes([to_m])
-            ):
-                insort(start.switches_m, from_m)
-                insort(end.switches_m, to_m)
-                self.crossovers.append(
-                    PlannedCrossover(mapped, start, end, from_m, to_m, speed_kmh, outer.spacing_m)
-                )
-                return True
-        return False
-
-    def _keeps_clear(
-        self, mapped: MappedCrossover, at_m: float, start: PlannedTrack, end: PlannedTrack
-    ) -> bool:
-        """Whether a crossover that is moved stays out of the loops that it lay outside."""
-        loops = (*start.children, *end.children)
-        return not any(
-            loop.from_m < at_m < loop.to_m and not loop.from_m < mapped.at_m < loop.to_m
-            for loop in loops
-            if not loop.mapped.is_running_line and loop not in (start, end)
-        )
-
-
-def _around(wanted_m: float, within_m: float) -> Iterator[float]:
+def around(wanted_m: float, within_m: float) -> Iterator[float]:
     steps = int(within_m / _STEP_M)
     return (round(wanted_m) + step * _STEP_M for step in range(-steps, steps + 1))

@@ -12,14 +12,15 @@ from librail.network import DOWN, UP
 from librail.units import KMH_PER_MS
 from pathnet.builder import Layout, build_layout
 from pathnet.checks import RouteFinding, check_route
+from pathnet.corridors.blocks import block_ends
+from pathnet.corridors.crossovers import Crossovers, PlannedCrossover
+from pathnet.corridors.notes import describe
+from pathnet.corridors.plan import Concessions, CorridorPlan
+from pathnet.corridors.room import TURNOUTS_KMH, Allowances, PlannedTrack
 from pathnet.crossovers import crossover
 from pathnet.doubling import SECOND
 from pathnet.faults import Flaw
 from pathnet.importers.corridor import AT_PLACE_M, Corridor, MappedCrossover, MappedTrack
-from pathnet.importers.corridor_blocks import block_ends
-from pathnet.importers.corridor_notes import describe
-from pathnet.importers.corridor_plan import Concessions, CorridorPlan, PlannedCrossover
-from pathnet.importers.corridor_room import TURNOUTS_KMH, Allowances, PlannedTrack
 from pathnet.importers.line import Table
 from pathnet.spacing import Spacer, shipped_signalling
 
@@ -40,7 +41,10 @@ def corridor_route(route: Table, corridor: Corridor, place: str) -> tuple[Table,
         draft = _Draft(route, CorridorPlan(corridor, allowances, crossings_m, concessions))
         found = [each for each in draft.findings(place) if not _is_among(each, known)]
         if not found:
-            return draft.route, [*corridor.notes, *describe(draft.plan, draft.signals)]
+            return draft.route, [
+                *corridor.notes,
+                *describe(draft.plan, draft.crossovers, draft.signals),
+            ]
         if not any([draft.concede(finding, concessions) for finding in found]):  # noqa: C419
             break
     raise InputError(
@@ -78,11 +82,12 @@ def _missed_stations(layout: Layout) -> Iterator[RouteFinding]:
 class _Draft:
     def __init__(self, single: Table, plan: CorridorPlan) -> None:
         self.plan = plan
+        self.crossovers = Crossovers(plan)
         self.signals = 0  # How many mapped ones are used.
         self._line: Table = single["tracks"][0]
         self._names = dict(zip(plan.tracks, self._track_names(), strict=True))
         self._tracks = {name: track for track, name in self._names.items()}
-        self._crossovers = {f"X{n}": each for n, each in enumerate(plan.crossovers, 1)}
+        self._crossovers = {f"X{n}": each for n, each in enumerate(self.crossovers.placed, 1)}
         tracks = [self._track(track, number) for number, track in enumerate(plan.tracks)]
         for name, (_, start, end, from_m, _, speed_kmh, spacing_m) in self._crossovers.items():
             ends, structures = (
@@ -147,7 +152,7 @@ class _Draft:
     ) -> MappedTrack | MappedCrossover | None:
         """What that switch belongs to. The second line is given up last."""
         parts: list[PlannedTrack | PlannedCrossover] = [
-            each for each in self.plan.crossovers if track in (each.start, each.end)
+            each for each in self.crossovers.placed if track in (each.start, each.end)
         ]
         parts += [*track.children, track] if track.parent else track.children
 

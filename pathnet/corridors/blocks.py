@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from librail.network import DOWN, OVERLAP_M, UP
 from pathnet.builder import Layout
-from pathnet.importers.corridor_room import PlannedTrack
+from pathnet.corridors.room import PlannedTrack
 from pathnet.spacing import MARK_TO_END_M
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from math import isinf
 from typing import Final, NamedTuple
 
+from pathnet.corridors.crossovers import Crossovers
+from pathnet.corridors.plan import CorridorPlan
 from pathnet.importers.corridor import AT_PLACE_M, MappedTrack
-from pathnet.importers.corridor_plan import CorridorPlan
 
 NOTICED_M: Final = 100.0  # A switch that is moved by less is not mentioned.
 _NO_ROOM: Final = "left out, for lack of room for switches and braking"
@@ -19,12 +20,12 @@ class _Change(NamedTuple):
     by_m: float = 0.0
 
 
-def describe(plan: CorridorPlan, signals: int) -> Iterator[str]:
+def describe(plan: CorridorPlan, crossovers: Crossovers, signals: int) -> Iterator[str]:
     """`signals` is how many of the mapped ones end a block."""
     kinds = Counter(_kind(track.mapped) for track in plan.tracks)
     stretches = sum(track.mapped in plan.corridor.seconds for track in plan.tracks)
     kinds["running line"] -= max(stretches - 1, 0)
-    kinds["crossover"] = len(plan.crossovers)
+    kinds["crossover"] = len(crossovers.placed)
     parts = ", ".join(_count(number, kind) for kind, number in kinds.items() if number)
     if len(plan.tracks) == 1:
         yield "One track is laid: no other could be used."
@@ -34,7 +35,7 @@ def describe(plan: CorridorPlan, signals: int) -> Iterator[str]:
             "none crosses another. Switches are moved where a platform or a loop needs a longer "
             "block to brake in."
         )
-    for changes in _by_place(plan, sorted(_changes(plan))):
+    for changes in _by_place(plan, sorted(_changes(plan, crossovers))):
         name = plan.corridor.place_name(changes[len(changes) // 2].at_m)
         if made := [change for change in changes if change.how != _NO_ROOM]:
             yield f"The tracks at {name} are simplified: {'; '.join(_phrases(made))}."
@@ -60,7 +61,7 @@ def _count(number: int, thing: str) -> str:
     return f"{number} {thing}{'s' * (number != 1)}"
 
 
-def _changes(plan: CorridorPlan) -> Iterator[_Change]:
+def _changes(plan: CorridorPlan, crossovers: Crossovers) -> Iterator[_Change]:
     corridor = plan.corridor
     planned = {track.mapped: track for track in plan.tracks}
     for mapped in (corridor.main, *corridor.seconds, *corridor.others):
@@ -69,7 +70,9 @@ def _changes(plan: CorridorPlan) -> Iterator[_Change]:
         if mapped.platforms and not mapped.is_running_line:
             at_m = min(mapped.platforms).at_m
         if (track := planned.get(mapped)) is None:
-            yield _Change(at_m, _kind(mapped), _NO_ROOM if mapped in plan.left_out else "left out")
+            yield _Change(
+                at_m, _kind(mapped), _NO_ROOM if mapped in plan.concessions.left_out else "left out"
+            )
             continue
         for site in track.platforms - mapped.platforms:
             yield _Change(site.at_m, "platform", "added")
@@ -81,13 +84,13 @@ def _changes(plan: CorridorPlan) -> Iterator[_Change]:
             yield _Change(
                 end_m if mapped.is_running_line else at_m, "loose end", "joined to the line"
             )
-    laid = {each.mapped: each for each in plan.crossovers}
+    laid = {each.mapped: each for each in crossovers.placed}
     for crossover in corridor.crossovers:
         if (each := laid.pop(crossover, None)) is None:
             yield _Change(crossover.at_m, "crossover", "left out")
         elif (by_m := abs((each.from_m + each.to_m) / 2 - crossover.at_m)) >= NOTICED_M:
             yield _Change(crossover.at_m, "crossover", "moved", by_m)
-    yield from (_Change(site.at_m, "crossover", _NO_ROOM) for site in plan.lacking_crossovers)
+    yield from (_Change(site.at_m, "crossover", _NO_ROOM) for site in crossovers.lacking)
     yield from (_Change(each.from_m, "crossover", "added") for each in laid.values())
 
 

@@ -1,0 +1,1 @@
+"""Laying all the tracks that a map shows along a line, simplified so that they can be signalled."""
