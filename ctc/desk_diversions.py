@@ -4,7 +4,7 @@ from typing import Final
 
 from ctc.infrastructure import Infrastructure
 from ctc.tracked_train import TrackedTrain
-from libdb.vocabulary import Action, HazardKind, Shows
+from libdb.vocabulary import Action, AlarmKind, HazardKind, Shows
 from libnet.hazards import is_known
 from libnet.messages import Command, LineHazard
 from librail.forking import Stateful
@@ -37,7 +37,7 @@ class Diversions(Stateful):
         closed = NO_ROADS
         for hazard in infrastructure.hazards.active.values():
             lane = _lane_spoilt_by(network, hazard)
-            if lane is None or closed & only(lane.road):
+            if lane is None or closed & only(lane.road) or self._is_unread(hazard, lane):
                 continue
             if all(self._can_go_round(each, lane, closed, tick) for each in infrastructure.running):
                 wanted.append(block_of(first_signal(network, lane)))
@@ -48,6 +48,16 @@ class Diversions(Stateful):
         return [Command(Action.UNBLOCK_TRACK, target=network.blocks[b].name) for b in spent] + [
             Command(Action.BLOCK_TRACK, target=network.blocks[b].name) for b in new
         ]
+
+    def _is_unread(self, hazard: LineHazard, lane: Lane) -> bool:
+        """Whether it is a failure that comes as an alarm, and that has yet to be acknowledged."""
+        blocks = self._infrastructure.network.blocks
+        return is_known(hazard) and not any(
+            alarm.kind is AlarmKind.FAILURE
+            and alarm.acknowledged
+            and blocks[alarm.block].road == lane.road
+            for alarm in self._infrastructure.alarms.listed.values()
+        )
 
     def _can_go_round(self, train: TrackedTrain, lane: Lane, closed: RoadSet, tick: int) -> bool:
         """Or else is on the road already, and will leave by its far end."""

@@ -9,7 +9,7 @@ from railsim.cli.output import JsonFlag, progress, show, show_json, show_table
 from railsim.cli.plugins import PluginOption
 
 if TYPE_CHECKING:
-    from railsim.analysis.scoring import TrainScore
+    from railsim.analysis.scoring import SessionScore, TrainScore
     from railsim.engine.plugins.plugin import Plugins
     from railsim.engine.session.folder import SessionFolder
 
@@ -33,17 +33,22 @@ def score(
 
     paths, plugins = find_sessions(folders), load_plugins(plugin)
     if len(paths) == 1:
-        show_score(open_folder(paths[0]), as_json, plugins)
+        show_score(open_folder(paths[0]), as_json, plugins, against_automatic=True)
     else:
         _show_scores(paths, as_json, plugins)
 
 
-def show_score(session: "SessionFolder", as_json: bool, plugins: "Plugins | None" = None) -> None:
+def show_score(
+    session: "SessionFolder",
+    as_json: bool,
+    plugins: "Plugins | None" = None,
+    against_automatic: bool = False,
+) -> None:
     from railsim.analysis.scoring import score_session
     from railsim.analysis.scoring.summary import describe_session
     from railsim.engine.plugins.plugin import NO_PLUGINS
 
-    result = score_session(session, plugins or NO_PLUGINS)
+    result = score_session(session, plugins or NO_PLUGINS, against_automatic=against_automatic)
     if as_json:
         show_json(result.as_json())
     else:
@@ -80,6 +85,7 @@ def _show_scores(paths: list[Path], as_json: bool, plugins: "Plugins") -> None:
             for train in result.trains
         ],
     )  # fmt: skip
+    _show_dispatching(scores)
     for result in scores:
         for problem in result.timing_problems:
             show(f"Poor timing in {result.session}: {problem}")
@@ -87,6 +93,18 @@ def _show_scores(paths: list[Path], as_json: bool, plugins: "Plugins") -> None:
             show(f"Plug-in problem in {result.session}: {problem}")
         for event in result.missed_events:
             show(f"In {result.session}: {event.describe()}")
+
+
+def _show_dispatching(scores: "list[SessionScore]") -> None:
+    from railsim.analysis.risk.wording import digits
+    from railsim.analysis.scoring.dispatching import DISPATCHING_MEASURES, measure_dispatching
+
+    main = [each for each in DISPATCHING_MEASURES if each.leading]
+    values = [(s.session, measure_dispatching(s.dispatching)) for s in scores if s.dispatching]
+    if values:
+        show("")
+        rows = ([session, *(digits(own[each]) for each in main)] for session, own in values)
+        show_table(["Session", *(each.heading for each in main)], rows)
 
 
 def _average(train: "TrainScore") -> str:

@@ -114,7 +114,7 @@ def pilot(
     from railsim.analysis.report.page import write_report
     from railsim.analysis.report.pilot_chapter import TITLE
     from railsim.engine.workers import usable_cores
-    from railsim.study.pilot import COUNTED, pilot_slots, run_pilot
+    from railsim.study.pilot import AT_THE_DESK, COUNTED, pilot_slots, run_pilot
 
     loaded, report = _load(study, plugin, participants, out, True, duration), out / "report.html"
     slots = pilot_slots(loaded, participants)
@@ -125,7 +125,8 @@ def pilot(
     cautions = [each.text for s in sections if s.title == TITLE for each in s.findings]
     for caution in cautions:
         say(f"warning: {caution}")
-    table = {name: {key: events[key] for key in COUNTED} for name, events in counts.items()}
+    keys = COUNTED + AT_THE_DESK * (loaded.file.role == "dispatcher")
+    table = {name: {key: events[key] for key in keys} for name, events in counts.items()}
     if as_json:
         conditions = [{"name": name, **events} for name, events in table.items()]
         practice = sum(slot.practice for slot in slots)
@@ -134,7 +135,7 @@ def pilot(
             {**counted, "conditions": conditions, "report": str(report), "cautions": cautions}
         )
         return
-    header = ["Condition", *(key.capitalize() for key in COUNTED)]
+    header = ["Condition", *(key.replace("_", " ").capitalize() for key in keys)]
     show_table(header, ([name, *events.values()] for name, events in table.items()))
     show(f"\nThe report is {report}")
     say("The participants are simulated, so this predicts nothing about people.")

@@ -13,6 +13,7 @@ from libfiles.reading import read_document
 from libfiles.shipped import locate
 from railsim.analysis.scoring.record import FactorRecord, StudyRecord
 from railsim.analysis.scoring.scales import Scale
+from railsim.engine.branching import with_settings
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.scenario import Scenario, resolve, scenario_warnings
 from railsim.engine.scenario.resolving import Kept
@@ -106,7 +107,8 @@ def load_study(
     earlier: Sequence[SessionFolder] = (),
     plugins: Plugins = NO_PLUGINS,
 ) -> Study:
-    """In a `pilot`, simulated drivers take the people's trains, for `duration_s` if given.
+    """In a `pilot`, simulated drivers take the people's trains, for `duration_s` if given. A
+    simulated dispatcher takes the desk, if that is the participant's.
 
     `earlier` are the sessions that the study's folder already holds.
     """
@@ -127,6 +129,8 @@ def load_study(
     for drive in drives:
         own = _resolve(drive, file, pilot, duration_s, treatment.kept(drive.name), plugins)
         inputs[drive.name] = treatment.restored(drive.name, own)
+        if file.role == "dispatcher":
+            inputs[drive.name] = _with_desk(inputs[drive.name], pilot, earlier)
         checks.check_schedule(document, file, ratings, drive)
         digest.update(drive.scenario.file.fingerprint())
         digest.update(own.road_path.read_bytes() + own.model_path.read_bytes())
@@ -163,6 +167,13 @@ def _resolve(
         return resolve(_with_only_named_aids(scenario), None, driver, duration_s, kept, plugins)
     except InputError as error:
         raise InputError(error.place, f"{error.cause} (in {drive.name!r})") from None
+
+
+def _with_desk(inputs: Inputs, pilot: bool, earlier: Sequence[SessionFolder]) -> Inputs:
+    """A pilot that was begun with an empty desk, as in release 0.1.0, goes on with one."""
+    is_simulated = pilot and all(each.inputs.plan.settings.desk.simulated for each in earlier[:1])
+    desk = inputs.plan.settings.desk.model_copy(update={"simulated": is_simulated})
+    return replace(inputs, plan=with_settings(inputs.plan, desk=desk))
 
 
 def _with_only_named_aids(scenario: Scenario) -> Scenario:

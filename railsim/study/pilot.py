@@ -29,6 +29,7 @@ from railsim.study.simulated_participant import SimulatedParticipant
 _RETRY_S: Final = 0.2
 _LONGEST_S: Final = 24 * 3600.0  # A drive with no duration may never end.
 COUNTED: Final = ("sessions", "stops", "failures", "vehicles", "penalties", "accidents")
+AT_THE_DESK: Final = ("conflicts", "unsafe_requests", "alarms")  # Also counted, for a dispatcher.
 
 
 def pilot_slots(study: Study, participants: int) -> list[Slot]:
@@ -82,8 +83,10 @@ def _simulate(
     if session.meta.status is not Status.COMPLETE:
         _go_through(study, slot, session)
     counts = Counter(sessions=1)
-    for train in subject_trains(session, score_session(session)):
+    score = score_session(session, against_automatic=slot.period > 0)  # The report will need it.
+    for train in subject_trains(session, score):
         counts.update({name: len(getattr(train, name)) for name in COUNTED[1:]})
+    counts.update({name: len(getattr(score.dispatching, name, [])) for name in AT_THE_DESK})
     return session.meta.condition or "", counts
 
 

@@ -74,7 +74,7 @@ class ParticipantVisit:
         driven = self._archive.completed(slot)
         score = None
         if driven and driven.record.bonus and not driven.damage():
-            score = score_session(driven.session).study
+            score = score_session(driven.session, against_automatic=False).study
         return Standing(
             slot.number,
             slot.condition.name,

@@ -18,7 +18,7 @@ from railsim.analysis.export.tables.answers import vigilance_records
 from railsim.analysis.export.tables.samples import value_tables
 from railsim.analysis.export.tables.sessions import by_name, measure_columns
 from railsim.analysis.export.tables.table import KEYS, Columns, Record, keys_of
-from railsim.analysis.scoring.measures import measure
+from railsim.analysis.scoring.measures import measure, measure_session
 from railsim.engine.session.build import railsim_version
 
 _BIDS_VERSION: Final = "1.10.0"
@@ -36,7 +36,8 @@ _EVENT_COLUMNS: Final[dict[str, dict[str, Any]]] = {
     "trial_type": {"Description": "The kind of event.", "Levels": EVENT_KINDS},
     "response_time": {
         "Description": "To the first response to a failure, to braking for a vehicle or an "
-        "obstruction, to a probe's answer, to a task's key, or to the first action in a take-over.",
+        "obstruction, to a probe's answer, to a task's key, to the first action in a take-over, "
+        "or to the acknowledgement of an alarm at the desk.",
         "Units": "s",
     },
     "correct": {
@@ -123,7 +124,8 @@ class _DataSet:
                 self._records(f"{stem}_task-{task}_beh.tsv", [*columns], records)
         self._add_values(f"{stem}_task-drive_beh.tsv", source)
         (facts,), (first, *others) = TABLES["sessions"].records(source), source.trains
-        values = {} if others else measure(source.score, first)
+        values = measure_session(source.score) if source.score.dispatching else {}
+        values = values if others else measure(source.score, first)
         self._measures |= measure_columns(values)
         columns = TABLES["sessions"].columns_for(source)
         self._design |= {

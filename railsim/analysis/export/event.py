@@ -28,6 +28,11 @@ EVENT_KINDS: Final = {
     "link_down": "The link to a remote driver was down.",
     "rating": "A scale was asked while the drive was frozen. detail: which; value: its score.",
     "scripted": "An event of the scenario that has a name took effect. detail: the name.",
+    "desk_alarm": "An alarm at the dispatcher's desk. detail: its kind; value: its priority.",
+    "conflict": "A train stood at a signal for another train. detail: the signal.",
+    "unsafe": "A dispatcher's unsafe request, refused or not. detail: the danger.",
+    "route": "With a dispatcher, a train's route was extended or cut back. detail: its last road.",
+    "instruction": "An instruction to route setting. detail: manual, route, platform or order.",
 }
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from libdb.log import Event
-from libdb.vocabulary import Action, Incident
+from libdb.vocabulary import Action, HazardKind, Incident
+from railsim.analysis.export.desk_events import desk_events
 from railsim.analysis.export.event import SessionEvent, in_words
 from railsim.analysis.export.line_hazards import hazard_spells
 from railsim.analysis.export.logged_events import logged_events
@@ -20,7 +21,7 @@ def events_of(source: ExportSource) -> list[SessionEvent]:
         for part in (_hazards, _mishaps, _signals, _demands, logged_events)
         for event in part(source, train)
     ]
-    events += [*_questions(source), *_railway(source), *_scripted(source)]
+    events += [*_questions(source), *_railway(source), *_scripted(source), *desk_events(source)]
     return sorted((e._replace(onset=round(e.onset, 6)) for e in events), key=lambda e: e.onset)
 
 
@@ -126,6 +127,8 @@ def _railway(source: ExportSource) -> Iterator[SessionEvent]:
         variant = f" ({in_words(spell.variant)})" * bool(spell.variant)
         where = f"{spell.name} at {place}" if place else spell.name
         words = f"{in_words(spell.kind).capitalize()}{variant} on {where}."
+        if spell.kind == HazardKind.TRACK_BLOCKED:
+            words = f"Block {spell.name} is taken out of use."
         until_s = source.session.simulated_s if spell.until_s is None else spell.until_s
         duration_s = round(until_s - spell.at_s, 3)
         yield SessionEvent(spell.at_s, "hazard", words, detail, spell.value, duration_s)

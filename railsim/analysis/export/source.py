@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,8 +13,10 @@ from libdb.vocabulary import (
     DISPATCHER_ACTIONS,
     EXPERIMENTER_ACTIONS,
     SCENARIO,
+    SIMULATED_DESK,
     SIMULATED_DISPATCHER,
     Action,
+    AlarmKind,
 )
 from libfiles.errors import InputError, suggest
 from libfiles.reading import validate
@@ -23,6 +26,7 @@ from railsim.analysis.export.event import EVENT_KINDS
 from railsim.analysis.export.hazards import Origins, hazard_origins
 from railsim.analysis.scoring import SessionScore, TrainScore, score_session, subject_trains
 from railsim.analysis.scoring.record import Analysis, Lock, StudyRecord, analysis_of, record_of
+from railsim.analysis.scoring.results import AlarmScore
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.faults import reading
 from railsim.engine.session.folder import SessionFolder, open_folder
@@ -32,6 +36,8 @@ from railsim.engine.session.meta import Status
 from railsim.engine.session.presence import counted_rows
 
 _INTERVENTIONS = {*EXPERIMENTER_ACTIONS, *DISPATCHER_ACTIONS} - {Action.START, Action.RADIO}
+_PROGRAMS = (SCENARIO, SIMULATED_DISPATCHER, SIMULATED_DESK)
+_QUOTING = (AlarmKind.CALL, AlarmKind.EMERGENCY_CALL)  # These alarms give a message's words.
 _TYPED = (Action.NOTE, Action.PAUSE, Action.RESUME, Action.STOP)
 
 
@@ -102,10 +108,19 @@ class ExportSource(NamedTuple):
             heard = [each._replace(text="") if _may_be_typed(each) else each for each in heard]
         return [each._replace(sound=self.sound_name(each.sound)) for each in heard]
 
+    def alarms(self) -> list[AlarmScore]:
+        alarms = self.score.dispatching.alarms if self.score.dispatching else []
+        if self.options.free_text:
+            return alarms
+        return [replace(each, text="") if each.kind in _QUOTING else each for each in alarms]
+
     def interventions(self) -> list[Intervention]:
         found, asked = list[Intervention](), False
         for row in counted_rows(self.session, None, (Event.COMMAND, Event.REFUSED, Event.APPLIED)):
             fields = row.fields
+            if fields.get("sender") == SIMULATED_DESK and fields.get("action") in _INTERVENTIONS:
+                found.append(_intervention_of(row))  # It has no `command` row.
+                asked = True
             if asked and row.event == Event.REFUSED:
                 found[-1] = found[-1]._replace(refused=True)
             asked = row.event == Event.COMMAND and fields.get("action") in _INTERVENTIONS
@@ -117,7 +132,7 @@ class ExportSource(NamedTuple):
 
 
 def _may_be_typed(message: RadioMessage) -> bool:
-    is_program = not message.from_cab and message.sender in (SCENARIO, SIMULATED_DISPATCHER)
+    is_program = not message.from_cab and message.sender in _PROGRAMS
     return not (is_program or message.text in (*FROM_CAB.values(), *FROM_CONTROL.values()))
 
 

@@ -221,10 +221,11 @@ class RouteTallies:
 def _journey(network: Network, train: TrainPlan) -> Journey:
     stations = [call.station for call in train.calls[:1]]
     for call in train.calls[1:]:
-        stations.append(call.station)
+        if call.station != stations[-1]:  # A rolling start may list its first twice.
+            stations.append(call.station)
         if call.reverse:
             break
-    if len(set(stations)) > 1:  # A rolling start may have only one.
+    if len(stations) > 1:
         with suppress(InputError):
             return plan_journey(network, stations)
     return whole_line(network)

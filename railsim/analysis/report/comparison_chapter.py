@@ -21,7 +21,7 @@ from railsim.engine.session.folder import SessionFolder
 _MOST_FINDINGS: Final = 4
 _MOST_CONDITIONS: Final = 8  # Beyond this, each is set only against the first.
 _PILOT: Final = (
-    "The scores include {} from a pilot. Their differences follow from the simulated driver's "
+    "The scores include {} from a pilot. Their differences follow from the simulated {role}'s "
     "assumptions, and predict nothing about people."
 )
 _TIMING: Final = "Timing was poor enough to put response times in doubt in {}."
@@ -47,6 +47,7 @@ class ComparisonChapter:
         self._plugin_digests: defaultdict[str, set[str]] = defaultdict(set)
         self._digests: defaultdict[str, set[str]] = defaultdict(set)
         self._cautions: Counter[str] = Counter()
+        self._role = "driver"
 
     def add(self, session: SessionFolder, score: SessionScore) -> None:
         self._observations.add(session, score)
@@ -54,6 +55,7 @@ class ComparisonChapter:
             self._digests[record.name].add(record.digest)
             self._cautions[_STOPPED] += record.stopped
             self._cautions[_PILOT] += record.pilot
+            self._role = "driver" if record.train or not score.dispatching else "dispatcher"
         self._cautions[_TIMING] += bool(score.timing_problems)
         self._cautions[_PLUGIN_FAILED] += bool(score.plugin_problems)
         self._cautions[_MISSED] += bool(score.missed_events)
@@ -65,7 +67,7 @@ class ComparisonChapter:
         conditions, people = observations.conditions, sorted(observations.done)
         grids = {each: observations.grid(each.name) for each in observations.measures}
         findings = [
-            Finding(text.format(counted(count, "session")), caution=True)
+            Finding(text.format(counted(count, "session"), role=self._role), caution=True)
             for text, count in self._cautions.items()
             if count
         ]
@@ -82,7 +84,7 @@ class ComparisonChapter:
         if study and len(study.conditions) > 1 and not study.practice:
             sections.append(models_section(observations))
         if len(people) > 2 and _varying(grids):
-            sections.append(_standings(grids, people))
+            sections.append(_standings(grids, people, self._role))
         return sections
 
 
@@ -201,9 +203,9 @@ def _in_words(contrast: _Contrast) -> str:
     )
 
 
-def _standings(grids: dict[Measure, Grid], people: list[str]) -> Section:
+def _standings(grids: dict[Measure, Grid], people: list[str], role: str) -> Section:
     scores = {each: _standing(people, grid) for each, grid in _varying(grids).items()}
-    return Section("Each driver against the group", [], [standings_chart(scores, people)])
+    return Section(f"Each {role} against the group", [], [standings_chart(scores, people)])
 
 
 def _standing(people: list[str], grid: Grid) -> list[float | None]:

@@ -9,6 +9,7 @@ from typing import Final
 from libdb.plan import Plan
 from libdb.tasks import NBackTask, Task
 from libdb.vocabulary import Action
+from libnet.hazards import EQUIPMENT_FAILURES
 from railsim.analysis.report.models_section import main_models
 from railsim.analysis.report.parts import Finding, Section
 from railsim.analysis.risk.wording import counted, listed, span
@@ -181,6 +182,11 @@ def _of_plan(plan: Plan) -> Iterator[str]:
             yield f"the automation asked the driver to take over{lead}, by sight and sound"
         elif cue.action is Action.DROP_LINK:
             yield f"the link dropped for {_range(cue.drawn.get('for_s', [cue.for_s]))} s"
+        elif cue.action is Action.SET_AUTOMATIC and not cue.value:
+            yield f"automatic route setting was off{f' at {cue.target}' * bool(cue.target)}"
+        elif cue.action in EQUIPMENT_FAILURES:
+            lasting = f" for {_range(cue.drawn.get('for_s', [cue.for_s]))} s" * bool(cue.for_s)
+            yield f"{EQUIPMENT_FAILURES[cue.action][1]} “{cue.target}” failed{lasting}"
         elif cue.action is Action.RADIO:
             yield "control sent scripted radio messages"
     hidden = {

@@ -13,6 +13,7 @@ from libfiles.errors import InputError
 from libfiles.writing import csv_text, write_atomically
 from railsim.analysis.report.blocks_chapter import BlocksChapter
 from railsim.analysis.report.comparison_chapter import ComparisonChapter
+from railsim.analysis.report.dispatching_chapter import DispatchingChapter
 from railsim.analysis.report.drawing import with_charts_drawn
 from railsim.analysis.report.forecast_chapter import ForecastChapter
 from railsim.analysis.report.incident_chapter import IncidentChapter
@@ -59,6 +60,7 @@ def write_report(
     observations = Observations(labels)
     chapters: list[Chapter] = [
         PilotChapter(),
+        DispatchingChapter(labels),
         SpeedChapter(labels),
         ForecastChapter(labels),
         risk,

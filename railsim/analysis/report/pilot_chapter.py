@@ -36,13 +36,16 @@ _ASSUMED: Final = {
     "the request to take over": "The driver's reaction time is assumed (reaction_s), and does not "
     "depend on the time that is left.",
     "the driver's parameters": "Any effect is just what those parameters assume.",
+    "the automatic route setting": "The simulated dispatcher does one thing at a time, so routes "
+    "to set keep it from alarms. How long each takes is assumed (desk.decision_s).",
+    "the dispatcher's parameters": "Any effect is just what those parameters assume.",
 }
 _ASKED: Final = (
     "Answers to probes, ratings and vigilance tests are drawn at random, alike in every condition. "
     "They show that the study can be run and analysed, and nothing else."
 )
 _ALWAYS: Final = (
-    "Every response time, lapse and mistake comes from the simulated driver's parameters. Its "
+    "Every response time, lapse and mistake comes from the simulated {}'s parameters. Its "
     "spread between participants is assumed too, so take a power analysis from it as a first guess."
 )
 
@@ -52,7 +55,7 @@ class PilotChapter:
         self._settings: dict[str, dict[str, dict[str, Any]]] = {}  # By trial, then by condition.
         self._due: Counter[str] = Counter()  # Drives that should give each measure, by its label,
         self._given: Counter[str] = Counter()  # and those that did.
-        self._asks = False
+        self._asks, self._role = False, "driver"
         self._longest_s, self._block_s = 0.0, 0.0
 
     def add(self, session: SessionFolder, score: SessionScore) -> None:
@@ -61,10 +64,11 @@ class PilotChapter:
             return
         self._settings.setdefault(record.trial, {})[session.meta.condition or ""] = _settings(plan)
         self._asks |= bool(record.ratings or record.probes or record.vigilance)
+        self._role = "dispatcher" if plan.settings.desk.simulated and not record.train else "driver"
         self._longest_s = max(self._longest_s, score.simulated_s)
         self._block_s = record.analysis.block_s or 0.0
         due = set() if record.catch else _due(record, plan)
-        for train in subject_trains(session, score):
+        for train in subject_trains(session, score)[: 1 if score.dispatching else None]:
             for each, value in measure(score, train).items():
                 self._due[each.label] += each.name in due
                 self._given[each.label] += each.name in due and value is not None
@@ -81,11 +85,14 @@ class PilotChapter:
         findings = [Finding(text, caution=True) for text in self._too_short()]
         if differing:
             names = listed(differing)
+            role = self._role
             text = (
-                f"What {names} did to the driver here is only the simulated driver's assumptions."
+                f"What {names} did to the {role} here is only the simulated {role}'s assumptions."
             )
             findings.insert(0, Finding(text, caution=True))
-        blocks: list[Block] = [Points([*points, *[_ASKED] * self._asks, _ALWAYS])]
+        blocks: list[Block] = [
+            Points([*points, *[_ASKED] * self._asks, _ALWAYS.format(self._role)])
+        ]
         return [Section(TITLE, findings, blocks)]
 
     def _too_short(self) -> Iterator[str]:
@@ -115,6 +122,10 @@ def _settings(plan: Plan) -> dict[str, Any]:
         "the distractions": [c for c in plan.cues if c.action in (Action.DISTRACT, Action.RADIO)],
         "the request to take over": [c for c in plan.cues if c.action is Action.REQUEST_TAKEOVER],
         "the driver's parameters": plan.simulated_driver,
+        "the automatic route setting": [
+            c for c in plan.cues if c.action is Action.SET_AUTOMATIC and not c.value
+        ],
+        "the dispatcher's parameters": settings.desk,
     }
 
 

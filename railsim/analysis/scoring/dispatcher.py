@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from libdb.log import Event
 from libdb.log_reader import Row
 from libdb.plan import Plan
-from libdb.vocabulary import SIMULATED_DISPATCHER, Action
+from libdb.vocabulary import DISPATCHER_ACTIONS, SCENARIO, SIMULATED_DISPATCHER, Action
 from libfiles.errors import InputError
 from libnet.messages import TrainReport
 from libnet.row_reader import report_of
@@ -18,28 +18,32 @@ from librail.network import (
     exits,
     first_signal,
     is_last_signal,
-    signal_name,
 )
 from railsim.analysis.scoring.results import DispatcherScore
 from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.presence import counted_rows
 
-_HOLDING = (Action.HOLD_SIGNAL, Action.REPLACE_SIGNAL)
-_ACTIONS = (Action.THROW_SWITCH, Action.RELEASE_SIGNAL, Action.AUTHORISE, *_HOLDING)
+_ACTIONS = {*DISPATCHER_ACTIONS} - {Action.RADIO, Action.ACKNOWLEDGE_ALARM}
+# The scenario is listed as a dispatcher only for these.
+_SCRIPTED = (
+    Action.THROW_SWITCH, Action.HOLD_SIGNAL, Action.REPLACE_SIGNAL, Action.RELEASE_SIGNAL,
+    Action.AUTHORISE,
+)  # fmt: skip
 
 
 def score_dispatchers(session: SessionFolder) -> list[DispatcherScore]:
     actions: Counter[str] = Counter()
     refusals: Counter[str] = Counter()
     for row in counted_rows(session, None, (Event.APPLIED, Event.REFUSED)):
-        fields = row.fields
-        if fields.get("action") in _ACTIONS and fields.get("sender") != SIMULATED_DISPATCHER:
-            actions[fields.get("sender", "")] += 1
-            refusals[fields.get("sender", "")] += row.event == Event.REFUSED
+        action, sender = row.fields.get("action"), row.fields.get("sender", "")
+        counted = _SCRIPTED if sender == SCENARIO else _ACTIONS
+        if action in counted and sender != SIMULATED_DISPATCHER:
+            actions[sender] += 1
+            refusals[sender] += row.event == Event.REFUSED
     if not actions:
         return []
     waits = Waits(session.inputs.plan, session.inputs.network, session.counted_from_s)
-    for row in session.rows(None, (Event.APPLIED, Event.REPORT, Event.LEFT)):
+    for row in session.rows(None, (Event.APPLIED, Event.REPORT, Event.LEFT, Event.HOLD)):
         try:
             waits.take(row)
         except (LookupError, ValueError, OverflowError):
@@ -59,8 +63,7 @@ class Waits:
         self._from_s = from_s
         self.delay_s: defaultdict[str, float] = defaultdict(float)
         self._plan, self._network = plan, network
-        signals = range(2 * len(network.blocks))
-        self._signals = {signal_name(network, signal): signal for signal in signals}
+        self._newly_held: list[int] = []
         self._holders: dict[int, str] = {}
         self._standing: dict[str, tuple[TrainReport, float]] = {}  # And when it is free to go.
         self._time_s = 0.0
@@ -72,10 +75,14 @@ class Waits:
             self._report(report_of(row))
         elif row.event == Event.LEFT:
             self._standing.pop(fields["train"], None)
-        elif fields["action"] in _HOLDING:
-            self._holders.setdefault(self._signals[fields["target"]], fields.get("sender", ""))
-        elif fields["action"] == Action.RELEASE_SIGNAL:
-            self._holders.pop(self._signals[fields["target"]], None)
+        elif row.event == Event.HOLD:
+            if row.value:
+                self._newly_held.append(int(fields["signal"]))
+            else:
+                self._holders.pop(int(fields["signal"]), None)
+        else:  # The request that held a signal comes just after it.
+            while self._newly_held:
+                self._holders[self._newly_held.pop()] = fields.get("sender", "")
 
     def advance(self, time_s: float) -> None:
         if self._holders and time_s > self._time_s:

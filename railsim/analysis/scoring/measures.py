@@ -5,6 +5,7 @@ from typing import Final
 
 from libdb.plan import Meaning
 from libfiles.discovery import gather
+from railsim.analysis.scoring.dispatching import DISPATCHING_MEASURES, measure_dispatching
 from railsim.analysis.scoring.drive import ScoredDrive, mean
 from railsim.analysis.scoring.record import Occasion
 from railsim.analysis.scoring.results import (
@@ -46,7 +47,7 @@ CATCH_BRAKING: Final = Measure(
     "catch_braking", "Hard braking in catch trials", "share",
     "1 for a catch trial with the emergency brake, or half the service brake or more.", True,
 )  # fmt: skip
-_DISPATCHERS: Final = (_ACTIONS, _REFUSALS, _DELAY)
+_DISPATCHERS: Final = (_ACTIONS, _REFUSALS, _DELAY, *DISPATCHING_MEASURES)
 _HARD_BRAKE: Final = 0.5
 # A plug-in's measure with one of these names gets a prefix, as railsim may take a name later.
 _TAKEN: Final = {
@@ -99,7 +100,12 @@ def measure(score: SessionScore, train: TrainScore) -> Values:
     if score.study and score.study.catch:
         is_hard = train.emergency_brakes or train.peak_brake >= _HARD_BRAKE
         added = added | {CATCH_BRAKING: float(bool(is_hard))}
-    return standard | _of_dispatchers(score) | _of_study(score) | added
+    return standard | measure_session(score) | added
+
+
+def measure_session(score: SessionScore) -> Values:
+    """Those that belong to no one train."""
+    return _of_dispatchers(score) | _of_study(score)
 
 
 def measure_names(ratings: Iterable[tuple[str, Occasion]], plugins: Plugins) -> list[str]:
@@ -118,10 +124,10 @@ def _of_study(score: SessionScore) -> Values:
 
 
 def _of_dispatchers(score: SessionScore) -> Values:
-    if not (score.dispatchers or (score.study and score.study.train is None)):
+    if not (score.dispatchers or score.dispatching or (score.study and score.study.train is None)):
         return {}
     return {
         _ACTIONS: sum(each.actions for each in score.dispatchers),
         _REFUSALS: sum(each.refusals for each in score.dispatchers),
         _DELAY: sum(each.delay_s for each in score.dispatchers),
-    }
+    } | (measure_dispatching(score.dispatching) if score.dispatching else {})

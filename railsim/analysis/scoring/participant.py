@@ -7,6 +7,7 @@ from railsim.analysis.scoring.record import BonusRule, Occasion, Per, StudyRecor
 from railsim.analysis.scoring.results import (
     BonusScore,
     DispatcherScore,
+    DispatchingScore,
     RatingScore,
     StudyScore,
     TrainScore,
@@ -15,10 +16,13 @@ from railsim.analysis.scoring.tasks import score_vigilance
 
 
 def score_participant(
-    record: StudyRecord, trains: list[TrainScore], dispatchers: list[DispatcherScore]
+    record: StudyRecord,
+    trains: list[TrainScore],
+    dispatchers: list[DispatcherScore],
+    dispatching: DispatchingScore | None,
 ) -> StudyScore:
     own = [train for train in trains if record.train in (train.id, None)]
-    counts = [_count(rule, record, own, dispatchers) for rule in record.bonus]
+    counts = [_count(rule, record, own, dispatchers, dispatching) for rule in record.bonus]
     bonus = [
         BonusScore(rule.per, count, round(count * rule.points, 6) + 0.0)
         for rule, count in zip(record.bonus, counts, strict=True)
@@ -54,6 +58,7 @@ def _count(
     record: StudyRecord,
     trains: list[TrainScore],
     dispatchers: list[DispatcherScore],
+    dispatching: DispatchingScore | None,
 ) -> float:
     match rule.per:
         case Per.SESSION:
@@ -64,6 +69,12 @@ def _count(
             return sum(dispatcher.refusals for dispatcher in dispatchers)
         case Per.DELAY_SECOND:
             return sum(dispatcher.delay_s for dispatcher in dispatchers)
+        case Per.LATE_SECOND:
+            return dispatching.total_delay_s if dispatching else 0
+        case Per.UNSAFE_REQUEST:
+            return len(dispatching.unsafe_requests) if dispatching else 0
+        case Per.MISSED_ALARM:
+            return sum(each.missed for each in dispatching.priorities) if dispatching else 0
     return sum(_train_counts(rule, train)[rule.per] for train in trains)
 
 

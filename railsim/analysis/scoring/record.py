@@ -38,6 +38,9 @@ class Per(StrEnum):
     RIGHT_PROBE = "right_probe"
     REFUSAL = "refusal"
     DELAY_SECOND = "delay_second"
+    LATE_SECOND = "late_second"
+    UNSAFE_REQUEST = "unsafe_request"
+    MISSED_ALARM = "missed_alarm"
 
 
 _TIMED: Final = (Per.STOP, Per.RIGHT_RESPONSE, Per.VEHICLE_BRAKED_FOR)

@@ -268,6 +268,79 @@ class DispatcherScore:
 
 
 @dataclass(frozen=True)
+class DelayScore:
+    train: str
+    delay_s: float  # At its last call or, if it has not finished, so far. Never below 0.
+    automatic_delay_s: float | None  # The same with nobody at the desk.
+    finished: bool
+
+
+@dataclass(frozen=True)
+class ConflictScore:
+    at_s: float
+    train: str  # The one that stopped.
+    other: str
+    signal: str
+    wait_s: float
+
+    def describe(self) -> str:
+        where = f"at signal {self.signal} for train {self.other}"
+        return f"Train {self.train} waits {self.wait_s:.0f} s {where}"
+
+
+@dataclass(frozen=True)
+class UnsafeScore:
+    at_s: float
+    action: str
+    target: str
+    train: str
+    sender: str
+    danger: str
+    refused: bool
+
+    def describe(self) -> str:
+        request = " ".join(filter(None, [self.action.replace("_", " "), self.target]))
+        outcome = "refused" if self.refused else "carried out"
+        return f"Unsafe request, {outcome}: {request} ({self.danger.replace('_', ' ')})"
+
+
+@dataclass(frozen=True)
+class AlarmScore:
+    number: int
+    at_s: float
+    kind: str
+    priority: int
+    text: str
+    train: str
+    response_s: float | None = None
+    missed: bool | None = None  # None if the dispatcher had no fair chance to acknowledge it.
+    sender: str = ""  # Who acknowledged it.
+    cleared_s: float | None = None  # When its cause went, if that was a lasting one.
+
+
+@dataclass(frozen=True)
+class PriorityScore:
+    priority: int
+    raised: int
+    missed: int
+    response_s: float | None  # The mean.
+
+
+@dataclass(frozen=True)
+class DispatchingScore:
+    """Of the whole railway, however many desks there were."""
+
+    total_delay_s: float
+    automatic_delay_s: float | None  # These two are None unless they were asked for.
+    delay_against_automatic_s: float | None
+    delays: list[DelayScore]
+    conflicts: list[ConflictScore]
+    unsafe_requests: list[UnsafeScore]
+    alarms: list[AlarmScore]
+    priorities: list[PriorityScore]
+
+
+@dataclass(frozen=True)
 class BonusScore:
     per: str
     count: float
@@ -337,6 +410,7 @@ class SessionScore:
     plugin_problems: list[str] = field(default_factory=list)
     missed_events: list[MissedEvent] = field(default_factory=list)
     parent: ParentScore | None = None
+    dispatching: DispatchingScore | None = None
 
     def as_json(self) -> dict[str, Any]:
         result = asdict(self)

@@ -8,6 +8,7 @@ from libdb.vocabulary import Action
 from librail.units import ticks
 from railsim.analysis.scoring.blocks import score_block, spans
 from railsim.analysis.scoring.dispatcher import score_dispatchers
+from railsim.analysis.scoring.dispatching import score_dispatching
 from railsim.analysis.scoring.measures import measure_train
 from railsim.analysis.scoring.participant import score_participant
 from railsim.analysis.scoring.record import Analysis, analysis_of, record_of
@@ -28,12 +29,16 @@ _MOST_UNSHOWN = 0.05  # A share. A pause may hide one now and then.
 
 
 def score_session(
-    session: SessionFolder, plugins: Plugins = NO_PLUGINS, analysis: Analysis | None = None
+    session: SessionFolder,
+    plugins: Plugins = NO_PLUGINS,
+    analysis: Analysis | None = None,
+    against_automatic: bool = True,
 ) -> SessionScore:
     """Reads each log once. It also scores a session that was cut short.
 
     The scores of `plugins` are worked out. Those of any others come from the session itself.
-    `analysis` takes the place of the one that a study stored.
+    `analysis` takes the place of the one that a study stored. `against_automatic` runs a session
+    that had a dispatcher again, with nobody at the desk.
     """
     session = loaded(session)
     meta, plan = session.meta, session.inputs.plan
@@ -56,6 +61,7 @@ def score_session(
     added = plugin_scores(session, plugins)
     trains = [replace(each, measures=measure_train(session, each, added)) for each in trains]
     dispatchers, record = score_dispatchers(session), record_of(session)
+    dispatching = score_dispatching(session, record, against_automatic)
     simulated_s = max(round(session.simulated_s - session.counted_from_s, 3), 0.0)
     score = SessionScore(
         session=str(session.folder),
@@ -67,10 +73,11 @@ def score_session(
         timing_problems=[*timing_faults(meta.timing), *_unshown(trains)],
         trains=trains,
         dispatchers=dispatchers,
-        study=score_participant(record, trains, dispatchers) if record else None,
+        study=score_participant(record, trains, dispatchers, dispatching) if record else None,
         plugin_problems=logged_problems(session),
         missed_events=missed_events(session),
         parent=ParentScore(**meta.parent.model_dump(include=_OF_PARENT)) if meta.parent else None,
+        dispatching=dispatching,
     )
     if analysis.block_s is None:
         return score

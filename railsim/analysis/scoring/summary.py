@@ -7,6 +7,7 @@ from libdb.tasks import TaskKind
 from libdb.vocabulary import FORECAST_HORIZON_S, Danger, DriverKind, GaugeLevel, Incident
 from librail.units import clock
 from railsim.analysis.scoring.results import (
+    DispatchingScore,
     FailureScore,
     ForecastScore,
     IncidentScore,
@@ -45,8 +46,43 @@ def describe_session(score: SessionScore) -> Iterator[str]:
             f"\nDispatcher {dispatcher.id}: {dispatcher.actions} actions, "
             f"{dispatcher.refusals} refused; trains kept waiting {dispatcher.delay_s:.0f} s"
         )
+    if score.dispatching:
+        yield from _describe_dispatching(score.dispatching)
     if score.study:
         yield from _describe_study(score.study)
+
+
+def _describe_dispatching(score: DispatchingScore) -> Iterator[str]:
+    yield "\nDispatching"
+    running = sum(not each.finished for each in score.delays)
+    so_far = f", counting the lateness so far of {running} that had not finished" * bool(running)
+    yield f"  Delay      {score.total_delay_s:,.0f} s over all trains{so_far}"
+    if (more_s := score.delay_against_automatic_s) is None:
+        yield "  Automatic  railsim score compares this with automatic route setting"
+    else:
+        change = f"{abs(more_s):,.0f} s {'more' if more_s > 0 else 'less'} than"
+        yield (
+            f"  Automatic  {change if round(more_s) else 'the same as'} the "
+            f"{score.automatic_delay_s:,.0f} s with nobody at the desk"
+        )
+    unsafe = len(score.unsafe_requests)
+    yield f"  Safety     conflicts {len(score.conflicts)}, unsafe requests {unsafe}"
+    for each in score.priorities:
+        if each.raised:
+            text = f"priority {each.priority}: {each.raised} raised, {each.missed} missed"
+            if each.response_s is not None:
+                text += f", acknowledged in {each.response_s:.1f} s on average"
+            yield f"  Alarms     {text}"
+    events = [
+        *((each.at_s, each.describe()) for each in score.conflicts),
+        *((each.at_s, each.describe()) for each in score.unsafe_requests),
+    ]
+    yield from _in_order(events)
+
+
+def _in_order(events: list[tuple[float, str]]) -> Iterator[str]:
+    for time_s, text in sorted(events, key=lambda event: event[0]):
+        yield f"  {clock(time_s):<9}  {text}"
 
 
 def _describe_study(study: StudyScore) -> Iterator[str]:
@@ -109,8 +145,7 @@ def _describe_train(train: TrainScore) -> Iterator[str]:
             for crash in train.accidents
         ),
     ]
-    for time_s, text in sorted(events, key=lambda event: event[0]):
-        yield f"  {clock(time_s):<9}  {text}"
+    yield from _in_order(events)
 
 
 def _describe_forecast(forecast: ForecastScore, near_misses: int) -> Iterator[str]:

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from railsim.analysis.scoring import SessionScore, subject_trains
-from railsim.analysis.scoring.measures import CATCH_BRAKING, measure
+from railsim.analysis.scoring.measures import CATCH_BRAKING, measure, measure_session
 from railsim.analysis.scoring.record import FactorRecord, StudyRecord, record_of
 from railsim.analysis.scoring.results import Measure
 from railsim.analysis.scoring.study_measures import measure_study
@@ -27,7 +27,10 @@ class Observation(NamedTuple):
 
 
 class Observations:
-    """Of a catch trial, only what was asked counts, and whether the driver braked."""
+    """Of a catch trial, only what was asked counts, and whether the driver braked.
+
+    A dispatcher's measures count once a session, and are the main ones of a dispatcher's study.
+    """
 
     def __init__(self, labels: Labels) -> None:
         self._labels = labels
@@ -72,12 +75,18 @@ class Observations:
         levels = tuple(record.levels.values()) if record and record.levels else (condition,)
         asked = measure_study(score.study) if score.study else {}
         subjects, period = subject_trains(session, score), record.period if record else 0
+        once = measure_session(score) if score.dispatching else {}
         for train in subjects:
             who = self._labels.participant(session)
             who += f", train {train.id}" * (record is None and len(subjects) > 1)
             self.done[who].add(condition)
             for each, value in measure(score, train).items():
-                self._measures.setdefault(each.name, each)
+                if each in once and train is not subjects[0]:
+                    continue
+                is_aside = record and not record.train and once and each not in once
+                self._measures.setdefault(
+                    each.name, each._replace(leading=False) if is_aside else each
+                )
                 cells = self._cells.setdefault(each.name, {})
                 counts = not (record and record.catch) or each in asked or each == CATCH_BRAKING
                 if counts and value is not None and math.isfinite(value):

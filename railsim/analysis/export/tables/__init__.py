@@ -3,11 +3,23 @@
 from typing import Final
 
 from railsim.analysis.export.source import ExportSource
-from railsim.analysis.export.tables import answers, driving, happenings, samples, sessions
+from railsim.analysis.export.tables import (
+    answers,
+    dispatching,
+    driving,
+    happenings,
+    samples,
+    sessions,
+)
 from railsim.analysis.export.tables.table import TidyTable
 
 TABLES: Final[dict[str, TidyTable]] = (
-    sessions.TABLES | happenings.TABLES | driving.TABLES | answers.TABLES | samples.TABLES
+    sessions.TABLES
+    | happenings.TABLES
+    | driving.TABLES
+    | dispatching.TABLES
+    | answers.TABLES
+    | samples.TABLES
 )
 
 

@@ -84,11 +84,11 @@ TABLES: Final = {
     "obstructions": TidyTable("an obstruction that came into sight", TRAIN | _SHOWN | {
         "obstacle": text("What it was, and where."),
     } | _SIGHTING | _ENCOUNTER, of_trains("obstructions")),
-    "hazards": TidyTable("a hazard on the line, or a failure of its equipment", AT | {
+    "hazards": TidyTable("a hazard on the line, failed equipment, or blocked track", AT | {
         "until_s": number("s", "When it ended. Empty if it outlasted the session."),
         "kind": text(", ".join(HazardKind) + "."),
         "name": text("Its track, signal, block, switch or crossing."),
-        "variant": text("The obstacle, or what the failed equipment showed, or unsupervised."),
+        "variant": text("The obstacle, what failed equipment showed, unsupervised or dispatcher."),
         "from_m": number("m", "Where it began, by the track's kilometre posts."),
         "to_m": number("m", "Where it ended."),
         "value": number("", "A limit in km/h, a coefficient of adhesion, or a size in metres."),
@@ -106,8 +106,8 @@ TABLES: Final = {
         "action": text("What was asked."),
         "sender": text("Who asked it."),
         "train": text("The train that it concerned, if any."),
-        "target": text("The system, crossing, weather, switch or signal."),
-        "text": text("A note, or the reason for a pause."),
+        "target": text("The system, weather, part of the railway or other train."),
+        "text": text("A note, the reason for a pause, or the exit of a person's route."),
         "refused": flag("true if the railway refused it."),
     }, lambda source: (each._asdict() for each in source.interventions())),
 }  # fmt: skip
