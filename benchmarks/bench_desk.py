@@ -74,9 +74,9 @@ def _clicks_ms(screen: Screen, keys: list[str]) -> list[float]:
 
 
 def crowded_corridor() -> dict[str, object]:
-    """Half run up and half down, at 120 km/h."""
+    """Half run up and half down, from 80 km/h."""
     trains = [
-        {"id": str(101 + 2 * number + is_down), "stock": "regional", "start_kmh": 120}
+        {"id": str(101 + 2 * number + is_down), "stock": "regional", "start_kmh": 80}
         | {"track": track, "start_m": 8000 + number * _SPACING_M, "calls": [terminus]}
         for number in range(TRAINS // 2)
         for is_down, (track, terminus) in enumerate([("up", "Ostermouth"), ("down", "Norhaven")])

@@ -75,14 +75,18 @@ def run(
     as_json: JsonFlag = False,
     screen: ScreensOption = None,
     fullscreen: FullscreenFlag = False,
+    desk: Annotated[
+        bool, typer.Option("--desk", help="Only the dispatcher's desk, filling the screen.")
+    ] = False,
 ) -> None:
     """Drive one session on this machine, and record it.
 
-    It opens three windows: the view, the panel and the dispatcher's map.
+    It opens three windows: the view, the panel and the dispatcher's desk.
 
     Example: railsim run demo
     """
 
+    from libnet.protocol import Role
     from libui.screen import has_screen, why_no_screen
     from railsim.live.hosting.setup import Setup
 
@@ -91,18 +95,26 @@ def run(
         raise InputError("--speed", "it paces real time, and --fast has no pace. Give one of them.")
     if driver == DriverKind.HUMAN and (fast or headless):
         raise InputError("--driver", "a person needs windows. Choose autopilot or simulated.")
+    if desk and (fast or headless or driver == DriverKind.HUMAN):
+        cause = (
+            "it needs a window, and has no cab. Leave out --fast, --headless and --driver human."
+        )
+        raise InputError("--desk", cause)
     screenless = not (fast or headless or has_screen())
     windows = not (fast or headless or screenless)
-    setup = _without_hidden_map(with_screens(Setup(windows=windows), screen, fullscreen))
+    setup, in_cab = Setup(windows=windows), windows and not desk
+    if desk:
+        setup = replace(setup, roles=(Role.DISPATCHER,), awaited=(Role.DISPATCHER,) * windows)
+    setup = _without_hidden_map(with_screens(setup, screen, fullscreen or (desk and windows)))
     if parent is None and at is None:
         chosen = _choose(scenario, route, train)
-        start: Inputs | Retake = _resolve(chosen, seed, driver, duration, plugin, people=windows)
+        start: Inputs | Retake = _resolve(chosen, seed, driver, duration, plugin, people=in_cab)
     else:
         _refuse_with_retake(
             {"SCENARIO": scenario, "--route": route, "--train": train, "--seed": seed}
         )
         if driver in (None, DriverKind.HUMAN):
-            driver = DriverKind.HUMAN if windows else DriverKind.SIMULATED
+            driver = DriverKind.HUMAN if in_cab else DriverKind.SIMULATED
         start = _retake(parent, at, str(driver), duration, plugin)
     if screenless:
         duration_s = _length_s(start)
