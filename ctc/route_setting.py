@@ -213,7 +213,10 @@ class RouteSetter(Stateful):
             return [best, other] if own_claim & only(other.road) else [best]
         road = self._network.roads[best.road]
         is_short = road.last_block - road.first_block < SHORT_ROAD_BLOCKS
-        would_queue = is_short and bool(self._interlocking.queues[best.road])
+        ahead = self._interlocking.queues[best.road]
+        # On a line with sides, a slow loop is no way round a train that is only running through.
+        any_will_do = not road.runs or self._signals.holds_lane(best.road, best.direction)
+        would_queue = is_short and any(any_will_do or _stops_on(holder) for holder in ahead)
         return [other, best] if would_queue and best.connection not in preferred else [best, other]
 
 
@@ -221,6 +224,13 @@ def draft(before: Reservation, step: Step) -> Reservation:
     drafted = Reservation(before.train, step.entry, before.visit_after)
     drafted.connection, drafted.position = step.connection, step.position
     return drafted
+
+
+def _stops_on(holder: Reservation) -> bool:
+    train = holder.train
+    index = train.route.index(holder)
+    visit = train.route[index - 1].visit_after if index else train.report.next_call
+    return holder.visit_after > visit or train.report.speed_ms == 0.0
 
 
 def _drafts(tip: Reservation) -> list[Reservation]:

@@ -182,7 +182,7 @@ def _without_hidden_map(setup: "Setup") -> "Setup":
 
     if not setup.fullscreen or setup.fills_screen(Role.DISPATCHER):
         return setup
-    say("The map is left out, since the cab fills its screen. A third --screen gives it its own.")
+    say("The desk is left out, since the cab fills its screen. A third --screen gives it its own.")
     return setup.without(Role.DISPATCHER)
 
 

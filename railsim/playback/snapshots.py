@@ -25,6 +25,7 @@ class Photographer:
         self._player = player = Player(session, train_id)
         self._view, self._panel = View(player, smooth=True), Panel(player)
         self._map = Dispatcher(player, works=False)
+        self._map.selection.change_view()
 
     def cab(self, at_s: float, width: int, height: int) -> Picture:
         """The view above the panel."""

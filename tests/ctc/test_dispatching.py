@@ -169,3 +169,9 @@ def test_only_an_authority_takes_a_train_into_blocked_track():
     assert rig.order("authorise", up_signal(rig, "main", 2500), train="T0") == ""
     assert rig.values("unsafe", "code", "ctc") == ["track_blocked"]
     run_until(rig, lambda: place_of(rig)[1] > 3100, 120)
+
+
+def test_a_train_follows_another_through_a_station_and_leaves_the_loop_alone():
+    rig = rig_with({"calls": [*"AC"]}, {"calls": [*"AC"], "departs_s": 60})
+    run_until(rig, lambda: place_of(rig, "T1")[1] > 6000)
+    assert place_of(rig, "T1")[0] == "main"
