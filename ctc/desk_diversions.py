@@ -16,6 +16,7 @@ from librail.network import (
     Network,
     block_of,
     direction_of,
+    exits,
     first_signal,
 )
 from librail.routing import NO_ROADS, RoadSet, only
@@ -72,7 +73,7 @@ class Diversions(Stateful):
 
 
 def _lane_spoilt_by(network: Network, hazard: LineHazard) -> Lane | None:
-    """None unless the desk shows the failure, and it stops trains that run the usual way."""
+    """None unless the desk shows the failure, and it stops trains that come in the usual way."""
     direction = BOTH
     if hazard.kind is HazardKind.DETECTION_FAILURE and hazard.variant == Shows.OCCUPIED:
         road = network.blocks[hazard.item].road
@@ -85,4 +86,5 @@ def _lane_spoilt_by(network: Network, hazard: LineHazard) -> Lane | None:
     runs = network.roads[road].runs
     if direction != BOTH and runs == -direction:
         return None
-    return Lane(road, direction or runs or UP)
+    direction = direction or runs or UP
+    return Lane(road, direction) if exits(network, road, -direction) else None

@@ -77,7 +77,9 @@ def orders_to_give(infrastructure: Infrastructure, tick: int) -> list[Command]:
 
 def _regulate(infrastructure: Infrastructure, passages: list[_Passage], tick: int) -> list[Command]:
     """Only the next choice is made: the rest may change before it must be."""
-    settled, up, down = _Order(), list[_Passage](), list[_Passage]()
+    settled = _Order()
+    up: list[_Passage] = []
+    down: list[_Passage] = []
     for passage in sorted(passages, key=lambda each: each.away_m):
         train, kept = passage.train, passage.roads_before
         if kept < len(train.lanes()) or not infrastructure.rerouter.can_turn_back(

@@ -138,6 +138,7 @@ def _draw_delays(axes: Axes, conditions: dict[str, list[_Shift]]) -> None:
                 axes.plot(x, score.automatic_delay_s / 60, "o", color=INK, markerfacecolor="white")
             axes.plot(x, minutes, "o", color=colour(index))
     axes.set_xticks(range(len(conditions)), [literal(name) for name in conditions])
+    axes.margins(y=0.15)
     axes.set(title="Total delay (min); hollow: nobody at the desk", ylim=(0, None))
     axes.set_xlim(-0.5, len(conditions) - 0.5)
 

@@ -1,5 +1,6 @@
 """A draft of a paper's methods, from what the sessions say was really run."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -75,6 +76,7 @@ class MethodsChapter:
             return []
         parts = (self._people(study), self._design(study), self._procedure(), self._analysis(study))
         text = " ".join(sentence for part in parts for sentence in part)
+        text = text if study.train else re.sub(r"\bdrive\b", "session", text)
         lost = self._never_counted()
         caution = f"{listed(lost)} began the study, but finished no session that counts."
         return [Section("Methods", [Finding(caution, True)] * bool(lost), [_NOTE, text])]

@@ -20,7 +20,16 @@ from railsim.analysis.report.incident_chapter import IncidentChapter
 from railsim.analysis.report.incident_page import incident_pages
 from railsim.analysis.report.index_chapter import IndexChapter
 from railsim.analysis.report.methods_chapter import MethodsChapter
-from railsim.analysis.report.parts import Cell, Chapter, Chart, Photos, Points, ReportTable, Section
+from railsim.analysis.report.parts import (
+    Cell,
+    Chapter,
+    Chart,
+    Finding,
+    Photos,
+    Points,
+    ReportTable,
+    Section,
+)
 from railsim.analysis.report.pilot_chapter import PilotChapter
 from railsim.analysis.report.risk_chapter import RiskChapter
 from railsim.analysis.report.selection import select_sessions
@@ -28,15 +37,21 @@ from railsim.analysis.report.speed_chapter import SpeedChapter
 from railsim.analysis.report.target_chapter import TargetChapter
 from railsim.analysis.report.value_chapter import ValueChapter
 from railsim.analysis.risk.wording import counted, digits
+from railsim.analysis.scoring.dispatching import logs_the_desk
 from railsim.analysis.scoring.many import jobs_for, load_and_score
+from railsim.analysis.scoring.record import record_of
 from railsim.analysis.statistics.observations import Observations
 from railsim.engine.plugins.plugin import NO_PLUGINS, Plugins
 from railsim.engine.session.build import railsim_version
-from railsim.engine.session.folder import find_sessions, open_folder
+from railsim.engine.session.folder import SessionFolder, find_sessions, open_folder
 from railsim.engine.session.labels import Labels
 from railsim.engine.workers import local_workers
 
 _READING_SHARE: Final = 0.6  # Of the whole work, roughly.
+_NO_DRIVING: Final = (
+    "The participants were dispatchers, so the sections on speed and on the drivers' risk are left "
+    "out. Give --model to have them."
+)
 
 
 def write_report(
@@ -58,18 +73,16 @@ def write_report(
     risk = RiskChapter(open_folder(paths[0]), model, labels)
     incidents = IncidentChapter(labels, incident_count)
     observations = Observations(labels)
+    on_driving = model is not None or not all(_is_dispatchers(open_folder(p)) for p in paths)
     chapters: list[Chapter] = [
         PilotChapter(),
         DispatchingChapter(labels),
-        SpeedChapter(labels),
-        ForecastChapter(labels),
-        risk,
+        *([SpeedChapter(labels), ForecastChapter(labels), risk] if on_driving else []),
         ComparisonChapter(observations),
         BlocksChapter(labels),
         MethodsChapter(observations, [open_folder(path) for path in left_out]),
         ValueChapter(labels),
-        IndexChapter(),
-        TargetChapter(),
+        *([IndexChapter(), TargetChapter()] if on_driving else []),
         incidents,
     ]
     step = (1 - _READING_SHARE) / (len(chapters) + 1)
@@ -79,7 +92,7 @@ def write_report(
                 chapter.add(session, score)
             progress(_READING_SHARE / len(paths))
         pages = workers.in_order(incident_pages, incidents.paged())
-        sections = [risk.overview(on_selection)]
+        sections = [risk.overview(on_selection) if on_driving else _overview(on_selection, labels)]
         for chapter in chapters:
             sections += map(with_charts_drawn, chapter.sections())
             progress(step)
@@ -88,6 +101,17 @@ def write_report(
     write_atomically(out, render(title, sections))
     progress(step)
     return sections
+
+
+def _is_dispatchers(session: SessionFolder) -> bool:
+    """Whether it is of a dispatcher's study, and has a dispatcher's scores."""
+    record = record_of(session)
+    return record is not None and record.train is None and logs_the_desk(session)
+
+
+def _overview(on_selection: Sequence[Finding], labels: Labels) -> Section:
+    cautions = [Finding(note, caution=True) for note in labels.notes]
+    return Section("Sessions", [*on_selection, *cautions], [_NO_DRIVING])
 
 
 def render(title: str, sections: Sequence[Section]) -> str:

@@ -21,6 +21,7 @@ from railsim.analysis.scoring.results import (
 from railsim.analysis.scoring.senders import is_dispatcher
 from railsim.analysis.scoring.train_delay import automatic_delays, lateness_of
 from railsim.engine.session.faults import reading
+from railsim.engine.session.folder import SessionFolder
 from railsim.engine.session.loaded import LoadedSession
 from railsim.engine.session.presence import counted_rows
 
@@ -62,7 +63,7 @@ def score_dispatching(
     session: LoadedSession, record: StudyRecord | None, against_automatic: bool
 ) -> DispatchingScore | None:
     """None if there was no dispatcher, or the session is from before the desk had alarms."""
-    if Event.DESK_ALARM in session.meta.logged.later_events or not _has_dispatcher(session, record):
+    if not (logs_the_desk(session) and _has_dispatcher(session, record)):
         return None
     lateness = {train_id: lateness_of(session, train_id) for train_id in session.train_ids}
     all_finished = all(each.finished for each in lateness.values())
@@ -84,6 +85,10 @@ def score_dispatching(
         alarms=alarms,
         priorities=[_of_priority(priority, alarms) for priority in _PRIORITIES],
     )
+
+
+def logs_the_desk(session: SessionFolder) -> bool:
+    return Event.DESK_ALARM not in session.meta.logged.later_events
 
 
 def measure_dispatching(score: DispatchingScore) -> Values:

@@ -80,7 +80,7 @@ class Observations:
             who = self._labels.participant(session)
             who += f", train {train.id}" * (record is None and len(subjects) > 1)
             self.done[who].add(condition)
-            for each, value in measure(score, train).items():
+            for each, value in (once | measure(score, train)).items():
                 if each in once and train is not subjects[0]:
                     continue
                 is_aside = record and not record.train and once and each not in once
