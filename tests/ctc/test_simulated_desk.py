@@ -99,9 +99,8 @@ def test_the_shipped_failure_costs_far_less_when_it_is_worked(cli, tmp_path):
 @pytest.mark.slow
 def test_the_shipped_study_is_piloted_reported_and_exported(cli, tmp_path):
     out, tables, bids = tmp_path / "pilot", tmp_path / "tables", tmp_path / "bids"
-    done = cli(
-        "study", "pilot", "dispatching", "--participants", 2, "--duration", 200, "--out", out, "--json"
-    )  # fmt: skip
+    options = "--participants", 2, "--duration", 200, "--out", out, "--json"
+    done = cli("study", "pilot", "dispatching", *options)
     assert [each["alarms"] for each in json.loads(done.stdout)["conditions"]] == [4, 4]
     page = (out / "report.html").read_text("utf-8")
     assert "A simulated dispatcher worked the desk in 4 sessions" in page
