@@ -1,9 +1,8 @@
 """The simulated dispatcher sets a train's route where automatic route setting is off."""
 
 from ctc.infrastructure import Infrastructure
-from ctc.rerouting import last_signal
 from ctc.route_setting import draft
-from ctc.tracked_train import Reservation, TrackedTrain
+from ctc.tracked_train import Reservation, TrackedTrain, last_signal
 from libdb.vocabulary import Action, InstructionKind
 from libnet.messages import Command, Instruction
 from librail.areas import areas_by_connection

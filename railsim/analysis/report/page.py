@@ -74,15 +74,17 @@ def write_report(
     incidents = IncidentChapter(labels, incident_count)
     observations = Observations(labels)
     on_driving = model is not None or not all(_is_dispatchers(open_folder(p)) for p in paths)
+    drives: list[Chapter] = [SpeedChapter(labels), ForecastChapter(labels), risk]
+    methods: list[Chapter] = [IndexChapter(), TargetChapter()]
     chapters: list[Chapter] = [
         PilotChapter(),
         DispatchingChapter(labels),
-        *([SpeedChapter(labels), ForecastChapter(labels), risk] if on_driving else []),
+        *(drives if on_driving else []),
         ComparisonChapter(observations),
         BlocksChapter(labels),
         MethodsChapter(observations, [open_folder(path) for path in left_out]),
         ValueChapter(labels),
-        *([IndexChapter(), TargetChapter()] if on_driving else []),
+        *(methods if on_driving else []),
         incidents,
     ]
     step = (1 - _READING_SHARE) / (len(chapters) + 1)
