@@ -30,11 +30,6 @@ class Service(NamedTuple):
     start_ms: float | None = None  # That of a rolling start.
 
 
-class PathPoint(NamedTuple):
-    time_s: float
-    place: Place  # Of the train's front.
-
-
 class Stand(NamedTuple):
     station: int
     position_m: float
@@ -65,17 +60,6 @@ class _Curve(NamedTuple):
     times_s: tuple[float, ...]
     positions_m: tuple[float, ...]
     speeds_ms: tuple[float, ...]
-
-
-def planned_path(
-    network: Network, train: TrainPlan | Service, dwell_s: float = LEAST_DWELL_S
-) -> list[PathPoint]:
-    """Points a few seconds apart, in the time of the calls. A stand has one at each end."""
-    return [
-        PathPoint(time_s, run.course.place(position_m))
-        for run in planned_runs(network, train, dwell_s)
-        for time_s, position_m in zip(run.times_s, run.positions_m, strict=True)
-    ]
 
 
 def router_for(network: Network, train: TrainPlan | Service) -> Router:

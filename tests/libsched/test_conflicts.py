@@ -13,7 +13,7 @@ from libsched import Stop, plan_calls
 from libsched.blocking import road_uses
 from libsched.conflict_text import conflict_fields, conflict_text
 from libsched.conflicts import timetable_conflicts
-from libsched.paths import Service, planned_path, planned_runs
+from libsched.paths import Service, planned_runs
 from pathnet import load_stock
 from pathnet.builder import build_layout
 from tests.libsched.lines import CROSSING, DOUBLE, JUNCTION, LOOP, SINGLE
@@ -47,12 +47,16 @@ def conflicts(line, **trains):
 def test_a_path_keeps_to_the_times_of_its_calls_and_turns_where_it_must():
     stops = [*calling(100.0, 60.0)[:2], Stop("Cedar", 800.0, 1000.0), Stop("Ash", 1600.0)]
     network = network_of(SINGLE)
-    path = planned_path(network, service(SINGLE, *stops))
+    path = [
+        (time_s, run.course.place(position_m))
+        for run in planned_runs(network, service(SINGLE, *stops))
+        for time_s, position_m in zip(run.times_s, run.positions_m, strict=True)
+    ]
     found = [
         (round(time_s), round(track_position(network, place)[1]), place.direction)
         for time_s, place in path
     ]
-    assert [point.time_s for point in path] == sorted(point.time_s for point in path)
+    assert [time_s for time_s, _ in path] == sorted(time_s for time_s, _ in path)
     marks = [(100, 0, UP), (400, 5000, UP), (460, 5000, UP), (800, 10000, UP), (1000, 10000, UP)]
     assert set(found) >= {*marks, (1000, 9800, DOWN), (1600, -400, DOWN)}
 
