@@ -41,11 +41,14 @@ def measure():
 def punctuality(session, train_ids):
     delays_s = [_delays_s(session / f"train-{name}.tsv") for name in train_ids]
     last_s = [each[-1] for each in delays_s]
-    yield Figure("Arrivals", sum(map(len, delays_s)), "", at_least=ARRIVALS)
+    every_s = [delay_s for each in delays_s for delay_s in each]
+    yield Figure("Arrivals", len(every_s), "", at_least=ARRIVALS)
+    near = sum(abs(delay_s) <= 120 for delay_s in every_s)
+    yield Figure("Arrivals within two minutes, early or late", near, "", at_least=ARRIVALS / 2)
     yield Figure("Median delay at the last call", median(last_s), "s", at_most=120)
     in_time = sum(delay_s <= 120 for delay_s in last_s)
     yield Figure("Trains that end at most two minutes late", in_time, "", at_least=46)
-    yield Figure("Greatest delay at any call", max(map(max, delays_s)), "s", at_most=1200)
+    yield Figure("Greatest delay at any call", max(every_s), "s", at_most=1200)
 
 
 def _delays_s(log):

@@ -65,8 +65,7 @@ class FullScreen:
     def fill(self, screen: Any, place: Area) -> None:
         """`place` is where the window goes back to."""
         self._place = place
-        self._window.set_fullscreen(True, screen)
-        desktop().move(self._window, screen.x, screen.y)
+        desktop().fill(self._window, screen)
 
     def toggle(self) -> None:
         if self._window.fullscreen:

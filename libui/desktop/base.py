@@ -45,6 +45,10 @@ class Desktop:
     def move(self, window: Any, x: int, y: int) -> None:
         window.set_location(x, y)
 
+    def fill(self, window: Any, screen: Any) -> None:
+        window.set_fullscreen(True, screen)
+        self.move(window, screen.x, screen.y)
+
     def attach(self, window: Any, meanwhile: Callable[[], None]) -> None:
         """Follow a window's keys, and close it when the system asks the program to quit.
 

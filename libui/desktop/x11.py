@@ -21,6 +21,12 @@ class X11(Desktop):
         xlib._have_xrandr = getattr(xlib, "_have_xrandr", False) and not xlib._have_xinerama
         return super().screens()
 
+    def fill(self, window: Any, screen: Any) -> None:
+        """pyglet makes the window anew, and may take its size from late news of the old one."""
+        super().fill(window, screen)
+        window._width, window._height = screen.width, screen.height
+        window._update_view_size()
+
     def attach(self, window: Any, meanwhile: Callable[[], None]) -> None:
         look_up = window._event_text_symbol
         pressed_as: dict[int, int] = {}

@@ -1,4 +1,7 @@
-"""A bare window that prints the keys that it gets: `desktop_window.py SCREEN [fullscreen]`."""
+"""A bare window that prints its keys, or for Space the size that it draws.
+
+Run it as `desktop_window.py SCREEN [fullscreen]`.
+"""
 
 import sys
 
@@ -11,9 +14,12 @@ class Echo(Display):
     def update(self, now_s):
         return False
 
+    def draw(self, viewport):
+        self.size = viewport.width, viewport.height
+
     def on_key(self, key):
         if key.pressed:
-            print(key.name, flush=True)
+            print(self.size if key.name == "space" else key.name, flush=True)
         return False
 
 

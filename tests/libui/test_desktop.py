@@ -76,9 +76,15 @@ def test_f11_fills_the_monitor_that_the_window_is_on_and_a_signal_ends_it_in_ord
         on_window(desk, "echo", "windowfocus", "--sync")
         xdotool(desk, "key", "F11")
         wait_for(lambda: place_of(desk) == place, 20)
+        assert drawn_size() == f"{place[2:]}\n"
+
+    def drawn_size():
+        on_window(desk, "echo", "windowfocus", "--sync")
+        xdotool(desk, "key", "space")
+        return window.stdout.readline()
 
     with echo(desk, "2", "fullscreen") as window:
-        assert place_of(desk) == RIGHT
+        assert (place_of(desk), drawn_size()) == (RIGHT, "(1120, 700)\n")
         f11_gives((1160, 300, 400, 300))
         f11_gives(RIGHT)
         f11_gives((1160, 300, 400, 300))
