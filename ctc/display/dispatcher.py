@@ -218,12 +218,12 @@ class Dispatcher(Display):
         def draw_lines(viewport: Viewport) -> None:
             with canvas_for(viewport) as canvas:
                 self._draw_furniture(canvas)
-                self.graph.draw_still(canvas, state, future, selection.followed)
+                self.graph.draw(canvas, state, future, selection.followed)
 
-        key = self.graph.camera, future, selection.followed, selection.chosen is None
+        shown = future, len(state.trains), selection.followed
+        key = self.graph.camera, shown, selection.chosen is None
         self._still.show(viewport, key, draw_lines)
-        with canvas_for(viewport) as canvas:
-            self.graph.draw_marks(canvas, state, future, self.buttons, self.follow, self._weigh)
+        self.graph.offer(self.buttons, self.follow, self._weigh)
 
     def _draw_furniture(self, canvas: Canvas) -> None:
         layout = self._layout

@@ -31,6 +31,7 @@ _SPAN_S: Final = HORIZON_S + 900.0
 _MOVES_EVERY_S: Final = 2.0
 _LEAST_SPAN_M: Final = 3000.0
 _NAMES_WIDTH: Final = 112.0
+_NUMBERED_AT_S: Final = np.array([*range(-60, -600, -60), *range(60, 1200, 60)])  # From now.
 _CHANGED_M: Final = 100.0  # A proposal's line is drawn only where it strays by more.
 
 
@@ -50,6 +51,8 @@ class TrainGraph(Steered):
         self._inputs = inputs
         self._area = self._box = Box(0, 0, 1, 1)
         self._now_s = 0.0
+        self._holdup_marks: dict[str, tuple[Box, Holdup]] = {}
+        self._numbers: dict[str, Box] = {}
         self.show_all()
 
     @property
@@ -90,7 +93,7 @@ class TrainGraph(Steered):
         x, y = self.points(np.array([time_s, at_m]))
         return float(x), float(y)
 
-    def draw_still(self, canvas: Canvas, state: RailwayState, future: Future, lit: str) -> None:
+    def draw(self, canvas: Canvas, state: RailwayState, future: Future, lit: str) -> None:
         """The lines of the train that is `lit` are thicker."""
         canvas.rectangle(self._area, palette.BACKGROUND)
         self._draw_axes(canvas)
@@ -101,50 +104,29 @@ class TrainGraph(Steered):
             for number, train in enumerate(plan.trains)
             if (train.calls[0].departure_s or 0.0) < self._from_s + _SPAN_S
         }
+        actual = lines.actual(state, self._from_s)
+        predicted = lines.predicted(future.predicted) if future.predicted else {}
         with canvas.clipped(self._box):
             self._draw_lines(canvas, planned, PLANNED, lit)
-            predicted = lines.predicted(future.predicted) if future.predicted else {}
             self._draw_lines(canvas, predicted, PREDICTED, lit, state.time_s)
             if future.proposed:
                 proposed = lines.predicted(future.proposed)
                 changed = {n: t for n, t in proposed.items() if _differ(t, predicted.get(n, []))}
                 self._draw_lines(canvas, changed, PROPOSED, lit, state.time_s)
-            self._draw_lines(canvas, lines.actual(state, self._from_s), ACTUAL, lit)
+            self._draw_lines(canvas, actual, ACTUAL, lit)
+        labels = LabelPlacer(self._box)
+        self._mark_holdups(canvas, labels, future.holdups)
+        self._number_trains(canvas, labels, state, lit, actual, predicted)
 
-    def draw_marks(
-        self, canvas: Canvas, state: RailwayState, future: Future, buttons: Buttons,
-        choose_train: Callable[[str], None], choose_holdup: Callable[[Holdup], None],
+    def offer(
+        self, buttons: Buttons, choose_train: Callable[[str], None],
+        choose_holdup: Callable[[Holdup], None],
     ) -> None:  # fmt: skip
-        labels, axis = LabelPlacer(self._box), self.lines.axis
-
-        def mark(name: str, at: tuple[float, float], text: str, colour: Colour, side: complex,
-                 press: Callable[[], None]) -> None:  # fmt: skip
-            width = canvas.text_width(text, 12, True) + 8
-            if box := labels.room(complex(*at), side, width, 15, 9, insist=True):
-                canvas.line(at, xy(nearest_edge(box, complex(*at))), colour)
-                canvas.rectangle(box, palette.SURFACE, 3)
-                canvas.text(text, box.centre, 12, colour, "centre", True)
-                buttons.add(name, box, press)
-
-        rings = {
-            holdup: at
-            for holdup in sorted(future.holdups, key=lambda each: -each.lost_s)
-            if self._box.holds(*(at := self.point(holdup.time_s, axis.metres(holdup.place))))
-        }
-        for holdup, at in rings.items():
-            canvas.arc(at, 5, CONFLICT, 2)
-            labels.reserve(ring := Box(at[0] - 6, at[1] - 6, 12, 12))
-            buttons.add(f"ring {at}", ring, partial(choose_holdup, holdup))
-        for holdup, at in rings.items():
-            text = f"{holdup.train} {wording.signed_time(holdup.lost_s)}"
-            name, press = f"conflict {holdup.train} {holdup.other}", partial(choose_holdup, holdup)
-            mark(name, at, text, CONFLICT, -1j, press)
-        for train in state.trains:
-            at = self.point(self._now_s, axis.metres(train.front))
-            if self._box.holds(*at):
-                canvas.disc(at, 2.5, ACTUAL)
-                press = partial(choose_train, train.train)
-                mark(f"tag {train.train}", at, train.train, ACTUAL, -1, press)
+        """Make the marks that were drawn last into buttons."""
+        for name, (box, holdup) in self._holdup_marks.items():
+            buttons.add(name, box, partial(choose_holdup, holdup))
+        for train, box in self._numbers.items():
+            buttons.add(f"tag {train}", box, partial(choose_train, train))
 
     @property
     def _from_s(self) -> float:
@@ -191,6 +173,47 @@ class TrainGraph(Steered):
             canvas.arc((x + 8, y), 5, CONFLICT, 2)
             canvas.text("conflict", (x + 21, y), 12, palette.MUTED)
 
+    def _mark_holdups(self, canvas: Canvas, labels: LabelPlacer, holdups: list[Holdup]) -> None:
+        self._holdup_marks, metres = {}, self.lines.axis.metres
+        rings = {
+            holdup: at
+            for holdup in sorted(holdups, key=lambda each: -each.lost_s)
+            if self._box.holds(*(at := self.point(holdup.time_s, metres(holdup.place))))
+        }
+        for holdup, at in rings.items():
+            canvas.arc(at, 5, CONFLICT, 2)
+            labels.reserve(ring := Box(*at, 0, 0).inset(-6))
+            self._holdup_marks[f"ring {at}"] = ring, holdup
+        for holdup, at in rings.items():
+            text = f"{holdup.train} {wording.signed_time(holdup.lost_s)}"
+            if box := labels.room(complex(*at), -1j, *_label_size(canvas, text), 9, insist=True):
+                canvas.line(at, xy(nearest_edge(box, complex(*at))), CONFLICT)
+                _draw_label(canvas, box, text, CONFLICT)
+                self._holdup_marks[f"conflict {holdup.train} {holdup.other}"] = box, holdup
+
+    def _number_trains(
+        self, canvas: Canvas, labels: LabelPlacer, state: RailwayState, lit: str,
+        actual: dict[str, list[Trace]], predicted: dict[str, list[Trace]],
+    ) -> None:  # fmt: skip
+        """Each number lies on its train's own line, as near to the present as there is room."""
+        self._numbers = {}
+        for train in sorted(state.trains, key=lambda each: each.train != lit):
+            name, now = train.train, (state.time_s, self.lines.axis.metres(train.front))
+            if self._box.holds(*(at := self.point(*now))):
+                canvas.disc(at, 2.5, ACTUAL)
+            ahead = [trace[trace[:, 0] > now[0]] for trace in predicted.get(name, [])]
+            line = np.vstack([*actual.get(name, []), now, *ahead])
+            times_s = state.time_s + _NUMBERED_AT_S
+            times_s = np.append(times_s[(line[0, 0] < times_s) & (times_s < line[-1, 0])], now[0])
+            places = self.points(np.column_stack([times_s, np.interp(times_s, *line.T)]))
+            width, height = _label_size(canvas, name)
+            seen = (place for place in places.tolist() if self._box.holds(*place))
+            boxes = (Box(x - width / 2, y - height / 2, width, height) for x, y in seen)
+            if box := labels.first_free(boxes, over_track=True):
+                self._numbers[name] = box
+        for name, box in self._numbers.items():
+            _draw_label(canvas, box, name, ACTUAL)
+
     def _draw_lines(
         self, canvas: Canvas, trains: dict[str, list[Trace]], colour: Colour, lit: str,
         after_s: float = -np.inf,
@@ -199,6 +222,15 @@ class TrainGraph(Steered):
         for name, traces in trains.items():
             for trace in _within(traces, *span_s):
                 canvas.polyline(self.points(trace), colour, 2.8 if name == lit else 1.3)
+
+
+def _label_size(canvas: Canvas, text: str) -> tuple[float, float]:
+    return canvas.text_width(text, 11, True) + 6, 13
+
+
+def _draw_label(canvas: Canvas, box: Box, text: str, colour: Colour) -> None:
+    canvas.rectangle(box, palette.SURFACE, 3)
+    canvas.text(text, box.centre, 11, colour, "centre", True)
 
 
 def _within(traces: Iterable[Trace], from_s: float, to_s: float) -> Iterable[Trace]:

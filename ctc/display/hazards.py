@@ -4,6 +4,7 @@ An area that is worked by hand has a band too.
 """
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
 
 from ctc.display import wording
 from libdb.plan import Plan
@@ -35,9 +36,10 @@ def draw_manual_areas(
     canvas: Canvas, sheet: BaseSheet, areas: Collection[int], size: float
 ) -> None:
     """Under the hazards."""
-    for number, area in enumerate(areas_by_block(sheet.network) if areas else ()):
-        block = sheet.network.blocks[number]
-        for path in sheet.paths(block.road, block.start_m, block.end_m) if area in areas else ():
+    blocks = zip(sheet.network.blocks, areas_by_block(sheet.network), strict=True) if areas else ()
+    for (road, is_manual), run in groupby(blocks, lambda each: (each[0].road, each[1] in areas)):
+        stretch = [block for block, _ in run]
+        for path in sheet.paths(road, stretch[0].start_m, stretch[-1].end_m) if is_manual else ():
             canvas.polyline([xy(point) for point in path], _MANUAL_BAND, 2 * _BAND * size)
 
 

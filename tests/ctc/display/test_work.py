@@ -78,6 +78,20 @@ def test_an_order_shows_its_delay_and_its_conflict_on_the_graph():
     assert instructions(seat) == [("order", "2")]
 
 
+def test_on_the_graph_each_train_has_its_number_on_its_own_line(seat):
+    for _ in range(12):
+        seat.run(10)
+    seat.press("graph")
+    seat.look()
+    shown, boxes = seat.display.graph, []
+    for train, (trace,) in shown.lines.actual(seat.state, 0.0).items():
+        boxes.append(box := seat.display.buttons.named[f"tag {train}"][0])
+        assert box.holds(box.centre[0], np.interp(box.centre[0], *shown.points(trace).T))
+    assert len(boxes) == 2
+    seat.press("tag 2")
+    assert seat.display.selection.followed == "2"
+
+
 def test_the_most_urgent_alarm_sounds_and_is_acknowledged_first(seat):
     seat.world.command(None, Command(Action.FAIL_SWITCH, target="E0"))
     seat.run(1)

@@ -92,6 +92,7 @@ def test_fast_time_gives_the_same_folder_for_the_same_seed(cli, tmp_path):
         (["--speed", "nan"], "--speed: expected from 0.01"),
         (["--fast", "--speed", 2], "--fast has no pace"),
         (["--headless", "--driver", "human"], "a person needs windows"),
+        (["--desk", "--fast"], "--desk: it needs a window"),
         (["--fast", "demo", "--route", "valley"], "its own route"),
         (["--fast", "--train", "ice3"], "goes with --route"),
         (["--headless", "dmeo"], "Did you mean 'demo'?"),
