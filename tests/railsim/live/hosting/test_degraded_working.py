@@ -84,7 +84,8 @@ def test_a_trip_is_worked_through_by_radio_and_all_of_it_stays_in_the_folder(tmp
         replayed.poll()
     assert replayed.speaker.spoken == [recording]
     player.seek(41.0)
-    assert [len(each) for each in player.picture.railway[-3:]] == [1, 1, 1]
+    shown = player.picture.railway
+    assert [len(each) for each in (shown.hazards, shown.incidents, shown.messages)] == [1, 1, 1]
 
     write_tidy(read_sources(folder, [folder], lambda _: None), tmp_path / "csv")
     write_bids(read_sources(folder, [folder], lambda _: None), tmp_path / "bids")
