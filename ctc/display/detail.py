@@ -110,7 +110,8 @@ def _block_detail(plan: Plan, indications: Indications, number: int) -> Detail:
 
 def _occupancy(indications: Indications, block: int) -> str:
     if block not in indications.occupied:
-        return f"clear, {_TRAFFIC[indications.traffic(block)]}"
+        state = "blocked" if block in indications.blocked else "clear"
+        return f"{state}, {_TRAFFIC[indications.traffic(block)]}"
     trains = [
         train.train
         for train in indications.state.trains

@@ -196,15 +196,16 @@ class TrainGraph(Steered):
         actual: dict[str, list[Trace]], predicted: dict[str, list[Trace]],
     ) -> None:  # fmt: skip
         """Each number lies on its train's own line, as near to the present as there is room."""
-        self._numbers = {}
-        for train in sorted(state.trains, key=lambda each: each.train != lit):
-            name, now = train.train, (state.time_s, self.lines.axis.metres(train.front))
-            if self._box.holds(*(at := self.point(*now))):
+        self._numbers, now_s = {}, state.time_s
+        for train in state.trains:
+            if self._box.holds(*(at := self.point(now_s, self.lines.axis.metres(train.front)))):
                 canvas.disc(at, 2.5, ACTUAL)
-            ahead = [trace[trace[:, 0] > now[0]] for trace in predicted.get(name, [])]
-            line = np.vstack([*actual.get(name, []), now, *ahead])
-            times_s = state.time_s + _NUMBERED_AT_S
-            times_s = np.append(times_s[(line[0, 0] < times_s) & (times_s < line[-1, 0])], now[0])
+        for name in sorted(actual | predicted, key=lambda name: name != lit):
+            ahead = [trace[trace[:, 0] > now_s] for trace in predicted.get(name, [])]
+            if not len(line := np.vstack([*actual.get(name, []), *ahead])):
+                continue
+            times_s, (first_s, last_s) = now_s + _NUMBERED_AT_S, line[[0, -1], 0]
+            times_s = np.append(times_s[(first_s < times_s) & (times_s < last_s)], last_s)
             places = self.points(np.column_stack([times_s, np.interp(times_s, *line.T)]))
             width, height = _label_size(canvas, name)
             seen = (place for place in places.tolist() if self._box.holds(*place))

@@ -5,6 +5,7 @@ import pytest
 
 from ctc.display import graph
 from ctc.display.alarm_list import sounds_of
+from ctc.display.detail import detail_of
 from ctc.display.graph_lines import GraphLines
 from libdb.vocabulary import Action, DriverKind
 from libnet.messages import Command
@@ -48,6 +49,9 @@ def test_the_same_buttons_block_and_restrict_a_block_and_undo_that(seat):
         ("track_blocked", 0),
         ("speed_restriction", 40),
     ]
+    shown, plan = seat.display.selection, seat.link.inputs.plan
+    seat.look()
+    assert detail_of(plan, shown.indications, shown.chosen).lines[1].text == "blocked, no route set"
     seat.press("block", "restrict 40")
     assert seat.state.hazards == ()
 

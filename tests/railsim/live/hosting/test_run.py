@@ -256,3 +256,11 @@ def test_real_keys_in_either_window_drive_and_closing_one_ends_all(start, xvfb, 
     programs = verified(folder).meta.timing["programs"]
     drawing = {program["name"] for program in programs if program["frames"]}
     assert drawing == {"view 101", "dashboard 101", "dispatcher"}
+
+
+def test_a_fast_run_starts_without_the_libraries_that_only_analysis_needs(cli, tmp_path):
+    listing = {**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}
+    cli("run", "--fast", "--duration", 5, "--out", tmp_path / "a")  # It fills the cache.
+    done = cli("run", "--fast", "--duration", 5, "--out", tmp_path / "b", env=listing)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert imported & {"numpy", "scipy", "pandas", "matplotlib"} == {"numpy"}
