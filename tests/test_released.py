@@ -1,7 +1,6 @@
 """What each release stored, and a script written for it, must work in every later version."""
 
 import json
-import runpy
 import shutil
 import subprocess
 import sys
@@ -11,9 +10,11 @@ import pytest
 
 import librisk
 import railsim
+from tests.test_released_recordings import known_to
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("released/*/script.py"))
-NEXT_SCRIPT = Path(__file__).with_name("next_release_script.py")
+SECOND = Path(__file__).parent / "released" / "0.2.0"
+SCORES = json.loads((SECOND / "scores.json").read_text(encoding="utf-8"))
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -76,12 +77,30 @@ def test_its_script_runs(release):
 
 
 def test_the_scripts_use_every_public_name():
-    scripts = "".join(
-        path.read_text() for path in [NEXT_SCRIPT, *(r / "script.py" for r in RELEASES)]
-    )
+    scripts = "".join((folder / "script.py").read_text() for folder in RELEASES)
     assert [name for name in [*railsim.__all__, *librisk.__all__] if name not in scripts] == []
 
 
-def test_the_script_for_the_next_release_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert runpy.run_path(str(NEXT_SCRIPT))["session"].verify()
+@pytest.fixture
+def second(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(SECOND, tmp_path / "release"))
+
+
+@pytest.mark.parametrize("name", SCORES)
+def test_each_session_of_the_second_release_verifies_and_scores_the_same(second, name):
+    session = railsim.open_session(name)
+    assert session.verify()
+    assert known_to(SCORES[name], json.loads(json.dumps(session.score()))) == SCORES[name]
+
+
+@pytest.mark.filterwarnings("ignore:Blocks too short")
+def test_its_fitted_forecast_and_driver_are_read_as_they_were(second):
+    new = railsim.simulate("more/fitted.toml", duration_s=1, out="again").inputs.plan
+    old = railsim.open_session("more/fitted").inputs.plan
+    assert (new.forecast, new.simulated_driver) == (old.forecast, old.simulated_driver)
+
+
+@pytest.mark.slow
+def test_its_study_with_trials_carries_on(second, cli):
+    cli("study", "pilot", "more/trials.toml", "--participants", 2, "--out", "more/trials")
+    assert len(list(Path("more/trials").glob("p0[12]/*/session.json"))) == 4

@@ -1,4 +1,4 @@
-"""Uses the public names added since the last release. The next release keeps it as a fixture."""
+"""Uses every public name that this release added. It runs in a copy of this folder."""
 
 import pickle
 from pathlib import Path
@@ -12,7 +12,7 @@ def without_doors(outlook):
     return [c for c in railsim.simulated_driver(outlook) if c.action != Action.DOORS]
 
 
-with Simulation("shuttle", seed=7, driver=without_doors, out="session") as simulation:
+with Simulation("shuttle", seed=7, driver=without_doors, out="new") as simulation:
     simulation.advance(20.0)
     assert simulation.send("101", Command(Action.EMERGENCY)) == ""
     assert simulation.outlook("101").brake_latched and simulation.state("101").emergency
@@ -89,3 +89,20 @@ assert list(remote.table("blocks", block_s=10)["block"]) == [1, 2, 3]
 assert railsim.Simulation("open-line").signal("101", "speed_kmh") > 100
 speeds = remote.table("samples").assign(part=lambda table: table.index % 5)
 assert "at_s" in railsim.mixed_model("speed_kmh ~ at_s", speeds, "part").index
+
+with Simulation("more/desk.toml", driver="autopilot", out="dispatched") as desk:
+    desk.advance(9.0)
+    for train, request in (
+        (None, Command(Action.ACKNOWLEDGE_ALARM)),
+        (None, Command(Action.BLOCK_TRACK, target="main 5")),
+        (None, Command(Action.UNBLOCK_TRACK, target="main 5")),
+        (None, Command(Action.LAY_RESTRICTION, 60, "second 5")),
+        (None, Command(Action.LIFT_RESTRICTION, target="second 5")),
+        (None, Command(Action.SET_AUTOMATIC, 0)),
+        (None, Command(Action.SET_ROUTE, target="main 1 up", text="main 4 up")),
+        (None, Command(Action.CANCEL_ROUTE, target="main 1 up")),
+        ("1", Command(Action.CHANGE_PLATFORM, target="East", track="second")),
+    ):
+        assert desk.send(train, request) == "", request
+    assert desk.send("1", Command(Action.CHANGE_ORDER, target="1")) != ""
+assert railsim.open_session("dispatched").score()["dispatching"]["unsafe_requests"] == []
