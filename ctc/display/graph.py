@@ -114,9 +114,12 @@ class TrainGraph(Steered):
                 changed = {n: t for n, t in proposed.items() if _differ(t, predicted.get(n, []))}
                 self._draw_lines(canvas, changed, PROPOSED, lit, state.time_s)
             self._draw_lines(canvas, actual, ACTUAL, lit)
+        for train in state.trains:
+            if self._box.holds(*(at := self.point(state.time_s, lines.axis.metres(train.front)))):
+                canvas.disc(at, 2.5, ACTUAL)
         labels = LabelPlacer(self._box)
         self._mark_holdups(canvas, labels, future.holdups)
-        self._number_trains(canvas, labels, state, lit, actual, predicted)
+        self._number_trains(canvas, labels, state.time_s, lit, actual, predicted)
 
     def offer(
         self, buttons: Buttons, choose_train: Callable[[str], None],
@@ -192,14 +195,11 @@ class TrainGraph(Steered):
                 self._holdup_marks[f"conflict {holdup.train} {holdup.other}"] = box, holdup
 
     def _number_trains(
-        self, canvas: Canvas, labels: LabelPlacer, state: RailwayState, lit: str,
+        self, canvas: Canvas, labels: LabelPlacer, now_s: float, lit: str,
         actual: dict[str, list[Trace]], predicted: dict[str, list[Trace]],
     ) -> None:  # fmt: skip
         """Each number lies on its train's own line, as near to the present as there is room."""
-        self._numbers, now_s = {}, state.time_s
-        for train in state.trains:
-            if self._box.holds(*(at := self.point(now_s, self.lines.axis.metres(train.front)))):
-                canvas.disc(at, 2.5, ACTUAL)
+        self._numbers = {}
         for name in sorted(actual | predicted, key=lambda name: name != lit):
             ahead = [trace[trace[:, 0] > now_s] for trace in predicted.get(name, [])]
             if not len(line := np.vstack([*actual.get(name, []), *ahead])):
