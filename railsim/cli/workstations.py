@@ -124,7 +124,7 @@ def dispatcher(
     screen: ScreenOption = None,
     fullscreen: FullscreenFlag = False,
 ) -> None:
-    """Show the railway's map, and work its switches and signals.
+    """Open the dispatcher's desk, and work the railway from it.
 
     Example: railsim dispatcher --join 192.168.1.10:47800 --key 7hq2-mx9c-ke4t-w3ab-52nr
     """
