@@ -62,9 +62,9 @@ class RouteSetter(Stateful):
         self.ways = Ways()
         self.deadlock = DeadlockCheck(interlocking, signals, self.ways)
         self.instructions = Instructions(network, interlocking, signals, self.ways, events)
-        self._precedence = Precedence(interlocking, self.ways)
         self._in_turn = in_turn
         self._has_sides = any(road.runs != BOTH for road in network.roads)
+        self._precedence = Precedence(interlocking, self.ways, by_speed=self._has_sides)
         self.waiting = WaitingList(trains, interlocking, signals, self.deadlock, self.ways)
 
     def stuck(self) -> int:
