@@ -1,5 +1,6 @@
 """railsim run and railsim host."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -85,6 +86,8 @@ def run(
 
     Example: railsim run demo
     """
+    if fast:  # Searching each new module for garbage would add a tenth to a short run.
+        gc.set_threshold(100_000)
 
     from libnet.protocol import Role
     from libui.screen import has_screen, why_no_screen
