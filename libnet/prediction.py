@@ -1,6 +1,10 @@
 """What a desk is told of the time to come."""
 
+from dataclasses import dataclass
 from typing import Final, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
 
 from libnet.messages import Command, RailwayState
 from librail.network import Place
@@ -18,11 +22,12 @@ class Holdup(NamedTuple):
     lost_s: float
 
 
-class Prediction(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Prediction:
     """What would happen if every train were driven by autopilot, and nobody intervened."""
 
     time_s: float  # Of the state that it starts from.
-    paths: dict[str, list[tuple[float, Place]]]
+    paths: dict[str, NDArray[np.float64]]  # A row for each point: time, road and offset.
     holdups: list[Holdup]
     lateness_s: dict[str, float]  # At the horizon, or at the last call if that comes sooner.
 

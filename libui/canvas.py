@@ -163,6 +163,7 @@ class Canvas:
     def polyline(
         self, points: ArrayLike, colour: Colour, width: float = 1.0, closed: bool = False
     ) -> None:
+        """A point that is NaN makes a gap, so that one call can draw many lines."""
         pixels = np.asarray(points, np.float64) * self.scale
         if len(pixels) > 1:
             half = max(width * self.scale, 1.0) / 2

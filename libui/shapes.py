@@ -34,12 +34,13 @@ def box(
     )  # fmt: skip
 
 
+@np.errstate(invalid="ignore")
 def stroke(points: NDArray[np.float64], half_width: float, colour: Colour, closed: bool) -> bytes:
     """A line through many points, with mitred joints that do not overlap."""
     if closed:
         points = np.concatenate([points, points[:1]])
     path = points[:, 0] + 1j * points[:, 1]
-    path = path[np.concatenate([[True], np.abs(np.diff(path)) > 1e-6])]
+    path = path[np.concatenate([[True], ~(np.abs(np.diff(path)) <= 1e-6)])]
     if len(path) < 2:
         return b""
     steps = np.diff(path)
@@ -49,14 +50,15 @@ def stroke(points: NDArray[np.float64], half_width: float, colour: Colour, close
     middle = (before + after) / 2
     squared = np.abs(middle) ** 2
     mitres = middle / np.maximum(squared, 1e-9)
-    sharp = squared < 1 / _LONGEST_MITRE**2
+    sharp = ~(squared >= 1 / _LONGEST_MITRE**2)
     reach = half_width + 0.5
     starts = reach * np.where(sharp[:-1], normals, mitres[:-1])
     ends = reach * np.where(sharp[1:], normals, mitres[1:])
     corners = np.empty((len(steps), 4), np.complex64)
     corners[:, 0], corners[:, 1] = path[:-1] - starts, path[1:] - ends
     corners[:, 2], corners[:, 3] = path[1:] + ends, path[:-1] + starts
-    quads = np.empty((len(steps), 4), VERTEX)
+    corners = corners[~np.isnan(steps)]
+    quads = np.empty((len(corners), 4), VERTEX)
     quads["at"] = corners.view(np.float32).reshape(-1, 4, 2)
     quads["within"] = [(0, -reach), (0, -reach), (0, reach), (0, reach)]
     quads["shape"] = _ENDLESS, half_width, 0

@@ -185,9 +185,7 @@ class Dispatcher(Display):
             self._future = Future(preview.without, preview.prediction)
         else:
             self._future = Future(self._predictor.latest(state) if self.shows_graph else None)
-        return has_come or any(
-            new is not old for new, old in zip(self._future, before, strict=True)
-        )
+        return has_come or self._future != before
 
     def _draw_railway(self, viewport: Viewport) -> None:
         selection, scene = self.selection, self.selection.scene()

@@ -1,6 +1,6 @@
 """The train graph: time against distance, as planned, as run so far, and as predicted."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from math import ceil
 from typing import Final, NamedTuple
@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from ctc.display import wording
-from ctc.display.graph_lines import GraphLines, Trace
+from ctc.display.graph_lines import GAP, GraphLines, Trace
 from libdb.inputs import Inputs
 from libnet.messages import RailwayState
 from libnet.prediction import HORIZON_S, Holdup, Prediction
@@ -32,7 +32,10 @@ _MOVES_EVERY_S: Final = 2.0
 _LEAST_SPAN_M: Final = 3000.0
 _NAMES_WIDTH: Final = 112.0
 _NUMBERED_AT_S: Final = np.array([*range(-60, -600, -60), *range(60, 1200, 60)])  # From now.
+_MOST_NAMED: Final = 10  # Of the conflicts in sight, the costliest have a label.
 _CHANGED_M: Final = 100.0  # A proposal's line is drawn only where it strays by more.
+_THINNINGS: Final = 4  # Each may halve the points of a line.
+_STRAY: Final = 0.08  # By how many units each may move it.
 
 
 class Future(NamedTuple):
@@ -106,14 +109,13 @@ class TrainGraph(Steered):
         }
         actual = lines.actual(state, self._from_s)
         predicted = lines.predicted(future.predicted) if future.predicted else {}
-        with canvas.clipped(self._box):
-            self._draw_lines(canvas, planned, PLANNED, lit)
-            self._draw_lines(canvas, predicted, PREDICTED, lit, state.time_s)
-            if future.proposed:
-                proposed = lines.predicted(future.proposed)
-                changed = {n: t for n, t in proposed.items() if _differ(t, predicted.get(n, []))}
-                self._draw_lines(canvas, changed, PROPOSED, lit, state.time_s)
-            self._draw_lines(canvas, actual, ACTUAL, lit)
+        self._draw_lines(canvas, planned, PLANNED, lit)
+        self._draw_lines(canvas, predicted, PREDICTED, lit, state.time_s)
+        if future.proposed:
+            proposed = lines.predicted(future.proposed)
+            changed = {n: t for n, t in proposed.items() if _differ(t, predicted.get(n, GAP))}
+            self._draw_lines(canvas, changed, PROPOSED, lit, state.time_s)
+        self._draw_lines(canvas, actual, ACTUAL, lit)
         for train in state.trains:
             if self._box.holds(*(at := self.point(state.time_s, lines.axis.metres(train.front)))):
                 canvas.disc(at, 2.5, ACTUAL)
@@ -187,7 +189,7 @@ class TrainGraph(Steered):
             canvas.arc(at, 5, CONFLICT, 2)
             labels.reserve(ring := Box(*at, 0, 0).inset(-6))
             self._holdup_marks[f"ring {at}"] = ring, holdup
-        for holdup, at in rings.items():
+        for holdup, at in list(rings.items())[:_MOST_NAMED]:
             text = f"{holdup.train} {wording.signed_time(holdup.lost_s)}"
             if box := labels.room(complex(*at), -1j, *_label_size(canvas, text), 9, insist=True):
                 canvas.line(at, xy(nearest_edge(box, complex(*at))), CONFLICT)
@@ -196,13 +198,13 @@ class TrainGraph(Steered):
 
     def _number_trains(
         self, canvas: Canvas, labels: LabelPlacer, now_s: float, lit: str,
-        actual: dict[str, list[Trace]], predicted: dict[str, list[Trace]],
+        actual: dict[str, Trace], predicted: dict[str, Trace],
     ) -> None:  # fmt: skip
         """Each number lies on its train's own line, as near to the present as there is room."""
         self._numbers = {}
         for name in sorted(actual | predicted, key=lambda name: name != lit):
-            ahead = [trace[trace[:, 0] > now_s] for trace in predicted.get(name, [])]
-            if not len(line := np.vstack([*actual.get(name, []), *ahead])):
+            past, ahead = _solid(actual.get(name, GAP)), predicted.get(name, GAP)
+            if not len(line := np.vstack([past, ahead[ahead[:, 0] > now_s]])):
                 continue
             times_s, (first_s, last_s) = now_s + _NUMBERED_AT_S, line[[0, -1], 0]
             times_s = np.append(times_s[(first_s < times_s) & (times_s < last_s)], last_s)
@@ -216,13 +218,15 @@ class TrainGraph(Steered):
             _draw_label(canvas, box, name, ACTUAL)
 
     def _draw_lines(
-        self, canvas: Canvas, trains: dict[str, list[Trace]], colour: Colour, lit: str,
+        self, canvas: Canvas, trains: dict[str, Trace], colour: Colour, lit: str,
         after_s: float = -np.inf,
     ) -> None:  # fmt: skip
-        span_s = max(self._from_s, after_s), self._from_s + _SPAN_S
-        for name, traces in trains.items():
-            for trace in _within(traces, *span_s):
-                canvas.polyline(self.points(trace), colour, 2.8 if name == lit else 1.3)
+        box = self._box
+        left = max(box.x, self.point(after_s, 0.0)[0])
+        others = [part for name, trace in trains.items() if name != lit for part in (trace, GAP)]
+        with canvas.clipped(box._replace(x=left, width=box.right - left)):
+            for trace, width in (np.vstack([GAP, *others]), 1.3), (trains.get(lit, GAP), 2.8):
+                canvas.polyline(_thinned(self.points(trace), box), colour, width)
 
 
 def _label_size(canvas: Canvas, text: str) -> tuple[float, float]:
@@ -234,19 +238,25 @@ def _draw_label(canvas: Canvas, box: Box, text: str, colour: Colour) -> None:
     canvas.text(text, box.centre, 11, colour, "centre", True)
 
 
-def _within(traces: Iterable[Trace], from_s: float, to_s: float) -> Iterable[Trace]:
-    for trace in traces:
-        times_s = trace[:, 0]
-        if times_s[0] < to_s and times_s[-1] > from_s:
-            ends_s = max(from_s, times_s[0]), min(to_s, times_s[-1])
-            ends = np.column_stack([ends_s, np.interp(ends_s, times_s, trace[:, 1])])
-            yield np.vstack(
-                [ends[:1], trace[(times_s > ends_s[0]) & (times_s < ends_s[1])], ends[1:]]
-            )
+def _thinned(points: Trace, box: Box) -> Trace:
+    """Without points that lie in line with both neighbours, or with them beside the box."""
+    for _ in range(_THINNINGS):
+        before, own, after = points[:-2:2], points[1:-1:2], points[2::2]
+        (dx, dy), (own_dx, own_dy) = (after - before).T, (own - before).T
+        is_in_line = np.abs(dx * own_dy - dy * own_dx) <= _STRAY * np.hypot(dx, dy)
+        is_unseen = (after[:, 0] < box.x) | (before[:, 0] > box.right)
+        is_needless = (is_in_line | is_unseen) & ~np.isnan(dx + own_dx)
+        points = np.delete(points, 2 * np.flatnonzero(is_needless) + 1, axis=0)
+    return points
 
 
-def _differ(one: list[Trace], other: list[Trace]) -> bool:
-    if not (one and other):
+def _solid(trace: Trace) -> Trace:
+    """Without its gaps."""
+    return np.asarray(trace[~np.isnan(trace[:, 0])])
+
+
+def _differ(one: Trace, other: Trace) -> bool:
+    one, other = _solid(one), _solid(other)
+    if not (len(one) and len(other)):
         return True
-    first, second = np.concatenate(one), np.concatenate(other)
-    return bool(np.abs(np.interp(first[:, 0], *second.T) - first[:, 1]).max() > _CHANGED_M)
+    return bool(np.abs(np.interp(one[:, 0], *other.T) - one[:, 1]).max() > _CHANGED_M)

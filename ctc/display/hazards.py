@@ -19,7 +19,7 @@ from libui import palette
 from libui.canvas import Canvas
 from libui.palette import Colour
 from libui.plan.base_sheet import BaseSheet
-from libui.plan.sheet import xy
+from libui.plan.sheet import with_gaps, xy
 
 MANUAL = "Manual"
 _INKS = {
@@ -37,10 +37,12 @@ def draw_manual_areas(
 ) -> None:
     """Under the hazards."""
     blocks = zip(sheet.network.blocks, areas_by_block(sheet.network), strict=True) if areas else ()
+    paths = []
     for (road, is_manual), run in groupby(blocks, lambda each: (each[0].road, each[1] in areas)):
-        stretch = [block for block, _ in run]
-        for path in sheet.paths(road, stretch[0].start_m, stretch[-1].end_m) if is_manual else ():
-            canvas.polyline([xy(point) for point in path], _MANUAL_BAND, 2 * _BAND * size)
+        if is_manual:
+            stretch = [block for block, _ in run]
+            paths += sheet.paths(road, stretch[0].start_m, stretch[-1].end_m)
+    canvas.polyline(with_gaps(paths), _MANUAL_BAND, 2 * _BAND * size)
 
 
 def draw_hazards(

@@ -13,7 +13,7 @@ from libui.palette import AspectLook, Colour
 from libui.plan.diagram import Points
 from libui.plan.ground import draw_grid, draw_scale
 from libui.plan.labels import LabelPlacer, nearest_edge
-from libui.plan.sheet import SIGNAL_ASIDE, Sheet, pairs, xy
+from libui.plan.sheet import SIGNAL_ASIDE, Sheet, pairs, with_gaps, xy
 from libui.plan.sites import Site, Sites
 
 TRACK_WIDTH = 4.5
@@ -195,6 +195,7 @@ class PlanPainter(SymbolPainter):
     def _spans(self) -> None:
         """A bridge has parapets, and a tunnel is a dark band."""
         scale, blocks = self.sheet.camera.scale, self.sheet.network.blocks
+        parapets = []
         for road in sorted({blocks[number].road for number in self.sites.blocks}):
             for kind, start_m, end_m in self.sheet.network.roads[road].spans:
                 if kind is SpanKind.YARD or (end_m - start_m) * scale < 5:
@@ -202,9 +203,9 @@ class PlanPainter(SymbolPainter):
                 if kind is SpanKind.TUNNEL:
                     self.stretch(road, start_m, end_m, palette.RAISED, 20)
                     continue
-                for aside in (-9, 9):
-                    parapet = _aside(self.sheet.path(road, start_m, end_m), aside)
-                    self.canvas.polyline(pairs(parapet), palette.FAINT, 1.2)
+                line = self.sheet.path(road, start_m, end_m)
+                parapets += [_aside(line, -9), _aside(line, 9)]
+        self.canvas.polyline(with_gaps(parapets), palette.FAINT, 1.2)
 
 
 def upper_side(heading: complex) -> complex:

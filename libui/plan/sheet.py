@@ -1,10 +1,10 @@
 """A railway laid out on a canvas: where each place falls, and panning and zooming. No OpenGL."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from librail.network import UP, Network, Place, block_of, direction_of, signal_place
 from libui.canvas import Box
@@ -189,3 +189,9 @@ def xy(point: complex) -> tuple[float, float]:
 
 def pairs(points: Points) -> Reals:
     return np.column_stack([points.real, points.imag])
+
+
+def with_gaps(lines: Iterable[ArrayLike]) -> Reals:
+    """Many lines as one, which is far quicker to draw."""
+    gap = np.array([np.nan], np.complex128)
+    return pairs(np.concatenate([gap, *(part for line in lines for part in (line, gap))]))

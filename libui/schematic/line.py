@@ -15,7 +15,7 @@ from librail.geometry import pose_at
 from librail.network import DOWN, UP, Lane, Network, Place, connection_ahead
 from librail.per_network import per_network
 from librail.routing import entry
-from libui.plan.diagram import chains_of
+from libui.plan.diagram import Reals, chains_of
 
 _MAIN_SHARE = 0.8  # The main line is the first chain that is so long, as a share of the longest.
 _MAIN_STIFFNESS = 1e6
@@ -23,6 +23,7 @@ _LEAST_SHARE = 0.05  # Of its length, that a piece keeps on the line's scale.
 _PROBE_M = 200.0
 _BESIDE_M = 1000.0
 _REVERSE_LANE = 2
+_ROAD_SPAN_M = 1e8  # More than the length of any road.
 
 
 class Piece(NamedTuple):
@@ -64,6 +65,22 @@ class Line:
     def metres(self, place: Place) -> float:
         """How far along the line a place is. A branch counts on from its junction."""
         return self.along(self.piece_at(place), place.offset_m)
+
+    def all_metres(self, roads: Reals, offsets_m: Reals) -> Reals:
+        """The same for many places at once."""
+        keys_m, line_m = self._piece_ends
+        return np.asarray(np.interp(roads * _ROAD_SPAN_M + offsets_m, keys_m, line_m))
+
+    @cached_property
+    def _piece_ends(self) -> Reals:
+        """On a scale that holds all roads one after the other, and on the line's."""
+        ends = [
+            (road * _ROAD_SPAN_M + offset_m, self.along(piece, offset_m))
+            for road in sorted(self._of_road)
+            for piece in self._of_road[road]
+            for offset_m in sorted(self.pieces[piece].offsets_m)
+        ]
+        return np.array(ends).T
 
     @cached_property
     def branch_roads(self) -> frozenset[int]:

@@ -9,6 +9,7 @@ from libui.offscreen import render
 from tests.cabs import pixels_like
 
 INK = palette.Colour(255, 255, 255)
+GAP = math.nan, math.nan
 
 
 def painted(paint, scale=1):
@@ -29,6 +30,7 @@ def painted(paint, scale=1):
         (lambda c: c.arc((100, 50), 40, INK, 6, -45, 45), 20 * math.pi * 6),
         (lambda c: c.line((10, 10), (90, 70), INK, 3), 300),
         (lambda c: c.polyline([(10, 10), (110, 10), (110, 60)], INK, 4), 600),
+        (lambda c: c.polyline([GAP, (10, 10), (90, 70), GAP, GAP, (99, 9), (99, 59)], INK, 4), 600),
         (lambda c: c.polygon([(10, 10), (90, 10), (10, 70)], INK), 2400),
         (lambda c: c.outline(Box(10, 10, 100, 50), INK, 2), 584),
     ],

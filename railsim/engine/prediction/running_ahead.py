@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Final
 
+import numpy as np
+
 from ctc.infrastructure import Infrastructure
 from ctc.route_setting import is_due
 from ctc.tracked_train import TrackedTrain
@@ -56,6 +58,7 @@ def _run(world: World, from_s: float) -> Prediction:
     infrastructure = world.railway.infrastructure
     prediction = Prediction(from_s, {}, [], {})
     checks: dict[str, _Check] = {}
+    paths: dict[str, list[tuple[float, int, float]]] = {}
 
     def close(name: str) -> None:
         if (check := checks.pop(name, None)) and check.lost_s >= LEAST_LOSS_S:
@@ -66,7 +69,7 @@ def _run(world: World, from_s: float) -> Prediction:
         time_s = from_s + world.railway.tick * TICK_S
         for train in infrastructure.running:
             report, other = train.report, _in_the_way(infrastructure, train)
-            prediction.paths.setdefault(train.id, []).append((time_s, report.front))
+            paths.setdefault(train.id, []).append((time_s, *report.front[:2]))
             if other is None and train.id not in checks:
                 continue
             late_s = _lateness_s(world, train)
@@ -85,6 +88,7 @@ def _run(world: World, from_s: float) -> Prediction:
             elif other and (check.speed_ms == report.speed_ms or not check.other):
                 check.other = other
         world.run(ticks(STRIDE_S))
+    prediction.paths.update({name: np.array(path) for name, path in paths.items()})
     for train in infrastructure.trains.values():
         close(train.id)
         prediction.lateness_s[train.id] = max(_lateness_s(world, train), 0.0)

@@ -6,9 +6,10 @@ import pytest
 from ctc.display import graph
 from ctc.display.alarm_list import sounds_of
 from ctc.display.detail import detail_of
-from ctc.display.graph_lines import GraphLines
+from ctc.display.graph_lines import GAP, GraphLines
 from libdb.vocabulary import Action, DriverKind
 from libnet.messages import Command
+from libui.canvas import Box
 from libui.sound import Sound
 from railsim.engine.scenario import load_scenario, resolve
 from railsim.engine.world import World
@@ -88,12 +89,29 @@ def test_on_the_graph_each_train_has_its_number_on_its_own_line(seat):
     seat.press("graph")
     seat.look()
     shown, boxes = seat.display.graph, []
-    for train, (trace,) in shown.lines.actual(seat.state, 0.0).items():
+    for train, trace in shown.lines.actual(seat.state, 0.0).items():
         boxes.append(box := seat.display.buttons.named[f"tag {train}"][0])
         assert box.holds(box.centre[0], np.interp(box.centre[0], *shown.points(trace).T))
     assert len(boxes) == 2
     seat.press("tag 2")
     assert seat.display.selection.followed == "2"
+
+
+def test_the_graph_takes_a_second_prediction_of_the_same_moment(seat):
+    seat.press("graph")
+    first = seat.look()
+    seat.link.picture.railway = seat.state._replace()
+    assert np.array_equal(seat.look(), first)
+
+
+def test_thinning_moves_a_line_by_under_half_a_unit_and_keeps_its_gaps():
+    x = np.arange(0.0, 400.0, 2.0)
+    line = np.column_stack([x, np.minimum(x, 150) + 20 * np.sin(np.maximum(x, 250) / 15)])
+    kept = graph._thinned(np.vstack([line, GAP, line]), Box(0, 0, 400, 300))
+    (gap,) = np.flatnonzero(np.isnan(kept[:, 0]))
+    for part in kept[:gap], kept[gap + 1 :]:
+        assert len(part) < len(line) / 2
+        assert np.interp(x, *part.T) == pytest.approx(line[:, 1], abs=0.5)
 
 
 def test_the_most_urgent_alarm_sounds_and_is_acknowledged_first(seat):
@@ -117,7 +135,9 @@ def test_a_planned_line_passes_each_station_at_its_time_and_a_branch_has_its_own
     inputs = resolve(load_scenario("line-failure"), 1, DriverKind.AUTOPILOT, None)
     lines, trains = GraphLines(inputs), inputs.plan.trains
     number = [train.id for train in trains].index("702")
-    on_branch, on_main = lines.planned(number)
+    trace = lines.planned(number)
+    (gap,) = np.flatnonzero(np.isnan(trace[:, 0]))
+    on_branch, on_main = trace[:gap], trace[gap + 1 :]
     terminus = [station.name for station in inputs.network.stations].index("Ostermouth")
     assert on_branch[:, 1].min() > lines.axis.stations_m[terminus] > on_main[:, 1].max()
     for call in trains[number].calls[1:]:

@@ -1,6 +1,7 @@
 from functools import cache
 from itertools import combinations, pairwise
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -83,6 +84,20 @@ def test_the_line_reads_the_main_tracks_posts_on_every_track_beside_it():
 def test_a_track_that_runs_the_other_way_shares_the_lines_metres(name, road, offset_m):
     line, place = line_of(ODD[name]), Place(road, offset_m, UP)
     assert line.metres(place) == pytest.approx(4000, abs=1) and not line.rightwards(place)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_many_places_at_once_read_as_each_does_alone(name):
+    network = network_named(name)
+    line = line_of(network)
+    places = [
+        Place(number, share * road.length_m, UP)
+        for number, road in enumerate(network.roads)
+        for share in (0, 0.3, 0.49, 0.51, 1)
+    ]
+    roads, offsets_m, _ = np.array(places).T
+    alone_m = [line.metres(place) for place in places]
+    assert line.all_metres(roads, offsets_m) == pytest.approx(alone_m, abs=0.01)
 
 
 def test_tracks_keep_their_sides_and_stations_are_stretched():

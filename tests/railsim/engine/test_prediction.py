@@ -5,6 +5,7 @@ import pytest
 from libdb.vocabulary import Action
 from libnet.messages import Command
 from libnet.prediction import HORIZON_S
+from librail.network import UP, Place
 from librail.tracks import track_position
 from railsim.engine.prediction.background import predicting
 from railsim.engine.prediction.running_ahead import Projection
@@ -25,6 +26,11 @@ def desk_state(rig):
     )
 
 
+def contents(prediction):
+    paths = {name: path.tolist() for name, path in prediction.paths.items()}
+    return vars(prediction) | {"paths": paths}
+
+
 def arrival_delays_s(rig):
     rig.finish(HORIZON_S)
     return {name: max(train.state().lateness_s, 0) for name, train in rig.world.trains.items()}
@@ -43,8 +49,8 @@ def test_trains_come_within_half_a_minute_of_where_they_were_predicted(seed):
     for train in state.trains:
         _, true_m = track_position(rig.inputs.network, train.front)
         near_m = [
-            track_position(rig.inputs.network, place)[1]
-            for time_s, place in paths.get(train.train, [])
+            track_position(rig.inputs.network, Place(int(road), offset_m, UP))[1]
+            for time_s, road, offset_m in paths.get(train.train, [])
             if abs(time_s - state.time_s) <= 30
         ]
         has_finished = rig.world.trains[train.train].state().finished
@@ -81,7 +87,7 @@ def test_it_gives_away_neither_the_script_nor_a_hidden_fault():
 
     later = {"action": "fail_signal", "target": "main 5 up", "at_s": 30}
     hidden = {"action": "obstruct", "place_m": 9000}
-    assert predicted(later, hidden) == predicted()
+    assert contents(predicted(later, hidden)) == contents(predicted())
     assert predicted(later | {"at_s": 0}).holdups[0].other == ""
 
 
@@ -98,7 +104,8 @@ def test_a_process_of_its_own_predicts_the_same_and_ends_with_the_desk():
     others = workers()
     with predicting(rig.inputs) as predictor:
         assert predictor.latest(state) is None
-        assert wait_for(lambda: predictor.latest(state)) == Projection(rig.inputs, state).prediction
+        predicted = wait_for(lambda: predictor.latest(state))
+        assert contents(predicted) == contents(Projection(rig.inputs, state).prediction)
         [worker] = [each for each in workers() if each not in others]
         worker.kill()
         assert "no train 'nobody'" in wait_for(lambda: predictor.preview(state, request)).refusal
